@@ -1,0 +1,1 @@
+"""Explain FL-net captures."""

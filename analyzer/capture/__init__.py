@@ -1,0 +1,1 @@
+"""Where packets come from and go. Nothing here knows FL-net."""

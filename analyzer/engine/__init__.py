@@ -1,0 +1,1 @@
+"""Packets in, occurrences and findings out. It owns no socket, file or clock."""

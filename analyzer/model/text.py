@@ -1,0 +1,94 @@
+"""Prose as a template plus values, so that it can be translated and put in a time zone later."""
+
+import unicodedata
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, tzinfo
+
+from analyzer.model.units import SECOND
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# Controls, invisible formatting (which can reorder a line), surrogates and line separators.
+_UNPRINTABLE_CATEGORIES = frozenset({"Cc", "Cf", "Cs", "Zl", "Zp"})
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A capture time inside a `Text`; it is rendered as a time of day."""
+
+    time_ns: int
+
+
+class Text:
+    """A `str.format` template with its values. Values may be other texts, moments or tuples."""
+
+    __slots__ = ("template", "values")
+
+    def __init__(self, template: str, /, **values: object) -> None:
+        self.template = template
+        self.values = values
+
+    def render(self, zone: tzinfo | None = None) -> str:
+        """The prose, with times in `zone` (default: local) and no control characters."""
+        values = {name: _render_value(value, zone) for name, value in self.values.items()}
+        return self.template.format(**values)
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def __repr__(self) -> str:
+        return f"Text({self.render(UTC)!r})"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Text):
+            return NotImplemented
+        return (self.template, self.values) == (other.template, other.values)
+
+    def __hash__(self) -> int:
+        return hash(self.template)
+
+
+def _render_value(value: object, zone: tzinfo | None) -> object:
+    if isinstance(value, Text):
+        return value.render(zone)
+    if isinstance(value, Moment):
+        return time_of_day(value.time_ns, zone)
+    if isinstance(value, tuple):
+        return ", ".join(str(_render_value(item, zone)) for item in value)
+    if isinstance(value, int | float):
+        return value
+    return printable(str(value))
+
+
+def counted(count: int, one: str, many: str) -> Text:
+    """Pick the singular or the plural template; both may use `{count}`."""
+    return Text(one if count == 1 else many, count=count)
+
+
+def printable(text: str) -> str:
+    """Spell out whatever a terminal would act on, so that foreign text stays text."""
+    if text.isprintable():
+        return text
+    return "".join(
+        char.encode("unicode_escape").decode()
+        if unicodedata.category(char) in _UNPRINTABLE_CATEGORIES
+        else char
+        for char in text
+    )
+
+
+def to_datetime(time_ns: int, zone: tzinfo | None) -> datetime:
+    moment = _EPOCH + timedelta(microseconds=time_ns // 1000)
+    try:
+        return moment.astimezone(zone)
+    except (OSError, OverflowError, ValueError):  # Windows has no local time near 1970
+        return moment
+
+
+def time_of_day(time_ns: int, zone: tzinfo | None, digits: int = 3) -> str:
+    fraction = f"{time_ns % SECOND:09d}"[:digits]
+    return f"{to_datetime(time_ns, zone):%H:%M:%S}.{fraction}"
+
+
+def epoch_text(time_ns: int) -> str:
+    """Seconds since 1970 with nine decimals; a float would lose the nanoseconds."""
+    return f"{time_ns // SECOND}.{time_ns % SECOND:09d}"

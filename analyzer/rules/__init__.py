@@ -1,0 +1,1 @@
+"""The catalogue of rules, and the diagnosis that ties findings into stories."""

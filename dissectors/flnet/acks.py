@@ -1,0 +1,77 @@
+"""Message acknowledgements, which ride in the receiver's last cyclic block.
+
+The layout is unconfirmed, so ACKs are found by their structure and never by a flag: a turn is
+longer than its areas by 4 + 16 x count bytes, and those bytes read as an ACK list.
+"""
+
+import struct
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dissectors.flnet.codes import MESSAGE_PORT, port_for
+from dissectors.flnet.header import NODE_NUMBERS
+
+MAX_ACKS = 8
+ACK_DELIVERED = 1
+ACK_STATUS_NAMES = {  # from FANUC's FL-net manual
+    ACK_DELIVERED: "delivered",
+    2: "buffer full",
+    3: "not initialised",
+    5: "sequence or version error",
+    6: "format error",
+}
+
+_LIST_HEADER = struct.Struct(">BBH")
+_ENTRY = struct.Struct(">HHIII")
+
+
+class Ack(NamedTuple):
+    tcd: int
+    status: int
+    address: int
+    v_seq: int
+    seq: int
+
+    @property
+    def node(self) -> int:
+        """The sender of the message that is acknowledged."""
+        return self.address & 0xFF
+
+
+class FoundAcks(NamedTuple):
+    acks: tuple[Ack, ...]
+    before_data: bool
+
+
+def ack_list_size(count: int) -> int:
+    return _LIST_HEADER.size + count * _ENTRY.size
+
+
+def is_ack_list_size(size: int) -> bool:
+    count, rest = divmod(size - _LIST_HEADER.size, _ENTRY.size)
+    return rest == 0 and 0 <= count <= MAX_ACKS
+
+
+def decode_acks(data: bytes) -> tuple[Ack, ...] | None:
+    """The ACKs, if `data` is exactly one plausible ACK list."""
+    if not is_ack_list_size(len(data)) or ack_list_size(data[1]) != len(data):
+        return None
+    acks = tuple(map(Ack._make, _ENTRY.iter_unpack(data[_LIST_HEADER.size :])))
+    if all(ack.node in NODE_NUMBERS and port_for(ack.tcd) == MESSAGE_PORT for ack in acks):
+        return acks
+    return None
+
+
+def encode_acks(acks: Sequence[Ack]) -> bytes:
+    return _LIST_HEADER.pack(0, len(acks), 0) + b"".join(_ENTRY.pack(*ack) for ack in acks)
+
+
+def find_acks(block: bytes, surplus: int) -> FoundAcks | None:
+    """Look for an ACK list of `surplus` bytes ahead of a last block's data, then behind it."""
+    if not 0 < surplus <= len(block):
+        return None
+    for before_data, candidate in ((True, block[:surplus]), (False, block[-surplus:])):
+        acks = decode_acks(candidate)
+        if acks is not None:
+            return FoundAcks(acks, before_data)
+    return None
