@@ -1,0 +1,27 @@
+"""What every layer behind the header has in common."""
+
+from typing import ClassVar
+
+from scapy.packet import Packet
+
+
+class _Body(Packet):
+    """The leading underscore keeps it out of Scapy's list of layers."""
+
+    transaction_code: ClassVar[int | None] = None
+    show_summary = False  # the header's summary speaks for the whole frame
+
+    def header_defaults(self) -> dict[str, int]:
+        """The header fields that follow from this body, unless the user sets them."""
+        return {} if self.transaction_code is None else {"tcd": int(self.transaction_code)}
+
+    def brief(self) -> str:
+        """This layer's part of the frame's summary."""
+        return ""
+
+    def mysummary(self) -> str:
+        return "" if self.underlayer else f"{type(self).__name__} {self.brief()}".rstrip()
+
+
+Part = tuple[type[Packet], bytes]
+"""A layer, and the bytes that it takes."""
