@@ -174,7 +174,7 @@ def test_nothing_raises(tcd, m_rlt, bsize, data):
 
 def test_plain_decoders_load_neither_scapy_nor_pyasn1():
     script = (
-        "import sys, dissectors.flnet.services\n"
+        "import sys, dissectors.flnet.services, dissectors.flnet.describe\n"
         "sys.exit('scapy' in sys.modules or 'pyasn1' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
