@@ -1,8 +1,11 @@
-"""What every layer behind the header has in common."""
+"""What the layers behind the header have in common."""
 
 from typing import ClassVar
 
 from scapy.packet import Packet
+
+from dissectors.flnet.codes import RESPONSE_OFFSET
+from dissectors.flnet.dialects import Maker
 
 
 class _Body(Packet):
@@ -21,6 +24,15 @@ class _Body(Packet):
 
     def mysummary(self) -> str:
         return "" if self.underlayer else f"{type(self).__name__} {self.brief()}".rstrip()
+
+
+class _Message(_Body):
+    maker: ClassVar[Maker | None] = None
+    """Whose dialect this layer belongs to."""
+
+    def answers(self, other: Packet) -> bool:
+        asked = other.transaction_code if isinstance(other, _Message) else None
+        return asked is not None and self.transaction_code == asked + RESPONSE_OFFSET
 
 
 Part = tuple[type[Packet], bytes]

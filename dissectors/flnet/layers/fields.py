@@ -6,7 +6,9 @@ from typing import Any
 from scapy.fields import Field
 from scapy.packet import Packet
 
+from dissectors.flnet.codes import name_of
 from dissectors.flnet.names import NAME_SIZE, decode_name, encode_name
+from dissectors.flnet.status import uls_states
 
 
 class NumberField(Field[Any, int]):
@@ -51,3 +53,11 @@ def with_name(names: Mapping[int, str]) -> Callable[[int], str]:
 
 def as_address(address: int) -> str:
     return f"0x{address:08x} (node {address & 0xFF})"
+
+
+def as_tcd(tcd: int) -> str:
+    return f"{tcd} ({name_of(tcd)})"
+
+
+def as_uls(uls: int) -> str:
+    return f"0x{uls:04x} ({', '.join(uls_states(uls))})"

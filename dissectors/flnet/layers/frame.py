@@ -1,6 +1,7 @@
 """The header layer. It picks the layers behind it, and fills in what follows from them."""
 # ruff: noqa: RUF012  (Scapy declares fields_desc a class variable)
 
+import struct
 from collections.abc import Callable
 from typing import Any
 
@@ -9,8 +10,22 @@ from scapy.fields import AnyField, StrFixedLenField
 from scapy.layers.inet import UDP
 from scapy.packet import Packet, Raw
 
-from dissectors.flnet.codes import RESULT_NAMES, SOURCE_PORT, Kind, Tcd, kind_of, name_of, port_for
+from dissectors.flnet.codes import (
+    RESPONSE_OFFSET,
+    RESULT_NAMES,
+    SERVICE_NAMES,
+    SOURCE_PORT,
+    VERSION3_REQUESTS,
+    Kind,
+    Tcd,
+    kind_of,
+    name_of,
+    port_for,
+)
+from dissectors.flnet.describe import describe_message
+from dissectors.flnet.dialects import PAIRED_CODES
 from dissectors.flnet.header import (
+    EVERYONE,
     FIELD_BY_NAME,
     FIELDS,
     HEADER_SIZE,
@@ -19,11 +34,19 @@ from dissectors.flnet.header import (
     Header,
     decode_header,
 )
-from dissectors.flnet.layers.body import Part, _Body
-from dissectors.flnet.layers.fields import NumberField, as_address, in_hex, with_name
-from dissectors.flnet.layers.messages import split_message
+from dissectors.flnet.layers.body import Part, _Body, _Message
+from dissectors.flnet.layers.dispatch import split_message
+from dissectors.flnet.layers.fields import (
+    NumberField,
+    as_address,
+    as_tcd,
+    as_uls,
+    in_hex,
+    with_name,
+)
 from dissectors.flnet.layers.ring import split_block, split_joining
-from dissectors.flnet.status import lks_flags, uls_states
+from dissectors.flnet.layers.sharp import SharpCommand, SharpResponse
+from dissectors.flnet.wording import as_lks
 
 _LENGTH_FIELDS = (FIELD_BY_NAME["tfl"], FIELD_BY_NAME["bsize"])
 
@@ -35,16 +58,16 @@ _DEFAULTS: dict[str, Any] = {
 _RENDERERS: dict[str, Callable[[int], str]] = {
     "sa": as_address,
     "da": as_address,
-    "uls": lambda uls: f"0x{uls:04x} ({', '.join(uls_states(uls))})",
+    "uls": as_uls,
     "mft": lambda mft: f"{mft} ({mft / 10} ms)",
     "m_rlt": with_name(RESULT_NAMES),
-    "tcd": lambda tcd: f"{tcd} ({name_of(tcd)})",
-    "lks": lambda lks: f"0x{lks:02x} ({', '.join(lks_flags(lks)) or 'no flags'})",
+    "tcd": as_tcd,
+    "lks": as_lks,
     "tw": "{} ms".format,
     "rct": "{} ms".format,
 }
 
-_SPLITTERS: dict[Kind, Callable[[Header, bytes], list[Part]]] = {
+_RING_SPLITTERS: dict[Kind, Callable[[Header, bytes], list[Part]]] = {
     Kind.TOKEN: split_block,
     Kind.CYCLIC: split_block,
     Kind.TRIGGER: split_joining,
@@ -58,6 +81,15 @@ def _scapy_field(field: Field) -> AnyField:
         return StrFixedLenField(field.name, default, length=field.size)
     render = _RENDERERS.get(field.name, in_hex(field.size) if field.hex else str)
     return NumberField(field.name, default, field.struct_code, render)
+
+
+def _is_response(tcd: int) -> bool:
+    request = tcd - RESPONSE_OFFSET
+    return request in SERVICE_NAMES or request in VERSION3_REQUESTS or request in PAIRED_CODES
+
+
+def _printable(text: str) -> str:
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 class FLnetShort(Raw):
@@ -94,7 +126,7 @@ class FLnet(Packet):
             return
         # Scapy's own way would give no layer to a body without bytes, such as a bare token.
         header = decode_header(self.original)
-        split = _SPLITTERS.get(kind_of(header.tcd), split_message)
+        split = _RING_SPLITTERS.get(kind_of(header.tcd), split_message)
         for layer, part in split(header, s):
             if part or layer is not Raw:
                 self.add_payload(layer(part, _internal=1))
@@ -107,12 +139,36 @@ class FLnet(Packet):
         return bytes(frame)
 
     def mysummary(self) -> str:
-        header = self.to_header()
-        title = f"FL-net {header.src} > {header.dst} {name_of(header.tcd)}"
+        frame = self.do_build()
+        header = decode_header(frame)
+        title = name_of(header.tcd)
+        if kind_of(header.tcd) in _RING_SPLITTERS:
+            contents = ", ".join(filter(None, (body.brief() for body in self._bodies())))
+        else:
+            maker = self.payload.maker if isinstance(self.payload, _Message) else None
+            description = describe_message(header, frame[HEADER_SIZE:], maker)
+            title = description.service if maker else title
+            contents = _printable(description.summary)
         if header.tcd == Tcd.CYCLIC and header.tbn > 1:
             title += f" {header.cbn}/{header.tbn}"
-        contents = ", ".join(filter(None, (body.brief() for body in self._bodies())))
-        return f"{title}: {contents}" if contents else title
+        return f"FL-net {header.src} > {header.dst} {title}" + (f": {contents}" if contents else "")
+
+    def hashret(self) -> bytes:
+        # SEQ is of no use: a response may count in its own sender's sequence.
+        header = self.to_header()
+        if _is_response(header.tcd):
+            return struct.pack(">BH", header.dst, header.tcd - RESPONSE_OFFSET)
+        return struct.pack(">BH", header.src, header.tcd)
+
+    def answers(self, other: Packet) -> bool:
+        if not isinstance(other, FLnet) or self.hashret() != other.hashret():
+            return False
+        response, request = self.to_header(), other.to_header()
+        if response.tcd <= request.tcd or request.dst not in (response.src, EVERYONE):
+            return False
+        if isinstance(self.payload, SharpResponse) and isinstance(other.payload, SharpCommand):
+            return self.payload.answers(other.payload)
+        return True
 
     # Scapy's bindings are fixed values between neighbours. The UDP port follows from the TCD,
     # which follows from a layer further up, so each change to the stack works them out again.

@@ -5,10 +5,17 @@ from scapy.fields import ByteField, FieldLenField, PacketListField, XShortField,
 from scapy.packet import Packet, Raw
 
 from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, find_acks
-from dissectors.flnet.codes import Tcd, name_of
+from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import EVERYONE, MAX_DATA_BYTES, Header, node_address
 from dissectors.flnet.layers.body import Part, _Body
-from dissectors.flnet.layers.fields import NameField, NumberField, as_address, in_hex, with_name
+from dissectors.flnet.layers.fields import (
+    NameField,
+    NumberField,
+    as_address,
+    as_tcd,
+    in_hex,
+    with_name,
+)
 from dissectors.flnet.names import JOIN_EXTENSION_SIZE
 from dissectors.flnet.wording import counted
 
@@ -18,7 +25,7 @@ class FLnetAck(Packet):
 
     name = "FL-net ACK"
     fields_desc = [
-        NumberField("tcd", 0, "H", lambda tcd: f"{tcd} ({name_of(tcd)})"),
+        NumberField("tcd", 0, "H", as_tcd),
         NumberField("status", ACK_DELIVERED, "H", with_name(ACK_STATUS_NAMES)),
         NumberField("address", 0, "I", as_address),
         NumberField("v_seq", 0, "I", in_hex(4)),
