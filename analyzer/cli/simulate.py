@@ -1,0 +1,107 @@
+"""flnet simulate"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def _panel(title: str, help_text: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=help_text, rich_help_panel=title, show_default=False, **more)
+
+
+def _ring(help_text: str, *names: str, **more: Any) -> Any:
+    return _panel("Ring", help_text, *names, **more)
+
+
+def _observer(help_text: str, *names: str, **more: Any) -> Any:
+    return _panel("Observer", help_text, *names, **more)
+
+
+def simulate(
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            readable=False,
+            help="Write here instead of to standard output.",
+        ),
+    ] = None,
+    file_format: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="pcap|pcapng",
+            help="Default: by the file's extension, or else pcapng.",
+        ),
+    ] = None,
+    scenario: Annotated[
+        Path | None, typer.Option(metavar="FILE", readable=False, help="A TOML scenario.")
+    ] = None,
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME:NODE@SECONDS", help="Such as power-loss:3@1.5. May be repeated."
+        ),
+    ] = None,
+    list_faults: Annotated[bool, typer.Option("--list", help="List the faults.")] = False,
+    duration: Annotated[float | None, typer.Option(metavar="SECONDS", help="Default: 10.")] = None,
+    seed: Annotated[int | None, typer.Option(help="The same seed gives the same bytes.")] = None,
+    nodes: Annotated[int | None, _ring("How many. Default: 8.")] = None,
+    area1: Annotated[int | None, _ring("Words for each node. Default: 4.")] = None,
+    area2: Annotated[int | None, _ring("Words for each node. Default: 64.")] = None,
+    mode: Annotated[
+        str | None, _ring("Token mode. Default: separate.", metavar="attached|separate")
+    ] = None,
+    tw: Annotated[int | None, _ring("Token watchdog in ms. Default: 50.")] = None,
+    mft: Annotated[int | None, _ring("Frame interval in 0.1 ms. Default: 0.")] = None,
+    cold_start: Annotated[bool, _ring("Begin at power-on.", "--cold-start")] = False,
+    messages: Annotated[bool, _ring("Node 1 polls other nodes.", "--messages")] = False,
+    loss: Annotated[float | None, _observer("Share of packets missed, 0 to 1.")] = None,
+    burst_loss: Annotated[float | None, _observer("Chance of missing 20 in a row.")] = None,
+    report_drops: Annotated[bool, _observer("Write a drop counter.", "--report-drops")] = False,
+    copies: Annotated[float | None, _observer("Share of packets seen twice, 0 to 1.")] = None,
+    clock_tick: Annotated[float | None, _observer("Clock resolution in seconds.")] = None,
+    clock_step: Annotated[float | None, _observer("Seconds that the clock jumps, + or -.")] = None,
+    clock_step_at: Annotated[float | None, _observer("When it jumps. Default: 1.")] = None,
+    snap_length: Annotated[int | None, _observer("Bytes kept of each packet.")] = None,
+    switch_port: Annotated[bool, _observer("See no unicast.", "--switch-port")] = False,
+    late_start: Annotated[float | None, _observer("Seconds missed at the beginning.")] = None,
+    other_traffic: Annotated[float | None, _observer("Other packets a second.")] = None,
+) -> None:
+    """Write the capture of a simulated ring, with faults on demand."""
+    from analyzer.simulator import Simulation
+    from analyzer.simulator.options import fault_list, scenario_from_options
+    from analyzer.simulator.output import save, warnings
+
+    if list_faults:
+        typer.echo("\n".join(map(str, fault_list())))
+        return
+    ring = {
+        "nodes": nodes,
+        "area1": area1,
+        "area2": area2,
+        "tw": tw,
+        "mft": mft,
+        "messages": messages,
+    }
+    run = {"duration": duration, "seed": seed, "mode": mode, "cold_start": cold_start}
+    observer = {
+        "loss": loss,
+        "burst_loss": burst_loss,
+        "report_drops": report_drops,
+        "copies": copies,
+        "clock_tick": clock_tick,
+        "clock_step": clock_step,
+        "clock_step_at": clock_step_at,
+        "snap_length": snap_length,
+        "switch_port": switch_port,
+        "start": late_start,
+        "other_traffic": other_traffic,
+    }
+    simulation = Simulation(scenario_from_options(scenario, ring, run, observer, fault or ()))
+    save(simulation, output, file_format, source=scenario)
+    for warning in warnings(simulation):
+        typer.echo(warning, err=True)

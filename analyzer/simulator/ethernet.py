@@ -1,0 +1,44 @@
+"""Ethernet, IPv4, UDP and ARP around a payload."""
+
+import struct
+
+BROADCAST_MAC = b"\xff" * 6
+BROADCAST_HOST = 255
+USUAL_SUBNET = 0xC0A8_FA00  # 192.168.250.0
+
+_MIN_FRAME = 60
+_TTL, _UDP = 128, 17
+_UDP_HEADERS = struct.Struct(">6s6sHHHHHBBHIIHHHH")
+_ARP_REQUEST = struct.Struct(">6s6sHHHBBH6sI6sI")
+
+
+def mac_address(host: int, unit: int = 0) -> bytes:
+    """A locally administered address, so that no real maker appears in a simulated capture."""
+    return b"\x02FL" + struct.pack(">HB", unit, host)
+
+
+def udp_packet(
+    macs: tuple[bytes, bytes],
+    ips: tuple[int, int],
+    ports: tuple[int, int],
+    ip_id: int,
+    data: bytes,
+) -> bytes:
+    """Each pair is source, then destination. The UDP checksum is 0, as on real devices."""
+    length = 28 + len(data)
+    # A one's complement sum is the plain sum modulo 0xFFFF, so 32-bit terms can stay whole.
+    checksum = -(0x4500 + length + ip_id + (_TTL << 8 | _UDP) + ips[0] + ips[1]) % 0xFFFF
+    ip_fields = 0x4500, length, ip_id, 0, _TTL, _UDP, checksum, *ips
+    headers = _UDP_HEADERS.pack(macs[1], macs[0], 0x0800, *ip_fields, *ports, length - 20, 0)
+    return (headers + data).ljust(_MIN_FRAME, b"\0")
+
+
+def arp_request(mac: bytes, ip: int, wanted_ip: int) -> bytes:
+    packet = _ARP_REQUEST.pack(
+        BROADCAST_MAC, mac, 0x0806, 1, 0x0800, 6, 4, 1, mac, ip, bytes(6), wanted_ip
+    )
+    return packet.ljust(_MIN_FRAME, b"\0")
+
+
+def is_unicast(packet: bytes) -> bool:
+    return not packet[0] & 1
