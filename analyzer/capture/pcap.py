@@ -1,0 +1,72 @@
+"""Reads classic pcap files."""
+
+import struct
+from collections.abc import Iterator
+
+from analyzer.capture.stream import (
+    MAX_PACKET_BYTES,
+    DamageError,
+    Window,
+    cut_short,
+    impossible_length,
+)
+from analyzer.model.packets import Interface, Item, Packet
+from analyzer.model.text import Text
+from analyzer.model.units import MICROSECOND, SECOND
+
+_FILE_HEADER_BYTES = 24
+_LINK_TYPE_MASK = 0xFFFF  # the upper bits tell of a trailing FCS, which the IP length leaves out
+
+# magic -> nanoseconds a tick, and the padding that ends each record header
+_VARIANTS = {0xA1B2C3D4: (MICROSECOND, ""), 0xA1B23C4D: (1, ""), 0xA1B2CD34: (MICROSECOND, "8x")}
+MAGICS = {
+    struct.pack(order + "I", magic): (order, *variant)
+    for magic, variant in _VARIANTS.items()
+    for order in "<>"
+}
+
+
+class PcapReader:
+    def __init__(self, window: Window, first_number: int) -> None:
+        self._window = window
+        self.next_number = first_number
+        header = window.peek(_FILE_HEADER_BYTES)
+        if len(header) < _FILE_HEADER_BYTES:
+            raise DamageError(Text("it ends inside its file header"))
+        window.position += _FILE_HEADER_BYTES
+        order, tick_ns, padding = MAGICS[header[:4]]
+        (link_type,) = struct.unpack_from(order + "I", header, 20)
+        self._interface = Interface(0, link_type & _LINK_TYPE_MASK, resolution_ns=tick_ns)
+        self._record = struct.Struct(order + "IIII" + padding)
+
+    def __iter__(self) -> Iterator[Item]:
+        window, record = self._window, self._record
+        while window.fill(record.size):
+            seconds, _, length, _ = record.unpack_from(window.data, window.position)
+            # A power cut leaves zeros where the last records should be.
+            if length > MAX_PACKET_BYTES or not (length or seconds):
+                raise impossible_length(window, length)
+            if not window.fill(record.size + length):
+                break
+            yield self._whole_records()
+        if window.available:
+            raise cut_short(window)
+
+    def _whole_records(self) -> list[Packet]:
+        window, interface = self._window, self._interface
+        data, position, start = window.data, window.position, window.start
+        unpack, header_size = self._record.unpack_from, self._record.size
+        tick_ns, number = interface.resolution_ns, self.next_number
+        size = len(data)
+        packets: list[Packet] = []
+        while (body := position + header_size) <= size:
+            seconds, ticks, length, wire_length = unpack(data, position)
+            end = body + length
+            if end > size or length > MAX_PACKET_BYTES or not (length or seconds):
+                break
+            time = seconds * SECOND + ticks * tick_ns
+            packets.append((number, time, interface, data[body:end], wire_length, start + position))
+            number += 1
+            position = end
+        window.position, self.next_number = position, number
+        return packets

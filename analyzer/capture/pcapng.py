@@ -1,0 +1,234 @@
+"""Reads pcapng files: any number of sections and interfaces, in either byte order."""
+
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from analyzer.capture.stream import (
+    MAX_PACKET_BYTES,
+    DamageError,
+    Window,
+    cut_short,
+    impossible_length,
+)
+from analyzer.model.packets import Drops, Interface, Item, Packet
+from analyzer.model.text import Text
+from analyzer.model.units import END_OF_TIME, SECOND
+
+MAGIC = b"\x0a\x0d\x0d\x0a"
+MAX_BLOCK_BYTES = 16 * 1024 * 1024
+MAX_INTERFACES = 4096
+
+_BYTE_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
+_SMALLEST_BLOCK = 12
+_SECTION, _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _STATISTICS, _PACKET = 0x0A0D0D0A, 1, 2, 3, 5, 6
+# Wireshark gives these a frame number, though they hold no packet: custom, journal and sysdig.
+_NUMBERED_BLOCKS = frozenset({0xBAD, 0x40000BAD, 9, 0x204, 0x216, 0x221})
+_IF_NAME, _IF_DESCRIPTION, _IF_TSRESOL, _IF_TSOFFSET = 2, 3, 9, 14
+_EPB_DROPCOUNT = 4
+_ISB_STARTTIME, _ISB_IFDROP, _ISB_OSDROP = 2, 5, 7
+_UNKNOWN_COUNTS = (2**16 - 1, 2**64 - 1)
+_PACKET_HEADER_BYTES = 28
+
+
+@dataclass(slots=True)
+class _Source:
+    """An interface with what is needed to read its packets and counters."""
+
+    interface: Interface
+    snap_length: int
+    ticks_a_second: int
+    offset_ns: int
+    drops: int = 0
+    counted_at: int | None = None
+
+    def time(self, high: int, low: int) -> int:
+        time = (high << 32 | low) * SECOND // self.ticks_a_second + self.offset_ns
+        return time if 0 <= time <= END_OF_TIME else 0
+
+
+class PcapngReader:
+    def __init__(self, window: Window, first_number: int) -> None:
+        self._window = window
+        self.next_number = first_number
+        self._order = "<"
+        self._sources: list[_Source] = []
+        self._last_time = 0
+        if not window.fill(_SMALLEST_BLOCK):
+            raise DamageError(Text("it ends inside its file header"))
+        self._next_block()
+
+    def __iter__(self) -> Iterator[Item]:
+        window = self._window
+        while window.fill(_SMALLEST_BLOCK):
+            if packets := self._plain_packets():
+                self._last_time = packets[-1][1]
+                yield packets
+            else:
+                yield from self._next_block()
+        if window.available:
+            raise cut_short(window)
+
+    def _plain_packets(self) -> list[Packet]:
+        """The run of whole, sound packet blocks at hand. It stops at anything else."""
+        window, sources, number = self._window, self._sources, self.next_number
+        data, position, start = window.data, window.position, window.start
+        unpack = struct.Struct(self._order + "7I").unpack_from
+        size, source_count = len(data), len(sources)
+        packets: list[Packet] = []
+        while (body := position + _PACKET_HEADER_BYTES) <= size:
+            kind, total, index, high, low, length, wire_length = unpack(data, position)
+            end = position + total
+            options = body + length + (-length & 3)
+            if (
+                kind != _PACKET
+                or end > size
+                or index >= source_count
+                or length > MAX_PACKET_BYTES
+                or data[end - 4 : end] != data[position + 4 : position + 8]
+                or (options + 4 != end and not self._only_remarks(data, options, end))
+            ):
+                break
+            source = sources[index]
+            packet = data[body : body + length]
+            time = source.time(high, low)
+            packets.append((number, time, source.interface, packet, wire_length, start + position))
+            number += 1
+            position = end
+        window.position, self.next_number = position, number
+        return packets
+
+    def _only_remarks(self, data: bytes, options: int, end: int) -> bool:
+        """Whether a packet's options are well placed and report no drops."""
+        if options > end - 4 or (end - options) % 4:
+            return False
+        return not self._count(self._options(data[options : end - 4]).get(_EPB_DROPCOUNT))
+
+    def _next_block(self) -> list[Item]:
+        window = self._window
+        head = window.peek(_SMALLEST_BLOCK)
+        if head.startswith(MAGIC):
+            if head[8:] not in _BYTE_ORDERS:
+                raise self._broken()
+            self._order = _BYTE_ORDERS[head[8:]]
+        kind, total = self._unpack("II", head)
+        if not _SMALLEST_BLOCK <= total <= MAX_BLOCK_BYTES:
+            raise impossible_length(window, total)
+        total += -total % 4  # some writers leave the padding out of the length
+        block = window.peek(total)
+        if len(block) < total:
+            raise cut_short(window)
+        if block[-4:] != block[4:8]:
+            raise self._broken()
+        try:
+            items = self._read_block(kind, block[8:-4])
+        except (struct.error, IndexError):  # too short for its kind, or an unknown interface
+            raise self._broken() from None
+        window.position += total
+        return items
+
+    def _read_block(self, kind: int, body: bytes) -> list[Item]:
+        if kind == _SECTION:
+            self._sources = []
+        elif kind == _INTERFACE:
+            self._add_interface(body)
+        elif kind == _STATISTICS:
+            return self._statistics(body)
+        elif kind in (_PACKET, _OLD_PACKET):
+            return self._timed_packet(kind, body)
+        elif kind == _SIMPLE_PACKET:
+            source = self._sources[0]
+            (wire_length,) = self._unpack("I", body)
+            length = min(wire_length, source.snap_length or wire_length)
+            # It has no time of its own.
+            return [self._packet(source, self._last_time, body[4:], length, wire_length)]
+        elif kind in _NUMBERED_BLOCKS:
+            self.next_number += 1
+        return []
+
+    def _add_interface(self, body: bytes) -> None:
+        if len(self._sources) == MAX_INTERFACES:
+            raise DamageError(Text("it has more than {limit:,} interfaces", limit=MAX_INTERFACES))
+        link_type, _, snap_length = self._unpack("HHI", body)
+        options = self._options(body[8:])
+        exponent = (options.get(_IF_TSRESOL) or b"\x06")[0]
+        ticks_a_second = 2 ** (exponent & 0x7F) if exponent & 0x80 else 10**exponent
+        (offset,) = self._unpack("q", options.get(_IF_TSOFFSET, bytes(8)))
+        # On Windows the name is a GUID, and the description is what the user knows.
+        name = options.get(_IF_NAME, b"")
+        if not name or name.startswith(b"\\Device\\"):
+            name = options.get(_IF_DESCRIPTION, name)
+        interface = Interface(
+            len(self._sources),
+            link_type,
+            name.rstrip(b"\0").decode(errors="replace")[:80] or None,
+            max(1, SECOND // ticks_a_second),
+        )
+        self._sources.append(_Source(interface, snap_length, ticks_a_second, offset * SECOND))
+
+    def _timed_packet(self, kind: int, body: bytes) -> list[Item]:
+        high, low, length, wire_length = self._unpack("4xIIII", body)
+        if kind == _PACKET:
+            (index,) = self._unpack("I", body)
+            options = self._options(body[20 + length + -length % 4 :])
+            drops = self._count(options.get(_EPB_DROPCOUNT))
+        else:
+            index, drops = self._unpack("HH", body)
+        source = self._sources[index]
+        time = self._last_time = source.time(high, low)
+        items: list[Item] = [self._packet(source, time, body[20:], length, wire_length)]
+        if drops and drops not in _UNKNOWN_COUNTS:
+            source.drops += drops  # the statistics will count them again
+            items.append(Drops(index, drops, time, time))
+        return items
+
+    def _packet(
+        self, source: _Source, time: int, data: bytes, length: int, wire_length: int
+    ) -> list[Packet]:
+        if length > min(len(data), MAX_PACKET_BYTES):
+            raise impossible_length(self._window, length)
+        number = self.next_number
+        self.next_number += 1
+        return [(number, time, source.interface, data[:length], wire_length, self._window.offset)]
+
+    def _statistics(self, body: bytes) -> list[Item]:
+        index, high, low = self._unpack("III", body)
+        source = self._sources[index]
+        options = self._options(body[12:])
+        total = self._count(options.get(_ISB_IFDROP)) + self._count(options.get(_ISB_OSDROP))
+        new_drops, since = total - source.drops, source.counted_at
+        source.drops = max(total, source.drops)
+        now = source.counted_at = source.time(high, low) if high or low else None
+        if new_drops <= 0:
+            return []
+        if since is not None and now is not None:
+            return [Drops(index, new_drops, min(since, now), max(since, now))]
+        # With rotating files, the last one counts for the whole run, and says when that began.
+        began = options.get(_ISB_STARTTIME, b"")
+        start = source.time(*self._unpack("II", began)) if len(began) == 8 else 0
+        return [Drops(index, new_drops, start or None)]
+
+    def _options(self, data: bytes) -> dict[int, bytes]:
+        options: dict[int, bytes] = {}
+        position = 0
+        while position + 4 <= len(data):
+            code, length = struct.unpack_from(self._order + "HH", data, position)
+            if code == 0:
+                break
+            options.setdefault(code, data[position + 4 : position + 4 + length])
+            position += 4 + length + -length % 4
+        return options
+
+    def _count(self, option: bytes | None) -> int:
+        if option is None or len(option) != 8:
+            return 0
+        (count,) = self._unpack("Q", option)
+        return 0 if count == _UNKNOWN_COUNTS[1] else count
+
+    def _unpack(self, layout: str, data: bytes) -> tuple[int, ...]:
+        return struct.unpack_from(self._order + layout, data)
+
+    def _broken(self) -> DamageError:
+        return DamageError(
+            Text("the block at byte {offset:,} is corrupt", offset=self._window.offset)
+        )

@@ -1,0 +1,112 @@
+"""A window onto a file or pipe that is read once, in pieces, and unzipped on the way."""
+
+import gzip
+import io
+import zlib
+from typing import Protocol
+
+from analyzer.model.text import Text
+
+CHUNK_BYTES = 256 * 1024
+MAX_PACKET_BYTES = 256 * 1024  # as in libpcap and Wireshark; a longer one is damage
+GZIP_MAGIC = b"\x1f\x8b"
+
+
+class Readable(Protocol):
+    def read1(self, size: int, /) -> bytes: ...
+
+
+class DamageError(Exception):
+    """The rest of the file is unreadable."""
+
+    def __init__(self, reason: Text) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+class Window:
+    """`data[position:]` is read but not yet used; `data[0]` is byte `start` of the stream."""
+
+    def __init__(self, stream: Readable) -> None:
+        self._stream = stream
+        self.data = b""
+        self.position = 0
+        self.start = 0
+
+    @property
+    def offset(self) -> int:
+        return self.start + self.position
+
+    @property
+    def available(self) -> int:
+        return len(self.data) - self.position
+
+    def fill(self, size: int) -> bool:
+        """Wait until `size` bytes are available; False if the stream ends first.
+
+        Memory grows only with the bytes that really arrive, whatever `size` claims.
+        """
+        missing = size - self.available
+        if missing <= 0:
+            return True
+        pieces = [self.data[self.position :]]
+        while missing > 0 and (piece := self._read()):
+            pieces.append(piece)
+            missing -= len(piece)
+        self.start += self.position
+        self.data, self.position = b"".join(pieces), 0
+        return missing <= 0
+
+    def peek(self, size: int) -> bytes:
+        self.fill(size)
+        return self.data[self.position : self.position + size]
+
+    def take_rest(self, size: int) -> bytes:
+        """Up to `size` bytes, without waiting for more than one read."""
+        self.fill(1)
+        piece = self.data[self.position : self.position + size]
+        self.position += len(piece)
+        return piece
+
+    def _read(self) -> bytes:
+        try:
+            return self._stream.read1(CHUNK_BYTES)
+        except EOFError:
+            raise DamageError(Text("the gzip data ends early")) from None
+        except (gzip.BadGzipFile, zlib.error):
+            raise DamageError(Text("the gzip data is corrupt")) from None
+        except OSError as error:
+            raise DamageError(Text("reading failed: {cause}", cause=error.strerror)) from None
+
+
+class _Remainder(io.RawIOBase):
+    """Lets gzip read the bytes that were already taken to recognise it."""
+
+    def __init__(self, window: Window) -> None:
+        self._window = window
+
+    def read(self, size: int = -1, /) -> bytes:
+        return self._window.take_rest(size if size >= 0 else CHUNK_BYTES)
+
+
+def open_window(stream: Readable) -> Window:
+    window = Window(stream)
+    if window.peek(len(GZIP_MAGIC)) == GZIP_MAGIC:
+        return Window(gzip.GzipFile(fileobj=_Remainder(window), mode="rb"))
+    return window
+
+
+def cut_short(window: Window) -> DamageError:
+    return DamageError(
+        Text("it ends in the middle of a record at byte {offset:,}", offset=window.offset)
+    )
+
+
+def impossible_length(window: Window, length: int) -> DamageError:
+    return DamageError(
+        Text(
+            "the record at byte {offset:,} claims an impossible length of {length:,} bytes",
+            offset=window.offset,
+            length=length,
+        )
+    )

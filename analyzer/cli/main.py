@@ -1,0 +1,77 @@
+"""The `flnet` command: its subcommands, and how it ends."""
+
+import errno
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from analyzer.cli import analyze, rules, show
+from analyzer.cli.exit_status import INTERRUPTED, UNUSABLE
+from analyzer.cli.output import make_streams_forgiving
+from analyzer.model.errors import InputError
+from analyzer.model.text import printable
+from analyzer.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (analyze.analyze, show.show, rules.rules):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _options(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Explain captures of FL-net (OPCN-2) networks. Start with: flnet analyze CAPTURE"""
+    if version or context.invoked_subcommand is None:
+        print(f"flnet {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    make_streams_forgiving()
+    try:
+        status = _run(sys.argv[1:] if arguments is None else arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        return _refuse(str(error.text))
+    except typer.TyperException as error:
+        return _refuse(" ".join(error.format_message().split()))
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    except OSError as error:
+        return _end_after_write_error(error)
+    return status
+
+
+def _run(arguments: Sequence[str]) -> int:
+    # Typer's own `main` would end a closed pipe with status 1, which means a failed check.
+    command = typer.main.get_command(app)
+    try:
+        with command.make_context("flnet", list(arguments)) as context:
+            command.invoke(context)
+    except typer.Exit as stop:
+        return stop.exit_code
+    return 0
+
+
+def _refuse(cause: str) -> int:
+    print(f"flnet: {printable(cause)}", file=sys.stderr)
+    return UNUSABLE
+
+
+def _end_after_write_error(error: OSError) -> int:
+    # Python would try the failed write again as it exits.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    closed_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL
+    if isinstance(error, BrokenPipeError) or closed_on_windows:
+        return 0
+    return _refuse(f"cannot write the output: {error.strerror}")

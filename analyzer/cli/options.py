@@ -1,0 +1,77 @@
+"""The arguments that several commands share, so that they mean the same everywhere."""
+
+import glob
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analyzer.engine.options import DEFAULT_RESPONSE_TIMEOUT
+from analyzer.model.errors import InputError
+from analyzer.model.text import Text
+from analyzer.model.units import SECOND
+from analyzer.query.span import TimeSpan
+from analyzer.query.times import parse_time, parse_zone
+
+RESPONSE_TIMEOUT = DEFAULT_RESPONSE_TIMEOUT / SECOND
+
+Captures = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="CAPTURE...",
+        help="pcap or pcapng files, gzipped or not, read as one capture; - is standard input.",
+    ),
+]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write to this file.")
+]
+From = Annotated[
+    str | None,
+    typer.Option(
+        "--from",
+        metavar="TIME",
+        help="Start here: 10:42:07, '2026-03-01 10:42', or seconds from the first packet.",
+    ),
+]
+To = Annotated[str | None, typer.Option("--to", metavar="TIME", help="End here.")]
+Zone = Annotated[
+    str | None,
+    typer.Option("--tz", metavar="ZONE", help="Such as Asia/Tokyo, UTC or +09:00. Default: local."),
+]
+Network = Annotated[
+    str | None,
+    typer.Option(
+        "--network", metavar="ID", help="One network: its id, or a part such as 'vlan 10'."
+    ),
+]
+ResponseTimeout = Annotated[
+    float,
+    typer.Option(
+        "--response-timeout", metavar="SECONDS", help="How long a node may take to respond."
+    ),
+]
+
+
+def time_span(start: str | None, end: str | None, zone_name: str | None) -> TimeSpan:
+    zone = parse_zone(zone_name)
+    return TimeSpan(
+        None if start is None else parse_time(start, zone),
+        None if end is None else parse_time(end, zone),
+        zone,
+    )
+
+
+def response_timeout_ns(seconds: float) -> int:
+    if not (math.isfinite(seconds) and 0 < seconds <= 86400):
+        raise InputError(Text("--response-timeout must be above 0 and at most 86400 seconds"))
+    return round(seconds * SECOND)
+
+
+def expand_wildcards(names: list[str]) -> list[str]:
+    """Windows shells pass `*.pcap` on as it is."""
+    expanded = []
+    for name in names:
+        is_pattern = ("*" in name or "?" in name) and not glob.glob(glob.escape(name))  # noqa: PTH207
+        expanded += (sorted(glob.glob(name)) if is_pattern else []) or [name]  # noqa: PTH207
+    return expanded

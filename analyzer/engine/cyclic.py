@@ -1,0 +1,153 @@
+"""Puts each node's blocks together, and applies them all at once or not at all.
+
+Receivers apply the data when the last block arrives, so we do too. A bad run is judged only when
+the token ends the turn.
+"""
+
+from collections.abc import Callable
+
+from analyzer.engine import blocks
+from analyzer.engine.blocks import BlockFault, Layout
+from analyzer.engine.clock import Clock
+from analyzer.engine.compatibility import is_flagged
+from analyzer.engine.ip_ids import Witness
+from analyzer.engine.memory import CommonMemory
+from analyzer.engine.node import Node
+from analyzer.engine.reporter import Reporter
+from analyzer.engine.ring import Ring
+from analyzer.engine.shape import Shape
+from analyzer.engine.verdicts import report_unseen_frames
+from analyzer.model.text import Text
+from dissectors.flnet.acks import Ack, decode_acks, find_acks, is_ack_list_size
+
+_MAX_BLOCKS = 256  # CBN is one byte
+
+
+class Cyclic:
+    def __init__(
+        self,
+        clock: Clock,
+        report: Reporter,
+        ring: Ring,
+        memory: CommonMemory,
+        on_acks: Callable[[Node, tuple[Ack, ...]], None],
+    ) -> None:
+        self._clock = clock
+        self._report = report
+        self._ring = ring
+        self._memory = memory
+        self._on_acks = on_acks
+
+    def add_block(self, node: Node, shape: Shape, packet: bytes) -> None:
+        turn, usual = node.turn, node.layout
+        shapes = turn.shapes
+        shapes.append(shape)
+        turn.packets.append(packet)
+        if usual is not None and shapes == usual.shapes and not turn.spoiled:
+            turn.layout = usual
+            clock = self._clock
+            node.update = usual, turn.packets, clock.frame, clock.now
+            if self._memory.listener is not None:
+                self._memory.announce(node)
+        elif turn.layout is not None:
+            self._add_after_whole(node, shape, packet)
+        elif len(shapes) > _MAX_BLOCKS:
+            del shapes[-1], turn.packets[-1]
+        elif shape.closes_blocks:
+            self._assemble(node)
+
+    def end_unwhole_turn(self, node: Node, token: Shape) -> None:
+        turn = node.turn
+        if turn.spoiled:
+            return
+        if turn.shapes:
+            fault = blocks.find_fault(turn.shapes)
+            if fault is None:
+                self._assemble(node)
+                return
+            self._salvage_acks(node)
+        elif token.declared and not is_flagged(node):
+            fault = blocks.missing_blocks(token.declared)
+        else:
+            return
+        self._judge(node, fault)
+
+    def _add_after_whole(self, node: Node, shape: Shape, packet: bytes) -> None:
+        turn = node.turn
+        acks = decode_acks(shape.data(packet)) if shape.is_token else None
+        if acks is None:
+            turn.layout = None
+        else:  # a separate token that carries the ACKs itself
+            self._on_acks(node, acks)
+
+    def _assemble(self, node: Node) -> None:
+        turn = node.turn
+        shapes = list(turn.shapes)
+        if turn.spoiled or blocks.find_fault(shapes) is not None:
+            return
+        if node.enters("cyclic.numbering", blocks.counts_from_zero(shapes)):
+            evidence = Text("Its first block has the number 0.")
+            self._report("cyclic.numbering", node.number, evidence)
+        mode, surplus = blocks.mode_of(shapes), blocks.surplus_of(shapes)
+        turn.layout = Layout(shapes, mode)
+        if not surplus:
+            node.layout = turn.layout
+        elif (skip := self._place_surplus(node, surplus)) is None:
+            return
+        else:
+            turn.layout = Layout(shapes, mode, skip)
+        self._memory.apply(node, turn.layout, turn.packets)
+
+    def _place_surplus(self, node: Node, surplus: int) -> int | None:
+        """How many bytes precede the last block's data, or None if we cannot tell."""
+        shapes, packet = node.turn.shapes, node.turn.packets[-1]
+        last = shapes[-1]
+        is_cut = len(packet) < last.end
+        found = find_acks(last.data(packet).ljust(last.data_size, b"\xff"), surplus)
+        if found is not None:
+            self._on_acks(node, found.acks)
+            return surplus if found.before_data else 0
+        if is_ack_list_size(surplus):
+            if not is_cut:
+                self._note_surplus(node, surplus)
+            return None
+        self._note_surplus(node, surplus)
+        return 0 if blocks.is_only_padded(shapes) else None
+
+    def _note_surplus(self, node: Node, surplus: int) -> None:
+        evidence = Text(
+            "The turn held {surplus} bytes more than its areas, and they do not read as ACKs.",
+            surplus=surplus,
+        )
+        self._report("cyclic.surplus", node.number, evidence)
+
+    def _salvage_acks(self, node: Node) -> None:
+        """The last block's ACKs still count when an earlier block is missing."""
+        usual, last = node.layout, node.turn.shapes[-1]
+        if usual is not None and last.header.cbn == usual.shapes[-1].header.cbn:
+            surplus = last.data_size - usual.shapes[-1].data_size
+            if found := find_acks(last.data(node.turn.packets[-1]), surplus):
+                self._on_acks(node, found.acks)
+
+    def _judge(self, node: Node, fault: BlockFault) -> None:
+        turn, doubt = node.turn, None
+        if fault.loss_could_explain:
+            if not turn.judged:
+                return
+            # What went missing before a first block, such as a unicast message, is not a block.
+            starts_well = bool(turn.shapes) and turn.shapes[0].header.cbn == 1
+            has_no_message = starts_well and not turn.messages
+            witness = node.ids.since(turn.first_frame if has_no_message else turn.granted_frame)
+            if witness is Witness.FRAMES_MISSED:
+                report_unseen_frames(self._report, node)
+                return
+            if witness is Witness.CANNOT_TELL:
+                doubt = self._doubt_without_ids(node, fault)
+        self._report(fault.rule, node.number, fault.evidence, doubt=doubt)
+
+    def _doubt_without_ids(self, node: Node, fault: BlockFault) -> Text | None:
+        if fault.rule == "cyclic.incomplete":
+            return Text("Its IP ids do not show whether it sent the block, or the capture lost it.")
+        if self._ring.could_hide_rotation(node):
+            return Text("The turn was so long that it may be two, with frames missed in between.")
+        return None

@@ -1,0 +1,173 @@
+"""The engine's four verbs: `feed`, `advance`, `snapshot` and `finish`."""
+
+from collections import defaultdict
+
+from analyzer.engine.ledger import Ledger
+from analyzer.engine.members import COLD_START_SILENCE
+from analyzer.engine.networks import MAX_NETWORKS, Networks
+from analyzer.engine.options import Options
+from analyzer.engine.quality import Quality, tally_finding
+from analyzer.engine.reporter import Mark
+from analyzer.engine.shape import KeyReader, Shape, key_reader
+from analyzer.engine.summary import summarize
+from analyzer.model.findings import Finding
+from analyzer.model.networks import Wire
+from analyzer.model.packets import Damage, Drops, FileStart, Interface, Item, Packet
+from analyzer.model.results import Analysis
+from analyzer.model.text import counted
+from analyzer.model.units import SECOND
+from analyzer.rules.diagnosis import diagnose
+from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
+from dissectors.flnet.header import HEADER_SIZE
+from dissectors.inet import Envelope, decode_arp, open_envelope
+from dissectors.traffic import traffic_name
+
+MAX_CACHED_SHAPES = 8192
+_PAUSE_BETWEEN_CAPTURES = 3 * SECOND
+_PLAIN_ETHERNET = key_reader(14, 42)
+
+_Shapes = dict[tuple[bytes, ...], Shape]
+
+
+class Engine:
+    def __init__(self, options: Options | None = None) -> None:
+        options = options or Options()
+        self._ledger = Ledger(options.on_occurrence)
+        self._networks = Networks(self._ledger, options)
+        self._quality = Quality(self._ledger)
+        self._shapes: defaultdict[tuple[int, int], _Shapes] = defaultdict(dict)
+        self._shape_count = 0
+        self._last_foreign: dict[int, int] = {}
+        """By interface: proof that the capture ran on, even if FL-net stopped."""
+        self._at_file_start = False
+
+    def feed(self, item: Item) -> None:
+        """Take a batch of packets, or a notice about the capture."""
+        if isinstance(item, FileStart):
+            self._quality.start_file(item)
+            self._at_file_start = True
+        elif isinstance(item, Drops):
+            self._quality.add_drops(item)
+        elif isinstance(item, Damage):
+            self._quality.add_damage(item)
+        elif item:
+            if self._at_file_start:
+                self._cross_file_boundary(item[0][1])
+            self._quality.add_packets(item)
+            self._feed_packets(item)
+
+    def advance(self, time_ns: int) -> None:
+        """No packet has arrived up to this capture time: let the timers run."""
+        for network in self._networks:
+            network.advance(time_ns)
+        self._networks.check_strays(time_ns)
+
+    def snapshot(self) -> Analysis:
+        """The result so far. Verdicts on frames after `capture.settled_frame` may still come."""
+        networks = tuple(summarize(network) for network in self._networks)
+        frames = sum(network.frames for network in networks) + self._quality.unfollowed.count
+        unsettled = [frame - 1 for network in self._networks for frame in network.open_frames()]
+        capture = self._quality.report(frames, min(unsettled, default=self._quality.last_frame))
+        findings = self._findings()
+        return Analysis(capture, networks, findings, diagnose(capture, networks, findings))
+
+    def finish(self) -> Analysis:
+        self._end_capture()
+        for network in self._networks:
+            network.finish()
+        return self.snapshot()
+
+    def _feed_packets(self, packets: list[Packet]) -> None:
+        interface: Interface | None = None
+        shapes: _Shapes = {}
+        size, read_key, read_variables = _PLAIN_ETHERNET
+        for packet in packets:
+            data = packet[3]
+            if packet[2] is not interface:
+                interface = packet[2]
+                shapes = self._shapes[interface.index, interface.link_type]
+            # A key holds every header up to FL-net's, so a hit proves that the offsets were right.
+            shape = shapes.get(read_key(data)) if len(data) >= size else None
+            if shape is None:
+                found = self._dissect(packet, shapes)
+                if found is None:
+                    continue
+                shape, (size, read_key, read_variables) = found
+            if len(data) < shape.end and not shape.frame.ip.fragmented:
+                self._quality.add_cut(packet)
+            ip_id, seq, rct = read_variables(data)
+            shape.network.receive(shape, packet, ip_id, seq, rct)
+
+    def _dissect(self, packet: Packet, shapes: _Shapes) -> tuple[Shape, KeyReader] | None:
+        data = packet[3]
+        envelope = open_envelope(packet[2].link_type, data)
+        frame = find_frame(envelope, data)
+        if frame is None:
+            self._add_foreign(envelope, packet)
+            return None
+        if frame.header is None:
+            self._add_headless(frame, packet)
+            return None
+        reader = key_reader(frame.link.end, frame.start)
+        key = reader.key(data)
+        if key not in shapes:
+            network = self._networks.of(frame, packet)
+            if network is None:
+                self._quality.unfollowed.add(packet[0], packet[1])
+                return None
+            self._make_room()
+            shapes[key] = Shape(network, frame, frame.header)
+        return shapes[key], reader
+
+    def _make_room(self) -> None:
+        self._shape_count += 1
+        if self._shape_count > MAX_CACHED_SHAPES:
+            self._shape_count = 1
+            for shapes in self._shapes.values():
+                shapes.clear()
+
+    def _add_headless(self, frame: Frame, packet: Packet) -> None:
+        if frame.udp.payload_size >= HEADER_SIZE:
+            self._quality.add_cut(packet)
+        elif network := self._networks.of(frame, packet):
+            network.receive_short(frame, packet)
+
+    def _add_foreign(self, envelope: Envelope, packet: Packet) -> None:
+        number, time, interface, data, _, _ = packet
+        name = traffic_name(interface.link_type, envelope)
+        if is_setup_traffic(envelope, data):
+            name = "FL-net version 3 set-up (unconfirmed)"
+        self._quality.foreign.add(number, time)
+        self._quality.traffic[name] += 1
+        self._last_foreign[interface.index] = time
+        if envelope.link and (arp := decode_arp(envelope.link, data)):
+            self._networks.hear_arp(
+                Wire.of(interface.index, envelope.link), arp, Mark(number, time)
+            )
+
+    def _cross_file_boundary(self, time: int) -> None:
+        self._at_file_start = False
+        last_time = self._quality.last_time
+        if last_time is not None and time - last_time > _PAUSE_BETWEEN_CAPTURES:
+            self._end_capture()
+            for network in self._networks:
+                network.start_afresh()
+
+    def _end_capture(self) -> None:
+        for network in self._networks:
+            ran_until = self._last_foreign.get(network.key.wire.interface, 0)
+            if ran_until - network.clock.now > COLD_START_SILENCE:
+                network.advance(ran_until)
+        self._last_foreign.clear()
+        self._networks.check_strays(None)
+
+    def _findings(self) -> tuple[Finding, ...]:
+        findings = [*self._ledger.findings(), *self._quality.findings(MAX_NETWORKS)]
+        for network in self._networks:
+            if count := network.copies.count:
+                evidence = counted(count, "1 copy was left out.", "{count:,} copies were left out.")
+                findings.append(
+                    tally_finding("capture.duplicate", network.key.id, network.copies, evidence)
+                )
+        findings.sort(key=lambda f: (-f.severity.rank, f.doubtful, f.first_frame, f.key))
+        return tuple(map(self._quality.with_places, findings))

@@ -1,0 +1,61 @@
+"""A sender's IP ids as a witness: did it send frames that the capture lacks?"""
+
+from enum import Enum, auto
+
+_ID_MASK = 0xFFFF
+_LARGEST_JUMP = 0x7FFF
+# Some stacks keep a counter for each destination, so a far-off unicast id is not a jump.
+_LARGEST_UNICAST_JUMP = 64
+
+
+class Witness(Enum):
+    NOTHING_MISSED = auto()
+    FRAMES_MISSED = auto()
+    CANNOT_TELL = auto()
+
+
+class IpIds:
+    """The hot path only moves `expected` on and counts `steady`; all else goes through `record`."""
+
+    __slots__ = ("_broken_at", "_irregular", "_jumped_at", "expected", "missed", "steady")
+
+    def __init__(self) -> None:
+        self.expected = -1
+        self.steady = 0
+        self.missed = 0
+        """How many ids the last jump left out."""
+        self._irregular = 0
+        self._broken_at = 0
+        self._jumped_at = 0
+
+    @property
+    def are_counted(self) -> bool:
+        return self.steady > 0 and 2 * self.steady >= self._irregular
+
+    def record(self, ip_id: int, frame: int, unicast: bool) -> bool:
+        """Returns whether this id shows that frames were missed."""
+        known = self.expected >= 0
+        skipped = (ip_id - self.expected) & _ID_MASK
+        if known and unicast and skipped > _LARGEST_UNICAST_JUMP:
+            self._broken_at = frame
+            return False
+        self.expected = (ip_id + 1) & _ID_MASK
+        if known and not skipped:
+            self.steady += 1
+            return False
+        self._broken_at = frame
+        jumped = known and skipped <= _LARGEST_JUMP and self.are_counted
+        self._irregular += known
+        if jumped:
+            self._jumped_at, self.missed = frame, skipped
+        return jumped
+
+    def restart(self) -> None:
+        """The sender may have started counting afresh."""
+        self.expected = -1
+
+    def since(self, frame: int) -> Witness:
+        """What the ids of the sender's frames after `frame` say."""
+        if self._jumped_at > frame:
+            return Witness.FRAMES_MISSED
+        return Witness.CANNOT_TELL if self._broken_at > frame else Witness.NOTHING_MISSED

@@ -1,0 +1,219 @@
+"""Cold starts, and nodes that ask to join a running ring."""
+
+from dataclasses import dataclass, field
+
+from analyzer.engine.clock import Clock
+from analyzer.engine.compatibility import is_flagged, overlaps
+from analyzer.engine.ip_ids import Witness
+from analyzer.engine.members import COLD_START_SILENCE, Members
+from analyzer.engine.node import Node
+from analyzer.engine.reporter import Mark, Reporter
+from analyzer.engine.verdicts import report_unseen_frames
+from analyzer.model.text import Text, counted
+from analyzer.model.units import MILLISECOND, milliseconds
+
+REQUEST_DELAY_A_NODE = 4 * MILLISECOND
+FIRST_TURN_DELAY = 1200 * MILLISECOND
+_TIMING_TOLERANCE = 50 * MILLISECOND
+_REQUESTS_UNTIL_IGNORED = 3
+# The node before a newcomer may already have prepared its next token.
+_PASSES_UNTIL_IGNORED = 2
+_MAX_TRIGGERS = 16
+
+
+@dataclass
+class _ColdStart:
+    triggers: list[int]
+    requests: dict[Node, Mark] = field(default_factory=dict)
+
+
+@dataclass
+class _Applicant:
+    first_request: Mark
+    requests: int = 0
+    passed_over: int = 0
+
+
+@dataclass(frozen=True)
+class _WrongStarter:
+    starter: Node
+    lowest: Node
+    at: Mark
+    is_next_in_line: bool
+
+
+class Joins:
+    def __init__(self, clock: Clock, report: Reporter, members: Members) -> None:
+        self._clock = clock
+        self._report = report
+        self._members = members
+        self._cold_start: _ColdStart | None = None
+        self._ring_has_run = False
+        self._wrong_starter: _WrongStarter | None = None
+        self.applicants: dict[Node, _Applicant] = {}
+        self.first_requests: dict[Node, Mark] = {}
+        """Of the nodes that asked before this network ever had a token."""
+        self.has_had_turns = False
+
+    @property
+    def is_cold_start(self) -> bool:
+        return self._cold_start is not None
+
+    @property
+    def awaited(self) -> Node | None:
+        """The lowest node of a cold start that another began. Its next frame decides."""
+        return self._wrong_starter.lowest if self._wrong_starter else None
+
+    @property
+    def oldest_frame(self) -> int | None:
+        marks = [*self._cold_start.requests.values()] if self._cold_start else []
+        marks += [self._wrong_starter.at] if self._wrong_starter else []
+        return min((mark.frame for mark in marks), default=None)
+
+    def trigger(self, node: Node, quiet_for: int) -> None:
+        now, cold_start = self._clock.now, self._cold_start
+        if self._ring_has_run:
+            evidence = Text(
+                "Node {node} sent a trigger {quiet:.0f} ms after the last turn.",
+                node=node.number,
+                quiet=milliseconds(quiet_for),
+            )
+            self._report("ring.restart", None, evidence, others=(node.number,))
+            self._ring_has_run = False
+        if cold_start and now - cold_start.triggers[-1] < FIRST_TURN_DELAY:
+            cold_start.triggers = [*cold_start.triggers[-_MAX_TRIGGERS:], now]
+        else:
+            self._judge_timing(None)
+            self._cold_start = _ColdStart([now])
+
+    def request(self, node: Node, ring_is_running: bool) -> None:
+        here = self._report.here()
+        if not self.has_had_turns:
+            self.first_requests.setdefault(node, here)
+        if self._cold_start is not None:
+            self._cold_start.requests.setdefault(node, here)
+        elif ring_is_running and not is_flagged(node):
+            applicant = self.applicants.setdefault(node, _Applicant(here))
+            applicant.requests += 1
+            if applicant.requests > _REQUESTS_UNTIL_IGNORED and applicant.passed_over:
+                self._report_ignored(node, applicant)
+
+    def token_passed(self, sender: Node, target: Node) -> None:
+        for node in (sender, target):
+            if self.applicants.pop(node, None):
+                node.enters("join.ignored", False)
+        span = (target.number - sender.number - 1) % 256
+        for node, applicant in self.applicants.items():
+            is_between = (node.number - sender.number - 1) % 256 < span
+            if is_between and applicant.requests >= _REQUESTS_UNTIL_IGNORED:
+                applicant.passed_over += 1
+                if applicant.passed_over >= _PASSES_UNTIL_IGNORED:
+                    self._report_ignored(node, applicant)
+
+    def cancel_cold_start(self) -> None:
+        """The clock stepped, so this cold start's times cannot be judged."""
+        if self._cold_start is not None:
+            self._cold_start = _ColdStart([self._clock.now - COLD_START_SILENCE])
+
+    def turns_resume(self, starter: Node, quiet_for: int) -> bool:
+        """The first frame of a turn after joining frames or silence. True after a cold start."""
+        cold_start = self._cold_start
+        self.has_had_turns = True
+        # A ring that runs on has ignored the trigger; its sender does not hear the ring.
+        restarted = cold_start is not None and (
+            not self._members.are_known or quiet_for > min(self._members.patience, FIRST_TURN_DELAY)
+        )
+        self._ring_has_run = True
+        if cold_start is not None and restarted:
+            delay = self._clock.now - cold_start.triggers[0]
+            if delay > FIRST_TURN_DELAY / 2:
+                self._judge_timing(delay - FIRST_TURN_DELAY)
+                self._judge_starter(starter, list(cold_start.requests), delay)
+            self.applicants.clear()
+        self._cold_start = None
+        return restarted
+
+    def settle_starter(self, lowest_spoke: bool) -> None:
+        wrong, self._wrong_starter = self._wrong_starter, None
+        if wrong is None:
+            return
+        witness = wrong.lowest.ids.since(wrong.at.frame) if lowest_spoke else Witness.CANNOT_TELL
+        if witness is Witness.FRAMES_MISSED:
+            report_unseen_frames(self._report, wrong.lowest)
+            return
+        doubt = None
+        if witness is Witness.CANNOT_TELL and wrong.is_next_in_line:
+            doubt = Text("The capture may have missed the turns before this one.")
+        evidence = Text(
+            "It took the first turn after the cold start, though node {lowest} had asked to join.",
+            lowest=wrong.lowest.number,
+        )
+        others = (wrong.lowest.number,)
+        self._report(
+            "join.first-token",
+            wrong.starter.number,
+            evidence,
+            at=wrong.at,
+            doubt=doubt,
+            others=others,
+        )
+
+    def end_all(self) -> None:
+        self._judge_timing(None)
+        self.settle_starter(lowest_spoke=False)
+        self._cold_start = None
+        self.applicants.clear()
+
+    def start_afresh(self) -> None:
+        self.end_all()
+        self._ring_has_run = False
+
+    def _judge_timing(self, first_turn_error: int | None) -> None:
+        cold_start = self._cold_start
+        if cold_start is None:
+            return
+        tolerance = _TIMING_TOLERANCE + self._clock.resolution
+        for node, at in cold_start.requests.items():
+            due = node.number * REQUEST_DELAY_A_NODE
+            delay = min(
+                (at.time - sent for sent in cold_start.triggers), key=lambda d: abs(d - due)
+            )
+            # If the first turn is off by as much, the clock stepped. If the request is seconds
+            # late, the capture missed a later trigger.
+            stepped = (
+                first_turn_error is not None and abs(delay - due - first_turn_error) < tolerance
+            )
+            if abs(delay - due) > tolerance and not stepped and delay < COLD_START_SILENCE:
+                evidence = Text(
+                    "It asked {delay:.0f} ms after the trigger; its time is {due:.0f} ms.",
+                    delay=milliseconds(delay),
+                    due=milliseconds(due),
+                )
+                self._report("join.timing", node.number, evidence, at=at)
+
+    def _judge_starter(self, starter: Node, requesters: list[Node], delay: int) -> None:
+        overlapping = {node for pair in overlaps(requesters) for node in pair[:2]}
+        lower = [
+            node
+            for node in requesters
+            if node.number < starter.number and node not in overlapping and not is_flagged(node)
+        ]
+        if not lower:
+            return
+        lowest = min(lower, key=lambda node: node.number)
+        late_by = delay - FIRST_TURN_DELAY + self._clock.resolution
+        if late_by < 0.9 * self._members.watchdog_of(lowest):  # any later, it was a reissue
+            is_next = late_by > len(lower) * max(_own_interval(node) for node in lower)
+            self._wrong_starter = _WrongStarter(starter, lowest, self._report.here(), is_next)
+
+    def _report_ignored(self, node: Node, applicant: _Applicant) -> None:
+        if node.enters("join.ignored", True):
+            evidence = Text(
+                "It sent {requests} to the running ring, and the token still passed over it.",
+                requests=counted(applicant.requests, "1 request", "{count} participation requests"),
+            )
+            self._report("join.ignored", node.number, evidence, at=applicant.first_request)
+
+
+def _own_interval(node: Node) -> int:
+    return node.header.mft * MILLISECOND // 10 if node.header else 0

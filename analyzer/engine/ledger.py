@@ -1,0 +1,130 @@
+"""Folds occurrences into findings.
+
+Doubt is worked out when findings are read, because a loss can become known long after the
+occurrences that it puts in doubt: a drop counter usually stands at the end of its file.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from analyzer.engine.losses import Losses
+from analyzer.model.findings import Finding, Occurrence
+from analyzer.model.text import Text
+from analyzer.model.units import SECOND
+from analyzer.rules.catalogue import RULES
+
+MAX_EXAMPLE_FRAMES = 20
+_MAX_SAMPLES = 64
+_MAX_OTHERS = 16
+
+_Key = tuple[str, str | None, int | None]
+
+
+class _Samples:
+    """Occurrences spread over time. When full, it keeps every other one and spaces them wider."""
+
+    __slots__ = ("_kept", "_last", "_spacing", "count")
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._kept: list[Occurrence] = []
+        self._last: Occurrence | None = None
+        self._spacing = SECOND
+
+    def add(self, occurrence: Occurrence) -> None:
+        self.count += 1
+        self._last = occurrence
+        if not self._kept or abs(occurrence.time_ns - self._kept[-1].time_ns) >= self._spacing:
+            self._kept.append(occurrence)
+            if len(self._kept) > _MAX_SAMPLES:
+                self._kept = self._kept[::2]
+                self._spacing *= 2
+
+    def first_outside(self, losses: Losses | None) -> Occurrence | None:
+        samples = [*self._kept, self._last] if self._last else []
+        return next((each for each in samples if not (losses and losses.cover(each.time_ns))), None)
+
+
+@dataclass(slots=True)
+class _Entry:
+    first: Occurrence
+    last: Occurrence
+    count: int = 0
+    frames: list[int] = field(default_factory=list)
+    others: set[int] = field(default_factory=set)
+    sure: _Samples = field(default_factory=_Samples)
+    unsure: _Samples = field(default_factory=_Samples)
+
+
+class Ledger:
+    def __init__(self, listener: Callable[[Occurrence], None] | None) -> None:
+        self._listener = listener
+        self._entries: dict[_Key, _Entry] = {}
+        self._interfaces: dict[str | None, int] = {}
+        self._losses: defaultdict[int, Losses] = defaultdict(Losses)
+
+    def add_network(self, network: str, interface: int) -> None:
+        self._interfaces[network] = interface
+
+    def add_loss(self, interface: int, start: int, end: int) -> None:
+        self._losses[interface].add(start, end)
+
+    def record(self, occurrence: Occurrence, count: int = 1) -> None:
+        key = occurrence.rule, occurrence.network, occurrence.node
+        entry = self._entries.get(key)
+        if entry is None:
+            entry = self._entries[key] = _Entry(occurrence, occurrence)
+        entry.count += count
+        # Some verdicts come late, so occurrences do not arrive in the order of their frames.
+        if occurrence.frame < entry.first.frame:
+            entry.first = occurrence
+        if occurrence.frame >= entry.last.frame:
+            entry.last = occurrence
+        if len(entry.frames) < MAX_EXAMPLE_FRAMES:
+            entry.frames.append(occurrence.frame)
+        if len(entry.others) < _MAX_OTHERS:
+            entry.others.update(occurrence.others)
+        (entry.unsure if occurrence.doubt else entry.sure).add(occurrence)
+        if occurrence.rule == "capture.gap":
+            time = occurrence.time_ns
+            self.add_loss(self._interfaces[occurrence.network], time, time)
+        if self._listener is not None:
+            self._listener(occurrence)
+
+    def findings(self) -> list[Finding]:
+        return [self._finding(entry) for entry in self._entries.values()]
+
+    def _finding(self, entry: _Entry) -> Finding:
+        first, last = entry.first, entry.last
+        firm = self._firm_occurrence(entry)
+        doubt = None
+        if firm is None:
+            doubt = first.doubt or Text(
+                "The capture lost frames within 60 s of this, and a lost frame looks the same."
+            )
+        return Finding(
+            first.rule,
+            RULES[first.rule].severity,
+            first.network,
+            first.node,
+            entry.count,
+            first.frame,
+            last.frame,
+            first.time_ns,
+            last.time_ns,
+            tuple(sorted(set(entry.frames))),
+            (firm or first).evidence,
+            doubt,
+            tuple(sorted(entry.others)),
+        )
+
+    def _firm_occurrence(self, entry: _Entry) -> Occurrence | None:
+        rule, network = RULES[entry.first.rule], entry.first.network
+        losses = self._losses.get(self._interfaces[network]) if rule.rests_on_absence else None
+        firm = entry.sure.first_outside(losses)
+        if firm is None and rule.firm_after and entry.count >= rule.firm_after:
+            nodes = sum(key[:2] == (rule.id, network) for key in self._entries)
+            if nodes == 1:
+                return entry.unsure.first_outside(losses)
+        return firm

@@ -1,0 +1,61 @@
+"""Common memory as receivers hold it. The bytes are put together only when someone asks."""
+
+from collections.abc import Callable, Iterable
+
+from analyzer.engine.blocks import Layout
+from analyzer.engine.clock import Clock
+from analyzer.engine.node import Node
+from analyzer.engine.settings import areas_of
+from analyzer.model.memory import Area, MemoryUpdate
+from dissectors.flnet.status import LKS_DATA_VALID
+
+_MAX_FORMER_AREAS = 256
+
+
+class CommonMemory:
+    def __init__(
+        self, network: str, clock: Clock, listener: Callable[[MemoryUpdate], None] | None
+    ) -> None:
+        self._network = network
+        self._clock = clock
+        self.listener = listener
+        self._former: dict[tuple[int, Area, Area], MemoryUpdate] = {}
+        """The last words of areas that their owners have since given up."""
+
+    def apply(self, node: Node, layout: Layout, packets: list[bytes]) -> None:
+        if node.update is not None and _areas(node.update[0]) != _areas(layout):
+            self._retire(node)
+        node.update = layout, packets, self._clock.frame, self._clock.now
+        self.announce(node)
+
+    def announce(self, node: Node) -> None:
+        if self.listener is not None and (update := self._decode(node)):
+            self.listener(update)
+
+    def contents(self, nodes: Iterable[Node]) -> tuple[MemoryUpdate, ...]:
+        updates = [*self._former.values(), *filter(None, map(self._decode, nodes))]
+        return tuple(sorted(updates, key=lambda update: update.frame))
+
+    def _retire(self, node: Node) -> None:
+        if update := self._decode(node):
+            key = update.node, update.area1, update.area2
+            self._former.pop(key, None)
+            self._former[key] = update
+            if len(self._former) > _MAX_FORMER_AREAS:
+                del self._former[next(iter(self._former))]
+
+    def _decode(self, node: Node) -> MemoryUpdate | None:
+        if node.update is None:
+            return None
+        layout, packets, frame, time = node.update
+        last = layout.shapes[-1]
+        if not last.declared:
+            return None
+        area1, area2 = _areas(layout)
+        valid = bool(last.header.lks & LKS_DATA_VALID)
+        data = layout.data(packets)
+        return MemoryUpdate(self._network, node.number, frame, time, area1, area2, valid, data)
+
+
+def _areas(layout: Layout) -> tuple[Area, Area]:
+    return areas_of(layout.shapes[-1].header)

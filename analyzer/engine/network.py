@@ -1,0 +1,305 @@
+"""One ring: one capture interface, VLAN and /24. Hands each frame to the trackers.
+
+`receive` is the hot path. A frame whose shape is known, whose IP id follows and whose time is
+ordinary goes straight to its turn; every other frame passes through `_admit` first.
+"""
+
+from collections.abc import Callable
+
+from analyzer.engine import settings
+from analyzer.engine.clock import Clock
+from analyzer.engine.compatibility import Compatibility
+from analyzer.engine.copies import is_copy
+from analyzer.engine.cyclic import Cyclic
+from analyzer.engine.frame_checks import LASTING_FAULTS, short_frame
+from analyzer.engine.identity import Identities
+from analyzer.engine.joins import Joins
+from analyzer.engine.members import Members
+from analyzer.engine.memory import CommonMemory
+from analyzer.engine.messages import Messages
+from analyzer.engine.node import Node
+from analyzer.engine.options import Options
+from analyzer.engine.reporter import Mark, Reporter
+from analyzer.engine.ring import Ring
+from analyzer.engine.rotations import Rotations
+from analyzer.engine.shape import JOIN_KINDS, Shape
+from analyzer.engine.tally import Tally
+from analyzer.engine.verdicts import report_unseen_frames
+from analyzer.model.findings import Occurrence
+from analyzer.model.networks import NetworkKey
+from analyzer.model.packets import Interface, Packet
+from analyzer.model.text import Text
+from analyzer.model.units import milliseconds
+from dissectors.flnet.codes import Kind
+from dissectors.flnet.frame import Frame
+from dissectors.flnet.header import NODE_NUMBERS
+from dissectors.flnet.names import decode_names
+
+
+class Network:
+    def __init__(
+        self,
+        key: NetworkKey,
+        interface: Interface,
+        first: Mark,
+        options: Options,
+        record: Callable[[Occurrence], None],
+    ) -> None:
+        self.key = key
+        self.interface = interface
+        self.nodes: dict[int, Node] = {}
+        self.clock = clock = Clock(interface.resolution_ns, *first)
+        self.report = report = Reporter(key.id, clock, record)
+        self.members = members = Members(report)
+        self.rotations = Rotations(clock, report)
+        self.joins = Joins(clock, report, members)
+        self.ring = Ring(clock, report, members, self.rotations, self._on_rotation)
+        self.memory = CommonMemory(key.id, clock, options.on_memory)
+        self.messages = Messages(clock, report, self.ring, options, self.node)
+        self.identities = Identities(clock, report)
+        self.copies = Tally()
+        self._cyclic = Cyclic(clock, report, self.ring, self.memory, self.messages.receive_acks)
+        self._settings = settings.Settings(clock, report)
+        self._compatibility = Compatibility(members, report)
+        self._flowing = False
+        """The last frame belonged to a turn."""
+        self._last_turn = first
+        """Kept up to date only while not flowing."""
+        self._is_silent = True
+
+    def node(self, number: int) -> Node:
+        node = self.nodes.get(number)
+        if node is None:
+            node = self.nodes[number] = Node(number)
+        return node
+
+    def receive(self, shape: Shape, packet: Packet, ip_id: int, seq: int, rct: int) -> None:
+        node, clock, ring = shape.node, self.clock, self.ring
+        ids, time = node.ids, packet[1]
+        if (
+            shape.epoch is node.epoch
+            and ip_id == ids.expected
+            and clock.finest_step <= time - clock.now <= self.members.patience
+            and self._flowing
+        ):
+            clock.frame, clock.now = packet[0], time
+            ids.expected = (ip_id + 1) & 0xFFFF
+            ids.steady += 1
+            node.frames += 1
+            node.recent.append(packet)
+            if node is not ring.sender:
+                ring.begin_turn(node)
+        elif not self._admit(shape, packet, ip_id, seq):
+            return
+        if shape.is_block:
+            self._cyclic.add_block(node, shape, packet[3])
+        if shape.is_token:
+            layout = node.turn.layout
+            if layout is None:
+                self._cyclic.end_unwhole_turn(node, shape)
+                layout = node.turn.layout
+            if layout is not None and layout.mode != node.mode:
+                node.mode, self.members.changed = layout.mode, True
+            if self.joins.applicants:
+                self.joins.token_passed(node, shape.target)
+            ring.pass_token(node, shape.target, rct)
+        elif shape.is_message:
+            self.messages.receive(shape, packet[3], seq, rct)
+
+    def receive_short(self, frame: Frame, packet: Packet) -> None:
+        """A datagram that ends inside the header."""
+        node = self.node(frame.sender(packet[3]))
+        if is_copy(node, frame, packet, self.clock):
+            self.copies.add(packet[0], packet[1])
+            return
+        self._keep_time(packet[0], packet[1], in_turn=False)
+        node.recent.append(packet)
+        node.ids.record(frame.ip.id, packet[0], unicast=False)
+        fault = short_frame(frame)
+        self.report(fault.rule, node.number, fault.evidence)
+        if node is self.ring.holder:
+            if node is not self.ring.sender:
+                self.ring.begin_turn(node)
+            node.turn.spoiled = True
+
+    def advance(self, time: int) -> None:
+        """Nothing has arrived on this network up to `time`."""
+        self._pause()
+        self._check_silence(time, has_ended=False)
+        self.messages.transactions.expire(time)
+
+    def start_afresh(self) -> None:
+        """What comes next is another capture of the same network."""
+        self.finish()
+        self.ring.lose_track()
+        self.members.forget()
+        self.joins.start_afresh()
+        self.messages.sequences.forget_all()
+        for node in self.nodes.values():
+            node.ids.restart()
+            node.missed = 0
+        self._flowing, self._is_silent = False, True
+
+    def finish(self) -> None:
+        self.ring.disputes.end_all()
+        self.joins.end_all()
+        self._compatibility.check_members()
+        self.messages.transactions.expire(self.clock.now)
+        self.messages.transactions.close_all()
+
+    def open_frames(self) -> list[int]:
+        """The frames on which a verdict is still to come."""
+        oldest_request = next(iter(self.messages.transactions.waiting), None)
+        frames = (
+            self.ring.disputes.oldest_frame,
+            oldest_request and oldest_request.first_message.frame,
+            self.joins.oldest_frame,
+        )
+        return [frame for frame in frames if frame]
+
+    def _admit(self, shape: Shape, packet: Packet, ip_id: int, seq: int) -> bool:
+        """The slow path. True if the frame is part of a turn, which has then begun."""
+        node, ring = shape.node, self.ring
+        number, time = packet[:2]
+        if ip_id != node.ids.expected and is_copy(node, shape.frame, packet, self.clock):
+            self.copies.add(number, time)
+            return False
+        node.frames += 1
+        quiet_for = self._keep_time(number, time, shape.in_turn)
+        if shape.epoch is not node.epoch and not self._inspect(shape, packet[3]):
+            return False
+        node.recent.append(packet)
+        if shape.kind in JOIN_KINDS:
+            node.ids.restart()
+        if node.ids.record(ip_id, number, shape.is_unicast) and node.missed and node.member:
+            report_unseen_frames(self.report, node)
+        if not shape.in_turn:
+            self._receive_outside_turn(shape, seq, quiet_for or 0)
+            return False
+        if quiet_for is not None:
+            self._resume(node, quiet_for)
+        if node is self.joins.awaited:
+            self.joins.settle_starter(lowest_spoke=True)
+        if node is not ring.sender:
+            ring.begin_turn(node)
+        if any(fault.rule in ("frame.malformed", "frame.port") for fault in shape.faults):
+            node.turn.spoiled |= not shape.is_message
+        return True
+
+    def _inspect(self, shape: Shape, packet: bytes) -> bool:
+        """Check a shape that is new, or new since its sender changed. False for a twin's frame."""
+        node, ring = shape.node, self.ring
+        node.first_frame = node.first_frame or self.clock.frame
+        self._report_faults(shape)
+        has_floor = node is ring.holder and ring.sender is None
+        if node.number in NODE_NUMBERS and not self.identities.accepts(node, shape, has_floor):
+            return False
+        tells_settings = shape.is_token or shape.is_block or shape.kind in JOIN_KINDS
+        if tells_settings and node.number in NODE_NUMBERS and settings.differs(node, shape):
+            self._adopt_settings(shape)
+        if shape.kind in JOIN_KINDS:
+            names = decode_names(shape.data(packet))
+            node.names = names if names and any(names) else node.names
+        elif shape.in_turn and all(fault.setting for fault in shape.faults):
+            shape.epoch = node.epoch
+        return True
+
+    def _report_faults(self, shape: Shape) -> None:
+        node = shape.node
+        wrong_settings = {fault.setting for fault in shape.faults}
+        for setting in LASTING_FAULTS:
+            if setting in node.states and setting not in wrong_settings:
+                node.enters(setting, False)
+                node.recheck_shapes()
+        for fault in shape.faults:
+            if fault.setting is None or node.enters(fault.setting, True):
+                self.report(fault.rule, node.number, fault.evidence)
+                if fault.setting:
+                    node.recheck_shapes()
+
+    def _adopt_settings(self, shape: Shape) -> None:
+        node = shape.node
+        if settings.has_restarted(node, shape):
+            node.ids.restart()
+            self.messages.sequences.forget(node.number)
+        self._settings.adopt(node, shape, quietly=self.identities.is_contested(node))
+        self._compatibility.check_flag(node)
+        if node.member:
+            self.members.refresh()
+
+    def _receive_outside_turn(self, shape: Shape, seq: int, quiet_for: int) -> None:
+        node = shape.node
+        if node.number not in NODE_NUMBERS:
+            return
+        if shape.kind is Kind.TRIGGER:
+            self.joins.trigger(node, quiet_for)
+        elif shape.kind is Kind.PARTICIPATION:
+            # It has left the ring by its own account, so passing over it is no fault.
+            node.regular = False
+            self.messages.sequences.forget(node.number)
+            ring_is_running = not self._is_silent
+            self.joins.request(node, ring_is_running)
+            if ring_is_running and not self.joins.is_cold_start:
+                self.ring.expect_newcomer(node)
+        else:  # a code that we do not know may or may not use up a number
+            self.messages.sequences.add_loose(node.number, shape.header.dst, seq)
+
+    def _keep_time(self, number: int, time: int, in_turn: bool) -> int | None:
+        """Move the clock. Returns the time since the last turn, or None if turns just go on."""
+        was_flowing = self._flowing
+        self._pause()
+        stepped_back = self.clock.move_to(number, time)
+        if stepped_back:
+            evidence = Text("Time went back by {step:.3f} ms.", step=milliseconds(stepped_back))
+            self.report("capture.clock", None, evidence)
+            self._lose_track()
+            self.joins.cancel_cold_start()
+            self._last_turn = self.report.here()
+        self._check_silence(self.clock.now, has_ended=True)
+        if was_flowing and in_turn and not self._is_silent:
+            self._flowing = True
+            return None
+        return self.clock.now - self._last_turn.time
+
+    def _pause(self) -> None:
+        if self._flowing:
+            self._flowing, self._last_turn = False, self.report.here()
+
+    def _check_silence(self, time: int, has_ended: bool) -> None:
+        quiet_for = time - self._last_turn.time
+        if self._is_silent or quiet_for <= self.members.patience + self.clock.resolution:
+            return
+        self._is_silent = True
+        if self.members.are_known and not self.joins.is_cold_start:
+            template = (
+                "No node took a turn for {quiet:,.0f} ms after frame {frame}; all watchdogs (TW) "
+                "together are {limit:,.0f} ms."
+                if has_ended
+                else "No node has taken a turn since frame {frame}, for {quiet:,.0f} ms or more; "
+                "all watchdogs (TW) together are {limit:,.0f} ms."
+            )
+            evidence = Text(
+                template,
+                quiet=milliseconds(quiet_for),
+                frame=self._last_turn.frame,
+                limit=milliseconds(self.members.patience),
+            )
+            self.report("ring.silence", None, evidence, at=self._last_turn)
+        self._lose_track()
+
+    def _lose_track(self) -> None:
+        self.ring.lose_track()
+        self.messages.transactions.stop_timing()
+
+    def _resume(self, starter: Node, quiet_for: int) -> None:
+        self._flowing, self._is_silent = True, False
+        if self.joins.turns_resume(starter, quiet_for):
+            self._lose_track()
+            self.members.are_known = False
+            if awaited := self.joins.awaited:
+                awaited.recheck_shapes()
+
+    def _on_rotation(self) -> None:
+        if self.members.changed:
+            self._compatibility.check_members()
+        self.messages.transactions.expire(self.clock.now)

@@ -1,0 +1,83 @@
+"""The networks of a capture, and the checks that look across those on one wire."""
+
+from collections.abc import Iterator
+
+from analyzer.engine.ledger import Ledger
+from analyzer.engine.members import COLD_START_SILENCE
+from analyzer.engine.network import Network
+from analyzer.engine.options import Options
+from analyzer.engine.reporter import Mark
+from analyzer.model.networks import NetworkKey, Wire
+from analyzer.model.packets import Packet
+from analyzer.model.text import Text
+from dissectors.flnet.frame import Frame
+from dissectors.inet import Arp, ip_text
+
+MAX_NETWORKS = 64
+_MAX_EARLY_CLAIMS = 1024
+
+
+class Networks:
+    def __init__(self, ledger: Ledger, options: Options) -> None:
+        self._ledger = ledger
+        self._options = options
+        self._by_key: dict[NetworkKey, Network] = {}
+        self._early_claims: dict[tuple[Wire, bytes], tuple[bytes, Mark]] = {}
+        """ARP for addresses that no node has used yet."""
+
+    def __iter__(self) -> Iterator[Network]:
+        return iter(self._by_key.values())
+
+    def of(self, frame: Frame, packet: Packet) -> Network | None:
+        """The frame's network; None once there are too many."""
+        number, time, interface = packet[:3]
+        key = NetworkKey(Wire.of(interface.index, frame.link), frame.ip.src[:3])
+        network = self._by_key.get(key)
+        if network is None and len(self._by_key) < MAX_NETWORKS:
+            self._ledger.add_network(key.id, interface.index)
+            network = Network(
+                key, interface, Mark(number, time), self._options, self._ledger.record
+            )
+            self._by_key[key] = network
+        if network and (claim := self._early_claims.pop((key.wire, frame.ip.src), None)):
+            mac, at = claim
+            if mac != frame.link.src_mac and frame.link.src_mac:
+                network.identities.hear_arp(network.node(frame.sender(packet[3])), mac, at)
+        return network
+
+    def hear_arp(self, wire: Wire, arp: Arp, at: Mark) -> None:
+        network = self._by_key.get(NetworkKey(wire, arp.sender_ip[:3]))
+        node = network.nodes.get(arp.sender_ip[3]) if network else None
+        if network and node and node.ip == arp.sender_ip:
+            if node.mac is not None:
+                network.identities.hear_arp(node, arp.sender_mac, at)
+            return
+        if len(self._early_claims) == _MAX_EARLY_CLAIMS:
+            del self._early_claims[next(iter(self._early_claims))]
+        self._early_claims[wire, arp.sender_ip] = arp.sender_mac, at
+
+    def check_strays(self, now: int | None) -> None:
+        """Find nodes that ask to join from a subnet of their own, beside a ring on their wire.
+
+        A second ring looks the same until its first turn, so wait for that unless `now` is None.
+        """
+        for network in self:
+            rings = [
+                other
+                for other in self
+                if other.key.wire == network.key.wire and other.joins.has_had_turns
+            ]
+            if rings and not network.joins.has_had_turns:
+                self._report_strays(network, rings[0], now)
+
+    @staticmethod
+    def _report_strays(network: Network, ring: Network, now: int | None) -> None:
+        for node, at in network.joins.first_requests.items():
+            is_due = now is None or now - at.time > COLD_START_SILENCE
+            if is_due and node.enters("other subnet", True):
+                evidence = Text(
+                    "It asks to join from {ip}, but the ring on its wire is {subnet}.",
+                    ip=ip_text(node.ip),
+                    subnet=ring.key.subnet,
+                )
+                network.report("join.address", node.number, evidence, at=at)

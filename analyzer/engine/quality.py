@@ -1,0 +1,133 @@
+"""The quality of the capture as a whole: its files, its drop counters, and what is not FL-net."""
+
+from bisect import bisect_right
+from collections import Counter
+from dataclasses import replace
+
+from analyzer.engine.ledger import Ledger
+from analyzer.engine.tally import Tally
+from analyzer.model.findings import Finding, Occurrence, Place
+from analyzer.model.packets import Damage, Drops, FileStart, Packet
+from analyzer.model.results import CaptureReport
+from analyzer.model.text import Text, counted
+from analyzer.rules.catalogue import RULES
+from analyzer.rules.diagnosis import name_traffic
+
+
+def tally_finding(rule: str, network: str | None, tally: Tally, evidence: Text) -> Finding:
+    (first_frame, first_time), last_frame = tally.first, tally.last_frame
+    return Finding(
+        rule,
+        RULES[rule].severity,
+        network,
+        None,
+        tally.count,
+        first_frame,
+        last_frame,
+        first_time,
+        tally.last_time,
+        (first_frame,),
+        evidence,
+    )
+
+
+class Quality:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self.packets = 0
+        self.last_frame = 0
+        self.last_time: int | None = None
+        self.foreign = Tally()
+        self.traffic: Counter[str] = Counter()
+        self.cut = Tally()
+        self.shortest_cut = 0
+        self.unfollowed = Tally()
+        self._files: list[FileStart] = []
+        self._span: tuple[int, int] | None = None
+        self._file_span: tuple[int, int] | None = None
+        self._untimed_drops: dict[int, int | None] = {}
+        """By interface: when the counting began, if we know."""
+
+    def add_packets(self, packets: list[Packet]) -> None:
+        self.packets += len(packets)
+        self.last_frame, self.last_time = packets[-1][:2]
+        times = [packet[1] for packet in packets]
+        first, last = min(times), max(times)
+        self._span = _widen(self._span, first, last)
+        self._file_span = _widen(self._file_span, first, last)
+        self._spread_untimed_drops()
+
+    def add_cut(self, packet: Packet) -> None:
+        size = len(packet[3])
+        self.shortest_cut = min(size, self.shortest_cut or size)
+        self.cut.add(packet[0], packet[1])
+
+    def start_file(self, start: FileStart) -> None:
+        self._files.append(start)
+        self._file_span = None
+        self._untimed_drops.clear()
+
+    def add_drops(self, drops: Drops) -> None:
+        evidence = counted(
+            drops.count,
+            "The capture's own counter says that 1 packet was dropped.",
+            "The capture's own counter says that {count:,} packets were dropped.",
+        )
+        self._record("capture.drops", evidence)
+        if drops.start_ns is not None and drops.end_ns is not None:
+            self._ledger.add_loss(drops.interface, drops.start_ns, drops.end_ns)
+        else:
+            self._untimed_drops[drops.interface] = drops.start_ns
+            self._spread_untimed_drops()
+
+    def add_damage(self, damage: Damage) -> None:
+        self._record("capture.truncated", damage.describe(self._files[-1].name))
+
+    def findings(self, network_limit: int) -> list[Finding]:
+        foreign = Text(
+            "Not FL-net: {traffic}.", traffic=name_traffic(tuple(self.traffic.most_common()))
+        )
+        cut = Text("Frames were cut to as little as {size} bytes.", size=self.shortest_cut)
+        limit = Text(
+            "Only the first {limit} networks were analyzed; {count:,} frames of others were not.",
+            limit=network_limit,
+            count=self.unfollowed.count,
+        )
+        tallies = (
+            ("capture.foreign", self.foreign, foreign),
+            ("capture.snaplen", self.cut, cut),
+            ("capture.limit", self.unfollowed, limit),
+        )
+        return [
+            tally_finding(rule, None, tally, text) for rule, tally, text in tallies if tally.count
+        ]
+
+    def with_places(self, finding: Finding) -> Finding:
+        first, last = self._place(finding.first_frame), self._place(finding.last_frame)
+        return replace(finding, first_place=first, last_place=last)
+
+    def report(self, frames: int, settled_frame: int) -> CaptureReport:
+        start, end = self._span or (None, None)
+        names = tuple(file.name for file in self._files)
+        traffic = tuple(self.traffic.most_common())
+        return CaptureReport(names, self.packets, frames, start, end, traffic, settled_frame)
+
+    def _place(self, frame: int) -> Place | None:
+        index = bisect_right(self._files, frame, key=lambda file: file.first_number) - 1
+        if index < 0:
+            return None
+        return Place(self._files[index].name, frame - self._files[index].first_number + 1)
+
+    def _spread_untimed_drops(self) -> None:
+        if self._file_span is not None:
+            first, last = self._file_span
+            for interface, began in self._untimed_drops.items():
+                self._ledger.add_loss(interface, min(first, began or first), last)
+
+    def _record(self, rule: str, evidence: Text) -> None:
+        time = self.last_time or 0
+        self._ledger.record(Occurrence(rule, None, None, self.last_frame, time, evidence))
+
+
+def _widen(span: tuple[int, int] | None, first: int, last: int) -> tuple[int, int]:
+    return (first, last) if span is None else (min(span[0], first), max(span[1], last))

@@ -1,0 +1,205 @@
+"""Follows the token.
+
+A turn begins with a node's first frame and ends with its token. When the sender is not the holder:
+
+- the holder's watchdog has run out and the sender is next in line: a reissue (`token.timeout`);
+- otherwise we cannot tell yet, and `disputes` decides later.
+
+The ring is *learned* once the token reaches a node for the second time. Until then nobody is
+blamed, and the same holds after every break in the capture.
+"""
+
+from collections.abc import Callable
+
+from analyzer.engine.clock import Clock
+from analyzer.engine.disputes import ALMOST_A_ROTATION, Disputes, Stall
+from analyzer.engine.ip_ids import Witness
+from analyzer.engine.members import Members
+from analyzer.engine.node import Node
+from analyzer.engine.pace import TURNS_JUDGED_TOGETHER, Pace
+from analyzer.engine.reporter import Mark, Reporter
+from analyzer.engine.rotations import Rotations
+from analyzer.engine.verdicts import TokenVerdicts
+from analyzer.model.text import Text
+from dissectors.flnet.header import NODE_NUMBERS
+
+_TIMER_TOLERANCE = 0.9  # a node's watchdog timer may run a little fast
+
+
+class Ring:
+    def __init__(
+        self,
+        clock: Clock,
+        report: Reporter,
+        members: Members,
+        rotations: Rotations,
+        on_rotation: Callable[[], None],
+    ) -> None:
+        self._clock = clock
+        self._members = members
+        self._rotations = rotations
+        self._on_rotation = on_rotation
+        self._verdicts = TokenVerdicts(clock, report, members, rotations)
+        self._pace = Pace(clock, report)
+        self.disputes = Disputes(clock, report, members, rotations, self._settle_timeouts)
+        self.learned = False
+        self.holder: Node | None = None
+        self.sender: Node | None = None
+        """The holder, once it has begun its turn."""
+        self.passer: Node | None = None
+        """Who passed the current token; None if the holder took it."""
+        self._granted_frame = 0
+        self._granted_at = 0
+        self._is_presumed = False
+        """The holder sent early, and nothing says that it has a token at all."""
+        self._meets_rival = False
+
+    def lose_track(self) -> None:
+        """The capture broke off, or its clock did: what is under way cannot be judged."""
+        self.disputes.end_all()
+        self._members.lose_sight()
+        self._rotations.void()
+        self.holder = self.sender = self.passer = None
+        self.learned = self._is_presumed = self._meets_rival = False
+
+    def begin_turn(self, node: Node) -> None:
+        if self.disputes.are_open and self.disputes.has_own_token(node, self.holder):
+            self._follow(node, judged=False, resume=True)
+        elif node is self.holder and not self._meets_rival:
+            clock = self._clock
+            node.turn.begin(self._granted_frame, self._granted_at, clock.frame, self.learned, True)
+            node.wait_total += clock.now - self._granted_at
+            node.wait_due += self._members.frame_interval
+            node.waits += 1
+            self.sender = node
+            if not node.waits % TURNS_JUDGED_TOGETHER:
+                self._pace.judge(node)
+        elif node is self.holder or self.holder is None:
+            self._follow(node, judged=False)
+        else:
+            self._take_over(node, self.holder)
+
+    def pass_token(self, node: Node, target: Node, rct: int) -> None:
+        clock, turn = self._clock, node.turn
+        node.tokens += 1
+        if turn.timed:
+            hold = clock.now - turn.granted_at
+            if hold <= node.watchdog or self._verdicts.long_hold(node, hold, turn.judged):
+                node.holds += 1
+                node.hold_total += hold
+                if hold > node.longest_hold:
+                    node.longest_hold = hold
+        if self.disputes.are_open:
+            self._pass_in_dispute(node, target)
+        if not (self.learned and node.regular and target is node.successor):
+            self._pass_unusually(node, target)
+        turn.is_open = target.turn.is_open = self._is_presumed = False
+        self.holder, self.sender, self.passer = target, None, node
+        self._granted_frame, self._granted_at = clock.frame, clock.now
+        if target.number not in NODE_NUMBERS:
+            self.holder = None
+            self._rotations.void()
+        elif target.number <= node.number:
+            self._wrap(rct)
+
+    def could_hide_rotation(self, node: Node) -> bool:
+        """Whether the node's turn has lasted long enough to be two turns with a loss between."""
+        length = self._clock.now - node.turn.granted_at + self._clock.resolution
+        return length > node.usual_hold + self._rotations.recent_shortest / 2
+
+    def _pass_in_dispute(self, node: Node, target: Node) -> None:
+        self._meets_rival = self.disputes.is_rival(target) and target.turn.is_open
+        overdue_since = self.disputes.token_passed(node, target)
+        if overdue_since is not None:
+            self._verdicts.long_hold(node, self._clock.now - overdue_since, self.learned)
+
+    def _pass_unusually(self, node: Node, target: Node) -> None:
+        members, was_learned = self._members, self.learned
+        if not was_learned and (node.regular or target.regular):
+            self.learned = members.are_known = True
+        if not node.regular:
+            members.took_turn(node, is_newcomer=self._verdicts.is_newcomer(node, was_learned))
+        if target.number in NODE_NUMBERS and target is not node.successor:
+            for skipped in members.between(node, target):
+                if skipped is not node:
+                    self._verdicts.passed_over(node, skipped, target, was_learned)
+
+    def _follow(self, node: Node, judged: bool, resume: bool = False) -> None:
+        """Make the node the holder, though we saw no token reach it."""
+        clock = self._clock
+        if resume and node.turn.is_open:
+            node.turn.timed = False
+        else:
+            since = self._granted_frame if judged else clock.frame
+            node.turn.begin(since, clock.now, clock.frame, judged, timed=False)
+        self.holder = self.sender = node
+        self.passer = None
+        self._granted_frame, self._granted_at = clock.frame, clock.now
+        self._is_presumed = self._meets_rival = False
+
+    def _take_over(self, taker: Node, holder: Node) -> None:
+        clock = self._clock
+        granted, here = Mark(self._granted_frame, self._granted_at), Mark(clock.frame, clock.now)
+        waited = clock.now - granted.time
+        passed_over = [holder, *self._members.between(holder, taker)]
+        silent = [] if self._is_presumed else self._timed_out(passed_over, waited)
+        trusted = self.learned and not self.disputes.has_second_token
+        stall = Stall(holder, granted, taker, here, silent, trusted, self._rotations.wraps)
+        crosses_wrap = taker.number <= holder.number
+        if self._is_reissue(stall, passed_over):
+            self._verdicts.timeouts(stall, None, self.passer)
+            self.disputes.expect_late_turn(holder, granted.time)
+            self._follow(taker, judged=self.learned)
+            if crosses_wrap:
+                self._wrap(None)
+            return
+        for node in passed_over:
+            node.regular = False
+        if crosses_wrap or waited > ALMOST_A_ROTATION * self._rotations.recent_shortest:
+            self._rotations.void()
+        self.disputes.add_stall(stall)
+        self._follow(taker, judged=False)
+        self._is_presumed = not silent
+        if silent and crosses_wrap:
+            self._wrap(None)
+
+    def _timed_out(self, passed_over: list[Node], waited: int) -> list[Node]:
+        """Those of the nodes whose watchdogs, one after another, fit into the wait."""
+        remaining = (waited + self._clock.resolution) / _TIMER_TOLERANCE
+        for count, node in enumerate(passed_over):
+            remaining -= self._members.watchdog_of(node)
+            if remaining < 0:
+                # Our count of their misses may lag behind the ring's, which has dropped them.
+                explained = all(later.missed for later in passed_over[count:])
+                return passed_over[: count if explained else min(count, 1)]
+        return passed_over
+
+    def _is_reissue(self, stall: Stall, passed_over: list[Node]) -> bool:
+        """Whether the wait was a timeout beyond doubt, and not turns that the capture missed."""
+        silent, resolution = stall.silent, self._clock.resolution
+        if not silent or not all(node.missed for node in passed_over[len(silent) :]):
+            return False
+        waited = stall.taken.time - stall.granted.time
+        unseen_turns = sum(node.usual_hold for node in passed_over) + self._members.frame_interval
+        if waited - resolution <= 1.25 * unseen_turns:
+            return False
+        if waited < ALMOST_A_ROTATION * self._rotations.recent_shortest:
+            return True
+        # It is long enough for a whole lost rotation, which the taker's own ids would show.
+        witness = stall.taker.ids.since(stall.granted.frame)
+        due = sum(map(self._members.watchdog_of, silent))
+        return witness is Witness.NOTHING_MISSED or (
+            witness is Witness.CANNOT_TELL and waited - resolution < 2 * due
+        )
+
+    def _settle_timeouts(self, stall: Stall, doubt: Text | None) -> None:
+        self._verdicts.timeouts(stall, doubt, None)
+
+    def _wrap(self, rct: int | None) -> None:
+        self._rotations.wrap(rct)
+        if self.disputes.are_open:
+            self.disputes.end_old_stalls()
+        self._on_rotation()
+
+    def expect_newcomer(self, node: Node) -> None:
+        self._verdicts.expect_newcomer(node)

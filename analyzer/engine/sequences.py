@@ -1,0 +1,139 @@
+"""Checks each sender's message numbers (SEQ).
+
+Makers count 1:1 messages either for each peer or with one counter for all, so a number is in order
+if it follows by either way. Some messages may or may not use up a number, such as a response that
+repeats its request's SEQ. These are *loose*: never judged, but allowed as a predecessor.
+"""
+
+from dataclasses import dataclass, field
+
+from analyzer.engine.clock import Clock
+from analyzer.engine.ip_ids import Witness
+from analyzer.engine.node import Node
+from analyzer.engine.reporter import Reporter
+from analyzer.engine.verdicts import report_unseen_frames
+from analyzer.model.text import Text
+from dissectors.flnet.header import EVERYONE
+
+MAX_RESENDS = 3
+_MASK = 0xFFFF_FFFF
+
+
+@dataclass(slots=True)
+class _Stream:
+    """The messages from one node to one peer."""
+
+    seq: int
+    highest: int
+    frame: int
+    resends: int = 0
+
+
+@dataclass(slots=True)
+class _Sender:
+    v_seq: int
+    streams: dict[int, _Stream] = field(default_factory=dict)
+    loose: dict[int, int] = field(default_factory=dict)
+    last: int | None = None
+    last_unicast: int | None = None
+    last_loose: int | None = None
+
+
+class Sequences:
+    def __init__(self, clock: Clock, report: Reporter) -> None:
+        self._clock = clock
+        self._report = report
+        self._senders: dict[int, _Sender] = {}
+
+    def forget_all(self) -> None:
+        self._senders.clear()
+
+    def forget(self, node: int) -> None:
+        """The node starts afresh, and its peers may restart their counters for it as well."""
+        self._senders.pop(node, None)
+        for sender in self._senders.values():
+            sender.streams.pop(node, None)
+
+    def add_loose(self, node: int, peer: int, seq: int) -> None:
+        if sender := self._senders.get(node):
+            sender.loose[peer] = sender.last_loose = seq
+
+    def is_resend(self, node: int, peer: int, v_seq: int, seq: int) -> bool:
+        sender = self._senders.get(node)
+        stream = sender.streams.get(peer) if sender and sender.v_seq == v_seq else None
+        return stream is not None and stream.seq == seq
+
+    def follows_last(self, node: int, peer: int, seq: int) -> bool:
+        sender = self._senders.get(node)
+        stream = sender.streams.get(peer) if sender else None
+        return stream is not None and _follows(seq, stream.seq)
+
+    def count(self, node: Node, peer: int, v_seq: int, seq: int) -> None:
+        sender = self._senders.get(node.number)
+        if sender is None or sender.v_seq != v_seq:
+            sender = self._senders[node.number] = _Sender(v_seq)
+        stream = sender.streams.get(peer)
+        if stream is None:
+            stream = sender.streams[peer] = _Stream(seq, seq, 0)
+        elif seq == stream.seq:
+            self._report_resend(node, peer, stream)
+            return
+        elif not _follows(seq, stream.seq):
+            self._judge_break(node, peer, sender, stream, seq)
+        stream.seq, stream.frame, stream.resends = seq, self._clock.frame, 0
+        if _is_before(stream.highest, seq):
+            stream.highest = seq
+        sender.last = seq
+        if peer != EVERYONE:
+            sender.last_unicast = seq
+
+    def _report_resend(self, node: Node, peer: int, stream: _Stream) -> None:
+        stream.resends += 1
+        values = {"peer": _peer_name(peer), "seq": stream.seq}
+        evidence = Text("It sent SEQ {seq} to {peer} again.", **values)
+        self._report("message.retransmit", node.number, evidence, others=_others(peer))
+        if stream.resends == MAX_RESENDS + 1:
+            evidence = Text("It sent SEQ {seq} to {peer} again more than three times.", **values)
+            self._report("message.retries", node.number, evidence, others=_others(peer))
+
+    def _judge_break(
+        self, node: Node, peer: int, sender: _Sender, stream: _Stream, seq: int
+    ) -> None:
+        evidence = Text(
+            "SEQ to {peer} went from {old} to {new}.",
+            peer=_peer_name(peer),
+            old=stream.seq,
+            new=seq,
+        )
+        if _is_before(seq, stream.seq):
+            self._report("message.seq-order", node.number, evidence, others=_others(peer))
+            return
+        predecessors = (
+            stream.highest,
+            sender.last,
+            sender.last_unicast,
+            sender.last_loose,
+            sender.loose.get(peer),
+        )
+        if any(before is not None and _follows(seq, before) for before in predecessors):
+            return
+        if node.ids.since(stream.frame) is Witness.FRAMES_MISSED:
+            report_unseen_frames(self._report, node)
+        else:
+            self._report("message.seq-gap", node.number, evidence, others=_others(peer))
+
+
+def _follows(seq: int, before: int) -> bool:
+    return seq == (before + 1) & _MASK or (before == _MASK and seq == 1)
+
+
+def _is_before(seq: int, other: int) -> bool:
+    return (seq - other) & _MASK > _MASK // 2
+
+
+def _peer_name(peer: int) -> Text:
+    return Text("everyone") if peer == EVERYONE else Text("node {node}", node=peer)
+
+
+def _others(peer: int) -> tuple[int, ...]:
+    return () if peer == EVERYONE else (peer,)

@@ -1,0 +1,66 @@
+"""Turns the trackers' state into result records. It changes nothing, so it can run at any time."""
+
+from analyzer.engine.network import Network
+from analyzer.engine.node import Node
+from analyzer.model.results import NetworkReport, NodeReport
+from analyzer.model.units import milliseconds
+from dissectors.flnet.status import uls_states
+from dissectors.inet import ip_text
+from dissectors.link import mac_text
+
+
+def summarize(network: Network) -> NetworkReport:
+    key, members = network.key, network.members
+    heard = [node for _, node in sorted(network.nodes.items()) if node.frames]
+    interface = network.interface.name
+    if interface is None and key.wire.interface:
+        interface = str(key.wire.interface)
+    return NetworkReport(
+        id=key.id,
+        subnet=key.subnet,
+        vlans=key.wire.vlans,
+        interface=interface,
+        frames=sum(node.frames for node in heard),
+        token_mode=_token_mode(members.nodes) or _token_mode(heard),
+        rotation=network.rotations.statistics(),
+        rotation_series=network.rotations.series(),
+        rct_ms=network.rotations.rct or None,
+        frame_interval_ms=milliseconds(members.frame_interval) if members.nodes else None,
+        paced_by=tuple(node.number for node in members.pacers()),
+        messages=network.messages.counts,
+        nodes=tuple(_summarize_node(node, network) for node in heard),
+        memory=network.memory.contents(heard),
+    )
+
+
+def _token_mode(nodes: list[Node]) -> str | None:
+    modes = {node.mode for node in nodes if node.mode}
+    return "mixed" if len(modes) > 1 else next(iter(modes), None)
+
+
+def _summarize_node(node: Node, network: Network) -> NodeReport:
+    header = node.header
+    # The capture may end in the middle of a node's first turn.
+    is_taking_turn = node is network.ring.sender and bool(node.turn.shapes)
+    return NodeReport(
+        node=node.number,
+        in_ring=node.member or is_taking_turn,
+        tokens=node.tokens,
+        frames=node.frames,
+        ip=ip_text(node.ip) if node.ip else None,
+        mac=mac_text(node.mac) if node.mac else None,
+        name=node.names.name or None,
+        vendor=node.names.vendor or None,
+        model=node.names.model or None,
+        area1=node.areas[0],
+        area2=node.areas[1],
+        token_mode=node.mode,
+        states=() if node.uls is None else uls_states(node.uls),
+        uls=node.uls,
+        lks=header.lks if header else None,
+        tw_ms=header.tw if header else None,
+        mft_ms=header.mft / 10 if header else None,
+        hold_mean_ms=milliseconds(node.hold_total / node.holds) if node.holds else None,
+        hold_max_ms=milliseconds(node.longest_hold) if node.holds else None,
+        wait_mean_ms=milliseconds(node.wait_total / node.waits) if node.waits else None,
+    )

@@ -1,0 +1,114 @@
+"""Puts the ring tracker's facts into findings: timeouts, long holds and skipped members."""
+
+from analyzer.engine.clock import Clock
+from analyzer.engine.compatibility import is_flagged
+from analyzer.engine.disputes import Stall
+from analyzer.engine.ip_ids import Witness
+from analyzer.engine.members import Members
+from analyzer.engine.node import Node
+from analyzer.engine.reporter import Reporter
+from analyzer.engine.rotations import Rotations
+from analyzer.model.text import Text
+from analyzer.model.units import milliseconds
+
+
+def report_unseen_frames(report: Reporter, node: Node) -> None:
+    evidence = Text(
+        "Node {node}'s IP id jumped by {count}, so it sent frames that are not in the capture.",
+        node=node.number,
+        count=node.ids.missed + 1,
+    )
+    report.gap(evidence)
+
+
+class TokenVerdicts:
+    def __init__(
+        self, clock: Clock, report: Reporter, members: Members, rotations: Rotations
+    ) -> None:
+        self._clock = clock
+        self._report = report
+        self._members = members
+        self._rotations = rotations
+        self._newcomers: set[Node] = set()
+
+    def expect_newcomer(self, node: Node) -> None:
+        self._newcomers.add(node)
+
+    def is_newcomer(self, node: Node, ring_is_learned: bool) -> bool:
+        """Otherwise it may have been a member all along, whose turn the capture missed."""
+        asked = node in self._newcomers
+        self._newcomers.discard(node)
+        return asked or node.missed > 0 or (ring_is_learned and self._rotations.wraps > 2)
+
+    def timeouts(self, stall: Stall, doubt: Text | None, passer: Node | None) -> None:
+        self._rotations.excuse()
+        # Receivers may have discarded a malformed token, which is its sender's fault.
+        excused = stall.holder if passer and passer.turn.spoiled else None
+        for node in stall.silent:
+            if stall.may_blame and node is not excused:
+                others = tuple(other.number for other in stall.silent if other is not node)
+                evidence = self._describe_timeout(stall, node)
+                self._report(
+                    "token.timeout",
+                    node.number,
+                    evidence,
+                    at=stall.taken,
+                    doubt=doubt,
+                    others=others,
+                )
+            if not node.regular or node.turn.first_frame < stall.taken.frame:
+                self._members.missed_turn(node, stall.taken)
+
+    def long_hold(self, node: Node, hold: int, judged: bool) -> bool:
+        """The hold is over the node's TW. Returns whether it is a true measurement."""
+        if not node.watchdog or hold <= node.watchdog + self._clock.slack:
+            return True
+        if node.ids.since(node.turn.granted_frame) is Witness.FRAMES_MISSED:
+            report_unseen_frames(self._report, node)
+            self._rotations.void()
+            return False
+        if judged:
+            self._rotations.excuse()
+            evidence = Text(
+                "It passed the token after {hold:.1f} ms; its watchdog (TW) is {tw:.0f} ms. "
+                "A forward step of the capture's clock would look the same.",
+                hold=milliseconds(hold),
+                tw=milliseconds(node.watchdog),
+            )
+            self._report("token.hold", node.number, evidence)
+        return judged
+
+    def passed_over(self, sender: Node, skipped: Node, target: Node, judged: bool) -> None:
+        if judged and skipped.regular and not is_flagged(skipped):
+            evidence = Text(
+                "It passed the token to node {target}, over node {skipped}, which had taken its "
+                "last turn.",
+                target=target.number,
+                skipped=skipped.number,
+            )
+            self._report("token.skip", sender.number, evidence, others=(skipped.number,))
+        self._members.missed_turn(skipped)
+
+    def _describe_timeout(self, stall: Stall, node: Node) -> Text:
+        if node is not stall.holder:
+            template = (
+                "Node {holder} before it was silent, and it did not take over in its place. "
+                "Node {taker} did, after {wait:.1f} ms."
+            )
+        elif node.watchdog:
+            template = (
+                "It got the token and did not pass it on. Node {taker} took over after "
+                "{wait:.1f} ms; its watchdog (TW) is {tw:.0f} ms."
+            )
+        else:
+            template = (
+                "It got the token and did not pass it on. Node {taker} took over after "
+                "{wait:.1f} ms."
+            )
+        return Text(
+            template,
+            holder=stall.holder.number,
+            taker=stall.taker.number,
+            wait=milliseconds(stall.taken.time - stall.granted.time),
+            tw=milliseconds(node.watchdog),
+        )

@@ -1,0 +1,62 @@
+"""Runs a source of packets through the engine."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
+
+from analyzer.capture.files import CaptureFiles, PathName
+from analyzer.engine.engine import Engine
+from analyzer.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
+from analyzer.model.packets import Item
+from analyzer.model.results import Analysis
+from analyzer.model.units import SECOND
+from analyzer.query.networks import NetworkChoice
+from analyzer.rules.diagnosis import diagnose
+
+
+def analyze(
+    source: PathName | Iterable[object],
+    *,
+    network: str | None = None,
+    response_timeout: float = DEFAULT_RESPONSE_TIMEOUT / SECOND,
+) -> Analysis:
+    """Analyze a capture file, several files, or Scapy packets. Nothing is transmitted.
+
+    `network` keeps one network of the result, and `response_timeout` is in seconds.
+    Raises `InputError` if a file is missing or is not a capture.
+    """
+    options = Options(response_timeout_ns=round(response_timeout * SECOND))
+    return narrow(run_engine(_items_of(source), options), NetworkChoice(network))
+
+
+def run_engine(items: Iterable[Item], options: Options) -> Analysis:
+    engine = Engine(options)
+    for item in items:
+        engine.feed(item)
+    return engine.finish()
+
+
+def narrow(analysis: Analysis, choice: NetworkChoice, interrupted: bool = False) -> Analysis:
+    """Keep the chosen network, and the findings about the capture as a whole."""
+    if not choice and not interrupted:
+        return analysis
+    choice.require_among(network.id for network in analysis.networks)
+    capture = replace(analysis.capture, interrupted=interrupted)
+    networks = tuple(network for network in analysis.networks if choice.matches(network.id))
+    findings = tuple(f for f in analysis.findings if f.network is None or choice.matches(f.network))
+    return Analysis(capture, networks, findings, diagnose(capture, networks, findings))
+
+
+def _items_of(source: PathName | Iterable[object]) -> Iterable[Item]:
+    if isinstance(source, str | os.PathLike):
+        return CaptureFiles([source])
+    members: Iterator[object] = iter(source)
+    first = next(members, None)
+    if first is None:
+        return ()
+    if isinstance(first, str | os.PathLike):
+        return CaptureFiles([first, *map(str, members)])
+    from analyzer.capture.from_scapy import read_scapy  # Scapy takes half a second to import
+
+    return read_scapy(chain([first], members))

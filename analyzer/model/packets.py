@@ -1,0 +1,55 @@
+"""What a capture source yields: batches of packets, with notices about the capture between them."""
+
+from dataclasses import dataclass
+
+from analyzer.model.text import Text
+
+
+@dataclass(frozen=True)
+class Interface:
+    index: int
+    link_type: int
+    name: str | None = None
+    resolution_ns: int = 1
+
+
+Packet = tuple[int, int, Interface, bytes, int, int]
+"""Frame number, time in ns, interface, captured bytes, length on the wire, and the record's offset
+in its uncompressed file. A plain tuple, because a named one would double the cost of reading."""
+
+
+@dataclass(frozen=True)
+class FileStart:
+    name: str
+    first_number: int
+
+
+@dataclass(frozen=True)
+class Drops:
+    """A drop counter rose. Without an end time, the loss may be anywhere in the current file."""
+
+    interface: int
+    count: int
+    start_ns: int | None = None
+    end_ns: int | None = None
+
+
+@dataclass(frozen=True)
+class Damage:
+    """The current file cannot be read past this point."""
+
+    last_frame: int
+    """Counted within the file."""
+    reason: Text
+
+    def describe(self, file: str) -> Text:
+        return Text(
+            "{file} was read up to frame {frame:,}: {reason}.",
+            file=file,
+            frame=self.last_frame,
+            reason=self.reason,
+        )
+
+
+Notice = FileStart | Drops | Damage
+Item = list[Packet] | Notice

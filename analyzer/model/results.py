@@ -1,0 +1,155 @@
+"""The result of an analysis. These types are public: add to them, but rename nothing."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from analyzer.model.findings import Finding, Severity
+from analyzer.model.memory import Area, MemoryUpdate
+from analyzer.model.text import Text
+
+
+class Verdict(StrEnum):
+    HEALTHY = "healthy"
+    WARNING = "warning"
+    FAULT = "fault"
+    UNSURE = "unsure"
+    NO_FLNET = "no-flnet"
+
+
+@dataclass(frozen=True)
+class Story:
+    """Findings that have one cause, told together."""
+
+    headline: Text
+    findings: tuple[Finding, ...]
+    """The cause first, then its after-effects."""
+
+    @property
+    def cause(self) -> Finding:
+        return self.findings[0]
+
+    @property
+    def doubtful(self) -> bool:
+        return self.cause.doubtful
+
+    @property
+    def severity(self) -> Severity:
+        return self.cause.severity
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    verdict: Verdict
+    summary: Text
+    stories: tuple[Story, ...]
+    """The most likely cause first."""
+    remarks: tuple[Text, ...] = ()
+    """What limits the verdict, or what to try when there is none."""
+
+
+@dataclass(frozen=True)
+class Durations:
+    """Statistics of a time, in milliseconds. With a count of 0 the others are None."""
+
+    count: int = 0
+    min_ms: float | None = None
+    mean_ms: float | None = None
+    p99_ms: float | None = None
+    max_ms: float | None = None
+
+
+@dataclass(frozen=True)
+class RotationSpan:
+    """Some consecutive rotations: one point of the chart."""
+
+    frame: int
+    time_ns: int
+    count: int
+    mean_ms: float
+    max_ms: float
+
+
+@dataclass(frozen=True)
+class NodeReport:
+    node: int
+    in_ring: bool
+    tokens: int
+    frames: int
+    ip: str | None
+    mac: str | None
+    name: str | None
+    vendor: str | None
+    model: str | None
+    area1: Area
+    area2: Area
+    token_mode: str | None
+    states: tuple[str, ...]
+    """RUN or STOP, then ALARM or WARNING; empty if the node took no turn."""
+    uls: int | None
+    lks: int | None
+    tw_ms: int | None
+    mft_ms: float | None
+    hold_mean_ms: float | None
+    hold_max_ms: float | None
+    wait_mean_ms: float | None
+
+
+@dataclass(frozen=True)
+class MessageCounts:
+    requests: int = 0
+    """Distinct 1:1 requests for the standard services."""
+    answered: int = 0
+    frames: int = 0
+    """Message frames of every kind, resends included."""
+
+
+@dataclass(frozen=True)
+class NetworkReport:
+    id: str
+    subnet: str
+    vlans: tuple[int, ...]
+    """Outermost first."""
+    interface: str | None
+    frames: int
+    token_mode: str | None
+    rotation: Durations
+    rotation_series: tuple[RotationSpan, ...]
+    rct_ms: int | None
+    frame_interval_ms: float | None
+    paced_by: tuple[int, ...]
+    """The members whose MFT is the ring's frame interval."""
+    messages: MessageCounts
+    nodes: tuple[NodeReport, ...]
+    memory: tuple[MemoryUpdate, ...]
+    """Each owner's last whole turn, oldest first."""
+
+    @property
+    def vlan(self) -> int | None:
+        return self.vlans[-1] if self.vlans else None
+
+
+@dataclass(frozen=True)
+class CaptureReport:
+    files: tuple[str, ...]
+    packets: int
+    frames: int
+    start_ns: int | None
+    end_ns: int | None
+    other_traffic: tuple[tuple[str, int], ...]
+    """Names and packet counts, the commonest first."""
+    settled_frame: int
+    """No verdict is still outstanding on the frames up to this one."""
+    interrupted: bool = False
+
+
+@dataclass(frozen=True)
+class Analysis:
+    capture: CaptureReport
+    networks: tuple[NetworkReport, ...]
+    findings: tuple[Finding, ...]
+    """The most severe first."""
+    diagnosis: Diagnosis
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.diagnosis.verdict

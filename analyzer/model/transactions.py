@@ -1,0 +1,45 @@
+"""A message, with the ACK and the response that it got."""
+
+from dataclasses import dataclass
+
+from dissectors.flnet.header import Header
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    frame: int
+    time_ns: int
+    header: Header
+    data: bytes
+    is_whole: bool
+    """False if the capture cut the packet short, or the frame is malformed."""
+
+
+@dataclass(slots=True, eq=False)
+class Transaction:
+    """It is announced as it opens, and changes until `is_closed`."""
+
+    network: str
+    client: int
+    server: int
+    request: Message | None
+    """None if only the response is in the capture."""
+    expects_response: bool
+    response: Message | None = None
+    ack_status: int | None = None
+    resends: int = 0
+    is_overdue: bool = False
+    """The time limit for a response ran out within the capture."""
+    is_closed: bool = False
+
+    @property
+    def first_message(self) -> Message:
+        message = self.request or self.response
+        assert message is not None
+        return message
+
+    @property
+    def response_time_ns(self) -> int | None:
+        if self.request is None or self.response is None:
+            return None
+        return self.response.time_ns - self.request.time_ns

@@ -1,0 +1,1 @@
+"""What a user can ask for: packet fields, time spans, networks, addresses and tags."""

@@ -1,0 +1,54 @@
+"""Keeps the packets of a time span. Their frame numbers stay as they are."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import tzinfo
+
+from analyzer.model.errors import InputError
+from analyzer.model.packets import Item
+from analyzer.model.text import Text, to_datetime
+from analyzer.model.units import END_OF_TIME
+from analyzer.query.times import UserTime
+
+
+@dataclass(frozen=True)
+class TimeSpan:
+    start: UserTime | None = None
+    end: UserTime | None = None
+    zone: tzinfo | None = None
+
+    def bounds(self, capture_start: int) -> tuple[int, int]:
+        start = self.start.resolve(capture_start) if self.start else 0
+        end = self.end.resolve(capture_start) if self.end else END_OF_TIME
+        if start > end:
+            raise InputError(Text("--from is later than --to"))
+        return start, end
+
+    def select(self, items: Iterable[Item]) -> Iterator[Item]:
+        if self.start is None and self.end is None:
+            yield from items
+            return
+        first: int | None = None
+        start = end = last = 0
+        found = False
+        for item in items:
+            if not isinstance(item, list):
+                yield item
+                continue
+            if first is None:
+                first = item[0][1]
+                start, end = self.bounds(first)
+            last = item[-1][1]
+            # The clock may step back, so a packet past the end does not finish the span.
+            if packets := [packet for packet in item if start <= packet[1] <= end]:
+                found = True
+                yield packets
+        if first is not None and not found:
+            raise InputError(self._describe_miss(first, last))
+
+    def _describe_miss(self, first: int, last: int) -> Text:
+        return Text(
+            "no packet lies in that time span: the capture runs from {first} to {last}",
+            first=f"{to_datetime(first, self.zone):%Y-%m-%d %H:%M:%S}",
+            last=f"{to_datetime(last, self.zone):%Y-%m-%d %H:%M:%S %z}",
+        )

@@ -1,0 +1,77 @@
+"""The health report: the answer first, then the findings, then each network."""
+
+from datetime import tzinfo
+from typing import TextIO
+
+from analyzer.model.results import Analysis, CaptureReport, Verdict
+from analyzer.model.text import Moment, Text, counted, to_datetime
+from analyzer.model.units import SECOND
+from analyzer.report.findings_text import write_findings
+from analyzer.report.network_text import write_network
+from analyzer.report.page import Page
+
+_VERDICTS = {
+    Verdict.HEALTHY: (Text("HEALTHY"), "bold green"),
+    Verdict.WARNING: (Text("WARNING"), "bold yellow"),
+    Verdict.FAULT: (Text("FAULT"), "bold red"),
+    Verdict.UNSURE: (Text("CANNOT TELL"), "bold yellow"),
+    Verdict.NO_FLNET: (Text("NO FL-NET"), "bold yellow"),
+}
+
+
+def write_text(analysis: Analysis, out: TextIO, zone: tzinfo | None) -> None:
+    page = Page(out, zone)
+    _write_verdict(page, analysis)
+    page.blank()
+    _write_capture(page, analysis.capture)
+    write_findings(page, analysis)
+    for network in analysis.networks:
+        if network.nodes:
+            write_network(page, network, analysis.findings)
+
+
+def _write_verdict(page: Page, analysis: Analysis) -> None:
+    diagnosis = analysis.diagnosis
+    word, style = _VERDICTS[diagnosis.verdict]
+    page.paragraph((Text("{verdict}: ", verdict=word), style), (diagnosis.summary, "bold"))
+    if diagnosis.stories and len(analysis.networks) > 1:
+        page.paragraph(Text("This is on {network}.", network=diagnosis.stories[0].cause.network))
+    if (more := len(diagnosis.stories) - 1) > 0:
+        page.paragraph(counted(more, "1 more problem follows.", "{count} more problems follow."))
+    for remark in diagnosis.remarks:
+        page.paragraph(remark)
+
+
+def _write_capture(page: Page, capture: CaptureReport) -> None:
+    files = capture.files
+    page.paragraph(
+        Text(
+            "{source}: {packets}, {frames}",
+            source=files[0] if len(files) == 1 else Text("{count} files", count=len(files)),
+            packets=counted(capture.packets, "1 packet", "{count:,} packets"),
+            frames=counted(capture.frames, "1 FL-net frame", "{count:,} FL-net frames"),
+        )
+    )
+    if capture.start_ns is not None and capture.end_ns is not None:
+        start, end = (to_datetime(time, page.zone) for time in (capture.start_ns, capture.end_ns))
+        offset = f"{start:%z}"
+        page.paragraph(
+            Text(
+                "{date} {start} to {end_date}{end} (UTC{offset}), {duration}",
+                date=f"{start:%Y-%m-%d}",
+                start=Moment(capture.start_ns),
+                end_date=f"{end:%Y-%m-%d} " if end.date() != start.date() else "",
+                end=Moment(capture.end_ns),
+                offset=f"{offset[:3]}:{offset[3:5]}",
+                duration=_duration(capture.end_ns - capture.start_ns),
+            )
+        )
+
+
+def _duration(span: int) -> Text:
+    minutes, seconds = divmod(span // SECOND, 60)
+    if minutes < 2:
+        return Text("{seconds:.3f} s", seconds=span / SECOND)
+    if minutes < 60:
+        return Text("{minutes} min {seconds} s", minutes=minutes, seconds=seconds)
+    return Text("{hours:,} h {minutes} min", hours=minutes // 60, minutes=minutes % 60)

@@ -1,0 +1,123 @@
+"""Findings as text: the stories, then notes, then the quality of the capture."""
+
+from analyzer.model.findings import Finding, Severity
+from analyzer.model.results import Analysis, Story
+from analyzer.model.text import Moment, Text, counted, to_datetime
+from analyzer.report.page import SEVERITY_STYLES, Page
+from analyzer.rules.catalogue import RULES
+
+_INDENT = 3
+_LISTED_FRAMES = 4
+_MAX_TOLD = 30
+_SEVERITY_NAMES = {
+    Severity.ERROR: Text("error"),
+    Severity.WARNING: Text("warning"),
+    Severity.NOTE: Text("note"),
+}
+
+
+def write_findings(page: Page, analysis: Analysis) -> None:
+    stories = analysis.diagnosis.stories
+    if stories:
+        page.heading(Text("Problems, the most likely cause first"))
+    for number, story in enumerate(stories[:_MAX_TOLD], 1):
+        if number > 1:
+            page.blank()
+        _write_story(page, analysis, number, story)
+    _write_omitted(page, len(stories))
+    told = {finding.key for story in stories for finding in story.findings}
+    rest = [finding for finding in analysis.findings if finding.key not in told]
+    _write_list(page, analysis, Text("Notes"), [f for f in rest if not RULES[f.rule].about_capture])
+    _write_list(
+        page,
+        analysis,
+        Text("About the capture (these blame no device)"),
+        [f for f in rest if RULES[f.rule].about_capture],
+    )
+
+
+def _write_story(page: Page, analysis: Analysis, number: int, story: Story) -> None:
+    headline = story.headline
+    if story.doubtful:
+        headline = Text("Possibly: {story}", story=headline)
+    label = f"{number}. "
+    page.paragraph((headline, "bold"), label=label)
+    for finding in story.findings[:_MAX_TOLD]:
+        _write_finding(page, analysis, finding, len(label))
+    _write_omitted(page, len(story.findings))
+    _write_advice(page, story.cause, len(label))
+
+
+def _write_list(page: Page, analysis: Analysis, title: Text, findings: list[Finding]) -> None:
+    if findings:
+        page.heading(title)
+    for finding in findings[:_MAX_TOLD]:
+        headline = Text("{title}.", title=RULES[finding.rule].headline(finding.node))
+        page.paragraph(headline, label="-  ")
+        _write_finding(page, analysis, finding, _INDENT)
+        if finding.severity is not Severity.NOTE or finding.rule == "capture.no-unicast":
+            _write_advice(page, finding, _INDENT)
+    _write_omitted(page, len(findings))
+
+
+def _write_omitted(page: Page, count: int) -> None:
+    if count > _MAX_TOLD:
+        page.paragraph(
+            Text("... and {count:,} more; --format json has all.", count=count - _MAX_TOLD)
+        )
+
+
+def _write_advice(page: Page, finding: Finding, indent: int) -> None:
+    page.paragraph((Text("What to do: "), "bold"), RULES[finding.rule].advice, indent=indent)
+
+
+def _write_finding(page: Page, analysis: Analysis, finding: Finding, indent: int) -> None:
+    facts: list[Text | str] = []
+    if finding.network and len(analysis.networks) > 1:
+        facts.append(finding.network)
+    if finding.node is not None:
+        facts.append(Text("node {node}", node=finding.node))
+    facts += [counted(finding.count, "once", "{count:,} times"), _when(page, analysis, finding)]
+    facts.append(_where(analysis, finding))
+    page.paragraph(
+        (_SEVERITY_NAMES[finding.severity], SEVERITY_STYLES[finding.severity]),
+        Text(" {rule}: {facts}", rule=finding.rule, facts=tuple(facts)),
+        indent=indent,
+    )
+    page.paragraph(finding.evidence, indent=indent + 2)
+    if finding.doubt:
+        page.paragraph(Text("Doubtful: {reason}", reason=finding.doubt), indent=indent + 2)
+
+
+def _when(page: Page, analysis: Analysis, finding: Finding) -> Text:
+    capture = analysis.capture
+    days = {to_datetime(time or 0, page.zone).date() for time in (capture.start_ns, capture.end_ns)}
+    first, last = (
+        Text(
+            "{day}{time}",
+            day=f"{to_datetime(time, page.zone):%m-%d} " if len(days) > 1 else "",
+            time=Moment(time),
+        )
+        for time in (finding.first_time_ns, finding.last_time_ns)
+    )
+    if finding.first_frame == finding.last_frame:
+        return first
+    return Text("{first} to {last}", first=first, last=last)
+
+
+def _where(analysis: Analysis, finding: Finding) -> Text:
+    frames: list[int | str] = list(finding.frames)
+    if finding.first_frame == finding.last_frame:
+        where = Text("frame {frame}", frame=finding.first_frame)
+    else:
+        if len(frames) > _LISTED_FRAMES or finding.last_frame not in frames:
+            frames[_LISTED_FRAMES - 1 :] = ["...", finding.last_frame]
+        where = Text("frames {frames}", frames=tuple(frames))
+    if len(analysis.capture.files) > 1 and (place := finding.first_place):
+        return Text(
+            "{where} (from frame {frame} of {file})",
+            where=where,
+            frame=place.frame,
+            file=place.file,
+        )
+    return where

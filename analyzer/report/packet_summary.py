@@ -1,0 +1,104 @@
+"""A packet in one line."""
+
+from typing import NamedTuple
+
+from analyzer.model.text import printable
+from analyzer.query.fields import Dissection
+from dissectors.flnet.acks import FoundAcks, find_acks
+from dissectors.flnet.codes import Kind, kind_of, name_of
+from dissectors.flnet.describe import describe_message
+from dissectors.flnet.dialects import Maker
+from dissectors.flnet.frame import Frame, surplus_in_last_block
+from dissectors.flnet.header import EVERYONE, HEADER_SIZE, Header
+from dissectors.flnet.names import decode_names
+from dissectors.flnet.status import LKS_OVERLAP, uls_states
+from dissectors.flnet.wording import counted
+from dissectors.inet import decode_arp, ip_text
+from dissectors.link import mac_text
+from dissectors.traffic import traffic_name
+
+RING_KINDS = (Kind.TOKEN, Kind.CYCLIC)
+JOIN_KINDS = (Kind.TRIGGER, Kind.PARTICIPATION)
+
+
+class Summary(NamedTuple):
+    source: str
+    destination: str
+    info: str
+
+
+def summarize(dissection: Dissection, maker: Maker | None) -> Summary:
+    """`maker` made the node that serves the message, if the packet is one."""
+    frame = dissection.frame
+    if frame is None:
+        return Summary("", "", _describe_other(dissection))
+    header = frame.header
+    if header is None:
+        return Summary(str(frame.sender(dissection.data)), "?", _describe_headless(frame))
+    kind = kind_of(header.tcd)
+    if kind in RING_KINDS:
+        info = _describe_ring_frame(frame, header, dissection.body)
+    elif kind in JOIN_KINDS:
+        names = decode_names(dissection.body) or ()
+        info = ", ".join(filter(None, (name_of(header.tcd), *names)))
+    else:
+        info = _describe_message(header, kind, dissection.body, maker)
+    if header.bsize > frame.udp.payload_size:
+        info += " [malformed: BSIZE is too large]"
+    destination = "all" if header.dst == EVERYONE else str(header.dst)
+    return Summary(str(header.src), destination, printable(info))
+
+
+def acks_in(frame: Frame, header: Header, body: bytes) -> FoundAcks | None:
+    size = frame.udp.payload_size - HEADER_SIZE
+    return find_acks(body, surplus_in_last_block(header, size)) if len(body) == size else None
+
+
+def _describe_ring_frame(frame: Frame, header: Header, body: bytes) -> str:
+    size = frame.udp.payload_size - HEADER_SIZE
+    is_token = kind_of(header.tcd) is Kind.TOKEN
+    parts = []
+    if size or not is_token:
+        name = "token + data" if is_token else "data"
+        parts.append(f"{name} {header.cbn}/{header.tbn}, {counted(size, 'byte')}")
+    else:
+        parts.append("token")
+    if size and (found := acks_in(frame, header, body)):
+        parts += [f"ACK to {ack.node} for SEQ {ack.seq}" for ack in found.acks]
+    parts += [state for state in uls_states(header.uls) if state != "RUN"]
+    if header.lks & LKS_OVERLAP:
+        parts.append("overlap flag")
+    return ", ".join(parts)
+
+
+def _describe_message(header: Header, kind: Kind, body: bytes, maker: Maker | None) -> str:
+    description = describe_message(header, body, maker)
+    role = kind.value if kind in (Kind.REQUEST, Kind.RESPONSE) else f"(TCD {header.tcd})"
+    info = f"{description.service} {role}, SEQ {header.seq}"
+    return f"{info}: {description.summary}" if description.summary else info
+
+
+def _describe_headless(frame: Frame) -> str:
+    if frame.udp.payload_size < HEADER_SIZE:
+        return f"malformed: only {frame.udp.payload_size} bytes"
+    return "FL-net, but the capture cut off its header"
+
+
+def _describe_other(dissection: Dissection) -> str:
+    link, ip, transport = dissection.envelope
+    name = traffic_name(dissection.packet[2].link_type, dissection.envelope)
+    if link and (arp := decode_arp(link, dissection.data)):
+        sender = f"{ip_text(arp.sender_ip)} is at {mac_text(arp.sender_mac)}"
+        return (
+            f"ARP: who has {ip_text(arp.target_ip)}? {sender}"
+            if arp.is_request
+            else f"ARP: {sender}"
+        )
+    size = counted(dissection.packet[4], "byte")
+    if ip is None:
+        return f"{name}, {size}"
+    source, destination = ip_text(ip.src), ip_text(ip.dst)
+    if transport is not None:
+        source += f":{transport.src_port}"
+        destination += f":{transport.dst_port}"
+    return f"{name} {source} > {destination}, {size}"

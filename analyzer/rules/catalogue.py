@@ -1,0 +1,25 @@
+"""Every rule, by id. Trackers say what happened; what it means and what to do stands here."""
+
+import difflib
+import unicodedata
+
+from analyzer.model.errors import InputError
+from analyzer.model.text import Text
+from analyzer.rules.families import capture, cyclic, frames, joining, messages, token
+from analyzer.rules.rule import Rule
+
+RULES: dict[str, Rule] = {
+    rule.id: rule
+    for family in (frames, token, joining, cyclic, messages, capture)
+    for rule in family.RULES
+}
+
+
+def find_rules(text: str) -> list[Rule]:
+    """The rule with this id, or all of a family such as `token`."""
+    name = unicodedata.normalize("NFKC", text).strip().lower().removesuffix(".*")
+    if found := [rule for rule in RULES.values() if name in (rule.id, *rule.id.split("."))]:
+        return found
+    if nearest := difflib.get_close_matches(name, RULES, n=1):
+        raise InputError(Text("no rule '{text}'; did you mean {id}?", text=text, id=nearest[0]))
+    raise InputError(Text("no rule '{text}'; 'flnet rules' lists them all", text=text))

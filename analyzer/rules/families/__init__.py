@@ -1,0 +1,1 @@
+"""The rules and their texts, one module for each subject."""

@@ -1,0 +1,125 @@
+"""The quality of the capture, kept apart from faults of the network."""
+
+from analyzer.model.text import Text
+from analyzer.rules.rule import (
+    NOTE,
+    OUR_OWN,
+    WARNING,
+    Rule,
+)
+from dissectors.grade import Grade
+
+RULES = (
+    Rule(
+        "capture.gap",
+        WARNING,
+        Text("The capture missed frames"),
+        meaning=Text(
+            "The order of turns, or a sender's IP ids, show frames that are not in the capture. "
+            "Findings within 60 s that rest on a missing frame are doubtful."
+        ),
+        advice=Text(
+            "Capture again on a wired port, with no other programs running, and without a USB hub "
+            "in between."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.drops",
+        WARNING,
+        Text("The capture tool dropped packets"),
+        meaning=Text(
+            "The file's own counters say that packets were lost. Findings near the loss that rest "
+            "on a missing frame are doubtful."
+        ),
+        advice=Text(
+            "Capture again with a larger buffer and no live display, for example with dumpcap -B "
+            "64."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.truncated",
+        WARNING,
+        Text("The file is cut short or damaged"),
+        meaning=Text("The file was analyzed up to the damage. What came after it is unknown."),
+        advice=Text(
+            "Copy the file again. Stop the capture tool before you copy a file or switch the "
+            "laptop off."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.snaplen",
+        WARNING,
+        Text("Packets were cut short when captured"),
+        meaning=Text(
+            "The capture tool kept only the start of each packet. With whole headers the ring can "
+            "be judged, but not the data."
+        ),
+        advice=Text("Capture again without a snap length limit (tcpdump -s 0)."),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.clock",
+        WARNING,
+        Text("The capture's clock ran backwards"),
+        meaning=Text(
+            "A frame is stamped earlier than the one before it. Timing is not judged across the "
+            "step."
+        ),
+        advice=Text(
+            "Turn off time synchronisation while capturing. If you gave several files, check that "
+            "they do not cover the same time."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.duplicate",
+        NOTE,
+        Text("The capture holds copies of frames"),
+        meaning=Text(
+            "A mirror port that copies both directions of several ports records a broadcast more "
+            "than once. The copies are left out."
+        ),
+        advice=Text(
+            "Mirror one port only, for a smaller file. If no mirror port was used, look for a loop "
+            "between switches."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.foreign",
+        NOTE,
+        Text("The capture holds other traffic"),
+        meaning=Text("These packets are not FL-net. They are counted, and only ARP is read."),
+        advice=Text(
+            "A little is normal. Much of it on the FL-net wire can delay the token: keep office "
+            "traffic off that network."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.no-unicast",
+        NOTE,
+        Text("The capture does not see 1:1 messages"),
+        meaning=Text(
+            "There are ACKs for messages that the capture lacks. An ordinary switch port gets only "
+            "broadcasts, which is enough to judge the ring but not its messages."
+        ),
+        advice=Text("To see messages, capture at a hub, a mirror port or a tap."),
+        basis=OUR_OWN,
+        grade=Grade.UNCONFIRMED,
+    ),
+    Rule(
+        "capture.limit",
+        WARNING,
+        Text("The capture holds more than can be followed"),
+        meaning=Text(
+            "There are more networks than the analyzer follows at once. Frames of the others are "
+            "counted but not analyzed."
+        ),
+        advice=Text("Cut the capture down to the network in question with a Wireshark filter."),
+        basis=OUR_OWN,
+    ),
+)

@@ -1,0 +1,184 @@
+"""Ties findings that have one cause into a story, and ranks the stories."""
+
+from dataclasses import dataclass
+
+from analyzer.model.findings import Finding, Severity
+from analyzer.model.results import Story
+from analyzer.model.text import Moment, Text, counted
+from analyzer.model.units import SECOND
+from analyzer.rules.catalogue import RULES
+
+_TOGETHER = SECOND
+_COMING_AND_GOING = ("node.left", "node.joined", "node.restarted", "node.reconfigured")
+_RESENDS = ("message.retransmit", "message.retries")
+
+# These can stop a line by themselves, so they come before other findings of any severity.
+_DISRUPTIVE = frozenset(
+    {
+        *("token.timeout", "token.hold", "token.skip", "token.duplicate"),
+        *("ring.silence", "ring.restart", "ring.mode-mix", "join.ignored", "join.address"),
+        *("node.left", "node.duplicate", "node.alarm", "memory.overlap"),
+    }
+)
+
+
+@dataclass(frozen=True)
+class _Effects:
+    """The rules that a cause can explain."""
+
+    at_same_node: tuple[str, ...] = ()
+    at_involved_nodes: tuple[str, ...] = ()
+    """At the other nodes that the cause names."""
+    towards_node: tuple[str, ...] = ()
+    """At nodes whose finding names the cause's node as involved."""
+
+
+# In the order in which causes claim their effects.
+_CAUSES = {
+    "node.duplicate": _Effects(("token.duplicate", "token.out-of-turn", "cyclic.order")),
+    "token.hold": _Effects(("token.timeout", *_COMING_AND_GOING)),
+    "token.timeout": _Effects((*_COMING_AND_GOING, "message.no-response"), (), _RESENDS),
+    "token.skip": _Effects((), _COMING_AND_GOING),
+    "ring.silence": _Effects(("ring.restart",)),
+    "memory.overlap": _Effects(("node.joined", "node.reconfigured")),
+    "node.left": _Effects((*_COMING_AND_GOING, "message.no-response"), (), _RESENDS),
+    "message.ack-error": _Effects((), (), _RESENDS),
+    "message.no-response": _Effects((), (), _RESENDS),
+    "message.retries": _Effects(("message.retransmit",)),
+}
+
+
+def tell_stories(findings: tuple[Finding, ...]) -> tuple[Story, ...]:
+    """One story for each cause among the errors and warnings about the network."""
+    untold = {f.key: f for f in findings if not RULES[f.rule].about_capture}
+    groups: list[list[Finding]] = []
+    for rule, effects in _CAUSES.items():
+        candidates = [f for f in untold.values() if f.rule in _rules_of(effects)]
+        for cause in [f for f in untold.values() if f.rule == rule]:
+            if cause.key in untold:
+                explained = [
+                    f for f in candidates if f.key in untold and _explains(cause, effects, f)
+                ]
+                groups.append([cause, *sorted(explained, key=lambda f: f.first_frame)])
+                for finding in groups[-1]:
+                    del untold[finding.key]
+    groups += [[f] for f in untold.values() if f.severity is not Severity.NOTE]
+    stories = [Story(_headline(group), tuple(group)) for group in _join_dropouts(groups)]
+    return tuple(sorted(stories, key=_rank))
+
+
+def _rules_of(effects: _Effects) -> tuple[str, ...]:
+    return effects.at_same_node + effects.at_involved_nodes + effects.towards_node
+
+
+def _explains(cause: Finding, effects: _Effects, finding: Finding) -> bool:
+    if finding is cause or finding.network != cause.network:
+        return False
+    if cause.doubtful and not (finding.doubtful or finding.severity is Severity.NOTE):
+        return False
+    if finding.last_time_ns < cause.first_time_ns - _TOGETHER:
+        return False
+    if finding.node == cause.node:
+        is_earlier_note = (
+            finding.severity is Severity.NOTE and finding.last_frame < cause.first_frame
+        )
+        return finding.rule in effects.at_same_node and not is_earlier_note
+    return (finding.rule in effects.at_involved_nodes and finding.node in cause.others) or (
+        finding.rule in effects.towards_node and finding.others == (cause.node,)
+    )
+
+
+def _join_dropouts(groups: list[list[Finding]]) -> list[list[Finding]]:
+    """Nodes that fall silent at the same moment probably share a switch, a cable or a supply."""
+    joined: list[list[Finding]] = []
+    dropouts: list[list[Finding]] = []
+    for group in sorted(groups, key=lambda group: group[0].first_frame):
+        cause = group[0]
+        if cause.rule != "token.timeout" or not _find(group, "node.left"):
+            joined.append(group)
+        elif earlier := next((d for d in dropouts if _coincide(d[0], cause)), None):
+            earlier += group
+        else:
+            dropouts.append(group)
+            joined.append(group)
+    return joined
+
+
+def _coincide(first: Finding, second: Finding) -> bool:
+    return (first.network, first.doubtful) == (second.network, second.doubtful) and abs(
+        first.first_time_ns - second.first_time_ns
+    ) < _TOGETHER
+
+
+def _rank(story: Story) -> tuple[object, ...]:
+    cause = story.cause
+    return story.doubtful, cause.rule not in _DISRUPTIVE, -cause.severity.rank, cause.first_frame
+
+
+def _find(group: list[Finding], rule: str) -> Finding | None:
+    return next((finding for finding in group if finding.rule == rule), None)
+
+
+def _headline(group: list[Finding]) -> Text:
+    cause = group[0]
+    at = Moment(cause.first_time_ns)
+    if cause.rule == "token.timeout":
+        return _with_return(_silent_node_headline(group), group)
+    if cause.rule == "ring.silence":
+        template = (
+            "The whole ring went silent at {at}, and started again from cold."
+            if _find(group, "ring.restart")
+            else "The whole ring went silent at {at}, or the capture paused."
+        )
+        return Text(template, at=at)
+    title = RULES[cause.rule].headline(cause.node)
+    if cause.count == 1:
+        headline = Text("{title} (at {at}).", title=title, at=at)
+    else:
+        headline = Text(
+            "{title} ({count:,} times from {at}).", title=title, count=cause.count, at=at
+        )
+    if cause.rule != "node.left" and (left := _find(group, "node.left")):
+        headline = Text("{cause} Node {node} was then dropped.", cause=headline, node=left.node)
+    return _with_return(headline, group)
+
+
+def _silent_node_headline(group: list[Finding]) -> Text:
+    cause, left = group[0], _find(group, "node.left")
+    at = Moment(cause.first_time_ns)
+    nodes = tuple(sorted(f.node or 0 for f in group if f.rule == "token.timeout"))
+    if len(nodes) > 1:
+        return Text(
+            "Nodes {nodes} fell silent together at {at}, and were dropped. Look first at what they "
+            "share: a hub, a cable or a power supply.",
+            nodes=nodes,
+            at=at,
+        )
+    timeouts = counted(cause.count, "1 timeout", "{count:,} timeouts")
+    if left is None and cause.count == 1:
+        template = "Node {node} missed one turn at {at}, which cost the ring a timeout."
+    elif left is None:
+        template = "Node {node} missed turns from {at} on, which cost the ring {timeouts}."
+    elif left.count > 1:
+        template = (
+            "Node {node} keeps falling silent: from {at} on it cost the ring {timeouts}, and was "
+            "dropped {drops:,} times."
+        )
+    else:
+        template = "Node {node} fell silent at {at}, cost the ring {timeouts}, and was dropped."
+    return Text(
+        template, node=cause.node, at=at, timeouts=timeouts, drops=left.count if left else 0
+    )
+
+
+def _with_return(headline: Text, group: list[Finding]) -> Text:
+    left = [finding for finding in group if finding.rule == "node.left"]
+    joined = _find(group, "node.joined")
+    if len(left) != 1 or joined is None or joined.last_frame < left[0].last_frame:
+        return headline
+    template = (
+        "{before} It came back at {at}, restarted or replaced."
+        if _find(group, "node.restarted")
+        else "{before} It came back at {at}."
+    )
+    return Text(template, before=headline, at=Moment(joined.last_time_ns))

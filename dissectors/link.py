@@ -1,0 +1,80 @@
+"""Link layers: where a packet's network header starts, and what stands before it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+ETHERNET = 1
+IPV4, ARP, IPV6 = 0x0800, 0x0806, 0x86DD
+
+_VLAN_TYPES = frozenset({0x8100, 0x88A8, 0x9100})
+_MAX_VLAN_TAGS = 4
+_MAC_BYTES = 6
+
+
+class Link(NamedTuple):
+    ethertype: int
+    end: int
+    """The offset of the network header."""
+    src_mac: bytes | None = None
+    dst_mac: bytes | None = None
+    vlans: tuple[int, ...] = ()
+    """Outermost first."""
+    device: int | None = None
+    """Which of the host's interfaces, in a capture of Linux's "any" device."""
+
+
+def decode_link(link_type: int, data: bytes) -> Link | None:
+    """None for a link type that we do not know, or a packet too short for its own."""
+    if link_type not in _LINK_TYPES:
+        return None
+    _, size, decode = _LINK_TYPES[link_type]
+    if len(data) <= size:
+        return None
+    link = decode(data)
+    while link.ethertype in _VLAN_TYPES and link.end < size + 4 * _MAX_VLAN_TAGS:
+        vlan = _word(data, link.end) & 0x0FFF
+        link = link._replace(
+            ethertype=_word(data, link.end + 2),
+            end=link.end + 4,
+            vlans=(*link.vlans, vlan) if vlan else link.vlans,  # VLAN 0 only carries a priority
+        )
+    return link
+
+
+def link_name(link_type: int) -> str | None:
+    return _LINK_TYPES[link_type][0] if link_type in _LINK_TYPES else None
+
+
+def mac_text(mac: bytes) -> str:
+    return mac.hex(":")
+
+
+def _word(data: bytes, offset: int) -> int:
+    return int.from_bytes(data[offset : offset + 2])
+
+
+def _ethernet(data: bytes) -> Link:
+    return Link(data[12] << 8 | data[13], 14, data[6:12], data[:6])
+
+
+def _cooked_v1(data: bytes) -> Link:
+    return Link(_word(data, 14), 16, data[6:12] if _word(data, 4) == _MAC_BYTES else None)
+
+
+def _cooked_v2(data: bytes) -> Link:
+    mac = data[12:18] if data[11] == _MAC_BYTES else None
+    return Link(_word(data, 0), 20, mac, device=int.from_bytes(data[4:8]))
+
+
+def _bare_ip(offset: int) -> Callable[[bytes], Link]:
+    # A loopback header's family is in the byte order of the capturing host; the IP version is not.
+    return lambda data: Link({4: IPV4, 6: IPV6}.get(data[offset] >> 4, 0), offset)
+
+
+_LINK_TYPES: dict[int, tuple[str, int, Callable[[bytes], Link]]] = {
+    ETHERNET: ("Ethernet", 14, _ethernet),
+    113: ("Linux cooked capture v1", 16, _cooked_v1),
+    276: ("Linux cooked capture v2", 20, _cooked_v2),
+    **dict.fromkeys((0, 108), ("Loopback", 4, _bare_ip(4))),
+    **dict.fromkeys((12, 14, 101, 228, 229), ("Raw IP", 0, _bare_ip(0))),
+}

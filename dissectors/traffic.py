@@ -1,0 +1,48 @@
+"""A short name for a packet that is not ours, so that a report can say what a capture holds."""
+
+from dissectors.inet import ICMP, TCP, UDP, Envelope
+from dissectors.link import ARP, IPV4, IPV6, link_name
+
+_LARGEST_802_3_LENGTH = 1500
+_ETHERTYPES = {
+    ARP: "ARP",
+    IPV4: "IPv4",
+    IPV6: "IPv6",
+    0x8892: "PROFINET",
+    0x88A4: "EtherCAT",
+    0x88AB: "POWERLINK",
+    0x88CC: "LLDP",
+    0x88F7: "PTP",
+    0x890F: "CC-Link IE",
+}
+_IP_PROTOCOLS = {ICMP: "ICMP", 2: "IGMP", TCP: "TCP", UDP: "UDP", 47: "GRE"}
+_PORTS = {
+    53: "DNS",
+    67: "DHCP",
+    80: "HTTP",
+    123: "NTP",
+    137: "NetBIOS",
+    138: "NetBIOS",
+    443: "HTTPS",
+    445: "SMB",
+    502: "Modbus TCP",
+    1900: "SSDP",
+    2222: "EtherNet/IP",
+    4840: "OPC UA",
+    5353: "mDNS",
+    5355: "LLMNR",
+    9600: "FINS",
+    44818: "EtherNet/IP",
+}
+
+
+def traffic_name(link_type: int, envelope: Envelope) -> str:
+    link, ip, transport = envelope
+    if link is None:
+        return "runt packet" if link_name(link_type) else f"link type {link_type}"
+    if ip is None:
+        if link.ethertype <= _LARGEST_802_3_LENGTH:
+            return "LLC"
+        return _ETHERTYPES.get(link.ethertype, "other Ethernet")
+    known = transport and (_PORTS.get(transport.dst_port) or _PORTS.get(transport.src_port))
+    return known or _IP_PROTOCOLS.get(ip.protocol, "IPv4")
