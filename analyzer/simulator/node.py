@@ -149,10 +149,10 @@ class Node(Receiver):
         if device.faults.strikes("out-of-turn"):
             message = request_for(Traffic(EVERYONE, Service.TRANSPARENT), device)
             self._wire.send(device, self.messenger.frame_for(message))
-        # Where it can, the node waits for a lower holder, whose token outlives the second one.
-        elif (holder < self._number or order.place < 2) and device.faults.strikes(
-            "duplicate-token"
-        ):
+            return
+        # Where it can, the node waits for the lowest holder, whose token outlives the second one.
+        is_its_moment = holder == order.numbers[0] or order.place < 2
+        if is_its_moment and device.faults.strikes("duplicate-token"):
             self._turn.take(Claim.STOLEN)
 
     def _end_turn(self, overran: bool) -> None:

@@ -73,7 +73,8 @@ def random_faulty(
     any_name = random.choice(list(FAULTS))
     kind = FAULTS[fault or any_name]
     is_long = kind.name in _ROTATIONS_NEEDED or kind.name in (*_LOSSY, "switch-outage")
-    scenario = _ring(random, seed, fewest=4, most=8 if is_long else MAX_NODE)
+    fewest = 6 if kind.name == "duplicate-token" else 4
+    scenario = _ring(random, seed, fewest, most=8 if is_long else MAX_NODE)
     scenario, victim, peer = _prepare(random, scenario, kind)
     begin, rotation = _ring_begins(scenario), usual_rotation(scenario) / SECOND
     at = begin + random.uniform(4, 8) * rotation
@@ -193,7 +194,7 @@ def _prepare(
     places = {
         "early-first-token": range(1, len(nodes)),
         "split-ring": range(2, len(nodes)),  # two nodes go on where the capture is made
-        "duplicate-token": range(2, len(nodes) - 1),  # the rightful token then survives
+        "duplicate-token": range(2, len(nodes) - 3),  # or it catches up with the first unseen
     }.get(kind.name, range(len(nodes)))
     place = random.choice(places)
     others = [index for index in range(len(nodes)) if index != place]

@@ -83,7 +83,7 @@ def _check_node(node: NodeSpec, nodes: dict[int, NodeSpec]) -> None:
         try:
             encode_name(getattr(node, key) or "")
         except ValueError:
-            cause = Text("must fit {size} bytes of ASCII or Shift-JIS", size=NAME_SIZE)
+            cause = Text("it must fit {size} bytes of ASCII or Shift-JIS", size=NAME_SIZE)
             raise refusal(prefix + key, cause) from None
     if len(node.traffic) > MAX_TRAFFIC:
         raise refusal(prefix + "traffic", Text("there are more than {limit}", limit=MAX_TRAFFIC))
