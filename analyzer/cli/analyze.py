@@ -11,7 +11,6 @@ from analyzer.cli import options
 from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.output import open_output
 from analyzer.cli.progress import with_progress
-from analyzer.engine.options import Options
 from analyzer.jobs.analysis import narrow, run_engine
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.model.findings import Severity
@@ -43,11 +42,12 @@ def analyze(
         Severity | None,
         typer.Option(help="Exit with status 1 on a finding this severe, unless it is doubtful."),
     ] = None,
+    vendors: options.Vendors = None,
     response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
 ) -> None:
-    """Say whether the ring is healthy, which node caused what, and what to try."""
+    """Say whether the ring is healthy, and if not, why."""
     span = options.time_span(start, end, zone)
-    settings = Options(response_timeout_ns=options.response_timeout_ns(response_timeout))
+    settings = options.engine_options(vendors, response_timeout)
     captures = options.expand_wildcards(captures)
     with open_output(output, captures) as out:
         with closing(with_progress(CaptureFiles(captures))) as read:

@@ -4,28 +4,33 @@ import errno
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from analyzer.cli import analyze, rules, show
 from analyzer.cli.exit_status import INTERRUPTED, UNUSABLE
 from analyzer.cli.output import make_streams_forgiving
 from analyzer.model.errors import InputError
 from analyzer.model.text import printable
 from analyzer.version import __version__
 
-app = typer.Typer(
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (analyze.analyze, show.show, rules.rules):
-    app.command()(command)
+COMMANDS = ("analyze", "show", "messages", "memory", "rules", "simulate")
+"""Each is the function of that name in the module of that name."""
 
 
-@app.callback(invoke_without_command=True)
+def build_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(invoke_without_command=True)(_options)
+    for name in names:
+        app.command(name)(getattr(import_module(f"analyzer.cli.{name}"), name))
+    return app
+
+
 def _options(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -53,8 +58,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
+    named = [name for name in arguments[:1] if name in COMMANDS]  # importing all would be slow
+    command = typer.main.get_command(build_app(named or COMMANDS))
     # Typer's own `main` would end a closed pipe with status 1, which means a failed check.
-    command = typer.main.get_command(app)
     try:
         with command.make_context("flnet", list(arguments)) as context:
             command.invoke(context)

@@ -1,25 +1,27 @@
 """The arguments that several commands share, so that they mean the same everywhere."""
 
 import glob
-import math
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from analyzer.engine.options import DEFAULT_RESPONSE_TIMEOUT
+from analyzer.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
 from analyzer.query.span import TimeSpan
 from analyzer.query.times import parse_time, parse_zone
+from analyzer.query.vendors import parse_vendors
+from analyzer.report.rows import RowFormat
 
+_A_DAY = 86400
 RESPONSE_TIMEOUT = DEFAULT_RESPONSE_TIMEOUT / SECOND
 
 Captures = Annotated[
     list[str],
     typer.Argument(
-        metavar="CAPTURE...",
+        metavar="CAPTURE",
         help="pcap or pcapng files, gzipped or not, read as one capture; - is standard input.",
     ),
 ]
@@ -45,6 +47,15 @@ Network = Annotated[
         "--network", metavar="ID", help="One network: its id, or a part such as 'vlan 10'."
     ),
 ]
+Vendors = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--vendor",
+        metavar="NODE=MAKER",
+        help="Read this node's messages in the dialect of sharp, hitachi or m-system.",
+    ),
+]
+RowFormatOption = Annotated[RowFormat, typer.Option("--format", help="The list's form.")]
 ResponseTimeout = Annotated[
     float,
     typer.Option(
@@ -62,10 +73,10 @@ def time_span(start: str | None, end: str | None, zone_name: str | None) -> Time
     )
 
 
-def response_timeout_ns(seconds: float) -> int:
-    if not (math.isfinite(seconds) and 0 < seconds <= 86400):
+def engine_options(vendors: list[str] | None, response_timeout: float) -> Options:
+    if not 0 < response_timeout <= _A_DAY:
         raise InputError(Text("--response-timeout must be above 0 and at most 86400 seconds"))
-    return round(seconds * SECOND)
+    return Options(round(response_timeout * SECOND), parse_vendors(vendors or ()))
 
 
 def expand_wildcards(names: list[str]) -> list[str]:

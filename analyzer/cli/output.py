@@ -5,12 +5,15 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain, islice
 from pathlib import Path
-from typing import TextIO
+from typing import TextIO, TypeVar
 
 from analyzer.capture.formats import looks_like_capture
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
+
+_Row = TypeVar("_Row")
 
 
 def make_streams_forgiving() -> None:
@@ -23,6 +26,11 @@ def make_streams_forgiving() -> None:
 def warn(text: Text) -> None:
     sys.stdout.flush()
     print(f"flnet: {text}", file=sys.stderr)
+
+
+def started(rows: Iterator[_Row]) -> Iterator[_Row]:
+    """Fetch the first row now, so that unusable input is refused before any heading is written."""
+    return chain(list(islice(rows, 1)), rows)
 
 
 @contextmanager

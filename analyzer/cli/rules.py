@@ -8,9 +8,10 @@ import typer
 
 from analyzer.cli import options
 from analyzer.cli.output import open_output
+from analyzer.report import rules_text
 from analyzer.report.page import Page
-from analyzer.report.rules_text import rule_json, write_rule, write_rule_list
 from analyzer.rules.catalogue import RULES, find_rules
+from analyzer.rules.panel_codes import find_panel_codes
 
 
 class Format(StrEnum):
@@ -21,7 +22,9 @@ class Format(StrEnum):
 def rules(
     name: Annotated[
         str | None,
-        typer.Argument(metavar="[ID]", help="A rule such as token.timeout, or a family: token."),
+        typer.Argument(
+            metavar="ID", help="A rule (token.timeout), a family (token), or a panel code (NDBL)."
+        ),
     ] = None,
     verbose: Annotated[bool, typer.Option("-V", "--verbose", help="Explain every rule.")] = False,
     output_format: Annotated[
@@ -29,17 +32,18 @@ def rules(
     ] = Format.TEXT,
     output: options.Output = None,
 ) -> None:
-    """Explain what each rule means, what it rests on, and what to do about it."""
-    chosen = list(RULES.values()) if name is None else find_rules(name)
+    """Explain a rule, or a code on a device's display."""
+    codes = find_panel_codes(name or "")
+    chosen = list(RULES.values()) if name is None else [] if codes else find_rules(name)
     with open_output(output) as out:
-        page = Page(out)
         if output_format is Format.JSON:
-            document = {"schema": 1, "rules": [rule_json(rule) for rule in chosen]}
+            document = {
+                "schema": 1,
+                "rules": [rules_text.rule_json(rule) for rule in chosen],
+                "panel_codes": [rules_text.panel_code_json(code) for code in codes],
+            }
             out.write(json.dumps(document, indent=2) + "\n")
         elif name is None and not verbose:
-            write_rule_list(page, chosen)
+            rules_text.write_rule_list(Page(out), chosen)
         else:
-            for index, rule in enumerate(chosen):
-                if index:
-                    page.blank()
-                write_rule(page, rule)
+            rules_text.write_explanations(Page(out), chosen, codes)

@@ -8,8 +8,10 @@ import typer
 from analyzer.capture.files import CaptureFiles
 from analyzer.cli import options
 from analyzer.cli.output import open_output, warn
+from analyzer.jobs.dialects import Dialects
 from analyzer.jobs.listing import Listing
 from analyzer.query.networks import NetworkChoice
+from analyzer.query.vendors import parse_vendors
 from analyzer.report.packet_list import PacketJsonLines, PacketText
 
 
@@ -31,10 +33,12 @@ def show(
     end: options.To = None,
     zone: options.Zone = None,
     network: options.Network = None,
+    vendors: options.Vendors = None,
 ) -> None:
     """List the packets, one line each."""
     span = options.time_span(start, end, zone)
     captures = options.expand_wildcards(captures)
+    dialects = Dialects(parse_vendors(vendors or ()))
     listing = Listing(NetworkChoice(network), with_other, warn)
     with open_output(output, captures) as out:
         writer = (
@@ -44,5 +48,5 @@ def show(
         )
         for batch in listing.batches(span.select(CaptureFiles(captures))):
             for dissection in batch:
-                writer.write(dissection, None)
+                writer.write(dissection, dialects.maker_for(dissection))
             out.flush()  # a capture may be arriving through a pipe

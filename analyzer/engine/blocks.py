@@ -25,6 +25,8 @@ class Layout:
 
     shapes: list[Shape]
     mode: str | None
+    is_watched: bool
+    """A listener wants each update of these areas."""
     skip: int = 0
     """The bytes of ACKs that stand before the last block's data."""
 

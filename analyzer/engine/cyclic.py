@@ -16,7 +16,7 @@ from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
 from analyzer.engine.ring import Ring
 from analyzer.engine.shape import Shape
-from analyzer.engine.verdicts import report_unseen_frames
+from analyzer.engine.verdicts import MAY_BE_TWO_TURNS, report_unseen_frames
 from analyzer.model.text import Text
 from dissectors.flnet.acks import Ack, decode_acks, find_acks, is_ack_list_size
 
@@ -47,7 +47,7 @@ class Cyclic:
             turn.layout = usual
             clock = self._clock
             node.update = usual, turn.packets, clock.frame, clock.now
-            if self._memory.listener is not None:
+            if usual.is_watched:
                 self._memory.announce(node)
         elif turn.layout is not None:
             self._add_after_whole(node, shape, packet)
@@ -89,13 +89,14 @@ class Cyclic:
             evidence = Text("Its first block has the number 0.")
             self._report("cyclic.numbering", node.number, evidence)
         mode, surplus = blocks.mode_of(shapes), blocks.surplus_of(shapes)
-        turn.layout = Layout(shapes, mode)
+        is_watched = self._memory.is_watched(node, shapes[-1].header)
+        turn.layout = Layout(shapes, mode, is_watched)
         if not surplus:
             node.layout = turn.layout
         elif (skip := self._place_surplus(node, surplus)) is None:
             return
         else:
-            turn.layout = Layout(shapes, mode, skip)
+            turn.layout = Layout(shapes, mode, is_watched, skip)
         self._memory.apply(node, turn.layout, turn.packets)
 
     def _place_surplus(self, node: Node, surplus: int) -> int | None:
@@ -149,5 +150,5 @@ class Cyclic:
         if fault.rule == "cyclic.incomplete":
             return Text("Its IP ids do not show whether it sent the block, or the capture lost it.")
         if self._ring.could_hide_rotation(node):
-            return Text("The turn was so long that it may be two, with frames missed in between.")
+            return MAY_BE_TWO_TURNS
         return None

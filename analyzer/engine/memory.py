@@ -1,24 +1,25 @@
 """Common memory as receivers hold it. The bytes are put together only when someone asks."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from analyzer.engine.blocks import Layout
 from analyzer.engine.clock import Clock
 from analyzer.engine.node import Node
+from analyzer.engine.options import Options
 from analyzer.engine.settings import areas_of
 from analyzer.model.memory import Area, MemoryUpdate
+from dissectors.flnet.header import Header
 from dissectors.flnet.status import LKS_DATA_VALID
 
 _MAX_FORMER_AREAS = 256
 
 
 class CommonMemory:
-    def __init__(
-        self, network: str, clock: Clock, listener: Callable[[MemoryUpdate], None] | None
-    ) -> None:
+    def __init__(self, network: str, clock: Clock, options: Options) -> None:
         self._network = network
         self._clock = clock
-        self.listener = listener
+        self._listener = options.on_memory
+        self._wants = options.wants_memory
         self._former: dict[tuple[int, Area, Area], MemoryUpdate] = {}
         """The last words of areas that their owners have since given up."""
 
@@ -26,11 +27,17 @@ class CommonMemory:
         if node.update is not None and _areas(node.update[0]) != _areas(layout):
             self._retire(node)
         node.update = layout, packets, self._clock.frame, self._clock.now
-        self.announce(node)
+        if layout.is_watched:
+            self.announce(node)
+
+    def is_watched(self, node: Node, header: Header) -> bool:
+        if self._listener is None:
+            return False
+        return self._wants is None or self._wants(self._network, node.number, *areas_of(header))
 
     def announce(self, node: Node) -> None:
-        if self.listener is not None and (update := self._decode(node)):
-            self.listener(update)
+        if self._listener is not None and (update := self._decode(node)):
+            self._listener(update)
 
     def contents(self, nodes: Iterable[Node]) -> tuple[MemoryUpdate, ...]:
         updates = [*self._former.values(), *filter(None, map(self._decode, nodes))]

@@ -1,9 +1,10 @@
 """Follows messages: one a turn, their numbers, their ACKs and their responses."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from analyzer.engine.bodies import Bodies
 from analyzer.engine.clock import Clock
 from analyzer.engine.ip_ids import Witness
 from analyzer.engine.node import Node
@@ -11,35 +12,37 @@ from analyzer.engine.options import Options
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.ring import Ring
 from analyzer.engine.sequences import Sequences
+from analyzer.engine.service_use import CONTROL_CODES, ServiceUse
 from analyzer.engine.shape import Shape
 from analyzer.engine.transactions import Transactions
-from analyzer.engine.verdicts import report_unseen_frames
-from analyzer.model.results import MessageCounts
+from analyzer.engine.verdicts import MAY_BE_TWO_TURNS, report_unseen_frames
+from analyzer.model.makers import is_dialect_request, serving_maker
 from analyzer.model.text import Text
 from analyzer.model.transactions import Message, Transaction
 from analyzer.model.units import SECOND
-from dissectors.flnet import codes
 from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, Ack
-from dissectors.flnet.codes import RESPONSE_OFFSET, SERVICE_NAMES, Kind, Tcd, name_of
+from dissectors.flnet.codes import RESPONSE_OFFSET, SERVICE_NAMES, Kind, name_of
+from dissectors.flnet.dialects import Maker
 from dissectors.flnet.header import EVERYONE, Header
+from dissectors.flnet.services import Log, decode_body
 
-CONTROL_CODES = frozenset(
-    {Tcd.STOP, Tcd.START, Tcd.BYTE_WRITE, Tcd.WORD_WRITE, Tcd.PARAMETER_WRITE}
-)
 _REMEMBERED_MESSAGES = 8
 
 
 @dataclass(slots=True)
 class _Path:
-    """What we have seen of the 1:1 messages from one node to another."""
+    """What we have seen of the messages from one node to another."""
 
     recent: deque[tuple[int, int]] = field(
         default_factory=lambda: deque(maxlen=_REMEMBERED_MESSAGES)
     )
     """SEQ and TCD."""
-    unseen_in_a_row: int = 0
     last_unseen_frame: int = 0
+    """Where an ACK last showed a message that the capture lacks."""
     repeats_request_seq: bool = False
+
+    def is_repeat(self, header: Header) -> bool:
+        return bool(self.recent) and self.recent[-1] == (header.seq, header.tcd)
 
 
 class Messages:
@@ -56,36 +59,32 @@ class Messages:
         self._ring = ring
         self._node = node
         self._timeout = options.response_timeout_ns
+        self._bodies = Bodies(report)
+        self._paths: defaultdict[tuple[int, int], _Path] = defaultdict(_Path)
         self.sequences = Sequences(clock, report)
-        self.transactions = Transactions(clock, report, options, self._judge_overdue)
-        self._paths: dict[tuple[int, int], _Path] = {}
-        self._requests = self._answered = self._frames = 0
-
-    @property
-    def counts(self) -> MessageCounts:
-        return MessageCounts(self._requests, self._answered, self._frames)
+        self.transactions = Transactions(report.network, options, self._judge_overdue)
+        self.use = ServiceUse()
+        self.frames = 0
 
     def receive(self, shape: Shape, packet: bytes, seq: int, rct: int) -> None:
         node, clock = shape.node, self._clock
-        self._frames += 1
+        self.frames += 1
         node.turn.messages += 1
         if node.turn.messages == 2:
             self._judge_burst(node)
-        header = shape.header._replace(seq=seq, rct=rct)
-        is_whole = len(packet) >= shape.end and header.bsize <= shape.frame.udp.payload_size
-        message = Message(clock.frame, clock.now, header, shape.data(packet), is_whole)
-        path = self._path(header.src, header.dst)
-        if shape.kind is Kind.RESPONSE or self._answers_transparent(header):
-            self._receive_response(node, message, path)
+        header, data = shape.header._replace(seq=seq, rct=rct), shape.data(packet)
+        message = Message(clock.frame, clock.now, header, data, decode_body(header, data))
+        path = self._paths[header.src, header.dst]
+        maker = serving_maker(header, self._maker_of)
+        if shape.kind is Kind.RESPONSE or is_dialect_request(header.tcd - RESPONSE_OFFSET, maker):
+            self._receive_response(node, message, path, maker)
         else:
-            self._receive_request(node, message, shape.kind)
+            self._receive_request(node, message, path, maker)
         path.recent.append((seq, header.tcd))
-        path.unseen_in_a_row = 0
 
     def receive_acks(self, node: Node, acks: tuple[Ack, ...]) -> None:
         for ack in acks:
-            if transaction := self.transactions.find(ack.node, node.number, ack.seq, ack.tcd):
-                transaction.ack_status = ack.status
+            self.transactions.acknowledge(node.number, ack)
             if ack.status != ACK_DELIVERED:
                 evidence = Text(
                     "Its ACK for SEQ {seq} from node {sender} has status {status} ({meaning}). "
@@ -96,77 +95,80 @@ class Messages:
                     meaning=ACK_STATUS_NAMES.get(ack.status, "unknown"),
                 )
                 self._report("message.ack-error", node.number, evidence, others=(ack.node,))
-            path = self._path(ack.node, node.number)
+            path = self._paths[ack.node, node.number]
             if self._ring.learned and all(seq != ack.seq for seq, _ in path.recent):
                 self._note_unseen(node, ack, path)
 
-    def _receive_request(self, node: Node, message: Message, kind: Kind) -> None:
+    def _maker_of(self, node: int) -> Maker | None:
+        return self._node(node).maker
+
+    def _receive_request(
+        self, node: Node, message: Message, path: _Path, maker: Maker | None
+    ) -> None:
         header = message.header
         src, dst = header.src, header.dst
-        is_resend = self.sequences.is_resend(src, dst, header.v_seq, header.seq)
-        is_resend = is_resend and (header.seq, header.tcd) in self._path(src, dst).recent
-        self.sequences.count(node, dst, header.v_seq, header.seq)
+        is_resend = path.is_repeat(header) and self.sequences.is_resend(header)
+        if self._repeats_request(header):  # a transparent response in a dialect that we do not know
+            self.sequences.add_loose(src, dst, header.seq)
+        else:
+            self.sequences.count(node, header)
         if is_resend:
             if transaction := self.transactions.find(src, dst, header.seq, header.tcd):
                 transaction.resends += 1
             return
-        expects_response = kind is Kind.REQUEST and dst != EVERYONE
-        self._requests += expects_response
-        self.transactions.open(message, expects_response)
+        is_request = header.tcd in SERVICE_NAMES or is_dialect_request(header.tcd, maker)
+        self.transactions.open(message, is_request and dst != EVERYONE, maker, self._ring.learned)
+        self.use.add_request(message)
+        self._bodies.read(node, message, maker)
         if header.tcd in CONTROL_CODES:
-            evidence = Text(
-                "It sent a {name} to node {peer}.", name=name_of(header.tcd), peer=header.dst
-            )
+            evidence = Text("It sent a {name} to node {peer}.", name=name_of(header.tcd), peer=dst)
             self._report("message.control", src, evidence, others=(dst,))
 
-    def _receive_response(self, node: Node, message: Message, path: _Path) -> None:
+    def _receive_response(
+        self, node: Node, message: Message, path: _Path, maker: Maker | None
+    ) -> None:
         header = message.header
-        src, dst, seq = header.src, header.dst, header.seq
-        is_resend = (seq, header.tcd) in path.recent and self._is_same_as_last(path, header)
+        is_resend = path.is_repeat(header)
         transaction = None if is_resend else self.transactions.request_for(message)
-        repeats_request = (seq, header.tcd - RESPONSE_OFFSET) in self._path(dst, src).recent
+        repeats_request = self._repeats_request(header)
         # Without its request we cannot see whether it repeats that request's SEQ.
-        may_repeat = (transaction is None or path.repeats_request_seq) and not is_resend
-        if repeats_request or (may_repeat and self._fits_no_count(header)):
-            self.sequences.add_loose(src, dst, seq)
+        may_repeat = transaction is None or path.repeats_request_seq
+        if repeats_request or (may_repeat and not self.sequences.fits_count(header)):
+            self.sequences.add_loose(header.src, header.dst, header.seq)
         else:
-            self.sequences.count(node, dst, header.v_seq, seq)
+            self.sequences.count(node, header)
         if is_resend:
             return
         path.repeats_request_seq = repeats_request
-        if transaction is not None:
-            self._answered += header.tcd - RESPONSE_OFFSET in SERVICE_NAMES
-            self.transactions.answer(transaction, message)
-        else:
-            self.transactions.add_orphan(message)
-        self._judge_result(header)
-
-    def _fits_no_count(self, header: Header) -> bool:
-        return not self.sequences.follows_last(header.src, header.dst, header.seq)
-
-    @staticmethod
-    def _is_same_as_last(path: _Path, header: Header) -> bool:
-        return path.recent[-1] == (header.seq, header.tcd)
-
-    def _answers_transparent(self, header: Header) -> bool:
-        return False
-
-    def _judge_result(self, header: Header) -> None:
-        service = SERVICE_NAMES.get(header.tcd - RESPONSE_OFFSET)
-        if service is None:
+        self._bodies.read(node, message, maker)
+        if isinstance(message.body, Log):
+            self.use.add_log(message, message.body)
+        if transaction is None:
+            self.transactions.add_orphan(message, maker)
             return
-        if header.m_rlt == codes.RESULT_ERROR:
-            rule, template = (
-                "message.failed",
-                "It answered node {client}'s {service} with an error.",
-            )
-        elif header.m_rlt == codes.RESULT_UNSUPPORTED:
-            rule = "message.unsupported"
-            template = "It answered node {client}'s {service} with 'not supported'."
-        else:
-            return
-        evidence = Text(template, client=header.dst, service=service)
-        self._report(rule, header.src, evidence, others=(header.dst,))
+        doubt = self._doubt_pairing(transaction)
+        self._bodies.compare(node, transaction.first_message, message, doubt)
+        self.transactions.answer(transaction, message)
+        self.use.add_answer(transaction, message)
+
+    def _repeats_request(self, header: Header) -> bool:
+        requests = self._paths.get((header.dst, header.src))
+        return (
+            requests is not None and (header.seq, header.tcd - RESPONSE_OFFSET) in requests.recent
+        )
+
+    def _doubt_pairing(self, transaction: Transaction) -> Text | None:
+        client, server = transaction.client, transaction.server
+        asked = transaction.first_message.frame
+        paths = self._paths[client, server], self._paths[server, client]
+        if (
+            not transaction.is_in_context
+            or any(path.last_unseen_frame for path in paths)
+            or self._node(client).ids.since(asked) is Witness.FRAMES_MISSED
+            or self._node(server).ids.since(asked) is Witness.FRAMES_MISSED
+        ):
+            return Text("It may answer another request, one that is not in the capture.")
+        return None
 
     def _judge_burst(self, node: Node) -> None:
         if not node.turn.judged:
@@ -176,12 +178,11 @@ class Messages:
             report_unseen_frames(self._report, node)
             return
         if witness is Witness.CANNOT_TELL and self._ring.could_hide_rotation(node):
-            doubt = Text("The turn was so long that it may be two, with frames missed in between.")
+            doubt = MAY_BE_TWO_TURNS
         evidence = Text("It sent a second message before it passed the token.")
         self._report("message.burst", node.number, evidence, doubt=doubt)
 
     def _note_unseen(self, receiver: Node, ack: Ack, path: _Path) -> None:
-        path.unseen_in_a_row += 1
         path.last_unseen_frame = self._clock.frame
         self.sequences.add_loose(ack.node, receiver.number, ack.seq)
         evidence = Text(
@@ -195,14 +196,13 @@ class Messages:
         request, server = transaction.first_message, transaction.server
         service = SERVICE_NAMES.get(request.header.tcd)
         was_refused = transaction.ack_status not in (None, ACK_DELIVERED)
-        answered_unseen = self._path(server, transaction.client).last_unseen_frame > request.frame
+        answered_unseen = self._paths[server, transaction.client].last_unseen_frame > request.frame
         if service is None or was_refused or answered_unseen:
             return
+        transaction.is_overdue = True
         doubt = None
         if self._node(server).ids.since(request.frame) is Witness.FRAMES_MISSED:
-            doubt = Text(
-                "Its IP ids show frames that are not in the capture; one may be the answer."
-            )
+            doubt = Text("Its IP ids show frames that the capture lacks; one may be the answer.")
         evidence = Text(
             "Node {client}'s {service} (SEQ {seq}) got no response within {limit:g} s.",
             client=transaction.client,
@@ -212,9 +212,3 @@ class Messages:
         )
         at, others = Mark(request.frame, request.time_ns), (transaction.client,)
         self._report("message.no-response", server, evidence, at=at, doubt=doubt, others=others)
-
-    def _path(self, sender: int, receiver: int) -> _Path:
-        path = self._paths.get((sender, receiver))
-        if path is None:
-            path = self._paths[sender, receiver] = _Path()
-        return path

@@ -26,6 +26,7 @@ from analyzer.engine.shape import JOIN_KINDS, Shape
 from analyzer.engine.tally import Tally
 from analyzer.engine.verdicts import report_unseen_frames
 from analyzer.model.findings import Occurrence
+from analyzer.model.makers import merge_names
 from analyzer.model.networks import NetworkKey
 from analyzer.model.packets import Interface, Packet
 from analyzer.model.text import Text
@@ -47,6 +48,7 @@ class Network:
     ) -> None:
         self.key = key
         self.interface = interface
+        self._makers = options.makers
         self.nodes: dict[int, Node] = {}
         self.clock = clock = Clock(interface.resolution_ns, *first)
         self.report = report = Reporter(key.id, clock, record)
@@ -54,7 +56,7 @@ class Network:
         self.rotations = Rotations(clock, report)
         self.joins = Joins(clock, report, members)
         self.ring = Ring(clock, report, members, self.rotations, self._on_rotation)
-        self.memory = CommonMemory(key.id, clock, options.on_memory)
+        self.memory = CommonMemory(key.id, clock, options)
         self.messages = Messages(clock, report, self.ring, options, self.node)
         self.identities = Identities(clock, report)
         self.copies = Tally()
@@ -70,7 +72,7 @@ class Network:
     def node(self, number: int) -> Node:
         node = self.nodes.get(number)
         if node is None:
-            node = self.nodes[number] = Node(number)
+            node = self.nodes[number] = Node(number, self._makers.get(number))
         return node
 
     def receive(self, shape: Shape, packet: Packet, ip_id: int, seq: int, rct: int) -> None:
@@ -198,8 +200,7 @@ class Network:
         if tells_settings and node.number in NODE_NUMBERS and settings.differs(node, shape):
             self._adopt_settings(shape)
         if shape.kind in JOIN_KINDS:
-            names = decode_names(shape.data(packet))
-            node.names = names if names and any(names) else node.names
+            node.names = merge_names(node.names, decode_names(shape.data(packet)))
         elif shape.in_turn and all(fault.setting for fault in shape.faults):
             shape.epoch = node.epoch
         return True

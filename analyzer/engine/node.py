@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import deque
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from analyzer.engine.ip_ids import IpIds
 from analyzer.model.memory import Area
 from analyzer.model.packets import Packet
+from dissectors.flnet.dialects import Maker, maker_of
 from dissectors.flnet.header import Header
 from dissectors.flnet.names import Names
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from analyzer.engine.shape import Shape
 
 _RECENT_PACKETS = 8
+_maker_of = lru_cache(maxsize=256)(maker_of)
 
 
 class Turn:
@@ -61,6 +64,7 @@ class Turn:
 
 class Node:
     __slots__ = (
+        "_named_maker",
         "areas",
         "areas_since",
         "epoch",
@@ -93,8 +97,9 @@ class Node:
         "watchdog",
     )
 
-    def __init__(self, number: int) -> None:
+    def __init__(self, number: int, named_maker: Maker | None) -> None:
         self.number = number
+        self._named_maker = named_maker
         self.epoch = object()
         """A cached shape skips the checks while it holds this same object."""
         self.recent: deque[Packet] = deque(maxlen=_RECENT_PACKETS)
@@ -130,6 +135,10 @@ class Node:
         """Its usual run of blocks."""
         self.update: tuple[Layout, list[bytes], int, int] | None = None
         """Its last whole turn, undecoded: layout, packets, frame and time."""
+
+    @property
+    def maker(self) -> Maker | None:
+        return self._named_maker or (_maker_of(self.names.vendor) if self.names.vendor else None)
 
     @property
     def usual_hold(self) -> int:

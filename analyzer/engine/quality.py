@@ -110,7 +110,17 @@ class Quality:
         start, end = self._span or (None, None)
         names = tuple(file.name for file in self._files)
         traffic = tuple(self.traffic.most_common())
-        return CaptureReport(names, self.packets, frames, start, end, traffic, settled_frame)
+        return CaptureReport(
+            names,
+            self.packets,
+            frames,
+            start,
+            end,
+            traffic,
+            self.last_frame,
+            self.last_time,
+            settled_frame,
+        )
 
     def _place(self, frame: int) -> Place | None:
         index = bisect_right(self._files, frame, key=lambda file: file.first_number) - 1

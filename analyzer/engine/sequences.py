@@ -13,7 +13,7 @@ from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
 from analyzer.engine.verdicts import report_unseen_frames
 from analyzer.model.text import Text
-from dissectors.flnet.header import EVERYONE
+from dissectors.flnet.header import EVERYONE, Header
 
 MAX_RESENDS = 3
 _MASK = 0xFFFF_FFFF
@@ -58,17 +58,21 @@ class Sequences:
         if sender := self._senders.get(node):
             sender.loose[peer] = sender.last_loose = seq
 
-    def is_resend(self, node: int, peer: int, v_seq: int, seq: int) -> bool:
-        sender = self._senders.get(node)
-        stream = sender.streams.get(peer) if sender and sender.v_seq == v_seq else None
-        return stream is not None and stream.seq == seq
+    def is_resend(self, header: Header) -> bool:
+        stream = self._stream(header)
+        return stream is not None and stream.seq == header.seq
 
-    def follows_last(self, node: int, peer: int, seq: int) -> bool:
-        sender = self._senders.get(node)
-        stream = sender.streams.get(peer) if sender else None
-        return stream is not None and _follows(seq, stream.seq)
+    def fits_count(self, header: Header) -> bool:
+        """Whether it repeats or follows the sender's last counted message to that peer."""
+        stream = self._stream(header)
+        return stream is not None and (header.seq == stream.seq or _follows(header.seq, stream.seq))
 
-    def count(self, node: Node, peer: int, v_seq: int, seq: int) -> None:
+    def _stream(self, header: Header) -> _Stream | None:
+        sender = self._senders.get(header.src)
+        return sender.streams.get(header.dst) if sender and sender.v_seq == header.v_seq else None
+
+    def count(self, node: Node, header: Header) -> None:
+        peer, v_seq, seq = header.dst, header.v_seq, header.seq
         sender = self._senders.get(node.number)
         if sender is None or sender.v_seq != v_seq:
             sender = self._senders[node.number] = _Sender(v_seq)

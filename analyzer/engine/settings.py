@@ -9,7 +9,9 @@ from analyzer.engine.shape import Shape
 from analyzer.model.memory import Area
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND
+from dissectors.flnet.dialects import describe_uls_code
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, Header
+from dissectors.flnet.names import Names
 from dissectors.flnet.status import ULS_CODE, uls_states
 from dissectors.inet import ip_text
 from dissectors.link import mac_text
@@ -54,6 +56,8 @@ class Settings:
         areas = areas_of(header)
         if node.header is None or areas != node.areas:
             node.areas, node.areas_since = areas, self._clock.frame
+        if node.mac not in (None, shape.frame.link.src_mac) and not quietly:
+            node.names = Names()
         node.header = header
         node.mac, node.ip = shape.frame.link.src_mac, shape.frame.ip.src
         node.watchdog = header.tw * MILLISECOND
@@ -118,6 +122,10 @@ class Settings:
                     else "Its status (ULS 0x{uls:04X}) says {state}."
                 )
                 evidence = Text(template, uls=uls, state=state, code=uls & ULS_CODE)
+                if meaning := describe_uls_code(node.maker, uls):
+                    evidence = Text(
+                        "{status} Its maker's manual: {meaning}.", status=evidence, meaning=meaning
+                    )
                 self._report(rule, node.number, evidence)
 
 

@@ -2,7 +2,7 @@
 
 from analyzer.engine.network import Network
 from analyzer.engine.node import Node
-from analyzer.model.results import NetworkReport, NodeReport
+from analyzer.model.results import MessageCounts, NetworkReport, NodeReport
 from analyzer.model.units import milliseconds
 from dissectors.flnet.status import uls_states
 from dissectors.inet import ip_text
@@ -12,6 +12,8 @@ from dissectors.link import mac_text
 def summarize(network: Network) -> NetworkReport:
     key, members = network.key, network.members
     heard = [node for _, node in sorted(network.nodes.items()) if node.frames]
+    use = network.messages.use
+    times = use.response_times()
     interface = network.interface.name
     if interface is None and key.wire.interface:
         interface = str(key.wire.interface)
@@ -27,7 +29,14 @@ def summarize(network: Network) -> NetworkReport:
         rct_ms=network.rotations.rct or None,
         frame_interval_ms=milliseconds(members.frame_interval) if members.nodes else None,
         paced_by=tuple(node.number for node in members.pacers()),
-        messages=network.messages.counts,
+        messages=MessageCounts(
+            sum(service.requests for service in times),
+            sum(service.answered for service in times),
+            network.messages.frames,
+        ),
+        response_times=times,
+        controls=use.controls(),
+        log_rises=use.log_rises(),
         nodes=tuple(_summarize_node(node, network) for node in heard),
         memory=network.memory.contents(heard),
     )
@@ -52,6 +61,7 @@ def _summarize_node(node: Node, network: Network) -> NodeReport:
         name=node.names.name or None,
         vendor=node.names.vendor or None,
         model=node.names.model or None,
+        maker=node.maker,
         area1=node.areas[0],
         area2=node.areas[1],
         token_mode=node.mode,

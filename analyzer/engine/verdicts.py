@@ -11,6 +11,8 @@ from analyzer.engine.rotations import Rotations
 from analyzer.model.text import Text
 from analyzer.model.units import milliseconds
 
+MAY_BE_TWO_TURNS = Text("The turn was so long that it may be two, with frames missed in between.")
+
 
 def report_unseen_frames(report: Reporter, node: Node) -> None:
     evidence = Text(

@@ -1,7 +1,7 @@
 """Runs a source of packets through the engine."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 
@@ -10,23 +10,31 @@ from analyzer.engine.engine import Engine
 from analyzer.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
 from analyzer.model.packets import Item
 from analyzer.model.results import Analysis
+from analyzer.model.text import Text
 from analyzer.model.units import SECOND
 from analyzer.query.networks import NetworkChoice
+from analyzer.query.vendors import parse_vendors
+from analyzer.rules.catalogue import RULES
 from analyzer.rules.diagnosis import diagnose
+
+_INCOMPLETE = ("capture.truncated", "capture.snaplen", "capture.drops", "capture.gap")
 
 
 def analyze(
     source: PathName | Iterable[object],
     *,
     network: str | None = None,
+    vendors: Mapping[int, str] | None = None,
     response_timeout: float = DEFAULT_RESPONSE_TIMEOUT / SECOND,
 ) -> Analysis:
     """Analyze a capture file, several files, or Scapy packets. Nothing is transmitted.
 
-    `network` keeps one network of the result, and `response_timeout` is in seconds.
+    `network` keeps one network of the result, `vendors` names the makers of nodes, as in
+    `{7: "sharp"}`, and `response_timeout` is in seconds.
     Raises `InputError` if a file is missing or is not a capture.
     """
-    options = Options(response_timeout_ns=round(response_timeout * SECOND))
+    makers = parse_vendors(f"{node}={maker}" for node, maker in (vendors or {}).items())
+    options = Options(round(response_timeout * SECOND), makers)
     return narrow(run_engine(_items_of(source), options), NetworkChoice(network))
 
 
@@ -46,6 +54,16 @@ def narrow(analysis: Analysis, choice: NetworkChoice, interrupted: bool = False)
     networks = tuple(network for network in analysis.networks if choice.matches(network.id))
     findings = tuple(f for f in analysis.findings if f.network is None or choice.matches(f.network))
     return Analysis(capture, networks, findings, diagnose(capture, networks, findings))
+
+
+def capture_warnings(analysis: Analysis, also: tuple[str, ...] = ()) -> Iterator[Text]:
+    """What makes a list of messages or values incomplete, for commands that show no findings."""
+    if not analysis.capture.frames:
+        yield analysis.diagnosis.summary
+    for finding in analysis.findings:
+        if finding.rule in (*_INCOMPLETE, *also):
+            title = RULES[finding.rule].title
+            yield Text("{title}. {evidence}", title=title, evidence=finding.evidence)
 
 
 def _items_of(source: PathName | Iterable[object]) -> Iterable[Item]:

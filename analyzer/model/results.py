@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from analyzer.model.findings import Finding, Severity
+from analyzer.model.logs import CounterRise
 from analyzer.model.memory import Area, MemoryUpdate
 from analyzer.model.text import Text
 
@@ -80,6 +81,8 @@ class NodeReport:
     name: str | None
     vendor: str | None
     model: str | None
+    maker: str | None
+    """Whose dialect applies to it."""
     area1: Area
     area2: Area
     token_mode: str | None
@@ -104,6 +107,48 @@ class MessageCounts:
 
 
 @dataclass(frozen=True)
+class ServiceTimes:
+    """How one server answered the requests for one service."""
+
+    server: int
+    tcd: int
+    service: str
+    requests: int
+    answered: int
+    refused: int
+    """Answered with an error, or as not supported."""
+    min_ms: float | None
+    mean_ms: float | None
+    max_ms: float | None
+
+
+@dataclass(frozen=True)
+class Control:
+    """The stops, starts or writes of one kind from one node to another."""
+
+    client: int
+    server: int
+    tcd: int
+    service: str
+    count: int
+    accepted: int
+    first_frame: int
+    last_frame: int
+    first_time_ns: int
+    last_time_ns: int
+
+
+@dataclass(frozen=True)
+class LogRise:
+    """The counters that rose between reads of one node's log."""
+
+    node: int
+    first_frame: int
+    last_frame: int
+    counters: tuple[CounterRise, ...]
+
+
+@dataclass(frozen=True)
 class NetworkReport:
     id: str
     subnet: str
@@ -119,6 +164,9 @@ class NetworkReport:
     paced_by: tuple[int, ...]
     """The members whose MFT is the ring's frame interval."""
     messages: MessageCounts
+    response_times: tuple[ServiceTimes, ...]
+    controls: tuple[Control, ...]
+    log_rises: tuple[LogRise, ...]
     nodes: tuple[NodeReport, ...]
     memory: tuple[MemoryUpdate, ...]
     """Each owner's last whole turn, oldest first."""
@@ -137,6 +185,8 @@ class CaptureReport:
     end_ns: int | None
     other_traffic: tuple[tuple[str, int], ...]
     """Names and packet counts, the commonest first."""
+    last_frame: int
+    last_time_ns: int | None
     settled_frame: int
     """No verdict is still outstanding on the frames up to this one."""
     interrupted: bool = False

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from dissectors.flnet.dialects import Maker
 from dissectors.flnet.header import Header
+from dissectors.flnet.services import Body
 
 
 @dataclass(frozen=True, slots=True)
@@ -11,8 +13,7 @@ class Message:
     time_ns: int
     header: Header
     data: bytes
-    is_whole: bool
-    """False if the capture cut the packet short, or the frame is malformed."""
+    body: Body
 
 
 @dataclass(slots=True, eq=False)
@@ -25,6 +26,10 @@ class Transaction:
     request: Message | None
     """None if only the response is in the capture."""
     expects_response: bool
+    maker: Maker | None
+    """Whose dialect it is in, if we know."""
+    is_in_context: bool
+    """False at the start of a capture, when earlier requests may still await their responses."""
     response: Message | None = None
     ack_status: int | None = None
     resends: int = 0

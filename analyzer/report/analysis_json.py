@@ -7,8 +7,16 @@ from datetime import tzinfo
 from typing import Any, TextIO
 
 from analyzer.model.findings import Finding
-from analyzer.model.results import Analysis, CaptureReport, NetworkReport, NodeReport
+from analyzer.model.results import (
+    Analysis,
+    CaptureReport,
+    Control,
+    LogRise,
+    NetworkReport,
+    NodeReport,
+)
 from analyzer.model.text import epoch_text
+from analyzer.report.rules_text import panel_codes_json
 from analyzer.rules.catalogue import RULES
 from analyzer.version import __version__
 
@@ -54,6 +62,7 @@ def finding_json(finding: Finding, zone: tzinfo | None) -> Json:
         "title": RULES[finding.rule].headline(finding.node).render(zone),
         "message": finding.evidence.render(zone),
         "advice": RULES[finding.rule].advice.render(zone),
+        "panel_codes": panel_codes_json(finding.rule),
     }
 
 
@@ -106,8 +115,23 @@ def _network(network: NetworkReport) -> Json:
         "frame_interval_ms": network.frame_interval_ms,
         "paced_by": network.paced_by,
         "messages": asdict(network.messages),
+        "response_times": [_rounded(asdict(times)) for times in network.response_times],
+        "controls": [_control(control) for control in network.controls],
+        "log_rises": [_log_rise(rise) for rise in network.log_rises],
         "nodes": [_node(node) for node in network.nodes],
     }
+
+
+def _control(control: Control) -> Json:
+    values = asdict(control)
+    for end in ("first", "last"):
+        values[f"{end}_time"] = epoch_text(values.pop(f"{end}_time_ns"))
+    return values
+
+
+def _log_rise(rise: LogRise) -> Json:
+    counters = [{**asdict(counter), "name": counter.name} for counter in rise.counters]
+    return {**asdict(rise), "counters": counters}
 
 
 def _node(node: NodeReport) -> Json:

@@ -4,6 +4,7 @@ from analyzer.model.findings import Finding, Severity
 from analyzer.model.results import Analysis, Story
 from analyzer.model.text import Moment, Text, counted, to_datetime
 from analyzer.report.page import SEVERITY_STYLES, Page
+from analyzer.report.rules_text import describe_panel_codes
 from analyzer.rules.catalogue import RULES
 
 _INDENT = 3
@@ -24,7 +25,7 @@ def write_findings(page: Page, analysis: Analysis) -> None:
         if number > 1:
             page.blank()
         _write_story(page, analysis, number, story)
-    _write_omitted(page, len(stories))
+    page.omitted(len(stories) - _MAX_TOLD)
     told = {finding.key for story in stories for finding in story.findings}
     rest = [finding for finding in analysis.findings if finding.key not in told]
     _write_list(page, analysis, Text("Notes"), [f for f in rest if not RULES[f.rule].about_capture])
@@ -44,7 +45,7 @@ def _write_story(page: Page, analysis: Analysis, number: int, story: Story) -> N
     page.paragraph((headline, "bold"), label=label)
     for finding in story.findings[:_MAX_TOLD]:
         _write_finding(page, analysis, finding, len(label))
-    _write_omitted(page, len(story.findings))
+    page.omitted(len(story.findings) - _MAX_TOLD)
     _write_advice(page, story.cause, len(label))
 
 
@@ -57,18 +58,13 @@ def _write_list(page: Page, analysis: Analysis, title: Text, findings: list[Find
         _write_finding(page, analysis, finding, _INDENT)
         if finding.severity is not Severity.NOTE or finding.rule == "capture.no-unicast":
             _write_advice(page, finding, _INDENT)
-    _write_omitted(page, len(findings))
-
-
-def _write_omitted(page: Page, count: int) -> None:
-    if count > _MAX_TOLD:
-        page.paragraph(
-            Text("... and {count:,} more; --format json has all.", count=count - _MAX_TOLD)
-        )
+    page.omitted(len(findings) - _MAX_TOLD)
 
 
 def _write_advice(page: Page, finding: Finding, indent: int) -> None:
     page.paragraph((Text("What to do: "), "bold"), RULES[finding.rule].advice, indent=indent)
+    if codes := describe_panel_codes(finding.rule):
+        page.paragraph((Text("Devices may show: "), "bold"), codes, indent=indent)
 
 
 def _write_finding(page: Page, analysis: Analysis, finding: Finding, indent: int) -> None:

@@ -4,6 +4,7 @@ from analyzer.model.findings import Finding
 from analyzer.model.results import NetworkReport, NodeReport
 from analyzer.model.text import Text, counted
 from analyzer.report.memory_map import write_memory_map
+from analyzer.report.message_totals import write_message_totals
 from analyzer.report.page import Page, Part
 from analyzer.report.rotation_chart import write_rotation_chart
 
@@ -34,6 +35,7 @@ def write_network(page: Page, network: NetworkReport, findings: tuple[Finding, .
     _write_nodes(page, network, dropped)
     _write_devices(page, network)
     _write_rotation(page, network)
+    write_message_totals(page, network)
     write_memory_map(page, network)
 
 

@@ -57,9 +57,7 @@ def field_tree(dissection: Dissection, maker: Maker | None, zone: tzinfo | None)
         rows = data_details(raw, offset=frame.start)
         return [*tree, Detail("FL-net", "no whole header", frame.start, len(raw), children=rows)]
     header = frame.header
-    rows = tuple(
-        _field_row(field, value, frame.start) for field, value in zip(FIELDS, header, strict=True)
-    )
+    rows = tuple(_field_row(field, getattr(header, field.name), frame.start) for field in FIELDS)
     tree.append(Detail("FL-net", name_of(header.tcd), frame.start, HEADER_SIZE, children=rows))
     body_rows = _body_rows(frame, header, dissection.body, maker)
     return [*tree, *(_shifted(row, frame.data_start) for row in body_rows)]

@@ -56,6 +56,10 @@ class Page:
             self._print(lead + line)
             lead = Styled(" " * indent)
 
+    def omitted(self, count: int) -> None:
+        if count > 0:
+            self.paragraph(Text("... and {count:,} more; --format json has all.", count=count))
+
     def table(
         self, headers: Sequence[Text], rows: Iterable[Sequence[Part]], right: Iterable[int] = ()
     ) -> None:

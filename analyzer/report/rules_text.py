@@ -5,6 +5,8 @@ from typing import Any
 
 from analyzer.model.text import Text
 from analyzer.report.page import SEVERITY_STYLES, Page
+from analyzer.rules.catalogue import RULES
+from analyzer.rules.panel_codes import PanelCode, codes_for_rule
 from analyzer.rules.rule import Rule
 from dissectors.grade import Grade
 
@@ -18,10 +20,26 @@ def write_rule_list(page: Page, rules: Iterable[Rule]) -> None:
         label = f"{rule.id:<{id_width}}  {rule.severity:<7}  "
         page.paragraph(rule.headline(_ANY_NODE), label=(label, SEVERITY_STYLES[rule.severity]))
     page.blank()
-    page.paragraph(Text("'flnet rules ID' explains one rule, and 'flnet rules token' a family."))
+    page.paragraph(
+        Text(
+            "'flnet rules ID' explains a rule, a family such as token, or a device's "
+            "panel code such as NDBL."
+        )
+    )
 
 
-def write_rule(page: Page, rule: Rule) -> None:
+def write_explanations(page: Page, rules: Iterable[Rule], codes: Iterable[PanelCode]) -> None:
+    entries: list[Rule | PanelCode] = [*rules, *codes]
+    for index, entry in enumerate(entries):
+        if index:
+            page.blank()
+        if isinstance(entry, Rule):
+            _write_rule(page, entry)
+        else:
+            _write_panel_code(page, entry)
+
+
+def _write_rule(page: Page, rule: Rule) -> None:
     page.paragraph(
         (rule.id, "bold"),
         " (",
@@ -30,7 +48,49 @@ def write_rule(page: Page, rule: Rule) -> None:
         rule.headline(_ANY_NODE),
     )
     for title, text in _sections(rule):
-        page.paragraph((Text("{title}: ", title=title), "bold"), text, indent=2)
+        _write_section(page, title, text)
+
+
+def _write_panel_code(page: Page, code: PanelCode) -> None:
+    page.paragraph((Text("{code} on a {device}", code=code.code, device=code.device), "bold"))
+    _write_section(page, Text("What it means"), code.meaning)
+    _write_section(page, Text("Rests on"), code.source)
+    if not code.rules:
+        _write_section(page, Text("In a capture"), Text("None of our findings shows this."))
+    for rule in map(RULES.__getitem__, code.rules):
+        shown = Text("{id} ({title})", id=rule.id, title=rule.headline(_ANY_NODE))
+        _write_section(page, Text("In a capture"), shown)
+
+
+def describe_panel_codes(rule: str) -> Text | None:
+    by_device: dict[str, list[str]] = {}
+    for code in _documented_codes(rule):
+        by_device.setdefault(code.device, []).append(code.code)
+    parts = tuple(f"{'/'.join(codes)} ({device})" for device, codes in by_device.items())
+    return Text("{codes}.", codes=parts) if parts else None
+
+
+def panel_codes_json(rule: str) -> list[dict[str, str]]:
+    return [{"device": code.device, "code": code.code} for code in _documented_codes(rule)]
+
+
+def _documented_codes(rule: str) -> list[PanelCode]:
+    return [code for code in codes_for_rule(rule) if code.grade is Grade.DOCUMENTED]
+
+
+def panel_code_json(code: PanelCode) -> dict[str, Any]:
+    return {
+        "device": code.device,
+        "code": code.code,
+        "meaning": str(code.meaning),
+        "rules": code.rules,
+        "source": str(code.source),
+        "grade": code.grade,
+    }
+
+
+def _write_section(page: Page, title: Text, text: Text) -> None:
+    page.paragraph((Text("{title}: ", title=title), "bold"), text, indent=2)
 
 
 def rule_json(rule: Rule) -> dict[str, Any]:
@@ -42,6 +102,7 @@ def rule_json(rule: Rule) -> dict[str, Any]:
         "advice": str(rule.advice),
         "basis": str(rule.basis),
         "grade": rule.grade,
+        "panel_codes": panel_codes_json(rule.id),
         "judges_device": rule.judges_device,
         "rests_on_absence": rule.rests_on_absence,
     }
@@ -50,6 +111,8 @@ def rule_json(rule: Rule) -> dict[str, Any]:
 def _sections(rule: Rule) -> Iterator[tuple[Text, Text]]:
     yield Text("What it means"), rule.meaning
     yield Text("What to do"), rule.advice
+    if codes := describe_panel_codes(rule.id):
+        yield Text("Devices may show"), codes
     yield Text("Rests on"), rule.basis
     if rule.grade is Grade.UNCONFIRMED:
         yield Text("Unconfirmed"), Text("It depends on a fact that no manual of ours states.")

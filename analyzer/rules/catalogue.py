@@ -22,4 +22,6 @@ def find_rules(text: str) -> list[Rule]:
         return found
     if nearest := difflib.get_close_matches(name, RULES, n=1):
         raise InputError(Text("no rule '{text}'; did you mean {id}?", text=text, id=nearest[0]))
-    raise InputError(Text("no rule '{text}'; 'flnet rules' lists them all", text=text))
+    raise InputError(
+        Text("no rule or panel code '{text}'; 'flnet rules' lists the rules", text=text)
+    )

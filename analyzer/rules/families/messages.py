@@ -75,6 +75,24 @@ RULES = (
         judges_device=True,
     ),
     Rule(
+        "message.payload",
+        ERROR,
+        Text("Node {node} sent data that does not fit the service"),
+        meaning=Text(
+            "A request or response has the wrong length for its service, an echo came back "
+            "changed, or a profile cannot be read."
+        ),
+        advice=Text(
+            "Look at the data with 'flnet messages -V'. If the node's program builds the message, "
+            "correct it there. Otherwise send the capture to the device's maker."
+        ),
+        basis=Text(
+            "The layouts of the services in the Hitachi LQE000 (6.4), M-System R3-GFL1 and Sharp "
+            "ZM-80NU manuals."
+        ),
+        judges_device=True,
+    ),
+    Rule(
         "message.no-response",
         WARNING,
         Text("Node {node} did not answer a request"),

@@ -1,0 +1,142 @@
+"""`flnet memory`"""
+
+import os
+from collections.abc import Iterable
+from contextlib import closing
+from datetime import tzinfo
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, TextIO
+
+import typer
+
+from analyzer.capture.files import CaptureFiles
+from analyzer.cli import options
+from analyzer.cli.exit_status import INTERRUPTED
+from analyzer.cli.output import open_output, started, warn
+from analyzer.cli.progress import with_progress
+from analyzer.engine.options import Options
+from analyzer.jobs.analysis import capture_warnings, run_engine
+from analyzer.jobs.interrupts import UntilInterrupted
+from analyzer.jobs.memory_changes import MemoryChanges
+from analyzer.jobs.memory_image import ByteOrder
+from analyzer.jobs.memory_values import one_network, read_values, up_to_frame
+from analyzer.model.errors import InputError
+from analyzer.model.results import CaptureReport
+from analyzer.model.text import Text
+from analyzer.query.networks import NetworkChoice
+from analyzer.query.readings import Reading
+from analyzer.query.selection import select
+from analyzer.query.tags import Tags, load_tags
+from analyzer.report import memory_list, rows
+from analyzer.report.page import Page
+from analyzer.report.rows import RowFormat
+
+
+class Order(StrEnum):
+    LITTLE = "little"
+    BIG = "big"
+
+
+def memory(
+    capture: Annotated[str, typer.Argument(metavar="CAPTURE", help="A capture; more may follow.")],
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="ADDRESS",
+            help="CW0040, CB0028-15, CW0040..004F, 7:MW0003 or a tag. Default: all.",
+        ),
+    ] = None,
+    nodes: Annotated[
+        list[int] | None,
+        typer.Option("--node", min=1, max=254, metavar="N", help="This node's whole part."),
+    ] = None,
+    changes: Annotated[bool, typer.Option("--changes", help="List every change.")] = False,
+    frame: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Stop after this frame.")
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option("--at", "--to", metavar="TIME", help="Stop at this time.")
+    ] = None,
+    tag_file: Annotated[
+        Path | None, typer.Option("--tags", metavar="FILE", help="A CSV of names and addresses.")
+    ] = None,
+    order: Annotated[
+        Order, typer.Option("--byte-order", help="Of each word. That it is little is unconfirmed.")
+    ] = Order.LITTLE,
+    output_format: options.RowFormatOption = RowFormat.TEXT,
+    output: options.Output = None,
+    start: options.From = None,
+    zone: options.Zone = None,
+    network: options.Network = None,
+) -> None:
+    """Read common memory by address or by name, or list its changes."""
+    if frame is not None and at is not None:
+        raise InputError(Text("give either --frame or --at, not both"))
+    span, choice = options.time_span(start, at, zone), NetworkChoice(network)
+    tags = _load_tags(tag_file)
+    captures, names = _split_arguments(capture, names or [], tags)
+    selection = select(names, nodes or [], tags)
+    byte_order: ByteOrder = "little" if order is Order.LITTLE else "big"
+    files = CaptureFiles(captures)
+    with open_output(output, [*captures, *filter(None, [tag_file])]) as out:
+        if changes:
+            items = UntilInterrupted(up_to_frame(span.select(files), frame))
+            found = MemoryChanges(selection, choice, byte_order).read(items, warn)
+            _write_changes(started(found), output_format, out, span.zone)
+        else:
+            with closing(with_progress(files)) as read:
+                items = UntilInterrupted(up_to_frame(span.select(read), frame))
+                analysis = run_engine(items, Options())
+            readings = read_values(one_network(analysis, choice), selection, byte_order)
+            _write_values(readings, analysis.capture, output_format, out, span.zone)
+            for warning in capture_warnings(analysis):
+                warn(warning)
+    if items.interrupted:
+        raise typer.Exit(INTERRUPTED)
+
+
+def _load_tags(path: Path | None) -> Tags | None:
+    if path is None:
+        return None
+    tags = load_tags(path)
+    if tags.ignored_columns:
+        warn(Text("{path}: ignoring the columns {names}", path=path, names=tags.ignored_columns))
+    return tags
+
+
+def _split_arguments(first: str, rest: list[str], tags: Tags | None) -> tuple[list[str], list[str]]:
+    """A shell turns `*.pcap` into several arguments ahead of the addresses."""
+    captures, names = [first], list(rest)
+    while names and os.path.isfile(names[0]) and not (tags and tags.find(names[0])):  # noqa: PTH113
+        captures.append(names.pop(0))
+    return options.expand_wildcards(captures), names
+
+
+def _write_changes(
+    changes: Iterable[Reading], output_format: RowFormat, out: TextIO, zone: tzinfo | None
+) -> None:
+    if output_format is RowFormat.TEXT:
+        memory_list.write_changes_text(changes, out, zone)
+    else:
+        table = memory_list.change_rows(changes, zone)
+        rows.write_rows(table, out, output_format, "change", memory_list.CHANGE_COLUMNS)
+
+
+def _write_values(
+    readings: list[Reading],
+    capture: CaptureReport,
+    output_format: RowFormat,
+    out: TextIO,
+    zone: tzinfo | None,
+) -> None:
+    now = capture.last_time_ns or 0
+    if output_format is RowFormat.JSON:
+        memory_list.write_values_json(readings, out)
+    elif output_format is not RowFormat.TEXT:
+        table = memory_list.value_rows(readings, now, zone)
+        rows.write_rows(table, out, output_format, "value", memory_list.VALUE_COLUMNS)
+    elif readings:
+        memory_list.write_values_text(readings, Page(out, zone), capture.last_frame, now)
+    elif capture.frames:
+        warn(Text("No such node has a part of common memory in this capture."))

@@ -1,0 +1,76 @@
+"""Reads what messages hold: whether it fits the service, and what it tells of the node."""
+
+from analyzer.engine.node import Node
+from analyzer.engine.reporter import Reporter
+from analyzer.model.makers import merge_names, names_in
+from analyzer.model.text import Text
+from analyzer.model.transactions import Message
+from dissectors.flnet.codes import RESPONSE_OFFSET, RESULT_ERROR, SERVICE_NAMES, name_of
+from dissectors.flnet.describe import describe_message
+from dissectors.flnet.dialects import Maker
+from dissectors.flnet.header import MAX_DATA_BYTES
+from dissectors.flnet.services import (
+    ErrorResponse,
+    Misfit,
+    MisfitReason,
+    NoData,
+    ParameterWrite,
+    misfit_between,
+)
+
+_MISFITS = {
+    MisfitReason.WRONG_LENGTH: "Its {name} holds {actual} bytes of data instead of {expected}.",
+    MisfitReason.ODD_LENGTH: "Its {name} holds {actual} bytes of data, which is not whole words.",
+    MisfitReason.UNREADABLE_PROFILE: "Its {name} cannot be read as ASN.1 BER.",
+    MisfitReason.ECHO_CHANGED: (
+        "Its {name} ({actual} bytes) differs from the {expected} bytes that it was sent."
+    ),
+}
+
+
+def fits(request: Message, response: Message) -> bool:
+    return misfit_between(request.body, response.body) is None
+
+
+class Bodies:
+    def __init__(self, report: Reporter) -> None:
+        self._report = report
+
+    def read(self, node: Node, message: Message, maker: Maker | None) -> None:
+        body = message.body
+        node.names = merge_names(node.names, names_in(body))
+        # Too much data already has its finding, as a value out of range.
+        if isinstance(body, Misfit) and len(message.data) <= MAX_DATA_BYTES:
+            self._report_misfit(message, body, None)
+        elif isinstance(body, ErrorResponse):
+            self._report_refusal(message, body, maker)
+
+    def compare(self, node: Node, request: Message, response: Message, doubt: Text | None) -> None:
+        """`doubt` says why the response might belong to another request."""
+        asked, answer = request.body, response.body
+        if misfit := misfit_between(asked, answer):
+            self._report_misfit(response, misfit, doubt)
+        elif isinstance(asked, ParameterWrite) and asked.sets_name and isinstance(answer, NoData):
+            node.names = node.names._replace(name=asked.name)
+
+    def _report_misfit(self, message: Message, misfit: Misfit, doubt: Text | None) -> None:
+        header = message.header
+        evidence = Text(
+            _MISFITS[misfit.reason],
+            name=name_of(header.tcd),
+            expected=misfit.expected,
+            actual=misfit.actual,
+        )
+        self._report("message.payload", header.src, evidence, doubt=doubt, others=(header.dst,))
+
+    def _report_refusal(self, message: Message, body: ErrorResponse, maker: Maker | None) -> None:
+        header = message.header
+        if body.unsupported or body.result == RESULT_ERROR:
+            evidence = Text(
+                "It answered node {client}'s {service} with: {answer}.",
+                client=header.dst,
+                service=SERVICE_NAMES[header.tcd - RESPONSE_OFFSET],
+                answer=describe_message(header, message.data, maker).summary,
+            )
+            rule = "message.unsupported" if body.unsupported else "message.failed"
+            self._report(rule, header.src, evidence, others=(header.dst,))

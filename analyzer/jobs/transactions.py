@@ -1,0 +1,49 @@
+"""The transactions of a capture, in the order of their first messages, as they complete."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+from analyzer.engine.engine import Engine
+from analyzer.engine.options import Options
+from analyzer.jobs.analysis import capture_warnings
+from analyzer.model.packets import Item
+from analyzer.model.text import Text
+from analyzer.model.transactions import Transaction
+from analyzer.query.networks import NetworkChoice
+
+# An open transaction holds back those after it, for example on a network that has gone silent.
+_MAX_HELD_BACK = 20_000
+
+
+def read_transactions(
+    items: Iterable[Item],
+    options: Options,
+    choice: NetworkChoice,
+    node: int | None,
+    warn: Callable[[Text], None],
+) -> Iterator[Transaction]:
+    queue: deque[Transaction] = deque()
+    count = 0
+
+    def keep(transaction: Transaction) -> None:
+        nonlocal count
+        involved = node in (None, transaction.client, transaction.server)
+        if involved and choice.matches(transaction.network):
+            queue.append(transaction)
+            count += 1
+
+    engine = Engine(replace(options, on_transaction=keep))
+    for item in items:
+        engine.feed(item)
+        while queue and (queue[0].is_closed or len(queue) > _MAX_HELD_BACK):
+            yield queue.popleft()
+    analysis = engine.finish()
+    choice.require_among(network.id for network in analysis.networks)
+    yield from queue
+    for warning in capture_warnings(analysis, also=("capture.no-unicast",)):
+        warn(warning)
+    if not count and analysis.capture.frames:
+        warn(
+            Text("No messages found." if node is None else "No messages of node {node}.", node=node)
+        )

@@ -1,0 +1,28 @@
+"""The difference between two reads of a node's communication log."""
+
+from dataclasses import dataclass
+
+from dissectors.flnet.services import LOG_COUNTERS, Log
+from dissectors.grade import Grade
+
+
+@dataclass(frozen=True)
+class CounterRise:
+    index: int
+    rise: int
+
+    @property
+    def name(self) -> str:
+        counter = LOG_COUNTERS.get(self.index)
+        if counter is None:
+            return f"counter {self.index}"
+        return counter.name + (" (unconfirmed)" if counter.grade is Grade.UNCONFIRMED else "")
+
+
+def rises_between(before: Log, after: Log) -> tuple[CounterRise, ...] | None:
+    """None if the log was cleared or the node restarted in between."""
+    # One counter may wrap, or not be a counter at all. Several falling together are a reset.
+    changes = [new - old for old, new in zip(before.values, after.values, strict=True)]
+    if changes[0] < 0 or sum(change < 0 for change in changes) > 1:
+        return None
+    return tuple(CounterRise(index, rise) for index, rise in enumerate(changes) if rise > 0)

@@ -1,0 +1,25 @@
+"""Values that were read from common memory."""
+
+from dataclasses import dataclass
+
+from analyzer.model.memory import MemoryUpdate
+from analyzer.query.addresses import Address
+from analyzer.query.values import Item, Value
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    item: Item
+    word: int | None
+    """Its absolute address; None for a relative one outside its node's part."""
+    value: Value
+    update: MemoryUpdate | None
+    """The turn that last wrote it."""
+    owner_in_ring: bool = True
+    previous: Value = None
+    """In a change, the value before; None when it is first seen."""
+
+    @property
+    def address(self) -> Address:
+        own = self.item.address
+        return own if self.word is None else Address(own.area, self.word, own.bit)
