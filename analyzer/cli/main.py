@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -15,7 +16,11 @@ from analyzer.model.errors import InputError
 from analyzer.model.text import printable
 from analyzer.version import __version__
 
-COMMANDS = ("analyze", "show", "messages", "memory", "rules", "simulate")
+_PLANNED = (
+    *("analyze", "show", "messages", "memory", "tui", "check"),
+    *("capture", "interfaces", "replay", "simulate", "rules", "fields", "wireshark"),
+)
+COMMANDS = tuple(name for name in _PLANNED if find_spec(f"analyzer.cli.{name}"))
 """Each is the function of that name in the module of that name."""
 
 

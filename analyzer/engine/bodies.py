@@ -5,15 +5,18 @@ from analyzer.engine.reporter import Reporter
 from analyzer.model.makers import merge_names, names_in
 from analyzer.model.text import Text
 from analyzer.model.transactions import Message
+from analyzer.model.turns import Deed
 from dissectors.flnet.codes import RESPONSE_OFFSET, RESULT_ERROR, SERVICE_NAMES, name_of
 from dissectors.flnet.describe import describe_message
 from dissectors.flnet.dialects import Maker
 from dissectors.flnet.header import MAX_DATA_BYTES
 from dissectors.flnet.services import (
+    CutShort,
     ErrorResponse,
     Misfit,
     MisfitReason,
     NoData,
+    Opaque,
     ParameterWrite,
     misfit_between,
 )
@@ -39,6 +42,7 @@ class Bodies:
     def read(self, node: Node, message: Message, maker: Maker | None) -> None:
         body = message.body
         node.names = merge_names(node.names, names_in(body))
+        node.deeds[Deed.BODY_CHECKED] += not isinstance(body, Opaque | CutShort | ErrorResponse)
         # Too much data already has its finding, as a value out of range.
         if isinstance(body, Misfit) and len(message.data) <= MAX_DATA_BYTES:
             self._report_misfit(message, body, None)

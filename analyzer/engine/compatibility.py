@@ -8,6 +8,7 @@ from analyzer.engine.node import Node
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.model.memory import Area
 from analyzer.model.text import Text, counted
+from analyzer.model.turns import Deed
 from dissectors.flnet.status import LKS_OVERLAP
 
 _FLAGGED, _OVERLAPS = "overlap flag", "overlapping areas"
@@ -37,7 +38,10 @@ class Compatibility:
         self._report = report
 
     def check_flag(self, node: Node) -> None:
-        if node.enters(_FLAGGED, is_flagged(node)) and _OVERLAPS not in node.states:
+        if not node.enters(_FLAGGED, is_flagged(node)):
+            return
+        node.deeds[Deed.OVERLAP_FLAGGED] += 1
+        if _OVERLAPS not in node.states:
             evidence = Text("Its link status (LKS) says that another node already uses its areas.")
             self._report("memory.overlap", node.number, evidence)
 

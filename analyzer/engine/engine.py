@@ -12,7 +12,7 @@ from analyzer.engine.shape import KeyReader, Shape, key_reader
 from analyzer.engine.summary import summarize
 from analyzer.model.findings import Finding
 from analyzer.model.networks import Wire
-from analyzer.model.packets import Damage, Drops, FileStart, Interface, Item, Packet
+from analyzer.model.packets import Damage, Drops, FileStart, Interface, Item, Packet, Tick
 from analyzer.model.results import Analysis
 from analyzer.model.text import counted
 from analyzer.model.units import SECOND
@@ -50,6 +50,8 @@ class Engine:
             self._quality.add_drops(item)
         elif isinstance(item, Damage):
             self._quality.add_damage(item)
+        elif isinstance(item, Tick):
+            self.advance(item.time_ns)
         elif item:
             if self._at_file_start:
                 self._cross_file_boundary(item[0][1])

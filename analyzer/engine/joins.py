@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from analyzer.engine.clock import Clock
 from analyzer.engine.compatibility import is_flagged, overlaps
 from analyzer.engine.ip_ids import Witness
-from analyzer.engine.members import COLD_START_SILENCE, Members
+from analyzer.engine.members import COLD_START_SILENCE, Members, lies_between
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.verdicts import report_unseen_frames
 from analyzer.model.text import Text, counted
+from analyzer.model.turns import Deed
 from analyzer.model.units import MILLISECOND, milliseconds
 
 REQUEST_DELAY_A_NODE = 4 * MILLISECOND
@@ -102,10 +103,8 @@ class Joins:
         for node in (sender, target):
             if self.applicants.pop(node, None):
                 node.enters("join.ignored", False)
-        span = (target.number - sender.number - 1) % 256
         for node, applicant in self.applicants.items():
-            is_between = (node.number - sender.number - 1) % 256 < span
-            if is_between and applicant.requests >= _REQUESTS_UNTIL_IGNORED:
+            if lies_between(sender, node, target) and applicant.requests >= _REQUESTS_UNTIL_IGNORED:
                 applicant.passed_over += 1
                 if applicant.passed_over >= _PASSES_UNTIL_IGNORED:
                     self._report_ignored(node, applicant)
@@ -128,6 +127,8 @@ class Joins:
             delay = self._clock.now - cold_start.triggers[0]
             if delay > FIRST_TURN_DELAY / 2:
                 self._judge_timing(delay - FIRST_TURN_DELAY)
+                for node in cold_start.requests:
+                    node.deeds[Deed.COLD_START] += 1
                 self._judge_starter(starter, list(cold_start.requests), delay)
             self.applicants.clear()
         self._cold_start = None
@@ -183,7 +184,11 @@ class Joins:
             stepped = (
                 first_turn_error is not None and abs(delay - due - first_turn_error) < tolerance
             )
-            if abs(delay - due) > tolerance and not stepped and delay < COLD_START_SILENCE:
+            is_off = abs(delay - due) > tolerance
+            if is_off and (stepped or delay >= COLD_START_SILENCE):
+                continue
+            node.deeds[Deed.COLD_START_REQUEST] += 1
+            if is_off:
                 evidence = Text(
                     "It asked {delay:.0f} ms after the trigger; its time is {due:.0f} ms.",
                     delay=milliseconds(delay),

@@ -6,6 +6,7 @@ from operator import attrgetter
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.model.text import Text
+from analyzer.model.turns import Deed
 from analyzer.model.units import MICROSECOND, MILLISECOND, SECOND
 from dissectors.flnet.header import MAX_MFT
 
@@ -14,6 +15,11 @@ MFT_UNIT = 100 * MICROSECOND
 COLD_START_SILENCE = 3 * SECOND
 _LONGEST_WATCHDOG = 255 * MILLISECOND
 _NUMBER = attrgetter("number")
+
+
+def lies_between(sender: Node, node: Node, target: Node) -> bool:
+    """Whether a token from `sender` to `target` passes over `node`."""
+    return (node.number - sender.number - 1) % 256 < (target.number - sender.number - 1) % 256
 
 
 class Members:
@@ -25,6 +31,8 @@ class Members:
         self.frame_interval = 0
         self.changed = False
         """Set at each change of members or their settings, for checks that compare them."""
+        self.just_dropped: set[Node] = set()
+        """Dropped, but not yet passed over."""
         self._are_known = False
         self._shortest_watchdog = _LONGEST_WATCHDOG
 
@@ -42,9 +50,11 @@ class Members:
         node.regular, node.missed = True, 0
         if not node.member:
             node.member = True
+            self.just_dropped.discard(node)
             insort(self.nodes, node, key=_NUMBER)
             self.refresh()
             if is_newcomer:
+                node.deeds[Deed.RUNNING_JOIN] += 1
                 self._report("node.joined", node.number, Text("It took its first turn."))
 
     def missed_turn(self, node: Node, at: Mark | None = None) -> None:
@@ -52,9 +62,15 @@ class Members:
         node.missed += 1
         if node.member and node.missed >= MISSES_UNTIL_DROPPED:
             self._remove(node)
+            self.just_dropped.add(node)
             self.refresh()
             evidence = Text("It sent no token for {count} rotations running.", count=node.missed)
             self._report("node.left", node.number, evidence, at=at)
+
+    def note_token(self, sender: Node, target: Node) -> None:
+        passed = {node for node in self.just_dropped if lies_between(sender, node, target)}
+        sender.deeds[Deed.MEMBER_DROPPED] += len(passed)
+        self.just_dropped -= passed
 
     def lose_sight(self) -> None:
         for node in self.nodes:

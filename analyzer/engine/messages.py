@@ -19,6 +19,7 @@ from analyzer.engine.verdicts import MAY_BE_TWO_TURNS, report_unseen_frames
 from analyzer.model.makers import is_dialect_request, serving_maker
 from analyzer.model.text import Text
 from analyzer.model.transactions import Message, Transaction
+from analyzer.model.turns import Deed
 from analyzer.model.units import SECOND
 from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, Ack
 from dissectors.flnet.codes import RESPONSE_OFFSET, SERVICE_NAMES, Kind, name_of
@@ -70,10 +71,14 @@ class Messages:
         node, clock = shape.node, self._clock
         self.frames += 1
         node.turn.messages += 1
-        if node.turn.messages == 2:
+        if node.turn.messages == 1:
+            node.deeds[Deed.MESSAGE_TURN] += node.turn.judged
+        elif node.turn.messages == 2:
             self._judge_burst(node)
         header, data = shape.header._replace(seq=seq, rct=rct), shape.data(packet)
-        message = Message(clock.frame, clock.now, header, data, decode_body(header, data))
+        message = Message(
+            clock.frame, clock.now, header, data, decode_body(header, data), node.header
+        )
         path = self._paths[header.src, header.dst]
         maker = serving_maker(header, self._maker_of)
         if shape.kind is Kind.RESPONSE or is_dialect_request(header.tcd - RESPONSE_OFFSET, maker):
@@ -83,6 +88,7 @@ class Messages:
         path.recent.append((seq, header.tcd))
 
     def receive_acks(self, node: Node, acks: tuple[Ack, ...]) -> None:
+        node.deeds[Deed.ACK] += len(acks)
         for ack in acks:
             self.transactions.acknowledge(node.number, ack)
             if ack.status != ACK_DELIVERED:

@@ -30,6 +30,7 @@ from analyzer.model.makers import merge_names
 from analyzer.model.networks import NetworkKey
 from analyzer.model.packets import Interface, Packet
 from analyzer.model.text import Text
+from analyzer.model.turns import SettingsChange, TurnRecord
 from analyzer.model.units import milliseconds
 from dissectors.flnet.codes import Kind
 from dissectors.flnet.frame import Frame
@@ -49,6 +50,7 @@ class Network:
         self.key = key
         self.interface = interface
         self._makers = options.makers
+        self._on_turn, self._on_settings = options.on_turn, options.on_settings
         self.nodes: dict[int, Node] = {}
         self.clock = clock = Clock(interface.resolution_ns, *first)
         self.report = report = Reporter(key.id, clock, record)
@@ -100,8 +102,14 @@ class Network:
             if layout is None:
                 self._cyclic.end_unwhole_turn(node, shape)
                 layout = node.turn.layout
-            if layout is not None and layout.mode != node.mode:
-                node.mode, self.members.changed = layout.mode, True
+            if layout is not None:
+                if layout.mode != node.mode:
+                    node.mode, self.members.changed = layout.mode, True
+                if layout.mode:
+                    node.data_turns += 1
+                    node.split_turns += len(layout.shapes) > 1
+            if self._on_turn is not None:
+                self._on_turn(self._turn_record(node, shape))
             if self.joins.applicants:
                 self.joins.token_passed(node, shape.target)
             ring.pass_token(node, shape.target, rct)
@@ -158,6 +166,19 @@ class Network:
             self.joins.oldest_frame,
         )
         return [frame for frame in frames if frame]
+
+    def _turn_record(self, node: Node, token: Shape) -> TurnRecord:
+        turn = node.turn
+        return TurnRecord(
+            self.report.network,
+            node.number,
+            token.target.number,
+            self.rotations.wraps,
+            turn.granted_frame if turn.timed else None,
+            turn.first_frame,
+            self.clock.frame,
+            turn.layout is not None or not token.declared,
+        )
 
     def _admit(self, shape: Shape, packet: Packet, ip_id: int, seq: int) -> bool:
         """The slow path. True if the frame is part of a turn, which has then begun."""
@@ -225,6 +246,10 @@ class Network:
             self.messages.sequences.forget(node.number)
         self._settings.adopt(node, shape, quietly=self.identities.is_contested(node))
         self._compatibility.check_flag(node)
+        if self._on_settings is not None:
+            self._on_settings(
+                SettingsChange(self.report.network, *self.report.here(), shape.header)
+            )
         if node.member:
             self.members.refresh()
 

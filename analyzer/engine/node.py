@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections import deque
+from collections import Counter, deque
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from analyzer.engine.ip_ids import IpIds
 from analyzer.model.memory import Area
 from analyzer.model.packets import Packet
+from analyzer.model.turns import Deed
+from analyzer.model.units import END_OF_TIME
 from dissectors.flnet.dialects import Maker, maker_of
 from dissectors.flnet.header import Header
 from dissectors.flnet.names import Names
@@ -67,6 +69,8 @@ class Node:
         "_named_maker",
         "areas",
         "areas_since",
+        "data_turns",
+        "deeds",
         "epoch",
         "first_frame",
         "frames",
@@ -85,6 +89,8 @@ class Node:
         "number",
         "recent",
         "regular",
+        "shortest_wait",
+        "split_turns",
         "states",
         "successor",
         "tokens",
@@ -129,6 +135,10 @@ class Node:
         self.tokens = 0
         self.holds = self.hold_total = self.longest_hold = 0
         self.waits = self.wait_total = self.wait_due = 0
+        self.shortest_wait = END_OF_TIME
+        self.data_turns = self.split_turns = 0
+        self.deeds: Counter[Deed] = Counter()
+        """The rarer ones; those of every turn have their own counts."""
 
         self.mode: str | None = None
         self.layout: Layout | None = None

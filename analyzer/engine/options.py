@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from analyzer.model.findings import Occurrence
 from analyzer.model.memory import Area, MemoryUpdate
 from analyzer.model.transactions import Transaction
+from analyzer.model.turns import SettingsChange, TurnRecord
 from analyzer.model.units import SECOND
 from dissectors.flnet.dialects import Maker
 
@@ -19,6 +20,8 @@ class Options:
     """By node number. The user's word wins over a vendor name on the wire."""
     on_occurrence: Callable[[Occurrence], None] | None = None
     on_transaction: Callable[[Transaction], None] | None = None
+    on_turn: Callable[[TurnRecord], None] | None = None
+    on_settings: Callable[[SettingsChange], None] | None = None
     on_memory: Callable[[MemoryUpdate], None] | None = None
     wants_memory: Callable[[str, int, Area, Area], bool] | None = None
     """Given a network, a node and its areas, says whether `on_memory` needs its updates."""

@@ -4,6 +4,7 @@ from analyzer.engine.clock import Clock
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
 from analyzer.model.text import Text
+from analyzer.model.turns import Deed
 from analyzer.model.units import milliseconds
 
 TURNS_JUDGED_TOGETHER = 20
@@ -22,6 +23,8 @@ class Pace:
         self._judged_so_far[node] = node.wait_total, node.wait_due
         mean = (node.wait_total - waited_before) / TURNS_JUDGED_TOGETHER
         due = (node.wait_due - due_before) / TURNS_JUDGED_TOGETHER
+        if _TOLERATED_SHARE * due > self._clock.resolution:
+            node.deeds[Deed.PACED_TURN] += TURNS_JUDGED_TOGETHER
         if node.enters("token.interval", mean + self._clock.resolution < _TOLERATED_SHARE * due):
             evidence = Text(
                 "Over {turns} turns it waited {mean:.2f} ms on average, where the ring's frame "

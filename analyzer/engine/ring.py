@@ -21,6 +21,7 @@ from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.rotations import Rotations
 from analyzer.engine.verdicts import TokenVerdicts
 from analyzer.model.text import Text
+from analyzer.model.turns import Deed
 from dissectors.flnet.header import NODE_NUMBERS
 
 _TIMER_TOLERANCE = 0.9  # a node's watchdog timer may run a little fast
@@ -68,7 +69,10 @@ class Ring:
         elif node is self.holder and not self._meets_rival:
             clock = self._clock
             node.turn.begin(self._granted_frame, self._granted_at, clock.frame, self.learned, True)
-            node.wait_total += clock.now - self._granted_at
+            wait = clock.now - self._granted_at
+            node.wait_total += wait
+            if wait < node.shortest_wait:
+                node.shortest_wait = wait
             node.wait_due += self._members.frame_interval
             node.waits += 1
             self.sender = node
@@ -93,6 +97,8 @@ class Ring:
             self._pass_in_dispute(node, target)
         if not (self.learned and node.regular and target is node.successor):
             self._pass_unusually(node, target)
+        if self._members.just_dropped:
+            self._members.note_token(node, target)
         turn.is_open = target.turn.is_open = self._is_presumed = False
         self.holder, self.sender, self.passer = target, None, node
         self._granted_frame, self._granted_at = clock.frame, clock.now
@@ -148,6 +154,7 @@ class Ring:
         crosses_wrap = taker.number <= holder.number
         if self._is_reissue(stall, passed_over):
             self._verdicts.timeouts(stall, None, self.passer)
+            taker.deeds[Deed.REISSUE] += 1
             self.disputes.expect_late_turn(holder, granted.time)
             self._follow(taker, judged=self.learned)
             if crosses_wrap:

@@ -13,6 +13,7 @@ from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
 from analyzer.engine.verdicts import report_unseen_frames
 from analyzer.model.text import Text
+from analyzer.model.turns import Deed
 from dissectors.flnet.header import EVERYONE, Header
 
 MAX_RESENDS = 3
@@ -82,8 +83,10 @@ class Sequences:
         elif seq == stream.seq:
             self._report_resend(node, peer, stream)
             return
-        elif not _follows(seq, stream.seq):
-            self._judge_break(node, peer, sender, stream, seq)
+        else:
+            node.deeds[Deed.SEQ_STEP] += 1
+            if not _follows(seq, stream.seq):
+                self._judge_break(node, peer, sender, stream, seq)
         stream.seq, stream.frame, stream.resends = seq, self._clock.frame, 0
         if _is_before(stream.highest, seq):
             stream.highest = seq
@@ -93,6 +96,7 @@ class Sequences:
 
     def _report_resend(self, node: Node, peer: int, stream: _Stream) -> None:
         stream.resends += 1
+        node.deeds[Deed.RESEND] += 1
         values = {"peer": _peer_name(peer), "seq": stream.seq}
         evidence = Text("It sent SEQ {seq} to {peer} again.", **values)
         self._report("message.retransmit", node.number, evidence, others=_others(peer))

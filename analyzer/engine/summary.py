@@ -3,7 +3,8 @@
 from analyzer.engine.network import Network
 from analyzer.engine.node import Node
 from analyzer.model.results import MessageCounts, NetworkReport, NodeReport
-from analyzer.model.units import milliseconds
+from analyzer.model.turns import Deed
+from analyzer.model.units import END_OF_TIME, milliseconds
 from dissectors.flnet.status import uls_states
 from dissectors.inet import ip_text
 from dissectors.link import mac_text
@@ -12,6 +13,7 @@ from dissectors.link import mac_text
 def summarize(network: Network) -> NetworkReport:
     key, members = network.key, network.members
     heard = [node for _, node in sorted(network.nodes.items()) if node.frames]
+    resolution = network.clock.resolution
     use = network.messages.use
     times = use.response_times()
     interface = network.interface.name
@@ -28,6 +30,7 @@ def summarize(network: Network) -> NetworkReport:
         rotation_series=network.rotations.series(),
         rct_ms=network.rotations.rct or None,
         frame_interval_ms=milliseconds(members.frame_interval) if members.nodes else None,
+        clock_resolution_ms=milliseconds(resolution) if resolution < END_OF_TIME else None,
         paced_by=tuple(node.number for node in members.pacers()),
         messages=MessageCounts(
             sum(service.requests for service in times),
@@ -51,6 +54,12 @@ def _summarize_node(node: Node, network: Network) -> NodeReport:
     header = node.header
     # The capture may end in the middle of a node's first turn.
     is_taking_turn = node is network.ring.sender and bool(node.turn.shapes)
+    deeds = {
+        Deed.TIMED_TURN: node.holds,
+        Deed.DATA_TURN: node.data_turns,
+        Deed.SPLIT_TURN: node.split_turns,
+        **node.deeds,
+    }
     return NodeReport(
         node=node.number,
         in_ring=node.member or is_taking_turn,
@@ -73,4 +82,6 @@ def _summarize_node(node: Node, network: Network) -> NodeReport:
         hold_mean_ms=milliseconds(node.hold_total / node.holds) if node.holds else None,
         hold_max_ms=milliseconds(node.longest_hold) if node.holds else None,
         wait_mean_ms=milliseconds(node.wait_total / node.waits) if node.waits else None,
+        wait_min_ms=milliseconds(node.shortest_wait) if node.waits else None,
+        deeds={deed: count for deed, count in deeds.items() if count},
     )

@@ -51,5 +51,12 @@ class Damage:
         )
 
 
-Notice = FileStart | Drops | Damage
+@dataclass(frozen=True)
+class Tick:
+    """A live source has delivered every packet up to this time, so timers may run."""
+
+    time_ns: int
+
+
+Notice = FileStart | Drops | Damage | Tick
 Item = list[Packet] | Notice

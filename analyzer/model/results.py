@@ -7,6 +7,7 @@ from analyzer.model.findings import Finding, Severity
 from analyzer.model.logs import CounterRise
 from analyzer.model.memory import Area, MemoryUpdate
 from analyzer.model.text import Text
+from analyzer.model.turns import Deed
 
 
 class Verdict(StrEnum):
@@ -95,6 +96,9 @@ class NodeReport:
     hold_mean_ms: float | None
     hold_max_ms: float | None
     wait_mean_ms: float | None
+    wait_min_ms: float | None
+    deeds: dict[Deed, int]
+    """How often it was seen to do each thing; what it never did is left out."""
 
 
 @dataclass(frozen=True)
@@ -161,6 +165,8 @@ class NetworkReport:
     rotation_series: tuple[RotationSpan, ...]
     rct_ms: int | None
     frame_interval_ms: float | None
+    clock_resolution_ms: float | None
+    """An upper bound on the tick of the capture's clock; None if time stood still."""
     paced_by: tuple[int, ...]
     """The members whose MFT is the ring's frame interval."""
     messages: MessageCounts

@@ -14,6 +14,8 @@ class Message:
     header: Header
     data: bytes
     body: Body
+    sender_settings: Header | None
+    """The sender's latest token, cyclic or joining header. Its SEQ and RCT may be older."""
 
 
 @dataclass(slots=True, eq=False)

@@ -1,0 +1,58 @@
+"""What the engine tells its listeners about turns and settings, and counts for each node."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from dissectors.flnet.header import Header
+
+
+class TurnRecord(NamedTuple):
+    """A turn that ended with a token."""
+
+    network: str
+    node: int
+    target: int
+    rotation: int
+    """How often the token had wrapped round before this turn."""
+    granted_frame: int | None
+    """The token that began it; None after a reissue, or if the capture lacks that token."""
+    first_frame: int
+    token_frame: int
+    data_is_whole: bool
+
+
+class SettingsChange(NamedTuple):
+    """A node's first header, or one with other areas, timers, status or V_SEQ than before."""
+
+    network: str
+    frame: int
+    time_ns: int
+    header: Header
+
+
+class Deed(StrEnum):
+    """Things that a node was seen to do. They show which rules a capture put to the test."""
+
+    TIMED_TURN = "timed-turn"
+    """A turn from the token that granted it to the token that ended it."""
+    PACED_TURN = "paced-turn"
+    """A turn whose wait was judged against a frame interval above the clock's resolution."""
+    DATA_TURN = "data-turn"
+    SPLIT_TURN = "split-turn"
+    """Whole turns with data; and those of them that had several blocks."""
+    COLD_START_REQUEST = "cold-start-request"
+    """A participation request whose timing was judged."""
+    COLD_START = "cold-start"
+    """It asked to join in a cold start whose first turn we saw."""
+    RUNNING_JOIN = "running-join"
+    REISSUE = "reissue"
+    MEMBER_DROPPED = "member-dropped"
+    """It began to pass over a member that had been silent for three rotations."""
+    OVERLAP_FLAGGED = "overlap-flagged"
+    MESSAGE_TURN = "message-turn"
+    SEQ_STEP = "seq-step"
+    """A message whose SEQ was compared with the one before it to that peer."""
+    BODY_CHECKED = "body-checked"
+    """A request or response whose data was checked against its service."""
+    ACK = "ack"
+    RESEND = "resend"
