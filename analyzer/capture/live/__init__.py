@@ -1,0 +1,1 @@
+"""Network interfaces. Only `transmit` can send, and nothing else in this package imports it."""

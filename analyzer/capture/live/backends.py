@@ -1,0 +1,41 @@
+"""Chooses and opens a capture back end."""
+
+from enum import StrEnum
+
+from analyzer.capture.live.adapters import IS_LINUX, Adapter
+from analyzer.capture.live.dumpcap import Dumpcap, find_dumpcap
+from analyzer.capture.live.libpcap import PcapHandle
+from analyzer.capture.live.sniffer import NoPermissionError, Sniffer
+from analyzer.model.errors import InputError
+from analyzer.model.text import Text
+
+
+class Backend(StrEnum):
+    AF_PACKET = "af-packet"
+    DUMPCAP = "dumpcap"
+    SCAPY = "scapy"
+
+
+def open_sniffer(adapter: Adapter, backend: Backend | None) -> Sniffer:
+    if backend is None:
+        return _open_best(adapter)
+    if backend is Backend.DUMPCAP:
+        return Dumpcap(adapter)
+    if backend is Backend.SCAPY:
+        return PcapHandle(adapter)
+    if not IS_LINUX:
+        raise InputError(Text("--backend af-packet needs Linux: choose dumpcap or scapy"))
+    from analyzer.capture.live.af_packet import PacketSocket
+
+    return PacketSocket(adapter)
+
+
+def _open_best(adapter: Adapter) -> Sniffer:
+    if not IS_LINUX:
+        return open_sniffer(adapter, Backend.DUMPCAP if find_dumpcap() else Backend.SCAPY)
+    try:
+        return open_sniffer(adapter, Backend.AF_PACKET)
+    except NoPermissionError:
+        if find_dumpcap() is None:
+            raise
+    return Dumpcap(adapter)  # it may have the privilege that we lack

@@ -1,0 +1,136 @@
+"""The capture process. It only listens, records and passes packets on, so it keeps up.
+
+It reads an `Order` from standard input, writes `Batch`es and one `End` to standard output, and
+stops when standard input ends, as it also does when its parent is killed.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, suppress
+from typing import BinaryIO
+
+from analyzer.capture.live.listener import Listener
+from analyzer.capture.live.messages import Batch, End, Gap, Order
+from analyzer.capture.live.recording import Recording
+from analyzer.model.errors import InputError
+from analyzer.model.packets import Drops
+
+_MOST_HELD_GAPS = 100
+
+
+class Outbox:
+    """Writes to the parent without ever waiting for it. What does not fit is counted as lost."""
+
+    def __init__(self, stream: BinaryIO, limit: int) -> None:
+        self._stream = stream
+        self._limit = limit
+        self._waiting: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._queued = self._written = 0
+        self._skipped = 0
+        self._missed: Drops | None = None
+        self._gaps: list[Drops] = []
+        self._thread = threading.Thread(target=self._write, daemon=True)
+        self._thread.start()
+
+    def offer(self, batch: Batch, is_last: bool = False) -> None:
+        # After an overflow it waits for half the room, so that losses are few and stretches long.
+        limit = self._limit // 2 if self._missed else self._limit
+        if self._queued - self._written > limit and not is_last:
+            self._hold_back(batch)
+            return
+        batch.losses[:0] = self._gaps + ([self._missed] if self._missed else [])
+        batch.totals.skipped = self._skipped
+        self._gaps, self._missed = [], None
+        self._put(batch)
+
+    def end(self, end: End) -> None:
+        self._put(end)
+        self._waiting.put(b"")
+        self._thread.join()
+
+    def _hold_back(self, batch: Batch) -> None:
+        losses = [self._missed] if self._missed else []
+        for loss in batch.losses:
+            is_told = isinstance(loss, Gap) and len(self._gaps) < _MOST_HELD_GAPS
+            (self._gaps if is_told else losses).append(loss)
+        if records := batch.records:
+            self._skipped += len(records)
+            losses.append(Drops(0, len(records), records[0][0], records[-1][0]))
+        if losses:
+            times = [each for loss in losses for each in (loss.start_ns, loss.end_ns) if each]
+            self._missed = Drops(0, sum(loss.count for loss in losses), min(times), max(times))
+
+    def _put(self, message: Batch | End) -> None:
+        data = pickle.dumps(message)
+        self._queued += len(data)
+        self._waiting.put(data)
+
+    def _write(self) -> None:
+        with suppress(OSError):  # the parent has gone
+            while data := self._waiting.get():
+                self._stream.write(data)
+                self._stream.flush()
+                self._written += len(data)
+
+
+def _batches(order: Order, listener: Listener, stop: threading.Event) -> Iterator[Batch]:
+    deadline = time.monotonic() + (order.seconds or float("inf"))
+    while not (stop.is_set() or listener.has_enough or time.monotonic() >= deadline):
+        yield listener.listen()
+    stopped_at = time.time_ns()
+    while not listener.has_enough:
+        yield (batch := listener.listen())
+        if not listener.is_behind(batch, stopped_at):
+            break
+
+
+def _capture(order: Order, outbox: Outbox, stop: threading.Event) -> None:
+    with ExitStack() as stack:
+        listener = stack.enter_context(closing(Listener(order)))
+        recording = None
+        if order.recording:
+            recording = stack.enter_context(closing(Recording(order.recording, order.adapter.name)))
+
+        def pass_on(batch: Batch, is_last: bool = False) -> None:
+            if recording:
+                recording.add(batch.losses, batch.records)
+                totals = batch.totals
+                totals.file, totals.files, totals.file_bytes = recording.extent()
+            outbox.offer(batch, is_last)
+
+        for batch in _batches(order, listener, stop):
+            pass_on(batch)
+        pass_on(listener.close(), is_last=True)
+
+
+def main() -> None:
+    order = pickle.load(sys.stdin.buffer)
+    stop = threading.Event()
+
+    def await_end_of_input() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        stop.set()
+
+    threading.Thread(target=await_end_of_input, daemon=True).start()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    # A library that prints must not spoil the stream.
+    outbox = Outbox(os.fdopen(os.dup(sys.stdout.fileno()), "wb"), order.backlog_bytes)
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    try:
+        _capture(order, outbox, stop)
+    except InputError as error:
+        outbox.end(End(error.text))
+    else:
+        outbox.end(End())
+    os._exit(0)  # all is closed; a last flush into a pipe that nobody reads would only complain
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,133 @@
+"""Listens on one interface for as long as it takes, through lost links and unplugged adapters."""
+
+import time
+from dataclasses import replace
+
+from analyzer.capture.live.adapters import has_link
+from analyzer.capture.live.backends import open_sniffer
+from analyzer.capture.live.messages import Batch, Gap, Order, Totals
+from analyzer.capture.live.sniffer import Heard, Sniffer
+from analyzer.model.errors import InputError
+from analyzer.model.packets import Drops
+from analyzer.model.text import Moment, Text
+from analyzer.model.units import MILLISECOND, SECOND
+
+_BATCH_TIME = 50 * MILLISECOND
+_BATCH_PACKETS = 4096
+_NAP_SECONDS = 0.005
+_REOPEN_EVERY = 250 * MILLISECOND
+_CLOCK_JUMP = SECOND // 2
+
+
+class Listener:
+    def __init__(self, order: Order) -> None:
+        self._order = order
+        self._sniffer: Sniffer | None = open_sniffer(order.adapter, order.backend)
+        self._totals = Totals(has_link=has_link(order.adapter) is not False)
+        self._read_at = self._checked_at = time.time_ns()
+        self._checked_steady = time.monotonic_ns()
+        self._down_since: int | None = None
+        self._reopen_at = 0
+
+    @property
+    def has_enough(self) -> bool:
+        return self._totals.kept == self._order.count
+
+    def listen(self) -> Batch:
+        """What arrives in the next moment."""
+        batch = Batch()
+        due = time.monotonic_ns() + _BATCH_TIME
+        while time.monotonic_ns() < due and len(batch.records) < _BATCH_PACKETS:
+            heard = self._read()
+            self._add(heard, batch)
+            if len(heard.records) < 100:
+                time.sleep(_NAP_SECONDS)
+        self._check_clock(batch)
+        self._check_link(batch)
+        batch.totals = replace(self._totals)
+        return batch
+
+    def is_behind(self, batch: Batch, time_ns: int) -> bool:
+        """Whether packets from before that time may still be waiting."""
+        return len(batch.records) >= _BATCH_PACKETS and batch.records[-1][0] < time_ns
+
+    def close(self) -> Batch:
+        batch = Batch()
+        self._add(self._close_sniffer(), batch)
+        batch.totals = replace(self._totals)
+        return batch
+
+    def _read(self) -> Heard:
+        if self._sniffer is None:
+            return Heard()
+        try:
+            return self._sniffer.read()
+        except OSError:
+            return self._close_sniffer()
+
+    def _close_sniffer(self) -> Heard:
+        sniffer, self._sniffer = self._sniffer, None
+        return sniffer.close() if sniffer else Heard()
+
+    def _add(self, heard: Heard, batch: Batch) -> None:
+        keep, totals = self._order.keep, self._totals
+        kept = [record for record in heard.records if keep(record[1])] if keep else heard.records
+        totals.ignored += len(heard.records) - len(kept)
+        if self._order.count is not None:
+            kept = kept[: self._order.count - totals.kept]
+        totals.kept += len(kept)
+        batch.records += kept
+        if not self.has_enough:  # from then on, silence is our own doing
+            batch.settled_ns = max(batch.settled_ns, heard.settled_ns)
+        before, self._read_at = self._read_at, time.time_ns()
+        if heard.dropped:
+            totals.dropped += heard.dropped
+            # The packets' clock need not be ours.
+            times = [before, self._read_at, heard.dropped_since_ns or before]
+            times += [record[0] for record in heard.records[-1:]]
+            batch.losses.append(Drops(0, heard.dropped, min(times), max(times)))
+
+    def _check_clock(self, batch: Batch) -> None:
+        before, steady_before = self._checked_at, self._checked_steady
+        now, steady = self._checked_at, self._checked_steady = time.time_ns(), time.monotonic_ns()
+        if (now - before) - (steady - steady_before) > _CLOCK_JUMP:
+            reason = Text(
+                "This computer slept, or its clock was set forward, from {start} to {end}.",
+                start=Moment(before),
+                end=Moment(now),
+            )
+            batch.losses.append(Gap(0, 1, before, now, reason=reason))
+
+    def _check_link(self, batch: Batch) -> None:
+        adapter, now = self._order.adapter, time.time_ns()
+        is_up = self._sniffer is not None and has_link(adapter) is not False
+        if self._totals.has_link and not is_up:
+            self._down_since = now
+            reason = Text(
+                "The link on {name} went down at {time}. Listening goes on when it returns.",
+                name=adapter.name,
+                time=Moment(now),
+            )
+            batch.losses.append(Gap(0, 1, now, now, reason=reason))
+        elif is_up and self._down_since is not None:
+            reason = Text(
+                "The link on {name} was down from {start} to {end}, so the capture has a gap.",
+                name=adapter.name,
+                start=Moment(self._down_since),
+                end=Moment(now),
+            )
+            batch.losses.append(Gap(0, 1, self._down_since, now, reason=reason))
+            self._down_since = None
+        self._totals.has_link = is_up
+        if self._sniffer is None:
+            batch.settled_ns = now - SECOND
+            self._reopen()
+
+    def _reopen(self) -> None:
+        adapter = self._order.adapter
+        if time.monotonic_ns() < self._reopen_at or has_link(adapter) is False:
+            return
+        try:
+            self._sniffer = open_sniffer(adapter, self._order.backend)
+        except InputError:
+            self._reopen_at = time.monotonic_ns() + _REOPEN_EVERY

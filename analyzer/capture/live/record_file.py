@@ -1,0 +1,106 @@
+"""A pcapng file that is whole after every write, whatever happens next."""
+
+import errno
+import io
+import os
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from analyzer.capture.live.sniffer import Record
+from analyzer.capture.writer import PcapngWriter
+from analyzer.model.errors import InputError
+from analyzer.model.packets import Drops
+from analyzer.model.text import Text
+from analyzer.version import __version__
+
+_SECONDS_BETWEEN_SYNCS = 0.5
+
+
+def stored_size(record: Record) -> int:
+    return 32 + (len(record[1]) + 3 & ~3)
+
+
+def why_unwritable(path: Path, error: OSError) -> InputError:
+    if isinstance(error, FileExistsError):
+        return InputError(Text("{path} exists: choose another name, or add --overwrite", path=path))
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return InputError(
+            Text(
+                "the disk is full, so recording stopped at {path}. What was written is whole. "
+                "Make room, or set a smaller --budget",
+                path=path,
+            )
+        )
+    return InputError(Text("cannot write {path}: {cause}", path=path, cause=error.strerror))
+
+
+class RecordFile:
+    def __init__(self, path: Path, interface: str, overwrite: bool = False) -> None:
+        self.path = path
+        self.size = 0
+        self.packets = 0
+        self._dropped = 0
+        self._pending = io.BytesIO()
+        self._writer = PcapngWriter(self._pending, application=f"flnet {__version__}")
+        self._syncing: threading.Thread | None = None
+        self._sync_at = 0.0
+        try:
+            self._file = path.open("wb" if overwrite else "xb", buffering=0)
+        except OSError as error:
+            raise why_unwritable(path, error) from None
+        try:
+            self.flush()
+        except InputError:
+            self._file.close()
+            if path.is_file():
+                path.unlink()  # without its header it is no capture
+            raise
+
+    def add_packets(self, records: Sequence[Record]) -> None:
+        write = self._writer.write
+        for record in records:
+            write(*record)
+        self.packets += len(records)
+
+    def add_loss(self, loss: Drops) -> None:
+        """Two counter readings, so that a reader knows between which times it happened."""
+        self._writer.write_drops(loss.start_ns or 0, self._dropped)
+        self._dropped += loss.count
+        self._writer.write_drops(loss.end_ns or 0, self._dropped)
+
+    def flush(self) -> None:
+        data = memoryview(self._pending.getvalue())
+        self._pending.seek(0)
+        self._pending.truncate()
+        written = 0
+        try:
+            while written < len(data):
+                written += self._file.write(data[written:])
+        except OSError as error:
+            with suppress(OSError):
+                self._file.truncate(self.size)
+                self._file.seek(self.size)
+            raise why_unwritable(self.path, error) from None
+        self.size += written
+        if time.monotonic() > self._sync_at and not (self._syncing and self._syncing.is_alive()):
+            self._start_sync()
+
+    def close(self) -> None:
+        if not self._file.closed:
+            self._start_sync()
+            self._file.close()
+
+    def _start_sync(self) -> None:
+        """Against a power cut. A slow disk must not hold up the listening."""
+        self._sync_at = time.monotonic() + _SECONDS_BETWEEN_SYNCS
+        self._syncing = threading.Thread(target=_sync, args=[os.dup(self._file.fileno())])
+        self._syncing.start()
+
+
+def _sync(descriptor: int) -> None:
+    with suppress(OSError):  # a pipe or a device
+        os.fsync(descriptor)
+    os.close(descriptor)

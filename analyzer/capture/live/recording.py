@@ -1,0 +1,120 @@
+"""Writes a capture to one file, or to a series that stays within a budget."""
+
+import time
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from pathlib import Path
+
+from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
+from analyzer.capture.live.sniffer import Record
+from analyzer.model.packets import Drops
+from analyzer.model.text import to_datetime
+
+_HEADER_ROOM = 1024
+"""More than a file's header, or the note of a loss, takes."""
+
+
+@dataclass(frozen=True)
+class RecordingPlan:
+    path: Path
+    overwrite: bool = False
+    file_bytes: int | None = None
+    file_seconds: float | None = None
+    budget_bytes: int | None = None
+    """Needs `file_bytes` of half of it at most."""
+    zone: tzinfo | None = None
+
+    @property
+    def rotates(self) -> bool:
+        return bool(self.file_bytes or self.file_seconds)
+
+
+def dated_path(like: Path, number: int, time_ns: int, zone: tzinfo | None) -> Path:
+    """Such as `line_00012_20260301-104207.pcapng`. Nothing of that name exists yet."""
+    stamp = f"{to_datetime(time_ns, zone):%Y%m%d-%H%M%S}"
+    while True:
+        path = like.with_name(f"{like.stem}_{number:05}_{stamp}{like.suffix or '.pcapng'}")
+        if not path.exists():
+            return path
+        number += 1
+
+
+class Recording:
+    """It deletes only files that it has written itself."""
+
+    def __init__(self, plan: RecordingPlan, interface: str) -> None:
+        self._plan = plan
+        self._interface = interface
+        self._number = 0
+        self._closed: deque[tuple[Path, int]] = deque()
+        self._closed_bytes = 0
+        self._file = self._open()
+
+    def extent(self) -> tuple[str, int, int]:
+        """The current file, and the number and size of all."""
+        return str(self._file.path), len(self._closed) + 1, self._closed_bytes + self._file.size
+
+    def add(self, losses: Sequence[Drops], records: Sequence[Record]) -> None:
+        seconds = self._plan.file_seconds
+        if seconds and self._file.packets and time.monotonic() - self._opened_at >= seconds:
+            self._rotate()
+        for loss in losses:
+            if self._room() < _HEADER_ROOM:
+                self._rotate()
+            self._file.add_loss(loss)
+            self._file.flush()
+        while (fitting := self._how_many_fit(records)) < len(records):
+            self._file.add_packets(records[:fitting])
+            records = records[fitting:]
+            self._rotate()
+        self._file.add_packets(records)
+        self._file.flush()
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _room(self) -> float:
+        return (self._plan.file_bytes or float("inf")) - self._file.size
+
+    def _how_many_fit(self, records: Sequence[Record]) -> int:
+        if self._plan.file_bytes:
+            room = self._room()
+            for count, record in enumerate(records):
+                room -= stored_size(record)
+                if room < 0 and (count or self._file.packets):
+                    return count
+        return len(records)
+
+    def _open(self) -> RecordFile:
+        plan = self._plan
+        self._opened_at = time.monotonic()
+        if not plan.rotates:
+            return RecordFile(plan.path, self._interface, plan.overwrite)
+        self._number += 1
+        path = dated_path(plan.path, self._number, time.time_ns(), plan.zone)
+        return RecordFile(path, self._interface)
+
+    def _rotate(self) -> None:
+        self._file.flush()
+        self._file.close()
+        self._closed.append((self._file.path, self._file.size))
+        self._closed_bytes += self._file.size
+        if self._plan.budget_bytes and self._plan.file_bytes:
+            self._shrink_to(self._plan.budget_bytes - self._plan.file_bytes)
+        self._file = self._open()
+
+    def _shrink_to(self, size: int) -> None:
+        in_use: list[tuple[Path, int]] = []
+        while self._closed and self._closed_bytes > size:
+            path, file_size = oldest = self._closed.popleft()
+            try:
+                path.unlink(missing_ok=True)
+            except PermissionError:  # on Windows, while another program has it open
+                in_use.append(oldest)
+            except OSError as error:
+                raise why_unwritable(path, error) from None
+            else:
+                self._closed_bytes -= file_size
+        self._closed.extendleft(reversed(in_use))

@@ -1,0 +1,106 @@
+"""The arguments of commands that read either files or an interface."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from analyzer.capture.files import CaptureFiles
+from analyzer.capture.live.backends import Backend
+from analyzer.cli.options import expand_wildcards
+from analyzer.jobs.live import LiveCapture
+from analyzer.model.errors import InputError
+from analyzer.model.text import Text
+from analyzer.query.span import TimeSpan
+
+Captures = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[CAPTURE]...",
+        help="pcap or pcapng files, gzipped or not, read as one capture; - is standard input.",
+        show_default=False,
+    ),
+]
+Interface = Annotated[
+    str | None,
+    typer.Option(
+        "-i", "--interface", metavar="IFACE", help="Listen on this interface. Nothing is sent."
+    ),
+]
+BackendOption = Annotated[
+    Backend | None,
+    typer.Option("--backend", help="How to listen. Default: the best that this computer has."),
+]
+Duration = Annotated[
+    str | None,
+    typer.Option("--duration", metavar="TIME", help="Stop listening after 30 (seconds), 10m, 8h."),
+]
+
+_SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+_BYTES = {"b": 1} | {
+    prefix + ending: base**power
+    for power, prefix in enumerate("kmgt", 1)
+    for ending, base in (("", 1000), ("b", 1000), ("ib", 1024))
+}
+
+
+def open_source(
+    captures: list[str] | None,
+    interface: str | None,
+    backend: Backend | None = None,
+    *,
+    keep_all: bool = False,
+    duration: str | None = None,
+    span: TimeSpan | None = None,
+    on_note: Callable[[Text], None] | None = None,
+) -> CaptureFiles | LiveCapture:
+    """The files, or the interface. `span` is only checked: the caller applies it."""
+    if interface is None:
+        if not captures:
+            raise InputError(Text("name a capture file, or an interface with -i"))
+        if backend or duration:
+            raise InputError(Text("--backend and --duration need -i; for a file, use --to"))
+        return CaptureFiles(expand_wildcards(captures))
+    if captures:
+        raise InputError(Text("give either capture files or -i, not both"))
+    if span and (span.start or span.end):
+        raise InputError(Text("--from and --to are for files, and do not go with -i"))
+    seconds = parse_seconds(duration, "--duration")
+    return LiveCapture(interface, backend, keep_all, seconds=seconds, on_note=on_note)
+
+
+def parse_seconds(text: str | None, option: str, may_be_zero: bool = False) -> float | None:
+    if text is None:
+        return None
+    seconds = _quantity(text, _SECONDS)
+    if seconds is None or not (seconds or may_be_zero):
+        raise InputError(
+            Text(
+                "{option} takes a time such as 30, 10m or 8h, not '{text}'",
+                option=option,
+                text=text,
+            )
+        )
+    return seconds
+
+
+def parse_bytes(text: str | None, option: str) -> int | None:
+    if text is None:
+        return None
+    size = _quantity(text, _BYTES)
+    if not size:
+        raise InputError(
+            Text(
+                "{option} takes a size such as 50MB or 2GB, not '{text}'", option=option, text=text
+            )
+        )
+    return math.ceil(size)
+
+
+def _quantity(text: str, units: dict[str, int]) -> float | None:
+    plain = unicodedata.normalize("NFKC", text).strip().lower()
+    match = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]*)?|\.[0-9]+) *([a-z]*)", plain)
+    return float(match[1]) * units[match[2]] if match and match[2] in units else None
