@@ -1,17 +1,23 @@
-"""Write packets as pcap or pcapng: little-endian, one interface, nanosecond timestamps."""
+"""Write packets as pcap or pcapng: little-endian, and by default with nanosecond timestamps."""
 
 import struct
+from collections.abc import Sequence
 from typing import BinaryIO
+
+from analyzer.model.packets import Interface
+from analyzer.model.units import MICROSECOND
 
 LINK_ETHERNET = 1
 MAX_SNAP_LENGTH = 262_144
 
-_PCAP_NANOSECOND_MAGIC = 0xA1B23C4D
+_PCAP_MAGICS = {1: 0xA1B23C4D, MICROSECOND: 0xA1B2C3D4}  # by nanoseconds a tick
 _PCAP_RECORD = struct.Struct("<IIII")
 
 _SECTION, _INTERFACE, _STATISTICS, _PACKET = 0x0A0D0D0A, 1, 5, 6
 _BYTE_ORDER_MAGIC = 0x1A2B3C4D
 _COMMENT, _APPLICATION, _TIME_RESOLUTION, _INTERFACE_DROPS = 1, 4, 9, 5
+_INTERFACE_NAME = 2
+_DECIMALS = {10 ** (9 - digits): digits for digits in range(10)}  # by nanoseconds a tick
 _PACKET_HEAD = struct.Struct("<IIIIIII")
 _LENGTH = struct.Struct("<I")
 
@@ -23,18 +29,23 @@ class PcapWriter:
         *,
         link_type: int = LINK_ETHERNET,
         snap_length: int = MAX_SNAP_LENGTH,
+        tick_ns: int = 1,
     ) -> None:
         self._stream = stream
+        self._tick_ns = tick_ns
         stream.write(
-            struct.pack("<IHHiIII", _PCAP_NANOSECOND_MAGIC, 2, 4, 0, 0, snap_length, link_type)
+            struct.pack("<IHHiIII", _PCAP_MAGICS[tick_ns], 2, 4, 0, 0, snap_length, link_type)
         )
 
     def write(self, time_ns: int, data: bytes, wire_length: int) -> None:
         seconds, nanoseconds = divmod(time_ns, 10**9)
-        self._stream.write(_PCAP_RECORD.pack(seconds, nanoseconds, len(data), wire_length) + data)
+        ticks = nanoseconds // self._tick_ns
+        self._stream.write(_PCAP_RECORD.pack(seconds, ticks, len(data), wire_length) + data)
 
 
 class PcapngWriter:
+    """Writes one section. It has `interfaces`, or else one interface of `link_type`."""
+
     def __init__(
         self,
         stream: BinaryIO,
@@ -43,29 +54,44 @@ class PcapngWriter:
         snap_length: int = MAX_SNAP_LENGTH,
         comment: str = "",
         application: str = "",
+        interfaces: Sequence[Interface] = (),
     ) -> None:
         self._stream = stream
+        self._snap_length = snap_length
+        self._ticks_ns: list[int] = []
         self._write_block(
             _SECTION,
             struct.pack("<IHHq", _BYTE_ORDER_MAGIC, 1, 0, -1),
             {_COMMENT: comment.encode(), _APPLICATION: application.encode()},
         )
+        for interface in interfaces or [Interface(0, link_type)]:
+            self.add_interface(interface)
+
+    def add_interface(self, interface: Interface) -> None:
+        """It takes the section's next index."""
+        tick_ns = interface.resolution_ns if interface.resolution_ns in _DECIMALS else 1
+        self._ticks_ns.append(tick_ns)
         self._write_block(
-            _INTERFACE, struct.pack("<HHI", link_type, 0, snap_length), {_TIME_RESOLUTION: b"\x09"}
+            _INTERFACE,
+            struct.pack("<HHI", interface.link_type, 0, self._snap_length),
+            {
+                _INTERFACE_NAME: (interface.name or "").encode(errors="replace"),
+                _TIME_RESOLUTION: bytes([_DECIMALS[tick_ns]]),
+            },
         )
 
-    def write(self, time_ns: int, data: bytes, wire_length: int) -> None:
+    def write(self, time_ns: int, data: bytes, wire_length: int, interface: int = 0) -> None:
         padded = _padded(data)
         size = _PACKET_HEAD.size + len(padded) + _LENGTH.size
-        high, low = divmod(time_ns, 2**32)
-        head = _PACKET_HEAD.pack(_PACKET, size, 0, high, low, len(data), wire_length)
+        high, low = divmod(time_ns // self._ticks_ns[interface], 2**32)
+        head = _PACKET_HEAD.pack(_PACKET, size, interface, high, low, len(data), wire_length)
         self._stream.write(head + padded + _LENGTH.pack(size))
 
     def write_drops(self, time_ns: int, dropped: int) -> None:
         """Record how many packets the interface has lost since the capture began."""
         self._write_block(
             _STATISTICS,
-            struct.pack("<III", 0, *divmod(time_ns, 2**32)),
+            struct.pack("<III", 0, *divmod(time_ns // self._ticks_ns[0], 2**32)),
             {_INTERFACE_DROPS: struct.pack("<Q", dropped)},
         )
 

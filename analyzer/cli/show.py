@@ -1,52 +1,141 @@
 """`flnet show`"""
 
-from enum import StrEnum
-from typing import Annotated
+import json
+import os
+import sys
+from collections.abc import Iterator
+from datetime import tzinfo
+from pathlib import Path
+from typing import Annotated, TextIO
 
 import typer
 
-from analyzer.capture.files import CaptureFiles
+from analyzer.capture.files import STANDARD_INPUT, CaptureFiles
 from analyzer.cli import options
-from analyzer.cli.output import open_output, warn
+from analyzer.cli.exit_status import INTERRUPTED
+from analyzer.cli.output import open_output, started, warn
+from analyzer.engine.options import Options
 from analyzer.jobs.dialects import Dialects
-from analyzer.jobs.listing import Listing
+from analyzer.jobs.export import write_packets
+from analyzer.jobs.frame_findings import Marker, analyzed_first, held_back
+from analyzer.jobs.interrupts import UntilInterrupted
+from analyzer.jobs.listing import Listing, Match, in_batches
+from analyzer.model.errors import InputError
+from analyzer.model.text import Text, counted
+from analyzer.query.fields import dissect
+from analyzer.query.filters import Filter, FilterError, compile_filter
+from analyzer.query.filters.table import FINDING, RELATIVE_TIMES, fields_named
 from analyzer.query.networks import NetworkChoice
-from analyzer.query.vendors import parse_vendors
-from analyzer.report.packet_list import PacketJsonLines, PacketText
-
-
-class Format(StrEnum):
-    TEXT = "text"
-    JSONL = "jsonl"
+from analyzer.query.span import TimeSpan
+from analyzer.report.packet_list import PacketRows, PacketText
+from analyzer.report.rows import RowFormat, write_rows
 
 
 def show(
     captures: options.Captures,
+    filters: Annotated[
+        list[str] | None,
+        typer.Option("-Y", "--filter", metavar="FILTER", help='As in Wireshark: "flnet.src == 7".'),
+    ] = None,
+    field_names: Annotated[
+        list[str] | None,
+        typer.Option(
+            "-e", "--field", metavar="FIELD", help="Print this field; 'flnet fields' lists them."
+        ),
+    ] = None,
+    saved: Annotated[
+        Path | None,
+        typer.Option(
+            "-w", "--write", metavar="FILE", help="Save the packets as pcapng or pcap instead."
+        ),
+    ] = None,
     with_tree: Annotated[bool, typer.Option("-V", "--verbose", help="Show every field.")] = False,
     with_hex: Annotated[bool, typer.Option("-x", "--bytes", help="Show the bytes in hex.")] = False,
     with_other: Annotated[bool, typer.Option("--all", help="List other traffic too.")] = False,
-    output_format: Annotated[
-        Format, typer.Option("--format", help="The list's form.")
-    ] = Format.TEXT,
+    output_format: options.RowFormatOption = RowFormat.TEXT,
     output: options.Output = None,
     start: options.From = None,
     end: options.To = None,
     zone: options.Zone = None,
     network: options.Network = None,
     vendors: options.Vendors = None,
+    response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
 ) -> None:
     """List the packets, one line each."""
     span = options.time_span(start, end, zone)
+    settings = options.engine_options(vendors, response_timeout)
     captures = options.expand_wildcards(captures)
-    dialects = Dialects(parse_vendors(vendors or ()))
-    listing = Listing(NetworkChoice(network), with_other, warn)
-    with open_output(output, captures) as out:
-        writer = (
-            PacketJsonLines(out, with_hex)
-            if output_format is Format.JSONL
-            else PacketText(out, span.zone, with_tree, with_hex)
+    wanted = _read_filter(filters or [], span.zone)
+    chosen = fields_named(field_names or ())
+    is_text = output_format is RowFormat.TEXT
+    if saved and (chosen or with_tree or with_hex or output or not is_text):
+        raise InputError(
+            Text("-w saves a capture, so it cannot go with -e, -V, -x, -o or --format")
         )
-        for batch in listing.batches(span.select(CaptureFiles(captures))):
-            for dissection in batch:
-                writer.write(dissection, dialects.maker_for(dissection))
-            out.flush()  # a capture may be arriving through a pipe
+    if chosen and is_text and (with_tree or with_hex):
+        raise InputError(Text("-e prints only the chosen fields, so it cannot go with -V or -x"))
+
+    names = {field.name for field in chosen}
+    files = CaptureFiles(captures)
+    until_interrupted = UntilInterrupted(files)  # what a pipe has delivered is still saved
+    with_times = wanted.needs_times or not names.isdisjoint(RELATIVE_TIMES)
+    batches = in_batches(until_interrupted if saved else files, span, with_times)
+    if wanted.needs_findings or FINDING in names:
+        batches = iter(_marker(captures, span, settings)(batches))
+    dialects = Dialects(settings.makers)
+    listing = Listing(wanted, NetworkChoice(network), with_other, dialects, warn)
+    if saved:
+        _save(listing.matches(batches, sys.stdout.flush), saved, captures)
+        if until_interrupted.interrupted:
+            raise typer.Exit(INTERRUPTED)
+        return
+    with open_output(output, captures) as out:
+        matches = started(listing.matches(batches, out.flush))  # a pipe may be slow to deliver
+        if is_text and not chosen:
+            text = PacketText(out, span.zone, with_tree, with_hex)
+            for packet, _ in matches:
+                dissection = dissect(packet)
+                text.write(dissection, dialects.maker_for(dissection))
+        else:
+            _write_rows(
+                matches, PacketRows(chosen, span.zone, with_hex), dialects, output_format, out
+            )
+
+
+def _read_filter(texts: list[str], zone: tzinfo | None) -> Filter:
+    if len(texts) > 1:
+        raise InputError(Text("give -Y once, and join the filters with 'and' or 'or'"))
+    text = "".join(texts)
+    try:
+        wanted = compile_filter(text, zone)
+    except FilterError as error:
+        raise InputError(error.pointing_into(text)) from None
+    for hint in wanted.hints:
+        warn(hint)
+    return wanted
+
+
+def _marker(captures: list[str], span: TimeSpan, settings: Options) -> Marker:
+    if STANDARD_INPUT not in captures and all(map(os.path.isfile, captures)):
+        return analyzed_first(span.select(CaptureFiles(captures)), settings)
+    return held_back(settings, warn)
+
+
+def _save(matches: Iterator[Match], path: Path, captures: list[str]) -> None:
+    count = write_packets((packet for packet, _ in matches), path, captures)
+    warn(counted(count, "1 packet was saved.", "{count:,} packets were saved."))
+
+
+def _write_rows(
+    matches: Iterator[Match], rows: PacketRows, dialects: Dialects, form: RowFormat, out: TextIO
+) -> None:
+    dissected = ((dissect(packet), context) for packet, context in matches)
+    if form is RowFormat.TEXT:
+        out.writelines(rows.text_line(each, context) + "\n" for each, context in dissected)
+        return
+    make_row = rows.csv_row if form is RowFormat.CSV else rows.json_row
+    made = (make_row(each, dialects.maker_for(each), context) for each, context in dissected)
+    if form is RowFormat.JSONL:
+        out.writelines(json.dumps(row) + "\n" for row in made)  # its keys are fields, not a type
+    else:
+        write_rows(made, out, form, "packet", rows.csv_columns)

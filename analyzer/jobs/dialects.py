@@ -19,6 +19,12 @@ class Dialects:
         self._named = named
         self._learned: dict[tuple[str | None, int], Maker | None] = {}
 
+    @staticmethod
+    def may_name_a_maker(dissection: Dissection) -> bool:
+        """Whether `maker_for` must see this packet even if it is not shown."""
+        header = dissection.frame and dissection.frame.header
+        return header is not None and header.tcd in (*_JOINING, *_NAMING_RESPONSES)
+
     def maker_for(self, dissection: Dissection) -> Maker | None:
         """The maker of the node that serves this message. Call it for each packet in turn."""
         header, network = dissection.frame and dissection.frame.header, dissection.network

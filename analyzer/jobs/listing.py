@@ -3,46 +3,127 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
-from analyzer.model.packets import Damage, FileStart, Item
-from analyzer.model.text import Text
-from analyzer.query.fields import Dissection, dissect
+from analyzer.jobs.dialects import Dialects
+from analyzer.jobs.frame_findings import Batch, Batches
+from analyzer.model.packets import Damage, FileStart, Item, Notice, Packet
+from analyzer.model.text import Text, counted
+from analyzer.query.dissection import Dissection, dissect, once_a_shape
+from analyzer.query.filters import Context, Filter
+from analyzer.query.filters.comparisons import Test
 from analyzer.query.networks import NetworkChoice
+from analyzer.query.span import TimeSpan
 from analyzer.rules.diagnosis import name_traffic
 from dissectors.traffic import traffic_name
 
 _MAX_REMEMBERED_NETWORKS = 256
 
+Match = tuple[Packet, Context]
+
+
+def in_batches(items: Iterable[Item], span: TimeSpan, with_times: bool) -> Iterator[Batch | Notice]:
+    """The span's packets. Their relative times count in the whole capture, as their numbers do."""
+    first: int | None = None
+    previous: dict[int, int] = {}
+
+    def watched() -> Iterator[Item]:
+        nonlocal first, previous
+        last = 0
+        for item in items:
+            if isinstance(item, list) and item:
+                if first is None:
+                    first = last = item[0][1]
+                times = [last, *(packet[1] for packet in item)]
+                previous = {packet[0]: time for packet, time in zip(item, times, strict=False)}
+                last = times[-1]
+            yield item
+
+    for item in span.select(watched() if with_times else items):
+        if not isinstance(item, list):
+            yield item
+        elif item:
+            yield Batch(item, first or 0, previous)
+
 
 class Listing:
     def __init__(
-        self, choice: NetworkChoice, with_other: bool, warn: Callable[[Text], None]
+        self,
+        wanted: Filter,
+        choice: NetworkChoice,
+        with_other: bool,
+        dialects: Dialects,
+        warn: Callable[[Text], None],
     ) -> None:
+        self._wanted = wanted
         self._choice = choice
         self._with_other = with_other
+        self._dialects = dialects
         self._warn = warn
+        self._plan_for = once_a_shape(self._plan)
         self._is_chosen: dict[str, bool] = {}
         self._hidden: Counter[str] = Counter()
+        self._hidden_matches = 0
+        self._has_listed = False
 
-    def batches(self, items: Iterable[Item]) -> Iterator[list[Dissection]]:
-        file = ""
-        for item in items:
-            if isinstance(item, list):
-                yield [each for each in map(dissect, item) if self._is_listed(each)]
+    def matches(self, batches: Batches, after_batch: Callable[[], None]) -> Iterator[Match]:
+        file, plan_for = "", self._plan_for
+        for item in batches:
+            if isinstance(item, Batch):
+                for packet in item.packets:
+                    if answer := plan_for(packet):
+                        context = item.context(packet)
+                        if answer is True or answer(packet, context):
+                            self._has_listed = True
+                            yield packet, context
+                after_batch()
             elif isinstance(item, FileStart):
                 file = item.name
             elif isinstance(item, Damage):
                 self._warn(item.describe(file))
         self._choice.require_among(self._is_chosen)
+        if remark := self._closing_remark():
+            self._warn(remark)
+
+    def _closing_remark(self) -> Text | None:
         if self._hidden and not self._is_chosen:
             traffic = name_traffic(tuple(self._hidden.most_common()))
-            self._warn(Text("No FL-net, only {traffic}. --all lists them.", traffic=traffic))
+            return Text("No FL-net, only {traffic}. --all lists them.", traffic=traffic)
+        if not self._wanted.text.strip():
+            return None
+        if self._hidden_matches:
+            return counted(
+                self._hidden_matches,
+                "1 packet that is not FL-net matches the filter. --all includes it.",
+                "{count:,} packets that are not FL-net match the filter. --all includes them.",
+            )
+        return None if self._has_listed else Text("No packet matches the filter.")
 
-    def _is_listed(self, dissection: Dissection) -> bool:
-        network = dissection.network
-        if network is None:
-            if not self._with_other and not self._is_chosen:
-                self._hidden[traffic_name(dissection.packet[2].link_type, dissection.envelope)] += 1
-            return self._with_other
+    def _plan(self, dissection: Dissection) -> bool | Test:
+        if dissection.network is None:
+            return self._wanted.plan(dissection) if self._with_other else self._hide(dissection)
+        if not self._is_on_chosen_network(dissection.network):
+            return False
+        answer = self._wanted.plan(dissection)
+        if not self._dialects.may_name_a_maker(dissection):
+            return answer
+
+        def learn_and_test(packet: Packet, context: Context) -> bool:
+            self._dialects.maker_for(dissect(packet))
+            return answer if isinstance(answer, bool) else answer(packet, context)
+
+        return learn_and_test
+
+    def _hide(self, dissection: Dissection) -> Test:
+        answer = self._wanted.plan(dissection)
+
+        def count(packet: Packet, context: Context) -> bool:
+            if not self._is_chosen:
+                self._hidden[traffic_name(packet[2].link_type, dissection.envelope)] += 1
+            self._hidden_matches += answer if isinstance(answer, bool) else answer(packet, context)
+            return False
+
+        return count
+
+    def _is_on_chosen_network(self, network: str) -> bool:
         is_chosen = self._is_chosen.get(network)
         if is_chosen is None:
             is_chosen = self._choice.matches(network)

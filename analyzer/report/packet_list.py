@@ -1,21 +1,23 @@
 """The packet list of `flnet show`. It writes plain lines, since it may write millions."""
 
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from typing import TextIO
 
 from analyzer.model.text import printable, time_of_day
-from analyzer.query.fields import Dissection, fields_of
+from analyzer.query.fields import Dissection, Fields, chosen_fields, fields_of
+from analyzer.query.filters import FILTER_FIELDS, Context, FilterField
 from analyzer.report.packet_summary import summarize
 from analyzer.report.packet_tree import field_tree
+from analyzer.report.rows import Row
 from dissectors.flnet.describe import Detail
 from dissectors.flnet.dialects import Maker
 from dissectors.grade import Grade
 
 _BYTES_A_ROW = 16
 _HEADING = f"{'No.':>7} {'Time':<15} From   To Info\n"
+_CSV_FIELDS = ("frame.number", "frame.time", "flnet.network", "flnet.src", "flnet.dst", "flnet.tcd")
 _VISIBLE = bytes(byte if 0x20 <= byte < 0x7F else ord(".") for byte in range(256))
 
 
@@ -48,16 +50,48 @@ class PacketText:
 
 
 @dataclass
-class PacketJsonLines:
-    out: TextIO
+class PacketRows:
+    """Packets as named values: the `chosen` fields, or else the usual ones and the summary."""
+
+    chosen: Sequence[FilterField]
+    zone: tzinfo | None
     with_hex: bool
 
-    def write(self, dissection: Dissection, maker: Maker | None) -> None:
-        fields = fields_of(dissection)
-        fields["info"] = summarize(dissection, maker).info
+    @property
+    def csv_columns(self) -> list[str]:
+        names = [field.name for field in self.chosen] or [*_CSV_FIELDS, "info"]
+        return [*names, "frame.bytes"] if self.with_hex else names
+
+    def json_row(self, dissection: Dissection, maker: Maker | None, context: Context) -> Fields:
+        if self.chosen:
+            fields = chosen_fields(self.chosen, dissection, context, self.zone)
+        else:
+            fields = fields_of(dissection)
+            fields["info"] = summarize(dissection, maker).info
         if self.with_hex:
             fields["frame.bytes"] = dissection.data.hex()
-        self.out.write(json.dumps(fields) + "\n")
+        return fields
+
+    def csv_row(self, dissection: Dissection, maker: Maker | None, context: Context) -> Row:
+        chosen = self.chosen or [FILTER_FIELDS[name] for name in _CSV_FIELDS]
+        fields = chosen_fields(chosen, dissection, context, self.zone)
+        row = {field.name: _cell(field, fields, in_hex=False) for field in chosen}
+        if not self.chosen:
+            row["info"] = summarize(dissection, maker).info
+        if self.with_hex:
+            row["frame.bytes"] = dissection.data.hex()
+        return row
+
+    def text_line(self, dissection: Dissection, context: Context) -> str:
+        """As tshark prints fields: tabs between them, and commas between the values of one."""
+        fields = chosen_fields(self.chosen, dissection, context, self.zone)
+        return "\t".join(printable(_cell(field, fields, field.hex)) for field in self.chosen)
+
+
+def _cell(field: FilterField, fields: Fields, in_hex: bool) -> str:
+    found = fields.get(field.name, [])
+    values = found if isinstance(found, list) else [found]
+    return ",".join(f"0x{each:0{field.bits // 4}x}" if in_hex else str(each) for each in values)
 
 
 def tree_lines(rows: Iterable[Detail], depth: int = 1) -> Iterator[str]:

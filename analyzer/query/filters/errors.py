@@ -7,6 +7,7 @@ from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 
 Span = tuple[int, int]
+_AROUND = 24
 
 
 class FilterError(InputError):
@@ -20,6 +21,18 @@ class FilterError(InputError):
 
     def __str__(self) -> str:
         return str(self.text)
+
+    def pointing_into(self, source: str) -> Text:
+        """The reason and the place in one line, given the filter that was refused."""
+        start, end = self.start, min(self.end, self.start + 2 * _AROUND)
+        before = "..." * (start > _AROUND) + source[max(0, start - _AROUND) : start]
+        after = source[end : end + _AROUND] + "..." * (len(source) > end + _AROUND)
+        return Text(
+            "{reason} (column {column} of the filter: {place})",
+            reason=self.text,
+            column=start + 1,
+            place=f"{before}>>{source[start:end]}<<{after}",
+        )
 
 
 def nearest(word: str, names: Iterable[str]) -> str | None:

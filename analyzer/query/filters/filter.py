@@ -27,7 +27,9 @@ class Filter:
         self.text = text
         self._zone = zone
         tree = parse(text) if text.strip() else None
-        self._plan_for = once_a_shape(_compile(tree, zone) if tree else lambda _: True)
+        self.plan: Plan = _compile(tree, zone) if tree else lambda _: True
+        """For a caller that has its own cache of shapes."""
+        self._plan_for = once_a_shape(self.plan)
         names = fields_in(tree) if tree else frozenset()
         self.needs_findings = FINDING in names
         self.needs_times = not names.isdisjoint(RELATIVE_TIMES)

@@ -1,5 +1,7 @@
 """The one table of fields, for filters, completion, `flnet fields`, `show -e` and JSON lines."""
 
+from collections.abc import Iterable
+
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from analyzer.query.filters.envelope_fields import ENVELOPE_FIELDS, FRAME_FIELDS
@@ -19,6 +21,21 @@ def field_named(name: str) -> FilterField:
     if field := FILTER_FIELDS.get(fold(name)):
         return field
     raise InputError(no_such_field(name))
+
+
+def fields_named(arguments: Iterable[str]) -> list[FilterField]:
+    """Each argument is a name, or several with commas between them."""
+    return [field_named(name) for each in arguments for name in fold(each).split(",")]
+
+
+def find_fields(word: str) -> list[FilterField]:
+    """The fields with the word in their name; failing any, in their meaning."""
+    part = fold(word).removesuffix("*")
+    fields = FILTER_FIELDS.values()
+    named = [each for each in fields if part in each.name]
+    if found := named or [each for each in fields if part in fold(str(each.meaning))]:
+        return found
+    raise InputError(no_such_field(word))
 
 
 def no_such_field(name: str) -> Text:

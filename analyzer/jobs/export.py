@@ -1,0 +1,162 @@
+"""Saves packets as a capture file, with their times, link types and interfaces."""
+
+import gzip
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO, cast
+
+from analyzer.capture.files import STANDARD_INPUT, CaptureFiles, PathName
+from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter, PcapWriter
+from analyzer.model.errors import InputError
+from analyzer.model.packets import Interface, Packet
+from analyzer.model.text import Text
+from analyzer.model.units import MICROSECOND, SECOND
+from analyzer.version import __version__
+
+_COMMENT = "Packets chosen from another capture. Frames that are missing here may have been sent."
+_END_OF_PCAP_TIME = 2**32 * SECOND
+
+
+def write_packets(
+    packets: Iterable[Packet], path: PathName, inputs: Sequence[PathName] = ()
+) -> int:
+    """Returns how many were written. An earlier file stays as it is until the new one is whole.
+
+    The format is pcapng, or pcap for a name in `.pcap` or `.cap`; a further `.gz` compresses it.
+    `-` is standard output. Raises `InputError` if `path` is one of `inputs` or cannot be written.
+    """
+    path = Path(path)
+    if str(path) == "-":
+        if sys.stdout.isatty():
+            raise InputError(Text("a capture is binary; give a file name, or pipe it to a program"))
+        return _Sections(sys.stdout.buffer, {}).write_all(packets)
+    try:
+        _refuse_input(path, inputs)
+        if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+            # A pipe or a device is written in place. Anything else fails here, with its reason.
+            return _write_file(packets, path, path.name, {})[0]
+        return _replace_file(packets, path)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(
+            Text("cannot write {path}: {cause}", path=path, cause=error.strerror)
+        ) from None
+
+
+def _refuse_input(path: Path, inputs: Sequence[PathName]) -> None:
+    if not path.is_file():
+        return
+    for name in inputs:
+        try:
+            is_piped = os.fspath(name) == STANDARD_INPUT
+            source = os.fstat(0) if is_piped else Path(name).stat()
+        except OSError:
+            continue
+        if os.path.samestat(source, path.stat()):
+            raise InputError(
+                Text("{path} is the capture that is being read: choose another name", path=path)
+            )
+
+
+def _replace_file(packets: Iterable[Packet], path: Path) -> int:
+    target = Path(os.path.realpath(path))
+    draft, second = (target.with_name(f".flnet-{os.getpid()}.{end}") for end in ("part", "part2"))
+    try:
+        count, learned = _write_file(packets, draft, path.name, {})
+        if learned:
+            batches = (item for item in CaptureFiles([draft]) if isinstance(item, list))
+            _write_file(chain.from_iterable(batches), second, path.name, learned)
+        (second if learned else draft).replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+        second.unlink(missing_ok=True)
+    return count
+
+
+def _write_file(
+    packets: Iterable[Packet], path: Path, name: str, known: Mapping[int, Interface]
+) -> tuple[int, Mapping[int, Interface]]:
+    """Also returns the interfaces, if knowing them from the start would make a tidier file."""
+    with ExitStack() as stack:
+        stream: BinaryIO = stack.enter_context(path.open("wb"))
+        name = name.lower()
+        if name.endswith(".gz"):
+            stream = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, stream)))
+        if name.removesuffix(".gz").endswith((".pcap", ".cap")):
+            return _write_pcap(packets, stream), {}
+        sections = _Sections(stream, known)
+        return sections.write_all(packets), sections.first_seen if sections.guessed_wrong else {}
+
+
+def _write_pcap(packets: Iterable[Packet], stream: BinaryIO) -> int:
+    writer, first, tick_ns, count = None, (0, LINK_ETHERNET), 1, 0
+    for _, time, interface, data, wire_length, _ in packets:
+        if writer is None:
+            first = interface.index, interface.link_type
+            tick_ns = 1 if interface.resolution_ns % MICROSECOND else MICROSECOND
+            writer = PcapWriter(stream, link_type=interface.link_type, tick_ns=tick_ns)
+        if (interface.index, interface.link_type) != first:
+            raise InputError(Text("pcap holds only one interface: end the name in .pcapng"))
+        if time % tick_ns or time >= _END_OF_PCAP_TIME:
+            raise InputError(Text("pcap cannot hold these times: end the name in .pcapng"))
+        writer.write(time, data, wire_length)
+        count += 1
+    if writer is None:
+        PcapWriter(stream)
+    return count
+
+
+class _Sections:
+    """Keeps each interface's index, since that is part of a network's id.
+
+    pcapng numbers interfaces in the order of their descriptions, so those below the first packet's
+    must be guessed. A wrong guess, or a later file with other interfaces, starts a new section.
+    """
+
+    def __init__(self, stream: BinaryIO, known: Mapping[int, Interface]) -> None:
+        self._stream = stream
+        self._writer: PcapngWriter | None = None
+        self._described: list[Interface] = []
+        self.first_seen = dict(known)
+        self.guessed_wrong = False
+
+    def write_all(self, packets: Iterable[Packet]) -> int:
+        count, current, writer = 0, None, None
+        for _, time, interface, data, wire_length, _ in packets:
+            if time % interface.resolution_ns:
+                interface = replace(interface, resolution_ns=1)
+            if writer is None or interface is not current:
+                current, writer = interface, self._writer_for(interface)
+            writer.write(time, data, wire_length, interface.index)
+            count += 1
+        if writer is None:
+            self._start_section()
+        return count
+
+    def _writer_for(self, interface: Interface) -> PcapngWriter:
+        index, described = interface.index, self._described
+        if index < len(described) and described[index] != interface:
+            self.guessed_wrong |= index not in self.first_seen
+            described[index], self._writer = interface, None
+        self.first_seen.setdefault(index, interface)
+        while (at := len(described)) <= index:
+            guess = self.first_seen.get(at) or replace(interface, index=at, name=None)
+            described.append(interface if at == index else guess)
+            if self._writer:
+                self._writer.add_interface(described[at])
+        return self._writer or self._start_section()
+
+    def _start_section(self) -> PcapngWriter:
+        self._writer = PcapngWriter(
+            self._stream,
+            comment=_COMMENT,
+            application=f"flnet {__version__}",
+            interfaces=self._described,
+        )
+        return self._writer

@@ -1,0 +1,140 @@
+"""Which rules applied at which frame, for `flnet.finding`.
+
+A verdict can come long after its frame: a missing response, say. A file is therefore analyzed
+first and listed afterwards. A stream cannot be read twice, so its packets are held back instead.
+"""
+
+from array import array
+from bisect import bisect_left, bisect_right
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+from analyzer.engine.engine import Engine
+from analyzer.engine.options import Options
+from analyzer.jobs.analysis import run_engine
+from analyzer.model.findings import Finding, Occurrence
+from analyzer.model.packets import Item, Notice, Packet, Tick
+from analyzer.model.text import Text
+from analyzer.model.units import SECOND
+from analyzer.query.filters import Context
+
+HOLD_NS = 10 * SECOND
+"""Beyond what the engine calls unsettled: some rules name the first frame of a long story."""
+MAX_HELD_PACKETS = 200_000
+
+
+@dataclass
+class Batch:
+    """Packets, with what they cannot say of themselves. Both dictionaries go by frame number."""
+
+    packets: list[Packet]
+    first_ns: int = 0
+    previous_ns: dict[int, int] = field(default_factory=dict)
+    findings: dict[int, list[str]] = field(default_factory=dict)
+
+    def context(self, packet: Packet) -> Context:
+        number = packet[0]
+        previous = self.previous_ns.get(number, packet[1])
+        return Context(self.findings.get(number, ()), self.first_ns, previous)
+
+
+Batches = Iterable[Batch | Notice]
+Marker = Callable[[Batches], Batches]
+"""Fills in each batch's `findings`."""
+
+
+def analyzed_first(items: Iterable[Item], options: Options) -> Marker:
+    """For a capture that can be read twice. `items` is the first reading."""
+
+    def mark(batches: Batches) -> Iterator[Batch | Notice]:
+        marks = _Marks()
+        marks.add_first_frames(run_engine(items, marks.listening(options)).findings)
+        for batch in batches:
+            yield marks.take(batch) if isinstance(batch, Batch) else batch
+
+    return mark
+
+
+def held_back(options: Options, warn: Callable[[Text], None]) -> Marker:
+    """For a pipe or a live source."""
+
+    def mark(batches: Batches) -> Iterator[Batch | Notice]:
+        marks = _Marks(warn)
+        engine = Engine(marks.listening(options))
+        held: deque[Batch] = deque()
+        count = frames = now = 0
+        for item in batches:
+            engine.feed(item.packets if isinstance(item, Batch) else item)
+            if isinstance(item, Batch):
+                held.append(item)
+                count += len(item.packets)
+            else:
+                yield item
+            analysis = engine.snapshot()
+            marks.add_first_frames(analysis.findings)
+            # Other traffic runs no timer of a silent ring, so it must not end the wait either.
+            if isinstance(item, Tick):
+                now = item.time_ns
+            elif analysis.capture.frames > frames:
+                frames, now = analysis.capture.frames, held[-1].packets[-1][1]
+            while held:
+                number, time = held[0].packets[-1][:2]
+                is_settled = number <= analysis.capture.settled_frame and now - time > HOLD_NS
+                if not is_settled and count <= MAX_HELD_PACKETS:
+                    break
+                count -= len(held[0].packets)
+                yield marks.take(held.popleft())
+        marks.add_first_frames(engine.finish().findings)
+        yield from map(marks.take, held)
+
+    return mark
+
+
+class _Marks:
+    """Sorted frame numbers for each rule, because a rule may apply at millions of frames."""
+
+    def __init__(self, warn: Callable[[Text], None] | None = None) -> None:
+        self._frames: defaultdict[str, array[int]] = defaultdict(lambda: array("Q"))
+        self._taken = 0
+        self._warn = warn
+        self._missed: set[str] = set()
+
+    def listening(self, options: Options) -> Options:
+        return replace(options, on_occurrence=self._hear)
+
+    def add_first_frames(self, findings: Iterable[Finding]) -> None:
+        """Rules that only count, such as `capture.snaplen`, have no occurrences."""
+        for finding in findings:
+            if finding.first_frame > self._taken:
+                self._add(finding.rule, finding.first_frame)
+
+    def take(self, batch: Batch) -> Batch:
+        self._taken = batch.packets[-1][0]
+        for rule, frames in sorted(self._frames.items()):
+            end = bisect_right(frames, self._taken)
+            for frame in frames[:end]:
+                batch.findings.setdefault(frame, []).append(rule)
+            del frames[:end]
+        return batch
+
+    def _hear(self, occurrence: Occurrence) -> None:
+        rule, frame = occurrence.rule, occurrence.frame
+        if frame > self._taken:
+            self._add(rule, frame)
+        elif frame and self._warn and rule not in self._missed:
+            self._missed.add(rule)
+            self._warn(
+                Text(
+                    "{rule} was found at frame {frame} after that frame had gone by. "
+                    "Save the capture and filter the file to see every finding.",
+                    rule=rule,
+                    frame=frame,
+                )
+            )
+
+    def _add(self, rule: str, frame: int) -> None:
+        frames = self._frames[rule]
+        at = bisect_left(frames, frame)
+        if at == len(frames) or frames[at] != frame:
+            frames.insert(at, frame)

@@ -1,0 +1,40 @@
+"""The list of `flnet fields`."""
+
+from collections.abc import Sequence
+
+from analyzer.model.text import Text
+from analyzer.query.filters import FilterField
+from analyzer.report.page import Page
+from analyzer.report.rows import Row
+from dissectors.grade import Grade
+
+COLUMNS = ("name", "value_type", "meaning", "grade", "repeats")
+
+
+def row(field: FilterField) -> Row:
+    values = (field.name, field.type, str(field.meaning), field.grade, field.repeats)
+    return {
+        **dict(zip(COLUMNS, values, strict=True)),
+        "codes": {name: code for code, name in field.names.items()},
+        "choices": field.choices,
+    }
+
+
+def write_fields(page: Page, fields: Sequence[FilterField], with_values: bool) -> None:
+    width = max(len(field.name) for field in fields)
+    for field in fields:
+        label = f"{field.name:<{width}}  {field.type:<8}  "
+        page.paragraph(_meaning(field), label=label)
+        if with_values:
+            values = [f'{code} "{name}"' for code, name in field.names.items()]
+            for value in (*values, *field.choices):
+                page.line(" " * (len(label) + 2), value)
+    if not with_values:
+        page.blank()
+        page.paragraph(Text("To see the names of a field's codes: flnet fields flnet.tcd"))
+
+
+def _meaning(field: FilterField) -> Text:
+    if field.grade is Grade.UNCONFIRMED:
+        return Text("{meaning} [unconfirmed]", meaning=field.meaning)
+    return field.meaning
