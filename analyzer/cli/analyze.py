@@ -1,18 +1,14 @@
 """`flnet analyze`"""
 
-from contextlib import closing
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from analyzer.capture.files import CaptureFiles
-from analyzer.cli import options
+from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import FAILED, INTERRUPTED
+from analyzer.cli.following import Follower
 from analyzer.cli.output import open_output
-from analyzer.cli.progress import with_progress
-from analyzer.jobs.analysis import narrow, run_engine
-from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.model.findings import Severity
 from analyzer.query.networks import NetworkChoice
 from analyzer.report.analysis_json import write_json, write_jsonl
@@ -29,7 +25,10 @@ _WRITERS = {Format.TEXT: write_text, Format.JSON: write_json, Format.JSONL: writ
 
 
 def analyze(
-    captures: options.Captures,
+    captures: live_options.Captures = None,
+    interface: live_options.Interface = None,
+    backend: live_options.BackendOption = None,
+    duration: live_options.Duration = None,
     output_format: Annotated[
         Format, typer.Option("--format", help="The report's form.")
     ] = Format.TEXT,
@@ -48,14 +47,12 @@ def analyze(
     """Say whether the ring is healthy, and if not, why."""
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout)
-    captures = options.expand_wildcards(captures)
-    with open_output(output, captures) as out:
-        with closing(with_progress(CaptureFiles(captures))) as read:
-            items = UntilInterrupted(span.select(read))
-            analysis = run_engine(items, settings)
-        analysis = narrow(analysis, NetworkChoice(network), items.interrupted)
+    source = live_options.open_source(captures, interface, backend, duration=duration, span=span)
+    with open_output(output, captures or ()) as out:
+        follower = Follower(out, output, output_format, NetworkChoice(network), span.zone)
+        analysis = follower.analyze(source, span, settings)
         _WRITERS[output_format](analysis, out, span.zone)
-    if items.interrupted:
+    if analysis.capture.interrupted:
         raise typer.Exit(INTERRUPTED)
     firm = [finding for finding in analysis.findings if not finding.doubtful]
     if fail_on and any(finding.severity.rank >= fail_on.rank for finding in firm):

@@ -68,7 +68,7 @@ class PacketSocket:
         hardware = handle.getsockname()[3]
         if hardware not in (_ETHERNET, _LOOPBACK):
             raise not_ethernet(adapter)
-        self.is_loopback = hardware == _LOOPBACK
+        self.is_loopback: bool = hardware == _LOOPBACK
         # Messages between other stations are unicast.
         membership = struct.pack("iHH8x", socket.if_nametoindex(adapter.device), _PROMISCUOUS, 0)
         handle.setsockopt(_SOL_PACKET, _ADD_MEMBERSHIP, membership)

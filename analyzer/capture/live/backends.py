@@ -3,9 +3,10 @@
 from enum import StrEnum
 
 from analyzer.capture.live.adapters import IS_LINUX, Adapter
-from analyzer.capture.live.dumpcap import Dumpcap, find_dumpcap
+from analyzer.capture.live.dumpcap import Dumpcap
 from analyzer.capture.live.libpcap import PcapHandle
 from analyzer.capture.live.sniffer import NoPermissionError, Sniffer
+from analyzer.capture.tools import find_tool
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 
@@ -32,10 +33,10 @@ def open_sniffer(adapter: Adapter, backend: Backend | None) -> Sniffer:
 
 def _open_best(adapter: Adapter) -> Sniffer:
     if not IS_LINUX:
-        return open_sniffer(adapter, Backend.DUMPCAP if find_dumpcap() else Backend.SCAPY)
+        return open_sniffer(adapter, Backend.DUMPCAP if find_tool("dumpcap") else Backend.SCAPY)
     try:
         return open_sniffer(adapter, Backend.AF_PACKET)
     except NoPermissionError:
-        if find_dumpcap() is None:
+        if find_tool("dumpcap") is None:
             raise
     return Dumpcap(adapter)  # it may have the privilege that we lack

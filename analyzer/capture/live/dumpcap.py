@@ -1,16 +1,12 @@
 """The back end that reads a pipe from Wireshark's dumpcap."""
 
-import os
 import queue
-import shutil
 import signal
 import subprocess
-import sys
 import tempfile
 import threading
 import time
 from contextlib import suppress
-from pathlib import Path
 from typing import cast
 
 from analyzer.capture.formats import open_reader
@@ -25,6 +21,7 @@ from analyzer.capture.live.sniffer import (
     not_ethernet,
 )
 from analyzer.capture.stream import DamageError, Readable
+from analyzer.capture.tools import find_tool
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, Item
 from analyzer.model.text import Text
@@ -35,20 +32,9 @@ _DELAY = 1500 * MILLISECOND  # dumpcap alone holds packets back for 250 ms
 _SECONDS_TO_END = 3
 
 
-def find_dumpcap() -> str | None:
-    """Wireshark's installers leave it off the path on Windows and macOS."""
-    folders = [*os.get_exec_path(), "/Applications/Wireshark.app/Contents/MacOS"]
-    if programs := os.environ.get("PROGRAMFILES"):
-        folders.append(str(Path(programs, "Wireshark")))
-    name = "dumpcap.exe" if sys.platform == "win32" else "dumpcap"
-    # With a folder in the name, Windows does not look in the current one first.
-    found = (shutil.which(Path(folder, name)) for folder in folders if Path(folder).is_absolute())
-    return next((str(path) for path in found if path), None)
-
-
 class Dumpcap:
     def __init__(self, adapter: Adapter) -> None:
-        program = find_dumpcap()
+        program = find_tool("dumpcap")
         if program is None:
             raise InputError(
                 Text(

@@ -10,17 +10,24 @@ from contextlib import suppress
 from pathlib import Path
 
 from analyzer.capture.live.sniffer import Record
-from analyzer.capture.writer import PcapngWriter
+from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops
+from analyzer.model.packets import Drops, Interface
 from analyzer.model.text import Text
 from analyzer.version import __version__
 
 _SECONDS_BETWEEN_SYNCS = 0.5
 
 
-def stored_size(record: Record) -> int:
-    return 32 + (len(record[1]) + 3 & ~3)
+def stored_size(packet: bytes) -> int:
+    return 32 + (len(packet) + 3 & ~3)
+
+
+def write_loss(writer: PcapngWriter, loss: Drops, dropped: int) -> int:
+    """Two readings of the counter, which say between which times it rose. Returns the second."""
+    writer.write_drops(loss.start_ns or 0, dropped)
+    writer.write_drops(loss.end_ns or 0, dropped + loss.count)
+    return dropped + loss.count
 
 
 def why_unwritable(path: Path, error: OSError) -> InputError:
@@ -44,7 +51,11 @@ class RecordFile:
         self.packets = 0
         self._dropped = 0
         self._pending = io.BytesIO()
-        self._writer = PcapngWriter(self._pending, application=f"flnet {__version__}")
+        self._writer = PcapngWriter(
+            self._pending,
+            application=f"flnet {__version__}",
+            interfaces=[Interface(0, LINK_ETHERNET, interface)],
+        )
         self._syncing: threading.Thread | None = None
         self._sync_at = 0.0
         try:
@@ -66,10 +77,7 @@ class RecordFile:
         self.packets += len(records)
 
     def add_loss(self, loss: Drops) -> None:
-        """Two counter readings, so that a reader knows between which times it happened."""
-        self._writer.write_drops(loss.start_ns or 0, self._dropped)
-        self._dropped += loss.count
-        self._writer.write_drops(loss.end_ns or 0, self._dropped)
+        self._dropped = write_loss(self._writer, loss, self._dropped)
 
     def flush(self) -> None:
         data = memoryview(self._pending.getvalue())

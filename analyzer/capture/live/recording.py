@@ -82,7 +82,7 @@ class Recording:
         if self._plan.file_bytes:
             room = self._room()
             for count, record in enumerate(records):
-                room -= stored_size(record)
+                room -= stored_size(record[1])
                 if room < 0 and (count or self._file.packets):
                     return count
         return len(records)

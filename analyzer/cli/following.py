@@ -1,0 +1,131 @@
+"""Reads a source to its end. While packets are still arriving, findings are written at once."""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from datetime import tzinfo
+from pathlib import Path
+from typing import TextIO
+
+from analyzer.capture.files import CaptureFiles
+from analyzer.cli.progress import with_progress
+from analyzer.cli.status_line import StatusLine
+from analyzer.engine.options import Options
+from analyzer.jobs.analysis import narrow, run_engine
+from analyzer.jobs.interrupts import UntilInterrupted
+from analyzer.jobs.live import LiveCapture, explain_silence
+from analyzer.jobs.watch import PipeWatch, Watch
+from analyzer.model.packets import Item
+from analyzer.model.results import Analysis
+from analyzer.model.text import Text
+from analyzer.query.networks import NetworkChoice
+from analyzer.query.span import TimeSpan
+from analyzer.report.finding_stream import FindingStream, JsonStream, TextStream
+
+_STOP_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
+]
+
+
+@contextmanager
+def stopping_on_signal(stop: Callable[[], None]) -> Iterator[None]:
+    """Ctrl-C is the ordinary way to end a live capture. A second one does not wait."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def on_signal(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        stop()
+
+    previous = {number: signal.signal(number, on_signal) for number in _STOP_SIGNALS}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+class Follower:
+    """`out` gets the report later, in the form `output_format`; `path` is the name after `-o`."""
+
+    def __init__(
+        self,
+        out: TextIO,
+        path: Path | None,
+        output_format: str,
+        choice: NetworkChoice,
+        zone: tzinfo | None,
+    ) -> None:
+        self._out, self._path, self._format = out, path, output_format
+        self._choice = choice
+        self._zone = zone
+        self._status = StatusLine(zone)
+        self._stream: FindingStream | None = None
+        self._resources = ExitStack()
+
+    def analyze(
+        self, source: CaptureFiles | LiveCapture, span: TimeSpan, settings: Options
+    ) -> Analysis:
+        if isinstance(source, LiveCapture):
+            return self._listen(source, settings)
+        if source.total_bytes:
+            with closing(with_progress(source)) as read:
+                items = UntilInterrupted(span.select(read))
+                return narrow(run_engine(items, settings), self._choice, items.interrupted)
+        items = UntilInterrupted(span.select(source))
+        analysis = self._follow(PipeWatch(settings, self._show, span.end is None), items)
+        return narrow(analysis, self._choice, items.interrupted)
+
+    def analyze_paced(self, source: Iterable[Item], settings: Options) -> Analysis:
+        items = UntilInterrupted(source)
+        analysis = self._follow(Watch(settings, self._show), items)
+        return narrow(analysis, self._choice, items.interrupted)
+
+    def _listen(self, source: LiveCapture, settings: Options) -> Analysis:
+        source.on_note = self._status.note
+        with stopping_on_signal(source.stop), closing(iter(source)) as items:
+            analysis = self._follow(Watch(settings, self._show), items)
+        if not source.has_heard_flnet:  # the engine cannot know what was left out, or of the link
+            summary = explain_silence(source.name, source.totals)
+            diagnosis = replace(analysis.diagnosis, summary=summary, remarks=())
+            return replace(analysis, diagnosis=diagnosis)
+        return narrow(analysis, self._choice)
+
+    def _follow(self, watch: Watch, items: Iterable[Item]) -> Analysis:
+        with self._resources, closing(self._status):
+            analysis = watch.run(items)
+            self._status.clear()
+            if self._stream:
+                self._stream.close(analysis.findings)
+        return analysis
+
+    def _show(self, analysis: Analysis) -> None:
+        matches = self._choice.matches
+        findings = [f for f in analysis.findings if f.network is None or matches(f.network)]
+        if findings or self._stream:
+            self._stream = self._stream or self._open_stream()
+            self._status.clear()
+            self._stream.update(findings)
+        self._status.show(
+            Text(
+                "{frames:,} frames, {nodes} nodes in the ring. Ctrl-C ends with the report.",
+                frames=analysis.capture.frames,
+                nodes=sum(
+                    n.in_ring for ring in analysis.networks if matches(ring.id) for n in ring.nodes
+                ),
+            )
+        )
+
+    def _open_stream(self) -> FindingStream:
+        out, path = self._out, self._path
+        if self._format != "jsonl":
+            is_in_view = self._format == "text" and out is sys.stdout
+            return TextStream(out if is_in_view else sys.stderr, self._zone)
+        if path and out is not sys.stdout and (path.is_file() or not path.exists()):
+            # `out` is a draft, which takes the file's place only at the end.
+            out = self._resources.enter_context(path.open("w", encoding="utf-8"))
+        return JsonStream(out, self._zone)

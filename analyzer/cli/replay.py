@@ -1,0 +1,147 @@
+"""`flnet replay`"""
+
+import sys
+from contextlib import closing
+from enum import StrEnum
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analyzer.capture.files import STANDARD_INPUT
+from analyzer.capture.live.adapters import find_adapter
+from analyzer.capture.live.backends import Backend
+from analyzer.capture.live.transmit import open_port
+from analyzer.cli import options
+from analyzer.cli.exit_status import INTERRUPTED
+from analyzer.cli.following import Follower
+from analyzer.cli.output import open_output, warn
+from analyzer.jobs.bench import BenchReplay
+from analyzer.jobs.guard import LISTEN_SECONDS, GuardedPort
+from analyzer.jobs.replay import Replay, write_as_it_comes
+from analyzer.jobs.screening import Screen
+from analyzer.model.errors import InputError
+from analyzer.model.text import Text
+from analyzer.query.networks import NetworkChoice
+from analyzer.report.analysis_json import write_jsonl
+from analyzer.report.analysis_text import write_text
+
+_SLOWEST, _FASTEST = 0.001, 1_000_000
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSONL = "jsonl"
+
+
+def replay(
+    captures: options.Captures,
+    speed: Annotated[float, typer.Option(metavar="FACTOR", help="2 is twice as fast.")] = 1.0,
+    loop: Annotated[bool, typer.Option("--loop", help="Play again and again.")] = False,
+    start: options.From = None,
+    end: options.To = None,
+    to_tui: Annotated[bool, typer.Option("--tui", help="Play into the interactive view.")] = False,
+    to_stdout: Annotated[
+        bool, typer.Option("--stdout", help="Play to standard output, as pcapng.")
+    ] = False,
+    output_format: Annotated[
+        Format | None, typer.Option("--format", help="The form of the findings. Default: text.")
+    ] = None,
+    output: options.Output = None,
+    zone: options.Zone = None,
+    network: options.Network = None,
+    vendors: options.Vendors = None,
+    response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
+    send: Annotated[
+        bool,
+        typer.Option("--send", help="TRANSMIT on -i. For a test bench only: it can move machines."),
+    ] = False,
+    interfaces: Annotated[
+        list[str] | None,
+        typer.Option("-i", "--interface", metavar="IFACE", help="The bench's interface."),
+    ] = None,
+    bench_nodes: Annotated[
+        list[int] | None,
+        typer.Option(
+            "--bench-node", min=1, max=254, metavar="N", help="A device that is on the bench."
+        ),
+    ] = None,
+    all_messages: Annotated[
+        bool,
+        typer.Option(
+            "--all-messages", help="Also send stops, starts, writes and malformed frames."
+        ),
+    ] = False,
+    arp: Annotated[bool, typer.Option("--arp", help="Also send the capture's ARP.")] = False,
+    backend: Annotated[
+        Backend | None, typer.Option("--backend", help="How to send: af-packet or scapy.")
+    ] = None,
+) -> None:
+    """Play a capture back in time. Nothing is sent without both -i and --send."""
+    if not _SLOWEST <= speed <= _FASTEST:
+        raise InputError(Text("--speed must be between 0.001 and 1000000"))
+    if send + to_tui + to_stdout + bool(output_format or output) > 1:
+        raise InputError(Text("choose one of --send, --tui, --stdout, and --format or -o"))
+    if not send and (interfaces or bench_nodes or all_messages or arp or backend):
+        raise InputError(
+            Text(
+                "nothing was sent: -i and the bench options need --send, which is for a test bench"
+            )
+        )
+    if network is not None and (to_tui or to_stdout):
+        raise InputError(Text("--network does not go with --tui or --stdout"))
+    span = options.time_span(start, end, zone)
+    settings = options.engine_options(vendors, response_timeout)
+    captures = options.expand_wildcards(captures)
+    if (loop or send or to_tui) and any(map(_is_pipe, captures)):
+        raise InputError(
+            Text("--loop, --send and --tui need a file: save the pipe's capture first")
+        )
+    source, choice = Replay(tuple(captures), span, speed, loop), NetworkChoice(network)
+    if send:
+        screen = Screen(frozenset(bench_nodes or ()), all_messages, arp)
+        _send(BenchReplay(source, screen, choice), interfaces or [], screen, backend)
+    elif to_tui:
+        import_module("analyzer.tui").launch(source)
+    elif to_stdout:
+        if sys.stdout.isatty():
+            raise InputError(Text("--stdout writes a binary capture: pipe it to a program"))
+        write_as_it_comes(source, sys.stdout.buffer, warn)
+    else:
+        with open_output(output, captures) as out:
+            follower = Follower(out, output, output_format or Format.TEXT, choice, span.zone)
+            analysis = follower.analyze_paced(source, settings)
+            (write_jsonl if output_format is Format.JSONL else write_text)(analysis, out, span.zone)
+        if analysis.capture.interrupted:
+            raise typer.Exit(INTERRUPTED)
+
+
+def _is_pipe(name: str) -> bool:
+    path = Path(name)
+    return name == STANDARD_INPUT or (path.exists() and not (path.is_file() or path.is_dir()))
+
+
+def _send(bench: BenchReplay, names: list[str], screen: Screen, backend: Backend | None) -> None:
+    if len(names) != 1:
+        raise InputError(
+            Text("nothing was sent: --send needs exactly one -i, the bench's interface")
+        )
+    adapter = find_adapter(names[0])
+    bench.require_something_to_send()
+    with closing(open_port(adapter, backend)) as port:
+        warn(
+            Text(
+                "Listening on {name} for {seconds:.0f} s before sending. Ctrl-C stops.",
+                name=adapter.name,
+                seconds=LISTEN_SECONDS,
+            )
+        )
+        guarded = GuardedPort(port, adapter, screen.bench_nodes)
+        guarded.watch()
+        warn(Text("No other node is heard. Sending on {name}.", name=adapter.name))
+        try:
+            bench.send(guarded)
+        finally:
+            for line in bench.outcome.describe():
+                print(line)

@@ -1,0 +1,144 @@
+"""Plays a capture back in time. Nothing here transmits."""
+
+import time
+from bisect import bisect_right
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import BinaryIO
+
+from analyzer.capture.files import CaptureFiles
+from analyzer.capture.live.record_file import write_loss
+from analyzer.capture.writer import PcapngWriter
+from analyzer.model.packets import Damage, Drops, FileStart, Item, Packet, Tick
+from analyzer.model.text import Text
+from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.query.span import TimeSpan
+
+LOOP_PAUSE = 4 * SECOND
+"""In capture time. After a pause of over 3 s between files, the engine starts afresh."""
+_LONGEST_SEAM = 3 * SECOND
+_STEP = 10 * MILLISECOND
+
+
+class Schedule:
+    """When each packet is due, counted from the first. Waits never add up their errors."""
+
+    def __init__(self, speed: float) -> None:
+        self._speed = speed
+        self._origin: int | None = None
+        self._latest = 0
+        self._at_seam = False
+
+    def start_file(self) -> None:
+        self._at_seam = True
+
+    def offset(self, time_ns: int) -> int:
+        if self._origin is None:
+            self._origin = self._latest = time_ns
+        step = time_ns - self._latest
+        # Neither a clock that was set back nor the pause between two captures is waited for.
+        if step < -_STEP or (self._at_seam and step > _LONGEST_SEAM):
+            self._origin += step - MILLISECOND
+            self._latest = time_ns
+        self._latest, self._at_seam = max(self._latest, time_ns), False
+        return round((self._latest - self._origin) / self._speed)
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A picklable source like `LiveCapture`. The packets keep their times at any speed."""
+
+    paths: Sequence[str]
+    span: TimeSpan = field(default_factory=TimeSpan)
+    speed: float = 1.0
+    loop: bool = False
+
+    def __iter__(self) -> Generator[Item, None, None]:
+        schedule = Schedule(self.speed)
+        began: int | None = None
+        at_seam = False
+        for item in self.unpaced():
+            if not isinstance(item, list):
+                if isinstance(item, FileStart):
+                    schedule.start_file()
+                    at_seam = True
+                yield item
+                continue
+            began = began or time.monotonic_ns()
+            due = [began + schedule.offset(packet[1]) for packet in item]
+            for piece in self._paced(item, due):
+                # The pause between two files says nothing about the ring.
+                if not (at_seam := at_seam and isinstance(piece, Tick)):
+                    yield piece
+
+    def unpaced(self) -> Iterator[Item]:
+        """Each round of a loop is later than the one before, and its frame numbers run on."""
+        shift = numbers = 0
+        while True:
+            first: int | None = None
+            last = last_number = 0
+            for item in self.span.select(CaptureFiles(self.paths)):
+                if isinstance(item, list) and item:
+                    first = item[0][1] if first is None else first
+                    last, last_number = max(last, item[-1][1]), item[-1][0]
+                yield _shifted(item, shift, numbers) if shift else item
+            if not self.loop or first is None:
+                return
+            shift += last - first + LOOP_PAUSE
+            numbers += last_number
+
+    def _paced(self, packets: list[Packet], due: list[int]) -> Iterator[Item]:
+        done = 0
+        while done < len(packets):
+            now = time.monotonic_ns()
+            ready = bisect_right(due, now, done)
+            if ready > done:
+                yield packets[done:ready]
+                done = ready
+            elif due[done] - now > _STEP:
+                yield Tick(packets[done][1] - round((due[done] - now) * self.speed))
+                time.sleep(min(due[done] - now, 5 * _STEP) / SECOND)
+            else:
+                time.sleep(_STEP / SECOND)
+
+
+def write_as_it_comes(items: Iterable[Item], out: BinaryIO, warn: Callable[[Text], None]) -> None:
+    """As pcapng. The drop counts go along, so that the reader blames no node for them."""
+    writer: PcapngWriter | None = None
+    indexes: dict[tuple[int, int], int] = {}
+    losses: list[Drops] = []
+    file, dropped = "", 0
+    for item in items:
+        if isinstance(item, list):
+            for _, stamp, interface, data, wire_length, _ in item:
+                if (key := (interface.index, interface.link_type)) not in indexes:
+                    indexes[key] = len(indexes)
+                    exact = replace(interface, resolution_ns=1)
+                    if writer is None:
+                        writer = PcapngWriter(out, interfaces=[exact])
+                    else:
+                        writer.add_interface(exact)
+                assert writer is not None
+                writer.write(stamp, data, wire_length, indexes[key])
+        elif isinstance(item, FileStart):
+            file = item.name
+        elif isinstance(item, Damage):
+            warn(item.describe(file))
+        elif isinstance(item, Drops):
+            losses.append(item)
+        while writer and losses:
+            dropped = write_loss(writer, losses.pop(0), dropped)
+        out.flush()
+    if writer is None:
+        PcapngWriter(out)
+
+
+def _shifted(item: Item, shift: int, numbers: int) -> Item:
+    if isinstance(item, list):
+        return [(packet[0] + numbers, packet[1] + shift, *packet[2:]) for packet in item]
+    if isinstance(item, FileStart):
+        return replace(item, first_number=item.first_number + numbers)
+    if isinstance(item, Drops):
+        start, end = (each and each + shift for each in (item.start_ns, item.end_ns))
+        return replace(item, start_ns=start, end_ns=end)
+    return item
