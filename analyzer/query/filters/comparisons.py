@@ -95,7 +95,7 @@ def comparison(left: Node, sign: Node, right: Node, zone: tzinfo | None) -> Plan
     return _plan(field, _check(symbol, low, high), symbol in _FOR_ALL)
 
 
-def membership(term: Node, members: Node, is_inside: bool, zone: tzinfo | None) -> Plan:
+def membership(term: Node, members: Node, zone: tzinfo | None) -> Plan:
     field = read_term(term)
     intervals = [_member(member, field, zone) for member in members.children]
     singles = frozenset(low for low, high in intervals if low == high)
@@ -104,8 +104,7 @@ def membership(term: Node, members: Node, is_inside: bool, zone: tzinfo | None) 
     def has(value: Any) -> bool:
         return value in singles or any(low <= value <= high for low, high in ranges)
 
-    check = has if ranges else singles.__contains__
-    return _plan(field, check) if is_inside else _plan(field, lambda value: not check(value), True)
+    return _plan(field, has if ranges else singles.__contains__)
 
 
 def _looks_like_field(node: Node) -> bool:

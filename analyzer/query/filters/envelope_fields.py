@@ -55,7 +55,7 @@ def _macs(pick: Callable[[Link], tuple[bytes | None, ...]]) -> Binder:
 
 def _ethernet(each: Dissection) -> Values | Reader:
     is_ethernet = each.envelope.link and each.packet[2].link_type == ETHERNET
-    return (each.data[:_ETHERNET_SIZE],) if is_ethernet else ()
+    return bytes_between(0) if is_ethernet else ()
 
 
 def _ethertype(each: Dissection) -> Values:
@@ -160,7 +160,7 @@ FRAME_FIELDS = (
 )
 
 ENVELOPE_FIELDS = (
-    _protocol("eth", Text("Ethernet header"), _ethernet),
+    _protocol("eth", Text("Ethernet header and all that follows"), _ethernet),
     _mac("eth.src", Text("source MAC address"), _macs(lambda link: (link.src_mac,))),
     _mac("eth.dst", Text("destination MAC address"), _macs(lambda link: (link.dst_mac,))),
     _mac(
@@ -177,7 +177,9 @@ ENVELOPE_FIELDS = (
     _number("vlan.priority", Text("VLAN priority"), _tag_bits(29, 7), bits=3, repeats=True),
     _protocol("arp", Text("ARP"), _carried(ARP)),
     _protocol("ipv6", Text("IPv6, which is not decoded further"), _carried(IPV6)),
-    _protocol("ip", Text("IPv4 header"), _in_ip(lambda ip, start: bytes_between(start, ip.end))),
+    _protocol(
+        "ip", Text("IPv4 header and all that follows"), _in_ip(lambda _, at: bytes_between(at))
+    ),
     _ipv4("ip.src", Text("source address"), _in_ip(lambda ip, _: (ip.src,))),
     _ipv4("ip.dst", Text("destination address"), _in_ip(lambda ip, _: (ip.dst,))),
     _ipv4(

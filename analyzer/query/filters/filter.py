@@ -75,7 +75,8 @@ def _compile(node: Node, zone: tzinfo | None) -> Plan:
     if node.kind == "comparison":
         return comparison(parts[0], parts[1], parts[2], zone)
     if node.kind in ("inside", "outside"):
-        return membership(parts[0], parts[1], node.kind == "inside", zone)
+        inside = membership(parts[0], parts[1], zone)
+        return inside if node.kind == "inside" else _parity([inside], start=True)
     plans = [_compile(part, zone) for part in parts]
     if node.kind == "group":
         return plans[0]
