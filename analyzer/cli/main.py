@@ -18,7 +18,7 @@ from analyzer.version import __version__
 
 _PLANNED = (
     *("analyze", "show", "messages", "memory", "tui", "check"),
-    *("capture", "interfaces", "replay", "simulate", "rules", "fields", "wireshark"),
+    *("capture", "interfaces", "replay", "simulate", "demo", "rules", "fields", "wireshark"),
 )
 COMMANDS = tuple(name for name in _PLANNED if find_spec(f"analyzer.cli.{name}"))
 """Each is the function of that name in the module of that name."""

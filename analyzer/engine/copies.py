@@ -7,7 +7,7 @@ alone prove nothing.
 from analyzer.engine.clock import Clock
 from analyzer.engine.node import Node
 from analyzer.model.packets import Packet
-from analyzer.model.units import MICROSECOND, MILLISECOND
+from analyzer.model.units import END_OF_TIME, MICROSECOND, MILLISECOND
 from dissectors.flnet.frame import Frame
 
 _SAME_ID_WINDOW = 100 * MILLISECOND
@@ -23,7 +23,7 @@ def is_copy(node: Node, frame: Frame, packet: Packet, clock: Clock) -> bool:
     for earlier_number, earlier_time, _, earlier, _, _ in reversed(node.recent):
         if earlier.startswith(datagram, start):
             apart = abs(time - earlier_time)
-            if node.ids.are_counted:
+            if node.ids.vary:
                 return apart <= _SAME_ID_WINDOW
             if earlier_number == clock.frame:
                 return apart <= _BACK_TO_BACK or _within_a_tick(apart, clock)
@@ -32,4 +32,4 @@ def is_copy(node: Node, frame: Frame, packet: Packet, clock: Clock) -> bool:
 
 
 def _within_a_tick(apart: int, clock: Clock) -> bool:
-    return clock.is_coarse and apart <= 1.5 * clock.resolution
+    return apart <= 1.5 * clock.resolution < END_OF_TIME

@@ -17,7 +17,15 @@ class Witness(Enum):
 class IpIds:
     """The hot path only moves `expected` on and counts `steady`; all else goes through `record`."""
 
-    __slots__ = ("_broken_at", "_irregular", "_jumped_at", "expected", "missed", "steady")
+    __slots__ = (
+        "_broken_at",
+        "_irregular",
+        "_jumped_at",
+        "_repeats",
+        "expected",
+        "missed",
+        "steady",
+    )
 
     def __init__(self) -> None:
         self.expected = -1
@@ -25,12 +33,18 @@ class IpIds:
         self.missed = 0
         """How many ids the last jump left out."""
         self._irregular = 0
+        self._repeats = 0
         self._broken_at = 0
         self._jumped_at = 0
 
     @property
     def are_counted(self) -> bool:
         return self.steady > 0 and 2 * self.steady >= self._irregular
+
+    @property
+    def vary(self) -> bool:
+        """Whether the sender has shown that it gives its packets different ids."""
+        return self.steady + self._irregular > 2 * self._repeats
 
     def record(self, ip_id: int, frame: int, unicast: bool) -> bool:
         """Returns whether this id shows that frames were missed."""
@@ -46,6 +60,7 @@ class IpIds:
         self._broken_at = frame
         jumped = known and skipped <= _LARGEST_JUMP and self.are_counted
         self._irregular += known
+        self._repeats += known and skipped == _ID_MASK
         if jumped:
             self._jumped_at, self.missed = frame, skipped
         return jumped

@@ -47,7 +47,7 @@ class Members:
         self.refresh()
 
     def took_turn(self, node: Node, is_newcomer: bool) -> None:
-        node.regular, node.missed = True, 0
+        node.regular, node.missed, node.timed_out = True, 0, False
         if not node.member:
             node.member = True
             self.just_dropped.discard(node)
@@ -64,7 +64,12 @@ class Members:
             self._remove(node)
             self.just_dropped.add(node)
             self.refresh()
-            evidence = Text("It sent no token for {count} rotations running.", count=node.missed)
+            template = (
+                "It sent no token for {count} rotations running."
+                if node.timed_out
+                else "The token passed over it for {count} rotations running."
+            )
+            evidence = Text(template, count=node.missed)
             self._report("node.left", node.number, evidence, at=at)
 
     def note_token(self, sender: Node, target: Node) -> None:

@@ -20,11 +20,12 @@ from analyzer.engine.messages import Messages
 from analyzer.engine.node import Node
 from analyzer.engine.options import Options
 from analyzer.engine.reporter import Mark, Reporter
+from analyzer.engine.reunion import Reunion
 from analyzer.engine.ring import Ring
 from analyzer.engine.rotations import Rotations
 from analyzer.engine.shape import JOIN_KINDS, Shape
 from analyzer.engine.tally import Tally
-from analyzer.engine.verdicts import report_unseen_frames
+from analyzer.engine.verdicts import report_unheard, report_unseen_frames
 from analyzer.model.findings import Occurrence
 from analyzer.model.makers import merge_names
 from analyzer.model.networks import NetworkKey
@@ -65,6 +66,7 @@ class Network:
         self._cyclic = Cyclic(clock, report, self.ring, self.memory, self.messages.receive_acks)
         self._settings = settings.Settings(clock, report)
         self._compatibility = Compatibility(members, report)
+        self._reunion = Reunion(report)
         self._flowing = False
         """The last frame belonged to a turn."""
         self._last_turn = first
@@ -98,16 +100,13 @@ class Network:
         if shape.is_block:
             self._cyclic.add_block(node, shape, packet[3])
         if shape.is_token:
-            layout = node.turn.layout
-            if layout is None:
+            if node.turn.layout is None:
                 self._cyclic.end_unwhole_turn(node, shape)
-                layout = node.turn.layout
-            if layout is not None:
+            if (layout := node.turn.layout) is not None:
+                node.data_turns += layout.mode is not None
+                node.split_turns += len(layout.shapes) > 1
                 if layout.mode != node.mode:
                     node.mode, self.members.changed = layout.mode, True
-                if layout.mode:
-                    node.data_turns += 1
-                    node.split_turns += len(layout.shapes) > 1
             if self._on_turn is not None:
                 self._on_turn(self._turn_record(node, shape))
             if self.joins.applicants:
@@ -147,7 +146,7 @@ class Network:
         self.messages.sequences.forget_all()
         for node in self.nodes.values():
             node.ids.restart()
-            node.missed = 0
+            node.missed, node.timed_out = 0, False
         self._flowing, self._is_silent = False, True
 
     def finish(self) -> None:
@@ -192,10 +191,7 @@ class Network:
         if shape.epoch is not node.epoch and not self._inspect(shape, packet[3]):
             return False
         node.recent.append(packet)
-        if shape.kind in JOIN_KINDS:
-            node.ids.restart()
-        if node.ids.record(ip_id, number, shape.is_unicast) and node.missed and node.member:
-            report_unseen_frames(self.report, node)
+        self._hear_id(shape, ip_id)
         if not shape.in_turn:
             self._receive_outside_turn(shape, seq, quiet_for or 0)
             return False
@@ -208,6 +204,19 @@ class Network:
         if any(fault.rule in ("frame.malformed", "frame.port") for fault in shape.faults):
             node.turn.spoiled |= not shape.is_message
         return True
+
+    def _hear_id(self, shape: Shape, ip_id: int) -> None:
+        node = shape.node
+        if shape.kind in JOIN_KINDS:  # it starts afresh
+            node.ids.restart()
+            node.timed_out = False
+        jumped = node.ids.record(ip_id, self.clock.frame, shape.is_unicast)
+        if jumped and node.missed and node.member:
+            report_unseen_frames(self.report, node)
+            if node.timed_out:
+                report_unheard(self.report, node)
+        if node.timed_out and shape.in_turn and (jumped or not node.member):
+            self._reunion.begin(node)
 
     def _inspect(self, shape: Shape, packet: bytes) -> bool:
         """Check a shape that is new, or new since its sender changed. False for a twin's frame."""
@@ -316,6 +325,7 @@ class Network:
     def _lose_track(self) -> None:
         self.ring.lose_track()
         self.messages.transactions.stop_timing()
+        self.messages.sequences.forget_all()
 
     def _resume(self, starter: Node, quiet_for: int) -> None:
         self._flowing, self._is_silent = True, False
@@ -326,6 +336,8 @@ class Network:
                 awaited.recheck_shapes()
 
     def _on_rotation(self) -> None:
+        if self._reunion.rotations_left:
+            self._reunion.count_rotation()
         if self.members.changed:
             self._compatibility.check_members()
         self.messages.transactions.expire(self.clock.now)

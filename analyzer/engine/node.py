@@ -93,6 +93,7 @@ class Node:
         "split_turns",
         "states",
         "successor",
+        "timed_out",
         "tokens",
         "turn",
         "uls",
@@ -130,6 +131,8 @@ class Node:
         self.regular = False
         """A member whose last turn we saw."""
         self.missed = 0
+        self.timed_out = False
+        """The ring has waited for it in vain since its last turn."""
         self.successor: Node | None = None
         self.turn = Turn()
         self.tokens = 0

@@ -20,6 +20,8 @@ class Reporter:
         self.network = network
         self._clock = clock
         self._record = record
+        self.standing_doubts: dict[str, Text] = {}
+        """By rule: why none of its occurrences can be trusted for now."""
 
     def here(self) -> Mark:
         return Mark(self._clock.frame, self._clock.now)
@@ -35,6 +37,7 @@ class Reporter:
         others: tuple[int, ...] = (),
     ) -> None:
         frame, time = at or self.here()
+        doubt = doubt or self.standing_doubts.get(rule)
         self._record(Occurrence(rule, self.network, node, frame, time, evidence, doubt, others))
 
     def gap(self, evidence: Text, at: Mark | None = None) -> None:

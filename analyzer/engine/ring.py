@@ -162,8 +162,12 @@ class Ring:
             return
         for node in passed_over:
             node.regular = False
-        if crosses_wrap or waited > ALMOST_A_ROTATION * self._rotations.recent_shortest:
+        # The rotation is still true if the wait is just what the unseen turns would have taken.
+        unseen_turns = sum(node.usual_hold for node in passed_over)
+        leeway = self._rotations.recent_shortest / 2 or unseen_turns
+        if crosses_wrap or not unseen_turns < waited < unseen_turns + leeway:
             self._rotations.void()
+        self._rotations.excuse()
         self.disputes.add_stall(stall)
         self._follow(taker, judged=False)
         self._is_presumed = not silent

@@ -128,6 +128,7 @@ class Sequences:
         if node.ids.since(stream.frame) is Witness.FRAMES_MISSED:
             report_unseen_frames(self._report, node)
         else:
+            evidence = Text("{jump} The capture may lack the messages in between.", jump=evidence)
             self._report("message.seq-gap", node.number, evidence, others=_others(peer))
 
 

@@ -11,6 +11,7 @@ from analyzer.engine.rotations import Rotations
 from analyzer.model.text import Text
 from analyzer.model.units import milliseconds
 
+_FAILED_REISSUES = 4
 MAY_BE_TWO_TURNS = Text("The turn was so long that it may be two, with frames missed in between.")
 
 
@@ -21,6 +22,14 @@ def report_unseen_frames(report: Reporter, node: Node) -> None:
         count=node.ids.missed + 1,
     )
     report.gap(evidence)
+
+
+def report_unheard(report: Reporter, node: Node) -> None:
+    evidence = Text(
+        "Its IP ids show that it did send, yet the next node waited for the watchdog. So the ring "
+        "did not hear those frames either."
+    )
+    report("node.unheard", node.number, evidence)
 
 
 class TokenVerdicts:
@@ -59,6 +68,7 @@ class TokenVerdicts:
                     others=others,
                 )
             if not node.regular or node.turn.first_frame < stall.taken.frame:
+                node.timed_out = True
                 self._members.missed_turn(node, stall.taken)
 
     def long_hold(self, node: Node, hold: int, judged: bool) -> bool:
@@ -77,7 +87,7 @@ class TokenVerdicts:
                 hold=milliseconds(hold),
                 tw=milliseconds(node.watchdog),
             )
-            self._report("token.hold", node.number, evidence)
+            self._report("token.hold", node.number, evidence, doubt=self._doubt_hold(node, hold))
         return judged
 
     def passed_over(self, sender: Node, skipped: Node, target: Node, judged: bool) -> None:
@@ -90,6 +100,14 @@ class TokenVerdicts:
             )
             self._report("token.skip", sender.number, evidence, others=(skipped.number,))
         self._members.missed_turn(skipped)
+
+    def _doubt_hold(self, node: Node, hold: int) -> Text | None:
+        waiting = [node, *self._members.between(node, node)[:_FAILED_REISSUES]]
+        if hold <= sum(map(self._members.watchdog_of, waiting)) or len(waiting) <= _FAILED_REISSUES:
+            return None
+        return Text(
+            "Several nodes should have taken over in that time, so the clock probably stepped."
+        )
 
     def _describe_timeout(self, stall: Stall, node: Node) -> Text:
         if node is not stall.holder:

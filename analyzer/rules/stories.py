@@ -37,7 +37,11 @@ class _Effects:
 _CAUSES = {
     "node.duplicate": _Effects(("token.duplicate", "token.out-of-turn", "cyclic.order")),
     "token.hold": _Effects(("token.timeout", *_COMING_AND_GOING)),
-    "token.timeout": _Effects((*_COMING_AND_GOING, "message.no-response"), (), _RESENDS),
+    "token.timeout": _Effects(
+        (*_COMING_AND_GOING, "node.unheard", "cyclic.incomplete", "message.no-response"),
+        (),
+        _RESENDS,
+    ),
     "token.skip": _Effects((), _COMING_AND_GOING),
     "ring.silence": _Effects(("ring.restart",)),
     "memory.overlap": _Effects(("node.joined", "node.reconfigured")),
@@ -155,7 +159,12 @@ def _silent_node_headline(group: list[Finding]) -> Text:
             at=at,
         )
     timeouts = counted(cause.count, "1 timeout", "{count:,} timeouts")
-    if left is None and cause.count == 1:
+    if _find(group, "node.unheard"):
+        template = (
+            "Frames from node {node} were lost on their way from {at} on, which cost the ring "
+            "{timeouts}. Suspect its cable or switch port."
+        )
+    elif left is None and cause.count == 1:
         template = "Node {node} missed one turn at {at}, which cost the ring a timeout."
     elif left is None:
         template = "Node {node} missed turns from {at} on, which cost the ring {timeouts}."

@@ -117,6 +117,20 @@ RULES = (
         rests_on_absence=True,
     ),
     Rule(
+        "node.unheard",
+        NOTE,
+        Text("Node {node} sent frames that nobody heard"),
+        meaning=Text(
+            "The node timed out, but its IP ids show that it sent frames meanwhile. Neither the "
+            "capture nor the next node received them, so they were probably lost on its own link."
+        ),
+        advice=Text(
+            "Check this node's cable, connectors and switch port, and look for noise sources "
+            "near the cable."
+        ),
+        basis=Text("Our own reasoning from the sender's IP ids and the ring's timing."),
+    ),
+    Rule(
         "node.duplicate",
         ERROR,
         Text("Two devices use node number {node}"),

@@ -1,0 +1,80 @@
+"""Runs a simulated ring through the analyzer, and marks the result against the ground truth."""
+
+import io
+from dataclasses import dataclass
+
+from analyzer import Analysis, Finding, Severity
+from analyzer.capture.formats import open_reader
+from analyzer.engine.options import Options
+from analyzer.jobs.analysis import run_engine
+from analyzer.model.packets import Item
+from analyzer.simulator import Scenario, Simulation
+
+
+@dataclass(frozen=True)
+class Trial:
+    simulation: Simulation
+    items: list[Item]
+    analysis: Analysis
+
+    @property
+    def blame(self) -> list[Finding]:
+        """The firm errors and warnings that name a node."""
+        return [
+            finding
+            for finding in self.analysis.findings
+            if finding.node is not None
+            and finding.severity is not Severity.NOTE
+            and not finding.doubtful
+        ]
+
+    @property
+    def is_clock_step_in_a_turn(self) -> bool:
+        """The stated limit: a short forward step looks like one long hold, and says so."""
+        return self.simulation.scenario.observer.clock_step > 0 and [
+            (finding.rule, finding.count, "clock" in finding.message) for finding in self.blame
+        ] == [("token.hold", 1, True)]
+
+    @property
+    def is_found(self) -> bool:
+        """Whether each node to blame has a firm finding under one of the fault's rules."""
+        (outcome,) = self.simulation.outcomes
+        named = {
+            finding.node
+            for finding in self.analysis.findings
+            if finding.rule in outcome.rules and not finding.doubtful
+        }
+        return named >= set(outcome.blamed or [None])
+
+    @property
+    def is_suspected(self) -> bool:
+        (outcome,) = self.simulation.outcomes
+        nodes = outcome.blamed or (None,)
+        return any(f.rule in outcome.rules and f.node in nodes for f in self.analysis.findings)
+
+    @property
+    def wrongly_blamed(self) -> list[Finding]:
+        guilty = {node for outcome in self.simulation.outcomes for node in outcome.blamed}
+        return [f for f in self.blame if f.node not in guilty and not self._is_forced(f, guilty)]
+
+    def _is_forced(self, finding: Finding, guilty: set[int]) -> bool:
+        """A healthy node does resend to a faulty peer, is dropped when that skips it, and stops
+        when it is told to. The report must point at the faulty node for the first two."""
+        if finding.rule == "message.retransmit":
+            return not guilty.isdisjoint(finding.others)
+        if finding.rule == "node.left":
+            stories = self.analysis.diagnosis.stories
+            return any(
+                finding in story.findings and story.cause.node in guilty for story in stories
+            )
+        stopped = {o.peer for o in self.simulation.outcomes if o.fault.name == "remote-stop"}
+        return finding.rule == "node.stop" and finding.node in stopped
+
+
+def run_trial(scenario: Scenario) -> Trial:
+    """Through a real pcapng file, so that the reader and drop counters take part."""
+    simulation, file = Simulation(scenario), io.BytesIO()
+    simulation.write(file)
+    file.seek(0)
+    items = list(open_reader(file, "simulated", 1))
+    return Trial(simulation, items, run_engine(items, Options()))

@@ -1,0 +1,42 @@
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import analyzer
+
+CAPTURES = Path(__file__).parents[1] / "captures"
+COMMANDS = re.findall(
+    r"^    flnet (simulate .*) -o (\S+)$", (CAPTURES / "README.md").read_text("utf-8"), re.M
+)
+CAUSES = {
+    "node-loses-power.pcapng": ("token.timeout", 3),
+    "unit-swapped.pcapng": ("token.timeout", 4),
+    "bad-cable.pcapng": ("token.timeout", 2),
+    "areas-overlap.pcapng": ("memory.overlap", 5),
+    "node-number-twice.pcapng": ("node.duplicate", 3),
+    "device-skips-neighbour.pcapng": ("token.skip", 2),
+    "remote-stop.pcapng": ("node.stop", 4),
+}
+
+
+def test_every_sample_is_described():
+    described = {name for _, name in COMMANDS} | {"published-frame.pcap"}
+    assert {path.name for path in CAPTURES.glob("*.pcap*")} == described
+
+
+@pytest.mark.parametrize(("command", "name"), COMMANDS, ids=[name for _, name in COMMANDS])
+def test_a_sample_is_what_its_command_makes_and_tells_its_story(flnet, tmp_path, command, name):
+    flnet(*shlex.split(command), "-o", tmp_path / name)
+    assert (tmp_path / name).read_bytes() == (CAPTURES / name).read_bytes()
+    causes = [
+        (s.cause.rule, s.cause.node) for s in analyzer.analyze(CAPTURES / name).diagnosis.stories
+    ]
+    assert causes == ([] if name.startswith("healthy") else [CAUSES[name]])
+
+
+def test_the_demo_needs_no_file(flnet):
+    run = flnet("demo")
+    assert run.out.startswith("FAULT: Node 7 fell silent")
+    assert "This ring is simulated" in run.out
