@@ -5,12 +5,21 @@ import unicodedata
 
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
-from analyzer.rules.families import capture, cyclic, frames, joining, messages, token
+from analyzer.rules.families import (
+    capture,
+    consistency,
+    cyclic,
+    frames,
+    joining,
+    messages,
+    plan,
+    token,
+)
 from analyzer.rules.rule import Rule
 
 RULES: dict[str, Rule] = {
     rule.id: rule
-    for family in (frames, token, joining, cyclic, messages, capture)
+    for family in (frames, token, joining, cyclic, messages, consistency, plan, capture)
     for rule in family.RULES
 }
 

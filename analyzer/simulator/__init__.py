@@ -8,7 +8,7 @@ simulation.outcomes, simulation.memory(1)
 
 from analyzer.simulator.clock import EPOCH_NS
 from analyzer.simulator.effects import FaultOutcome
-from analyzer.simulator.faults import FAULTS, Blame, FaultKind, Trait
+from analyzer.simulator.faults import ALL_FAULTS, FAULTS, Blame, FaultKind, Trait
 from analyzer.simulator.memory import MemoryView
 from analyzer.simulator.observer import Packet
 from analyzer.simulator.random_scenarios import random_faulty, random_healthy
@@ -30,6 +30,7 @@ from analyzer.simulator.scenario_file import load_scenario
 from analyzer.simulator.simulation import FileFormat, Simulation
 
 __all__ = [
+    "ALL_FAULTS",
     "EPOCH_NS",
     "FAULTS",
     "Area",

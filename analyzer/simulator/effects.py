@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from analyzer.simulator.clock import EPOCH_NS, Clock
-from analyzer.simulator.faults import FAULTS, Blame, Trait
+from analyzer.simulator.faults import ALL_FAULTS, Blame, Trait
 from analyzer.simulator.scenario import Fault, Scenario
 
 
@@ -33,7 +33,7 @@ def peer_of(fault: Fault, scenario: Scenario) -> int:
 class LiveFault:
     def __init__(self, fault: Fault, scenario: Scenario, clock: Clock) -> None:
         self.fault = fault
-        self.kind = FAULTS[fault.name]
+        self.kind = ALL_FAULTS[fault.name]
         defaults = self.kind.parameters
         self.at = 0.0 if Trait.COLD_START in self.kind.traits else fault.at
         self.duration = fault.duration or defaults.get("duration")

@@ -185,6 +185,17 @@ _KINDS = (
     _kind("remote-stop", "message.control",
           Text("The node stops the peer's controller"), peer=None),
 )
+_CHECK_KINDS = (
+    _kind("wrong-parameters", "consistency.parameters",
+          Text("The node's parameter response has another TW than its headers"), peer=None),
+    _kind("ignored-write", "consistency.write",
+          Text("The node accepts new areas and keeps the old ones"), Trait.NEEDS_DATA, peer=None),
+    _kind("incomplete-profile", "consistency.profile",
+          Text("The node's profile lacks its vendor and model"), peer=None),
+)
 # fmt: on
 
 FAULTS: Mapping[str, FaultKind] = {kind.name: kind for kind in _KINDS}
+"""Those that an analysis reports."""
+ALL_FAULTS: Mapping[str, FaultKind] = {kind.name: kind for kind in (*_KINDS, *_CHECK_KINDS)}
+"""With those that only a conformance check reports."""

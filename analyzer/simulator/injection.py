@@ -28,6 +28,8 @@ _PROVOKED_BY = {
     "buffer-full": Service.ECHO,
     "short-response": Service.PARAMETER_READ,
     "broken-profile": Service.PROFILE_READ,
+    "wrong-parameters": Service.PARAMETER_READ,
+    "incomplete-profile": Service.PROFILE_READ,
     "error-response": Service.WORD_READ,
     "unsupported": Service.LOG_READ,
 }
@@ -137,7 +139,10 @@ def _shrink_area(ring: Ring, live: LiveFault) -> None:
     else:
         area1 = area1._replace(size=area1.size // 2)
     request = areas_request(live.nodes[0], area1, area2)
-    request.cause = live
+    if live.fault.name == "ignored-write":
+        _arm(ring, live)
+    else:
+        request.cause = live
     ring.nodes[live.peer].messenger.post(request)
 
 
@@ -182,6 +187,6 @@ _ACTIONS: dict[str, Callable[[Ring, LiveFault], Action | None]] = {
                      "too-many-resends", "seq-jump", "seq-back", "remote-write", "remote-stop"),
                     _send_bad_message),
     **dict.fromkeys(_PROVOKED_BY, _provoke),
-    "new-areas": _shrink_area,
+    **dict.fromkeys(("new-areas", "ignored-write"), _shrink_area),
 }
 # fmt: on

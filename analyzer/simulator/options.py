@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from analyzer.model.text import Text
-from analyzer.simulator.faults import FAULTS, FaultKind, Trait
+from analyzer.simulator.faults import ALL_FAULTS, FaultKind, Trait
 from analyzer.simulator.scenario import (
     MAX_NODE,
     Fault,
@@ -46,7 +46,9 @@ def scenario_from_options(
     added = tuple(map(parse_fault, faults))
     if path is None:
         scenario = Scenario(_nodes(**ring))
-        if any(f.name in FAULTS and Trait.COLD_START in FAULTS[f.name].traits for f in added):
+        if any(
+            f.name in ALL_FAULTS and Trait.COLD_START in ALL_FAULTS[f.name].traits for f in added
+        ):
             run["start"] = Start.COLD
     elif ring:
         raise refusal(f"--{next(iter(ring))}", Text("with --scenario, the file sets the nodes"))
@@ -125,7 +127,7 @@ def parse_fault(text: str) -> Fault:
 
 def fault_list() -> Iterator[Text]:
     yield Text("Usage: --fault NAME:NODE@SECONDS[,KEY=VALUE...]")
-    for kind in FAULTS.values():
+    for kind in ALL_FAULTS.values():
         yield Text("")
         yield Text("{usage}", usage=_usage(kind))
         yield Text("    {what} ({rules})", what=kind.description, rules=kind.rules)

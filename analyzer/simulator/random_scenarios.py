@@ -9,7 +9,7 @@ from math import ceil
 from random import Random
 
 from analyzer.model.units import MILLISECOND, SECOND
-from analyzer.simulator.faults import FAULTS, FaultKind, Trait
+from analyzer.simulator.faults import ALL_FAULTS, FAULTS, FaultKind, Trait
 from analyzer.simulator.joining import REQUEST_SLOT, REQUEST_WINDOW, TOKEN_DETECTION
 from analyzer.simulator.scenario import (
     BROADCAST_SERVICES,
@@ -38,6 +38,7 @@ _LARGE_RING = 32
 # Faults that need seconds to play out, whatever the speed of the ring.
 _SECONDS_NEEDED = {
     "no-response": 3.5,
+    "ignored-write": 11.5,
     "wrong-subnet": 5.2,
     "blackout": 5.5,
     "switch-outage": 5.5,
@@ -71,7 +72,7 @@ def random_faulty(
     """A healthy ring with one fault: the named one, or any of `FAULTS`."""
     random = Random(f"{seed}/faulty")
     any_name = random.choice(list(FAULTS))
-    kind = FAULTS[fault or any_name]
+    kind = ALL_FAULTS[fault or any_name]
     is_long = kind.name in _ROTATIONS_NEEDED or kind.name in (*_LOSSY, "switch-outage")
     fewest = 6 if kind.name == "duplicate-token" else 4
     scenario = _ring(random, seed, fewest, most=8 if is_long else MAX_NODE)
@@ -264,7 +265,7 @@ def _observed(scenario: Scenario, begin: float, latest_start: float | None = Non
     """Give the observer one to three flaws. It starts in time to see the ring before a fault."""
     random = Random(f"{scenario.seed}/flaws")
     end = scenario.duration
-    needs_trigger = any(Trait.COLD_START in FAULTS[f.name].traits for f in scenario.faults)
+    needs_trigger = any(Trait.COLD_START in ALL_FAULTS[f.name].traits for f in scenario.faults)
     latest = 0 if needs_trigger else (begin + end) / 2 if latest_start is None else latest_start
     reports = random.random() < 0.3
     flaws = (

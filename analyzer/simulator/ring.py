@@ -5,7 +5,7 @@ from functools import partial
 
 from analyzer.simulator.clock import Clock, nanoseconds
 from analyzer.simulator.device import Device
-from analyzer.simulator.faults import FAULTS, Trait
+from analyzer.simulator.faults import ALL_FAULTS, Trait
 from analyzer.simulator.node import Node
 from analyzer.simulator.scenario import NodeSpec, Scenario, Start
 from analyzer.simulator.timing import allowed_cycle, usual_rotation
@@ -27,7 +27,7 @@ class Ring:
         self._kept_off.update(
             fault.node
             for fault in scenario.faults
-            if fault.node and Trait.NEWCOMER in FAULTS[fault.name].traits
+            if fault.node and Trait.NEWCOMER in ALL_FAULTS[fault.name].traits
         )
         self._start()
 

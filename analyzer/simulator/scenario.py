@@ -123,7 +123,7 @@ class NodeSpec:
 
 @dataclass(frozen=True)
 class Fault:
-    """One row of `FAULTS`, at a time. A parameter left at None takes that row's default."""
+    """One row of `ALL_FAULTS`, at a time. A parameter left at None takes that row's default."""
 
     name: str
     node: int | None = _between(1, MAX_NODE, default=None)

@@ -122,6 +122,8 @@ class Server:
     def _read_parameters(self, _: Frame) -> bytes:
         device = self._device
         area1, area2, tw, mft = device.advert
+        if device.faults.strikes("wrong-parameters"):
+            tw = tw % 255 + 1
         cycles = (min(0xFFFF, cycle // MILLISECOND) for cycle in device.cycles)
         words = *area1, *area2, tw, mft, device.lks, P_TYPE, device.uls(), device.rct, *cycles
         body = encode_names(device.names) + struct.pack("<13H", *words)
@@ -132,7 +134,7 @@ class Server:
         selector, address1, size1, address2, size2, name = _PARAMETER_WRITE.unpack(request.body)
         if selector & _WRITE_NAME:
             device.names = device.names._replace(name=decode_name(name))
-        if selector & _WRITE_AREAS:
+        if selector & _WRITE_AREAS and not device.faults.strikes("ignored-write"):
             area1, area2 = Area(address1, size1), Area(address2, size2)
             device.settings = device.settings._replace(area1=area1, area2=area2)
         return b""
@@ -147,7 +149,8 @@ class Server:
         common = ("COMVER", 1, "ID", "SYSPARA", "REV", 1, "REVDATE", (2025, 1, 6),
                   "DVCATEGORY", "PLC", "VENDOR", names.vendor, "DVMODEL", names.model)
         # fmt: on
-        profile = _ber((common,))
+        is_incomplete = self._device.faults.strikes("incomplete-profile")
+        profile = _ber((common[:-4] if is_incomplete else common,))
         return profile[:-20] if self._device.faults.strikes("broken-profile") else profile
 
     def _read_log(self, _: Frame) -> bytes:

@@ -9,7 +9,7 @@ from typing import Any
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from analyzer.simulator.effects import peer_of
-from analyzer.simulator.faults import FAULTS, Trait
+from analyzer.simulator.faults import ALL_FAULTS, Trait
 from analyzer.simulator.scenario import BROADCAST_SERVICES, Area, Fault, NodeSpec, Scenario, Start
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE, MAX_DATA_BYTES
 from dissectors.flnet.names import NAME_SIZE, encode_name
@@ -117,9 +117,9 @@ def _check_layout(scenario: Scenario, key: str) -> None:
 
 
 def _check_fault(fault: Fault, scenario: Scenario, nodes: dict[int, NodeSpec]) -> None:
-    kind = FAULTS.get(fault.name)
+    kind = ALL_FAULTS.get(fault.name)
     if kind is None:
-        raise refusal("fault", unknown(fault.name, FAULTS, Text("see flnet simulate --list")))
+        raise refusal("fault", unknown(fault.name, ALL_FAULTS, Text("see flnet simulate --list")))
     prefix = f"fault {fault.name}: "
     check_limits(fault, prefix)
     takes_node = Trait.WHOLE_RING not in kind.traits
@@ -143,7 +143,7 @@ def _check_fault(fault: Fault, scenario: Scenario, nodes: dict[int, NodeSpec]) -
 
 
 def _unmet_need(fault: Fault, scenario: Scenario, node: NodeSpec, peer: NodeSpec) -> Text | None:
-    traits = FAULTS[fault.name].traits
+    traits = ALL_FAULTS[fault.name].traits
     is_lowest = node.number == min(other.number for other in scenario.nodes)
     if Trait.COLD_START in traits and scenario.start is not Start.COLD:
         return Text("it needs a cold start")

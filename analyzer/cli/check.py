@@ -1,0 +1,135 @@
+"""`flnet check`"""
+
+import os
+from contextlib import closing
+from datetime import tzinfo
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, TextIO
+
+import typer
+
+from analyzer.cli import options
+from analyzer.cli.exit_status import FAILED, INTERRUPTED
+from analyzer.cli.output import open_output, warn
+from analyzer.cli.plan_option import PlanFile, read_plan
+from analyzer.cli.progress import with_progress
+from analyzer.conformance.plan import baseline
+from analyzer.conformance.results import CheckReport, Status
+from analyzer.conformance.verdict import check_plan_alone
+from analyzer.jobs.analysis import narrow
+from analyzer.jobs.checking import run_checks
+from analyzer.jobs.gathering import Gatherer
+from analyzer.jobs.interrupts import UntilInterrupted
+from analyzer.model.errors import InputError
+from analyzer.model.results import Analysis, Verdict
+from analyzer.model.text import Text, counted
+from analyzer.query.networks import NetworkChoice
+from analyzer.report.check_json import write_json
+from analyzer.report.check_text import write_text
+from analyzer.report.exhibits import Exhibits
+from analyzer.report.html.check_page import write_check_html
+from analyzer.report.junit import write_check_junit
+from analyzer.report.rows import RowFormat, write_rows
+
+_INCONCLUSIVE = 3
+_EXIT_STATUSES = {Status.PASS: 0, Status.FAIL: FAILED, Status.INCONCLUSIVE: _INCONCLUSIVE}
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    HTML = "html"
+    JUNIT = "junit"
+
+
+def check(
+    captures: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="CAPTURE",
+            help="Captures, which add up to one report; - is standard input. --plan needs none.",
+        ),
+    ] = None,
+    nodes: Annotated[
+        list[int] | None,
+        typer.Option("--node", min=1, max=254, metavar="N", help="Judge only this node."),
+    ] = None,
+    plan_file: PlanFile = None,
+    new_plan: Annotated[
+        Path | None,
+        typer.Option("--write-plan", metavar="FILE", help="Also save the ring as a new plan."),
+    ] = None,
+    output_format: Annotated[
+        Format, typer.Option("--format", help="The report's form.")
+    ] = Format.TEXT,
+    output: options.Output = None,
+    start: options.From = None,
+    end: options.To = None,
+    zone: options.Zone = None,
+    network: options.Network = None,
+    vendors: options.Vendors = None,
+    response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
+) -> None:
+    """Judge each device by the protocol's rules, and the ring by its plan.
+
+    A passive pre-check built from makers' manuals, not the official test. The exit status is 0
+    for a pass, 1 for a failure, and 3 if the capture cannot tell.
+    """
+    span = options.time_span(start, end, zone)
+    settings = options.engine_options(vendors, response_timeout)
+    captures = options.expand_wildcards(captures or [])
+    _refuse_misuse(captures, plan_file, new_plan, output)
+    plan, gatherer = read_plan(plan_file), Gatherer(output_format)
+    with open_output(output, [*captures, *([plan_file] if plan_file else [])]) as out:
+        if plan is not None and not captures:
+            report = check_plan_alone(plan, nodes or ())
+        else:
+            with closing(with_progress(gatherer.open(captures))) as read:
+                items = UntilInterrupted(span.select(read))
+                analysis, checker = run_checks(items, gatherer.listen(settings))
+            analysis = narrow(analysis, NetworkChoice(network), items.interrupted)
+            report = checker.finish(analysis, nodes or (), plan)
+            if new_plan is not None and not items.interrupted:
+                _save_plan(report.analysis or analysis, new_plan)
+        _write(report, output_format, out, span.zone, gatherer.exhibits)
+    if report.analysis and report.analysis.capture.interrupted:
+        raise typer.Exit(INTERRUPTED)
+    raise typer.Exit(_EXIT_STATUSES[report.verdict])
+
+
+def _refuse_misuse(
+    captures: list[str], plan_file: Path | None, new_plan: Path | None, output: Path | None
+) -> None:
+    if not captures and (plan_file is None or new_plan is not None):
+        raise InputError(Text("name a capture; only --plan FILE works without one"))
+    if new_plan is None:
+        return
+    if str(new_plan) == "-" or (output and os.path.realpath(output) == os.path.realpath(new_plan)):
+        raise InputError(Text("--write-plan needs a file of its own, apart from the report"))
+    if os.path.lexists(new_plan):
+        raise InputError(Text("{path} exists already: choose another name", path=new_plan))
+
+
+def _save_plan(analysis: Analysis, path: Path) -> None:
+    rows = baseline.baseline_rows(analysis)
+    with open_output(path) as out:
+        write_rows(rows, out, RowFormat.CSV, "node", baseline.COLUMNS)
+    nodes = counted(len(rows), "1 node", "{count} nodes")
+    warn(Text("wrote a plan of {nodes} to {path}", nodes=nodes, path=path))
+    if analysis.verdict is not Verdict.HEALTHY:
+        summary = analysis.diagnosis.summary
+        warn(Text("check that plan, since the ring may not be healthy. {summary}", summary=summary))
+
+
+def _write(
+    report: CheckReport, form: Format, out: TextIO, zone: tzinfo | None, exhibits: Exhibits
+) -> None:
+    if form is Format.HTML:
+        write_check_html(report, out, zone, exhibits)
+    elif form is Format.JUNIT:
+        write_check_junit(report, out, zone, exhibits)
+    elif form is Format.JSON:
+        write_json(report, out, zone)
+    else:
+        write_text(report, out, zone)

@@ -1,0 +1,123 @@
+"""Listens to the engine during a run, and then gives the verdict."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from analyzer.conformance.consistency.watch import Consistency
+from analyzer.conformance.coverage import ServiceTally, behaviours_of
+from analyzer.conformance.criteria import CRITERIA, Subject
+from analyzer.conformance.judge import judge_node
+from analyzer.conformance.plan.comparison import compare
+from analyzer.conformance.plan.sheet import Plan
+from analyzer.conformance.results import CheckReport, Device, Margins
+from analyzer.conformance.verdict import conclude
+from analyzer.model.findings import Finding, Place
+from analyzer.model.packets import FileStart, Item
+from analyzer.model.results import Analysis, NetworkReport, NodeReport
+from analyzer.model.transactions import Transaction
+from analyzer.model.units import SECOND
+
+_PAUSE_BETWEEN_CAPTURES = 3 * SECOND
+
+_ByNode = defaultdict[tuple[str | None, int | None], dict[str, Finding]]
+
+
+class Checker:
+    def __init__(self) -> None:
+        self._consistency = Consistency()
+        self._services = ServiceTally()
+        self._files: list[FileStart] = []
+        self._last_time: int | None = None
+        self._at_file_start = False
+        self.on_settings = self._consistency.on_settings
+        self.on_occurrence = self._consistency.on_occurrence
+
+    def on_transaction(self, transaction: Transaction) -> None:
+        self._services.add(transaction)
+        self._consistency.on_transaction(transaction)
+
+    def before_feeding(self, item: Item) -> None:
+        if isinstance(item, FileStart):
+            self._files.append(item)
+            self._at_file_start = True
+        elif isinstance(item, list) and item:
+            pause = 0 if self._last_time is None else item[0][1] - self._last_time
+            if self._at_file_start and pause > _PAUSE_BETWEEN_CAPTURES:
+                self._consistency.lose_sight(item[0][0])
+            self._at_file_start, self._last_time = False, item[-1][1]
+            self._services.count_closed()
+
+    def finish(self, analysis: Analysis, nodes: Collection[int], plan: Plan | None) -> CheckReport:
+        """Judges the `nodes`, or all if there are none. The engine must have finished."""
+        self._services.count_closed()
+        findings: _ByNode = defaultdict(dict)
+        inconsistent = map(self._with_places, self._consistency.finish(analysis))
+        for finding in (*analysis.findings, *inconsistent):
+            findings[finding.network, finding.node][finding.rule] = finding
+        comparison = None if plan is None else compare(plan, analysis)
+        if comparison is not None:
+            analysis = comparison.named(analysis)
+        devices = [
+            device
+            for network in analysis.networks
+            for device in self._devices_of(network, findings, nodes)
+        ]
+        only_network = analysis.networks[0].id if len(analysis.networks) == 1 else None
+        unheard = sorted(set(nodes) - {device.node for device in devices})
+        devices += [self._unheard(only_network, number, {}) for number in unheard]
+        return conclude(analysis, tuple(devices), comparison, nodes)
+
+    def _devices_of(
+        self, network: NetworkReport, findings: _ByNode, wanted: Collection[int]
+    ) -> Iterator[Device]:
+        heard = {node.node: node for node in network.nodes}
+        # A node may be known only from a frame that is too short to count as one.
+        accused = {
+            node
+            for (where, node), own in findings.items()
+            if where == network.id and node is not None and own.keys() & CRITERIA.keys()
+        }
+        sees_unicast = "capture.no-unicast" not in findings[network.id, None]
+        for number in sorted(heard.keys() | accused):
+            if wanted and number not in wanted:
+                continue
+            own = findings[network.id, number]
+            if number in heard:
+                yield self._device(network, heard[number], own, sees_unicast)
+            else:
+                yield self._unheard(network.id, number, own)
+
+    def _device(
+        self, network: NetworkReport, node: NodeReport, own: dict[str, Finding], sees_unicast: bool
+    ) -> Device:
+        key = network.id, node.node
+        subject = Subject(network, node, self._consistency.kept(*key))
+        margins = Margins(
+            node.hold_max_ms,
+            node.tw_ms,
+            node.wait_min_ms,
+            network.frame_interval_ms,
+            self._consistency.limits_changed(*key),
+        )
+        results = judge_node(*key, subject, own, sees_unicast)
+        services = self._services.of(*key)
+        took_turn = node.tokens > 0
+        return Device(*key, node.name, took_turn, results, behaviours_of(node), services, margins)
+
+    def _unheard(self, network: str | None, number: int, own: dict[str, Finding]) -> Device:
+        results = judge_node(network, number, None, own, sees_unicast=True)
+        services = self._services.of(network, number)
+        return Device(
+            network, number, None, False, results, behaviours_of(None), services, Margins()
+        )
+
+    def _with_places(self, finding: Finding) -> Finding:
+        first, last = self._place(finding.first_frame), self._place(finding.last_frame)
+        return replace(finding, first_place=first, last_place=last)
+
+    def _place(self, frame: int) -> Place | None:
+        for file in reversed(self._files):
+            if file.first_number <= frame:
+                return Place(file.name, frame - file.first_number + 1)
+        return None

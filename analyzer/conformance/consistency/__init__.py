@@ -1,0 +1,1 @@
+"""Whether a node's answers agree with what it does: parameters, writes and the profile."""

@@ -1,0 +1,75 @@
+"""One node's result under each rule. Only a firm error, on a documented fact, fails it."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from analyzer.conformance.criteria import CRITERIA, Subject
+from analyzer.conformance.results import Result, Status
+from analyzer.model.findings import Finding, Severity
+from analyzer.model.text import Text
+from analyzer.rules.catalogue import RULES
+from dissectors.grade import Grade
+
+_CAPTURE_AGAIN = Text(
+    "Capture it again for longer, at a hub or a tap, on a wired port of an otherwise idle "
+    "computer. A real fault will show again."
+)
+_ASK_TEST_HOUSE = Text("Compare these frames with the standard, or ask the test house.")
+
+
+def judge_node(
+    network: str | None,
+    node: int,
+    subject: Subject | None,
+    findings: Mapping[str, Finding],
+    sees_unicast: bool,
+) -> tuple[Result, ...]:
+    """`findings` are the node's own, by rule. Without a `subject`, it was never heard."""
+    results = []
+    for rule, criterion in CRITERIA.items():
+        result = partial(Result, rule, network, node, expected=criterion.expected)
+        notes = (findings[note] for note in criterion.unconfirmed_notes if note in findings)
+        if finding := findings.get(rule) or next(notes, None):
+            reason, advice = _why_open(finding, subject, findings)
+            status = Status.FAIL if reason is None else Status.INCONCLUSIVE
+            observed = finding.evidence
+            results.append(
+                result(status, observed=observed, reason=reason, advice=advice, finding=finding)
+            )
+        elif subject and (amount := criterion.amount(subject)):
+            results.append(result(Status.PASS, observed=criterion.evidence(amount), amount=amount))
+        else:
+            how = criterion.how
+            if criterion.needs_unicast and not sees_unicast:
+                how = Text("{how} Capture at a hub, a mirror port or a tap.", how=how)
+            observed = Text("The capture did not put this to the test.")
+            results.append(result(Status.NOT_EXERCISED, observed=observed, advice=how))
+    return tuple(results)
+
+
+def _why_open(
+    finding: Finding, subject: Subject | None, findings: Mapping[str, Finding]
+) -> tuple[Text | None, Text]:
+    """Why the finding cannot fail the device, if it cannot; and what to do next."""
+    rule = RULES[finding.rule]
+    if "node.duplicate" in findings:
+        reason = Text("Two devices use this node number, and either may have sent these frames.")
+        return reason, Text("Give the second device a free number, and capture again.")
+    if rule.grade is Grade.UNCONFIRMED:
+        reason = Text("This contradicts only a fact that we cannot confirm from a manual.")
+        return reason, _ASK_TEST_HOUSE
+    if finding.doubt is not None:
+        is_about_meaning = rule.id.startswith("consistency.") and not rule.rests_on_absence
+        return finding.doubt, _ASK_TEST_HOUSE if is_about_meaning else _CAPTURE_AGAIN
+    if finding.severity is not Severity.ERROR:
+        reason = Text("The manuals set no firm limit here, so we cannot call it a failure.")
+        return reason, rule.advice
+    if finding.rule == "token.hold" and subject and _is_held_up_by_others(subject):
+        reason = Text("Another node's frame interval (MFT) makes it wait for its whole TW.")
+        return reason, Text("Raise its TW or lower the other node's MFT, and capture again.")
+    return None, rule.advice
+
+
+def _is_held_up_by_others(subject: Subject) -> bool:
+    node, interval = subject.node, subject.network.frame_interval_ms or 0
+    return interval > (node.mft_ms or 0) and interval >= (node.tw_ms or 0)

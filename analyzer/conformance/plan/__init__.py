@@ -1,0 +1,1 @@
+"""The allocation plan: reading it, and comparing it with itself and with a ring."""

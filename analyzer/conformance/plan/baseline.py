@@ -1,0 +1,29 @@
+"""The rows of a plan that describes a captured ring, as the baseline for later captures."""
+
+from analyzer.model.errors import InputError
+from analyzer.model.results import Analysis
+from analyzer.model.text import Text
+
+COLUMNS = ("node", "name", "area1", "area2", "tw (ms)", "mft (ms)", "vendor", "mac")
+
+
+def baseline_rows(analysis: Analysis) -> list[dict[str, object]]:
+    rings = [network for network in analysis.networks if network.rotation.count]
+    if not rings:
+        raise InputError(Text("no plan was written: the capture holds no whole rotation of a ring"))
+    if len(rings) > 1:
+        raise InputError(
+            Text(
+                "a plan describes one ring: pick one of {ids} with --network",
+                ids=tuple(f"'{ring.id}'" for ring in rings),
+            )
+        )
+    rows = [
+        (
+            *(node.node, node.name, node.area1.label(1), node.area2.label(2)),
+            *(node.tw_ms, node.mft_ms, node.vendor, node.mac),
+        )
+        for node in rings[0].nodes
+        if node.in_ring
+    ]
+    return [dict(zip(COLUMNS, row, strict=True)) for row in rows]

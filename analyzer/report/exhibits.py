@@ -1,0 +1,33 @@
+"""What a report can show beyond the result itself, if it was gathered during the run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from analyzer.model.findings import Finding
+from analyzer.model.text import Text
+from analyzer.model.turns import TurnRecord
+
+
+class TokenPath(NamedTuple):
+    """The turns on either side of one occurrence."""
+
+    frame: int
+    evidence: Text
+    turns: list[TurnRecord]
+
+
+@dataclass(frozen=True)
+class Exhibits:
+    sha256: Mapping[str, str] = field(default_factory=dict)
+    """By file name."""
+    paths: Mapping[tuple[str, str | None, int | None], list[TokenPath]] = field(
+        default_factory=dict
+    )
+    """By rule, network and node."""
+
+    def path_of(self, finding: Finding) -> TokenPath | None:
+        """Round the occurrence that the finding describes, where that one was kept."""
+        paths = self.paths.get((finding.rule, finding.network, finding.node), [])
+        ranked = sorted(paths, key=lambda path: path.evidence != finding.evidence)
+        return next((path for path in ranked if path.turns), None)

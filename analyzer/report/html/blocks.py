@@ -1,0 +1,122 @@
+"""The parts of a page. All words are made in Python, so the template holds none to translate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from typing import NamedTuple, TextIO
+
+from analyzer.model.text import Text, printable
+
+Words = Text | str
+
+
+class Block:
+    @property
+    def kind(self) -> str:
+        """The template's macro for it."""
+        return type(self).__name__.lower()
+
+
+@dataclass(frozen=True)
+class Banner(Block):
+    tone: str
+    word: Words
+    summary: Words
+    remarks: Sequence[Words]
+
+
+@dataclass(frozen=True)
+class Heading(Block):
+    text: Words
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Remark(Block):
+    text: Words
+
+
+class Span(NamedTuple):
+    """A stretch of a bar, in per cent of its width."""
+
+    start: float
+    width: float
+    tone: str
+
+
+class Cell(NamedTuple):
+    text: Words = ""
+    style: str = ""
+    bar: Sequence[Span] | None = None
+
+
+@dataclass(frozen=True)
+class Table(Block):
+    headers: Sequence[Cell]
+    rows: Sequence[Sequence[Cell]]
+    style: str = ""
+
+
+class Step(NamedTuple):
+    """A box on the token's path."""
+
+    title: Words
+    detail: Words
+    tone: str = ""
+    has_arrow: bool = False
+
+
+@dataclass(frozen=True)
+class Card(Block):
+    tone: str
+    badge: Words
+    title: Words
+    rule: str
+    facts: Sequence[tuple[Words, Words]]
+    path_caption: Words = ""
+    path: Sequence[Step] = ()
+
+
+class Label(NamedTuple):
+    position: float
+    text: Words
+    anchor: str = "end"
+
+
+@dataclass(frozen=True)
+class Chart(Block):
+    """In the SVG's own units."""
+
+    caption: Words
+    frame: tuple[float, float, float, float]
+    """The plot's left, top, right and bottom."""
+    mean_points: str
+    longest_points: str
+    levels: Sequence[Label]
+    times: Sequence[Label]
+    marks: Sequence[float]
+
+
+def write_page(title: Text, blocks: Sequence[Block], out: TextIO, zone: tzinfo | None) -> None:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+    from markupsafe import Markup
+
+    def in_words(value: object) -> object:
+        if isinstance(value, Text):
+            return value.render(zone)
+        if isinstance(value, float):
+            return round(value, 2)
+        is_plain = isinstance(value, str) and not isinstance(value, Markup)
+        return printable(str(value)) if is_plain else value
+
+    environment = Environment(
+        loader=PackageLoader("analyzer.report.html"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=in_words,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = environment.get_template("page.html").render(title=title, blocks=blocks)
+    # ASCII survives whatever code page standard output has.
+    out.write(page.encode("ascii", "xmlcharrefreplace").decode() + "\n")

@@ -1,0 +1,39 @@
+"""What a report was made from, and by what."""
+
+from collections.abc import Iterator
+from datetime import tzinfo
+
+from analyzer.model.results import CaptureReport
+from analyzer.model.text import Text, counted, to_datetime
+from analyzer.report.exhibits import Exhibits
+from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Table
+from analyzer.version import __version__
+
+
+def sources(
+    capture: CaptureReport | None, exhibits: Exhibits, zone: tzinfo | None
+) -> Iterator[Block]:
+    yield Heading(Text("Sources"))
+    if capture is not None:
+        unknown = Text("not known: it was not read to its end")
+        rows = [
+            (Cell(name, "anywhere"), Cell(exhibits.sha256.get(name, unknown), "digest"))
+            for name in capture.files
+        ]
+        if rows:
+            yield Table((Cell(Text("Capture")), Cell("SHA-256")), rows)
+        yield Remark(_extent(capture, zone))
+    yield Remark(Text("Made by flnet {version}.", version=__version__))
+
+
+def _extent(capture: CaptureReport, zone: tzinfo | None) -> Text:
+    if capture.start_ns is None or capture.end_ns is None:
+        return Text("The capture holds no packets.")
+    start, end = (to_datetime(time, zone) for time in (capture.start_ns, capture.end_ns))
+    return Text(
+        "{packets}, {frames}, from {start} to {end}.",
+        packets=counted(capture.packets, "1 packet", "{count:,} packets"),
+        frames=counted(capture.frames, "1 FL-net frame", "{count:,} FL-net frames"),
+        start=start.isoformat(" ", "seconds"),
+        end=end.isoformat(" ", "seconds"),
+    )
