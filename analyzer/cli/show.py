@@ -97,9 +97,8 @@ def show(
                 dissection = dissect(packet)
                 text.write(dissection, dialects.maker_for(dissection))
         else:
-            _write_rows(
-                matches, PacketRows(chosen, span.zone, with_hex), dialects, output_format, out
-            )
+            rows = PacketRows(chosen, output_format, span.zone, with_hex)
+            _write_rows(matches, rows, dialects, output_format, out)
 
 
 def _read_filter(texts: list[str], zone: tzinfo | None) -> Filter:
@@ -129,12 +128,11 @@ def _save(matches: Iterator[Match], path: Path, captures: list[str]) -> None:
 def _write_rows(
     matches: Iterator[Match], rows: PacketRows, dialects: Dialects, form: RowFormat, out: TextIO
 ) -> None:
-    dissected = ((dissect(packet), context) for packet, context in matches)
     if form is RowFormat.TEXT:
-        out.writelines(rows.text_line(each, context) + "\n" for each, context in dissected)
+        out.writelines(rows.text_line(*match) + "\n" for match in matches)
         return
-    make_row = rows.csv_row if form is RowFormat.CSV else rows.json_row
-    made = (make_row(each, dialects.maker_for(each), context) for each, context in dissected)
+    dissected = ((dissect(packet), context) for packet, context in matches)
+    made = (rows.row(each, dialects.maker_for(each), context) for each, context in dissected)
     if form is RowFormat.JSONL:
         out.writelines(json.dumps(row) + "\n" for row in made)  # its keys are fields, not a type
     else:

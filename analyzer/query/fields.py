@@ -1,20 +1,24 @@
 """A packet's fields as JSON values, under the names that filters use."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from datetime import tzinfo
+from functools import partial
 from typing import Any
 
+from analyzer.model.packets import Packet
 from analyzer.model.text import epoch_text, time_of_day, to_datetime
-from analyzer.query.dissection import Dissection, dissect
+from analyzer.query.dissection import Dissection, dissect, once_a_shape
 from analyzer.query.filters import FILTER_FIELDS, Context, FieldType, FilterField
+from analyzer.query.filters.field import Values
 from analyzer.query.filters.table import FINDING
 from dissectors.inet import ip_text
 from dissectors.link import mac_text
 
-__all__ = ["Dissection", "chosen_fields", "dissect", "fields_of"]
+__all__ = ["Dissection", "dissect", "field_reader", "fields_of"]
 
 Value = int | str
 Fields = dict[str, Value | list[Value]]
+FieldReader = Callable[[Packet, Context], Fields]
 
 _USUAL_NAMES = (
     *("frame.number", "frame.time_epoch", "frame.len", "frame.cap_len", "frame.interface_id"),
@@ -26,25 +30,49 @@ _USUAL = [FILTER_FIELDS[name] for name in _USUAL_NAMES if name not in ("flnet.da
 
 def fields_of(dissection: Dissection) -> Fields:
     """What `show --format jsonl` writes unasked. `vlan.id` is the innermost one."""
-    fields = chosen_fields(_USUAL, dissection, Context(), None)
-    if (link := dissection.envelope.link) and link.vlans:
-        fields["vlan.id"] = link.vlans[-1]
-    return fields
+    return _prepare(dissection, (), None)(dissection.packet, Context())
 
 
-def chosen_fields(
-    chosen: Iterable[FilterField], dissection: Dissection, context: Context, zone: tzinfo | None
-) -> Fields:
-    """An absent field is left out. One that can have several values is always a list."""
-    fields: Fields = {}
-    for field in chosen:
-        if values := field.read(dissection, context):
-            if field.type is FieldType.TIME:
-                values = (_iso_time(values[0], zone),)
-            elif form := _FORMS.get(field.type):
-                values = tuple(map(form, values))
-            fields[field.name] = list(values) if field.repeats else values[0]
-    return fields
+def field_reader(chosen: Sequence[FilterField], zone: tzinfo | None) -> FieldReader:
+    """For many packets. With none chosen, it reads what `fields_of` does.
+
+    An absent field is left out. One that can have several values is always a list.
+    """
+    reader_for = once_a_shape(lambda dissection: _prepare(dissection, chosen, zone))
+    return lambda packet, context: reader_for(packet)(packet, context)
+
+
+def _prepare(
+    dissection: Dissection, chosen: Sequence[FilterField], zone: tzinfo | None
+) -> FieldReader:
+    shared: Fields = {}
+    changing = []
+    for field in {field.name: field for field in chosen}.values() or _USUAL:
+        bound = field.bind(dissection)
+        if not isinstance(bound, tuple):
+            shared[field.name] = ""  # keeps its place in the order
+            changing.append((field, bound))
+        elif bound:
+            shared[field.name] = _json_value(field, bound, zone)
+    if not chosen and (link := dissection.envelope.link) and link.vlans:
+        shared["vlan.id"] = link.vlans[-1]
+
+    def read(packet: Packet, context: Context) -> Fields:
+        fields = shared.copy()
+        for field, read_values in changing:
+            if values := read_values(packet, context):
+                fields[field.name] = _json_value(field, values, zone)
+            else:
+                del fields[field.name]
+        return fields
+
+    return read
+
+
+def _json_value(field: FilterField, values: Values, zone: tzinfo | None) -> Value | list[Value]:
+    form = partial(_iso_time, zone=zone) if field.type is FieldType.TIME else _FORMS.get(field.type)
+    formed = list(map(form, values) if form else values)
+    return formed if field.repeats else formed[0]
 
 
 def _iso_time(time_ns: int, zone: tzinfo | None) -> str:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from typing import TextIO
 
+from analyzer.model.packets import Packet
 from analyzer.model.text import printable, time_of_day
-from analyzer.query.fields import Dissection, Fields, chosen_fields, fields_of
+from analyzer.query.fields import Dissection, Fields, field_reader
 from analyzer.query.filters import FILTER_FIELDS, Context, FilterField
 from analyzer.report.packet_summary import summarize
 from analyzer.report.packet_tree import field_tree
-from analyzer.report.rows import Row
+from analyzer.report.rows import Row, RowFormat
 from dissectors.flnet.describe import Detail
 from dissectors.flnet.dialects import Maker
 from dissectors.grade import Grade
@@ -49,43 +50,37 @@ class PacketText:
         self.out.write("\n".join(lines) + "\n")
 
 
-@dataclass
 class PacketRows:
     """Packets as named values: the `chosen` fields, or else the usual ones and the summary."""
 
-    chosen: Sequence[FilterField]
-    zone: tzinfo | None
-    with_hex: bool
+    def __init__(
+        self, chosen: Sequence[FilterField], form: RowFormat, zone: tzinfo | None, with_hex: bool
+    ) -> None:
+        self._is_csv = form is RowFormat.CSV
+        self._with_info = not chosen
+        self._with_hex = with_hex
+        self._fields = chosen or [FILTER_FIELDS[name] for name in _CSV_FIELDS if self._is_csv]
+        self._read = field_reader(self._fields, zone)
 
     @property
     def csv_columns(self) -> list[str]:
-        names = [field.name for field in self.chosen] or [*_CSV_FIELDS, "info"]
-        return [*names, "frame.bytes"] if self.with_hex else names
+        names = [field.name for field in self._fields]
+        return names + ["info"] * self._with_info + ["frame.bytes"] * self._with_hex
 
-    def json_row(self, dissection: Dissection, maker: Maker | None, context: Context) -> Fields:
-        if self.chosen:
-            fields = chosen_fields(self.chosen, dissection, context, self.zone)
-        else:
-            fields = fields_of(dissection)
-            fields["info"] = summarize(dissection, maker).info
-        if self.with_hex:
-            fields["frame.bytes"] = dissection.data.hex()
-        return fields
-
-    def csv_row(self, dissection: Dissection, maker: Maker | None, context: Context) -> Row:
-        chosen = self.chosen or [FILTER_FIELDS[name] for name in _CSV_FIELDS]
-        fields = chosen_fields(chosen, dissection, context, self.zone)
-        row = {field.name: _cell(field, fields, in_hex=False) for field in chosen}
-        if not self.chosen:
+    def row(self, dissection: Dissection, maker: Maker | None, context: Context) -> Row:
+        row = self._read(dissection.packet, context)
+        if self._is_csv:
+            row = {field.name: _cell(field, row, in_hex=False) for field in self._fields}
+        if self._with_info:
             row["info"] = summarize(dissection, maker).info
-        if self.with_hex:
+        if self._with_hex:
             row["frame.bytes"] = dissection.data.hex()
         return row
 
-    def text_line(self, dissection: Dissection, context: Context) -> str:
+    def text_line(self, packet: Packet, context: Context) -> str:
         """As tshark prints fields: tabs between them, and commas between the values of one."""
-        fields = chosen_fields(self.chosen, dissection, context, self.zone)
-        return "\t".join(printable(_cell(field, fields, field.hex)) for field in self.chosen)
+        fields = self._read(packet, context)
+        return "\t".join(printable(_cell(field, fields, field.hex)) for field in self._fields)
 
 
 def _cell(field: FilterField, fields: Fields, in_hex: bool) -> str:

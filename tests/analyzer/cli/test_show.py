@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from analyzer.query.fields import dissect, fields_of
 from analyzer.query.filters import FILTER_FIELDS
 from dissectors.flnet.names import Names, encode_names
 from tests.sample_packets import arp, frame, read_back, saved
@@ -72,6 +73,14 @@ def test_json_lines(flnet, capture):
         "info": "token",
     }
     assert expected.items() <= row.items()
+    assert row == {**fields_of(dissect(read_back(capture)[2])), "info": "token"}
+
+
+def test_csv(flnet, capture):
+    assert flnet("show", capture, "--format", "csv", "--tz", "UTC").out.splitlines()[:2] == [
+        "\ufeffframe.number,frame.time,flnet.network,flnet.src,flnet.dst,flnet.tcd,info",
+        "1,2026-01-01T00:00:00.000000000+0000,192.168.250.0/24,1,2,65000,token",
+    ]
 
 
 def test_chosen_fields(flnet, capture):
