@@ -1,0 +1,110 @@
+"""`flnet tui`"""
+
+import os
+import stat
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analyzer.capture.files import STANDARD_INPUT
+from analyzer.cli import live_options, options
+from analyzer.cli.memory import Order
+from analyzer.model.errors import InputError
+from analyzer.model.text import Text
+from analyzer.query.tags import load_tags
+
+_LEAST_BUFFER = 10_000_000
+
+
+def tui(
+    captures: live_options.Captures = None,
+    interface: live_options.Interface = None,
+    display_filter: Annotated[
+        str, typer.Option("-Y", "--filter", metavar="FILTER", help="List only these packets.")
+    ] = "",
+    start: options.From = None,
+    end: options.To = None,
+    zone: options.Zone = None,
+    network: options.Network = None,
+    vendors: options.Vendors = None,
+    response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
+    tag_file: Annotated[
+        Path | None, typer.Option("--tags", metavar="FILE", help="A CSV of names and addresses.")
+    ] = None,
+    order: Annotated[
+        Order, typer.Option("--byte-order", help="Of each word. That it is little is unconfirmed.")
+    ] = Order.LITTLE,
+    ascii_only: Annotated[
+        bool | None,
+        typer.Option(
+            "--ascii/--unicode",
+            help="Draw without, or with, box characters. Default: without on a Japanese system.",
+        ),
+    ] = None,
+    keep_all: Annotated[bool, typer.Option("--all", help="With -i, keep other traffic.")] = False,
+    backend: live_options.BackendOption = None,
+    duration: live_options.Duration = None,
+    buffer: Annotated[
+        str,
+        typer.Option(metavar="SIZE", help="Disk space for the newest frames of -i or a pipe."),
+    ] = "500MB",
+) -> None:
+    """Explore a capture, or watch a ring, in the terminal."""
+    from analyzer.query.filters import FilterError, compile_filter
+    from analyzer.tui import launch
+
+    span = options.time_span(start, end, zone)
+    try:
+        compile_filter(display_filter, span.zone)
+    except FilterError as error:
+        raise InputError(error.pointing_into(display_filter)) from None
+    budget = live_options.parse_bytes(buffer, "--buffer") or 0
+    if budget < _LEAST_BUFFER:
+        raise InputError(Text("--buffer must be 10MB or more"))
+    names, piped = _own_descriptor(options.expand_wildcards(captures or []))
+    source = live_options.open_source(
+        names, interface, backend, keep_all=keep_all, duration=duration, span=span
+    )
+    status = launch(
+        source,
+        title=interface or _title(names),
+        follow=interface is not None or (len(names) == 1 and _is_pipe(names[0], piped)),
+        span=span,
+        options=options.engine_options(vendors, response_timeout),
+        network=network,
+        display_filter=display_filter,
+        tags=load_tags(tag_file) if tag_file else None,
+        byte_order="little" if order is Order.LITTLE else "big",
+        ascii_only=ascii_only,
+        disk_budget=budget,
+        inputs=[*names, *filter(None, [tag_file])],
+        piped=piped,
+    )
+    if status:
+        raise typer.Exit(status)
+
+
+def _own_descriptor(names: list[str]) -> tuple[list[str], int | None]:
+    """A shell's `<(command)` names a descriptor that the worker process does not have."""
+    own = [name for name in names if name.startswith("/dev/fd/") or name == "/dev/stdin"]
+    if not own or not os.access(own[0], os.R_OK):
+        return names, None
+    if len(own) > 1 or STANDARD_INPUT in names:
+        raise InputError(Text("the TUI reads only one pipe: save the others as files first"))
+    piped = os.open(own[0], os.O_RDONLY)
+    return [STANDARD_INPUT if name in own else name for name in names], piped
+
+
+def _is_pipe(name: str, piped: int | None) -> bool:
+    try:
+        facts = os.fstat(piped or 0) if name == STANDARD_INPUT else Path(name).stat()
+    except OSError:
+        return False
+    return not stat.S_ISREG(facts.st_mode)
+
+
+def _title(names: list[str]) -> str:
+    if len(names) > 1:
+        return str(Text("{count} files", count=len(names)))
+    return str(Text("standard input")) if names == [STANDARD_INPUT] else Path(names[0]).name

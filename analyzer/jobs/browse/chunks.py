@@ -1,0 +1,185 @@
+"""The frames of a capture, in chunks of about a thousand. Memory holds only a line on each."""
+
+import pickle
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import accumulate
+from operator import attrgetter, itemgetter
+from typing import Any, NamedTuple
+
+from analyzer.jobs.browse.in_place import Extent, PlainFile, find_extent
+from analyzer.jobs.browse.scratch import Scratch
+from analyzer.model.packets import Packet
+from analyzer.model.turns import TurnRecord
+from analyzer.model.units import END_OF_TIME
+
+CHUNK_FRAMES = 1024
+_CACHED_CHUNKS = 12
+_NUMBER, _TIME = itemgetter(0), itemgetter(1)
+
+
+class Aside(NamedTuple):
+    """A frame that is neither token nor cyclic data."""
+
+    network: str
+    node: int
+    is_join: bool
+    frame: int
+    time_ns: int
+
+
+@dataclass(slots=True, eq=False)
+class Chunk:
+    first: int
+    last: int = 0
+    start_ns: int = END_OF_TIME
+    end_ns: int = 0
+    extent: Extent | None = None
+    """None if its bytes were copied into the index."""
+    holders: dict[str, bytes] = field(default_factory=dict)
+    """By network, the nodes that took a turn in it. Filled in when it is sealed."""
+    speakers: dict[str, list[tuple[int, bool]]] = field(default_factory=dict)
+    """Likewise the senders of its asides, and whether they asked to join."""
+
+
+class Contents(NamedTuple):
+    packets: list[Packet]
+    turns: list[TurnRecord]
+    """Those whose token is in the chunk."""
+    asides: list[Aside]
+
+
+class Timeline(NamedTuple):
+    """A chunk without its bytes."""
+
+    times: dict[int, int]
+    turns: list[TurnRecord]
+    asides: list[Aside]
+
+
+class Chunks(Sequence[Chunk]):
+    def __init__(self, scratch: Scratch) -> None:
+        self._scratch = scratch
+        self._chunks: list[Chunk] = []
+        self._open: Chunk | None = None
+        self.tail = Contents([], [], [])
+        """Of the last chunk, until it is sealed."""
+        self._columns = lru_cache(_CACHED_CHUNKS)(self._read_columns)
+        self._packets = lru_cache(_CACHED_CHUNKS)(self._read_packets)
+        self._timeline = lru_cache(_CACHED_CHUNKS)(self._read_timeline)
+
+    def __len__(self) -> int:
+        return len(self._chunks)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._chunks[index]
+
+    def add(self, packets: list[Packet]) -> None:
+        if self._open is None:
+            self._open = Chunk(packets[0][0])
+            self._chunks.append(self._open)
+        chunk, times = self._open, list(map(_TIME, packets))
+        chunk.last = packets[-1][0]
+        chunk.start_ns, chunk.end_ns = min(chunk.start_ns, *times), max(chunk.end_ns, *times)
+        self.tail.packets.extend(packets)
+
+    def seal(self, file: PlainFile | None) -> None:
+        chunk, (packets, turns, asides) = self._open, self.tail
+        if chunk is None:
+            return
+        numbers, times, interfaces, data, wire_lengths, offsets = zip(*packets, strict=True)
+        chunk.extent = file and find_extent(file, packets)
+        holders = defaultdict(set)
+        for network, node in set(map(itemgetter(0, 1), turns)):
+            holders[network].add(node)
+        chunk.holders = {network: bytes(nodes) for network, nodes in holders.items()}
+        for network, node, is_join in set(map(itemgetter(0, 1, 2), asides)):
+            chunk.speakers.setdefault(network, []).append((node, is_join))
+        columns = (
+            (numbers, times, interfaces, list(map(len, data)), wire_lengths, offsets),
+            list(zip(*turns, strict=True)),
+            list(zip(*asides, strict=True)),
+        )
+        self._scratch.run(
+            "INSERT INTO chunks VALUES (?, ?, ?)",
+            (chunk.first, pickle.dumps(columns), None if chunk.extent else b"".join(data)),
+        )
+        self._open, self.tail = None, Contents([], [], [])
+
+    def drop_before(self, frame: int) -> None:
+        del self._chunks[: self.index_of(frame)]
+
+    def index_of(self, frame: int) -> int:
+        """Of the chunk that holds the frame, or else the next one, or else the last."""
+        return min(bisect_left(self._chunks, frame, key=attrgetter("last")), len(self) - 1)
+
+    def between(self, first: int, last: int) -> list[Chunk]:
+        start = bisect_left(self._chunks, first, key=attrgetter("last"))
+        return self._chunks[start : bisect_right(self._chunks, last, key=attrgetter("first"))]
+
+    def packets(self, chunk: Chunk) -> list[Packet]:
+        return self.tail.packets if chunk is self._open else self._packets(chunk)
+
+    def timeline(self, chunk: Chunk) -> Timeline:
+        if chunk is self._open:
+            packets, turns, asides = self.tail
+            return Timeline({packet[0]: packet[1] for packet in packets}, turns, asides)
+        return self._timeline(chunk)
+
+    def runs(self, first: int, last: int) -> Iterator[list[Packet]]:
+        """The packets from `first` to `last`, a chunk at a time."""
+        for chunk in self.between(first, last):
+            packets = self.packets(chunk)
+            start = bisect_left(packets, first, key=_NUMBER)
+            if run := packets[start : bisect_right(packets, last, key=_NUMBER)]:
+                yield run
+
+    def packet(self, frame: int) -> Packet:
+        """The packet of that number, or else the next one, or else the last."""
+        packets = self.packets(self._chunks[self.index_of(frame)])
+        return packets[min(bisect_left(packets, frame, key=_NUMBER), len(packets) - 1)]
+
+    def time_of(self, frame: int) -> int | None:
+        return self.timeline(self._chunks[self.index_of(frame)]).times.get(frame)
+
+    def first_at(self, time_ns: int) -> int:
+        """The first frame at or after that time, or else the last. The clock may step back."""
+        for chunk in self._chunks:
+            if chunk.end_ns >= time_ns:
+                times = self.timeline(chunk).times
+                return next(frame for frame, time in times.items() if time >= time_ns)
+        return self._chunks[-1].last
+
+    def _read_columns(self, chunk: Chunk) -> Any:
+        columns = self._scratch.unpacked("SELECT columns FROM chunks WHERE frame = ?", chunk.first)
+        if columns is None:
+            raise DroppedError
+        return columns
+
+    def _read_packets(self, chunk: Chunk) -> list[Packet]:
+        numbers, times, interfaces, sizes, wire_lengths, offsets = self._columns(chunk)[0]
+        if chunk.extent:
+            whole = chunk.extent.read()
+            starts = [offset - offsets[0] for offset in offsets]
+        else:
+            whole = self._scratch.value("SELECT data FROM chunks WHERE frame = ?", chunk.first)
+            if whole is None:
+                raise DroppedError
+            starts = [0, *accumulate(sizes[:-1])]
+        data = [whole[start : start + size] for start, size in zip(starts, sizes, strict=True)]
+        return list(zip(numbers, times, interfaces, data, wire_lengths, offsets, strict=True))
+
+    def _read_timeline(self, chunk: Chunk) -> Timeline:
+        (numbers, times, *_), turns, asides = self._columns(chunk)
+        return Timeline(
+            dict(zip(numbers, times, strict=True)),
+            list(map(TurnRecord._make, zip(*turns, strict=True))),
+            list(map(Aside._make, zip(*asides, strict=True))),
+        )
+
+
+class DroppedError(Exception):
+    """A live capture's oldest frames were dropped while a question was still reading them."""

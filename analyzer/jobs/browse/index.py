@@ -1,0 +1,143 @@
+"""Feeds the engine, and keeps what is needed to come back to any frame."""
+
+import pickle
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import tzinfo
+
+from analyzer.engine.engine import Engine
+from analyzer.engine.options import Options
+from analyzer.jobs.browse.chunks import CHUNK_FRAMES, Aside, Chunks
+from analyzer.jobs.browse.frame_set import FrameSet
+from analyzer.jobs.browse.in_place import PlainFile, plain_file
+from analyzer.jobs.browse.messages import Messages
+from analyzer.jobs.browse.occurrences import Occurrences
+from analyzer.jobs.browse.scratch import Scratch
+from analyzer.model.findings import Occurrence
+from analyzer.model.memory import MemoryUpdate
+from analyzer.model.packets import FileStart, Item, Packet
+from analyzer.model.results import Analysis
+from analyzer.model.units import END_OF_TIME
+from analyzer.query.fields import dissect
+from dissectors.flnet.codes import Tcd
+from dissectors.flnet.header import FIELD_BY_NAME, MAGIC
+
+_CHECKPOINT_FRAMES = 8 * CHUNK_FRAMES
+_RING_CODES = (Tcd.TOKEN.to_bytes(2), Tcd.CYCLIC.to_bytes(2))
+_TCD_OFFSET = FIELD_BY_NAME["tcd"].offset
+_LONGEST_ENVELOPE = 160
+
+
+class Index:
+    def __init__(self, options: Options, zone: tzinfo | None, disk_budget: int | None) -> None:
+        self._scratch = Scratch()
+        self._disk_budget = disk_budget
+        self.chunks = Chunks(self._scratch)
+        self.occurrences = Occurrences(self._scratch)
+        self.messages = Messages(self._scratch, zone)
+        self.frames = FrameSet()
+        self.checkpoints = [0]
+        """The frames before which common memory was noted."""
+        self.origin_ns = 0
+        """The time of the first packet, even once that is dropped."""
+        self.dropped = 0
+        self.readers = 0
+        """While frames are being saved, none is dropped."""
+        self._earliest_news = END_OF_TIME
+        self._file: PlainFile | None = None
+        self._engine = Engine(
+            replace(
+                options,
+                on_occurrence=self._add_occurrence,
+                on_transaction=self.messages.add,
+                on_turn=lambda turn: self.chunks.tail.turns.append(turn),
+            )
+        )
+
+    def feed(self, item: Item) -> None:
+        if isinstance(item, FileStart):
+            self._seal()
+            self._file = plain_file(item.name)
+        if not isinstance(item, list):
+            self._engine.feed(item)
+            return
+        for start in range(0, len(item), 2 * CHUNK_FRAMES):
+            self._add_packets(item[start : start + 2 * CHUNK_FRAMES])
+
+    def snapshot(self) -> Analysis:
+        return self._engine.snapshot()
+
+    def finish(self) -> Analysis:
+        analysis = self._engine.finish()
+        self.messages.file_closed()
+        return analysis
+
+    def close(self) -> None:
+        self._scratch.close()
+
+    def take_earliest_news(self) -> int:
+        """The earliest frame that has had an occurrence added since the last call."""
+        frame, self._earliest_news = self._earliest_news, END_OF_TIME
+        return frame
+
+    def checkpoint_before(self, frame: int) -> int:
+        """Its position in `checkpoints`."""
+        return max(0, bisect_right(self.checkpoints, frame) - 1)
+
+    def memory_before(self, checkpoint: int, network: str) -> tuple[MemoryUpdate, ...]:
+        query = "SELECT memory FROM checkpoints WHERE frame = ?"
+        memory: dict[str, tuple[MemoryUpdate, ...]] = self._scratch.unpacked(query, checkpoint)
+        return memory.get(network, ()) if memory else ()
+
+    def _add_packets(self, packets: list[Packet]) -> None:
+        if not self.chunks:
+            self.origin_ns = packets[0][1]
+        self.chunks.add(packets)
+        self.frames.extend([packet[0] for packet in packets])
+        self.chunks.tail.asides.extend(_asides(packets))
+        self._engine.feed(packets)
+        if len(self.chunks.tail.packets) >= CHUNK_FRAMES:
+            self._seal()
+
+    def _add_occurrence(self, occurrence: Occurrence) -> None:
+        self.occurrences.add(occurrence)
+        self._earliest_news = min(self._earliest_news, occurrence.frame)
+
+    def _seal(self) -> None:
+        if not self.chunks:
+            return
+        self.chunks.seal(self._file)
+        self.messages.file_closed()
+        following = self.chunks[-1].last + 1
+        if following - self.checkpoints[-1] >= _CHECKPOINT_FRAMES:
+            memory = {network.id: network.memory for network in self.snapshot().networks}
+            self._scratch.run(
+                "INSERT INTO checkpoints VALUES (?, ?)", (following, pickle.dumps(memory))
+            )
+            self.checkpoints.append(following)
+        while self._is_over_budget():
+            self._drop_oldest()
+
+    def _is_over_budget(self) -> bool:
+        if self._disk_budget is None or self.readers or len(self.checkpoints) < 3:
+            return False
+        return self._scratch.used_bytes > self._disk_budget
+
+    def _drop_oldest(self) -> None:
+        del self.checkpoints[0]
+        frame = self.checkpoints[0]
+        self.dropped += self.frames.rows_before(frame)
+        for part in (self.chunks, self.frames, self.messages, self._scratch):
+            part.drop_before(frame)
+
+
+def _asides(packets: list[Packet]) -> Iterator[Aside]:
+    for packet in packets:
+        data = packet[3]
+        start = data.find(MAGIC, 0, _LONGEST_ENVELOPE)  # dissecting every packet would be slow
+        if start >= 0 and not data.startswith(_RING_CODES, start + _TCD_OFFSET):
+            _, _, frame, network = dissect(packet)
+            if frame and frame.header and network:
+                is_join = frame.header.tcd in (Tcd.TRIGGER, Tcd.PARTICIPATION)
+                yield Aside(network, frame.header.src, is_join, packet[0], packet[1])

@@ -1,0 +1,81 @@
+"""Every occurrence of every rule, by frame. The engine itself keeps only a few examples."""
+
+import pickle
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from analyzer.jobs.browse.scratch import Scratch
+from analyzer.model.findings import Occurrence
+
+_OF_FINDING = "FROM occurrences WHERE rule = ? AND network IS ? AND node IS ?"
+_BATCH = 2000
+
+
+class Subject(NamedTuple):
+    """What the occurrences of one finding share."""
+
+    rule: str
+    network: str | None
+    node: int | None
+
+
+class Sighting(NamedTuple):
+    """An occurrence without its words."""
+
+    frame: int
+    time_ns: int
+    subject: Subject
+    doubtful: bool
+
+
+class Occurrences:
+    def __init__(self, scratch: Scratch) -> None:
+        self._scratch = scratch
+
+    def add(self, each: Occurrence) -> None:
+        self._scratch.run(
+            "INSERT INTO occurrences VALUES (?, ?, ?, ?, ?, ?, ?)",
+            (
+                *(each.frame, each.time_ns, each.rule, each.network, each.node),
+                *(each.doubt is not None, pickle.dumps(each)),
+            ),
+        )
+
+    def at(self, frame: int) -> list[Occurrence]:
+        rows = self._scratch.run("SELECT whole FROM occurrences WHERE frame = ?", (frame,))
+        return [pickle.loads(whole) for (whole,) in rows]
+
+    def rules_by_frame(self, first: int, last: int) -> dict[int, list[str]]:
+        rules = defaultdict(list)
+        query = "SELECT frame, rule FROM occurrences WHERE frame BETWEEN ? AND ?"
+        for frame, rule in self._scratch.run(query, (first, last)):
+            rules[frame].append(rule)
+        return rules
+
+    def sightings(self, first: int, last: int) -> Iterator[list[Sighting]]:
+        rows = self._scratch.run(
+            "SELECT frame, time, rule, network, node, doubtful FROM occurrences "
+            "WHERE frame BETWEEN ? AND ? ORDER BY frame",
+            (first, last),
+        )
+        while batch := rows.fetchmany(_BATCH):
+            yield [Sighting(row[0], row[1], Subject(*row[2:5]), bool(row[5])) for row in batch]
+
+    def beside(
+        self, frame: int, forward: bool, subject: Subject | None, networks: tuple[str, ...] | None
+    ) -> int | None:
+        """The nearest other frame with an occurrence: of one finding, or of any."""
+        source, values = (_OF_FINDING, [*subject]) if subject else ("FROM occurrences WHERE 1", [])
+        if networks is not None:
+            source += f" AND (network IS NULL OR network IN ({', '.join('?' * len(networks))}))"
+            values += networks
+        order = "frame > ? ORDER BY frame" if forward else "frame < ? ORDER BY frame DESC"
+        found: int | None = self._scratch.value(
+            f"SELECT frame {source} AND {order} LIMIT 1", *values, frame
+        )
+        return found
+
+    def count_after(self, frame: int, subject: Subject) -> int:
+        query = f"SELECT count(*) {_OF_FINDING} AND frame > ?"
+        return int(self._scratch.value(query, *subject, frame))

@@ -1,0 +1,133 @@
+"""Pages of the packet list and of the message list, and finding a frame."""
+
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
+
+from analyzer.jobs.browse.frame_set import FrameSet
+from analyzer.jobs.browse.messages import MessageRow
+from analyzer.jobs.browse.occurrences import Subject
+from analyzer.jobs.browse.session import Flag, Position, Session, Steps
+from analyzer.model.findings import Occurrence
+from analyzer.query.fields import dissect
+from analyzer.report.packet_summary import Summary, summarize
+
+_Content = TypeVar("_Content")
+
+
+class Aim(NamedTuple):
+    """A row of a list that may grow and shrink at any time, so it is found by its frame."""
+
+    frame: int
+    move: int
+    reach: int
+    """How many rows are wanted on each side."""
+
+
+@dataclass(frozen=True)
+class Row(Generic[_Content]):
+    position: Position
+    network: str | None
+    delta_ns: int
+    """Since the row above."""
+    flags: tuple[Flag, ...]
+    content: _Content
+
+
+@dataclass(frozen=True)
+class Page(Generic[_Content]):
+    aim: Aim
+    rows: list[Row[_Content]]
+    first_row: int
+    cursor: int
+    """The row that was aimed at, or the nearest."""
+    total: int
+    is_settled: bool = True
+    """False while the filter has yet to reach the frame."""
+
+
+def packet_page(session: Session, aim: Aim) -> Steps[Page[Summary]]:
+    matches, chunks = session.matches, session.index.chunks
+    cursor, first_row, frames = _frames_around(matches.frames, aim)
+    total, is_settled = len(matches.frames), not matches.is_behind or matches.scanned >= aim.frame
+    rows: list[Row[Summary]] = []
+    before = session.position(matches.frames[max(0, first_row - 1)]).time_ns if frames else 0
+    for frame in frames:
+        each = dissect(chunks.packet(frame))
+        position, summary = Position(frame, each.time_ns), summarize(each, session.maker_for(each))
+        flags = _flags(session, frame)
+        rows.append(Row(position, each.network, each.time_ns - before, flags, summary))
+        before = each.time_ns
+        yield
+    return Page(aim, rows, first_row, cursor, total, is_settled)
+
+
+def message_page(session: Session, aim: Aim) -> Steps[Page[MessageRow]]:
+    messages = session.index.messages
+    listed = messages.frames(session.matches.networks)
+    own = messages.row_with(aim.frame)
+    cursor, first_row, frames = _frames_around(
+        listed, aim._replace(frame=own["frame"]) if own else aim
+    )
+    rows: list[Row[MessageRow]] = []
+    total, before = len(listed), None
+    for frame in frames:
+        if row := messages.row_with(frame):
+            time = int(row["time_epoch"].replace(".", ""))
+            flags = _flags(session, frame) + _flags(session, row["response_frame"] or 0)
+            delta, before = time - (before or time), time
+            rows.append(Row(Position(frame, time), row["network"], delta, flags, row))
+        yield
+    return Page(aim, rows, first_row, cursor, total)
+
+
+def frame_numbered(session: Session, frame: int) -> Position:
+    return session.position(frame)
+
+
+def frame_at_time(session: Session, time_ns: int) -> Position:
+    return session.position(session.index.chunks.first_at(time_ns))
+
+
+def frame_beside(session: Session, frame: int, step: int) -> Position:
+    frames = session.index.frames
+    return session.position(frames[max(0, min(frames.rows_before(frame) + step, len(frames) - 1))])
+
+
+class Found(NamedTuple):
+    position: Position
+    occurrence: Occurrence
+    is_doubtful: bool
+    later: int
+    """How many more occurrences its finding has after it."""
+
+
+def occurrence_beside(
+    session: Session, frame: int, forward: bool, subject: Subject | None
+) -> Found | None:
+    occurrences = session.index.occurrences
+    found = occurrences.beside(frame, forward, subject, session.matches.networks)
+    if found is None:
+        return None
+    by_subject = {Subject(o.rule, o.network, o.node): o for o in occurrences.at(found)}
+    subject = subject or max(by_subject, key=lambda each: session.flag(each, 0, False).rank)
+    later = occurrences.count_after(found, subject)
+    occurrence = by_subject[subject]
+    flag = session.flag(subject, found, occurrence.doubt is not None)
+    return Found(session.position(found), occurrence, flag.doubtful, later)
+
+
+def _frames_around(frames: FrameSet, aim: Aim) -> tuple[int, int, list[int]]:
+    row = frames.rows_before(aim.frame)
+    if aim.move > 0 and aim.frame not in frames:
+        row -= 1
+    cursor = max(0, min(row + aim.move, len(frames) - 1))
+    rows = range(max(0, cursor - aim.reach), min(len(frames), cursor + aim.reach + 1))
+    return cursor, rows.start, [frames[each] for each in rows]
+
+
+def _flags(session: Session, frame: int) -> tuple[Flag, ...]:
+    flags = (
+        session.flag(Subject(each.rule, each.network, each.node), frame, each.doubt is not None)
+        for each in session.index.occurrences.at(frame)
+    )
+    return tuple(sorted(flags, key=lambda flag: flag.rank, reverse=True))

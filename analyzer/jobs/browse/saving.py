@@ -1,0 +1,61 @@
+"""Saves the listed packets, while questions are still answered."""
+
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from pathlib import Path
+from queue import SimpleQueue
+
+from analyzer.jobs.browse.matches import Matches
+from analyzer.jobs.browse.session import Session, Steps
+from analyzer.jobs.export import write_packets
+from analyzer.model.packets import Packet
+
+_QUEUED_CHUNKS = 4
+_PAUSE_SECONDS = 0.002
+
+
+class _CancelledError(Exception):
+    """Makes the writer give up, and remove what it has written."""
+
+
+_Queue = SimpleQueue[list[Packet] | _CancelledError | None]
+
+
+def save_listed(session: Session, path: Path, inputs: tuple[Path, ...], so_far: bool) -> Steps[int]:
+    """Returns how many were saved. Unless `so_far`, it waits for the rest of the capture."""
+    index, queue = session.index, _Queue()
+    with ThreadPoolExecutor(1) as pool:
+        writing = pool.submit(write_packets, _drain(queue), path, inputs)
+        index.readers += 1
+        try:
+            yield from _fill(session, queue, so_far, writing)
+            queue.put(None)
+            while not wait([writing], _PAUSE_SECONDS).done:
+                yield
+            return writing.result()
+        finally:
+            index.readers -= 1
+            queue.put(_CancelledError())
+
+
+def _fill(session: Session, queue: _Queue, so_far: bool, writing: Future[int]) -> Steps[None]:
+    # A filter of its own, since the user may go on to another.
+    matches = Matches(session.index, session.matches.text, session.matches.networks, session.zone)
+    while session.is_loading and not so_far and not writing.done():
+        wait([writing], _PAUSE_SECONDS)
+        yield
+    chunks = session.index.chunks
+    for run in chunks.runs(0, chunks[-1].last):
+        queue.put(matches.among(run))
+        yield
+        while queue.qsize() > _QUEUED_CHUNKS and not wait([writing], _PAUSE_SECONDS).done:
+            yield
+        if writing.done():
+            return
+
+
+def _drain(queue: _Queue) -> Iterator[Packet]:
+    while (batch := queue.get()) is not None:
+        if isinstance(batch, _CancelledError):
+            raise batch
+        yield from batch

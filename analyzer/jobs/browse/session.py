@@ -1,0 +1,163 @@
+"""What the worker process knows: the index, the filter, and the latest result."""
+
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass, field, replace
+from datetime import tzinfo
+from typing import NamedTuple, TypeVar
+
+from analyzer.engine.options import Options
+from analyzer.jobs.analysis import narrow
+from analyzer.jobs.browse.index import Index
+from analyzer.jobs.browse.matches import Matches
+from analyzer.jobs.browse.occurrences import Subject
+from analyzer.model.findings import Severity
+from analyzer.model.makers import serving_maker
+from analyzer.model.memory import MemoryUpdate
+from analyzer.model.packets import Item
+from analyzer.model.results import Analysis
+from analyzer.model.text import Text
+from analyzer.query.fields import Dissection
+from analyzer.query.networks import NetworkChoice
+from analyzer.query.span import TimeSpan
+from analyzer.rules.catalogue import RULES
+from dissectors.flnet.dialects import Maker
+
+_Answer = TypeVar("_Answer")
+Steps = Generator[None, None, _Answer]
+
+
+@dataclass(frozen=True)
+class Source:
+    items: Iterable[Item]
+    span: TimeSpan = field(default_factory=TimeSpan)
+    options: Options = field(default_factory=Options)
+    disk_budget: int | None = None
+    """In bytes. Past it, the oldest frames are dropped."""
+
+
+class Flag(NamedTuple):
+    """An occurrence, as far as a list or a lane shows it."""
+
+    rule: str
+    frame: int
+    doubtful: bool
+
+    @property
+    def severity(self) -> Severity:
+        return RULES[self.rule].severity
+
+    @property
+    def rank(self) -> tuple[bool, bool, int]:
+        return self.severity is not Severity.NOTE, not self.doubtful, self.severity.rank
+
+
+class Position(NamedTuple):
+    frame: int
+    time_ns: int
+
+
+@dataclass(frozen=True)
+class Status:
+    analysis: Analysis
+    """Of the chosen networks, without their memory."""
+    networks: tuple[str, ...]
+    """All of them."""
+    first: Position | None
+    last: Position | None
+    origin_ns: int
+    dropped: int
+    is_loading: bool
+    loaded: float | None
+    """The share of the files that has been read."""
+    filter_text: str
+    matches: int
+    last_match: Position | None
+    filtered: float | None
+    """The share of the frames that the filter has seen; None once it has seen all."""
+    problem: Text | None
+    """Why reading ended early."""
+
+
+class Session:
+    def __init__(self, source: Source) -> None:
+        self.zone: tzinfo | None = source.span.zone
+        self.index = Index(source.options, self.zone, source.disk_budget)
+        self.matches = Matches(self.index, "", None, self.zone)
+        self.is_loading = True
+        self.loaded: float | None = None
+        self.problem: Text | None = None
+        self.has_news = False
+        self.replays: dict[tuple[str, int, int], list[MemoryUpdate]] = {}
+        self._choice = NetworkChoice(None)
+        self._named_makers = source.options.makers
+        self._makers: dict[tuple[str | None, int], Maker] = {}
+        self._doubtful: set[Subject] = set()
+
+    def choose(self, filter_text: str, network: str | None) -> None:
+        self._choice = NetworkChoice(network)
+        self._refilter(filter_text, self.index.snapshot())
+        self.has_news = True
+
+    def finish(self, problem: Text | None = None) -> None:
+        self.index.finish()
+        self.is_loading, self.problem, self.has_news = False, problem, True
+
+    def flag(self, subject: Subject, frame: int, doubtful: bool) -> Flag:
+        """A loss that came to light later can put a whole finding in doubt."""
+        return Flag(subject.rule, frame, doubtful or subject in self._doubtful)
+
+    def maker_for(self, dissection: Dissection) -> Maker | None:
+        header, network = dissection.frame and dissection.frame.header, dissection.network
+        if header is None:
+            return None
+        return serving_maker(
+            header, lambda node: self._named_makers.get(node) or self._makers.get((network, node))
+        )
+
+    def position(self, frame: int) -> Position:
+        chunks = self.index.chunks
+        time = chunks.time_of(frame)
+        return Position(*chunks.packet(frame)[:2]) if time is None else Position(frame, time)
+
+    def status(self) -> Status:
+        index, analysis = self.index, self.index.snapshot()
+        self._learn(analysis)
+        self._refilter(self.matches.text, analysis)
+        self.has_news = False
+        matches, ids = self.matches, tuple(network.id for network in analysis.networks)
+        if matches.networks is not None:
+            analysis = narrow(analysis, self._choice)
+        networks = tuple(replace(network, memory=()) for network in analysis.networks)
+        seen, count = index.frames.rows_before(matches.scanned), len(matches.frames)
+        return Status(
+            analysis=replace(analysis, networks=networks),
+            networks=ids,
+            first=self.position(index.chunks[0].first) if index.chunks else None,
+            last=self.position(index.chunks[-1].last) if index.chunks else None,
+            origin_ns=index.origin_ns,
+            dropped=index.dropped,
+            is_loading=self.is_loading,
+            loaded=self.loaded,
+            filter_text=matches.text,
+            matches=count,
+            last_match=self.position(matches.frames[count - 1]) if count else None,
+            filtered=seen / len(index.frames) if matches.is_behind else None,
+            problem=self.problem,
+        )
+
+    def _learn(self, analysis: Analysis) -> None:
+        self._doubtful = {
+            Subject(f.rule, f.network, f.node) for f in analysis.findings if f.doubtful
+        }
+        self._makers = {
+            (network.id, node.node): Maker(node.maker)
+            for network in analysis.networks
+            for node in network.nodes
+            if node.maker
+        }
+
+    def _refilter(self, text: str, analysis: Analysis) -> None:
+        chosen = tuple(each.id for each in analysis.networks if self._choice.matches(each.id))
+        networks = chosen if 0 < len(chosen) < len(analysis.networks) else None
+        if (text, networks) != (self.matches.text, self.matches.networks):
+            self.matches = Matches(self.index, text, networks, self.zone)

@@ -1,0 +1,10 @@
+"""The interactive view.
+
+`app` is the only module that knows Textual. It shows the lines that `screen` puts together from
+the current view. The views share `state`, and get their data from a worker process through
+`browser`. `keys` is the table of keys.
+"""
+
+from analyzer.tui.start import launch
+
+__all__ = ["launch"]

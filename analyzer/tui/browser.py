@@ -1,0 +1,124 @@
+"""What every view can reach: the shared state, the latest result, and the worker."""
+
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from analyzer.jobs.browse.client import Client
+from analyzer.jobs.browse.packets import frame_numbered
+from analyzer.jobs.browse.session import Position, Session, Status
+from analyzer.jobs.browse.worker import Job
+from analyzer.model.results import NetworkReport, NodeReport
+from analyzer.model.text import Text, printable, time_of_day
+from analyzer.model.units import SECOND
+from analyzer.tui.look import Look
+from analyzer.tui.state import Settings, TimeMode, ViewName, ViewState
+
+_LONGEST_TRAIL = 100
+_Answer = TypeVar("_Answer")
+
+
+class Browser:
+    def __init__(self, client: Client, settings: Settings, look: Look) -> None:
+        self.client = client
+        self.settings = settings
+        self.look = look
+        self.glyphs = look.glyphs
+        self.state = ViewState(is_following=settings.follows)
+        self.status: Status | None = None
+        self.notice: tuple[Text, str] | None = None
+        """Shown, in that style, until the next key."""
+        self.listing = 0
+        """Rises whenever the lists are to hold other rows."""
+        self.is_user_acting = False
+
+    @property
+    def frame(self) -> int:
+        return self.state.selected.frame
+
+    @property
+    def network(self) -> NetworkReport | None:
+        networks = self.status.analysis.networks if self.status else ()
+        chosen = [network for network in networks if network.id == self.state.network]
+        return next(iter(chosen or networks), None)
+
+    @property
+    def has_many_networks(self) -> bool:
+        return self.status is not None and len(self.status.networks) > 1
+
+    def say(self, text: Text) -> str:
+        return text.render(self.settings.zone)
+
+    def tell(self, text: Text, style: str = "accent") -> None:
+        self.notice = text, style
+
+    def name_of(self, node: NodeReport) -> str:
+        return printable(self.settings.node_names.get(node.node) or node.name or "")
+
+    def names(self) -> dict[tuple[str | None, int], str]:
+        networks = self.status.analysis.networks if self.status else ()
+        return {(each.id, n.node): self.name_of(n) for each in networks for n in each.nodes}
+
+    def time_text(self, time_ns: int, digits: int = 6, delta_ns: int | None = None) -> str:
+        """Where no row lies above, delta time falls back to relative time."""
+        mode = self.state.time_mode
+        if mode is TimeMode.ABSOLUTE:
+            return time_of_day(time_ns, self.settings.zone, digits)
+        if mode is TimeMode.DELTA and delta_ns is not None:
+            return f"{delta_ns / SECOND:+.{digits}f}"
+        return f"{(time_ns - (self.status.origin_ns if self.status else 0)) / SECOND:.{digits}f}"
+
+    def select(self, position: Position, network: str | None = None) -> None:
+        state = self.state
+        state.selected, state.network = position, network or state.network
+        state.has_chosen, state.is_following = True, False
+
+    def jump(self, frame: int, view: ViewName | None = None, network: str | None = None) -> None:
+        """Select a frame whose time we do not know yet, and leave a way back."""
+        self.remember()
+        self.select(self.state.selected._replace(frame=frame), network)
+        self.state.view = view or self.state.view
+
+        def arrive(position: Position) -> None:
+            if self.frame == frame:
+                self.state.selected = position
+            if position.frame != frame:
+                self.tell(Text("Frame {frame} is not among those at hand.", frame=frame), "warning")
+
+        self.client.ask(frame_numbered, frame, then=arrive)
+
+    def remember(self) -> None:
+        state = self.state
+        state.trail = [*state.trail[-_LONGEST_TRAIL:], (state.view, state.selected)]
+
+    def list_only(self, display_filter: str, network: str | None) -> None:
+        state = self.state
+        state.display_filter, state.only_network, state.seeks_match = display_filter, network, True
+        self.listing += 1
+        self.client.ask(Session.choose, display_filter, network, then=lambda _: None)
+
+
+class Fetch(Generic[_Answer]):
+    """Keeps the answer to one job up to date."""
+
+    def __init__(
+        self, browser: Browser, job: Job, then: Callable[[_Answer], None] | None = None
+    ) -> None:
+        self._browser = browser
+        self._job = job
+        self._then = then
+        self._asked: tuple[object, Status | None] = None, None
+        self.value: _Answer | None = None
+
+    def want(self, *arguments: object) -> None:
+        browser = self._browser
+        question = arguments, browser.listing
+        is_new = question != self._asked[0]
+        if is_new or browser.status is not self._asked[1]:
+            self._asked = question, browser.status
+            patient = not (is_new and browser.is_user_acting)
+            browser.client.ask(self._job, *arguments, then=self._receive, patient=patient)
+
+    def _receive(self, answer: _Answer) -> None:
+        self.value = answer
+        if self._then:
+            self._then(answer)

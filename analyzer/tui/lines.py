@@ -1,0 +1,64 @@
+"""Lines of styled text, measured in terminal cells. No string is ever read as markup."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from operator import itemgetter
+
+from rich.cells import cell_len, set_cell_size
+from rich.console import Console
+from rich.text import Text as Styled
+
+Span = tuple[str, str]
+"""Printable text, and the names of its styles."""
+Line = list[Span]
+
+_CONSOLE = Console(width=80, color_system=None)
+
+
+def length(line: Line) -> int:
+    return sum(cell_len(text) for text, _ in line)
+
+
+def fit(line: Line, width: int, over: str = "", under: str = "") -> Line:
+    """Cut or padded to the width, with one style above and one beneath the line's own."""
+    fitted = []
+    for text, style in line:
+        size = cell_len(text)
+        if size > width:
+            text, size = set_cell_size(text, max(0, width)), width
+        fitted.append((text, f"{under} {style} {over}"))
+        width -= size
+        if width <= 0:
+            return fitted
+    return [*fitted, (" " * width, f"{under} {over}")]
+
+
+def pad(text: str, width: int) -> str:
+    return set_cell_size(text, max(0, width))
+
+
+def shorten(text: str, width: int) -> str:
+    return text if cell_len(text) <= width else pad(text, width - 3) + "..."
+
+
+def spread(left: Line, right: Line, width: int) -> Line:
+    """The right part is kept whole."""
+    return fit(left, width - length(right)) + right
+
+
+def wrap(text: str, width: int, style: str = "", lead: Line | None = None) -> list[Line]:
+    """Further lines are indented to clear the lead."""
+    lead = lead or []
+    indent = length(lead)
+    rows = Styled(text).wrap(_CONSOLE, max(8, width - indent))
+    return [
+        [*([(" " * indent, "")] if at else lead), (row.plain.rstrip(), style)]
+        for at, row in enumerate(rows)
+    ]
+
+
+def joined(cells: Iterable[Span]) -> Line:
+    """Neighbours in one style become one span, which is quicker to draw."""
+    return [
+        ("".join(text for text, _ in run), style) for style, run in groupby(cells, itemgetter(1))
+    ]

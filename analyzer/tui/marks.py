@@ -1,0 +1,40 @@
+"""How a finding, an occurrence and a length of time are written in a few cells."""
+
+from analyzer.jobs.browse.session import Flag
+from analyzer.model.findings import Finding, Severity
+from analyzer.model.text import Text
+from analyzer.model.units import SECOND, milliseconds
+from analyzer.tui.lines import Span
+
+_RULE_LETTERS = {"token.timeout": "T", "node.left": "L", "node.joined": "J"}
+_SEVERITY_LETTERS = {Severity.ERROR: "X", Severity.WARNING: "!", Severity.NOTE: "i"}
+_SEVERITY_WORDS = {
+    Severity.ERROR: Text("error"),
+    Severity.WARNING: Text("warning"),
+    Severity.NOTE: Text("note"),
+}
+FLAG_LEGEND = Text("T timeout  L left  J joined  X error  ! warning  i note  ? doubtful")
+
+
+def flag_mark(flag: Flag) -> Span:
+    if flag.doubtful:
+        return "?", "note-fill"
+    letter = _RULE_LETTERS.get(flag.rule) or _SEVERITY_LETTERS[flag.severity]
+    return letter, f"{flag.severity}-fill"
+
+
+def severity_word(finding: Finding | Flag) -> Span:
+    if finding.doubtful:
+        return str(Text("doubtful")), "faint"
+    return str(_SEVERITY_WORDS[finding.severity]), finding.severity.value
+
+
+def duration(length_ns: float) -> Text:
+    seconds = length_ns / SECOND
+    if abs(seconds) < 1:
+        return Text("{time:.2f} ms", time=milliseconds(length_ns))
+    if seconds < 120:
+        return Text("{time:.1f} s", time=seconds)
+    if seconds < 7200:
+        return Text("{time:.1f} min", time=seconds / 60)
+    return Text("{time:.1f} h", time=seconds / 3600)

@@ -1,0 +1,208 @@
+"""Questions that are answered with a line of text."""
+
+import os
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+
+from analyzer.jobs.browse.packets import frame_at_time
+from analyzer.jobs.browse.saving import save_listed
+from analyzer.model.errors import InputError
+from analyzer.model.text import Text, counted, printable, to_datetime
+from analyzer.query.filters import FilterError, compile_filter, complete, completion_start
+from analyzer.query.times import parse_time
+from analyzer.tui.browser import Browser
+from analyzer.tui.lines import Line, wrap
+from analyzer.tui.state import ViewName
+
+_SHOWN_COMPLETIONS = 40
+_AROUND_ERROR = 24
+_LONGEST_NUMBER = 18
+
+
+class Prompt:
+    label: Text
+    hint: Text
+    completes = False
+    is_suggestion = False
+    """Typing replaces the text that it opens with."""
+
+    def __init__(self, browser: Browser) -> None:
+        self.browser = browser
+        self.text = ""
+        self.cursor = 0
+        self.error: InputError | None = None
+
+    def edit(self, text: str, cursor: int) -> None:
+        if text != self.text:
+            self.error = None
+        self.text, self.cursor = text, cursor
+
+    def submit(self) -> None:
+        """Raises `InputError` to stay open."""
+        raise NotImplementedError
+
+    def press(self, key: str) -> None:
+        """Tab, up or down."""
+
+    def advice(self, width: int) -> list[Line]:
+        if self.error:
+            return wrap(self.browser.say(self.error.text), width, "error")
+        return wrap(self.browser.say(self.hint), width, "faint")
+
+
+class FilterPrompt(Prompt):
+    label = Text("Filter:")
+    hint = Text("An empty filter lists every packet.")
+    completes = True
+
+    def __init__(self, browser: Browser, history: list[str]) -> None:
+        super().__init__(browser)
+        self._history, self._recalled = history, len(history)
+        self._cycle: list[str] = []
+        self._hints: tuple[Text, ...] = ()
+        self.edit(browser.state.display_filter, len(browser.state.display_filter))
+
+    def edit(self, text: str, cursor: int) -> None:
+        if (text, cursor) != (self.text, self.cursor):
+            self._cycle = []
+        self.text, self.cursor, self.error = text, cursor, None
+        try:
+            self._hints = compile_filter(text, self.browser.settings.zone).hints
+        except FilterError as error:
+            self.error, self._hints = error, ()
+
+    def submit(self) -> None:
+        if self.error:
+            raise self.error
+        text, state = self.text.strip(), self.browser.state
+        if text:
+            self._history[:] = [*(each for each in self._history if each != text), text]
+        state.view = ViewName.PACKETS
+        self.browser.list_only(text, state.only_network)
+
+    def press(self, key: str) -> None:
+        if key == "tab":
+            self._complete()
+        elif self._history:
+            step = -1 if key == "up" else 1
+            self._recalled = max(0, min(self._recalled + step, len(self._history)))
+            text = [*self._history, ""][self._recalled]
+            self.edit(text, len(text))
+
+    def advice(self, width: int) -> list[Line]:
+        lines = super().advice(width) if self.error or not self.text else []
+        if isinstance(self.error, FilterError) and self.error.start < self.error.end < self.cursor:
+            lines.insert(0, self._place_of(self.error))
+        for hint in self._hints:
+            lines += wrap(self.browser.say(hint), width, "warning")
+        if names := (self._cycle or complete(self.text, self.cursor))[:_SHOWN_COMPLETIONS]:
+            lines += wrap("  ".join(names), width, "accent", [("Tab ", "key")])[:2]
+        return lines
+
+    def _complete(self) -> None:
+        """As far as all names agree; after that, one name after another."""
+        start = completion_start(self.text, self.cursor)
+        names = self._cycle or complete(self.text, self.cursor)
+        if not names:
+            return
+        common = os.path.commonprefix(names)  # noqa: RUF071 (these are no paths)
+        cycles = bool(self._cycle) or len(common) <= self.cursor - start
+        name = names[0] if cycles else common
+        self.edit(self.text[:start] + name + self.text[self.cursor :], start + len(name))
+        self._cycle = [*names[1:], name] if cycles and len(names) > 1 else []
+
+    def _place_of(self, error: FilterError) -> Line:
+        before = self.text[max(0, error.start - _AROUND_ERROR) : error.start]
+        wrong, after = self.text[error.start : error.end], self.text[error.end :]
+        parts = (before, "faint"), (wrong, "error-fill link"), (after[:_AROUND_ERROR], "faint")
+        return [(printable(text), style) for text, style in parts]
+
+
+class GoToPrompt(Prompt):
+    label = Text("Go to:")
+    hint = Text("A frame number (412), a time (10:42:07.5), or seconds from the start (12.5s).")
+
+    def submit(self) -> None:
+        browser, status = self.browser, self.browser.status
+        if status is None or status.first is None or status.last is None:
+            raise InputError(Text("No packet has arrived yet."))
+        first, last = status.first, status.last
+        digits = unicodedata.normalize("NFKC", self.text).strip().replace(",", "")
+        if digits.isdecimal():
+            if len(digits) > _LONGEST_NUMBER or not first.frame <= int(digits) <= last.frame:
+                raise InputError(
+                    Text("Frames {first} to {last} are here.", first=first.frame, last=last.frame)
+                )
+            browser.jump(int(digits))
+            return
+        time = parse_time(self.text, browser.settings.zone).resolve(status.origin_ns)
+        browser.remember()
+        browser.client.ask(frame_at_time, time, then=browser.select)
+        capture = status.analysis.capture
+        if not (capture.start_ns or 0) <= time <= (capture.end_ns or 0):
+            browser.tell(Text("That time is outside the capture; this frame is the nearest."))
+
+
+class AddressPrompt(Prompt):
+    label = Text("Address:")
+    hint = Text("A word (CW0040), a bit (CB0028-15), a node's own word (7:MW0003), or a tag.")
+
+    def __init__(self, browser: Browser, choose: Callable[[str], None]) -> None:
+        super().__init__(browser)
+        self._choose = choose
+
+    def submit(self) -> None:
+        self._choose(self.text.strip())
+
+
+class SavePrompt(Prompt):
+    label = Text("Save as:")
+    is_suggestion = True
+
+    def __init__(self, browser: Browser, on_saved: Callable[[], None]) -> None:
+        super().__init__(browser)
+        self._on_saved = on_saved
+        self._confirmed: Path | None = None
+        state = browser.state
+        self._is_whole = not (state.display_filter or state.only_network)
+        self.hint = (
+            Text("All packets are saved, as pcapng, or as pcap if the name ends in .pcap.")
+            if self._is_whole
+            else Text("The filtered packets are saved, as pcapng, or as pcap for a name in .pcap.")
+        )
+        moment = to_datetime(state.selected.time_ns, browser.settings.zone)
+        name = f"flnet-{moment:%Y%m%d-%H%M%S}.pcapng"
+        self.edit(name, len(name))
+
+    def submit(self) -> None:
+        browser = self.browser
+        # Windows puts quotes round a copied path.
+        path = Path(os.path.expanduser(self.text.strip().strip('"'))).absolute()  # noqa: PTH111
+        self._check(path)
+
+        def saved(count: int) -> None:
+            packets = counted(count, "1 packet", "{count:,} packets")
+            browser.tell(Text("Saved {packets} to {path}", packets=packets, path=path), "good")
+            if self._is_whole:
+                self._on_saved()
+
+        settings = browser.settings
+        browser.client.ask(save_listed, path, settings.inputs, settings.follows, then=saved)
+
+    def _check(self, path: Path) -> None:
+        try:
+            if not path.parent.is_dir():
+                raise InputError(Text("There is no folder {folder}.", folder=path.parent))
+            if not path.exists():
+                return
+            if not path.is_file():
+                raise InputError(Text("{path} is not a file: add a file name.", path=path))
+            if any(each.exists() and path.samefile(each) for each in self.browser.settings.inputs):
+                raise InputError(Text("That file is being read: choose another name."))
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", error)
+            raise InputError(Text("cannot write {path}: {cause}", path=path, cause=cause)) from None
+        if path != self._confirmed:
+            self._confirmed = path
+            raise InputError(Text("{name} exists. Enter again replaces it.", name=path.name))

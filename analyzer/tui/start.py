@@ -1,0 +1,84 @@
+"""Starts the worker, then the application, and ends both."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from analyzer.capture.files import CaptureFiles
+from analyzer.engine.options import Options
+from analyzer.jobs.browse.client import Client
+from analyzer.jobs.browse.session import Source
+from analyzer.jobs.live import LiveCapture
+from analyzer.jobs.memory_image import ByteOrder
+from analyzer.model.packets import Item
+from analyzer.query.span import TimeSpan
+from analyzer.query.tags import Tags
+from analyzer.tui import terminal
+from analyzer.tui.state import Settings
+
+DEFAULT_DISK_BUDGET = 500_000_000
+_SECONDS_TO_OPEN = 0.7
+
+
+def launch(
+    source: Iterable[Item],
+    *,
+    title: str = "",
+    follow: bool | None = None,
+    span: TimeSpan | None = None,
+    options: Options | None = None,
+    network: str | None = None,
+    display_filter: str = "",
+    tags: Tags | None = None,
+    byte_order: ByteOrder = "little",
+    node_names: Mapping[int, str] | None = None,
+    ascii_only: bool | None = None,
+    disk_budget: int = DEFAULT_DISK_BUDGET,
+    inputs: Iterable[str | Path] = (),
+    piped: int | None = None,
+) -> int:
+    """Show a picklable source until the user quits. Returns the exit status.
+
+    Any source but files is followed, and keeps only its newest `disk_budget` bytes. `node_names`
+    win over names from the wire. `inputs` are never saved over. The source's standard input is
+    ours, or else the file descriptor `piped`. Raises `InputError`.
+    """
+    terminal.require_terminal()
+    redirected = terminal.take_piped_input()
+    piped = redirected if piped is None else piped
+    span = span or TimeSpan()
+    follows = not isinstance(source, CaptureFiles) if follow is None else follow
+    settings = Settings(
+        title=title,
+        zone=span.zone,
+        network=network,
+        display_filter=display_filter.strip(),
+        tags=tags,
+        byte_order=byte_order,
+        node_names=node_names or {},
+        follows=follows,
+        is_only_copy=isinstance(source, LiveCapture) or (follows and piped is not None),
+        inputs=tuple(Path(name).absolute() for name in inputs),
+    )
+    reading = Source(source, span, options or Options(), disk_budget if follows else None)
+    with Client(reading, piped) as client:
+        return _show(
+            client, settings, not terminal.draws_boxes() if ascii_only is None else ascii_only
+        )
+
+
+def _show(client: Client, settings: Settings, ascii_only: bool) -> int:
+    # Imported while the worker starts.
+    from analyzer.tui.app import Tui
+    from analyzer.tui.browser import Browser
+    from analyzer.tui.look import ASCII, UNICODE, Look
+    from analyzer.tui.screen import Screen
+
+    look = Look(ASCII if ascii_only else UNICODE, has_colour="NO_COLOR" not in os.environ)
+    screen = Screen(Browser(client, settings, look))
+    screen.take(client.collect(_SECONDS_TO_OPEN))  # most bad input is refused without a flicker
+    app = Tui(screen)
+    app.run()
+    if app.error:
+        raise app.error
+    return app.return_code or 0

@@ -1,0 +1,50 @@
+"""The help, made from the table of keys."""
+
+from collections.abc import Iterator
+
+from analyzer.model.text import Text
+from analyzer.tui.browser import Browser
+from analyzer.tui.keys import KEYS, VIEW_TITLES
+from analyzer.tui.lines import Line, pad, wrap
+from analyzer.tui.panes import TextPane, View
+from analyzer.tui.state import ViewName
+
+_FILTERS = (
+    ("flnet.src == 7", Text("sent by node 7")),
+    ("flnet.finding", Text("frames with a finding")),
+    ("udp.port == 55001", Text("messages")),
+    ("flnet.src in {3..5} and not flnet.tcd == token", None),
+)
+
+
+class _Keys(TextPane):
+    def title(self) -> Line:
+        return [(str(Text("Help")), "")]
+
+    def draw(self) -> list[Line]:
+        return self.listed(list(self._lines()))
+
+    def _lines(self) -> Iterator[Line]:
+        yield from self._entry("1-6", Text("Switch view. All views share one selected frame"))
+        yield from self._entry("", Text("Arrows, PgUp, PgDn, Home, End and the wheel move"))
+        yield from self._entry("", Text("A click selects, and a double click is Enter"))
+        yield from self._keys(None)
+        for view, title in VIEW_TITLES.items():
+            yield from ([], [(str(title), "strong")], *self._keys(view))
+        heading = Text("Filters. Tab completes a name; 'flnet fields' lists them all")
+        yield from ([], [(str(heading), "strong")])
+        for example, meaning in _FILTERS:
+            yield [(f"  {example:<20}", "accent"), (str(meaning or ""), "")]
+
+    def _keys(self, view: ViewName | None) -> Iterator[Line]:
+        for key in KEYS:
+            if key.view is view and key.meaning:
+                yield from self._entry(key.shown, key.meaning)
+
+    def _entry(self, name: str, meaning: Text) -> list[Line]:
+        return wrap(str(meaning), self.width - 1, "", [(pad(f"  {name}", 13), "key")])
+
+
+class Help(View):
+    def __init__(self, browser: Browser) -> None:
+        super().__init__(browser, _Keys(browser))

@@ -1,0 +1,101 @@
+"""The transactions: each request with its ACK and its response."""
+
+from analyzer.jobs.browse.detail import Body, message_bodies
+from analyzer.jobs.browse.messages import MessageRow
+from analyzer.jobs.browse.packets import Row, message_page
+from analyzer.model.text import Text, printable
+from analyzer.tui.browser import Browser, Fetch
+from analyzer.tui.lines import Line, pad
+from analyzer.tui.panes import Box, Pane, View, stacked
+from analyzer.tui.state import ViewName
+from analyzer.tui.views.branches import Branch, delivery_facts, fact, field_branch
+from analyzer.tui.views.paged import PagedList
+from analyzer.tui.views.tree import Tree
+from dissectors.flnet.header import EVERYONE
+
+_REQUEST, _RESPONSE = "request", "response"
+_RESULT_STYLES = {"ok": "good", "sent": "", "not seen": "faint"}
+
+
+class _List(PagedList[MessageRow]):
+    def __init__(self, browser: Browser) -> None:
+        super().__init__(browser, message_page)
+
+    def holds(self, row: Row[MessageRow], frame: int) -> bool:
+        return frame in (row.position.frame, row.content["response_frame"])
+
+    def title(self) -> Line:
+        heading = (
+            f" {Text('No.')!s:>{self.number_width}} {pad(self.time_heading, 12)} "
+            f"{Text('From')!s:>4} {Text('To')!s:>3} {pad(str(Text('Service')), 16)} "
+            f"{pad(str(Text('Result')), 13)} {'ms':>6} {Text('Summary')}"
+        )
+        return [(heading, "")]
+
+    def cells(self, row: Row[MessageRow]) -> Line:
+        message, (frame, time) = row.content, row.position
+        server = str(Text("all")) if message["server"] == EVERYONE else message["server"]
+        took = "-" if message["response_ms"] is None else f"{message['response_ms']:.1f}"
+        summary = " -> ".join(filter(None, (message["request"], message["response"])))
+        when = self.browser.time_text(time, 3, row.delta_ns)
+        return [
+            (f"{frame:>{self.number_width}} {when:>12} ", "faint"),
+            (f"{message['client']:>4} {server:>3} {pad(printable(message['service']), 16)} ", ""),
+            (pad(message["result"], 13), _RESULT_STYLES.get(message["result"], "warning")),
+            (f" {took:>6} {printable(summary)}", ""),
+        ]
+
+    def why_empty(self) -> Text:
+        return Text(
+            "No messages. Many rings carry only cyclic data; also, an ordinary switch port "
+            "does not show the messages between other nodes."
+        )
+
+
+class _Bodies(Tree):
+    def __init__(self, browser: Browser, messages: _List) -> None:
+        super().__init__(browser, (_REQUEST, _RESPONSE))
+        self._messages = messages
+        self._bodies: Fetch[list[Body]] = Fetch(browser, message_bodies)
+
+    def ask(self) -> None:
+        if row := self._messages.row:
+            frames = (row.content["frame"], row.content["response_frame"])
+            self._bodies.want(tuple(dict.fromkeys(filter(None, frames))))
+
+    def title(self) -> Line:
+        if (row := self._messages.row) is None:
+            return []
+        title = Text("{service}, node {client} to node {server}, SEQ {seq}", **row.content)
+        return [(self.browser.say(title), "")]
+
+    def branches(self) -> list[Branch]:
+        if (row := self._messages.row) is None:
+            return []
+        message, branches = row.content, []
+        for frame, details in self._bodies.value or ():
+            is_response = frame == message["response_frame"]
+            head = fact(self.browser, Text("Response") if is_response else Text("Request"), frame)
+            fields = tuple(map(field_branch, details))
+            branches.append(
+                Branch(_RESPONSE if is_response else _REQUEST, head.line, fields, link=frame)
+            )
+        return [*delivery_facts(self.browser, message), *branches]
+
+    def follow(self, frame: int) -> None:
+        self.browser.jump(frame, ViewName.PACKETS)
+
+
+class Messages(View):
+    def __init__(self, browser: Browser) -> None:
+        self._list = _List(browser)
+        self._bodies = _Bodies(browser, self._list)
+        super().__init__(browser, self._list)
+
+    def arrange(self, width: int, height: int) -> dict[Pane, Box]:
+        top = height * 11 // 20
+        return stacked(width, 0, (self._list, top), (self._bodies, height - top))
+
+    def do_open(self) -> None:
+        if row := self._list.row:
+            self.browser.jump(row.position.frame, ViewName.PACKETS, row.network)

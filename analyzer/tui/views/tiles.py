@@ -1,0 +1,181 @@
+"""Every node as a tile. The more nodes there are, the less each tile says."""
+
+from typing import NamedTuple
+
+from analyzer.model.findings import Finding, Severity
+from analyzer.model.results import Analysis, NodeReport
+from analyzer.model.text import Text, counted, printable
+from analyzer.tui.browser import Browser
+from analyzer.tui.lines import Line, pad
+from analyzer.tui.panes import Pane
+from analyzer.tui.state import ViewName
+
+
+class Condition(NamedTuple):
+    word: Text
+    mark: str
+    style: str
+
+
+_FAULT = Condition(Text("FAULT"), "X", "error-fill")
+_DROPPED = Condition(Text("dropped"), "L", "error-fill")
+_WARNING = Condition(Text("warning"), "!", "warning-fill")
+_UNSURE = Condition(Text("unsure"), "?", "note-fill")
+_AFFECTED = Condition(Text("affected"), "~", "note-fill")
+_ABSENT = Condition(Text("not in ring"), "-", "note-fill")
+_FINE = Condition(Text("ok"), " ", "good-fill")
+_CONTROLLER = {
+    "ALARM": Condition(Text("ALARM"), "A", "error-fill"),
+    "WARNING": Condition(Text("WARNING"), "W", "warning-fill"),
+    "STOP": Condition(Text("STOP"), "S", "warning-fill"),
+}
+
+
+class _Size(NamedTuple):
+    width: int
+    height: int
+
+
+_SIZES = _LARGE, _MEDIUM, _SMALL = _Size(16, 3), _Size(26, 1), _Size(4, 1)
+
+
+def conditions(analysis: Analysis, network: str) -> dict[int, tuple[Condition, Finding | None]]:
+    """Of each node, with the finding behind it. An after-effect is no fault of its node."""
+    told: dict[int | None, list[tuple[Finding, bool]]] = {}
+    for story in analysis.diagnosis.stories:
+        for finding in story.findings:
+            if finding.network == network and finding.severity is not Severity.NOTE:
+                told.setdefault(finding.node, []).append((finding, finding is story.cause))
+    nodes = next(each.nodes for each in analysis.networks if each.id == network)
+    return {node.node: _condition(node, told.get(node.node, [])) for node in nodes}
+
+
+def _condition(
+    node: NodeReport, told: list[tuple[Finding, bool]]
+) -> tuple[Condition, Finding | None]:
+    firm = [finding for finding, _ in told if not finding.doubtful]
+    causes = [finding for finding, is_cause in told if is_cause and not finding.doubtful]
+    errors = [finding for finding in causes if finding.severity is Severity.ERROR]
+    reason = next(iter(errors or causes or firm or [finding for finding, _ in told]), None)
+    controller = _CONTROLLER.get(node.states[-1]) if node.states else None
+    if not node.in_ring and any(finding.rule == "node.left" for finding in firm):
+        return _DROPPED, reason
+    if controller and all(finding.rule == "node.alarm" for finding in errors):
+        return controller, reason
+    if causes:
+        return _FAULT if errors else _WARNING, reason
+    if told:
+        return _AFFECTED if firm else _UNSURE, reason
+    return _FINE if node.in_ring else _ABSENT, None
+
+
+class Tiles(Pane):
+    def __init__(self, browser: Browser) -> None:
+        super().__init__(browser)
+        self._size = _LARGE
+
+    @property
+    def _nodes(self) -> tuple[NodeReport, ...]:
+        network = self.browser.network
+        return network.nodes if network else ()
+
+    @property
+    def _across(self) -> int:
+        return max(1, self.width // self._size.width)
+
+    @property
+    def _cursor(self) -> int:
+        numbers = [node.node for node in self._nodes]
+        return numbers.index(self.browser.state.node) if self.browser.state.node in numbers else 0
+
+    def choose_size(self, width: int, room: int) -> int:
+        """The largest tiles that fit. Returns the lines needed, title and footer included."""
+        for self._size in _SIZES:
+            needed = -(-len(self._nodes) // max(1, width // self._size.width)) * self._size.height
+            needed += 1 if self._size is _LARGE else 2
+            if needed <= room:
+                break
+        return needed if self._nodes else 0
+
+    def title(self) -> Line:
+        say = self.browser.say
+        members = sum(node.in_ring for node in self._nodes)
+        line = [(say(counted(members, "1 node in the ring", "{count} nodes in the ring")), "")]
+        if self._size is _SMALL:
+            for each in dict.fromkeys(condition for condition, _ in self._conditions().values()):
+                if each is not _FINE:
+                    line += [("  ", ""), (each.mark, each.style), (" " + say(each.word), "faint")]
+        return line
+
+    def draw(self) -> list[Line]:
+        nodes, across, known = self._nodes, self._across, self._conditions()
+        rows: list[Line] = []
+        for start in range(0, len(nodes), across):
+            tiles = [self._tile(node, known[node.node][0]) for node in nodes[start:][:across]]
+            rows += [
+                [span for tile in parts for span in tile] for parts in zip(*tiles, strict=True)
+            ]
+        if self._size is _LARGE:
+            rows.pop()
+        row = self._cursor // across * self._size.height
+        shown = self.visible(len(rows), row, self.height - 1)
+        return [*(rows[at] for at in shown), self._describe(nodes[self._cursor])]
+
+    def move(self, rows: int) -> None:
+        self._go(self._cursor + rows * self._across)
+
+    def do_left(self) -> None:
+        self._go(self._cursor - 1)
+
+    def do_right(self) -> None:
+        self._go(self._cursor + 1)
+
+    def click(self, x: int, y: int) -> None:
+        at = (self.top + y) // self._size.height * self._across + x // self._size.width
+        if at < len(self._nodes) and x // self._size.width < self._across:
+            self._go(at)
+
+    def do_open(self) -> None:
+        """The finding behind the node's colour, or else its packets."""
+        browser = self.browser
+        if not self._nodes:
+            return
+        node = self._nodes[self._cursor].node
+        if finding := self._conditions()[node][1]:
+            browser.state.finding = finding.key
+            browser.jump(finding.first_frame, ViewName.FINDINGS)
+        else:
+            browser.jump(browser.frame, ViewName.PACKETS)
+            browser.list_only(f"flnet.src == {node}", browser.state.only_network)
+
+    def _go(self, at: int) -> None:
+        if nodes := self._nodes:
+            self.browser.state.node = nodes[max(0, min(at, len(nodes) - 1))].node
+
+    def _conditions(self) -> dict[int, tuple[Condition, Finding | None]]:
+        status, network = self.browser.status, self.browser.network
+        return conditions(status.analysis, network.id) if status and network else {}
+
+    def _tile(self, node: NodeReport, condition: Condition) -> list[Line]:
+        is_chosen = self.is_active and node is self._nodes[self._cursor]
+        style, width = "selected" if is_chosen else condition.style, self._size.width - 1
+        word, name = self.browser.say(condition.word), self.browser.name_of(node)
+        if self._size is _SMALL:
+            return [[(f"{node.node:>3}{condition.mark}", style)]]
+        if self._size is _MEDIUM:
+            return [[(pad(f"{node.node:>3} {pad(name, 10)} {word}", width), style), (" ", "")]]
+        texts = f" {node.node:<3} {name}", f" {word}"
+        return [*([(pad(text, width), style), (" ", "")] for text in texts), []]
+
+    def _describe(self, node: NodeReport) -> Line:
+        say = self.browser.say
+        facts = [self.browser.name_of(node), say(self._conditions()[node.node][0].word)]
+        if node.hold_max_ms is not None and node.tw_ms:
+            held = Text("held {hold:.1f} of {tw} ms at most", hold=node.hold_max_ms, tw=node.tw_ms)
+            facts.append(say(held))
+        facts += [area.label(n) for n, area in enumerate((node.area1, node.area2), 1) if area.size]
+        facts += [printable(each) for each in (node.vendor, node.model, node.ip, node.mac) if each]
+        return [
+            (say(Text("Node {node}: ", node=node.node)), "strong"),
+            (", ".join(filter(None, facts)), "faint"),
+        ]

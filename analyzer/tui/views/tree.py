@@ -1,0 +1,107 @@
+"""A tree that keeps its open rows and its cursor from one frame to the next."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from analyzer.tui.browser import Browser
+from analyzer.tui.lines import Line
+from analyzer.tui.panes import Pane
+from analyzer.tui.views.branches import Branch
+
+_Path = tuple[tuple[str, int], ...]
+"""Each name on the way down, and how many earlier siblings have it too."""
+
+
+class _Row(NamedTuple):
+    path: _Path
+    branch: Branch
+
+
+class Tree(Pane):
+    def __init__(self, browser: Browser, open_at_first: Iterable[str]) -> None:
+        super().__init__(browser)
+        self._open_at_first = frozenset(open_at_first)
+        self._is_open: dict[_Path, bool] = {}
+        self._path: _Path = ()
+
+    def branches(self) -> Sequence[Branch]:
+        raise NotImplementedError
+
+    @property
+    def chosen(self) -> Branch | None:
+        return next((row.branch for row in self._rows() if row.path == self._path), None)
+
+    def draw(self) -> list[Line]:
+        rows, glyphs = self._rows(), self.browser.glyphs
+        lines = []
+        for path, branch in rows:
+            handle = glyphs.opened if self._shows(path) else glyphs.closed
+            indent = "  " * (len(path) - 1)
+            lines.append(
+                [(f"{indent}{handle if branch.children else ' '} ", "faint"), *branch.line]
+            )
+        has_cursor = self.is_active or any(row.path == self._path for row in rows)
+        return self.listed(lines, self._cursor(rows) if has_cursor else None)
+
+    def move(self, rows: int) -> None:
+        if shown := self._rows():
+            self._path = shown[max(0, min(self._cursor(shown) + rows, len(shown) - 1))].path
+
+    def click(self, x: int, y: int) -> None:
+        rows = self._rows()
+        if self.top + y < len(rows):
+            self._path = rows[self.top + y].path
+            if x < 2 * len(self._path):
+                self._is_open[self._path] = not self._shows(self._path)
+
+    def choose_byte(self, offset: int) -> None:
+        """Open the tree down to the smallest field that holds the byte."""
+        rows = [row for row in self._walk(self.branches(), (), True) if offset in row.branch.octets]
+        if rows:
+            self._path = min(reversed(rows), key=lambda row: len(row.branch.octets)).path
+            self._is_open |= {self._path[:depth]: True for depth in range(1, len(self._path))}
+
+    def do_open(self) -> None:
+        self.move(0)
+        branch = self.chosen
+        if branch and branch.link is not None:
+            self.follow(branch.link)
+        elif branch:
+            self._is_open[self._path] = not self._shows(self._path)
+
+    def do_right(self) -> None:
+        self.move(0)
+        if self._path:
+            self._is_open[self._path] = True
+
+    def do_left(self) -> None:
+        self.move(0)
+        branch = self.chosen
+        if branch and branch.children and self._shows(self._path):
+            self._is_open[self._path] = False
+        elif len(self._path) > 1:
+            self._path = self._path[:-1]
+
+    def follow(self, frame: int) -> None:
+        self.browser.jump(frame)
+
+    def _shows(self, path: _Path) -> bool:
+        return self._is_open.get(path, path[-1][0] in self._open_at_first)
+
+    def _rows(self) -> list[_Row]:
+        return list(self._walk(self.branches(), (), False))
+
+    def _walk(self, branches: Sequence[Branch], above: _Path, whole: bool) -> Iterator[_Row]:
+        seen: Counter[str] = Counter()
+        for branch in branches:
+            path = (*above, (branch.name, seen[branch.name]))
+            seen[branch.name] += 1
+            yield _Row(path, branch)
+            if whole or self._shows(path):
+                yield from self._walk(branch.children, path, whole)
+
+    def _cursor(self, rows: list[_Row]) -> int:
+        """The chosen row, or else its nearest ancestor in this frame."""
+        at = [n for n, row in enumerate(rows) if row.path == self._path[: len(row.path)]]
+        return at[-1] if at else 0
