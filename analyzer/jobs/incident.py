@@ -8,8 +8,8 @@ from datetime import tzinfo
 from itertools import takewhile
 from pathlib import Path
 
-from analyzer.capture.live.messages import Gap
 from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
+from analyzer.capture.live.sniffer import Gap
 from analyzer.engine.engine import Engine
 from analyzer.engine.options import Options
 from analyzer.jobs.triggers import Hit

@@ -6,9 +6,10 @@ from contextlib import closing
 
 from analyzer.capture.live.adapters import find_adapter
 from analyzer.capture.live.backends import Backend
-from analyzer.capture.live.messages import Batch, Gap, Order, Totals
+from analyzer.capture.live.messages import Batch, Order, Totals
 from analyzer.capture.live.process import CaptureProcess
 from analyzer.capture.live.recording import RecordingPlan
+from analyzer.capture.live.sniffer import Gap
 from analyzer.jobs.ring_traffic import RingTraffic, is_flnet
 from analyzer.model.packets import FileStart, Interface, Item, Tick
 from analyzer.model.text import Text
@@ -22,8 +23,8 @@ class LiveCapture:
 
     Each iteration runs a capture process, which ends when the iterator is closed. The first item
     comes once the interface is open, and then at least one about every 50 ms, even in silence.
-    A loss comes before the packets that it puts in doubt. `on_note` hears of a lost link or a
-    silent interface. The object is picklable until it is iterated.
+    A tick may lie before the last packet. A loss comes before the packets that it puts in doubt.
+    `on_note` hears of a lost link or a silent interface. It is picklable unless being iterated.
     """
 
     def __init__(
@@ -87,7 +88,8 @@ class LiveCapture:
                     for frame, (stamp, data, length) in enumerate(batch.records, number)
                 ]
                 number += len(batch.records)
-            elif settled := batch.settled_ns or settled:
+            # Also after packets: other traffic may flow on while the ring is silent.
+            if settled := batch.settled_ns or settled:
                 yield Tick(settled)
         if advise_at:
             self._advise()

@@ -22,6 +22,7 @@ HISTORY_BYTES = 128 * 1024 * 1024
 CALM = 5 * SECOND
 """An incident lasts until no trigger has come for this long, and for `after_ns`."""
 _LATEST_VERDICT = 15 * SECOND
+_TICK_LAG = 2 * SECOND
 _MOST_LOSSES = 50
 
 
@@ -69,7 +70,8 @@ class Recorder:
             if incident:
                 incident.add_packets(packets)
         elif isinstance(item, Tick):
-            self._now = item.time_ns
+            if not 0 < self._now - item.time_ns < _TICK_LAG:  # more is a clock that was set back
+                self._now = item.time_ns
         elif isinstance(item, Drops):
             self._losses.append(item)
             if incident:

@@ -16,12 +16,14 @@ from contextlib import ExitStack, closing, suppress
 from typing import BinaryIO
 
 from analyzer.capture.live.listener import Listener
-from analyzer.capture.live.messages import Batch, End, Gap, Order
+from analyzer.capture.live.messages import Batch, End, Order
 from analyzer.capture.live.recording import Recording
+from analyzer.capture.live.sniffer import Gap
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops
 
 _MOST_HELD_GAPS = 100
+_SECONDS_TO_CATCH_UP = 8
 
 
 class Outbox:
@@ -83,10 +85,10 @@ def _batches(order: Order, listener: Listener, stop: threading.Event) -> Iterato
     deadline = time.monotonic() + (order.seconds or float("inf"))
     while not (stop.is_set() or listener.has_enough or time.monotonic() >= deadline):
         yield listener.listen()
-    stopped_at = time.time_ns()
-    while not listener.has_enough:
-        yield (batch := listener.listen())
-        if not listener.is_behind(batch, stopped_at):
+    stopped_at, deadline = time.time_ns(), time.monotonic() + _SECONDS_TO_CATCH_UP
+    while not listener.has_enough and time.monotonic() < deadline:
+        yield listener.listen()
+        if not listener.is_behind(stopped_at):
             break
 
 

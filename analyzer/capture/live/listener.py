@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from analyzer.capture.live.adapters import has_link
 from analyzer.capture.live.backends import open_sniffer
-from analyzer.capture.live.messages import Batch, Gap, Order, Totals
-from analyzer.capture.live.sniffer import Heard, Sniffer
+from analyzer.capture.live.messages import Batch, Order, Totals
+from analyzer.capture.live.sniffer import Gap, Heard, Sniffer
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops
 from analyzer.model.text import Moment, Text
@@ -14,6 +14,7 @@ from analyzer.model.units import MILLISECOND, SECOND
 
 _BATCH_TIME = 50 * MILLISECOND
 _BATCH_PACKETS = 4096
+_BUSY_READ = 500
 _NAP_SECONDS = 0.005
 _REOPEN_EVERY = 250 * MILLISECOND
 _CLOCK_JUMP = SECOND // 2
@@ -28,6 +29,7 @@ class Listener:
         self._checked_steady = time.monotonic_ns()
         self._down_since: int | None = None
         self._reopen_at = 0
+        self._backlog_from: int | None = None
 
     @property
     def has_enough(self) -> bool:
@@ -40,16 +42,17 @@ class Listener:
         while time.monotonic_ns() < due and len(batch.records) < _BATCH_PACKETS:
             heard = self._read()
             self._add(heard, batch)
-            if len(heard.records) < 100:
+            self._backlog_from = heard.records[-1][0] if len(heard.records) >= _BUSY_READ else None
+            if self._backlog_from is None:
                 time.sleep(_NAP_SECONDS)
         self._check_clock(batch)
         self._check_link(batch)
         batch.totals = replace(self._totals)
         return batch
 
-    def is_behind(self, batch: Batch, time_ns: int) -> bool:
+    def is_behind(self, time_ns: int) -> bool:
         """Whether packets from before that time may still be waiting."""
-        return len(batch.records) >= _BATCH_PACKETS and batch.records[-1][0] < time_ns
+        return self._backlog_from is not None and self._backlog_from < time_ns
 
     def close(self) -> Batch:
         batch = Batch()

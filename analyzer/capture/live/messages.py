@@ -26,13 +26,6 @@ class Order:
     """How far the reader may fall behind before it misses packets. A recording misses none."""
 
 
-@dataclass(frozen=True)
-class Gap(Drops):
-    """We could not listen. Nobody knows how many packets that cost, so it counts as one."""
-
-    reason: Text = field(kw_only=True)
-
-
 @dataclass
 class Totals:
     kept: int = 0

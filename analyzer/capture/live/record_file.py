@@ -3,13 +3,15 @@
 import errno
 import io
 import os
+import struct
 import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import UTC
 from pathlib import Path
 
-from analyzer.capture.live.sniffer import Record
+from analyzer.capture.live.sniffer import Gap, Record
 from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, Interface
@@ -17,6 +19,7 @@ from analyzer.model.text import Text
 from analyzer.version import __version__
 
 _SECONDS_BETWEEN_SYNCS = 0.5
+_STATISTICS_BLOCK, _COMMENT = 5, 1
 
 
 def stored_size(packet: bytes) -> int:
@@ -44,6 +47,13 @@ def why_unwritable(path: Path, error: OSError) -> InputError:
     return InputError(Text("cannot write {path}: {cause}", path=path, cause=error.strerror))
 
 
+class _RemarkingWriter(PcapngWriter):
+    def write_remark(self, time_ns: int, remark: str) -> None:
+        """As the comment of an interface statistics block."""
+        body = struct.pack("<III", 0, *divmod(time_ns, 2**32))
+        self._write_block(_STATISTICS_BLOCK, body, {_COMMENT: remark.encode()})
+
+
 class RecordFile:
     def __init__(self, path: Path, interface: str, overwrite: bool = False) -> None:
         self.path = path
@@ -51,7 +61,7 @@ class RecordFile:
         self.packets = 0
         self._dropped = 0
         self._pending = io.BytesIO()
-        self._writer = PcapngWriter(
+        self._writer = _RemarkingWriter(
             self._pending,
             application=f"flnet {__version__}",
             interfaces=[Interface(0, LINK_ETHERNET, interface)],
@@ -78,6 +88,8 @@ class RecordFile:
 
     def add_loss(self, loss: Drops) -> None:
         self._dropped = write_loss(self._writer, loss, self._dropped)
+        if isinstance(loss, Gap):
+            self._writer.write_remark(loss.end_ns or 0, loss.reason.render(UTC) + " (UTC)")
 
     def flush(self) -> None:
         data = memoryview(self._pending.getvalue())

@@ -50,6 +50,8 @@ class Recording:
         self._number = 0
         self._closed: deque[tuple[Path, int]] = deque()
         self._closed_bytes = 0
+        self._unreached: Drops | None = None
+        """A loss is known while older packets are still queued: its hole may be in a later file."""
         self._file = self._open()
 
     def extent(self) -> tuple[str, int, int]:
@@ -65,15 +67,21 @@ class Recording:
                 self._rotate()
             self._file.add_loss(loss)
             self._file.flush()
+            self._unreached = loss
         while (fitting := self._how_many_fit(records)) < len(records):
-            self._file.add_packets(records[:fitting])
+            self._add_packets(records[:fitting])
             records = records[fitting:]
             self._rotate()
-        self._file.add_packets(records)
+        self._add_packets(records)
         self._file.flush()
 
     def close(self) -> None:
         self._file.close()
+
+    def _add_packets(self, records: Sequence[Record]) -> None:
+        self._file.add_packets(records)
+        if records and self._unreached and records[-1][0] > (self._unreached.end_ns or 0):
+            self._unreached = None
 
     def _room(self) -> float:
         return (self._plan.file_bytes or float("inf")) - self._file.size
@@ -104,6 +112,9 @@ class Recording:
         if self._plan.budget_bytes and self._plan.file_bytes:
             self._shrink_to(self._plan.budget_bytes - self._plan.file_bytes)
         self._file = self._open()
+        if self._unreached:
+            self._file.add_loss(self._unreached)
+            self._file.flush()
 
     def _shrink_to(self, size: int) -> None:
         in_use: list[tuple[Path, int]] = []

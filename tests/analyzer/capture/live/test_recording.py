@@ -1,0 +1,46 @@
+import time
+
+from analyzer.capture.files import CaptureFiles
+from analyzer.capture.live.recording import Recording, RecordingPlan
+from analyzer.model.packets import Drops
+from tests.ring_packets import read, simulated
+
+
+def losses(path):
+    return [item for item in CaptureFiles([path]) if isinstance(item, Drops)]
+
+
+def test_rotation_keeps_the_newest_packets_within_the_budget_and_spares_other_files(tmp_path):
+    earlier = tmp_path / "line_00001_20250101-000000.pcapng"
+    earlier.touch()
+    plan = RecordingPlan(tmp_path / "line.pcapng", file_bytes=10_000, budget_bytes=45_000)
+    recording, records = Recording(plan, "eth0"), simulated(1)
+    for at in range(0, len(records), 130):
+        recording.add([], records[at : at + 130])
+        sizes = [path.stat().st_size for path in tmp_path.iterdir()]
+        assert max(sizes) <= 10_000
+        assert sum(sizes) <= 45_000
+    recording.close()
+    earlier.unlink()
+    kept = [(packet[1], packet[3], packet[4]) for packet in read(*tmp_path.iterdir())]
+    assert len(kept) > 140
+    assert kept == records[-len(kept) :]
+
+
+def test_rotation_by_time_makes_no_empty_files_in_silence(tmp_path, monkeypatch):
+    now = [0]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    recording = Recording(RecordingPlan(tmp_path / "line", file_seconds=60), "eth0")
+    for now[0], count in ((0, 1), (59, 2), (60, 0), (200, 0), (300, 4)):
+        recording.add([], simulated()[:count])
+    recording.close()
+    assert [len(read(path)) for path in sorted(tmp_path.glob("line_*.pcapng"))] == [3, 4]
+
+
+def test_a_loss_is_in_every_file_that_may_hold_its_hole(tmp_path):
+    records = simulated()
+    loss = Drops(0, 9, records[60][0], records[70][0])
+    recording = Recording(RecordingPlan(tmp_path / "line", file_bytes=10_000), "eth0")
+    recording.add([loss], records)
+    recording.close()
+    assert [losses(path) for path in sorted(tmp_path.iterdir())] == [[loss], [loss], []]

@@ -1,0 +1,84 @@
+import io
+import json
+import pickle
+import time
+from itertools import islice
+
+import pytest
+
+import analyzer
+from analyzer.engine.options import Options
+from analyzer.jobs.analysis import run_engine
+from analyzer.jobs.replay import Replay, Schedule, write_as_it_comes
+from analyzer.model.packets import Drops, Tick
+from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.simulator import EPOCH_NS, Fault
+from tests.ring_packets import batches, packets_in, read, save, simulated
+
+POWER_LOSS = Fault("power-loss", 3, at=0.2)
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Time passes only in sleeps."""
+    now = [SECOND]
+
+    def sleep(seconds):
+        now[0] += round(seconds * SECOND)
+
+    monkeypatch.setattr(time, "monotonic_ns", lambda: now[0])
+    monkeypatch.setattr(time, "sleep", sleep)
+    return lambda: now[0] - SECOND
+
+
+@pytest.mark.parametrize("speed", [0.5, 1, 10])
+def test_each_packet_comes_when_it_is_due_and_no_tick_is_early(tmp_path, clock, speed):
+    path = save(tmp_path / "ring.pcapng", simulated(0.6, POWER_LOSS))
+    first, settled, played = read(path)[0][1], 0, []
+    for item in pickle.loads(pickle.dumps(Replay([str(path)], speed=speed))):
+        if isinstance(item, Tick):
+            settled = item.time_ns
+        for packet in packets_in([item]):
+            assert -1 <= clock() - (packet[1] - first) / speed <= 10 * MILLISECOND
+            assert packet[1] > settled
+            played.append(packet)
+    assert played == read(path)
+
+
+def test_the_seam_of_a_loop_is_no_fault(tmp_path, clock):
+    path = save(tmp_path / "ring.pcapng", simulated())
+    items = list(islice(Replay([str(path)], speed=0.01, loop=True), 4000))
+    numbers = [packet[0] for packet in packets_in(items)]
+    assert len(numbers) > 2 * len(simulated())
+    assert numbers == list(range(1, len(numbers) + 1))
+    assert run_engine(items, Options()).findings == ()
+
+
+def test_a_clock_that_was_set_back_is_not_waited_for():
+    schedule = Schedule(1)
+    times = [100, 101, 40, 42]
+    assert [schedule.offset(each * SECOND) // MILLISECOND for each in times] == [
+        0,
+        1000,
+        1001,
+        3001,
+    ]
+
+
+def test_the_command_streams_and_ends_with_the_files_result(tmp_path, flnet):
+    path = save(tmp_path / "ring.pcapng", simulated(0.6, POWER_LOSS))
+    run = flnet("replay", path, "--format", "jsonl", "--speed", "2", "--from", "0.1")
+    lines = [json.loads(line) for line in run.out.splitlines()]
+    final = {line["key"]: line["count"] for line in lines if line["type"] == "finding"}
+    assert final["token.timeout|192.168.250.0/24|3"] == 3
+    assert final.keys() == {finding.key for finding in analyzer.analyze(path).findings}
+
+
+def test_standard_output_carries_the_drop_counts(tmp_path):
+    records = simulated(0.6, POWER_LOSS)
+    out = io.BytesIO()
+    write_as_it_comes([Drops(0, 3, EPOCH_NS, EPOCH_NS), *batches(records)], out, print)
+    path = tmp_path / "played.pcapng"
+    path.write_bytes(out.getvalue())
+    assert [(packet[1], packet[3], packet[4]) for packet in read(path)] == records
+    assert analyzer.analyze(path).verdict == "unsure"
