@@ -77,7 +77,7 @@ def once_a_shape(prepare: Callable[[Dissection], _Result]) -> Callable[[Packet],
         frame = dissection.frame
         if frame is None or frame.header is None:
             return prepare(dissection)
-        size, read_key, _ = key_reader(frame.link.end, frame.start)
+        size, read_key, _ = key_reader(frame.link.end, frame.start, frame.link.changing)
         key = read_key(dissection.data)
         if key not in cache:
             count += 1

@@ -53,26 +53,46 @@ def _macs(pick: Callable[[Link], tuple[bytes | None, ...]]) -> Binder:
     return _in_link(lambda link: tuple(filter(None, pick(link))))
 
 
+def _tag_starts(each: Dissection) -> range:
+    """Each tag follows the EtherType that announces it, and ends with the next one."""
+    link = each.envelope.link
+    if link is None or link.src_mac is None:
+        return range(0)
+    first = _FIRST_TAG.get(each.packet[2].link_type, link.end - _TAG_SIZE * len(link.vlans))
+    if link.tunnel:
+        first = link.tunnel.end + _ETHERNET_SIZE
+    return range(first, link.end, _TAG_SIZE)
+
+
+def _ethernet_start(each: Dissection) -> int | None:
+    link = each.envelope.link
+    return _tag_starts(each).start - _ETHERNET_SIZE if link and link.dst_mac else None
+
+
 def _ethernet(each: Dissection) -> Values | Reader:
-    is_ethernet = each.envelope.link and each.packet[2].link_type == ETHERNET
-    return bytes_between(0) if is_ethernet else ()
+    start = _ethernet_start(each)
+    return () if start is None else bytes_between(start)
 
 
 def _ethertype(each: Dissection) -> Values:
-    code = int.from_bytes(each.data[_ETHERNET_SIZE - 2 : _ETHERNET_SIZE])
-    return (code,) if _ethernet(each) and code >= _FIRST_ETHERTYPE else ()
+    start = _ethernet_start(each)
+    code = 0 if start is None else int.from_bytes(each.data[start:][12:_ETHERNET_SIZE])
+    return (code,) if code >= _FIRST_ETHERTYPE else ()
 
 
 def _tags(each: Dissection) -> tuple[bytes, ...]:
-    link, first = each.envelope.link, _FIRST_TAG.get(each.packet[2].link_type)
-    if link is None or first is None:
-        return ()
-    starts = range(first, min(link.end, len(each.data) - _TAG_SIZE + 1), _TAG_SIZE)
-    return tuple(each.data[start : start + _TAG_SIZE] for start in starts)
+    tags = (each.data[start : start + _TAG_SIZE] for start in _tag_starts(each))
+    return tuple(tag for tag in tags if len(tag) == _TAG_SIZE)
 
 
-def _tag_bits(shift: int, mask: int) -> Binder:
-    return lambda each: tuple(int.from_bytes(tag) >> shift & mask for tag in _tags(each))
+def _priorities(each: Dissection) -> Values:
+    return tuple(tag[0] >> 5 for tag in _tags(each))
+
+
+def _vlan_ids(each: Dissection) -> Values:
+    """A tunnel may tell the VLAN of a frame that has no tag."""
+    tagged = tuple(int.from_bytes(tag[:2]) & 0xFFF for tag in _tags(each))
+    return tagged or (each.envelope.link.vlans if each.envelope.link else ())
 
 
 def _carried(ethertype: int) -> Binder:
@@ -171,10 +191,8 @@ ENVELOPE_FIELDS = (
     ),
     _word("eth.type", Text("EtherType"), _ethertype, hex=True, names=_ETHERTYPES),
     _protocol("vlan", Text("VLAN tag"), _tags, repeats=True),
-    _number(
-        "vlan.id", Text("VLAN id, outermost first"), _tag_bits(16, 0xFFF), bits=12, repeats=True
-    ),
-    _number("vlan.priority", Text("VLAN priority"), _tag_bits(29, 7), bits=3, repeats=True),
+    _number("vlan.id", Text("VLAN id, outermost first"), _vlan_ids, bits=12, repeats=True),
+    _number("vlan.priority", Text("VLAN priority"), _priorities, bits=3, repeats=True),
     _protocol("arp", Text("ARP"), _carried(ARP)),
     _protocol("ipv6", Text("IPv6, which is not decoded further"), _carried(IPV6)),
     _protocol(

@@ -19,7 +19,7 @@ from analyzer.query.filters import (
 from dissectors.flnet.acks import Ack, encode_acks
 from dissectors.flnet.header import FIELDS
 from dissectors.flnet.names import Names, encode_names
-from tests.sample_packets import arp, frame, numbered
+from tests.sample_packets import arp, ethernet, frame, ip, numbered
 
 ACKS = encode_acks([Ack(65005, 1, 0x10003, 0xAB, 8), Ack(65015, 2, 0x10004, 0xCD, 9)])
 PACKETS = numbered(
@@ -133,6 +133,15 @@ def test_a_wrong_filter_names_its_place(text, place, reason):
     error = pickle.loads(pickle.dumps(caught.value))
     assert text[error.start : error.end] == place
     assert reason in str(error.text)
+
+
+def test_fields_are_those_of_the_packet_inside_a_tunnel():
+    gre = bytes.fromhex("0000 6558")
+    inner = (frame(1, 2), frame(2, 1, tags=(10,)))
+    packets = numbered(*(ethernet(ip(gre + each, node=99, protocol=47)) for each in inner))
+    assert matching("vlan.id", packets) == [2]
+    assert matching("vlan.id === 10 and eth.type == 0x8100 and eth[11] == 02", packets) == [2]
+    assert matching("ip.src == 192.168.250.1 and flnet.dst == 2", packets) == [1]
 
 
 def test_limits():
