@@ -47,8 +47,9 @@ def analyze(
     """Say whether the ring is healthy, and if not, why."""
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout)
+    captures = options.expand_wildcards(captures or [])
     source = live_options.open_source(captures, interface, backend, duration=duration, span=span)
-    with open_output(output, captures or ()) as out:
+    with open_output(output, captures) as out:
         follower = Follower(out, output, output_format, NetworkChoice(network), span.zone)
         analysis = follower.analyze(source, span, settings)
         _WRITERS[output_format](analysis, out, span.zone)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TextIO
 
 from analyzer.capture.files import CaptureFiles
+from analyzer.capture.live.sniffer import Gap
 from analyzer.cli.progress import with_progress
 from analyzer.cli.status_line import StatusLine
 from analyzer.engine.options import Options
@@ -18,9 +19,9 @@ from analyzer.jobs.analysis import narrow, run_engine
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.live import LiveCapture, explain_silence
 from analyzer.jobs.watch import PipeWatch, Watch
-from analyzer.model.packets import Item
+from analyzer.model.packets import Drops, Item
 from analyzer.model.results import Analysis
-from analyzer.model.text import Text
+from analyzer.model.text import Text, counted
 from analyzer.query.networks import NetworkChoice
 from analyzer.query.span import TimeSpan
 from analyzer.report.finding_stream import FindingStream, JsonStream, TextStream
@@ -47,6 +48,21 @@ def stopping_on_signal(stop: Callable[[], None]) -> Iterator[None]:
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+def items_of(source: CaptureFiles | LiveCapture, zone: tzinfo | None) -> Iterator[Item]:
+    """For a command without findings. On an interface, it tells of losses and ends on Ctrl-C."""
+    if isinstance(source, CaptureFiles):
+        yield from source
+        return
+    note = source.on_note = StatusLine(zone).note
+    with stopping_on_signal(source.stop), closing(iter(source)) as items:
+        for item in items:
+            if isinstance(item, Drops) and not isinstance(item, Gap):
+                note(
+                    counted(item.count, "1 packet was dropped.", "{count:,} packets were dropped.")
+                )
+            yield item
 
 
 class Follower:

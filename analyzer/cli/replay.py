@@ -3,7 +3,6 @@
 import sys
 from contextlib import closing
 from enum import StrEnum
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +23,7 @@ from analyzer.jobs.screening import Screen
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from analyzer.query.networks import NetworkChoice
+from analyzer.query.span import TimeSpan
 from analyzer.report.analysis_json import write_jsonl
 from analyzer.report.analysis_text import write_text
 
@@ -89,8 +89,8 @@ def replay(
                 "nothing was sent: -i and the bench options need --send, which is for a test bench"
             )
         )
-    if network is not None and (to_tui or to_stdout):
-        raise InputError(Text("--network does not go with --tui or --stdout"))
+    if network is not None and to_stdout:
+        raise InputError(Text("--network does not go with --stdout"))
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout)
     captures = options.expand_wildcards(captures)
@@ -103,7 +103,19 @@ def replay(
         screen = Screen(frozenset(bench_nodes or ()), all_messages, arp)
         _send(BenchReplay(source, screen, choice), interfaces or [], screen, backend)
     elif to_tui:
-        import_module("analyzer.tui").launch(source)
+        from analyzer.tui import launch
+
+        title, in_zone = Path(captures[0]).name, TimeSpan(zone=span.zone)
+        raise typer.Exit(
+            launch(
+                source,
+                title=title,
+                span=in_zone,
+                options=settings,
+                network=network,
+                inputs=captures,
+            )
+        )
     elif to_stdout:
         if sys.stdout.isatty():
             raise InputError(Text("--stdout writes a binary capture: pipe it to a program"))

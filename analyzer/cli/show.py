@@ -11,8 +11,9 @@ from typing import Annotated, TextIO
 import typer
 
 from analyzer.capture.files import STANDARD_INPUT, CaptureFiles
-from analyzer.cli import options
+from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import INTERRUPTED
+from analyzer.cli.following import items_of
 from analyzer.cli.output import open_output, started, warn
 from analyzer.engine.options import Options
 from analyzer.jobs.dialects import Dialects
@@ -32,7 +33,10 @@ from analyzer.report.rows import RowFormat, write_rows
 
 
 def show(
-    captures: options.Captures,
+    captures: live_options.Captures = None,
+    interface: live_options.Interface = None,
+    backend: live_options.BackendOption = None,
+    duration: live_options.Duration = None,
     filters: Annotated[
         list[str] | None,
         typer.Option("-Y", "--filter", metavar="FILTER", help='As in Wireshark: "flnet.src == 7".'),
@@ -64,7 +68,7 @@ def show(
     """List the packets, one line each."""
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout)
-    captures = options.expand_wildcards(captures)
+    captures = options.expand_wildcards(captures or [])
     wanted = _read_filter(filters or [], span.zone)
     chosen = fields_named(field_names or ())
     is_text = output_format is RowFormat.TEXT
@@ -76,7 +80,10 @@ def show(
         raise InputError(Text("-e prints only the chosen fields, so it cannot go with -V or -x"))
 
     names = {field.name for field in chosen}
-    files = CaptureFiles(captures)
+    source = live_options.open_source(
+        captures, interface, backend, keep_all=with_other, duration=duration, span=span
+    )
+    files = items_of(source, span.zone)
     until_interrupted = UntilInterrupted(files)  # what a pipe has delivered is still saved
     with_times = wanted.needs_times or not names.isdisjoint(RELATIVE_TIMES)
     batches = in_batches(until_interrupted if saved else files, span, with_times)
@@ -115,7 +122,7 @@ def _read_filter(texts: list[str], zone: tzinfo | None) -> Filter:
 
 
 def _marker(captures: list[str], span: TimeSpan, settings: Options) -> Marker:
-    if STANDARD_INPUT not in captures and all(map(os.path.isfile, captures)):
+    if captures and STANDARD_INPUT not in captures and all(map(os.path.isfile, captures)):
         return analyzed_first(span.select(CaptureFiles(captures)), settings)
     return held_back(settings, warn)
 

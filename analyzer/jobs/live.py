@@ -51,7 +51,7 @@ class LiveCapture:
         self.totals = Totals()
         self.has_heard_flnet = False
         self._process: CaptureProcess | None = None
-        self._is_stopped = False
+        self._is_stopped = self._has_advised = False
 
     def stop(self) -> None:
         """End the iteration after the packets captured so far. A signal handler may call it."""
@@ -97,12 +97,15 @@ class LiveCapture:
     def _take_note(self, batch: Batch) -> None:
         if not self.has_heard_flnet:
             self.has_heard_flnet = any(is_flnet(record[1]) for record in batch.records)
+            if self.has_heard_flnet and self._has_advised and self.on_note:
+                self.on_note(Text("FL-net is now heard on {name}.", name=self.name))
         for loss in batch.losses:
             if isinstance(loss, Gap) and self.on_note:
                 self.on_note(loss.reason)
 
     def _advise(self) -> None:
         if self.on_note and not self.has_heard_flnet:
+            self._has_advised = True
             self.on_note(explain_silence(self.name, self.totals))
 
 

@@ -86,7 +86,7 @@ class TextStream(FindingStream):
 
     def _write(self, finding: Finding, earlier: Finding | None) -> None:
         title = RULES[finding.rule].headline(finding.node)
-        if finding.doubtful:
+        if finding.doubtful and (earlier is None or earlier.doubtful):
             title = Text("Possibly: {story}", story=title)
         if earlier is None:
             self._headline(finding, finding.first_time_ns, Text("{title}.", title=title))
@@ -98,7 +98,7 @@ class TextStream(FindingStream):
             return
         elif finding.doubtful:
             self._headline(
-                finding, finding.last_time_ns, Text("Now in doubt. {title}.", title=title)
+                finding, finding.last_time_ns, Text("Now in doubt: {title}.", title=title)
             )
         else:
             self._headline(

@@ -1,5 +1,6 @@
 """Chooses and opens a capture back end."""
 
+import sys
 from enum import StrEnum
 
 from analyzer.capture.live.adapters import IS_LINUX, Adapter
@@ -24,7 +25,7 @@ def open_sniffer(adapter: Adapter, backend: Backend | None) -> Sniffer:
         return Dumpcap(adapter)
     if backend is Backend.SCAPY:
         return PcapHandle(adapter)
-    if not IS_LINUX:
+    if sys.platform != "linux":
         raise InputError(Text("--backend af-packet needs Linux: choose dumpcap or scapy"))
     from analyzer.capture.live.af_packet import PacketSocket
 

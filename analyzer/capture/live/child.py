@@ -114,9 +114,12 @@ def _capture(order: Order, outbox: Outbox, stop: threading.Event) -> None:
 def main() -> None:
     order = pickle.load(sys.stdin.buffer)
     stop = threading.Event()
+    # On Windows, loading a DLL can hang while a thread waits on standard input itself.
+    from_parent = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
 
     def await_end_of_input() -> None:
-        os.read(sys.stdin.fileno(), 1)
+        os.read(from_parent, 1)
         stop.set()
 
     threading.Thread(target=await_end_of_input, daemon=True).start()

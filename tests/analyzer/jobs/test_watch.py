@@ -45,7 +45,7 @@ def test_after_a_loss_no_line_is_firm():
 def test_a_later_loss_replaces_the_firm_line_at_once():
     items = [*batches(simulated(0.6, POWER_LOSS)), LOSS]
     assert doubts(streamed(JsonStream, items))[-2:] == [False, True]
-    assert "error token.timeout: Now in doubt. Possibly: " in streamed(TextStream, items)
+    assert "error token.timeout: Now in doubt: Node 3 " in streamed(TextStream, items)
 
 
 @pytest.mark.parametrize("fault", ["power-loss", "late-token", "duplicate-token", "lossy-link"])

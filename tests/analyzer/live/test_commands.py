@@ -115,6 +115,16 @@ def test_analyze_tells_of_a_silent_wire_at_once(cable, start):
     assert cable.sent_by_laptop() == 0
 
 
+def test_show_lists_packets_as_they_arrive(cable, start):
+    process = start("show", "-i", "laptop", "-Y", "flnet.src == 2", "-e", "flnet.dst")
+    wait_until(is_listening)
+    cable.send(frames()[:8])
+    assert process.stdout.readline() == "3\n"
+    process.send_signal(signal.SIGINT)
+    assert process.wait() == 0
+    assert cable.sent_by_laptop() == 0
+
+
 def test_analyze_follows_tcpdump(cable, start):
     need("tcpdump")
     command = ["tcpdump", "-i", "laptop", "-U", "-w", "-"]
