@@ -1,11 +1,16 @@
-"""IPv4, UDP and ARP, as far as finding a datagram and its sender needs them."""
+"""IPv4, UDP and ARP, as far as finding a datagram and its sender needs them.
+
+Mirrored packets are taken out of their tunnels. Every offset counts from the start of the packet
+as it was captured.
+"""
 
 import struct
 from typing import NamedTuple
 
-from dissectors.link import ARP, IPV4, Link, decode_link
+from dissectors.link import ARP, IPV4, Link, Span, Tunnel, decode_link
+from dissectors.tunnels import Wrapper, unwrap_gre, unwrap_tzsp
 
-ICMP, TCP, UDP = 1, 6, 17
+ICMP, TCP, UDP, GRE = 1, 6, 17, 47
 UDP_HEADER_SIZE = 8
 IP_ID_OFFSET, IP_CHECKSUM_OFFSET, UDP_CHECKSUM_OFFSET = 4, 10, 6
 
@@ -13,6 +18,7 @@ _IP_HEADER = struct.Struct(">BxHHHBB2x4s4s")
 _PORTS = struct.Struct(">HHH")
 _ARP_OVER_ETHERNET = struct.Struct(">2xHBBH6s4s6x4s")
 _MORE_FRAGMENTS, _FRAGMENT_OFFSET = 0x2000, 0x1FFF
+_MAX_NESTED_TUNNELS = 3
 
 
 class Ip(NamedTuple):
@@ -45,6 +51,15 @@ class Envelope(NamedTuple):
     transport: Transport | None = None
 
 
+class Fragment(NamedTuple):
+    """The part of a datagram that one packet carries."""
+
+    offset: int
+    size: int
+    """As sent; the capture may hold less."""
+    is_last: bool
+
+
 class Arp(NamedTuple):
     is_request: bool
     sender_mac: bytes
@@ -53,7 +68,57 @@ class Arp(NamedTuple):
 
 
 def open_envelope(link_type: int, data: bytes) -> Envelope:
-    link = decode_link(link_type, data)
+    """The innermost layers. A tunnel's packet that is a fragment stays closed."""
+    envelope = _open_layers(decode_link(link_type, data), data)
+    for _ in range(_MAX_NESTED_TUNNELS):
+        inner = _enter_tunnel(envelope, data)
+        if inner is None:
+            break
+        envelope = _open_layers(inner, data)
+    return envelope
+
+
+def fragment_of(link: Link, ip: Ip, data: bytes) -> Fragment:
+    flags = _IP_HEADER.unpack_from(data, link.end)[3]
+    size = max(0, ip.length - (ip.end - link.end))
+    return Fragment(8 * (flags & _FRAGMENT_OFFSET), size, not flags & _MORE_FRAGMENTS)
+
+
+def unfragmented(link: Link, ip: Ip, first: bytes, payload: bytes, size: int | None) -> bytes:
+    """The first fragment's headers before `payload`, as if the datagram had never been split.
+
+    `size` is the whole payload's. If it is unknown, the IP length is 0, and the UDP length rules.
+    """
+    length = 0 if size is None else ip.end - link.end + size
+    headers = bytearray(first[: ip.end])
+    struct.pack_into(">HHH", headers, link.end + 2, length if length <= 0xFFFF else 0, ip.id, 0)
+    return bytes(headers) + payload
+
+
+def _enter_tunnel(envelope: Envelope, data: bytes) -> Link | None:
+    link, ip, transport = envelope
+    if link is None or ip is None or ip.fragmented:
+        return None
+    wrapper: Wrapper | None = None
+    udp_checksum: tuple[Span, ...] = ()
+    if ip.protocol == GRE:
+        wrapper = unwrap_gre(data, ip.end)
+    elif transport and transport.payload_size:
+        wrapper = unwrap_tzsp(data, transport.payload_start, transport.dst_port)
+        udp_checksum = ((ip.end + UDP_CHECKSUM_OFFSET, 2),)
+    inner = decode_link(wrapper.link_type, data, wrapper.end) if wrapper else None
+    if wrapper is None or inner is None:
+        return None
+    id_and_checksum = (link.end + IP_ID_OFFSET, 2), (link.end + IP_CHECKSUM_OFFSET, 2)
+    return inner._replace(
+        vlans=inner.vlans or ((wrapper.vlan,) if wrapper.vlan else ()),
+        device=link.device,
+        tunnel=Tunnel(wrapper.name, ip.src, ip.dst, wrapper.session, wrapper.end),
+        changing=(*link.changing, *id_and_checksum, *udp_checksum, *wrapper.changing),
+    )
+
+
+def _open_layers(link: Link | None, data: bytes) -> Envelope:
     if link is None or link.ethertype != IPV4 or len(data) < link.end + _IP_HEADER.size:
         return Envelope(link)
     first, length, ip_id, flags, ttl, protocol, src, dst = _IP_HEADER.unpack_from(data, link.end)

@@ -1,13 +1,14 @@
 """A short name for a packet that is not ours, so that a report can say what a capture holds."""
 
-from dissectors.inet import ICMP, TCP, UDP, Envelope
-from dissectors.link import ARP, IPV4, IPV6, link_name
+from dissectors.inet import GRE, ICMP, TCP, UDP, Envelope
+from dissectors.link import ARP, IPV4, IPV6, NO_ETHERTYPE, link_name
 
 _LARGEST_802_3_LENGTH = 1500
 _ETHERTYPES = {
     ARP: "ARP",
     IPV4: "IPv4",
     IPV6: "IPv6",
+    NO_ETHERTYPE: "not Ethernet",
     0x8892: "PROFINET",
     0x88A4: "EtherCAT",
     0x88AB: "POWERLINK",
@@ -15,7 +16,7 @@ _ETHERTYPES = {
     0x88F7: "PTP",
     0x890F: "CC-Link IE",
 }
-_IP_PROTOCOLS = {ICMP: "ICMP", 2: "IGMP", TCP: "TCP", UDP: "UDP", 47: "GRE"}
+_IP_PROTOCOLS = {ICMP: "ICMP", 2: "IGMP", TCP: "TCP", UDP: "UDP", GRE: "GRE"}
 _PORTS = {
     53: "DNS",
     67: "DHCP",
@@ -44,5 +45,7 @@ def traffic_name(link_type: int, envelope: Envelope) -> str:
         if link.ethertype <= _LARGEST_802_3_LENGTH:
             return "LLC"
         return _ETHERTYPES.get(link.ethertype, "other Ethernet")
+    if ip.fragmented and transport is None:
+        return "IP fragment"
     known = transport and (_PORTS.get(transport.dst_port) or _PORTS.get(transport.src_port))
     return known or _IP_PROTOCOLS.get(ip.protocol, "IPv4")

@@ -10,8 +10,9 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from analyzer.capture.formats import open_reader
-from analyzer.capture.stream import DamageError
+from analyzer.capture.conversion import NotConvertedError, converted
+from analyzer.capture.formats import ForeignFormatError, open_capture, reader_for, unreadable
+from analyzer.capture.stream import CHUNK_BYTES, GZIP_MAGIC, DamageError, Window
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Damage, FileStart, Item
 from analyzer.model.text import Text
@@ -20,10 +21,13 @@ from analyzer.model.units import END_OF_TIME
 STANDARD_INPUT = "-"
 PathName = str | os.PathLike[str]
 
+_SAMPLE_BYTES = 64 * 1024
+
 
 class _File(NamedTuple):
     name: str
     path: Path | None  # None is standard input
+    is_temporary: bool = False
 
     @property
     def is_regular(self) -> bool:
@@ -37,17 +41,19 @@ class _File(NamedTuple):
 class CaptureFiles:
     """Iterates over the files in the order of their first timestamps, numbering frames on."""
 
-    def __init__(self, paths: Sequence[PathName]) -> None:
+    def __init__(self, paths: Sequence[PathName], spool: Path | None = None) -> None:
+        """Given a `spool` folder, it copies there what is piped, compressed or converted."""
+        self._spool = spool
+        self.plain_paths: list[Path] = []
+        """With `spool`, one for each `FileStart` so far: the file that offsets point into."""
         names = dict.fromkeys(os.fspath(path) for path in paths)
-        self._files = [
-            _File("standard input", None) if name == STANDARD_INPUT else _File(name, Path(name))
-            for name in names
-        ]
+        self._files = [_named(name) for name in names]
         self.total_bytes = sum(file.size for file in self._files)
         """0 where it is unknown, as for a pipe."""
         self.bytes_read = 0
 
     def __iter__(self) -> Iterator[Item]:
+        self.plain_paths = []
         with ExitStack() as spools:
             files = self._files
             if len(files) > 1:
@@ -59,18 +65,91 @@ class CaptureFiles:
 
     def _read(self, file: _File, first_number: int) -> Generator[Item, None, int]:
         before = self.bytes_read
-        with _open(file) as stream:
-            reader = open_reader(stream, file.name, first_number)
+        with _open(file) as stream, ExitStack() as stack:
+            plain = _plain_path(file, stream)
+            try:
+                window, is_converted = open_capture(stream, file.name), False
+            except ForeignFormatError as foreign:
+                window, is_converted, plain = _convert(file, foreign, stack), True, None
+            if self._spool is not None:
+                self.plain_paths.append(plain or _spooled(window, self._spool, stack))
+            reader = reader_for(window, file.name, first_number)
             yield FileStart(file.name, first_number)
-            seekable = file.is_regular
+            size = file.size
             try:
                 for item in reader:
-                    if seekable:
-                        self.bytes_read = before + stream.tell()
+                    if size:
+                        done = min(window.offset, size) if is_converted else stream.tell()
+                        self.bytes_read = before + done
                     yield item
             except DamageError as damage:
                 yield Damage(reader.next_number - first_number, damage.reason)
         return reader.next_number
+
+
+@contextmanager
+def as_regular_file(name: str) -> Iterator[tuple[str, Path]]:
+    """For another program to read too: what to call it, and a path. A pipe is saved first."""
+    with ExitStack() as spools:
+        file = _rereadable(_named(name), spools)
+        yield file.name, cast(Path, file.path)
+
+
+def read_file(path: Path, name: str) -> Generator[Item, None, int]:
+    """One file, which messages call `name`."""
+    return CaptureFiles([])._read(_File(name, path), 1)
+
+
+def _named(name: str) -> _File:
+    return _File("standard input", None) if name == STANDARD_INPUT else _File(name, Path(name))
+
+
+def _plain_path(file: _File, stream: io.BufferedReader) -> Path | None:
+    lasts = file.is_regular and not file.is_temporary
+    return file.path if lasts and not stream.peek(2).startswith(GZIP_MAGIC) else None
+
+
+def _spooled(window: Window, folder: Path, stack: ExitStack) -> Path:
+    handle, name = tempfile.mkstemp(prefix="capture-", dir=folder)
+    copy = stack.enter_context(os.fdopen(handle, "wb"))
+
+    def write(data: bytes) -> None:
+        copy.write(data)
+        copy.flush()  # another process may read it as it grows
+
+    window.copy_to(write)
+    return Path(name)
+
+
+def _convert(file: _File, foreign: ForeignFormatError, stack: ExitStack) -> Window:
+    if not foreign.may_be_capture:
+        raise foreign
+    try:
+        path = file.path if file.path and file.is_regular else _saved(foreign, stack)
+        return open_capture(stack.enter_context(converted(path)), file.name)
+    except NotConvertedError as failure:
+        raise (
+            foreign if failure.cause is None else foreign.despite_wireshark(failure.cause)
+        ) from None
+    except DamageError as damage:
+        raise unreadable(file.name, damage) from None
+
+
+def _saved(foreign: ForeignFormatError, stack: ExitStack) -> Path:
+    """editcap seeks in most formats, so it needs a pipe's bytes in a file."""
+    path, window = _temporary_path(stack), foreign.window
+    if not foreign.is_capture:  # try a sample first: the pipe may hold endless rubbish
+        path.write_bytes(window.peek(_SAMPLE_BYTES))
+        with converted(path):
+            pass
+    with path.open("wb") as copy:
+        while piece := window.take_rest(CHUNK_BYTES):
+            copy.write(piece)
+    return path
+
+
+def _temporary_path(stack: ExitStack) -> Path:
+    return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="flnet-"))) / "capture"
 
 
 def _first_time(file: _File) -> int:
@@ -82,10 +161,10 @@ def _rereadable(file: _File, spools: ExitStack) -> _File:
     """A pipe can be read only once, but finding its place among other files takes a read."""
     if file.is_regular:
         return file
-    spool = Path(spools.enter_context(tempfile.TemporaryDirectory(prefix="flnet-"))) / "capture"
+    spool = _temporary_path(spools)
     with _open(file) as stream, spool.open("wb") as copy:
         shutil.copyfileobj(stream, copy)
-    return _File(file.name, spool)
+    return _File(file.name, spool, is_temporary=True)
 
 
 @contextmanager

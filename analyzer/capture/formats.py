@@ -1,75 +1,179 @@
 """Tells a capture's format from its first bytes; the file name proves nothing."""
 
+import struct
+from typing import NamedTuple
+
 from analyzer.capture import pcap, pcapng
-from analyzer.capture.stream import GZIP_MAGIC, DamageError, Readable, open_window
+from analyzer.capture.stream import (
+    GZIP_MAGIC,
+    MAX_PACKET_BYTES,
+    DamageError,
+    Readable,
+    Window,
+    open_window,
+)
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 
 Reader = pcap.PcapReader | pcapng.PcapngReader
 
 _UNPACK = Text("unpack it first")
-_CONVERT = Text("open it in Wireshark and save it as pcapng")
+_UNPACK_OR_INSTALL = Text("unpack it first, or install Wireshark to have it unpacked as it is read")
+_CONVERT = Text("install Wireshark to have it converted as it is read, or save it as pcapng")
 _ASK = Text("give the .pcap or .pcapng file that the capture tool saved")
 _COPY_AS_BINARY = Text("a redirect in PowerShell or a text-mode transfer does this; save it again")
 
-_FOREIGN_FORMATS: dict[bytes, tuple[Text, Text]] = {
-    b"PK\x03\x04": (Text("a ZIP archive or an Office document"), _UNPACK),
-    b"7z\xbc\xaf": (Text("a 7-Zip archive"), _UNPACK),
-    GZIP_MAGIC: (Text("compressed twice with gzip"), _UNPACK),
-    b"\xfd7zXZ": (Text("compressed with xz"), _UNPACK),
-    b"BZh": (Text("compressed with bzip2"), _UNPACK),
-    b"\x28\xb5\x2f\xfd": (Text("compressed with Zstandard"), _UNPACK),
-    b"\x04\x22\x4d\x18": (Text("compressed with LZ4"), _UNPACK),
-    b"snoop\0": (Text("a snoop capture"), _CONVERT),
-    b"GMBU": (Text("a Microsoft Network Monitor capture"), _CONVERT),
-    b"RTSS": (Text("a Microsoft Network Monitor capture"), _CONVERT),
-    b"XCP\0": (Text("a NetXray or Sniffer capture"), _CONVERT),
-    b"%PDF": (Text("a PDF document"), _ASK),
-    b"\x89PNG": (Text("a picture"), _ASK),
-    b"\xff\xd8\xff": (Text("a picture"), _ASK),
-    b"\xff\xfe": (Text("UTF-16 text"), _COPY_AS_BINARY),
-    b"\r\n\r\r": (Text("a pcapng file with changed line ends"), _COPY_AS_BINARY),
+
+class _Format(NamedTuple):
+    what: Text
+    remedy: Text = _CONVERT
+
+
+_NETMON = _Format(Text("a Microsoft Network Monitor capture"))
+_OLD_PCAP = _Format(Text("an old Nokia, Red Hat or SuSE variant of pcap"))
+_TEXT = _Format(Text("text"), _ASK)
+_UNKNOWN = _Format(
+    Text("in an unknown format"), Text("if Wireshark opens it, save it there as pcapng")
+)
+_FOREIGN_FORMATS = {
+    b"PK\x03\x04": _Format(Text("a ZIP archive or an Office document"), _UNPACK),
+    b"7z\xbc\xaf": _Format(Text("a 7-Zip archive"), _UNPACK),
+    GZIP_MAGIC: _Format(Text("compressed twice with gzip"), _UNPACK),
+    b"\xfd7zXZ": _Format(Text("compressed with xz"), _UNPACK),
+    b"BZh": _Format(Text("compressed with bzip2"), _UNPACK),
+    b"\x28\xb5\x2f\xfd": _Format(Text("compressed with Zstandard"), _UNPACK_OR_INSTALL),
+    b"\x04\x22\x4d\x18": _Format(Text("compressed with LZ4"), _UNPACK_OR_INSTALL),
+    b"snoop\0": _Format(Text("a snoop capture")),
+    b"GMBU": _NETMON,
+    b"RTSS": _NETMON,
+    b"XCP\0": _Format(Text("a NetXray or Sniffer capture")),
+    b"TRSNIFF data": _Format(Text("a DOS Sniffer capture")),
+    b"ObserverPktBuffer": _Format(Text("a Viavi Observer capture")),
+    b"\x7fver": _Format(Text("an OmniPeek or EtherPeek capture")),
+    b"\x05VNF": _Format(Text("a Visual Networks capture")),
+    b"\xaa\xaa\xaa\xaa": _Format(Text("an InfoVista 5View capture")),
+    b"\x01\x10\x4c\x00": _Format(Text("a Novell LANalyzer capture")),
+    b"TR\0d\0\0\0\0": _Format(Text("an HP-UX nettl trace")),
+    b"iptrace ": _Format(Text("an AIX iptrace capture")),
+    b"+---------+---": _Format(Text("a K12 text capture")),
+    b"%PDF": _Format(Text("a PDF document"), _ASK),
+    b"\x89PNG": _Format(Text("a picture"), _ASK),
+    b"\xff\xd8\xff": _Format(Text("a picture"), _ASK),
+    b"\xff\xfe": _Format(Text("UTF-16 text"), _COPY_AS_BINARY),
+    b"\r\n\r\r": _Format(Text("a pcapng file with changed line ends"), _COPY_AS_BINARY),
 }
+_ERF_TYPES = frozenset({2, 11, 16, 20, 27})  # Ethernet, and the metadata that may open a file
+_A_DAY = 86400
+
+
+class ForeignFormatError(InputError):
+    """Neither pcap nor pcapng, though Wireshark may read it."""
+
+    def __init__(self, name: str, window: Window) -> None:
+        self._name, self._format = name, _recognise(window.data)
+        self.window = window
+        self.is_capture = self._format.remedy in (_CONVERT, _UNPACK_OR_INSTALL)
+        self.may_be_capture = self.is_capture or self._format in (_TEXT, _UNKNOWN)
+        super().__init__(self._describe(self._format.remedy))
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[Text]]:
+        return InputError, (self.text,)  # an open stream cannot go to another process
+
+    def despite_wireshark(self, cause: str) -> InputError:
+        """The error once editcap has failed too."""
+        if self._format is _UNKNOWN:
+            return InputError(self._describe(Text("Wireshark cannot read it either")))
+        if not self.is_capture:
+            return InputError(self.text)
+        return InputError(
+            self._describe(Text("Wireshark's editcap cannot convert it: {cause}", cause=cause))
+        )
+
+    def _describe(self, remedy: Text) -> Text:
+        return Text(
+            "{name} is not a pcap or pcapng capture: it is {what}; {remedy}",
+            name=self._name,
+            what=self._format.what,
+            remedy=remedy,
+        )
 
 
 def open_reader(stream: Readable, name: str, first_number: int) -> Reader:
     """A reader for the stream, or an `InputError` that says what the stream is instead."""
+    return reader_for(open_capture(stream, name), name, first_number)
+
+
+def open_capture(stream: Readable, name: str) -> Window:
+    """A window at the start of pcap or pcapng data."""
     try:
         window = open_window(stream)
         magic = window.peek(4)
-        if magic in pcap.MAGICS:
-            return pcap.PcapReader(window, first_number)
-        if magic == pcapng.MAGIC:
-            return pcapng.PcapngReader(window, first_number)
-        raise InputError(_describe_foreign(name, window.data[:512]))
     except DamageError as damage:
-        raise InputError(
-            Text("{name} cannot be read: {reason}", name=name, reason=damage.reason)
-        ) from None
+        raise unreadable(name, damage) from None
+    if not magic:
+        raise InputError(Text("{name} is empty (0 bytes): nothing was saved into it", name=name))
+    if magic == pcapng.MAGIC or (magic in pcap.MAGICS and not _is_old_pcap(window.data)):
+        return window
+    raise ForeignFormatError(name, window)
+
+
+def reader_for(window: Window, name: str, first_number: int) -> Reader:
+    try:
+        if window.peek(4) == pcapng.MAGIC:
+            return pcapng.PcapngReader(window, first_number)
+        return pcap.PcapReader(window, first_number)
+    except DamageError as damage:
+        raise unreadable(name, damage) from None
+
+
+def unreadable(name: str, damage: DamageError) -> InputError:
+    return InputError(Text("{name} cannot be read: {reason}", name=name, reason=damage.reason))
 
 
 def looks_like_capture(magic: bytes) -> bool:
-    return magic in pcap.MAGICS or magic == pcapng.MAGIC or magic.startswith(GZIP_MAGIC)
-
-
-def _describe_foreign(name: str, head: bytes) -> Text:
-    if not head:
-        return Text("{name} is empty (0 bytes): nothing was saved into it", name=name)
-    what, remedy = _recognise(head)
-    return Text(
-        "{name} is not a pcap or pcapng capture: it is {what}; {remedy}",
-        name=name,
-        what=what,
-        remedy=remedy,
+    """Judged by a file's first four bytes or more."""
+    if magic[:4] in pcap.MAGICS or magic.startswith((pcapng.MAGIC, GZIP_MAGIC)):
+        return True
+    return len(magic) >= 4 and any(
+        known.startswith(magic[: len(known)]) and form.remedy in (_CONVERT, _UNPACK_OR_INSTALL)
+        for known, form in _FOREIGN_FORMATS.items()
+        if not known.startswith(b"+")  # a table in a text file begins alike
     )
 
 
-def _recognise(head: bytes) -> tuple[Text, Text]:
-    for magic, description in _FOREIGN_FORMATS.items():
-        if head.startswith(magic):
-            return description
-    if head[257:262] == b"ustar":
-        return Text("a tar archive"), _UNPACK
-    if all(byte >= 0x20 or byte in b"\t\r\n" for byte in head):
-        return Text("text"), _ASK
-    return Text("in an unknown format"), Text("if Wireshark opens it, save it there as pcapng")
+def _recognise(data: bytes) -> _Format:
+    if data[:4] in pcap.MAGICS:
+        return _OLD_PCAP
+    for magic, form in _FOREIGN_FORMATS.items():
+        if data.startswith(magic):
+            return form
+    if data[257:262] == b"ustar":
+        return _Format(Text("a tar archive"), _UNPACK)
+    if all(byte >= 0x20 or byte in b"\t\r\n" for byte in data[:512]):
+        return _TEXT
+    return _Format(Text("an Endace ERF capture")) if _is_erf(data) else _UNKNOWN
+
+
+def _is_erf(data: bytes) -> bool:
+    """It has no magic number, so look for two records in a row."""
+    second = int.from_bytes(data[10:12])
+    return 16 < second <= len(data) - 16 and {data[8] & 0x7F, data[second + 8] & 0x7F} <= _ERF_TYPES
+
+
+def _is_old_pcap(data: bytes) -> bool:
+    """These have pcap's magic number and longer record headers, so the second record is later."""
+    order, _, padding = pcap.MAGICS[data[:4]]
+    record = struct.Struct(order + "IIII" + padding)
+    if len(data) < 24 + record.size:
+        return False
+    first_seconds, _, first_length, _ = record.unpack_from(data, 24)
+
+    def is_record(offset: int) -> bool:
+        if offset + record.size > len(data):
+            return False
+        seconds, _, length, wire_length = record.unpack_from(data, offset)
+        is_near: bool = abs(seconds - first_seconds) < _A_DAY
+        return is_near and 0 < length <= wire_length <= MAX_PACKET_BYTES
+
+    second = 24 + record.size + first_length
+    return not is_record(second) and (is_record(second + 4) or is_record(second + 8))

@@ -3,6 +3,7 @@
 import gzip
 import io
 import zlib
+from collections.abc import Callable
 from typing import Protocol
 
 from analyzer.model.text import Text
@@ -32,6 +33,12 @@ class Window:
         self.data = b""
         self.position = 0
         self.start = 0
+        self._copy: Callable[[bytes], object] | None = None
+
+    def copy_to(self, write: Callable[[bytes], object]) -> None:
+        """Pass on every byte of the stream as it is read. Call it before any is used."""
+        write(self.data)
+        self._copy = write
 
     @property
     def offset(self) -> int:
@@ -51,6 +58,8 @@ class Window:
             return True
         pieces = [self.data[self.position :]]
         while missing > 0 and (piece := self._read()):
+            if self._copy:
+                self._copy(piece)
             pieces.append(piece)
             missing -= len(piece)
         self.start += self.position

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 
+from analyzer.engine.fragments import Reassembler, Unit, is_fragment
 from analyzer.engine.ledger import Ledger
 from analyzer.engine.members import COLD_START_SILENCE
+from analyzer.engine.network import Network
 from analyzer.engine.networks import MAX_NETWORKS, Networks
 from analyzer.engine.options import Options
 from analyzer.engine.quality import Quality, tally_finding
@@ -14,15 +16,16 @@ from analyzer.model.findings import Finding
 from analyzer.model.networks import Wire
 from analyzer.model.packets import Damage, Drops, FileStart, Interface, Item, Packet, Tick
 from analyzer.model.results import Analysis
-from analyzer.model.text import counted
+from analyzer.model.text import Text, counted
 from analyzer.model.units import SECOND
 from analyzer.rules.diagnosis import diagnose
 from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
 from dissectors.flnet.header import HEADER_SIZE
-from dissectors.inet import Envelope, decode_arp, open_envelope
+from dissectors.inet import Envelope, decode_arp, ip_text, open_envelope
 from dissectors.traffic import traffic_name
 
 MAX_CACHED_SHAPES = 8192
+_MAX_SENDERS = 4096
 _PAUSE_BETWEEN_CAPTURES = 3 * SECOND
 _PLAIN_ETHERNET = key_reader(14, 42)
 
@@ -40,6 +43,9 @@ class Engine:
         self._last_foreign: dict[int, int] = {}
         """By interface: proof that the capture ran on, even if FL-net stopped."""
         self._at_file_start = False
+        self._fragments = Reassembler()
+        self._senders: dict[tuple[int, bytes], Network] = {}
+        """By interface and IP address, of a node or of a tunnel: whose fragments matter."""
 
     def feed(self, item: Item) -> None:
         """Take a batch of packets, or a notice about the capture."""
@@ -56,10 +62,16 @@ class Engine:
             if self._at_file_start:
                 self._cross_file_boundary(item[0][1])
             self._quality.add_packets(item)
-            self._feed_packets(item)
+            if self._fragments.is_waiting:
+                self._feed_units(self._fragments.feed(item))
+            else:
+                self._feed_packets(item)
 
     def advance(self, time_ns: int) -> None:
         """No packet has arrived up to this capture time: let the timers run."""
+        self._feed_units(self._fragments.advance(time_ns))
+        if self._fragments.is_waiting:
+            return  # the packets that it holds back have arrived
         for network in self._networks:
             network.advance(time_ns)
         self._networks.check_strays(time_ns)
@@ -69,6 +81,7 @@ class Engine:
         networks = tuple(summarize(network) for network in self._networks)
         frames = sum(network.frames for network in networks) + self._quality.unfollowed.count
         unsettled = [frame - 1 for network in self._networks for frame in network.open_frames()]
+        unsettled += [frame - 1 for frame in self._fragments.open_frames()]
         capture = self._quality.report(frames, min(unsettled, default=self._quality.last_frame))
         findings = self._findings()
         return Analysis(capture, networks, findings, diagnose(capture, networks, findings))
@@ -79,7 +92,7 @@ class Engine:
             network.finish()
         return self.snapshot()
 
-    def _feed_packets(self, packets: list[Packet]) -> None:
+    def _feed_packets(self, packets: list[Packet], cuts_are_known: bool = False) -> None:
         interface: Interface | None = None
         shapes: _Shapes = {}
         size, read_key, read_variables = _PLAIN_ETHERNET
@@ -91,18 +104,56 @@ class Engine:
             # A key holds every header up to FL-net's, so a hit proves that the offsets were right.
             shape = shapes.get(read_key(data)) if len(data) >= size else None
             if shape is None:
-                found = self._dissect(packet, shapes)
+                envelope = open_envelope(interface.link_type, data)
+                if is_fragment(envelope):  # never cached, so whole packets pay nothing for this
+                    self._feed_units(self._fragments.feed(packets[packets.index(packet) :]))
+                    return
+                found = self._dissect(packet, envelope, shapes)
                 if found is None:
                     continue
                 shape, (size, read_key, read_variables) = found
-            if len(data) < shape.end and not shape.frame.ip.fragmented:
+            if len(data) < shape.end and not cuts_are_known:
                 self._quality.add_cut(packet)
             ip_id, seq, rct = read_variables(data)
             shape.network.receive(shape, packet, ip_id, seq, rct)
 
-    def _dissect(self, packet: Packet, shapes: _Shapes) -> tuple[Shape, KeyReader] | None:
+    def _feed_units(self, units: list[Unit]) -> None:
+        for unit in units:
+            if not unit.parts:
+                self._feed_packets([unit.packet])
+            elif unit.speaks:
+                self._feed_datagram(unit)
+
+    def _feed_datagram(self, unit: Unit) -> None:
+        packet = unit.joined or unit.packet
+        envelope = open_envelope(packet[2].link_type, packet[3])
+        is_frame = unit.joined is not None and find_frame(envelope, packet[3]) is not None
+        if is_frame:
+            self._feed_packets([packet], cuts_are_known=not unit.is_whole)
+        may_be_frame = is_frame or unit.joined is None
+        is_gap = may_be_frame and unit.is_lost and self._report_lost_fragment(unit)
+        if not (is_frame or is_gap):
+            for part in unit.parts:
+                self._add_foreign(envelope, part)
+
+    def _report_lost_fragment(self, unit: Unit) -> bool:
+        """Whether the nodes lost it too, we cannot tell. So it casts doubt and blames nobody."""
+        number, time, interface, data, _, _ = unit.packet
+        ip = open_envelope(interface.link_type, data).ip
+        network = self._senders.get((interface.index, ip.src)) if ip else None
+        if ip and network:
+            evidence = Text(
+                "An IP fragment from {address} is missing. A capture filter on UDP ports drops "
+                "every fragment but the first.",
+                address=ip_text(ip.src),
+            )
+            network.report.gap(evidence, Mark(number, time))
+        return network is not None
+
+    def _dissect(
+        self, packet: Packet, envelope: Envelope, shapes: _Shapes
+    ) -> tuple[Shape, KeyReader] | None:
         data = packet[3]
-        envelope = open_envelope(packet[2].link_type, data)
         frame = find_frame(envelope, data)
         if frame is None:
             self._add_foreign(envelope, packet)
@@ -110,7 +161,7 @@ class Engine:
         if frame.header is None:
             self._add_headless(frame, packet)
             return None
-        reader = key_reader(frame.link.end, frame.start)
+        reader = key_reader(frame.link.end, frame.start, frame.link.changing)
         key = reader.key(data)
         if key not in shapes:
             network = self._networks.of(frame, packet)
@@ -118,8 +169,16 @@ class Engine:
                 self._quality.unfollowed.add(packet[0], packet[1])
                 return None
             self._make_room()
+            self._note_senders(frame, network)
             shapes[key] = Shape(network, frame, frame.header)
         return shapes[key], reader
+
+    def _note_senders(self, frame: Frame, network: Network) -> None:
+        if len(self._senders) >= _MAX_SENDERS:
+            self._senders.clear()
+        self._senders[network.interface.index, frame.ip.src] = network
+        if frame.link.tunnel:
+            self._senders[network.interface.index, frame.link.tunnel.src] = network
 
     def _make_room(self) -> None:
         self._shape_count += 1
@@ -156,6 +215,7 @@ class Engine:
                 network.start_afresh()
 
     def _end_capture(self) -> None:
+        self._feed_units(self._fragments.finish())
         for network in self._networks:
             ran_until = self._last_foreign.get(network.key.wire.interface, 0)
             if ran_until - network.clock.now > COLD_START_SILENCE:

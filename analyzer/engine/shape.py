@@ -1,7 +1,8 @@
 """A frame's decoded and checked headers, shared by all frames that look alike.
 
 A node's headers barely change from turn to turn. Leaving out the IP id, the checksums, SEQ and
-RCT, the bytes up to the end of the FL-net header are the key of a cache of shapes.
+RCT, the bytes up to the end of the FL-net header are the key of a cache of shapes. The counters
+and timestamps of a tunnel are left out likewise.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from dissectors.flnet.codes import Kind, kind_of
 from dissectors.flnet.frame import Frame, declared_bytes
 from dissectors.flnet.header import EVERYONE, FIELD_BY_NAME, HEADER_SIZE, NODE_NUMBERS, Header
 from dissectors.inet import IP_CHECKSUM_OFFSET, IP_ID_OFFSET, UDP_CHECKSUM_OFFSET, UDP_HEADER_SIZE
+from dissectors.link import Span
 
 if TYPE_CHECKING:
     from analyzer.engine.network import Network
@@ -85,9 +87,10 @@ class KeyReader(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def key_reader(ip_start: int, frame_start: int) -> KeyReader:
+def key_reader(ip_start: int, frame_start: int, outer: tuple[Span, ...] = ()) -> KeyReader:
     seq, rct = FIELD_BY_NAME["seq"], FIELD_BY_NAME["rct"]
     changing = (  # offset, size, and the struct code of those that the trackers read
+        *((offset, size, None) for offset, size in outer),
         (ip_start + IP_ID_OFFSET, 2, "H"),
         (ip_start + IP_CHECKSUM_OFFSET, 2, None),
         (frame_start - UDP_HEADER_SIZE + UDP_CHECKSUM_OFFSET, 2, None),
