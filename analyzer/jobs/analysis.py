@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain
 
 from analyzer.capture.files import CaptureFiles, PathName
+from analyzer.capture.from_pyshark import is_from_pyshark, read_pyshark
 from analyzer.engine.engine import Engine
 from analyzer.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
 from analyzer.model.packets import Item
@@ -27,7 +28,7 @@ def analyze(
     vendors: Mapping[int, str] | None = None,
     response_timeout: float = DEFAULT_RESPONSE_TIMEOUT / SECOND,
 ) -> Analysis:
-    """Analyze a capture file, several files, or Scapy packets. Nothing is transmitted.
+    """Analyze a capture file, several files, Scapy packets or a pyshark capture. Nothing is sent.
 
     `network` keeps one network of the result, `vendors` names the makers of nodes, as in
     `{7: "sharp"}`, and `response_timeout` is in seconds.
@@ -69,12 +70,18 @@ def capture_warnings(analysis: Analysis, also: tuple[str, ...] = ()) -> Iterator
 def _items_of(source: PathName | Iterable[object]) -> Iterable[Item]:
     if isinstance(source, str | os.PathLike):
         return CaptureFiles([source])
+    if is_from_pyshark(source):
+        from analyzer.jobs.wireshark.pyshark_source import items_of_capture
+
+        return items_of_capture(source)
     members: Iterator[object] = iter(source)
     first = next(members, None)
     if first is None:
         return ()
     if isinstance(first, str | os.PathLike):
         return CaptureFiles([first, *map(str, members)])
+    if is_from_pyshark(first):
+        return read_pyshark(chain([first], members))
     from analyzer.capture.from_scapy import read_scapy  # Scapy takes half a second to import
 
     return read_scapy(chain([first], members))

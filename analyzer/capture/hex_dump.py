@@ -1,0 +1,109 @@
+"""Bytes out of pasted text: plain hex, C arrays, and the dumps of Wireshark, tcpdump and xxd."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from analyzer.model.errors import InputError
+from analyzer.model.text import Text
+
+MAX_CHARACTERS = 4 * 1024 * 1024
+_MAX_ROW_BYTES = 2048
+
+_OFFSET = re.compile(r"\s*(?:0x)?([0-9a-f]{2,8})h?(:\s+|:(?=\S\S\s)|\s+)(.*)", re.IGNORECASE)
+_GROUP = r"(?:(?:0x|\\x)?(?:[0-9a-f]{2})+h?|0x[0-9a-f]\b)"
+_ONLY_HEX = re.compile(rf"(?>[\s,;:|\-\"'{{}}\[\]]|{_GROUP})*+", re.IGNORECASE)
+_LEADING_GROUPS = re.compile(r"(?:[0-9a-f]{2})+(?=\s|-|$)", re.IGNORECASE)
+_DIGITS = re.compile(r"(?:0x)?([0-9a-f]+)", re.IGNORECASE)
+_END_OF_LABEL = re.compile(r"[:>\]](?:\s|$)|=")
+_C_SYNTAX = re.compile(r"/\*.*?(?:\*/|$)|//.*|#.*|^[^=]*\]\s*=|^\s*b(?=['\"])")
+
+
+class _Row(NamedTuple):
+    offset: int
+    rest: str
+
+
+def ways_to_read(text: str) -> list[list[bytes]]:
+    """Lists of packets. In a dump, offsets part them; else lines, blank lines, or nothing."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(Text("the text is over 4 MiB: text2pcap turns a long dump into a capture"))
+    lines = unicodedata.normalize("NFKC", text).replace("\ufeff", "").splitlines()
+    ways = [list(_dumps(lines))] if _has_offsets(lines) else _plain(lines)
+    if not any(ways[0]):
+        raise InputError(Text("the text holds no bytes in hex, such as 46 41 43 4e"))
+    return [[packet for packet in way if packet] for way in ways]
+
+
+def _row(line: str) -> _Row | None:
+    match = _OFFSET.fullmatch(line)
+    if match is None or (len(match[1]) < 4 and ":" not in match[2]):
+        return None
+    return _Row(int(match[1], 16), match[3]) if _LEADING_GROUPS.match(match[3]) else None
+
+
+def _has_offsets(lines: list[str]) -> bool:
+    """Hex in groups of two bytes looks alike, so the second offset must count the first row."""
+    rows = [row for row in map(_row, lines) if row]
+    if not rows or rows[0].offset:
+        return False
+    return len(rows) == 1 or 8 <= rows[1].offset <= len(_row_bytes(rows[0].rest, None))
+
+
+def _dumps(lines: list[str]) -> Iterator[bytes]:
+    rows = [(number, row) for number, line in enumerate(lines, 1) if (row := _row(line))]
+    packet = bytearray()
+    for index, (number, row) in enumerate(rows):
+        if row.offset == 0:
+            yield bytes(packet)
+            packet.clear()
+        if row.offset != len(packet):
+            raise InputError(
+                Text(
+                    "line {line} has the offset {offset:#x}, but {size:#x} bytes come before it",
+                    line=number,
+                    offset=row.offset,
+                    size=len(packet),
+                )
+            )
+        following = rows[index + 1][1].offset if index + 1 < len(rows) else 0
+        packet += _row_bytes(row.rest, following - row.offset if following > row.offset else None)
+    yield bytes(packet)
+
+
+def _row_bytes(rest: str, size: int | None) -> bytes:
+    """The column of characters may look like hex. The next offset, or else its match, ends it."""
+    data, position = b"", 0
+    while len(data) < _MAX_ROW_BYTES and (match := _LEADING_GROUPS.match(rest, position)):
+        data += bytes.fromhex(match[0])
+        after = rest[match.end() :]
+        if size is None and after.startswith("  ") and _spells(after, data):
+            break
+        position = len(rest) - len(after.lstrip(" \t-"))
+    return data[:size]
+
+
+def _spells(column: str, data: bytes) -> bool:
+    letters = "".join(chr(byte) if 0x20 < byte < 0x7F else "." for byte in data if byte != 0x20)
+    return "".join(column.split()).strip("|").replace("·", ".") == letters.strip("|")
+
+
+def _plain(lines: list[str]) -> list[list[bytes]]:
+    rows = [_line_bytes(_C_SYNTAX.sub("", line), number) for number, line in enumerate(lines, 1)]
+    return [rows, [b"".join(group) for _, group in groupby(rows, key=bool)], [b"".join(rows)]]
+
+
+def _line_bytes(line: str, number: int) -> bytes:
+    if not _ONLY_HEX.fullmatch(line):
+        # A log puts a time or a label before its bytes.
+        line = _END_OF_LABEL.split(line)[-1]
+        if not _ONLY_HEX.fullmatch(line):
+            wrong = next((word for word in line.split() if not _ONLY_HEX.fullmatch(word)), line)
+            raise InputError(
+                Text(
+                    "line {line}: '{word}' is not whole bytes in hex", line=number, word=wrong[:20]
+                )
+            )
+    return b"".join(bytes.fromhex(digits.zfill(2)) for digits in _DIGITS.findall(line))

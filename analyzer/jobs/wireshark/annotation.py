@@ -1,0 +1,217 @@
+"""Writes a capture again, with each occurrence as a packet comment for Wireshark."""
+
+import os
+import sqlite3
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
+from datetime import tzinfo
+from pathlib import Path
+from typing import BinaryIO
+
+from analyzer.capture.comments import copy_with_comments, is_annotated_copy
+from analyzer.capture.files import STANDARD_INPUT, CaptureFiles
+from analyzer.engine.losses import Losses
+from analyzer.engine.options import Options
+from analyzer.model.errors import InputError
+from analyzer.model.findings import Finding, Occurrence
+from analyzer.model.packets import Drops, FileStart, Item
+from analyzer.model.results import Analysis
+from analyzer.model.text import Text, counted
+from analyzer.model.units import END_OF_TIME
+from analyzer.rules.catalogue import RULES
+
+_NEAR_A_LOSS = Text("The capture lost frames within 60 s of this, and a lost frame looks the same.")
+
+_Row = tuple[int, int, str, str | None, int | None, str, str | None]
+
+
+@contextmanager
+def annotating(captures: Sequence[str], path: Path, zone: tzinfo | None) -> Iterator["Annotation"]:
+    """Refuses an unusable `path` at once. An earlier file stays until the new one is whole."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".flnet-{os.getpid()}.annotated")
+    with ExitStack() as stack:
+        with _blaming(path):
+            _refuse_precious(path, captures)
+            stack.callback(draft.unlink, missing_ok=True)
+            out = stack.enter_context(draft.open("wb"))
+        spool = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="flnet-")))
+        # An unnamed database is a temporary file: there may be millions of occurrences.
+        database = stack.enter_context(closing(sqlite3.connect("", check_same_thread=False)))
+        annotation = Annotation(_WatchedFiles(captures, spool), out, path, database, zone)
+        yield annotation
+        if annotation.is_written:
+            with _blaming(path):
+                out.close()
+                draft.replace(target)
+
+
+class _WatchedFiles(CaptureFiles):
+    def __init__(self, captures: Sequence[str], spool: Path) -> None:
+        super().__init__(captures, spool)
+        self.first_numbers: list[int] = []
+        self.drops = Losses()
+
+    def __iter__(self) -> Iterator[Item]:
+        file_began = last_time = 0
+        for item in super().__iter__():
+            if isinstance(item, FileStart):
+                self.first_numbers.append(item.first_number)
+                file_began = last_time = 0
+            elif isinstance(item, Drops):
+                self.drops.add(item.start_ns or file_began, item.end_ns or last_time or END_OF_TIME)
+            elif isinstance(item, list) and item:
+                file_began, last_time = file_began or item[0][1], item[-1][1]
+            yield item
+
+
+class Annotation:
+    """Run `files` through an engine that has the `listening` options, then call `write`."""
+
+    def __init__(
+        self,
+        files: _WatchedFiles,
+        out: BinaryIO,
+        path: Path,
+        database: sqlite3.Connection,
+        zone: tzinfo | None,
+    ) -> None:
+        self.files = files
+        self.is_written = False
+        self._out, self._path, self._database, self._zone = out, path, database, zone
+        self._gaps = Losses()
+        self._heard: set[tuple[str, str | None, int | None]] = set()
+        database.execute("CREATE TABLE heard (frame, time, rule, network, node, evidence, doubt)")
+
+    def listening(self, options: Options) -> Options:
+        def hear(occurrence: Occurrence) -> None:
+            self._keep(occurrence)
+            if options.on_occurrence:
+                options.on_occurrence(occurrence)
+
+        return replace(options, on_occurrence=hear)
+
+    def write(self, analysis: Analysis) -> Text:
+        """Comments on what `analysis` holds, which may be one network. Returns what to tell."""
+        for finding in analysis.findings:
+            if _key(finding) not in self._heard:  # a rule that only counts has no occurrences
+                first = finding.first_frame, finding.first_time_ns
+                self._keep(Occurrence(*_key(finding), *first, finding.evidence))
+        comments = _Comments(self._comments(analysis))
+        # An interrupted run is copied only as far as it was analyzed.
+        last = analysis.capture.last_frame if analysis.capture.interrupted else END_OF_TIME
+        unplaced = 0
+        with _blaming(self._path):
+            for path, first_number in zip(
+                self.files.plain_paths, self.files.first_numbers, strict=False
+            ):
+                comments.before = first_number - 1
+                unplaced += copy_with_comments(path, self._out, comments.of, last - comments.before)
+        self.is_written = True
+        count = counted(comments.count - unplaced, "1 comment", "{count:,} comments")
+        if unplaced:
+            return Text(
+                "{path} has {comments}; {unplaced:,} more are on packets that cannot hold one.",
+                path=self._path,
+                comments=count,
+                unplaced=unplaced,
+            )
+        return Text(
+            "{path} has {comments}. In Wireshark, the filter frame.comment finds them.",
+            path=self._path,
+            comments=count,
+        )
+
+    def _keep(self, each: Occurrence) -> None:
+        self._heard.add(_key(each))
+        if each.rule == "capture.gap":
+            self._gaps.add(each.time_ns, each.time_ns)
+        doubt = each.doubt.render(self._zone) if each.doubt else None
+        row = (
+            each.frame,
+            each.time_ns,
+            *_key(each),
+            each.evidence.render(self._zone),
+        )
+        self._database.execute("INSERT INTO heard VALUES (?, ?, ?, ?, ?, ?, ?)", (*row, doubt))
+
+    def _comments(self, analysis: Analysis) -> Iterator[tuple[int, str]]:
+        findings = {_key(finding): finding for finding in analysis.findings}
+        rows: Iterable[_Row] = self._database.execute("SELECT * FROM heard ORDER BY frame, rowid")
+        for frame, time, rule, network, node, evidence, doubt in rows:
+            if finding := findings.get((rule, network, node)):
+                # One occurrence may be doubtful, though another makes the finding firm.
+                is_near_loss = self._gaps.cover(time) or self.files.drops.cover(time)
+                why = doubt or finding.doubt
+                if not why and is_near_loss and RULES[rule].rests_on_absence:
+                    why = _NEAR_A_LOSS
+                yield frame, _comment(finding, evidence, why).render(self._zone)
+
+
+class _Comments:
+    """Hands out comments in order. One whose frame is no packet goes to the next packet."""
+
+    def __init__(self, comments: Iterator[tuple[int, str]]) -> None:
+        self._comments = comments
+        self._next = next(comments, None)
+        self.before = 0
+        """How many frames the earlier files have."""
+        self.count = 0
+
+    def of(self, number_in_file: int) -> list[str]:
+        texts = []
+        while self._next is not None and self._next[0] <= self.before + number_in_file:
+            texts.append(self._next[1])
+            self._next = next(self._comments, None)
+        self.count += len(texts)
+        return texts
+
+
+def _key(each: Finding | Occurrence) -> tuple[str, str | None, int | None]:
+    return each.rule, each.network, each.node
+
+
+def _comment(finding: Finding, evidence: str, doubt: Text | str | None) -> Text:
+    values = {
+        "rule": finding.rule,
+        "severity": finding.severity.value,
+        "title": RULES[finding.rule].headline(finding.node),
+        "evidence": evidence,
+    }
+    if doubt is None:
+        return Text("flnet {rule} ({severity}): {title}. {evidence}", **values)
+    return Text(
+        "flnet {rule} (doubtful {severity}): {title}. {evidence} {doubt}", doubt=doubt, **values
+    )
+
+
+def _refuse_precious(path: Path, captures: Sequence[str]) -> None:
+    if str(path) == "-" or (path.exists() and not path.is_file()):
+        raise InputError(Text("--annotate needs the name of a file, such as annotated.pcapng"))
+    if path.suffix.lower() in (".pcap", ".cap", ".gz") and not path.exists():
+        raise InputError(Text("only pcapng can hold comments: end the name in .pcapng"))
+    if not path.exists():
+        return
+    for name in captures:
+        with suppress(OSError):
+            source = os.fstat(0) if name == STANDARD_INPUT else Path(name).stat()
+            if os.path.samestat(source, path.stat()):
+                raise InputError(
+                    Text("{path} is the capture that is being read: choose another name", path=path)
+                )
+    if path.stat().st_size and not is_annotated_copy(path):
+        raise InputError(
+            Text("--annotate would overwrite {path}: choose another name, or delete it", path=path)
+        )
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            Text("cannot write {path}: {cause}", path=path, cause=error.strerror)
+        ) from None
