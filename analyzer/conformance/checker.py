@@ -1,7 +1,7 @@
 """Listens to the engine during a run, and then gives the verdict."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 from analyzer.conformance.consistency.watch import Consistency
@@ -12,7 +12,7 @@ from analyzer.conformance.plan.comparison import compare
 from analyzer.conformance.plan.sheet import Plan
 from analyzer.conformance.results import CheckReport, Device, Margins
 from analyzer.conformance.verdict import conclude
-from analyzer.model.findings import Finding, Place
+from analyzer.model.findings import Finding, Occurrence, Place
 from analyzer.model.packets import FileStart, Item
 from analyzer.model.results import Analysis, NetworkReport, NodeReport
 from analyzer.model.transactions import Transaction
@@ -24,8 +24,8 @@ _ByNode = defaultdict[tuple[str | None, int | None], dict[str, Finding]]
 
 
 class Checker:
-    def __init__(self) -> None:
-        self._consistency = Consistency()
+    def __init__(self, on_breach: Callable[[Occurrence], None] | None = None) -> None:
+        self._consistency = Consistency(on_breach)
         self._services = ServiceTally()
         self._files: list[FileStart] = []
         self._last_time: int | None = None

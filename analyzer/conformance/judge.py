@@ -15,6 +15,11 @@ _CAPTURE_AGAIN = Text(
     "computer. A real fault will show again."
 )
 _ASK_TEST_HOUSE = Text("Compare these frames with the standard, or ask the test house.")
+_TO_SETTLE_DOUBT = {
+    "consistency.parameters": _ASK_TEST_HOUSE,
+    "consistency.profile": _ASK_TEST_HOUSE,
+    "consistency.write": CRITERIA["consistency.write"].how,
+}
 
 
 def judge_node(
@@ -59,8 +64,7 @@ def _why_open(
         reason = Text("This contradicts only a fact that we cannot confirm from a manual.")
         return reason, _ASK_TEST_HOUSE
     if finding.doubt is not None:
-        is_about_meaning = rule.id.startswith("consistency.") and not rule.rests_on_absence
-        return finding.doubt, _ASK_TEST_HOUSE if is_about_meaning else _CAPTURE_AGAIN
+        return finding.doubt, _TO_SETTLE_DOUBT.get(rule.id, _CAPTURE_AGAIN)
     if finding.severity is not Severity.ERROR:
         reason = Text("The manuals set no firm limit here, so we cannot call it a failure.")
         return reason, rule.advice

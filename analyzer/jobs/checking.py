@@ -12,7 +12,7 @@ from analyzer.model.results import Analysis
 
 def run_checks(items: Iterable[Item], options: Options) -> tuple[Analysis, Checker]:
     """The checker's `finish` takes the analysis, narrowed as the caller likes, to a verdict."""
-    checker = Checker()
+    checker = Checker(options.on_occurrence)
 
     def watched() -> Iterator[Item]:
         for item in items:

@@ -8,7 +8,7 @@ from analyzer.model.turns import TurnRecord
 from analyzer.report.exhibits import TokenPath
 from analyzer.rules.catalogue import RULES
 
-_TURNS_EITHER_SIDE = 4
+_TURNS_EITHER_SIDE = 3
 _REMEMBERED_TURNS = 8192  # some verdicts come seconds after their frame
 _MAX_FINDINGS = 2048
 

@@ -64,9 +64,9 @@ def _write_network(
         return
     page.heading(wording.rules_title(network, devices))
     results = [result for device in devices for result in device.results]
-    _write_lines(page, wording.result_lines(results))
     if len(devices) > 1:
         page.paragraph(wording.TOTALS_HINT)
+    _write_lines(page, wording.result_lines(results))
     page.heading(Text("Behaviour"))
     _write_lines(page, wording.behaviour_lines(devices), passed=Text("seen"))
     page.heading(Text("Services"))

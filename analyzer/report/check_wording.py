@@ -31,7 +31,7 @@ STATUS_WORDS = {
     Status.NOT_EXERCISED: Text("not exercised"),
 }
 TOTALS_HINT = Text(
-    "A line that names no nodes holds for all. Counts are totals; --node N shows one device."
+    "Each line is about all these nodes, or those that it names. --node N shows one device."
 )
 SERVICE_HEADERS = (Text("Service"), Text("As server"), Text("As client"))
 MARGIN_HEADERS = (

@@ -5,6 +5,7 @@ anything else about a node is passed on, the responses that have arrived by then
 """
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 
 from analyzer.conformance.consistency import writes
@@ -38,8 +39,8 @@ class _Node:
 
 
 class Consistency:
-    def __init__(self) -> None:
-        self._ledger = Ledger(None)
+    def __init__(self, on_breach: Callable[[Occurrence], None] | None = None) -> None:
+        self._ledger = Ledger(on_breach)
         self._networks: dict[str, dict[int, _Node]] = {}
 
     def on_transaction(self, transaction: Transaction) -> None:
@@ -130,12 +131,11 @@ def _with_doubt_from_loss(finding: Finding, analysis: Analysis) -> Finding:
     if finding.rule != writes.RULE or finding.doubtful:
         return finding
     for loss in analysis.findings:
-        is_near = (
-            loss.first_time_ns - DOUBT_MARGIN <= finding.first_time_ns
-            and finding.last_time_ns <= loss.last_time_ns + DOUBT_MARGIN
-        )
+        is_later = loss.last_time_ns >= finding.first_time_ns - DOUBT_MARGIN
         is_gap = loss.rule in ("capture.gap", "capture.no-unicast")
-        if loss.rule == "capture.drops" or (is_gap and is_near and loss.network == finding.network):
+        if loss.rule == "capture.drops" or (
+            is_gap and is_later and loss.network == finding.network
+        ):
             doubt = Text("The capture lacks frames, and one of them may be a later write.")
             return replace(finding, doubt=doubt)
     return finding

@@ -1,6 +1,7 @@
 """The rows of a plan that describes a captured ring, as the baseline for later captures."""
 
 from analyzer.model.errors import InputError
+from analyzer.model.memory import Area
 from analyzer.model.results import Analysis
 from analyzer.model.text import Text
 
@@ -20,10 +21,14 @@ def baseline_rows(analysis: Analysis) -> list[dict[str, object]]:
         )
     rows = [
         (
-            *(node.node, node.name, node.area1.label(1), node.area2.label(2)),
+            *(node.node, node.name, _cell(node.area1, 1), _cell(node.area2, 2)),
             *(node.tw_ms, node.mft_ms, node.vendor, node.mac),
         )
         for node in rings[0].nodes
         if node.in_ring
     ]
     return [dict(zip(COLUMNS, row, strict=True)) for row in rows]
+
+
+def _cell(area: Area, number: int) -> str:
+    return area.label(number) if area.size else ""  # a dash would start a formula

@@ -1,5 +1,6 @@
 """The allocation plan, read from a sheet."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,8 @@ from analyzer.model.memory import Area
 from analyzer.model.text import Text
 from analyzer.query.spelling import fold
 from analyzer.query.spreadsheet import Column, Row, file_error, read_sheet
+
+_EXCEL_ERROR = re.compile(r"#(?:[a-z/0]+[!?]|n/a)|##+")
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,8 @@ def load_plan(path: Path | str) -> Plan:
 class _RowReader:
     def __init__(self, fields: dict[str, Title], rows: tuple[Row, ...]) -> None:
         self._fields = fields
+        # Among plain numbers, #5 is a row that was commented out.
+        self._numbers_have_marks = not any(row.cells[NODE.name][:1].isdigit() for row in rows)
         self._counts_tenths = any(cells.counts_tenths(self._cell(row, "mft")) for row in rows)
         self._has_hex_sizes = {
             area: any(cells.is_marked_hex(self._cell(row, f"size{area}")) for row in rows)
@@ -76,8 +81,8 @@ class _RowReader:
     def is_about_a_node(self, row: Row) -> bool:
         """A heading has no node and no areas. A line that starts with # is a remark."""
         node = fold(row.cells[NODE.name])
-        if node.startswith("#"):
-            return node[1:].strip().isdigit()
+        if node.startswith("#") and not _EXCEL_ERROR.fullmatch(node):
+            return self._numbers_have_marks and node[1:].strip().isdigit()
         if not node and fold(self._cell(row, "name")).startswith("#"):
             return False
         return bool(node) or any(self._cell(row, field) for field in self._fields.keys() - {"name"})

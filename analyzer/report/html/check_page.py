@@ -73,9 +73,9 @@ def _network(
     has_several = len(devices) > 1
     results = [result for device in devices for result in device.results]
     yield Heading(wording.rules_title(network, devices))
-    yield _table(Text("Rule"), wording.result_lines(results), has_several)
     if has_several:
         yield Remark(wording.TOTALS_HINT)
+    yield _table(Text("Rule"), wording.result_lines(results), has_several)
     yield Heading(Text("Behaviour"), 3)
     yield _table(Text("Behaviour"), wording.behaviour_lines(devices), has_several, Text("seen"))
     yield Heading(Text("Services"), 3)
@@ -85,7 +85,7 @@ def _network(
     yield from map(Remark, wording.service_remarks(devices))
     if margins := wording.margin_rows(devices):
         yield Heading(Text("Margins"), 3)
-        rows = [[Cell(text, "number") for text in row] for row in margins]
+        rows = [[_margin(text) for text in row] for row in margins]
         yield Table([Cell(title, "number") for title in wording.MARGIN_HEADERS], rows)
         yield from map(Remark, wording.margin_remarks(report, devices))
     marked = [result.finding for result in results if result.finding]
@@ -95,14 +95,23 @@ def _network(
             yield from figures
 
 
+def _margin(text: str) -> Cell:
+    is_over_limit = text.startswith("-") and text != "-"
+    return Cell(text, "number open" if is_over_limit else "number")
+
+
 def _table(
     title: Text, lines: Iterable[Line], with_nodes: bool, passed: Text | None = None
 ) -> Table:
     words = {**wording.STATUS_WORDS, Status.PASS: passed or wording.STATUS_WORDS[Status.PASS]}
     detail = Text("Evidence, or how to exercise it")
     table = [[Cell(title), Cell(Text("Result")), Cell(Text("Nodes")), Cell(detail)]]
+    previous: Text | str = ""
     for line in lines:
         subject = Cell(line.subject, "code" if isinstance(line.subject, str) else "short")
+        if line.subject == previous:
+            subject = Cell()
+        previous = line.subject
         status = Cell(words[line.status], _TONES[line.status])
         nodes = Cell(line.nodes or Text("all"), "short" if len(str(line.nodes)) < 20 else "")
         table.append([subject, status, nodes, Cell(line.detail)])

@@ -15,7 +15,7 @@ def with_path(card: Card, finding: Finding | None, exhibits: Exhibits) -> Card:
     if finding is None or path is None:
         return card
     caption = Text(
-        "The token's path round frame {frame}. Each box is a turn, with its frames.",
+        "The token's path round frame {frame}. A solid box is a turn, with its frames.",
         frame=path.frame,
     )
     return replace(card, path_caption=caption, path=list(_steps(path, finding.node)))
@@ -36,7 +36,7 @@ def _steps(path: TokenPath, node: int | None) -> Iterator[Step]:
             is_silent_one = not is_marked and turn.target == node and _holds(following, path.frame)
             is_marked |= is_silent_one
             tone = "lost here" if is_silent_one else "lost"
-            yield Step(_name(turn.target), Text("no token next"), tone)
+            yield Step(_name(turn.target), Text("passed none"), tone)
     if not is_marked:
         yield _marker(path.frame, node)
 
@@ -46,8 +46,8 @@ def _holds(turn: TurnRecord, frame: int) -> bool:
 
 
 def _marker(frame: int, node: int | None) -> Step:
-    title = Text("Here") if node is None else Text("Here: node {node}", node=node)
-    return Step(title, str(frame), "here")
+    title = Text("Here") if node is None else _name(node)
+    return Step(title, Text("frame {frame}", frame=frame), "lost here")
 
 
 def _name(node: int) -> Text:

@@ -1,0 +1,104 @@
+from dataclasses import replace
+
+import pytest
+
+from analyzer.conformance.judge import judge_node
+from analyzer.conformance.verdict import name_nodes
+from analyzer.model.findings import Finding
+from analyzer.model.text import Text
+from analyzer.rules.catalogue import RULES
+from analyzer.simulator import Fault, Observer, Service, Traffic, uniform_nodes
+from tests.analyzer.conformance.bench import check, result_of, ring
+
+
+def statuses(*rules, doubt=None):
+    findings = {
+        rule: Finding(rule, RULES[rule].severity, "n", 3, 1, 9, 9, 0, 0, (9,), Text("Seen."), doubt)
+        for rule in rules
+    }
+    results = judge_node("n", 3, None, findings, True)
+    return {each.rule: each.status for each in results if each.status != "not-exercised"}
+
+
+def test_only_a_firm_error_fails():
+    assert statuses("token.skip") == {"token.skip": "fail"}
+    assert statuses("token.skip", doubt=Text("Lost.")) == {"token.skip": "inconclusive"}
+    assert statuses("join.timing") == {"join.timing": "inconclusive"}
+    assert statuses("token.timeout", "memory.overlap") == {}
+
+
+def test_a_twin_may_be_the_one_at_fault():
+    assert statuses("token.skip", "node.duplicate") == {"token.skip": "inconclusive"}
+
+
+def test_notes_on_unconfirmed_facts_leave_the_related_rules_open():
+    assert statuses("cyclic.surplus") == {"cyclic.size": "inconclusive"}
+    assert statuses("cyclic.numbering") == dict.fromkeys(
+        ("cyclic.count", "cyclic.order", "cyclic.incomplete"), "inconclusive"
+    )
+    assert statuses("cyclic.surplus", "cyclic.size") == {"cyclic.size": "fail"}
+
+
+def test_a_pass_says_how_much_it_rests_on():
+    report = check(ring(nodes=uniform_nodes(3, area2=600)))
+    turns = report.analysis.networks[0].nodes[1].tokens
+    whole = result_of(report, "cyclic.incomplete", 2)
+    assert (whole.status, str(whole.observed)) == ("pass", f"{turns} split turns, all whole.")
+
+
+@pytest.mark.parametrize(
+    ("scenario", "rule", "advice"),
+    [
+        (ring(), "cyclic.order", "over 512 words"),
+        (ring(count=2), "token.skip", "three nodes"),
+        (ring(nodes=uniform_nodes(3)), "token.interval", "MFT"),
+        (
+            ring(nodes=uniform_nodes(3, tw=10), observer=Observer(clock_tick=0.016)),
+            "token.hold",
+            "clock",
+        ),
+    ],
+)
+def test_what_was_never_put_to_the_test_says_how(scenario, rule, advice):
+    result = result_of(check(scenario), rule, 2)
+    assert result.status == "not-exercised"
+    assert advice in str(result.advice)
+
+
+def test_services_are_counted_by_outcome_for_both_ends():
+    first, *rest = uniform_nodes(3, mft=30)
+    asks = (Traffic(2, Service.WORD_READ, 0.2), Traffic(255, Service.LOG_CLEAR, 0.3))
+    faults = [Fault(name, 2, 0.5, peer=1) for name in ("error-response", "unsupported")]
+    faults.append(Fault("no-response", 2, 0.8, peer=1))
+    client, server, _ = check(ring(*faults, nodes=(replace(first, traffic=asks), *rest))).devices
+
+    def outcomes(device, role):
+        return {
+            s.service: dict(s.outcomes) for s in device.services if s.role == role and s.outcomes
+        }
+
+    assert outcomes(server, "server") == {
+        "word block read": {"answered": 1, "refused": 1},
+        "log read": {"unsupported": 1},
+        "echo": {"unanswered": 1},
+    }
+    assert outcomes(client, "client") == outcomes(server, "server") | {"log clear": {"one-way": 1}}
+    assert not next(use for use in server.services if use.service == "echo").is_exercised
+
+
+def test_margins_set_the_worst_times_against_their_limits():
+    margins = check(ring(Fault("late-token", 2, 0.3)), nodes=[2]).devices[0].margins
+    assert (margins.tw, margins.frame_interval) == (50, 2.0)
+    assert margins.hold_spare == 50 - margins.hold_max < 0
+    assert 0 < margins.wait_spare < 0.5
+
+
+def test_a_pass_still_mentions_trouble_in_the_ring():
+    report = check(ring(Fault("power-loss", 3, 0.3)))
+    assert report.verdict == "pass"
+    assert "Node 3 fell silent" in str(report.remarks[0])
+
+
+def test_runs_of_nodes_are_shortened():
+    assert str(name_nodes([9, 1, 2, 3, 5, 6])) == "nodes 1-3, 5, 6, 9"
+    assert str(name_nodes([7, 7])) == "node 7"
