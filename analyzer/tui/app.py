@@ -3,6 +3,7 @@
 import asyncio
 import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -17,11 +18,13 @@ from textual.widgets import Input
 
 from analyzer.model.errors import InputError
 from analyzer.model.text import printable
+from analyzer.query.filters import compile_filter
 from analyzer.tui.lines import Line, fit
 from analyzer.tui.look import BACKGROUND, BAR, FOREGROUND, WRONG, Look
 from analyzer.tui.prompts import Prompt
 from analyzer.tui.screen import PROMPT_ROW, Screen
 
+_WARM_UP_SECONDS = 0.3
 _PROMPT_KEYS = frozenset({"enter", "escape", "ctrl+c", "tab", "up", "down"})
 
 
@@ -80,7 +83,11 @@ class Tui(App[None], inherit_bindings=False):
 
         self.content.browser.client.on_news = wake
         self.content.width, self.content.height = self.size
+        self._update()
         self._take_news()
+        # The first filter builds the parser, which would hold up a key.
+        warm_up = threading.Thread(target=compile_filter, args=("frame",), daemon=True)
+        self.set_timer(_WARM_UP_SECONDS, warm_up.start)
         if sys.platform != "win32" and not self.is_headless:
             for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGINT, signal.SIGQUIT):
                 loop.add_signal_handler(number, self._end_by_signal, number)
@@ -100,7 +107,7 @@ class Tui(App[None], inherit_bindings=False):
                 self.content.press(event.key, event.character)
 
     def on_click(self, event: events.Click) -> None:
-        if event.widget is self.canvas:
+        if event.widget is not self._box:
             with self._user_acts():
                 self.content.click(event.screen_x, event.screen_y, event.chain == 2)
 
@@ -134,8 +141,11 @@ class Tui(App[None], inherit_bindings=False):
         self.content.browser.is_user_acting = False
 
     def _take_news(self) -> None:
+        client = self.content.browser.client
+        if not client.has_news:
+            return
         try:
-            self.content.take(self.content.browser.client.collect())
+            self.content.take(client.collect())
         except InputError as error:
             self.error = error
             self.exit()

@@ -74,6 +74,8 @@ class Browser:
 
     def jump(self, frame: int, view: ViewName | None = None, network: str | None = None) -> None:
         """Select a frame whose time we do not know yet, and leave a way back."""
+        if not self.frame:
+            return
         self.remember()
         self.select(self.state.selected._replace(frame=frame), network)
         self.state.view = view or self.state.view

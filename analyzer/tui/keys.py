@@ -41,6 +41,7 @@ KEYS = (  # the first that fits wins
     Key("p N", "previous_occurrence", Text("Previous occurrence"), Text("Previous"), _FINDINGS),
     Key("/ ctrl+f", "filter", None, Text("Filter"), _PACKETS),
     Key("enter", "open", Text("Open or close a row, or follow its link"), Text("Open"), _PACKETS),
+    Key("s ctrl+s", "save", None, Text("Save"), _PACKETS),
     Key("+ = ;", "zoom_in", Text("Zoom in"), Text("In"), _RING),
     Key("- ー", "zoom_out", Text("Zoom out"), Text("Out"), _RING),
     Key("r", "zoom_rotation", Text("Zoom to one rotation"), Text("Rotation"), _RING),

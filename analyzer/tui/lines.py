@@ -1,6 +1,7 @@
 """Lines of styled text, measured in terminal cells. No string is ever read as markup."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 
@@ -50,11 +51,13 @@ def wrap(text: str, width: int, style: str = "", lead: Line | None = None) -> li
     """Further lines are indented to clear the lead."""
     lead = lead or []
     indent = length(lead)
-    rows = Styled(text).wrap(_CONSOLE, max(8, width - indent))
-    return [
-        [*([(" " * indent, "")] if at else lead), (row.plain.rstrip(), style)]
-        for at, row in enumerate(rows)
-    ]
+    rows = _wrapped(text, max(8, width - indent))
+    return [[*([(" " * indent, "")] if at else lead), (row, style)] for at, row in enumerate(rows)]
+
+
+@lru_cache(maxsize=512)
+def _wrapped(text: str, width: int) -> list[str]:
+    return [row.plain.rstrip() for row in Styled(text).wrap(_CONSOLE, width)]
 
 
 def joined(cells: Iterable[Span]) -> Line:

@@ -22,6 +22,7 @@ _STYLES = {  # name: with colour, without
     "message": ("bold #d2a8ff", "bold"),
     "changed": ("bold #14181f on #f0c050", "bold underline"),
     "selected": ("bold #ffffff on #1f5fa8", "reverse"),
+    "inverse": ("reverse", "reverse"),
     "resting": ("on #3a4354", "underline"),
     "good-fill": ("#e6f5ec on #1d5c39", "none"),
     "error-fill": ("bold #ffffff on #b3262e", "bold"),
@@ -29,7 +30,7 @@ _STYLES = {  # name: with colour, without
     "note-fill": ("#ffffff on #3a4354", "none"),
     "error-row": ("#ffd7d7 on #5a1d22", "bold"),
     "warning-row": ("#ffeec2 on #54430f", "bold"),
-    "owner-a": ("#ffffff on #27567f", "none"),
+    "owner-a": ("#ffffff on #454f73", "none"),
     "owner-b": ("#ffffff on #1f6f6a", "underline"),
 }
 
@@ -46,12 +47,11 @@ class Glyphs:
     sending: str
     waiting: str
     dot: str
-    pointer: str
 
 
-UNICODE = Glyphs("─", "│", "┃", "▸", "▾", " ▁▂▃▄▅▆▇█", "■", "─", "·", "▲")
+UNICODE = Glyphs("─", "│", "┃", "▸", "▾", " ▁▂▃▄▅▆▇█", "■", "─", "·")
 # Box and block characters are two cells wide on many Japanese consoles.
-ASCII = Glyphs("-", "|", "#", "+", "-", " _.:#", "#", "-", ".", "^")
+ASCII = Glyphs("-", "|", "#", "+", "-", " _.:#", "#", "-", ".")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Starts the worker, then the application, and ends both."""
 
+import gc
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -78,6 +79,7 @@ def _show(client: Client, settings: Settings, ascii_only: bool) -> int:
     screen = Screen(Browser(client, settings, look))
     screen.take(client.collect(_SECONDS_TO_OPEN))  # most bad input is refused without a flicker
     app = Tui(screen)
+    gc.freeze()  # or each full collection would walk all that was imported, and delay a key
     app.run()
     if app.error:
         raise app.error

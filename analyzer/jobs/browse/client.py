@@ -68,6 +68,10 @@ class Client:
     def is_idle(self) -> bool:
         return not self._asked
 
+    @property
+    def has_news(self) -> bool:
+        return not self._inbox.empty()
+
     def is_asking(self, job: Job) -> bool:
         return job in self._asked
 

@@ -14,11 +14,9 @@ from analyzer.jobs.browse.in_place import PlainFile, plain_file
 from analyzer.jobs.browse.messages import Messages
 from analyzer.jobs.browse.occurrences import Occurrences
 from analyzer.jobs.browse.scratch import Scratch
-from analyzer.model.findings import Occurrence
 from analyzer.model.memory import MemoryUpdate
 from analyzer.model.packets import FileStart, Item, Packet
 from analyzer.model.results import Analysis
-from analyzer.model.units import END_OF_TIME
 from analyzer.query.fields import dissect
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import FIELD_BY_NAME, MAGIC
@@ -44,12 +42,11 @@ class Index:
         self.dropped = 0
         self.readers = 0
         """While frames are being saved, none is dropped."""
-        self._earliest_news = END_OF_TIME
         self._file: PlainFile | None = None
         self._engine = Engine(
             replace(
                 options,
-                on_occurrence=self._add_occurrence,
+                on_occurrence=self.occurrences.add,
                 on_transaction=self.messages.add,
                 on_turn=lambda turn: self.chunks.tail.turns.append(turn),
             )
@@ -68,18 +65,13 @@ class Index:
     def snapshot(self) -> Analysis:
         return self._engine.snapshot()
 
-    def finish(self) -> Analysis:
-        analysis = self._engine.finish()
+    def finish(self) -> None:
+        self.occurrences.add_counted(self._engine.finish().findings)
         self.messages.file_closed()
-        return analysis
 
-    def close(self) -> None:
-        self._scratch.close()
-
-    def take_earliest_news(self) -> int:
-        """The earliest frame that has had an occurrence added since the last call."""
-        frame, self._earliest_news = self._earliest_news, END_OF_TIME
-        return frame
+    @property
+    def disk_bytes(self) -> int:
+        return self._scratch.used_bytes
 
     def checkpoint_before(self, frame: int) -> int:
         """Its position in `checkpoints`."""
@@ -100,10 +92,6 @@ class Index:
         if len(self.chunks.tail.packets) >= CHUNK_FRAMES:
             self._seal()
 
-    def _add_occurrence(self, occurrence: Occurrence) -> None:
-        self.occurrences.add(occurrence)
-        self._earliest_news = min(self._earliest_news, occurrence.frame)
-
     def _seal(self) -> None:
         if not self.chunks:
             return
@@ -122,7 +110,7 @@ class Index:
     def _is_over_budget(self) -> bool:
         if self._disk_budget is None or self.readers or len(self.checkpoints) < 3:
             return False
-        return self._scratch.used_bytes > self._disk_budget
+        return self.disk_bytes > self._disk_budget
 
     def _drop_oldest(self) -> None:
         del self.checkpoints[0]

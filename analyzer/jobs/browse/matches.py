@@ -33,7 +33,7 @@ class Matches:
 
     def catch_up(self) -> None:
         """A frame that was scanned may since have had a late verdict, or been dropped."""
-        news, chunks = self._index.take_earliest_news(), self._index.chunks
+        news, chunks = self._index.occurrences.take_earliest_news(), self._index.chunks
         if self._filter.needs_findings and news <= self._scanned:
             self.frames.drop_from(news)
             self._scanned = news - 1

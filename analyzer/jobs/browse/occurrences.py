@@ -2,11 +2,12 @@
 
 import pickle
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from analyzer.jobs.browse.scratch import Scratch
-from analyzer.model.findings import Occurrence
+from analyzer.model.findings import Finding, Occurrence
+from analyzer.model.units import END_OF_TIME
 
 _OF_FINDING = "FROM occurrences WHERE rule = ? AND network IS ? AND node IS ?"
 _BATCH = 2000
@@ -32,8 +33,34 @@ class Sighting(NamedTuple):
 class Occurrences:
     def __init__(self, scratch: Scratch) -> None:
         self._scratch = scratch
+        self._announced: set[Subject] = set()
+        self._counted: dict[Subject, Finding] = {}
+        self._earliest_news = END_OF_TIME
 
     def add(self, each: Occurrence) -> None:
+        self._announced.add(Subject(each.rule, each.network, each.node))
+        self._insert(each)
+        self._earliest_news = min(self._earliest_news, each.frame)
+
+    def add_counted(self, findings: Iterable[Finding]) -> None:
+        """The engine only counts some things, such as mirror copies: mark the first of each."""
+        for finding in findings:
+            subject = Subject(finding.rule, finding.network, finding.node)
+            if subject in self._announced or self._counted.get(subject) == finding:
+                continue
+            if subject not in self._counted:
+                self._earliest_news = min(self._earliest_news, finding.first_frame)
+            self._counted[subject] = finding
+            self._scratch.run(f"DELETE {_OF_FINDING}", subject)
+            place = finding.first_frame, finding.first_time_ns
+            self._insert(Occurrence(*subject, *place, finding.evidence))
+
+    def take_earliest_news(self) -> int:
+        """The earliest frame that has had an occurrence added since the last call."""
+        frame, self._earliest_news = self._earliest_news, END_OF_TIME
+        return frame
+
+    def _insert(self, each: Occurrence) -> None:
         self._scratch.run(
             "INSERT INTO occurrences VALUES (?, ?, ?, ?, ?, ?, ?)",
             (
@@ -77,5 +104,7 @@ class Occurrences:
         return found
 
     def count_after(self, frame: int, subject: Subject) -> int:
+        if subject in self._counted:
+            return self._counted[subject].count - 1
         query = f"SELECT count(*) {_OF_FINDING} AND frame > ?"
         return int(self._scratch.value(query, *subject, frame))

@@ -43,6 +43,3 @@ class Scratch:
     def drop_before(self, frame: int) -> None:
         for table in _TABLES:
             self.run(f"DELETE FROM {table} WHERE frame < ?", (frame,))
-
-    def close(self) -> None:
-        self._database.close()

@@ -70,6 +70,8 @@ class Status:
     loaded: float | None
     """The share of the files that has been read."""
     filter_text: str
+    choice: str | None
+    """The filter, and the network as the user named it, that this status is about."""
     matches: int
     last_match: Position | None
     filtered: float | None
@@ -88,13 +90,13 @@ class Session:
         self.problem: Text | None = None
         self.has_news = False
         self.replays: dict[tuple[str, int, int], list[MemoryUpdate]] = {}
-        self._choice = NetworkChoice(None)
+        self._chosen: str | None = None
         self._named_makers = source.options.makers
         self._makers: dict[tuple[str | None, int], Maker] = {}
         self._doubtful: set[Subject] = set()
 
     def choose(self, filter_text: str, network: str | None) -> None:
-        self._choice = NetworkChoice(network)
+        self._chosen = network
         self._refilter(filter_text, self.index.snapshot())
         self.has_news = True
 
@@ -126,7 +128,7 @@ class Session:
         self.has_news = False
         matches, ids = self.matches, tuple(network.id for network in analysis.networks)
         if matches.networks is not None:
-            analysis = narrow(analysis, self._choice)
+            analysis = narrow(analysis, NetworkChoice(self._chosen))
         networks = tuple(replace(network, memory=()) for network in analysis.networks)
         seen, count = index.frames.rows_before(matches.scanned), len(matches.frames)
         return Status(
@@ -139,6 +141,7 @@ class Session:
             is_loading=self.is_loading,
             loaded=self.loaded,
             filter_text=matches.text,
+            choice=self._chosen,
             matches=count,
             last_match=self.position(matches.frames[count - 1]) if count else None,
             filtered=seen / len(index.frames) if matches.is_behind else None,
@@ -146,6 +149,7 @@ class Session:
         )
 
     def _learn(self, analysis: Analysis) -> None:
+        self.index.occurrences.add_counted(analysis.findings)
         self._doubtful = {
             Subject(f.rule, f.network, f.node) for f in analysis.findings if f.doubtful
         }
@@ -157,7 +161,8 @@ class Session:
         }
 
     def _refilter(self, text: str, analysis: Analysis) -> None:
-        chosen = tuple(each.id for each in analysis.networks if self._choice.matches(each.id))
+        choice = NetworkChoice(self._chosen)
+        chosen = tuple(each.id for each in analysis.networks if choice.matches(each.id))
         networks = chosen if 0 < len(chosen) < len(analysis.networks) else None
         if (text, networks) != (self.matches.text, self.matches.networks):
             self.matches = Matches(self.index, text, networks, self.zone)

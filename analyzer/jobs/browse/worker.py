@@ -1,5 +1,6 @@
 """The worker process: it loads the capture in the time that answering questions leaves it."""
 
+import gc
 import io
 import os
 import signal
@@ -19,6 +20,7 @@ from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 
 _STATUS_SECONDS = 0.25
+_FIRST_STATUS_SECONDS = 0.1  # a small file is then read whole
 _QUESTION_SECONDS = 0.04
 _BACKGROUND_SECONDS = 0.008
 _IDLE_SECONDS = 0.02
@@ -59,6 +61,7 @@ def serve(channel: Channel, source: Source, piped: Channel | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if piped is not None:
         sys.stdin = io.TextIOWrapper(io.BufferedReader(PipedInput(piped)))
+    gc.freeze()  # keeps full collections short
     reader = _Reader(source)
     try:
         _Worker(channel, Session(source), reader).run()
@@ -119,7 +122,7 @@ class _Reader(threading.Thread):
     def _put(self, item: object) -> bool:
         while not self._stopping.is_set():
             with suppress(Full):
-                self.queue.put(item, timeout=_IDLE_SECONDS)
+                self.queue.put((item, self.progress), timeout=_IDLE_SECONDS)
                 return True
         return False
 
@@ -130,7 +133,7 @@ class _Worker:
         self._session = session
         self._reader = reader
         self._tasks: dict[Job, tuple[int, Steps[object]]] = {}
-        self._status_due = 0.0
+        self._status_due = time.monotonic() + _FIRST_STATUS_SECONDS
 
     def run(self) -> None:
         try:
@@ -186,7 +189,7 @@ class _Worker:
         session, deadline = self._session, time.monotonic() + _BACKGROUND_SECONDS
         while session.is_loading and time.monotonic() < deadline:
             try:
-                item = self._reader.queue.get_nowait()
+                item, session.loaded = self._reader.queue.get_nowait()
             except Empty:
                 return
             if item is None or isinstance(item, InputError):
@@ -213,9 +216,7 @@ class _Worker:
     def _report(self) -> None:
         session, began = self._session, time.monotonic()
         is_at_rest = not (session.is_loading or session.matches.is_behind)
-        session.loaded = self._reader.progress
-        # A file's first packets follow at once, but a silent wire's may never come.
-        is_due = began >= self._status_due and (session.index.chunks or session.loaded is None)
+        is_due = began >= self._status_due
         if session.has_news and (is_at_rest or is_due):
             self._channel.send(session.status())
             now = time.monotonic()

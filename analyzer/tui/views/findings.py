@@ -9,7 +9,7 @@ from analyzer.model.text import Text, counted
 from analyzer.report.rules_text import describe_panel_codes
 from analyzer.rules.catalogue import RULES
 from analyzer.tui.browser import Browser
-from analyzer.tui.lines import Line, pad, wrap
+from analyzer.tui.lines import Line, length, pad, wrap
 from analyzer.tui.marks import severity_word
 from analyzer.tui.panes import WIDE, Box, Pane, TextPane, View, stacked
 from analyzer.tui.state import ViewName
@@ -70,10 +70,11 @@ class _List(Pane):
             (pad("  " * is_effect + word, 10), style),
             (f"{finding.count:>7} {browser.time_text(finding.first_time_ns, 3):>12} ", "faint"),
             ("  " * is_effect + browser.say(RULES[finding.rule].headline(finding.node)), ""),
-            (f"  {finding.rule}", "faint"),
         ]
         if finding.network and browser.has_many_networks:
             line.append((f"  [{finding.network}]", "faint"))
+        if length(line) + len(finding.rule) + 2 < self.width:
+            line.append((f"  {finding.rule}", "faint"))
         return line
 
 

@@ -45,13 +45,17 @@ class Memory(View):
             state.selected = status.last
 
     def ask(self) -> None:
+        if self.browser.status and not self.browser.status.is_loading:
+            self.enter()
         if network := self.browser.network:
             self._fetch.want(network.id, self.browser.frame)
         super().ask()
 
     def choose(self, name: str) -> None:
         """An address or a tag, as typed."""
-        self._memory.item = select([name], [], self.browser.settings.tags).items[0]
+        tags = self.browser.settings.tags
+        item = select([name], [], tags).items[0]
+        self._memory.item = (tags.find(name) if tags else None) or item_for(item.address)
 
     def do_number_form(self) -> None:
         self._memory.in_hex = not self._memory.in_hex

@@ -12,7 +12,7 @@ from analyzer.query.addresses import AREA_WORDS, Address
 from analyzer.query.values import Item, Kind, Value, item_for
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis
-from analyzer.tui.lines import Line, pad, wrap
+from analyzer.tui.lines import Line, joined, pad, wrap
 from analyzer.tui.marks import duration
 from analyzer.tui.panes import Pane
 from analyzer.tui.views.memory_words import MemoryWords, Run
@@ -175,7 +175,7 @@ class Words(_MemoryPane):
             (pad(owner, _LABEL_WIDTH - 8) + " ", "faint"),
         ]
         for address in row.words:
-            word = self.memory.words.read(item_for(Address(row.area, address)))
+            word = self.memory.words.plain(row.area, address)
             text = (
                 "-"
                 if word.value is None
@@ -184,8 +184,8 @@ class Words(_MemoryPane):
             style = "changed" if word.has_changed else "" if word.value and not caveat else "faint"
             if (row.area, address) == place:
                 style = self.cursor_style
-            line += [(f"{text:>5}", style), ("*" if word.has_changed else " ", "warning")]
-        return [*line, (caveat, "warning")]
+            line += [(f"{text:>5}", style), ("*", "warning") if word.has_changed else (" ", "")]
+        return [*joined(line), (caveat, "warning")]
 
 
 class TagList(_MemoryPane):
@@ -262,10 +262,12 @@ class TrendChart(_MemoryPane):
             return []
         low = min(least for least, _ in trend.columns.values())
         high = max(most for _, most in trend.columns.values())
-        shares = [
-            (trend.columns[at][1] - low) / (high - low or 1) if at in trend.columns else None
-            for at in range(trend.window.columns)
-        ]
+        shares: list[float | None] = [None] * trend.window.columns
+        shown = low
+        for at, (least, most) in sorted(trend.columns.items()):
+            # The further end of its range, so that a short pulse shows, up or down.
+            shown = least if shown - least > most - shown else most
+            shares[at] = (shown - low) / (high - low or 1)
         cursor = trend.window.column_of(self.browser.state.selected.time_ns)
         labels = f"{low:.8g}", f"{high:.8g}" if high > low else ""
         chart = column_chart(self.browser, shares, self.height - 1, labels, cursor)

@@ -1,14 +1,15 @@
 """Common memory at one frame, arranged for reading: who wrote each word, and what changed."""
 
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
 from analyzer.jobs.browse.memory import MemoryAt
 from analyzer.jobs.memory_image import ByteOrder, MemoryImage
 from analyzer.model.memory import Area, MemoryUpdate
-from analyzer.query.addresses import AREA_WORDS
+from analyzer.query.addresses import AREA_WORDS, Address
 from analyzer.query.selection import absolute_word
-from analyzer.query.values import Item, Value
+from analyzer.query.values import Item, Value, item_for
 
 
 class Run(NamedTuple):
@@ -31,6 +32,11 @@ class Word(NamedTuple):
         return None not in (self.value, self.before) and self.value != self.before
 
 
+@cache
+def _plain_item(area: int, address: int) -> Item:
+    return item_for(Address(area, address))
+
+
 class MemoryWords:
     def __init__(self, memory: MemoryAt, byte_order: ByteOrder) -> None:
         self.position = memory.position
@@ -45,6 +51,7 @@ class MemoryWords:
             for area, writers in self._writers.items():
                 part = slice(update.area(area).address, update.area(area).end)
                 writers[part] = [at] * len(writers[part])
+        self._rows: dict[int, list[Run]] = {}
         self.runs = [run for area in AREA_WORDS for run in self._runs_in(area)]
 
     def read(self, item: Item) -> Word:
@@ -59,16 +66,21 @@ class MemoryWords:
         writer = self.writer_of(area, word)
         return Word(self._now.read(item, word), self._before.read(item, word), writer, word)
 
+    def plain(self, area: int, address: int) -> Word:
+        return self.read(_plain_item(area, address))
+
     def writer_of(self, area: int, word: int) -> MemoryUpdate | None:
         at = self._writers[area][word]
         return None if at < 0 else self._latest[at]
 
     def rows(self, across: int) -> list[Run]:
-        return [
-            run._replace(words=run.words[start : start + across])
-            for run in self.runs
-            for start in range(0, len(run.words), across)
-        ]
+        if across not in self._rows:
+            self._rows[across] = [
+                Run(area, words[start : start + across], writer)
+                for area, words, writer in self.runs
+                for start in range(0, len(words), across)
+            ]
+        return self._rows[across]
 
     def _runs_in(self, area: int) -> list[Run]:
         runs, start = [], 0

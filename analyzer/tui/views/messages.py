@@ -13,7 +13,6 @@ from analyzer.tui.views.paged import PagedList
 from analyzer.tui.views.tree import Tree
 from dissectors.flnet.header import EVERYONE
 
-_REQUEST, _RESPONSE = "request", "response"
 _RESULT_STYLES = {"ok": "good", "sent": "", "not seen": "faint"}
 
 
@@ -54,7 +53,7 @@ class _List(PagedList[MessageRow]):
 
 class _Bodies(Tree):
     def __init__(self, browser: Browser, messages: _List) -> None:
-        super().__init__(browser, (_REQUEST, _RESPONSE))
+        super().__init__(browser)
         self._messages = messages
         self._bodies: Fetch[list[Body]] = Fetch(browser, message_bodies)
 
@@ -77,9 +76,7 @@ class _Bodies(Tree):
             is_response = frame == message["response_frame"]
             head = fact(self.browser, Text("Response") if is_response else Text("Request"), frame)
             fields = tuple(map(field_branch, details))
-            branches.append(
-                Branch(_RESPONSE if is_response else _REQUEST, head.line, fields, link=frame)
-            )
+            branches.append(Branch(head.name, head.line, fields, link=frame))
         return [*delivery_facts(self.browser, message), *branches]
 
     def follow(self, frame: int) -> None:

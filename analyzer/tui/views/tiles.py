@@ -89,7 +89,7 @@ class Tiles(Pane):
         return numbers.index(self.browser.state.node) if self.browser.state.node in numbers else 0
 
     def choose_size(self, width: int, room: int) -> int:
-        """The largest tiles that fit. Returns the lines needed, title and footer included."""
+        """The largest tiles that fit. Returns the lines wanted, title and footer included."""
         for self._size in _SIZES:
             needed = -(-len(self._nodes) // max(1, width // self._size.width)) * self._size.height
             needed += 1 if self._size is _LARGE else 2
@@ -109,16 +109,22 @@ class Tiles(Pane):
 
     def draw(self) -> list[Line]:
         nodes, across, known = self._nodes, self._across, self._conditions()
+        if not nodes:
+            return []
+        chosen = nodes[self._cursor] if self.is_active else None
         rows: list[Line] = []
         for start in range(0, len(nodes), across):
-            tiles = [self._tile(node, known[node.node][0]) for node in nodes[start:][:across]]
+            tiles = [
+                self._tile(node, known[node.node][0], node is chosen)
+                for node in nodes[start : start + across]
+            ]
             rows += [
                 [span for tile in parts for span in tile] for parts in zip(*tiles, strict=True)
             ]
         if self._size is _LARGE:
             rows.pop()
         row = self._cursor // across * self._size.height
-        shown = self.visible(len(rows), row, self.height - 1)
+        shown = self.visible(len(rows), row)
         return [*(rows[at] for at in shown), self._describe(nodes[self._cursor])]
 
     def move(self, rows: int) -> None:
@@ -156,18 +162,24 @@ class Tiles(Pane):
         status, network = self.browser.status, self.browser.network
         return conditions(status.analysis, network.id) if status and network else {}
 
-    def _tile(self, node: NodeReport, condition: Condition) -> list[Line]:
-        is_chosen = self.is_active and node is self._nodes[self._cursor]
-        style, width = "selected" if is_chosen else condition.style, self._size.width - 1
-        word, name = self.browser.say(condition.word), self.browser.name_of(node)
+    def _tile(self, node: NodeReport, condition: Condition, is_chosen: bool) -> list[Line]:
+        style, width = condition.style, self._size.width - 1
         if self._size is _SMALL:
-            return [[(f"{node.node:>3}{condition.mark}", style)]]
+            return [
+                [(f"{node.node:>3}{condition.mark}", f"{style} inverse" if is_chosen else style)]
+            ]
+        word, name = self.browser.say(condition.word), self.browser.name_of(node)
         if self._size is _MEDIUM:
-            return [[(pad(f"{node.node:>3} {pad(name, 10)} {word}", width), style), (" ", "")]]
-        texts = f" {node.node:<3} {name}", f" {word}"
-        return [*([(pad(text, width), style), (" ", "")] for text in texts), []]
+            texts = [f"{node.node:>3} {pad(name, 10)} {word}"]
+        else:
+            texts = [f"{node.node:<3} {name}", word]
+        # The pointer leaves the tile its colour.
+        pointer = (">", "selected") if is_chosen else (" ", style)
+        lines = [[pointer, (pad(text, width - 1), style), (" ", "")] for text in texts]
+        return lines + [[]] * (self._size.height - len(lines))
 
     def _describe(self, node: NodeReport) -> Line:
+        """The footer. It gives way if the tiles need every line."""
         say = self.browser.say
         facts = [self.browser.name_of(node), say(self._conditions()[node.node][0].word)]
         if node.hold_max_ms is not None and node.tw_ms:

@@ -1,7 +1,7 @@
 """A tree that keeps its open rows and its cursor from one frame to the next."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from analyzer.tui.browser import Browser
@@ -19,9 +19,10 @@ class _Row(NamedTuple):
 
 
 class Tree(Pane):
-    def __init__(self, browser: Browser, open_at_first: Iterable[str]) -> None:
+    def __init__(self, browser: Browser, open_at_first: Container[str] | None = None) -> None:
+        """Without names, every row is open at first."""
         super().__init__(browser)
-        self._open_at_first = frozenset(open_at_first)
+        self._open_at_first = open_at_first
         self._is_open: dict[_Path, bool] = {}
         self._path: _Path = ()
 
@@ -87,7 +88,8 @@ class Tree(Pane):
         self.browser.jump(frame)
 
     def _shows(self, path: _Path) -> bool:
-        return self._is_open.get(path, path[-1][0] in self._open_at_first)
+        names = self._open_at_first
+        return self._is_open.get(path, names is None or path[-1][0] in names)
 
     def _rows(self) -> list[_Row]:
         return list(self._walk(self.branches(), (), False))

@@ -1,0 +1,173 @@
+"""Each view, worked by keys on a simulated ring."""
+
+import json
+from pathlib import Path
+
+import pytest
+from rich.cells import cell_len
+
+from analyzer import analyze
+from analyzer.query.tags import load_tags
+from analyzer.tui.keys import KEYS
+from analyzer.tui.look import ASCII
+
+SAMPLES = Path(__file__).parents[3] / "captures"
+
+
+@pytest.fixture(scope="module")
+def timeouts(line_capture):
+    return next(f for f in analyze(line_capture).findings if f.rule == "token.timeout").frames
+
+
+def test_the_first_screen_names_the_trouble(open_tui):
+    user = open_tui(node_names={2: "プレス", 3: "WELDER"})
+    assert "FAULT Node 7 fell silent at 09:00:02" in user.text
+    assert "2 プレス" in user.text
+    assert "3 WELDER" in user.text
+    assert {"ALARM", "FAULT"} <= set(user.styled("error-fill"))
+    assert " ".join(user.styled("good-fill")).count("ok") == 6
+    assert next(row for row in user.rows if "faults" in row).replace("─", "").split()[1] == "TLJX"
+    assert "error The controller at node 5 reports an alarm" in user.text
+
+
+def test_a_tile_opens_its_finding_or_its_packets(open_tui):
+    user = open_tui().press("enter")
+    assert "Node 7 fell silent while it had the token" in user.styled("selected")[1]
+    user.press("backspace", "left", "enter")
+    assert "Filter: flnet.src == 6" in user.text
+
+
+def test_254_nodes_fit_on_the_smallest_usual_screen(open_tui, simulated):
+    scenario = 'nodes = 254\nduration = 4\n[[fault]]\nname = "power-loss"\nnode = 77\nat = 1.5'
+    user = open_tui(simulated(scenario))
+    tiles = " ".join(user.rows[4:17]).split()
+    assert tiles == [f"{node}L" if node == 77 else str(node) for node in range(1, 255)]
+    assert "Rotation time" in user.text
+    assert "1 problem" in user.text
+
+
+def test_a_poor_capture_of_a_healthy_ring_colours_no_node(open_tui):
+    user = open_tui(SAMPLES / "healthy-ring-poor-capture.pcapng")
+    assert not user.styled("error-fill")
+    user.answer("/", "flnet.finding")
+    assert not user.styled("error-row")
+    assert "capture." in user.text
+
+
+def test_findings_step_through_their_occurrences(open_tui, timeouts):
+    user = open_tui().press("2")
+    assert "What to do Check this node's power" in user.text
+    for number, frame in enumerate(timeouts, 1):
+        assert f"Occurrence {number} of 3" in user.press("n").text
+        assert user.browser.frame == frame
+    assert "This is its last occurrence." in user.press("n").text
+    user.press("p", "enter")
+    assert user.styled("selected")[1].startswith(f"{timeouts[1]} 09:00:02")
+    assert "[error] Node 7 fell silent while it had the token" in user.text
+    assert user.press("down").styled("error-row")[0].endswith("[token.timeout]")
+
+
+def test_the_list_moves_by_rows_pages_and_ends(open_tui):
+    user = open_tui().press("3", "down", "down", "up")
+    assert user.browser.frame == 2
+    assert user.press("pagedown").browser.frame == 9
+    assert user.press("end").browser.frame == user.browser.status.analysis.capture.packets
+    assert user.press("home", "up").browser.frame == 1
+    for _ in range(100):  # faster than the worker answers
+        user.screen.press("down", None)
+    assert user.settle().browser.frame == 101
+
+
+def test_a_field_marks_its_bytes_and_stays_chosen(open_tui):
+    user = open_tui(size=(200, 50)).press("3").answer("g", "100")
+    user.press("tab", "down", "down", "down", "down", "right", "down")
+    assert user.styled("selected")[1] == "46 41 43 4eFACN"
+    assert "4 from offset 42" in user.press(".").text
+    assert user.browser.frame == 101
+
+
+def test_the_tree_follows_turns_and_responses(open_tui):
+    user = open_tui(size=(200, 50)).press("3")
+    assert "[Transaction] parameter read: ok" in user.text
+    user.click("Response after", double=True)
+    response = user.browser.frame
+    assert "parameter read response" in user.styled("resting")[0]
+    assert "[Turn of node 3] rotation 0, waited 1." in user.text
+    assert user.click("Got the token", double=True).browser.frame == response - 1
+    assert user.press("backspace").browser.frame == response
+    assert user.click("Request  ->", double=True).browser.frame == 1
+
+
+def test_the_ring_zooms_from_the_whole_capture_to_one_rotation(open_tui):
+    user = open_tui().press("4")
+    lanes = {row[:3].strip(): row[15:] for row in user.rows[3:12]}
+    assert set(lanes["6"].strip()) == {"■"}
+    assert "TL     J" in lanes["7"].replace("      ", "     ")
+    assert "M" in lanes["1"]
+    user.answer("g", "1s").press("r")
+    assert "ms across" in user.text
+    assert all(1 <= len(row[15:].replace("│", " ").split()) <= 2 for row in user.rows[4:12])
+    before = user.browser.frame
+    assert user.press(*["right"] * 10).browser.frame > before
+    assert "The whole capture, 9.0 s" in user.press("0").text
+
+
+def test_the_ring_shows_the_wait_for_a_silent_node(open_tui, timeouts):
+    user = open_tui().press("4").answer("g", str(timeouts[0])).press("r", "-", "-", "-")
+    assert "·" * 20 + "T" in user.rows[10]
+    assert "Node 7 fell silent" in user.rows[1]
+
+
+def test_memory_shows_values_changes_and_tags(open_tui, flnet, line_capture, tmp_path):
+    tags = tmp_path / "tags.csv"
+    tags.write_text("name,address,unit\nカウンタ,2:MW0000,回\n", encoding="utf-8")
+    run = flnet("memory", line_capture, "CW0040", "--frame", 9000, "--format", "json")
+    value = json.loads(run.out)["CW0040"]
+    user = open_tui(tags=load_tags(tags)).press("5").answer("g", "9000")
+    assert f"カウンタ 2:MW0000 {value}*回" in user.text
+    assert f"was {value - 1}; node 2" in user.text
+    assert f"{value:04X}*" in user.text
+    assert f"CW0040 2 {value}*" in user.press("x").text
+    assert f"CW0040 = {value + 1} " in user.answer("a", "ｃｗ００４０").press("]").text
+    assert f"CW0040 = {value} " in user.press("[").text
+    assert "█" in user.rows[-4]
+    assert "Bad address" in user.answer("a", "CW9999").text
+
+
+def test_memory_marks_the_words_of_a_silent_node_as_old(open_tui):
+    user = open_tui().press("5").answer("g", "2.9s")
+    assert [row[:10] for row in user.rows if "old" in row] == ["CB0018   7"]
+
+
+def test_messages_show_their_bodies_and_lead_to_their_frames(open_tui):
+    user = open_tui().press("6", "down")
+    assert "1 3 parameter read ok" in user.styled("selected")[1]
+    assert "溶接ロボ" in user.text
+    assert f"Request -> frame {user.browser.frame}" in user.text
+    assert "parameter read request, SEQ 2" in user.press("enter").styled("selected")[1]
+
+
+@pytest.mark.parametrize("size", [(50, 14), (80, 24), (200, 50), (20, 5)])
+def test_every_key_in_every_view_leaves_a_whole_screen(open_tui, size):
+    user = open_tui(size=size)
+    names = dict.fromkeys(key.names.split()[0] for key in KEYS if key.action != "quit")
+    for view in "123456":
+        for name in names:
+            user.screen.press(view, view)
+            user.screen.prepare()
+            user.screen.press(name, name)
+            user.screen.prepare()
+            assert len(user.screen.draw()) == size[1] or size[0] < 50
+            user.screen.press_in_prompt("escape")
+        rows = user.press(view).rows
+        assert {cell_len(row) for row in rows} == {size[0]}
+        assert "\x1b" not in "".join(rows)
+
+
+def test_wire_text_is_neither_markup_nor_control(open_tui):
+    assert "[b]\\x1b[2J" in open_tui().text
+
+
+def test_ascii_draws_nothing_else(open_tui):
+    user = open_tui(glyphs=ASCII, node_names={3: "WELDER"})
+    assert all(user.press(view).text.isascii() for view in "1245?")
