@@ -18,7 +18,7 @@ _ONLY_HEX = re.compile(rf"(?>[\s,;:|\-\"'{{}}\[\]]|{_GROUP})*+", re.IGNORECASE)
 _LEADING_GROUPS = re.compile(r"(?:[0-9a-f]{2})+(?=\s|-|$)", re.IGNORECASE)
 _DIGITS = re.compile(r"(?:0x)?([0-9a-f]+)", re.IGNORECASE)
 _END_OF_LABEL = re.compile(r"[:>\]](?:\s|$)|=")
-_C_SYNTAX = re.compile(r"/\*.*?(?:\*/|$)|//.*|#.*|^[^=]*\]\s*=|^\s*b(?=['\"])")
+_C_SYNTAX = re.compile(r"/\*.*?(?:\*/|$)|//.*|#.*|\.{3,}\s*$|^[^=]*\]\s*=|^\s*b(?=['\"])")
 
 
 class _Row(NamedTuple):

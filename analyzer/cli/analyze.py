@@ -1,6 +1,8 @@
 """`flnet analyze`"""
 
+from contextlib import ExitStack
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,8 +10,10 @@ import typer
 from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.following import Follower
-from analyzer.cli.output import open_output
+from analyzer.cli.output import open_output, warn
+from analyzer.model.errors import InputError
 from analyzer.model.findings import Severity
+from analyzer.model.text import Text
 from analyzer.query.networks import NetworkChoice
 from analyzer.report.analysis_json import write_json, write_jsonl
 from analyzer.report.analysis_text import write_text
@@ -41,6 +45,14 @@ def analyze(
         Severity | None,
         typer.Option(help="Exit with status 1 on a finding this severe, unless it is doubtful."),
     ] = None,
+    annotated: Annotated[
+        Path | None,
+        typer.Option(
+            "--annotate",
+            metavar="OUT.pcapng",
+            help="Also save the capture with the findings as packet comments, for Wireshark.",
+        ),
+    ] = None,
     vendors: options.Vendors = None,
     response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
 ) -> None:
@@ -49,10 +61,24 @@ def analyze(
     settings = options.engine_options(vendors, response_timeout)
     captures = options.expand_wildcards(captures or [])
     source = live_options.open_source(captures, interface, backend, duration=duration, span=span)
-    with open_output(output, captures) as out:
+    if annotated and interface:
+        raise InputError(Text("--annotate needs a file: record one with 'flnet capture' first"))
+    if annotated and output and annotated.resolve() == output.resolve():
+        raise InputError(Text("-o and --annotate need different names"))
+    with open_output(output, captures) as out, ExitStack() as stack:
+        annotation = None
+        if annotated:
+            from analyzer.jobs.wireshark.annotation import annotating  # SQLite is slow to import
+
+            annotation = stack.enter_context(annotating(captures, annotated, span.zone))
+            source, settings = annotation.files, annotation.listening(settings)
         follower = Follower(out, output, output_format, NetworkChoice(network), span.zone)
         analysis = follower.analyze(source, span, settings)
+        remark = annotation.write(analysis) if annotation else None
+        stack.close()  # the copy is kept even if the report's reader goes away
         _WRITERS[output_format](analysis, out, span.zone)
+    if remark:
+        warn(remark)
     if analysis.capture.interrupted:
         raise typer.Exit(INTERRUPTED)
     firm = [finding for finding in analysis.findings if not finding.doubtful]

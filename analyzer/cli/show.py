@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 from pathlib import Path
 from typing import Annotated, TextIO
@@ -21,7 +21,9 @@ from analyzer.jobs.export import write_packets
 from analyzer.jobs.frame_findings import Marker, analyzed_first, held_back
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.listing import Listing, Match, in_batches
+from analyzer.jobs.wireshark.pasted import pasted_items, pasted_text
 from analyzer.model.errors import InputError
+from analyzer.model.packets import Item
 from analyzer.model.text import Text, counted
 from analyzer.query.fields import dissect
 from analyzer.query.filters import Filter, FilterError, compile_filter
@@ -56,6 +58,12 @@ def show(
     with_tree: Annotated[bool, typer.Option("-V", "--verbose", help="Show every field.")] = False,
     with_hex: Annotated[bool, typer.Option("-x", "--bytes", help="Show the bytes in hex.")] = False,
     with_other: Annotated[bool, typer.Option("--all", help="List other traffic too.")] = False,
+    is_pasted: Annotated[
+        bool,
+        typer.Option(
+            "--hex", help="Decode bytes in hex: the arguments, a text file, or standard input."
+        ),
+    ] = False,
     output_format: options.RowFormatOption = RowFormat.TEXT,
     output: options.Output = None,
     start: options.From = None,
@@ -80,15 +88,19 @@ def show(
         raise InputError(Text("-e prints only the chosen fields, so it cannot go with -V or -x"))
 
     names = {field.name for field in chosen}
-    source = live_options.open_source(
-        captures, interface, backend, keep_all=with_other, duration=duration, span=span
-    )
-    files = items_of(source, span.zone)
+    if is_pasted:
+        files = _pasted(captures, is_live=bool(interface or backend or duration))
+        with_other = True  # whoever pastes a packet wants to see it
+    else:
+        source = live_options.open_source(
+            captures, interface, backend, keep_all=with_other, duration=duration, span=span
+        )
+        files = items_of(source, span.zone)
     until_interrupted = UntilInterrupted(files)  # what a pipe has delivered is still saved
     with_times = wanted.needs_times or not names.isdisjoint(RELATIVE_TIMES)
     batches = in_batches(until_interrupted if saved else files, span, with_times)
     if wanted.needs_findings or FINDING in names:
-        batches = iter(_marker(captures, span, settings)(batches))
+        batches = iter(_marker([] if is_pasted else captures, span, settings)(batches))
     dialects = Dialects(settings.makers)
     listing = Listing(wanted, NetworkChoice(network), with_other, dialects, warn)
     if saved:
@@ -106,6 +118,14 @@ def show(
         else:
             rows = PacketRows(chosen, output_format, span.zone, with_hex)
             _write_rows(matches, rows, dialects, output_format, out)
+
+
+def _pasted(arguments: list[str], is_live: bool) -> Iterable[Item]:
+    if is_live:
+        raise InputError(Text("--hex reads text, so it cannot go with -i"))
+    if not arguments and sys.stdin and sys.stdin.isatty():
+        warn(Text("Paste the bytes. End with Ctrl-D, or on Windows with Ctrl-Z and Enter."))
+    return pasted_items(pasted_text(arguments), warn)
 
 
 def _read_filter(texts: list[str], zone: tzinfo | None) -> Filter:

@@ -23,12 +23,10 @@ class Action(StrEnum):
 
 
 def wireshark(
-    action: Annotated[
-        Action, typer.Argument(metavar="install|uninstall|verify", show_default=False)
-    ],
+    action: Annotated[Action, typer.Argument(metavar="ACTION", help="What to do.")],
     captures: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[CAPTURE]...", help="What to verify, each file by itself."),
+        typer.Argument(metavar="CAPTURE", help="What to verify, each file by itself."),
     ] = None,
     count: Annotated[
         int | None,

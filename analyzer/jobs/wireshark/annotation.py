@@ -113,7 +113,7 @@ class Annotation:
         count = counted(comments.count - unplaced, "1 comment", "{count:,} comments")
         if unplaced:
             return Text(
-                "{path} has {comments}; {unplaced:,} more are on packets that cannot hold one.",
+                "{path} has {comments}. Left out, as their packets cannot hold one: {unplaced:,}.",
                 path=self._path,
                 comments=count,
                 unplaced=unplaced,

@@ -22,7 +22,7 @@ from dissectors.link import ARP, ETHERNET, RAW_IP
 _LINK_TYPES = (ETHERNET, RAW_IP, 113, 276, 0)
 _IP_HEADER = struct.Struct(">BxH5xB10x")
 _MAX_DATAGRAM = 0xFFFF - _IP_HEADER.size - UDP_HEADER_SIZE
-_FILE_NAME = re.compile(r"[^\s]*\.[a-z]\w*", re.IGNORECASE)
+_FILE_NAME = re.compile(r"\S{0,255}\.[a-z]\w{0,7}", re.IGNORECASE)
 
 
 def pasted_text(arguments: Sequence[str]) -> str:
@@ -53,8 +53,8 @@ def pasted_items(text: str, warn: Callable[[Text], None]) -> list[Item]:
 
 
 def _is_source(argument: str) -> bool:
-    is_file = os.path.exists(argument)  # noqa: PTH110 (never raises)
-    return argument == STANDARD_INPUT or is_file or bool(_FILE_NAME.fullmatch(argument))
+    exists = os.path.exists(argument)  # noqa: PTH110 (never raises)
+    return argument == STANDARD_INPUT or exists or bool(_FILE_NAME.fullmatch(argument))
 
 
 def _read_text(name: str) -> str:

@@ -146,3 +146,13 @@ def test_only_an_unedited_annotated_copy_is_replaced(tmp_path, out):
             annotate(target, capture)
     assert (source.read_bytes(), out.read_bytes()) == (before, first)
     assert not list(tmp_path.glob(".flnet*"))
+
+
+def test_the_command(flnet, tmp_path, out):
+    source = save(tmp_path / "in.pcapng", SKIPPING)
+    done = flnet("analyze", source, "--annotate", out, "--fail-on", "error")
+    assert (done.status, done.out) == (1, flnet("analyze", source).out)
+    assert "has 1 comment." in done.err and len(comments_in(out)) == 1
+    assert "has 0 comments" in flnet("analyze", source, "--annotate", out, "--to", "0.02").err
+    assert records(out) == records(source)
+    assert flnet("analyze", source, "--annotate", out, "-o", out).status == 2

@@ -41,6 +41,7 @@ FORMS = {
     "c array": lambda data: "/* Frame */\nstatic const unsigned char pkt1[242] = {\n"
     + rows(data, lambda _, row: "".join(f"0x{b:02x}, " for b in row) + f"/* {letters(row)} */", 8)
     + "\n};",
+    "ellipsis": lambda data: data.hex(" ") + " …",
     "log": lambda data: f"2026-01-05 10:42:07 RX: {data.hex(' ')}",
     "wireshark": lambda data: rows(
         data, lambda at, row: f"{at:04x}   {row.hex(' '):47}   {letters(row)}"
@@ -118,3 +119,13 @@ def test_the_text_comes_from_arguments_a_file_or_a_pipe(tmp_path, monkeypatch):
         pasted_text([str(PUBLISHED)])
     with pytest.raises(InputError, match="cannot be opened"):
         pasted_text(["missing.txt"])
+
+
+def test_show_decodes_it(flnet):
+    done = flnet("show", "--hex", *PACKET[42:].hex(" ").split(), "-V")
+    assert done.status == 0 and "placeholders" in done.err
+    assert "token + data 1/1, 136 bytes" in done.out and "TW (token watchdog): 50 ms" in done.out
+    done = flnet("show", "--hex", PACKET.hex(), "-e", "flnet.src,ip.src,frame.cap_len")
+    assert (done.out, done.err) == ("11\t192.168.250.11\t242\n", "")
+    assert "who has 192.168.250.1?" in flnet("show", "--hex", arp().hex()).out
+    assert flnet("show", "--hex", "46", "-i", "lo").status == 2
