@@ -11,19 +11,22 @@ from analyzer.capture.stream import (
     cut_short,
     impossible_length,
 )
-from analyzer.model.packets import Drops, Interface, Item, Packet
+from analyzer.model.packets import Drops, Gap, Interface, Item, Packet
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME, SECOND
 
 MAGIC = b"\x0a\x0d\x0d\x0a"
 MAX_BLOCK_BYTES = 16 * 1024 * 1024
 MAX_INTERFACES = 4096
+GAP_MARK = "Not listening: "
+"""Opens the comment of a drop counter that stands for an unknown number of packets."""
 
 _BYTE_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
 _SMALLEST_BLOCK = 12
 _SECTION, _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _STATISTICS, _PACKET = 0x0A0D0D0A, 1, 2, 3, 5, 6
 # Wireshark gives these a frame number, though they hold no packet: custom, journal and sysdig.
 _NUMBERED_BLOCKS = frozenset({0xBAD, 0x40000BAD, 9, 0x204, 0x216, 0x221})
+_COMMENT = 1
 _IF_NAME, _IF_DESCRIPTION, _IF_TSRESOL, _IF_TSOFFSET = 2, 3, 9, 14
 _EPB_DROPCOUNT = 4
 _ISB_STARTTIME, _ISB_IFDROP, _ISB_OSDROP = 2, 5, 7
@@ -202,7 +205,12 @@ class PcapngReader:
         if new_drops <= 0:
             return []
         if since is not None and now is not None:
-            return [Drops(index, new_drops, min(since, now), max(since, now))]
+            span = min(since, now), max(since, now)
+            comment = options.get(_COMMENT, b"").decode(errors="replace")[:200]
+            if comment.startswith(GAP_MARK):
+                reason = Text("{reason}", reason=comment.removeprefix(GAP_MARK))
+                return [Gap(index, new_drops, *span, reason=reason)]
+            return [Drops(index, new_drops, *span)]
         # With rotating files, the last one counts for the whole run, and says when that began.
         began = options.get(_ISB_STARTTIME, b"")
         start = source.time(*self._unpack("II", began)) if len(began) == 8 else 0

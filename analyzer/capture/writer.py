@@ -87,12 +87,13 @@ class PcapngWriter:
         head = _PACKET_HEAD.pack(_PACKET, size, interface, high, low, len(data), wire_length)
         self._stream.write(head + padded + _LENGTH.pack(size))
 
-    def write_drops(self, time_ns: int, dropped: int) -> None:
+    def write_drops(self, time_ns: int, dropped: int, comment: str | None = None) -> None:
         """Record how many packets the interface has lost since the capture began."""
         self._write_block(
             _STATISTICS,
             struct.pack("<III", 0, *divmod(time_ns // self._ticks_ns[0], 2**32)),
-            {_INTERFACE_DROPS: struct.pack("<Q", dropped)},
+            {_INTERFACE_DROPS: struct.pack("<Q", dropped)}
+            | ({_COMMENT: comment.encode()} if comment else {}),
         )
 
     def _write_block(self, block_type: int, body: bytes, options: dict[int, bytes]) -> None:

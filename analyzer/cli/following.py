@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import TextIO
 
 from analyzer.capture.files import CaptureFiles
-from analyzer.capture.live.sniffer import Gap
 from analyzer.cli.progress import with_progress
 from analyzer.cli.status_line import StatusLine
 from analyzer.engine.options import Options
@@ -19,7 +18,7 @@ from analyzer.jobs.analysis import narrow, run_engine
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.live import LiveCapture, explain_silence
 from analyzer.jobs.watch import PipeWatch, Watch
-from analyzer.model.packets import Drops, Item
+from analyzer.model.packets import Drops, Gap, Item
 from analyzer.model.results import Analysis
 from analyzer.model.text import Text, counted
 from analyzer.query.networks import NetworkChoice

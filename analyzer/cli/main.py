@@ -54,7 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         return _refuse(str(error.text))
     except typer.TyperException as error:
-        return _refuse(" ".join(error.format_message().split()))
+        return _refuse(" ".join(error.format_message().replace("Value error, ", "").split()))
     except (KeyboardInterrupt, typer.Abort):
         return INTERRUPTED
     except OSError as error:

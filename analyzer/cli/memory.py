@@ -90,7 +90,7 @@ def memory(
                 analysis = run_engine(items, Options())
             readings = read_values(one_network(analysis, choice), selection, byte_order)
             _write_values(readings, analysis.capture, output_format, out, span.zone)
-            for warning in capture_warnings(analysis):
+            for warning in capture_warnings(analysis, also=("memory.overlap",)):
                 warn(warning)
     if items.interrupted:
         raise typer.Exit(INTERRUPTED)

@@ -109,10 +109,10 @@ def _capture_remarks(analysis: Analysis) -> Iterator[Text]:
     if not analysis.capture.frames:
         yield from analysis.diagnosis.remarks
         return
-    flaws = (finding.rule for finding in analysis.findings if RULES[finding.rule].about_capture)
-    for rule in dict.fromkeys(flaws):
-        if rule not in ("capture.duplicate", "capture.foreign"):
-            yield Text("{flaw}. {advice}", flaw=RULES[rule].title, advice=RULES[rule].advice)
+    for finding in {finding.rule: finding for finding in analysis.findings}.values():
+        rule = RULES[finding.rule]
+        if rule.about_capture and rule.id not in ("capture.duplicate", "capture.foreign"):
+            yield Text("{flaw}. {advice}", flaw=rule.headline(finding.node), advice=rule.advice)
 
 
 def _ring_remarks(analysis: Analysis) -> Sequence[Text]:

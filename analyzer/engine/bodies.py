@@ -21,6 +21,7 @@ from dissectors.flnet.services import (
     misfit_between,
 )
 
+_UNCHECKED = (Opaque, CutShort, ErrorResponse)
 _MISFITS = {
     MisfitReason.WRONG_LENGTH: "Its {name} holds {actual} bytes of data instead of {expected}.",
     MisfitReason.ODD_LENGTH: "Its {name} holds {actual} bytes of data, which is not whole words.",
@@ -41,8 +42,10 @@ class Bodies:
 
     def read(self, node: Node, message: Message, maker: Maker | None) -> None:
         body = message.body
-        node.names = merge_names(node.names, names_in(body))
-        node.deeds[Deed.BODY_CHECKED] += not isinstance(body, Opaque | CutShort | ErrorResponse)
+        if not isinstance(body, _UNCHECKED):
+            node.deeds[Deed.BODY_CHECKED] += 1
+        if names := names_in(body):
+            node.names = merge_names(node.names, names)
         # Too much data already has its finding, as a value out of range.
         if isinstance(body, Misfit) and len(message.data) <= MAX_DATA_BYTES:
             self._report_misfit(message, body, None)
@@ -53,11 +56,13 @@ class Bodies:
         """`doubt` says why the response might belong to another request."""
         asked, answer = request.body, response.body
         if misfit := misfit_between(asked, answer):
-            self._report_misfit(response, misfit, doubt)
+            self._report_misfit(response, misfit, doubt, request)
         elif isinstance(asked, ParameterWrite) and asked.sets_name and isinstance(answer, NoData):
             node.names = node.names._replace(name=asked.name)
 
-    def _report_misfit(self, message: Message, misfit: Misfit, doubt: Text | None) -> None:
+    def _report_misfit(
+        self, message: Message, misfit: Misfit, doubt: Text | None, request: Message | None = None
+    ) -> None:
         header = message.header
         evidence = Text(
             _MISFITS[misfit.reason],
@@ -65,6 +70,12 @@ class Bodies:
             expected=misfit.expected,
             actual=misfit.actual,
         )
+        if request is not None:
+            evidence = Text(
+                "{fact} This takes frame {frame} as its request, unless the capture missed another.",
+                fact=evidence,
+                frame=request.frame,
+            )
         self._report("message.payload", header.src, evidence, doubt=doubt, others=(header.dst,))
 
     def _report_refusal(self, message: Message, body: ErrorResponse, maker: Maker | None) -> None:

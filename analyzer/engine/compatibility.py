@@ -59,7 +59,9 @@ class Compatibility:
     def _check_overlaps(self, nodes: list[Node], complete: bool) -> None:
         found: dict[Node, tuple[Node, int, Area]] = {}
         for first, second, area, shared in overlaps(nodes):
-            earlier, later = sorted((first, second), key=lambda n: (is_flagged(n), n.areas_since))
+            earlier, later = sorted(
+                (first, second), key=lambda n: (is_flagged(n), n.areas_since, n.number)
+            )
             found.setdefault(later, (earlier, area, shared))
         for node in nodes if complete else found:
             if node.enters(_OVERLAPS, node in found) and _FLAGGED not in node.states:

@@ -18,7 +18,7 @@ from analyzer.engine.ring import Ring
 from analyzer.engine.shape import Shape
 from analyzer.engine.verdicts import MAY_BE_TWO_TURNS, report_unseen_frames
 from analyzer.model.text import Text
-from dissectors.flnet.acks import Ack, decode_acks, find_acks, is_ack_list_size
+from dissectors.flnet.acks import Ack, ack_list_size, decode_acks, find_acks, is_ack_list_size
 
 _MAX_BLOCKS = 256  # CBN is one byte
 
@@ -53,7 +53,7 @@ class Cyclic:
             self._add_after_whole(node, shape, packet)
         elif len(shapes) > _MAX_BLOCKS:
             del shapes[-1], turn.packets[-1]
-        elif shape.closes_blocks:
+        elif shape.closes_blocks and not self._repeat_ack_turn(node, packet):
             self._assemble(node)
 
     def end_unwhole_turn(self, node: Node, token: Shape) -> None:
@@ -80,6 +80,22 @@ class Cyclic:
         else:  # a separate token that carries the ACKs itself
             self._on_acks(node, acks)
 
+    def _repeat_ack_turn(self, node: Node, packet: bytes) -> bool:
+        """A shortcut for a busy node: the same blocks as in its last turn with ACKs ahead."""
+        turn, layout = node.turn, node.ack_layout
+        if layout is None or turn.shapes != layout.shapes or turn.spoiled:
+            return False
+        start = layout.shapes[-1].frame.data_start
+        acks = decode_acks(packet[start : start + layout.skip])
+        if acks is None or layout.skip != ack_list_size(len(acks)):
+            return False
+        self._on_acks(node, acks)
+        turn.layout = layout
+        node.update = layout, turn.packets, self._clock.frame, self._clock.now
+        if layout.is_watched:
+            self._memory.announce(node)
+        return True
+
     def _assemble(self, node: Node) -> None:
         turn = node.turn
         shapes = list(turn.shapes)
@@ -91,13 +107,15 @@ class Cyclic:
         mode, surplus = blocks.mode_of(shapes), blocks.surplus_of(shapes)
         is_watched = self._memory.is_watched(node, shapes[-1].header)
         turn.layout = Layout(shapes, mode, is_watched)
-        if not surplus:
-            node.layout = turn.layout
-        elif (skip := self._place_surplus(node, surplus)) is None:
-            return
-        else:
+        if surplus and (skip := self._place_surplus(node, surplus)) != 0:
+            if skip is None:
+                return
             turn.layout = Layout(shapes, mode, is_watched, skip)
         self._memory.apply(node, turn.layout, turn.packets)
+        if not surplus:
+            node.layout = turn.layout
+        elif turn.layout.skip:
+            node.ack_layout = turn.layout
 
     def _place_surplus(self, node: Node, surplus: int) -> int | None:
         """How many bytes precede the last block's data, or None if we cannot tell."""

@@ -24,6 +24,7 @@ from analyzer.model.text import Text
 from analyzer.model.units import MICROSECOND, milliseconds
 
 ALMOST_A_ROTATION = 0.75
+_SURELY_LESS_THAN_A_ROTATION = 0.45
 _REORDERED = 50 * MICROSECOND  # closer than this, a capture may have swapped two frames
 _MAX_STALLS = 8
 
@@ -70,6 +71,8 @@ class Disputes:
         self._rivals: dict[Node, Rival] = {}
         self._followed: Rival | None = None
         """What was known of the current holder while it was a rival."""
+        self._may_have_token: Node | None = None
+        """A stalled holder that has just spoken, though we could not prove that it carried on."""
         self.are_open = False
 
     @property
@@ -83,6 +86,12 @@ class Disputes:
         return min((stall.taken.frame for stall in stalls), default=None)
 
     def add_stall(self, stall: Stall) -> None:
+        # The token that the holder was given may itself have been an early sender's.
+        if not stall.silent and any(map(self._may_still_carry_on, self._stalls.values())):
+            stall.may_blame = False
+        if stall.taker is self._may_have_token:
+            stall.may_blame = False
+        self._may_have_token = None
         stalls = self._stalls.setdefault(stall.holder, [])
         if len(stalls) == _MAX_STALLS:
             self._report_gap(stalls.pop(0))
@@ -170,6 +179,7 @@ class Disputes:
         for stall in stalls[:-1] if carries_on else stalls:
             self._judge_absence(stall, witness)
         if not carries_on:
+            self._may_have_token = None if last.token_came_round or last.silent else holder
             return None
         # Whoever sent after the taker had only the taker's token.
         for other, later in list(self._stalls.items()):
@@ -186,13 +196,21 @@ class Disputes:
         if stall.silent or witness is Witness.FRAMES_MISSED:
             return False
         waited = self._clock.now - stall.granted.time
-        if waited + self._clock.resolution < ALMOST_A_ROTATION * self._rotations.recent_shortest:
+        # A rotation without messages can take half as long as all the recent ones.
+        is_unproven = stall.token_came_round and witness is not Witness.NOTHING_MISSED
+        share = _SURELY_LESS_THAN_A_ROTATION if is_unproven else ALMOST_A_ROTATION
+        if waited + self._clock.resolution < share * self._rotations.recent_shortest:
             return True
         return (
             witness is Witness.NOTHING_MISSED
             and not stall.token_came_round
             and waited <= self._members.watchdog_of(stall.holder)
         )
+
+    def _may_still_carry_on(self, stalls: list[Stall]) -> bool:
+        last = stalls[-1]
+        waited = self._clock.now - last.granted.time
+        return not last.silent and waited <= self._members.watchdog_of(last.holder)
 
     def _judge_absence(self, stall: Stall, witness: Witness) -> None:
         if witness is not Witness.NOTHING_MISSED:

@@ -5,7 +5,7 @@ from enum import Enum, auto
 _ID_MASK = 0xFFFF
 _LARGEST_JUMP = 0x7FFF
 # Some stacks keep a counter for each destination, so a far-off unicast id is not a jump.
-_LARGEST_UNICAST_JUMP = 64
+_SMALL_JUMP = 64
 
 
 class Witness(Enum):
@@ -44,13 +44,14 @@ class IpIds:
     @property
     def vary(self) -> bool:
         """Whether the sender has shown that it gives its packets different ids."""
-        return self.steady + self._irregular > 2 * self._repeats
+        changes = self.steady + self._irregular - self._repeats
+        return changes > 0 and 2 * changes >= self._repeats  # copies make as many repeats
 
     def record(self, ip_id: int, frame: int, unicast: bool) -> bool:
         """Returns whether this id shows that frames were missed."""
         known = self.expected >= 0
         skipped = (ip_id - self.expected) & _ID_MASK
-        if known and unicast and skipped > _LARGEST_UNICAST_JUMP:
+        if known and unicast and skipped > _SMALL_JUMP:
             self._broken_at = frame
             return False
         self.expected = (ip_id + 1) & _ID_MASK
@@ -58,7 +59,9 @@ class IpIds:
             self.steady += 1
             return False
         self._broken_at = frame
-        jumped = known and skipped <= _LARGEST_JUMP and self.are_counted
+        # Before any step has shown how the sender counts, a small one is too unlikely for chance.
+        is_first_step = not (self.steady or self._irregular) and skipped <= _SMALL_JUMP
+        jumped = known and skipped <= _LARGEST_JUMP and (self.are_counted or is_first_step)
         self._irregular += known
         self._repeats += known and skipped == _ID_MASK
         if jumped:

@@ -40,7 +40,7 @@ class _WrongStarter:
     starter: Node
     lowest: Node
     at: Mark
-    is_next_in_line: bool
+    may_follow_unseen_turns: bool
 
 
 class Joins:
@@ -68,6 +68,11 @@ class Joins:
     @property
     def oldest_frame(self) -> int | None:
         marks = [*self._cold_start.requests.values()] if self._cold_start else []
+        marks += [
+            applicant.first_request
+            for node, applicant in self.applicants.items()
+            if "join.ignored" not in node.states
+        ]
         marks += [self._wrong_starter.at] if self._wrong_starter else []
         return min((mark.frame for mark in marks), default=None)
 
@@ -114,8 +119,11 @@ class Joins:
         if self._cold_start is not None:
             self._cold_start = _ColdStart([self._clock.now - COLD_START_SILENCE])
 
-    def turns_resume(self, starter: Node, quiet_for: int) -> bool:
-        """The first frame of a turn after joining frames or silence. True after a cold start."""
+    def turns_resume(self, starter: Node, quiet_for: int) -> list[Node] | None:
+        """The first frame of a turn after joining frames or silence.
+
+        After a cold start, returns the nodes that are due to take turns.
+        """
         cold_start = self._cold_start
         self.has_had_turns = True
         # A ring that runs on has ignored the trigger; its sender does not hear the ring.
@@ -123,16 +131,18 @@ class Joins:
             not self._members.are_known or quiet_for > min(self._members.patience, FIRST_TURN_DELAY)
         )
         self._ring_has_run = True
+        founders = None
         if cold_start is not None and restarted:
+            founders = _able_to_join(list(cold_start.requests))
             delay = self._clock.now - cold_start.triggers[0]
             if delay > FIRST_TURN_DELAY / 2:
                 self._judge_timing(delay - FIRST_TURN_DELAY)
                 for node in cold_start.requests:
                     node.deeds[Deed.COLD_START] += 1
-                self._judge_starter(starter, list(cold_start.requests), delay)
+                self._judge_starter(starter, founders, delay)
             self.applicants.clear()
         self._cold_start = None
-        return restarted
+        return founders
 
     def settle_starter(self, lowest_spoke: bool) -> None:
         wrong, self._wrong_starter = self._wrong_starter, None
@@ -143,7 +153,7 @@ class Joins:
             report_unseen_frames(self._report, wrong.lowest)
             return
         doubt = None
-        if witness is Witness.CANNOT_TELL and wrong.is_next_in_line:
+        if witness is Witness.CANNOT_TELL and wrong.may_follow_unseen_turns:
             doubt = Text("The capture may have missed the turns before this one.")
         evidence = Text(
             "It took the first turn after the cold start, though node {lowest} had asked to join.",
@@ -196,20 +206,16 @@ class Joins:
                 )
                 self._report("join.timing", node.number, evidence, at=at)
 
-    def _judge_starter(self, starter: Node, requesters: list[Node], delay: int) -> None:
-        overlapping = {node for pair in overlaps(requesters) for node in pair[:2]}
-        lower = [
-            node
-            for node in requesters
-            if node.number < starter.number and node not in overlapping and not is_flagged(node)
-        ]
+    def _judge_starter(self, starter: Node, founders: list[Node], delay: int) -> None:
+        lower = [node for node in founders if node.number < starter.number]
         if not lower:
             return
         lowest = min(lower, key=lambda node: node.number)
         late_by = delay - FIRST_TURN_DELAY + self._clock.resolution
         if late_by < 0.9 * self._members.watchdog_of(lowest):  # any later, it was a reissue
-            is_next = late_by > len(lower) * max(_own_interval(node) for node in lower)
-            self._wrong_starter = _WrongStarter(starter, lowest, self._report.here(), is_next)
+            # Their turns, and then its own wait, would have taken at least this long.
+            may_follow = late_by > (len(lower) + 0.5) * max(_own_interval(node) for node in lower)
+            self._wrong_starter = _WrongStarter(starter, lowest, self._report.here(), may_follow)
 
     def _report_ignored(self, node: Node, applicant: _Applicant) -> None:
         if node.enters("join.ignored", True):
@@ -218,6 +224,12 @@ class Joins:
                 requests=counted(applicant.requests, "1 request", "{count} participation requests"),
             )
             self._report("join.ignored", node.number, evidence, at=applicant.first_request)
+
+
+def _able_to_join(requesters: list[Node]) -> list[Node]:
+    """A node with overlapping areas may stand back."""
+    overlapping = {node for pair in overlaps(requesters) for node in pair[:2]}
+    return [node for node in requesters if node not in overlapping and not is_flagged(node)]
 
 
 def _own_interval(node: Node) -> int:

@@ -4,6 +4,7 @@ Doubt is worked out when findings are read, because a loss can become known long
 occurrences that it puts in doubt: a drop counter usually stands at the end of its file.
 """
 
+from array import array
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from analyzer.model.text import Text
 from analyzer.model.units import SECOND
 from analyzer.rules.catalogue import RULES
 
+MAX_FINDINGS = 10_000
 MAX_EXAMPLE_FRAMES = 20
 _MAX_SAMPLES = 64
 _MAX_OTHERS = 16
@@ -22,28 +24,31 @@ _Key = tuple[str, str | None, int | None]
 
 
 class _Samples:
-    """Occurrences spread over time. When full, it keeps every other one and spaces them wider."""
+    """The times of occurrences. When full, it keeps every other one and spaces them wider."""
 
-    __slots__ = ("_kept", "_last", "_spacing", "count")
+    __slots__ = ("_first", "_last", "_spacing", "_times")
 
     def __init__(self) -> None:
-        self.count = 0
-        self._kept: list[Occurrence] = []
+        self._times = array("q")
+        self._first: Occurrence | None = None
         self._last: Occurrence | None = None
         self._spacing = SECOND
 
     def add(self, occurrence: Occurrence) -> None:
-        self.count += 1
-        self._last = occurrence
-        if not self._kept or abs(occurrence.time_ns - self._kept[-1].time_ns) >= self._spacing:
-            self._kept.append(occurrence)
-            if len(self._kept) > _MAX_SAMPLES:
-                self._kept = self._kept[::2]
+        self._first, self._last = self._first or occurrence, occurrence
+        if not self._times or abs(occurrence.time_ns - self._times[-1]) >= self._spacing:
+            self._times.append(occurrence.time_ns)
+            if len(self._times) > _MAX_SAMPLES:
+                self._times = self._times[::2]
                 self._spacing *= 2
 
-    def first_outside(self, losses: Losses | None) -> Occurrence | None:
-        samples = [*self._kept, self._last] if self._last else []
-        return next((each for each in samples if not (losses and losses.cover(each.time_ns))), None)
+    def example_outside(self, losses: Losses | None) -> Occurrence | None:
+        """An occurrence to quote, if any lies clear of the losses."""
+        if self._first is None or self._last is None:
+            return None
+        if losses is None or not losses.cover(self._first.time_ns):
+            return self._first
+        return None if all(map(losses.cover, (*self._times, self._last.time_ns))) else self._last
 
 
 @dataclass(slots=True)
@@ -70,12 +75,15 @@ class Ledger:
     def add_loss(self, interface: int, start: int, end: int) -> None:
         self._losses[interface].add(start, end)
 
-    def record(self, occurrence: Occurrence, count: int = 1) -> None:
+    def record(self, occurrence: Occurrence) -> None:
         key = occurrence.rule, occurrence.network, occurrence.node
         entry = self._entries.get(key)
         if entry is None:
+            if len(self._entries) >= MAX_FINDINGS and occurrence.node is not None:
+                self._note_overflow(occurrence)
+                return
             entry = self._entries[key] = _Entry(occurrence, occurrence)
-        entry.count += count
+        entry.count += 1
         # Some verdicts come late, so occurrences do not arrive in the order of their frames.
         if occurrence.frame < entry.first.frame:
             entry.first = occurrence
@@ -91,6 +99,16 @@ class Ledger:
             self.add_loss(self._interfaces[occurrence.network], time, time)
         if self._listener is not None:
             self._listener(occurrence)
+
+    def _note_overflow(self, left_out: Occurrence) -> None:
+        evidence = Text(
+            "There are over {limit:,} findings; new ones are left out.", limit=MAX_FINDINGS
+        )
+        self.record(
+            Occurrence(
+                "capture.limit", left_out.network, None, left_out.frame, left_out.time_ns, evidence
+            )
+        )
 
     def findings(self) -> list[Finding]:
         return [self._finding(entry) for entry in self._entries.values()]
@@ -122,9 +140,9 @@ class Ledger:
     def _firm_occurrence(self, entry: _Entry) -> Occurrence | None:
         rule, network = RULES[entry.first.rule], entry.first.network
         losses = self._losses.get(self._interfaces[network]) if rule.rests_on_absence else None
-        firm = entry.sure.first_outside(losses)
+        firm = entry.sure.example_outside(losses)
         if firm is None and rule.firm_after and entry.count >= rule.firm_after:
             nodes = sum(key[:2] == (rule.id, network) for key in self._entries)
             if nodes == 1:
-                return entry.unsure.first_outside(losses)
+                return entry.unsure.example_outside(losses)
         return firm

@@ -67,7 +67,7 @@ class Members:
             template = (
                 "It sent no token for {count} rotations running."
                 if node.timed_out
-                else "The token passed over it for {count} rotations running."
+                else "The token now passes over it."
             )
             evidence = Text(template, count=node.missed)
             self._report("node.left", node.number, evidence, at=at)
@@ -76,6 +76,18 @@ class Members:
         passed = {node for node in self.just_dropped if lies_between(sender, node, target)}
         sender.deeds[Deed.MEMBER_DROPPED] += len(passed)
         self.just_dropped -= passed
+
+    def start_cold(self, founders: list[Node]) -> None:
+        """A former member that did not ask is dropped as soon as the token passes over it."""
+        for node in self.nodes:
+            node.missed = MISSES_UNTIL_DROPPED - 1
+        for node in founders:
+            node.missed = 0
+            if not node.member:
+                node.member = True
+                insort(self.nodes, node, key=_NUMBER)
+        self.just_dropped.clear()
+        self.are_known = len(founders) > 1
 
     def lose_sight(self) -> None:
         for node in self.nodes:

@@ -1,8 +1,8 @@
 """Follows messages: one a turn, their numbers, their ACKs and their responses."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from analyzer.engine.bodies import Bodies
 from analyzer.engine.clock import Clock
@@ -24,9 +24,10 @@ from analyzer.model.units import SECOND
 from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, Ack
 from dissectors.flnet.codes import RESPONSE_OFFSET, SERVICE_NAMES, Kind, name_of
 from dissectors.flnet.dialects import Maker
-from dissectors.flnet.header import EVERYONE, Header
+from dissectors.flnet.header import EVERYONE, Header, with_counters
 from dissectors.flnet.services import Log, decode_body
 
+MAX_PAIRS = 8192
 _REMEMBERED_MESSAGES = 8
 
 
@@ -34,9 +35,7 @@ _REMEMBERED_MESSAGES = 8
 class _Path:
     """What we have seen of the messages from one node to another."""
 
-    recent: deque[tuple[int, int]] = field(
-        default_factory=lambda: deque(maxlen=_REMEMBERED_MESSAGES)
-    )
+    recent: tuple[tuple[int, int], ...] = ()
     """SEQ and TCD."""
     last_unseen_frame: int = 0
     """Where an ACK last showed a message that the capture lacks."""
@@ -66,26 +65,32 @@ class Messages:
         self.transactions = Transactions(report.network, options, self._judge_overdue)
         self.use = ServiceUse()
         self.frames = 0
+        self._has_forgotten = False
 
     def receive(self, shape: Shape, packet: bytes, seq: int, rct: int) -> None:
         node, clock = shape.node, self._clock
         self.frames += 1
+        if len(self._paths) > MAX_PAIRS:
+            self._forget_pairs()
         node.turn.messages += 1
         if node.turn.messages == 1:
             node.deeds[Deed.MESSAGE_TURN] += node.turn.judged
         elif node.turn.messages == 2:
             self._judge_burst(node)
-        header, data = shape.header._replace(seq=seq, rct=rct), shape.data(packet)
+        header, data = with_counters(shape.header, seq, rct), shape.data(packet)
         message = Message(
             clock.frame, clock.now, header, data, decode_body(header, data), node.header
         )
         path = self._paths[header.src, header.dst]
-        maker = serving_maker(header, self._maker_of)
-        if shape.kind is Kind.RESPONSE or is_dialect_request(header.tcd - RESPONSE_OFFSET, maker):
+        has_dialect = node.maker or shape.target.maker
+        maker = serving_maker(header, self._maker_of) if has_dialect else None
+        if shape.kind is Kind.RESPONSE or (
+            maker and is_dialect_request(header.tcd - RESPONSE_OFFSET, maker)
+        ):
             self._receive_response(node, message, path, maker)
         else:
             self._receive_request(node, message, path, maker)
-        path.recent.append((seq, header.tcd))
+        path.recent = (*path.recent[1 - _REMEMBERED_MESSAGES :], (seq, header.tcd))
 
     def receive_acks(self, node: Node, acks: tuple[Ack, ...]) -> None:
         node.deeds[Deed.ACK] += len(acks)
@@ -102,8 +107,23 @@ class Messages:
                 )
                 self._report("message.ack-error", node.number, evidence, others=(ack.node,))
             path = self._paths[ack.node, node.number]
-            if self._ring.learned and all(seq != ack.seq for seq, _ in path.recent):
+            if (ack.seq, ack.tcd) not in path.recent and self._is_unseen(ack, path):
                 self._note_unseen(node, ack, path)
+
+    def _is_unseen(self, ack: Ack, path: _Path) -> bool:
+        is_known = self._ring.learned and not self._has_forgotten
+        return is_known and all(seq != ack.seq for seq, _ in path.recent)
+
+    def _forget_pairs(self) -> None:
+        self._has_forgotten = True
+        self._paths.clear()
+        self.sequences.forget_all()
+        evidence = Text(
+            "More than {limit:,} pairs of nodes exchange messages, so their sequence numbers were "
+            "not followed throughout.",
+            limit=MAX_PAIRS,
+        )
+        self._report("capture.limit", None, evidence)
 
     def _maker_of(self, node: int) -> Maker | None:
         return self._node(node).maker
@@ -166,11 +186,14 @@ class Messages:
     def _doubt_pairing(self, transaction: Transaction) -> Text | None:
         client, server = transaction.client, transaction.server
         asked = transaction.first_message.frame
-        paths = self._paths[client, server], self._paths[server, client]
+        witness = self._node(client).ids.since(asked)
+        could_ask_again = self._node(client).turn.first_frame > asked
         if (
             not transaction.is_in_context
-            or any(path.last_unseen_frame for path in paths)
-            or self._node(client).ids.since(asked) is Witness.FRAMES_MISSED
+            or self._paths[client, server].last_unseen_frame
+            or self._paths[server, client].last_unseen_frame
+            or witness is Witness.FRAMES_MISSED
+            or (witness is Witness.CANNOT_TELL and could_ask_again)
             or self._node(server).ids.since(asked) is Witness.FRAMES_MISSED
         ):
             return Text("It may answer another request, one that is not in the capture.")

@@ -13,6 +13,7 @@ from analyzer.engine.copies import is_copy
 from analyzer.engine.cyclic import Cyclic
 from analyzer.engine.frame_checks import LASTING_FAULTS, short_frame
 from analyzer.engine.identity import Identities
+from analyzer.engine.ip_ids import Witness
 from analyzer.engine.joins import Joins
 from analyzer.engine.members import Members
 from analyzer.engine.memory import CommonMemory
@@ -118,7 +119,7 @@ class Network:
     def receive_short(self, frame: Frame, packet: Packet) -> None:
         """A datagram that ends inside the header."""
         node = self.node(frame.sender(packet[3]))
-        if is_copy(node, frame, packet, self.clock):
+        if is_copy(node, frame, packet, self.clock, self.ring.has_floor(node)):
             self.copies.add(packet[0], packet[1])
             return
         self._keep_time(packet[0], packet[1], in_turn=False)
@@ -150,7 +151,7 @@ class Network:
         self._flowing, self._is_silent = False, True
 
     def finish(self) -> None:
-        self.ring.disputes.end_all()
+        self.ring.finish()
         self.joins.end_all()
         self._compatibility.check_members()
         self.messages.transactions.expire(self.clock.now)
@@ -183,7 +184,9 @@ class Network:
         """The slow path. True if the frame is part of a turn, which has then begun."""
         node, ring = shape.node, self.ring
         number, time = packet[:2]
-        if ip_id != node.ids.expected and is_copy(node, shape.frame, packet, self.clock):
+        if ip_id != node.ids.expected and is_copy(
+            node, shape.frame, packet, self.clock, ring.has_floor(node)
+        ):
             self.copies.add(number, time)
             return False
         node.frames += 1
@@ -223,7 +226,7 @@ class Network:
         node, ring = shape.node, self.ring
         node.first_frame = node.first_frame or self.clock.frame
         self._report_faults(shape)
-        has_floor = node is ring.holder and ring.sender is None
+        has_floor = ring.has_floor(node)
         if node.number in NODE_NUMBERS and not self.identities.accepts(node, shape, has_floor):
             return False
         tells_settings = shape.is_token or shape.is_block or shape.kind in JOIN_KINDS
@@ -250,10 +253,13 @@ class Network:
 
     def _adopt_settings(self, shape: Shape) -> None:
         node = shape.node
+        is_first = node.header is None
         if settings.has_restarted(node, shape):
             node.ids.restart()
             self.messages.sequences.forget(node.number)
         self._settings.adopt(node, shape, quietly=self.identities.is_contested(node))
+        if is_first and shape.in_turn and not self.members.are_known:
+            node.areas_since = 0  # it was there before the capture began
         self._compatibility.check_flag(node)
         if self._on_settings is not None:
             self._on_settings(
@@ -328,12 +334,22 @@ class Network:
         self.messages.sequences.forget_all()
 
     def _resume(self, starter: Node, quiet_for: int) -> None:
+        if self._is_silent and self.members.are_known:
+            self._check_unseen_turns(starter, quiet_for)
         self._flowing, self._is_silent = True, False
-        if self.joins.turns_resume(starter, quiet_for):
+        founders = self.joins.turns_resume(starter, quiet_for)
+        if founders is not None:
             self._lose_track()
-            self.members.are_known = False
+            self.ring.start_cold(founders)
             if awaited := self.joins.awaited:
                 awaited.recheck_shapes()
+
+    def _check_unseen_turns(self, node: Node, quiet_for: int) -> None:
+        """A ring that ran on unseen raises its ids far more than nodes that reissue in vain."""
+        rotation = self.rotations.recent_shortest or quiet_for
+        has_jumped = node.ids.since(self._last_turn.frame) is Witness.FRAMES_MISSED
+        if has_jumped and 2 * node.ids.missed * rotation >= quiet_for:
+            report_unseen_frames(self.report, node, at=self._last_turn)
 
     def _on_rotation(self) -> None:
         if self._reunion.rotations_left:

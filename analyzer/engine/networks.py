@@ -13,7 +13,7 @@ from analyzer.model.text import Text
 from dissectors.flnet.frame import Frame
 from dissectors.inet import Arp, ip_text
 
-MAX_NETWORKS = 64
+MAX_NETWORKS = 32
 _MAX_EARLY_CLAIMS = 1024
 
 
@@ -59,7 +59,8 @@ class Networks:
     def check_strays(self, now: int | None) -> None:
         """Find nodes that ask to join from a subnet of their own, beside a ring on their wire.
 
-        A second ring looks the same until its first turn, so wait for that unless `now` is None.
+        A second ring looks the same until its first turn, so wait for that. At the end of the
+        capture (`now` is None), only a node that is alone in its subnet is a stray.
         """
         for network in self:
             rings = [
@@ -72,8 +73,10 @@ class Networks:
 
     @staticmethod
     def _report_strays(network: Network, ring: Network, now: int | None) -> None:
-        for node, at in network.joins.first_requests.items():
-            is_due = now is None or now - at.time > COLD_START_SILENCE
+        requests = network.joins.first_requests
+        for node, at in requests.items():
+            waited = (ring.clock.now if now is None else now) - at.time
+            is_due = waited > COLD_START_SILENCE or (now is None and len(requests) == 1)
             if is_due and node.enters("other subnet", True):
                 evidence = Text(
                     "It asks to join from {ip}, but the ring on its wire is {subnet}.",

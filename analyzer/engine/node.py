@@ -67,6 +67,7 @@ class Turn:
 class Node:
     __slots__ = (
         "_named_maker",
+        "ack_layout",
         "areas",
         "areas_since",
         "data_turns",
@@ -146,6 +147,7 @@ class Node:
         self.mode: str | None = None
         self.layout: Layout | None = None
         """Its usual run of blocks."""
+        self.ack_layout: Layout | None = None
         self.update: tuple[Layout, list[bytes], int, int] | None = None
         """Its last whole turn, undecoded: layout, packets, frame and time."""
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from analyzer.engine.ledger import Ledger
 from analyzer.engine.tally import Tally
 from analyzer.model.findings import Finding, Occurrence, Place
-from analyzer.model.packets import Damage, Drops, FileStart, Packet
+from analyzer.model.packets import Damage, Drops, FileStart, Gap, Packet
 from analyzer.model.results import CaptureReport
 from analyzer.model.text import Text, counted
 from analyzer.rules.catalogue import RULES
@@ -73,7 +73,7 @@ class Quality:
             "The capture's own counter says that 1 packet was dropped.",
             "The capture's own counter says that {count:,} packets were dropped.",
         )
-        self._record("capture.drops", evidence)
+        self._record("capture.drops", drops.reason if isinstance(drops, Gap) else evidence)
         if drops.start_ns is not None and drops.end_ns is not None:
             self._ledger.add_loss(drops.interface, drops.start_ns, drops.end_ns)
         else:

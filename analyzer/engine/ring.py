@@ -16,7 +16,7 @@ from analyzer.engine.disputes import ALMOST_A_ROTATION, Disputes, Stall
 from analyzer.engine.ip_ids import Witness
 from analyzer.engine.members import Members
 from analyzer.engine.node import Node
-from analyzer.engine.pace import TURNS_JUDGED_TOGETHER, Pace
+from analyzer.engine.pace import TURNS_A_STEP, Pace
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.rotations import Rotations
 from analyzer.engine.verdicts import TokenVerdicts
@@ -63,6 +63,18 @@ class Ring:
         self.holder = self.sender = self.passer = None
         self.learned = self._is_presumed = self._meets_rival = False
 
+    def start_cold(self, founders: list[Node]) -> None:
+        self._members.start_cold(founders)
+        self.learned = self._members.are_known
+
+    def finish(self) -> None:
+        self.disputes.end_all()
+        self._pace.finish()
+
+    def has_floor(self, node: Node) -> bool:
+        """Whether the node has been given the token, and has not used it yet."""
+        return node is self.holder and self.sender is None
+
     def begin_turn(self, node: Node) -> None:
         if self.disputes.are_open and self.disputes.has_own_token(node, self.holder):
             self._follow(node, judged=False, resume=True)
@@ -76,8 +88,8 @@ class Ring:
             node.wait_due += self._members.frame_interval
             node.waits += 1
             self.sender = node
-            if not node.waits % TURNS_JUDGED_TOGETHER:
-                self._pace.judge(node)
+            if not node.waits % TURNS_A_STEP:
+                self._pace.step(node)
         elif node is self.holder or self.holder is None:
             self._follow(node, judged=False)
         else:
@@ -126,9 +138,7 @@ class Ring:
         if not node.regular:
             members.took_turn(node, is_newcomer=self._verdicts.is_newcomer(node, was_learned))
         if target.number in NODE_NUMBERS and target is not node.successor:
-            for skipped in members.between(node, target):
-                if skipped is not node:
-                    self._verdicts.passed_over(node, skipped, target, was_learned)
+            self._verdicts.passed_over(node, members.between(node, target), target, was_learned)
 
     def _follow(self, node: Node, judged: bool, resume: bool = False) -> None:
         """Make the node the holder, though we saw no token reach it."""
@@ -149,7 +159,10 @@ class Ring:
         waited = clock.now - granted.time
         passed_over = [holder, *self._members.between(holder, taker)]
         silent = [] if self._is_presumed else self._timed_out(passed_over, waited)
-        trusted = self.learned and not self.disputes.has_second_token
+        if not silent and holder.turn.is_open and holder.turn.spoiled:
+            self._follow(taker, judged=False)  # the malformed frame may have been its token
+            return
+        trusted = self.learned and not self._is_presumed and not self.disputes.has_second_token
         stall = Stall(holder, granted, taker, here, silent, trusted, self._rotations.wraps)
         crosses_wrap = taker.number <= holder.number
         if self._is_reissue(stall, passed_over):
@@ -188,7 +201,8 @@ class Ring:
     def _is_reissue(self, stall: Stall, passed_over: list[Node]) -> bool:
         """Whether the wait was a timeout beyond doubt, and not turns that the capture missed."""
         silent, resolution = stall.silent, self._clock.resolution
-        if not silent or not all(node.missed for node in passed_over[len(silent) :]):
+        # If the wait covers only some of them, any that is not known to be silent may have spoken.
+        if not silent or (silent != passed_over and not all(node.missed for node in passed_over)):
             return False
         waited = stall.taken.time - stall.granted.time
         unseen_turns = sum(node.usual_hold for node in passed_over) + self._members.frame_interval

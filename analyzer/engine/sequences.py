@@ -27,6 +27,7 @@ class _Stream:
     seq: int
     highest: int
     frame: int
+    tcd: int
     resends: int = 0
 
 
@@ -79,15 +80,16 @@ class Sequences:
             sender = self._senders[node.number] = _Sender(v_seq)
         stream = sender.streams.get(peer)
         if stream is None:
-            stream = sender.streams[peer] = _Stream(seq, seq, 0)
+            stream = sender.streams[peer] = _Stream(seq, seq, 0, header.tcd)
         elif seq == stream.seq:
-            self._report_resend(node, peer, stream)
+            if header.tcd == stream.tcd:
+                self._report_resend(node, peer, stream)
             return
         else:
             node.deeds[Deed.SEQ_STEP] += 1
             if not _follows(seq, stream.seq):
                 self._judge_break(node, peer, sender, stream, seq)
-        stream.seq, stream.frame, stream.resends = seq, self._clock.frame, 0
+        stream.seq, stream.tcd, stream.frame, stream.resends = seq, header.tcd, self._clock.frame, 0
         if _is_before(stream.highest, seq):
             stream.highest = seq
         sender.last = seq

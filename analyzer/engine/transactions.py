@@ -38,12 +38,12 @@ class Transactions:
         transaction = Transaction(
             self._network, header.src, header.dst, request, expects_response, maker, is_in_context
         )
-        pair = self._by_pair.setdefault((header.src, header.dst), [])
+        pair = self._by_pair.get((header.src, header.dst), [])
         if len(pair) == _MAX_OPEN_A_PAIR:
             self._close(pair[0])
         elif len(self.waiting) + len(self._overdue) >= MAX_OPEN:
             self._close(next(iter(self._overdue or self.waiting)))
-        pair.append(transaction)
+        self._by_pair.setdefault((header.src, header.dst), []).append(transaction)
         self.waiting[transaction] = None
         if self._listener:
             self._listener(transaction)
@@ -132,6 +132,8 @@ class Transactions:
         transaction.is_closed = True
         pair = transaction.client, transaction.server
         self._by_pair[pair].remove(transaction)
+        if not self._by_pair[pair]:
+            del self._by_pair[pair]
         if self._answered.get(pair) is transaction:
             del self._answered[pair]
         self.waiting.pop(transaction, None)

@@ -6,22 +6,21 @@ from analyzer.engine.disputes import Stall
 from analyzer.engine.ip_ids import Witness
 from analyzer.engine.members import Members
 from analyzer.engine.node import Node
-from analyzer.engine.reporter import Reporter
+from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.rotations import Rotations
 from analyzer.model.text import Text
 from analyzer.model.units import milliseconds
 
-_FAILED_REISSUES = 4
 MAY_BE_TWO_TURNS = Text("The turn was so long that it may be two, with frames missed in between.")
 
 
-def report_unseen_frames(report: Reporter, node: Node) -> None:
+def report_unseen_frames(report: Reporter, node: Node, at: Mark | None = None) -> None:
     evidence = Text(
         "Node {node}'s IP id jumped by {count}, so it sent frames that are not in the capture.",
         node=node.number,
         count=node.ids.missed + 1,
     )
-    report.gap(evidence)
+    report.gap(evidence, at)
 
 
 def report_unheard(report: Reporter, node: Node) -> None:
@@ -58,7 +57,9 @@ class TokenVerdicts:
         for node in stall.silent:
             if stall.may_blame and node is not excused:
                 others = tuple(other.number for other in stall.silent if other is not node)
-                evidence = self._describe_timeout(stall, node)
+                evidence = _with_caveat(
+                    self._describe_timeout(stall, node), stall.taker, stall.granted.frame
+                )
                 self._report(
                     "token.timeout",
                     node.number,
@@ -87,48 +88,56 @@ class TokenVerdicts:
                 hold=milliseconds(hold),
                 tw=milliseconds(node.watchdog),
             )
-            self._report("token.hold", node.number, evidence, doubt=self._doubt_hold(node, hold))
+            evidence = _with_caveat(evidence, node, node.turn.granted_frame)
+            self._report("token.hold", node.number, evidence)
         return judged
 
-    def passed_over(self, sender: Node, skipped: Node, target: Node, judged: bool) -> None:
-        if judged and skipped.regular and not is_flagged(skipped):
-            evidence = Text(
+    def passed_over(self, sender: Node, nodes: list[Node], target: Node, judged: bool) -> None:
+        skipped = tuple(node.number for node in nodes if node.regular and not is_flagged(node))
+        if judged and skipped:
+            template = (
                 "It passed the token to node {target}, over node {skipped}, which had taken its "
-                "last turn.",
-                target=target.number,
-                skipped=skipped.number,
+                "last turn."
+                if len(skipped) == 1
+                else "It passed the token to node {target}, over nodes {skipped}, which had taken "
+                "their last turns."
             )
-            self._report("token.skip", sender.number, evidence, others=(skipped.number,))
-        self._members.missed_turn(skipped)
-
-    def _doubt_hold(self, node: Node, hold: int) -> Text | None:
-        waiting = [node, *self._members.between(node, node)[:_FAILED_REISSUES]]
-        if hold <= sum(map(self._members.watchdog_of, waiting)) or len(waiting) <= _FAILED_REISSUES:
-            return None
-        return Text(
-            "Several nodes should have taken over in that time, so the clock probably stepped."
-        )
+            evidence = Text(template, target=target.number, skipped=skipped)
+            self._report("token.skip", sender.number, evidence, others=skipped)
+        for node in nodes:
+            self._members.missed_turn(node)
 
     def _describe_timeout(self, stall: Stall, node: Node) -> Text:
+        holder, taker = stall.holder.number, stall.taker.number
+        wait = milliseconds(stall.taken.time - stall.granted.time)
         if node is not stall.holder:
-            template = (
-                "Node {holder} before it was silent, and it did not take over in its place. "
-                "Node {taker} did, after {wait:.1f} ms."
+            return Text(
+                "Node {holder} before it was silent, and it did not take over. Node {taker} did, "
+                "after {wait:.1f} ms.",
+                holder=holder,
+                taker=taker,
+                wait=wait,
             )
-        elif node.watchdog:
-            template = (
-                "It got the token and did not pass it on. Node {taker} took over after "
-                "{wait:.1f} ms; its watchdog (TW) is {tw:.0f} ms."
-            )
-        else:
-            template = (
-                "It got the token and did not pass it on. Node {taker} took over after "
-                "{wait:.1f} ms."
+        if not node.frames:
+            return Text(
+                "It was given the token, but the capture holds no frame from it: it was off "
+                "already, or the node before it uses a wrong number. Node {taker} took over after "
+                "{wait:.1f} ms.",
+                taker=taker,
+                wait=wait,
             )
         return Text(
-            template,
-            holder=stall.holder.number,
-            taker=stall.taker.number,
-            wait=milliseconds(stall.taken.time - stall.granted.time),
+            "It did not pass the token on within its watchdog (TW) of {tw:.0f} ms. Node {taker} "
+            "took over after {wait:.1f} ms.",
             tw=milliseconds(node.watchdog),
+            taker=taker,
+            wait=wait,
         )
+
+
+def _with_caveat(evidence: Text, witness: Node, since: int) -> Text:
+    if witness.ids.since(since) is not Witness.CANNOT_TELL:
+        return evidence
+    return Text(
+        "{fact} The IP ids cannot rule out that the capture missed this time.", fact=evidence
+    )

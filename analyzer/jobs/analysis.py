@@ -63,7 +63,7 @@ def capture_warnings(analysis: Analysis, also: tuple[str, ...] = ()) -> Iterator
         yield analysis.diagnosis.summary
     for finding in analysis.findings:
         if finding.rule in (*_INCOMPLETE, *also):
-            title = RULES[finding.rule].title
+            title = RULES[finding.rule].headline(finding.node)
             yield Text("{title}. {evidence}", title=title, evidence=finding.evidence)
 
 

@@ -9,11 +9,10 @@ from itertools import takewhile
 from pathlib import Path
 
 from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
-from analyzer.capture.live.sniffer import Gap
 from analyzer.engine.engine import Engine
 from analyzer.engine.options import Options
 from analyzer.jobs.triggers import Hit
-from analyzer.model.packets import Drops, FileStart, Packet, Tick
+from analyzer.model.packets import Drops, FileStart, Gap, Packet, Tick
 from analyzer.model.results import Analysis
 from analyzer.model.text import Moment, Text
 from analyzer.model.units import SECOND

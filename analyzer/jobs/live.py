@@ -9,9 +9,8 @@ from analyzer.capture.live.backends import Backend
 from analyzer.capture.live.messages import Batch, Order, Totals
 from analyzer.capture.live.process import CaptureProcess
 from analyzer.capture.live.recording import RecordingPlan
-from analyzer.capture.live.sniffer import Gap
 from analyzer.jobs.ring_traffic import RingTraffic, is_flnet
-from analyzer.model.packets import FileStart, Interface, Item, Tick
+from analyzer.model.packets import FileStart, Gap, Interface, Item, Tick
 from analyzer.model.text import Text
 from dissectors.link import ETHERNET
 

@@ -57,7 +57,7 @@ class MemoryChanges:
                 self._changes.clear()
         analysis = engine.finish()
         self._choice.require_among(network.id for network in analysis.networks)
-        for warning in capture_warnings(analysis):
+        for warning in capture_warnings(analysis, also=("memory.overlap",)):
             warn(warning)
         if not self._any_value and analysis.capture.frames:
             warn(Text("No node sent the words that were asked for."))

@@ -56,7 +56,7 @@ class Finding:
     frames: tuple[int, ...]
     """The frames of the first few occurrences."""
     evidence: Text
-    """The numbers behind one occurrence: the first that is beyond doubt, or else the first."""
+    """The numbers behind one occurrence: the first, or the last if only the first is in doubt."""
     doubt: Text | None = None
     others: tuple[int, ...] = ()
     first_place: Place | None = None

@@ -1,6 +1,6 @@
 """What a capture source yields: batches of packets, with notices about the capture between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from analyzer.model.text import Text
 
@@ -32,6 +32,13 @@ class Drops:
     count: int
     start_ns: int | None = None
     end_ns: int | None = None
+
+
+@dataclass(frozen=True)
+class Gap(Drops):
+    """We could not listen. Nobody knows how many packets that cost, so it counts as one."""
+
+    reason: Text = field(kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,14 @@
 """A message, with the ACK and the response that it got."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from dissectors.flnet.dialects import Maker
 from dissectors.flnet.header import Header
 from dissectors.flnet.services import Body
 
 
-@dataclass(frozen=True, slots=True)
-class Message:
+class Message(NamedTuple):
     frame: int
     time_ns: int
     header: Header

@@ -28,7 +28,7 @@ class NetworkChoice:
         if self and ids and not any(map(self.matches, ids)):
             raise InputError(
                 Text(
-                    "no network matches '{text}': the capture has {ids}",
+                    "no network has the id '{text}': the capture has {ids}",
                     text=self._text,
                     ids=tuple(f"'{each}'" for each in ids[:_LISTED_NETWORKS]),
                 )

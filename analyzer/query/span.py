@@ -6,8 +6,8 @@ from datetime import tzinfo
 
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item
-from analyzer.model.text import Text, to_datetime
-from analyzer.model.units import END_OF_TIME
+from analyzer.model.text import Text, time_of_day, to_datetime
+from analyzer.model.units import END_OF_TIME, SECOND
 from analyzer.query.times import UserTime
 
 
@@ -47,8 +47,12 @@ class TimeSpan:
             raise InputError(self._describe_miss(first, last))
 
     def _describe_miss(self, first: int, last: int) -> Text:
+        start = to_datetime(first, self.zone)
         return Text(
-            "no packet lies in that time span: the capture runs from {first} to {last}",
-            first=f"{to_datetime(first, self.zone):%Y-%m-%d %H:%M:%S}",
-            last=f"{to_datetime(last, self.zone):%Y-%m-%d %H:%M:%S %z}",
+            "no packet lies in that time span: the capture begins on {date} at {time} "
+            "(UTC{offset}) and lasts {seconds:,.3f} s",
+            date=f"{start:%Y-%m-%d}",
+            time=time_of_day(first, self.zone),
+            offset=f"{start:%z}",
+            seconds=(last - first) / SECOND,
         )

@@ -10,7 +10,7 @@ from typing import TextIO
 from analyzer.model.findings import Finding
 from analyzer.model.text import Text, time_of_day, to_datetime
 from analyzer.report.analysis_json import finding_json
-from analyzer.report.findings_text import _SEVERITY_NAMES
+from analyzer.report.findings_text import SEVERITY_NAMES
 from analyzer.report.page import SEVERITY_STYLES, Page
 from analyzer.rules.catalogue import RULES
 
@@ -119,7 +119,7 @@ class TextStream(FindingStream):
             self._page.line((day, "bold"))
         where = f" ({finding.network})" if finding.network and len(self._networks) > 1 else ""
         self._page.paragraph(
-            (_SEVERITY_NAMES[finding.severity], SEVERITY_STYLES[finding.severity]),
+            (SEVERITY_NAMES[finding.severity], SEVERITY_STYLES[finding.severity]),
             f" {finding.rule}{where}: ",
             text,
             label=time_of_day(time_ns, self._zone) + " ",

@@ -10,7 +10,7 @@ from analyzer.rules.catalogue import RULES
 _INDENT = 3
 _LISTED_FRAMES = 4
 _MAX_TOLD = 30
-_SEVERITY_NAMES = {
+SEVERITY_NAMES = {
     Severity.ERROR: Text("error"),
     Severity.WARNING: Text("warning"),
     Severity.NOTE: Text("note"),
@@ -76,7 +76,7 @@ def _write_finding(page: Page, analysis: Analysis, finding: Finding, indent: int
     facts += [counted(finding.count, "once", "{count:,} times"), _when(page, analysis, finding)]
     facts.append(_where(analysis, finding))
     page.paragraph(
-        (_SEVERITY_NAMES[finding.severity], SEVERITY_STYLES[finding.severity]),
+        (SEVERITY_NAMES[finding.severity], SEVERITY_STYLES[finding.severity]),
         Text(" {rule}: {facts}", rule=finding.rule, facts=tuple(facts)),
         indent=indent,
     )

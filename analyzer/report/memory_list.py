@@ -130,7 +130,7 @@ def _age(age: int) -> Text:
 
 def _status(reading: Reading) -> Part:
     if reading.word is None:
-        return Text("outside the node's part"), "yellow"
+        return Text("not in a part that the node sent"), "yellow"
     if reading.update is None:
         return Text("never received"), "yellow"
     if reading.value is None:

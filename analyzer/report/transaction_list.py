@@ -1,5 +1,7 @@
 """`flnet messages`: one row a transaction."""
 
+import math
+import shutil
 from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 from typing import Any, TextIO
@@ -39,6 +41,7 @@ class TransactionRows:
 
     def write_text(self, transactions: Iterable[Transaction], out: TextIO) -> None:
         first_network = None
+        columns = shutil.get_terminal_size().columns if out.isatty() else math.inf
         for transaction in transactions:
             if first_network is None:
                 first_network = transaction.network
@@ -47,7 +50,13 @@ class TransactionRows:
             line = self._line(transaction, self._row(transaction, request, response))
             if transaction.network != first_network:
                 line += f" [{transaction.network}]"
-            out.write(printable(line).rstrip() + "\n")
+            line = printable(line).rstrip()
+            if len(line) > columns:  # a terminal would wrap it in the middle of a word
+                cut = len(_HEADING) - len("Summary\n")
+                line = (
+                    f"{line[:cut].rstrip()}\n{'':8}{line[cut:]}" if line[cut - 1] == " " else line
+                )
+            out.write(line + "\n")
             if self._with_bodies:
                 bodies = _body_rows(transaction, request, response)
                 out.writelines(f"{text}\n" for text in (*tree_lines(bodies, depth=4), ""))

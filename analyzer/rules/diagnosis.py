@@ -18,7 +18,7 @@ _LIMITS = {
     "capture.truncated": Text(
         "The file is cut short or damaged; it was analyzed up to that point."
     ),
-    "capture.limit": Text("Some networks were not analyzed."),
+    "capture.limit": Text("The capture passed a limit, so part of it was not analyzed."),
 }
 
 

@@ -161,7 +161,7 @@ def _silent_node_headline(group: list[Finding]) -> Text:
     timeouts = counted(cause.count, "1 timeout", "{count:,} timeouts")
     if _find(group, "node.unheard"):
         template = (
-            "Frames from node {node} were lost on their way from {at} on, which cost the ring "
+            "Node {node} sent frames that never arrived (first at {at}), which cost the ring "
             "{timeouts}. Suspect its cable or switch port."
         )
     elif left is None and cause.count == 1:

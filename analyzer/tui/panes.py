@@ -51,7 +51,7 @@ class Pane:
         pass
 
     def move(self, rows: int) -> None:
-        self.top += rows
+        self.top = max(0, self.top + rows)
 
     def wheel(self, steps: int) -> None:
         self.move(steps * _WHEEL_ROWS)
@@ -63,7 +63,7 @@ class Pane:
         self.move(1)
 
     def do_page_up(self) -> None:
-        self.top -= self.height
+        self.top = max(0, self.top - self.height)
         self.move(-self.height)
 
     def do_page_down(self) -> None:

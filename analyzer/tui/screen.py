@@ -179,6 +179,8 @@ class Screen:
             raise InputError(status.problem)
         if not status.is_loading:
             NetworkChoice(state.only_network).require_among(status.networks)
+        if browser.status and status.networks and not browser.status.networks:
+            browser.notice = None  # advice about a silent wire no longer holds
         if status.problem and not (browser.status and browser.status.problem):
             browser.tell(status.problem, "error")
         browser.status = status

@@ -2,16 +2,19 @@
 
 import gc
 import os
-from collections.abc import Iterable, Mapping
+import sys
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from analyzer.capture.files import CaptureFiles
+from analyzer.capture.files import STANDARD_INPUT, CaptureFiles
 from analyzer.engine.options import Options
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.session import Source
 from analyzer.jobs.live import LiveCapture
 from analyzer.jobs.memory_image import ByteOrder
+from analyzer.model.errors import InputError
 from analyzer.model.packets import Item
+from analyzer.model.text import Text
 from analyzer.query.span import TimeSpan
 from analyzer.query.tags import Tags
 from analyzer.tui import terminal
@@ -19,6 +22,7 @@ from analyzer.tui.state import Settings
 
 DEFAULT_DISK_BUDGET = 500_000_000
 _SECONDS_TO_OPEN = 0.7
+_SECONDS_BEFORE_HINT = 3
 
 
 def launch(
@@ -35,18 +39,21 @@ def launch(
     node_names: Mapping[int, str] | None = None,
     ascii_only: bool | None = None,
     disk_budget: int = DEFAULT_DISK_BUDGET,
-    inputs: Iterable[str | Path] = (),
+    inputs: Sequence[str | Path] = (),
     piped: int | None = None,
 ) -> int:
     """Show a picklable source until the user quits. Returns the exit status.
 
     Any source but files is followed, and keeps only its newest `disk_budget` bytes. `node_names`
-    win over names from the wire. `inputs` are never saved over. The source's standard input is
-    ours, or else the file descriptor `piped`. Raises `InputError`.
+    win over names from the wire. `inputs` are never saved over. If `-` is among them, the source
+    gets our standard input, or else the file descriptor `piped`. Raises `InputError`.
     """
     terminal.require_terminal()
     redirected = terminal.take_piped_input()
-    piped = redirected if piped is None else piped
+    if piped is None and STANDARD_INPUT in inputs:
+        if redirected is None:
+            raise InputError(Text("'-' reads a capture from a pipe, but nothing is piped in"))
+        piped = redirected
     span = span or TimeSpan()
     follows = not isinstance(source, CaptureFiles) if follow is None else follow
     settings = Settings(
@@ -77,6 +84,7 @@ def _show(client: Client, settings: Settings, ascii_only: bool) -> int:
 
     look = Look(ASCII if ascii_only else UNICODE, has_colour="NO_COLOR" not in os.environ)
     screen = Screen(Browser(client, settings, look))
+    _wait_for_input(client)
     screen.take(client.collect(_SECONDS_TO_OPEN))  # most bad input is refused without a flicker
     app = Tui(screen)
     gc.freeze()  # or each full collection would walk all that was imported, and delay a key
@@ -84,3 +92,11 @@ def _show(client: Client, settings: Settings, ascii_only: bool) -> int:
     if app.error:
         raise app.error
     return app.return_code or 0
+
+
+def _wait_for_input(client: Client) -> None:
+    """Until the pipe flows, the terminal may be in use: `sudo tcpdump` asks for a password."""
+    if not client.has_input.wait(_SECONDS_BEFORE_HINT):
+        print(f"\nflnet: {Text('waiting for the piped capture to begin')}", file=sys.stderr)
+    while not client.has_input.wait(_SECONDS_TO_OPEN):  # on Windows, Ctrl-C ends no endless wait
+        pass

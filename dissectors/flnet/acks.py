@@ -8,7 +8,7 @@ import struct
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dissectors.flnet.codes import MESSAGE_PORT, port_for
+from dissectors.flnet.codes import RING_CODES
 from dissectors.flnet.header import NODE_NUMBERS
 
 MAX_ACKS = 8
@@ -47,19 +47,22 @@ def ack_list_size(count: int) -> int:
     return _LIST_HEADER.size + count * _ENTRY.size
 
 
+_COUNTS_BY_SIZE = {ack_list_size(count): count for count in range(MAX_ACKS + 1)}
+
+
 def is_ack_list_size(size: int) -> bool:
-    count, rest = divmod(size - _LIST_HEADER.size, _ENTRY.size)
-    return rest == 0 and 0 <= count <= MAX_ACKS
+    return size in _COUNTS_BY_SIZE
 
 
 def decode_acks(data: bytes) -> tuple[Ack, ...] | None:
     """The ACKs, if `data` is exactly one plausible ACK list."""
-    if not is_ack_list_size(len(data)) or ack_list_size(data[1]) != len(data):
+    if len(data) < _LIST_HEADER.size or _COUNTS_BY_SIZE.get(len(data)) != data[1]:
         return None
     acks = tuple(map(Ack._make, _ENTRY.iter_unpack(data[_LIST_HEADER.size :])))
-    if all(ack.node in NODE_NUMBERS and port_for(ack.tcd) == MESSAGE_PORT for ack in acks):
-        return acks
-    return None
+    for ack in acks:
+        if ack.address & 0xFF not in NODE_NUMBERS or ack.tcd in RING_CODES:
+            return None
+    return acks
 
 
 def encode_acks(acks: Sequence[Ack]) -> bytes:

@@ -33,6 +33,10 @@ class Tcd(IntEnum):
     VENDOR = 65016
 
 
+RING_CODES = frozenset({Tcd.TOKEN, Tcd.CYCLIC, Tcd.PARTICIPATION, Tcd.TRIGGER})
+"""The codes that are no messages."""
+
+
 class Kind(Enum):
     TOKEN = "token"
     CYCLIC = "cyclic"

@@ -101,6 +101,7 @@ FIELDS = _field_table()
 FIELD_BY_NAME = {field.name: field for field in FIELDS}
 _LAYOUT = struct.Struct(">" + "".join(field.struct_code for field in FIELDS))
 HEADER_SIZE = _LAYOUT.size
+_SEQ = Header._fields.index("seq")
 
 
 def decode_header(data: bytes, offset: int = 0) -> Header:
@@ -110,6 +111,11 @@ def decode_header(data: bytes, offset: int = 0) -> Header:
 
 def encode_header(header: Header) -> bytes:
     return _LAYOUT.pack(*header)
+
+
+def with_counters(header: Header, seq: int, rct: int) -> Header:
+    """As `_replace`, which is too slow to run on every message."""
+    return tuple.__new__(Header, (*header[:_SEQ], seq, *header[_SEQ + 1 : -1], rct))
 
 
 def node_address(node: int) -> int:

@@ -18,9 +18,8 @@ from typing import BinaryIO
 from analyzer.capture.live.listener import Listener
 from analyzer.capture.live.messages import Batch, End, Order
 from analyzer.capture.live.recording import Recording
-from analyzer.capture.live.sniffer import Gap
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops
+from analyzer.model.packets import Drops, Gap
 
 _MOST_HELD_GAPS = 100
 _SECONDS_TO_CATCH_UP = 8

@@ -6,9 +6,9 @@ from dataclasses import replace
 from analyzer.capture.live.adapters import has_link
 from analyzer.capture.live.backends import open_sniffer
 from analyzer.capture.live.messages import Batch, Order, Totals
-from analyzer.capture.live.sniffer import Gap, Heard, Sniffer
+from analyzer.capture.live.sniffer import Heard, Sniffer
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops
+from analyzer.model.packets import Drops, Gap
 from analyzer.model.text import Moment, Text
 from analyzer.model.units import MILLISECOND, SECOND
 

@@ -3,7 +3,6 @@
 import errno
 import io
 import os
-import struct
 import threading
 import time
 from collections.abc import Sequence
@@ -11,15 +10,15 @@ from contextlib import suppress
 from datetime import UTC
 from pathlib import Path
 
-from analyzer.capture.live.sniffer import Gap, Record
+from analyzer.capture.live.sniffer import Record
+from analyzer.capture.pcapng import GAP_MARK
 from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops, Interface
+from analyzer.model.packets import Drops, Gap, Interface
 from analyzer.model.text import Text
 from analyzer.version import __version__
 
 _SECONDS_BETWEEN_SYNCS = 0.5
-_STATISTICS_BLOCK, _COMMENT = 5, 1
 
 
 def stored_size(packet: bytes) -> int:
@@ -29,7 +28,8 @@ def stored_size(packet: bytes) -> int:
 def write_loss(writer: PcapngWriter, loss: Drops, dropped: int) -> int:
     """Two readings of the counter, which say between which times it rose. Returns the second."""
     writer.write_drops(loss.start_ns or 0, dropped)
-    writer.write_drops(loss.end_ns or 0, dropped + loss.count)
+    reason = f"{GAP_MARK}{loss.reason.render(UTC)} (UTC)" if isinstance(loss, Gap) else None
+    writer.write_drops(loss.end_ns or 0, dropped + loss.count, reason)
     return dropped + loss.count
 
 
@@ -47,13 +47,6 @@ def why_unwritable(path: Path, error: OSError) -> InputError:
     return InputError(Text("cannot write {path}: {cause}", path=path, cause=error.strerror))
 
 
-class _RemarkingWriter(PcapngWriter):
-    def write_remark(self, time_ns: int, remark: str) -> None:
-        """As the comment of an interface statistics block."""
-        body = struct.pack("<III", 0, *divmod(time_ns, 2**32))
-        self._write_block(_STATISTICS_BLOCK, body, {_COMMENT: remark.encode()})
-
-
 class RecordFile:
     def __init__(self, path: Path, interface: str, overwrite: bool = False) -> None:
         self.path = path
@@ -61,7 +54,7 @@ class RecordFile:
         self.packets = 0
         self._dropped = 0
         self._pending = io.BytesIO()
-        self._writer = _RemarkingWriter(
+        self._writer = PcapngWriter(
             self._pending,
             application=f"flnet {__version__}",
             interfaces=[Interface(0, LINK_ETHERNET, interface)],
@@ -88,8 +81,6 @@ class RecordFile:
 
     def add_loss(self, loss: Drops) -> None:
         self._dropped = write_loss(self._writer, loss, self._dropped)
-        if isinstance(loss, Gap):
-            self._writer.write_remark(loss.end_ns or 0, loss.reason.render(UTC) + " (UTC)")
 
     def flush(self) -> None:
         data = memoryview(self._pending.getvalue())

@@ -3,12 +3,10 @@
 import sys
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from analyzer.capture.live.adapters import Adapter
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND
 
@@ -28,13 +26,6 @@ class Heard(NamedTuple):
     """Every packet up to this time has now been read; 0 if we cannot say."""
     dropped_since_ns: int | None = None
     """Set where the drops may be older than the last read."""
-
-
-@dataclass(frozen=True)
-class Gap(Drops):
-    """We could not listen. Nobody knows how many packets that cost, so it counts as one."""
-
-    reason: Text = field(kw_only=True)
 
 
 class Sniffer(Protocol):

@@ -5,7 +5,7 @@ while, and forgotten if any header of that time explains it.
 """
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from analyzer.conformance.consistency.record import (
@@ -53,7 +53,7 @@ class ParameterReads:
         self._release(time)
         self._suspects = deque(each for each in self._suspects if not _agrees(each.told, new))
 
-    def judge(self, response: Message, told: Parameters, ring_mft: int) -> None:
+    def judge(self, response: Message, told: Parameters, ring_mft: Callable[[], int]) -> None:
         self._release(response.time_ns)
         header = response.sender_settings
         if header is None:
@@ -64,7 +64,7 @@ class ParameterReads:
         elif not self._is_explained(response, told, header):
             evidence = Text("Its parameter response says {differences}.", differences=differences)
             self._suspects.append(
-                _Suspect(response, told, evidence, _doubt(told, header, ring_mft))
+                _Suspect(response, told, evidence, _doubt(told, header, ring_mft()))
             )
 
     def finish(self) -> None:

@@ -95,6 +95,10 @@ class Consistency:
         changed_tw = number in nodes and nodes[number].changed_tw
         return changed_tw or any(node.changed_mft for node in nodes.values())
 
+    def _ring_mft(self, network: str) -> int:
+        nodes = self._networks[network].values()
+        return max((node.header.mft for node in nodes if node.header), default=0)
+
     def _caught_up(self, network: str, number: int) -> _Node:
         if network not in self._networks:
             self._networks[network] = {}
@@ -116,9 +120,7 @@ class Consistency:
         if isinstance(response.body, Profile):
             judge_profile(node.record, response, response.body)
         elif isinstance(response.body, Parameters):
-            ring = self._networks[transaction.network].values()
-            ring_mft = max((each.header.mft for each in ring if each.header), default=0)
-            node.reads.judge(response, response.body, ring_mft)
+            node.reads.judge(response, response.body, lambda: self._ring_mft(transaction.network))
             node.writes.note_name(transaction, response.body.names.name)
         elif response.header.tcd == Tcd.PARAMETER_WRITE + RESPONSE_OFFSET:
             if transaction.request is None:  # it answers a write that the capture lacks

@@ -46,10 +46,13 @@ class Client:
         self._deferred: dict[Job, _Asked] = {}
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
+        self.has_input = threading.Event()
+        """Set unless we still wait for the first piped bytes."""
         if piped is None:
+            self.has_input.set()
             inlet.close()
         else:
-            threading.Thread(target=pump, args=(piped, inlet), daemon=True).start()
+            threading.Thread(target=pump, args=(piped, inlet, self.has_input), daemon=True).start()
 
     def __enter__(self) -> Self:
         return self

@@ -3,6 +3,7 @@
 import io
 import os
 from contextlib import suppress
+from threading import Event
 from typing import Any, Protocol
 
 from analyzer.capture.stream import CHUNK_BYTES
@@ -17,10 +18,12 @@ class Channel(Protocol):
     def close(self) -> None: ...
 
 
-def pump(descriptor: int, channel: Channel) -> None:
+def pump(descriptor: int, channel: Channel, has_begun: Event) -> None:
     with suppress(OSError):
         while data := os.read(descriptor, CHUNK_BYTES):
+            has_begun.set()
             channel.send(data)
+    has_begun.set()
     channel.close()
 
 

@@ -116,8 +116,8 @@ RULES = (
         WARNING,
         Text("The capture holds more than can be followed"),
         meaning=Text(
-            "There are more networks than the analyzer follows at once. Frames of the others are "
-            "counted but not analyzed."
+            "There are more networks, findings or pairs of messaging nodes than the analyzer "
+            "follows. The finding says what was left out."
         ),
         advice=Text("Cut the capture down to the network in question with a Wireshark filter."),
         basis=OUR_OWN,

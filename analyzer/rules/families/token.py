@@ -142,7 +142,7 @@ RULES = (
     Rule(
         "ring.restart",
         WARNING,
-        Text("The ring started again from cold"),
+        Text("A node called for a cold start of the ring"),
         meaning=Text(
             "A node sent a trigger frame after the ring had been running. Nodes do that after "
             "hearing no token for 3 s."

@@ -8,9 +8,9 @@ from analyzer.model.text import Text, counted
 from analyzer.model.units import MILLISECOND
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis
-from analyzer.tui.lines import Line, Span, joined, pad, wrap
+from analyzer.tui.lines import Line, Span, joined, length, pad, shorten, wrap
 from analyzer.tui.marks import FLAG_LEGEND, flag_mark, severity_word
-from analyzer.tui.panes import WIDE, Box, Pane, View, stacked
+from analyzer.tui.panes import Box, Pane, View, stacked
 from analyzer.tui.state import ViewName
 from analyzer.tui.views.tiles import Tiles
 
@@ -144,12 +144,15 @@ class _Problems(Pane):
         status = self.browser.status
         return status.analysis.diagnosis.stories if status else ()
 
-    def paragraphs(self, width: int) -> list[list[Line]]:
+    def paragraphs(self, width: int, is_brief: bool = False) -> list[list[Line]]:
         paragraphs = []
         for story in self.stories[:_MOST_STORIES]:
             word, style = severity_word(story.cause)
             lead = [(pad(word, 9), style)]
-            paragraphs.append(wrap(self.browser.say(story.headline), width - 1, "", lead))
+            headline = self.browser.say(story.headline)
+            if is_brief:
+                headline = shorten(headline, width - 1 - length(lead))
+            paragraphs.append(wrap(headline, width - 1, "", lead))
         return paragraphs
 
     def title(self) -> Line:
@@ -159,7 +162,7 @@ class _Problems(Pane):
     def draw(self) -> list[Line]:
         paragraphs = self.paragraphs(self.width)
         if sum(map(len, paragraphs)) > self.height:
-            paragraphs = self.paragraphs(10 * WIDE)
+            paragraphs = self.paragraphs(self.width, is_brief=True)
         self._story_at = [at for at, lines in enumerate(paragraphs) for _ in lines]
         self._cursor = min(self._cursor, len(paragraphs) - 1)
         cursor = self._story_at.index(self._cursor) if self.is_active else None

@@ -6,9 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analyzer.capture.formats import open_reader
+from analyzer.capture.live.record_file import write_loss
 from analyzer.capture.stream import DamageError
+from analyzer.capture.writer import PcapngWriter
+from analyzer.engine.options import Options
+from analyzer.jobs.analysis import run_engine
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops
+from analyzer.model.packets import Drops, Gap
+from analyzer.model.text import Text
 from tests.pcapng import block, interface, option, packet, section, statistics
 
 START = section() + interface()
@@ -106,3 +111,10 @@ def test_any_changed_bytes_give_packets_or_a_named_cause(changes):
         assert "\n" not in str(error)
     else:
         assert all(0 <= each[1] < 2**63 for each in packets)
+
+
+def test_a_gap_in_listening_keeps_its_reason_through_a_file():
+    file = io.BytesIO()
+    write_loss(PcapngWriter(file), Gap(0, 1, 5000, 9000, reason=Text("The link was down.")), 0)
+    (finding,) = run_engine(read(file.getvalue())[1], Options()).findings
+    assert (finding.rule, finding.message) == ("capture.drops", "The link was down. (UTC)")

@@ -148,7 +148,7 @@ def test_one_network_of_two(flnet, tmp_path, choice):
         (["--tz", "Mars/Base"], "unknown time zone 'Mars/Base'"),
         (["--from", "25:00"], "cannot read the time '25:00'"),
         (["--from", "5", "--to", "1"], "--from is later than --to"),
-        (["--from", "500"], "the capture runs from"),
+        (["--from", "500"], "and lasts 0.403 s"),
         (["--network", "vlan 3"], "the capture has '192.168.250.0/24'"),
         (["--vendor", "7=acme"], "sharp, hitachi, m-system"),
         (["--response-timeout", "nan"], "--response-timeout"),

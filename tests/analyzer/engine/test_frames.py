@@ -59,13 +59,11 @@ def test_other_traffic_on_our_ports_is_only_counted(ring):
     assert (ring.faults(), ring.notes()) == ({}, {"capture.foreign": 3})
 
 
-@pytest.mark.parametrize("tick", [1, MS])
-def test_mirror_port_copies_are_left_out(ring, tick):
+@pytest.mark.parametrize(("tick", "lag"), [(1, 12_000), (MS, 12_000), (1, 500_000)])
+def test_mirror_port_copies_are_left_out(ring, tick, lag):
     frames = len(ring.rotate(20).records)
     ring.records = [
-        ((time + delay) // tick * tick, data)
-        for time, data in ring.records
-        for delay in (0, 12_000)
+        ((time + delay) // tick * tick, data) for time, data in ring.records for delay in (0, lag)
     ]
     assert (ring.faults(), ring.notes()) == ({}, {"capture.duplicate": frames})
     assert ring.analyze().capture.frames == frames
@@ -128,3 +126,23 @@ def test_the_engine_finds_its_feet_after_any_nonsense(changes, steps, order, shu
     engine = Engine()
     engine.feed(script.packets())
     assert all(finding.last_frame <= settled for finding in engine.finish().findings)
+
+
+def test_a_token_that_is_cut_short_blames_only_its_sender(ring):
+    ring.until(20).send(20, 65000, 21, cut=40)
+    ring.position += 1
+    assert ring.rotate(2).faults() == {"frame.malformed:20": 1}
+
+
+@pytest.mark.parametrize(
+    "limit", ["analyzer.engine.ledger.MAX_FINDINGS", "analyzer.engine.messages.MAX_PAIRS"]
+)
+def test_a_full_table_says_what_was_left_out(monkeypatch, limit):
+    monkeypatch.setattr(limit, 2)
+    script = Script().rotate(2)
+    for number in script.ring:
+        script[number].uls = 0
+        script.message(number, 255, 20000, 1)
+    analysis = script.analyze()
+    assert "capture.limit" in {finding.rule for finding in analysis.findings}
+    assert "passed a limit" in str(analysis.diagnosis.remarks)

@@ -185,3 +185,26 @@ def test_areas_that_touch_or_are_empty_do_not_overlap(ring):
 def test_an_area_at_the_end_of_memory(ring, area1, expected):
     ring[20].area1 = area1
     assert ring.rotate(3).faults() == expected
+
+
+def test_turns_are_judged_from_the_start_of_a_cold_ring(mode, ids):
+    script = cold(mode, ids)
+    script.die(21)
+    assert script.rotate(3).faults() == {"token.timeout:21": 3, "node.left:21": 1}
+
+
+def test_a_second_ring_that_is_just_starting_is_no_stray(ring):
+    other = Script((1, 2, 4))
+    other.now = ring.now
+    for device in other.devices.values():
+        device.subnet = 7
+    ring.records = sorted(ring.rotate(10).records + other.cold_start().records)
+    assert ring.faults() == {}
+
+
+@pytest.mark.parametrize("first", range(4))
+def test_an_overlap_from_before_the_capture_names_the_same_node_wherever_it_starts(first):
+    script = Script(mode="attached")
+    script[2].area2 = script[4].area2
+    del script.rotate(4).records[:first]
+    assert script.faults() == {"memory.overlap:4": 1}

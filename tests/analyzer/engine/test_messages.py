@@ -200,3 +200,16 @@ def test_code_1000_is_a_request_only_for_sharp(script, makers, count):
     makers = {node: Maker(name) for node, name in makers.items()}
     assert script.analyze(makers=makers, on_transaction=transactions.append).findings == ()
     assert len(transactions) == count
+
+
+def test_without_ids_an_echo_after_another_turn_of_the_client_is_doubtful(mode):
+    script = Script(mode=mode, ids="constant").rotate(3)
+    script.message(1, 3, ECHO, 1, b"one")
+    script.rotate().message(3, 1, ECHO + 200, 9, b"two")
+    assert script.faults() == {"message.payload:3?": 1}
+
+
+def test_the_same_seq_with_another_code_is_no_resend(script):
+    script.message(3, 1, ECHO, 5)
+    script.message(3, 1, READ + 200, 5)
+    assert script.faults() == {}

@@ -69,12 +69,6 @@ def test_a_long_hold(ring, node):
     assert ring.rotate(3).faults() == {f"token.hold:{node}": 1}
 
 
-def test_a_hold_that_many_nodes_should_have_ended_may_be_the_clock():
-    script = Script(range(1, 21)).rotate(3)
-    script.wait(500)
-    assert script.rotate(2).faults() == {"token.hold:1?": 1}
-
-
 def test_a_late_token_after_the_reissue_blames_only_the_late_node(ring, node):
     ring.time_out(node)
     reissuer = ring.holder
@@ -268,3 +262,59 @@ def test_a_snapshot_says_up_to_where_it_is_settled():
     script.turn(3)
     engine.feed(script.packets())
     assert engine.snapshot().capture.settled_frame == 16
+
+
+def test_one_token_over_several_members_is_one_skip(ring):
+    ring.until(3).turn(to=90)
+    (finding,) = ring.rotate(2).analyze().findings
+    assert (finding.rule, finding.node, finding.count, finding.others) == (
+        "token.skip",
+        3,
+        1,
+        (20, 21),
+    )
+
+
+def test_a_lost_turn_after_busy_rotations_is_a_gap(ids):
+    script = Script((1, 2, 3), "attached", ids)
+    for seq in range(1, 5):
+        for number in script.ring:
+            script.message(number, 255, 20000, seq)
+    script.rotate().until(2).turn(unseen=[0])
+    assert script.rotate(3).faults() == {"capture.gap": 1}
+
+
+@pytest.mark.parametrize("fault", ["out-of-turn", "duplicate", "death"])
+def test_a_fault_and_any_one_lost_frame_blame_no_other_node(ring, fault):
+    start = len(ring.until(20).records)
+    if fault == "out-of-turn":
+        ring.send(90, 20000, seq=1)
+    elif fault == "duplicate":
+        ring.turn(90)
+        ring.position = 1
+    else:
+        ring.die(90)
+    whole = ring.rotate(5).records
+    for lost in range(start - 4, len(whole) - 12):
+        ring.records = whole[:lost] + whole[lost + 1 :]
+        assert {key.partition(":")[2] for key in ring.faults() if key[-1] != "?"} <= {"", "90"}
+
+
+def test_a_long_loss_that_the_ids_prove_puts_the_silence_in_doubt(mode):
+    script = Script(mode=mode).rotate(4)
+    script.recording = False
+    script.rotate(100).recording = True
+    assert script.rotate(3).faults() == {"capture.gap": 1, "ring.silence?": 1}
+
+
+def test_where_ids_tell_nothing_a_timeout_names_the_capture_as_a_possibility(ring):
+    ring.time_out(20)
+    (finding,) = ring.rotate(2).analyze().findings
+    assert ("cannot rule out" in finding.message) == (ring.ids != "counting")
+
+
+def test_hasty_turns_at_the_end_of_a_capture_count(ring):
+    ring.rotate(15)
+    for _ in range(20 * 5):
+        ring.turn(gap=0.5 if ring.holder == 20 else 1.2)
+    assert ring.faults() == {"token.interval:20": 1}

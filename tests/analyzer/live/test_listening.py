@@ -8,12 +8,11 @@ from dataclasses import replace
 
 import pytest
 
-from analyzer.capture.live.sniffer import Gap
 from analyzer.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.live import LiveCapture
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops, FileStart, Tick
+from analyzer.model.packets import Drops, FileStart, Gap, Tick
 from tests.namespaces import ip, need
 from tests.ring_packets import ARP, OTHER, frames, packets_in, tagged
 

@@ -11,7 +11,9 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
+from analyzer.capture.files import CaptureFiles
 from analyzer.tui import terminal
+from tests.namespaces import Cable, missing, own_network
 
 termios = pytest.importorskip("termios")
 fcntl = pytest.importorskip("fcntl")
@@ -76,6 +78,18 @@ def test_a_pipe_is_shown_as_it_arrives_and_keys_come_from_the_terminal(line_capt
         tui.expect(b"will be lost", b"q")
         os.write(tui.end, b"q")
         assert tui.status_once_restored() == 0
+
+
+def test_an_interface_is_followed_and_saved(line_capture, tmp_path):
+    sent = [packet[3] for packet in list(CaptureFiles([line_capture]))[1][:200]]
+    with own_network(missing), Cable() as cable, running("-i", "laptop") as tui:
+        tui.expect(b"LIVE")
+        cable.send(sent)
+        tui.expect(b"Frame 200 of 200")
+        tui.expect(b"Saved 200 packets", b"s%b\r" % bytes(tmp_path / "live.pcapng"))
+        os.write(tui.end, b"q")
+        assert (tui.status_once_restored(), cable.sent_by_laptop()) == (0, 0)
+    assert [packet[3] for packet in list(CaptureFiles([tmp_path / "live.pcapng"]))[1]] == sent
 
 
 def test_the_terminal_is_restored_after_a_signal(line_capture):

@@ -1,0 +1,141 @@
+"""Time and peak memory of `flnet`, beside its peers, on simulated captures. It needs Linux.
+
+This process imports nothing of the analyzer, because a child's peak memory starts at its parent's.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+FLNET = [sys.executable, "-m", "analyzer"]
+SCAPY = (
+    "import sys, dissectors.flnet.layers; from scapy.utils import PcapReader\n"
+    "for packet in PcapReader(sys.argv[1]): pass"
+)
+PYSHARK = (
+    "import sys, pyshark\nfor packet in pyshark.FileCapture(sys.argv[1], keep_packets=False): pass"
+)
+SLOW_PEER_FRAMES = 10_000
+HARD = ("254-nodes", "faults", "messages", "other-traffic")
+HOSTILE = ("random-headers", "many-subnets")
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+@dataclass
+class Bench:
+    folder: Path
+    frames: int
+    runs: int
+    missed: list[str] = field(default_factory=list)
+
+    def capture(self, source: str | Path, frames: int, suffix: str = "pcap") -> Path:
+        path = self.folder / f"{Path(source).stem}-{frames}.{suffix}"
+        if not path.exists():
+            module = [sys.executable, "-m", "benchmarks.workloads"]
+            subprocess.run([*module, str(source), str(frames), str(path)], check=True)
+        return path
+
+    def measure(self, label: str, *command: str | Path, runs: int = 0) -> Cost:
+        costs = sorted(_run(command) for _ in range(runs or self.runs))
+        cost = Cost(costs[len(costs) // 2].seconds, max(cost.megabytes for cost in costs))
+        print(f"{label:<44} {cost.seconds:7.2f} s {cost.megabytes:6.0f} MB", flush=True)
+        return cost
+
+    def aim(self, claim: str, is_met: bool) -> None:
+        print(f"    {'met   ' if is_met else 'MISSED'}  {claim}", flush=True)
+        if not is_met:
+            self.missed.append(claim)
+
+
+def _run(command: tuple[str | Path, ...]) -> Cost:
+    began = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode:
+        raise SystemExit(f"{command} ended with status {child.returncode}")
+    return Cost(time.perf_counter() - began, usage.ru_maxrss / 1024)
+
+
+def against_peers(bench: Bench, pcap: Path) -> Cost:
+    for path in (bench.capture(pcap, bench.frames, "pcapng"), pcap):
+        ours = bench.measure(f"flnet analyze, {path.suffix[1:]}", *FLNET, "analyze", path)
+        theirs = bench.measure("tshark -q -z expert", "tshark", "-nq", "-z", "expert", "-r", path)
+        bench.measure("capinfos (reading only)", "capinfos", path)
+        ratio = theirs.seconds / ours.seconds
+        bench.aim(f"{ratio:.1f} times as fast as tshark (at least 3)", ratio >= 3)
+    sample = bench.capture(pcap, min(bench.frames, SLOW_PEER_FRAMES))
+    for name, script in (("Scapy", SCAPY), ("pyshark", PYSHARK)):
+        label = f"{name}, dissecting {SLOW_PEER_FRAMES:,} frames"
+        cost = bench.measure(label, sys.executable, "-c", script, sample, runs=1)
+        ratio = cost.seconds / SLOW_PEER_FRAMES / (ours.seconds / bench.frames)
+        print(f"            flnet analyze is {ratio:.0f} times as fast for each frame")
+    return ours
+
+
+def other_commands(bench: Bench, pcap: Path, base: Cost) -> None:
+    small = bench.measure("flnet analyze, 500 frames", *FLNET, "analyze", bench.capture(pcap, 500))
+    bench.aim("under half a second", small.seconds < 0.5)
+    arguments = ("memory", pcap, "--changes", "CW0000")
+    cost = bench.measure("flnet memory --changes, one word", *FLNET, *arguments)
+    ratio = cost.seconds / base.seconds
+    bench.aim(
+        f"{ratio:.2f} times analyze (at most 2), under 150 MB", ratio <= 2 and cost.megabytes < 150
+    )
+
+
+def scaling(bench: Bench, pcap: Path, base: Cost) -> None:
+    long = bench.capture(pcap, 10 * bench.frames)
+    cost = bench.measure("flnet analyze, ten times the frames", *FLNET, "analyze", long, runs=1)
+    long.unlink()
+    ratio = cost.seconds / base.seconds
+    bench.aim(
+        f"{ratio:.1f} times as long (at most 11), under 100 MB",
+        ratio <= 11 and cost.megabytes < 100,
+    )
+
+
+def hard_captures(bench: Bench, base: Cost) -> None:
+    for name in HARD:
+        cost = bench.measure(
+            f"flnet analyze, {name}", *FLNET, "analyze", bench.capture(name, bench.frames)
+        )
+        ratio = cost.seconds / base.seconds
+        is_met = ratio <= 3 and cost.megabytes < 100
+        bench.aim(f"{ratio:.1f} times the healthy ring (at most 3), under 100 MB", is_met)
+    for name in HOSTILE:
+        path = bench.capture(name, bench.frames)
+        cost = bench.measure(f"flnet analyze, {name}", *FLNET, "analyze", path, runs=1)
+        bench.aim("under 300 MB", cost.megabytes < 300)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--frames", type=int, default=1_000_000)
+    parser.add_argument("--runs", type=int, default=3, help="the median counts")
+    parser.add_argument("--keep", type=Path, help="a folder that keeps the captures for next time")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(arguments.keep or Path(scratch), arguments.frames, arguments.runs)
+        bench.folder.mkdir(parents=True, exist_ok=True)
+        print(f"{bench.frames:,} simulated frames; the median of {bench.runs} runs")
+        pcap = bench.capture("healthy", bench.frames)
+        base = against_peers(bench, pcap)
+        other_commands(bench, pcap, base)
+        scaling(bench, pcap, base)
+        hard_captures(bench, base)
+    return bool(bench.missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
