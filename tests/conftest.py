@@ -1,8 +1,19 @@
+import os
 from dataclasses import dataclass
 
 import pytest
 
 from analyzer.cli.main import main
+from analyzer.model.language import Language, use_language
+
+# Tests expect English on a Japanese machine too, also from the processes that they start.
+os.environ["LANGUAGE"] = "en"
+
+
+@pytest.fixture(autouse=True)
+def english_afterwards():
+    yield
+    use_language(Language.ENGLISH)
 
 
 @dataclass

@@ -5,22 +5,21 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from analyzer.cli.exit_status import INTERRUPTED, UNUSABLE
+from analyzer.cli.language_option import take_language
 from analyzer.cli.output import make_streams_forgiving
 from analyzer.model.errors import InputError
 from analyzer.model.text import printable
 from analyzer.version import __version__
 
-_PLANNED = (
+COMMANDS = (
     *("analyze", "show", "messages", "memory", "tui", "check"),
     *("capture", "interfaces", "replay", "simulate", "demo", "rules", "fields", "wireshark"),
 )
-COMMANDS = tuple(name for name in _PLANNED if find_spec(f"analyzer.cli.{name}"))
 """Each is the function of that name in the module of that name."""
 
 
@@ -49,7 +48,7 @@ def _options(
 def main(arguments: Sequence[str] | None = None) -> int:
     make_streams_forgiving()
     try:
-        status = _run(sys.argv[1:] if arguments is None else arguments)
+        status = _run(take_language(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
     except InputError as error:
         return _refuse(str(error.text))

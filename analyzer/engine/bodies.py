@@ -72,7 +72,8 @@ class Bodies:
         )
         if request is not None:
             evidence = Text(
-                "{fact} This takes frame {frame} as its request, unless the capture missed another.",
+                "{fact} This takes frame {frame} as its request, "
+                "unless the capture missed another.",
                 fact=evidence,
                 frame=request.frame,
             )

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from analyzer.model.units import SECOND
+from dissectors.language import in_context, translate
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 # Controls, invisible formatting (which can reorder a line), surrogates and line separators.
 _UNPRINTABLE_CATEGORIES = frozenset({"Cc", "Cf", "Cs", "Zl", "Zp"})
+_LIST_SEPARATOR = in_context("between items", ", ")
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,9 @@ class Text:
         self.values = values
 
     def render(self, zone: tzinfo | None = None) -> str:
-        """The prose, with times in `zone` (default: local) and no control characters."""
+        """In the chosen language, with times in `zone` (default: local) and no controls."""
         values = {name: _render_value(value, zone) for name, value in self.values.items()}
-        return self.template.format(**values)
+        return translate(self.template).format(**values)
 
     def __str__(self) -> str:
         return self.render()
@@ -53,7 +55,7 @@ def _render_value(value: object, zone: tzinfo | None) -> object:
     if isinstance(value, Moment):
         return time_of_day(value.time_ns, zone)
     if isinstance(value, tuple):
-        return ", ".join(str(_render_value(item, zone)) for item in value)
+        return translate(_LIST_SEPARATOR).join(str(_render_value(item, zone)) for item in value)
     if isinstance(value, int | float):
         return value
     return printable(str(value))

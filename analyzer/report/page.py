@@ -15,6 +15,7 @@ from rich.text import Text as Styled
 
 from analyzer.model.findings import Severity
 from analyzer.model.text import Text, printable
+from analyzer.report.wrapping import wrap
 
 PLAIN_WIDTH = 80
 _WIDEST_PROSE = 110
@@ -52,7 +53,7 @@ class Page:
         lead = self._join([label])
         indent = max(indent, lead.cell_len)
         lead.pad_left(indent - lead.cell_len)
-        for line in self._join(parts).wrap(self._console, self.width - indent):
+        for line in wrap(self._join(parts), self.width - indent):
             self._print(lead + line)
             lead = Styled(" " * indent)
 
