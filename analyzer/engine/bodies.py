@@ -20,14 +20,21 @@ from dissectors.flnet.services import (
     ParameterWrite,
     misfit_between,
 )
+from dissectors.language import translatable
 
 _UNCHECKED = (Opaque, CutShort, ErrorResponse)
 _MISFITS = {
-    MisfitReason.WRONG_LENGTH: "Its {name} holds {actual} bytes of data instead of {expected}.",
-    MisfitReason.ODD_LENGTH: "Its {name} holds {actual} bytes of data, which is not whole words.",
-    MisfitReason.UNREADABLE_PROFILE: "Its {name} cannot be read as ASN.1 BER.",
+    MisfitReason.WRONG_LENGTH: translatable(
+        "Its {name} holds {actual} bytes of data instead of {expected}."
+    ),
+    MisfitReason.ODD_LENGTH: translatable(
+        "Its {name} holds {actual} bytes of data, which is not whole words."
+    ),
+    MisfitReason.UNREADABLE_PROFILE: translatable("Its {name} cannot be read as ASN.1 BER."),
     MisfitReason.ECHO_CHANGED: (
-        "Its {name} ({actual} bytes) differs from the {expected} bytes that it was sent."
+        translatable(
+            "Its {name} ({actual} bytes) differs from the {expected} bytes that it was sent."
+        )
     ),
 }
 

@@ -22,6 +22,7 @@ from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.rotations import Rotations
 from analyzer.model.text import Text
 from analyzer.model.units import MICROSECOND, milliseconds
+from dissectors.language import translatable
 
 ALMOST_A_ROTATION = 0.75
 _SURELY_LESS_THAN_A_ROTATION = 0.45
@@ -245,11 +246,13 @@ class Disputes:
 
     def _end_rival(self, rival: Rival) -> None:
         if rival.offence:
-            template = "It sent while node {holder} held the token, and node {holder} carried on."
+            template = translatable(
+                "It sent while node {holder} held the token, and node {holder} carried on."
+            )
             self._blame("token.out-of-turn", rival.offence, template, None)
 
     def _report_duplicate(self, stall: Stall, doubt: Text | None = None) -> None:
-        template = (
+        template = translatable(
             "It took a turn {wait:.1f} ms after the token went to node {holder}, and passed on a "
             "token of its own."
         )

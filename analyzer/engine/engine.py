@@ -22,6 +22,7 @@ from analyzer.rules.diagnosis import diagnose
 from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
 from dissectors.flnet.header import HEADER_SIZE
 from dissectors.inet import Envelope, decode_arp, ip_text, open_envelope
+from dissectors.language import translatable
 from dissectors.traffic import traffic_name
 
 MAX_CACHED_SHAPES = 8192
@@ -197,7 +198,7 @@ class Engine:
         number, time, interface, data, _, _ = packet
         name = traffic_name(interface.link_type, envelope)
         if is_setup_traffic(envelope, data):
-            name = "FL-net version 3 set-up (unconfirmed)"
+            name = translatable("FL-net version 3 set-up (unconfirmed)")
         self._quality.foreign.add(number, time)
         self._quality.traffic[name] += 1
         self._last_foreign[interface.index] = time

@@ -13,6 +13,7 @@ from analyzer.engine.shape import JOIN_KINDS, Shape
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
 from dissectors.flnet.codes import Kind
+from dissectors.language import translatable
 from dissectors.link import mac_text
 
 # Nobody replaces a unit faster than this; it is also how long a starting node listens.
@@ -87,9 +88,11 @@ class Identities:
         if not self._is_recent(contest.proven_at, _QUIET_BEFORE_NEW_OCCURRENCE):
             first, second = mac_text(mac), mac_text(contest.latest or b"")
             if contest.latest_by_arp:
-                template = "{first} takes this node's turns, while {second} claims its IP in ARP."
+                template = translatable(
+                    "{first} takes this node's turns, while {second} claims its IP in ARP."
+                )
             else:
-                template = "{first} and {second} both send as this node."
+                template = translatable("{first} and {second} both send as this node.")
             evidence = Text(template, first=first, second=second)
             self._report("node.duplicate", node.number, evidence, at=contest.latest_since)
         contest.proven_at = self._clock.now

@@ -9,6 +9,7 @@ from analyzer.model.text import Text
 from analyzer.model.turns import Deed
 from analyzer.model.units import MICROSECOND, MILLISECOND, SECOND
 from dissectors.flnet.header import MAX_MFT
+from dissectors.language import translatable
 
 MISSES_UNTIL_DROPPED = 3
 MFT_UNIT = 100 * MICROSECOND
@@ -65,9 +66,9 @@ class Members:
             self.just_dropped.add(node)
             self.refresh()
             template = (
-                "It sent no token for {count} rotations running."
+                translatable("It sent no token for {count} rotations running.")
                 if node.timed_out
-                else "The token now passes over it."
+                else translatable("The token now passes over it.")
             )
             evidence = Text(template, count=node.missed)
             self._report("node.left", node.number, evidence, at=at)

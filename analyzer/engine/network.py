@@ -38,6 +38,16 @@ from dissectors.flnet.codes import Kind
 from dissectors.flnet.frame import Frame
 from dissectors.flnet.header import NODE_NUMBERS
 from dissectors.flnet.names import decode_names
+from dissectors.language import translatable
+
+_WAS_SILENT = translatable(
+    "No node took a turn for {quiet:,.0f} ms after frame {frame}; all watchdogs (TW) together are "
+    "{limit:,.0f} ms."
+)
+_IS_SILENT = translatable(
+    "No node has taken a turn since frame {frame}, for {quiet:,.0f} ms or more; all watchdogs (TW) "
+    "together are {limit:,.0f} ms."
+)
 
 
 class Network:
@@ -312,13 +322,7 @@ class Network:
             return
         self._is_silent = True
         if self.members.are_known and not self.joins.is_cold_start:
-            template = (
-                "No node took a turn for {quiet:,.0f} ms after frame {frame}; all watchdogs (TW) "
-                "together are {limit:,.0f} ms."
-                if has_ended
-                else "No node has taken a turn since frame {frame}, for {quiet:,.0f} ms or more; "
-                "all watchdogs (TW) together are {limit:,.0f} ms."
-            )
+            template = _WAS_SILENT if has_ended else _IS_SILENT
             evidence = Text(
                 template,
                 quiet=milliseconds(quiet_for),

@@ -14,6 +14,7 @@ from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, Header
 from dissectors.flnet.names import Names
 from dissectors.flnet.status import ULS_CODE, uls_states
 from dissectors.inet import ip_text
+from dissectors.language import translatable
 from dissectors.link import mac_text
 
 _AREA_WORDS = {1: AREA1_WORDS, 2: AREA2_WORDS}
@@ -117,9 +118,11 @@ class Settings:
             rule = f"node.{state.lower()}"
             if node.enters(rule, state in states):
                 template = (
-                    "Its status (ULS 0x{uls:04X}) says {state}, with error code 0x{code:03X}."
+                    translatable(
+                        "Its status (ULS 0x{uls:04X}) says {state}, with error code 0x{code:03X}."
+                    )
                     if uls & ULS_CODE
-                    else "Its status (ULS 0x{uls:04X}) says {state}."
+                    else translatable("Its status (ULS 0x{uls:04X}) says {state}.")
                 )
                 evidence = Text(template, uls=uls, state=state, code=uls & ULS_CODE)
                 if meaning := describe_uls_code(node.maker, uls):

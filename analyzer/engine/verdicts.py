@@ -10,6 +10,7 @@ from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.rotations import Rotations
 from analyzer.model.text import Text
 from analyzer.model.units import milliseconds
+from dissectors.language import translatable
 
 MAY_BE_TWO_TURNS = Text("The turn was so long that it may be two, with frames missed in between.")
 
@@ -96,11 +97,15 @@ class TokenVerdicts:
         skipped = tuple(node.number for node in nodes if node.regular and not is_flagged(node))
         if judged and skipped:
             template = (
-                "It passed the token to node {target}, over node {skipped}, which had taken its "
-                "last turn."
+                translatable(
+                    "It passed the token to node {target}, over node {skipped}, which had taken "
+                    "its last turn."
+                )
                 if len(skipped) == 1
-                else "It passed the token to node {target}, over nodes {skipped}, which had taken "
-                "their last turns."
+                else translatable(
+                    "It passed the token to node {target}, over nodes {skipped}, which had "
+                    "taken their last turns."
+                )
             )
             evidence = Text(template, target=target.number, skipped=skipped)
             self._report("token.skip", sender.number, evidence, others=skipped)
