@@ -1,18 +1,19 @@
 """One or more capture files, read as a single stream of packets."""
 
+import hashlib
 import io
 import os
 import shutil
 import sys
 import tempfile
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, cast
 
 from analyzer.capture.conversion import NotConvertedError, converted
 from analyzer.capture.formats import ForeignFormatError, open_capture, reader_for, unreadable
-from analyzer.capture.stream import CHUNK_BYTES, GZIP_MAGIC, DamageError, Window
+from analyzer.capture.stream import CHUNK_BYTES, GZIP_MAGIC, DamageError, Readable, Window
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Damage, FileStart, Item
 from analyzer.model.text import Text
@@ -51,6 +52,11 @@ class CaptureFiles:
         self.total_bytes = sum(file.size for file in self._files)
         """0 where it is unknown, as for a pipe."""
         self.bytes_read = 0
+        self._digests: dict[str, str] | None = None
+
+    def hash_into(self, digests: dict[str, str]) -> None:
+        """Note each file's SHA-256 there, by name. A pipe's comes once it is read to its end."""
+        self._digests = digests
 
     def __iter__(self) -> Iterator[Item]:
         self.plain_paths = []
@@ -65,10 +71,10 @@ class CaptureFiles:
 
     def _read(self, file: _File, first_number: int) -> Generator[Item, None, int]:
         before = self.bytes_read
-        with _open(file) as stream, ExitStack() as stack:
+        with _open(file) as stream, self._hashing(file, stream) as source, ExitStack() as stack:
             plain = _plain_path(file, stream)
             try:
-                window, is_converted = open_capture(stream, file.name), False
+                window, is_converted = open_capture(source, file.name), False
             except ForeignFormatError as foreign:
                 window, is_converted, plain = _convert(file, foreign, stack), True, None
             if self._spool is not None:
@@ -85,6 +91,37 @@ class CaptureFiles:
             except DamageError as damage:
                 yield Damage(reader.next_number - first_number, damage.reason)
         return reader.next_number
+
+    @contextmanager
+    def _hashing(self, file: _File, stream: io.BufferedReader) -> Iterator[Readable]:
+        if self._digests is None:
+            yield stream
+        elif file.is_regular:  # first, so that an interrupted run has the digest too
+            with suppress(OSError):  # the reader will meet it, and say so
+                self._digests[file.name] = hashlib.file_digest(stream, "sha256").hexdigest()
+            stream.seek(0)
+            yield stream
+        else:  # it may be a live capture, so it is hashed as it flows by
+            pipe = _HashedPipe(stream)
+            yield pipe
+            with suppress(OSError):
+                self._digests[file.name] = pipe.read_to_digest()
+
+
+class _HashedPipe:
+    def __init__(self, stream: Readable) -> None:
+        self._stream = stream
+        self._hash = hashlib.sha256()
+
+    def read1(self, size: int, /) -> bytes:
+        data = self._stream.read1(size)
+        self._hash.update(data)
+        return data
+
+    def read_to_digest(self) -> str:
+        while self.read1(CHUNK_BYTES):  # what follows any damage is part of it too
+            pass
+        return self._hash.hexdigest()
 
 
 @contextmanager

@@ -1,9 +1,10 @@
 """`flnet analyze`"""
 
 from contextlib import ExitStack
+from datetime import tzinfo
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TextIO
 
 import typer
 
@@ -11,18 +12,24 @@ from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.following import Follower
 from analyzer.cli.output import open_output, warn
+from analyzer.cli.plan_option import PlanFile, read_plan
+from analyzer.jobs.gathering import gather
 from analyzer.model.errors import InputError
 from analyzer.model.findings import Severity
+from analyzer.model.results import Analysis
 from analyzer.model.text import Text
 from analyzer.query.networks import NetworkChoice
 from analyzer.report.analysis_json import write_json, write_jsonl
 from analyzer.report.analysis_text import write_text
+from analyzer.report.exhibits import Exhibits
 
 
 class Format(StrEnum):
     TEXT = "text"
     JSON = "json"
     JSONL = "jsonl"
+    HTML = "html"
+    JUNIT = "junit"
 
 
 _WRITERS = {Format.TEXT: write_text, Format.JSON: write_json, Format.JSONL: write_jsonl}
@@ -41,6 +48,7 @@ def analyze(
     end: options.To = None,
     zone: options.Zone = None,
     network: options.Network = None,
+    plan_file: PlanFile = None,
     fail_on: Annotated[
         Severity | None,
         typer.Option(help="Exit with status 1 on a finding this severe, unless it is doubtful."),
@@ -65,18 +73,24 @@ def analyze(
         raise InputError(Text("--annotate needs a file: record one with 'flnet capture' first"))
     if annotated and output and annotated.resolve() == output.resolve():
         raise InputError(Text("-o and --annotate need different names"))
-    with open_output(output, captures) as out, ExitStack() as stack:
+    plan, inputs = read_plan(plan_file), [*captures, *([plan_file] if plan_file else [])]
+    with open_output(output, inputs) as out, ExitStack() as stack:
         annotation = None
         if annotated:
             from analyzer.jobs.wireshark.annotation import annotating  # SQLite is slow to import
 
             annotation = stack.enter_context(annotating(captures, annotated, span.zone))
             source, settings = annotation.files, annotation.listening(settings)
+        exhibits, settings = gather(output_format, source, settings)
         follower = Follower(out, output, output_format, NetworkChoice(network), span.zone)
         analysis = follower.analyze(source, span, settings)
+        if plan is not None:
+            from analyzer.conformance.plan.comparison import apply_plan
+
+            analysis = apply_plan(analysis, plan)
         remark = annotation.write(analysis) if annotation else None
         stack.close()  # the copy is kept even if the report's reader goes away
-        _WRITERS[output_format](analysis, out, span.zone)
+        _write(analysis, output_format, out, span.zone, exhibits)
     if remark:
         warn(remark)
     if analysis.capture.interrupted:
@@ -84,3 +98,19 @@ def analyze(
     firm = [finding for finding in analysis.findings if not finding.doubtful]
     if fail_on and any(finding.severity.rank >= fail_on.rank for finding in firm):
         raise typer.Exit(FAILED)
+
+
+def _write(
+    analysis: Analysis, form: Format, out: TextIO, zone: tzinfo | None, exhibits: Exhibits
+) -> None:
+    """The rarer forms are imported here, to keep the start quick."""
+    if form is Format.HTML:
+        from analyzer.report.html.analysis_page import write_analysis_html
+
+        write_analysis_html(analysis, out, zone, exhibits)
+    elif form is Format.JUNIT:
+        from analyzer.report.junit import write_analysis_junit
+
+        write_analysis_junit(analysis, out, zone, exhibits)
+    else:
+        _WRITERS[form](analysis, out, zone)

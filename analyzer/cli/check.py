@@ -9,6 +9,7 @@ from typing import Annotated, TextIO
 
 import typer
 
+from analyzer.capture.files import CaptureFiles
 from analyzer.cli import options
 from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.output import open_output, warn
@@ -19,7 +20,7 @@ from analyzer.conformance.results import CheckReport, Status
 from analyzer.conformance.verdict import check_plan_alone
 from analyzer.jobs.analysis import narrow
 from analyzer.jobs.checking import run_checks
-from analyzer.jobs.gathering import Gatherer
+from analyzer.jobs.gathering import gather
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.model.errors import InputError
 from analyzer.model.results import Analysis, Verdict
@@ -80,19 +81,20 @@ def check(
     settings = options.engine_options(vendors, response_timeout)
     captures = options.expand_wildcards(captures or [])
     _refuse_misuse(captures, plan_file, new_plan, output)
-    plan, gatherer = read_plan(plan_file), Gatherer(output_format)
+    plan, files = read_plan(plan_file), CaptureFiles(captures)
+    exhibits, settings = gather(output_format, files, settings)
     with open_output(output, [*captures, *([plan_file] if plan_file else [])]) as out:
         if plan is not None and not captures:
             report = check_plan_alone(plan, nodes or ())
         else:
-            with closing(with_progress(gatherer.open(captures))) as read:
+            with closing(with_progress(files)) as read:
                 items = UntilInterrupted(span.select(read))
-                analysis, checker = run_checks(items, gatherer.listen(settings))
+                analysis, checker = run_checks(items, settings)
             analysis = narrow(analysis, NetworkChoice(network), items.interrupted)
             report = checker.finish(analysis, nodes or (), plan)
             if new_plan is not None and not items.interrupted:
                 _save_plan(report.analysis or analysis, new_plan)
-        _write(report, output_format, out, span.zone, gatherer.exhibits)
+        _write(report, output_format, out, span.zone, exhibits)
     if report.analysis and report.analysis.capture.interrupted:
         raise typer.Exit(INTERRUPTED)
     raise typer.Exit(_EXIT_STATUSES[report.verdict])

@@ -1,13 +1,15 @@
 """`--plan`, which means the same in every command that takes it."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from analyzer.cli.output import warn
-from analyzer.conformance.plan.sheet import Plan, load_plan
 from analyzer.model.text import Text
+
+if TYPE_CHECKING:
+    from analyzer.conformance.plan.sheet import Plan
 
 PlanFile = Annotated[
     Path | None,
@@ -20,9 +22,11 @@ PlanFile = Annotated[
 ]
 
 
-def read_plan(path: Path | None) -> Plan | None:
+def read_plan(path: Path | None) -> "Plan | None":
     if path is None:
         return None
+    from analyzer.conformance.plan.sheet import load_plan  # not at every start
+
     plan = load_plan(path)
     if plan.ignored_columns:
         warn(Text("{path}: ignoring the columns {names}", path=path, names=plan.ignored_columns))

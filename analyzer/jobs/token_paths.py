@@ -5,20 +5,18 @@ from collections import defaultdict, deque
 
 from analyzer.model.findings import Occurrence, Severity
 from analyzer.model.turns import TurnRecord
-from analyzer.report.exhibits import TokenPath
+from analyzer.report.exhibits import PathKey, TokenPath
 from analyzer.rules.catalogue import RULES
 
 _TURNS_EITHER_SIDE = 3
 _REMEMBERED_TURNS = 8192  # some verdicts come seconds after their frame
 _MAX_FINDINGS = 2048
 
-_Key = tuple[str, str | None, int | None]
-
 
 class TokenPaths:
-    def __init__(self) -> None:
-        self.paths: dict[_Key, list[TokenPath]] = {}
-        self._firm: set[_Key] = set()
+    def __init__(self, paths: dict[PathKey, list[TokenPath]]) -> None:
+        self._paths = paths
+        self._firm: set[PathKey] = set()
         self._recent: defaultdict[str, deque[TurnRecord]]
         self._recent = defaultdict(lambda: deque(maxlen=_REMEMBERED_TURNS))
         self._unfinished: defaultdict[str, list[TokenPath]] = defaultdict(list)
@@ -35,14 +33,14 @@ class TokenPaths:
         if network is None or rule.severity is Severity.NOTE or rule.about_capture:
             return
         key = rule.id, network, occurrence.node
-        is_first = key not in self.paths
+        is_first = key not in self._paths
         if key in self._firm or (
-            len(self.paths) >= _MAX_FINDINGS if is_first else occurrence.doubt
+            len(self._paths) >= _MAX_FINDINGS if is_first else occurrence.doubt
         ):
             return
         if occurrence.doubt is None:
             self._firm.add(key)
-        paths, turns = self.paths.setdefault(key, []), self._recent[network]
+        paths, turns = self._paths.setdefault(key, []), self._recent[network]
         at = bisect_left(turns, occurrence.frame, key=lambda turn: turn.token_frame)
         if at == 0 and len(turns) == _REMEMBERED_TURNS:
             return

@@ -1,12 +1,14 @@
 """What a report can show beyond the result itself, if it was gathered during the run."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from analyzer.model.findings import Finding
 from analyzer.model.text import Text
 from analyzer.model.turns import TurnRecord
+
+PathKey = tuple[str, str | None, int | None]
+"""A rule, a network and a node."""
 
 
 class TokenPath(NamedTuple):
@@ -19,12 +21,9 @@ class TokenPath(NamedTuple):
 
 @dataclass(frozen=True)
 class Exhibits:
-    sha256: Mapping[str, str] = field(default_factory=dict)
+    sha256: dict[str, str] = field(default_factory=dict)
     """By file name."""
-    paths: Mapping[tuple[str, str | None, int | None], list[TokenPath]] = field(
-        default_factory=dict
-    )
-    """By rule, network and node."""
+    paths: dict[PathKey, list[TokenPath]] = field(default_factory=dict)
 
     def path_of(self, finding: Finding) -> TokenPath | None:
         """Round the occurrence that the finding describes, where that one was kept."""

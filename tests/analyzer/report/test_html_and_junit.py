@@ -7,18 +7,10 @@ import re
 import shutil
 import subprocess
 import sys
-from datetime import UTC
 from xml.etree import ElementTree
 
 import pytest
 
-from analyzer.conformance.plan.comparison import apply_plan
-from analyzer.conformance.plan.sheet import load_plan
-from analyzer.engine.options import Options
-from analyzer.jobs.analysis import run_engine
-from analyzer.jobs.gathering import Gatherer
-from analyzer.report.html.analysis_page import write_analysis_html
-from analyzer.report.junit import write_analysis_junit
 from analyzer.simulator import Fault, Start, uniform_nodes
 from analyzer.version import __version__
 from tests.analyzer.conformance.bench import ring, save
@@ -40,22 +32,17 @@ def files(tmp_path_factory):
     return save(scenario, folder / "ring.pcapng"), folder / "plan.csv"
 
 
-def checked(flnet, files, form):
-    return flnet("check", files[0], "--plan", files[1], "--format", form).out
+@pytest.fixture
+def report(flnet, files):
+    def run(command, form, *more):
+        return flnet(command, files[0], "--plan", files[1], "--format", form, *more).out
 
-
-def analyzed(files, form, write):
-    gatherer, out = Gatherer(form), io.StringIO()
-    analysis = run_engine(gatherer.open(files[:1]), gatherer.listen(Options()))
-    write(apply_plan(analysis, load_plan(files[1])), out, UTC, gatherer.exhibits)
-    return out.getvalue()
+    return run
 
 
 @pytest.fixture(params=["check", "analyze"])
-def page(request, flnet, files):
-    if request.param == "check":
-        return checked(flnet, files, "html")
-    return analyzed(files, "html", write_analysis_html)
+def page(request, report):
+    return report(request.param, "html")
 
 
 def paths(page):
@@ -81,8 +68,8 @@ def test_a_page_is_whole_in_itself(page, files):
     assert r"<i>\x01\x1b&" in html.unescape(page)
 
 
-def test_the_path_shows_a_holder_that_passed_no_token(files):
-    assert paths(analyzed(files, "html", write_analysis_html))[1] == "1 2 3 4* 1 2 3 4 1"
+def test_the_path_shows_a_holder_that_passed_no_token(report):
+    assert paths(report("analyze", "html"))[1] == "1 2 3 4* 1 2 3 4 1"
 
 
 def test_chromium_shows_foreign_text_as_text(page, tmp_path):
@@ -106,23 +93,56 @@ def test_chromium_shows_foreign_text_as_text(page, tmp_path):
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.parametrize("command", ["check", "analyze"])
 @pytest.mark.parametrize("with_another", [False, True])
-def test_a_pipe_is_hashed_as_it_came(flnet, files, monkeypatch, with_another):
+def test_a_pipe_is_hashed_as_it_came(flnet, files, monkeypatch, command, with_another):
     piped = gzip.compress(files[0].read_bytes()[:-7])
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(piped))))
     root = ElementTree.fromstring(
-        flnet("check", "-", *files[:with_another], "--format", "junit").out
+        flnet(command, "-", *files[:with_another], "--format", "junit").out
     )
     digest = root.find(".//property[@name='sha256 standard input']").get("value")
     assert digest == hashlib.sha256(piped).hexdigest()
+
+
+def test_a_page_goes_with_an_annotated_copy(report, files, tmp_path):
+    page = report("analyze", "html", "--annotate", tmp_path / "copy.pcapng")
+    assert page == report("analyze", "html")
+    assert b"flnet token.skip" in (tmp_path / "copy.pcapng").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "writing", [("check", "-o"), ("analyze", "-o"), ("analyze", "--annotate")], ids=" ".join
+)
+def test_the_plan_is_never_overwritten(flnet, files, writing):
+    before = files[1].read_bytes()
+    run = flnet(*writing, files[1], files[0], "--plan", files[1])
+    assert (run.status, files[1].read_bytes()) == (2, before)
+    assert "would overwrite" in run.err
+
+
+def test_a_difference_from_the_plan_reaches_fail_on(flnet, files, tmp_path):
+    healthy = save(ring(count=3), tmp_path / "three.pcapng")
+    assert flnet("analyze", healthy, "--fail-on", "error").status == 0
+    run = flnet("analyze", healthy, "--fail-on", "error", "--plan", files[1])
+    assert run.status == 1
+    assert run.out.startswith("FAULT: Node 4 is in the plan but not in the ring")
+
+
+def test_a_plain_analysis_imports_neither_plans_nor_pages(files):
+    script = "import sys, analyzer.cli.main as m; m.main(sys.argv[1:]); print(*sys.modules)"
+    command = [sys.executable, "-c", script, "analyze", files[0], "-o", os.devnull]
+    modules = set(subprocess.check_output(command, text=True).split())
+    assert "analyzer.cli.analyze" in modules
+    assert not modules & {"analyzer.conformance", "analyzer.report.html", "jinja2", "sqlite3"}
 
 
 def failures(root):
     return [(case.get("classname"), case.get("name")) for case in root.findall(".//failure/..")]
 
 
-def test_a_check_as_junit(flnet, files):
-    root = ElementTree.fromstring(checked(flnet, files, "junit"))
+def test_a_check_as_junit(report):
+    root = ElementTree.fromstring(report("check", "junit"))
     assert failures(root) == [("192_168_250_0/24 node 2", "token.skip")]
     assert "Expected: It passes the token to the next member" in root.find(".//failure").text
     assert root.find(".//skipped").get("message").startswith("not exercised: ")
@@ -130,8 +150,8 @@ def test_a_check_as_junit(flnet, files):
         assert int(root.get(attribute)) == len(root.findall(f".//{tag}"))
 
 
-def test_an_analysis_as_junit(files):
-    root = ElementTree.fromstring(analyzed(files, "junit", write_analysis_junit))
+def test_an_analysis_as_junit(report):
+    root = ElementTree.fromstring(report("analyze", "junit"))
     assert [rule for _, rule in failures(root)] == ["token.skip", "token.timeout"]
     assert MARKUP in "".join(root.itertext())
     assert root.find(".//property[@name='verdict']").get("value") == "fault"
