@@ -73,7 +73,8 @@ def analyze(
         raise InputError(Text("--annotate needs a file: record one with 'flnet capture' first"))
     if annotated and output and annotated.resolve() == output.resolve():
         raise InputError(Text("-o and --annotate need different names"))
-    plan, inputs = read_plan(plan_file), [*captures, *([plan_file] if plan_file else [])]
+    plan = read_plan(plan_file)
+    inputs = [*captures, plan.file] if plan else captures
     with open_output(output, inputs) as out, ExitStack() as stack:
         annotation = None
         if annotated:
