@@ -1,0 +1,95 @@
+"""docs/limits.md"""
+
+from collections.abc import Iterator
+
+from analyzer.capture import hex_dump, pcapng, stream
+from analyzer.engine import fragments, ledger, messages, networks, service_use, transactions
+from analyzer.jobs import frame_findings, recorder
+from analyzer.model.units import MILLISECOND
+from analyzer.query import selection, spreadsheet
+from analyzer.query.filters import MAX_DEPTH, MAX_LENGTH
+from analyzer.simulator import scenario, scenario_file, validation
+from dissectors.flnet.services import ber, profile
+from tools.reference.markdown import paragraph, table
+
+_KIB, _MIB = 1024, 1024 * 1024
+_DAMAGE = "The file counts as damaged there, and is analyzed up to that point"
+_SAYS_SO = "`capture.limit` says so"
+
+
+def blocks() -> Iterator[str]:
+    yield "# Limits"
+    yield paragraph(
+        "A capture may be of any size: it is read as a stream, and every table that it can grow is "
+        "bounded. For time and memory, see [speed](performance.md)."
+    )
+    yield "## Captures"
+    yield table(("what", "at most", "past it"), _captures())
+    yield "## Files and text that you write"
+    yield "Past one of these, the command refuses at once with one line and exit status 2."
+    yield table(("what", "at most"), _user_input())
+
+
+def _captures() -> Iterator[tuple[str, str, str]]:
+    yield "a packet", f"{stream.MAX_PACKET_BYTES // _KIB} KiB", _DAMAGE
+    yield "a pcapng block", f"{pcapng.MAX_BLOCK_BYTES // _MIB} MiB", "The same"
+    yield "interfaces in a pcapng section", f"{pcapng.MAX_INTERFACES:,}", "The same"
+    yield (
+        "networks",
+        f"{networks.MAX_NETWORKS}",
+        f"Frames of later ones are only counted; {_SAYS_SO}. Split the file with `show -Y … -w`",
+    )
+    yield "findings", f"{ledger.MAX_FINDINGS:,}", f"New ones are left out; {_SAYS_SO}"
+    yield "example frames of a finding", f"{ledger.MAX_EXAMPLE_FRAMES}", "The count stays exact"
+    yield (
+        "pairs of nodes that exchange messages, on one network",
+        f"{messages.MAX_PAIRS:,}",
+        f"Sequence numbers start afresh; {_SAYS_SO}",
+    )
+    yield (
+        "requests that await a response, on one network",
+        f"{transactions.MAX_OPEN:,}",
+        "The oldest is no longer awaited, and nobody is blamed for it",
+    )
+    yield (
+        "rows of who stopped, started or wrote to whom",
+        f"{service_use.MAX_CONTROLS:,}",
+        "Later ones are in `flnet messages` only",
+    )
+    yield (
+        "the wait for an IP fragment",
+        f"{fragments.MAX_WAIT // MILLISECOND} ms or {fragments.MAX_HELD_PACKETS} packets",
+        "It counts as lost by the capture",
+    )
+    yield (
+        "a device profile",
+        f"{profile.MAX_PROFILE_BYTES:,} bytes, {ber.MAX_DEPTH} levels",
+        "It is shown raw, beside a finding",
+    )
+    yield (
+        "packets that `show` holds back for `flnet.finding`",
+        f"{frame_findings.MAX_HELD_PACKETS:,}",
+        "The oldest are listed without verdicts that come later",
+    )
+    yield (
+        "packets kept for the time before an incident",
+        f"{recorder.HISTORY_BYTES // _MIB} MiB",
+        "The incident's file begins later",
+    )
+
+
+def _user_input() -> Iterator[tuple[str, str]]:
+    yield (
+        "a tag or plan file",
+        f"{spreadsheet.MAX_BYTES // 1_000_000} MB, {spreadsheet.MAX_ROWS:,} rows, and "
+        f"{spreadsheet.MAX_TITLE_ROWS} rows above the header",
+    )
+    yield "addresses in one `flnet memory`", f"{selection.MAX_ITEMS:,}"
+    yield "a display filter", f"{MAX_LENGTH:,} characters, nested {MAX_DEPTH} deep"
+    yield "text for `show --hex`", f"{hex_dump.MAX_CHARACTERS // _MIB} MiB"
+    yield (
+        "a scenario file",
+        f"{scenario_file.MAX_FILE_BYTES // _KIB} KiB, {scenario_file.MAX_LINE_LENGTH:,} characters "
+        f"a line, {validation.MAX_FAULTS:,} faults, {validation.MAX_TRAFFIC} traffic entries "
+        f"a node, and {scenario.MAX_SECONDS:,} s",
+    )

@@ -1,0 +1,65 @@
+"""docs/python.md"""
+
+import ast
+import inspect
+from collections.abc import Iterator
+from enum import Enum
+from itertools import pairwise
+
+import analyzer
+from tools.reference.markdown import paragraph, table
+
+_INTRODUCTION = """\
+# Python API
+
+The names on this page are public, and all are imported from `analyzer`. So are the
+[Scapy layers and plain decoders](scapy.md). Everything else may change.
+
+```pycon
+>>> import analyzer
+>>> result = analyzer.analyze("captures/node-loses-power.pcapng")
+>>> print(result.verdict)
+fault
+>>> [(finding.rule, finding.node, finding.count) for finding in result.findings]
+[('token.timeout', 3, 3), ('node.left', 3, 1)]
+>>> [node.node for node in result.networks[0].nodes if node.in_ring]
+[1, 2, 4, 5]
+
+```
+
+Results are immutable. A `Text` is prose: `str(text)` gives it with local times, and
+`text.render(zone)` with those of a `tzinfo`. Its wording may change. A `Deed` is a string, and
+times that end in `_ns` count from 1970."""
+
+
+def blocks() -> Iterator[str]:
+    yield _INTRODUCTION
+    members = (getattr(analyzer, name) for name in analyzer.__all__ if not name.startswith("_"))
+    for member in sorted(members, key=inspect.isclass):
+        (node,) = ast.parse(inspect.getsource(member)).body
+        assert isinstance(node, ast.FunctionDef | ast.ClassDef)
+        yield f"## {node.name}"
+        if isinstance(node, ast.FunctionDef):
+            source = inspect.getsource(member)
+            yield "```text\n" + source[len("def ") : source.index(":\n")] + "\n```"
+        yield from map(paragraph, filter(None, (ast.get_docstring(node) or "").split("\n\n")))
+        if inspect.isclass(member) and issubclass(member, Enum):
+            yield "One of the strings " + ", ".join(f"`{each.value}`" for each in member) + "."
+        elif rows := list(_attributes(node.body)):
+            yield table(("attribute", "type", "remarks"), rows)
+
+
+def _attributes(body: list[ast.stmt]) -> Iterator[tuple[str, str, str]]:
+    for statement, following in pairwise([*body, ast.Pass()]):
+        if isinstance(statement, ast.AnnAssign):
+            remark = ast.literal_eval(following.value) if isinstance(following, ast.Expr) else ""
+            yield _row(ast.unparse(statement.target), statement.annotation, remark)
+        elif isinstance(statement, ast.FunctionDef) and not statement.name.startswith("_"):
+            arguments = ", ".join(argument.arg for argument in statement.args.args[1:])
+            name = statement.name if statement.decorator_list else f"{statement.name}({arguments})"
+            yield _row(name, statement.returns, ast.get_docstring(statement) or "")
+
+
+def _row(name: str, annotation: ast.expr | None, remark: str) -> tuple[str, str, str]:
+    kind = ast.unparse(annotation).replace("'", "") if annotation else ""
+    return f"`{name}`", f"`{kind}`", " ".join(remark.split())
