@@ -1,14 +1,18 @@
 """A short name for a packet that is not ours, so that a report can say what a capture holds."""
 
 from dissectors.inet import GRE, ICMP, TCP, UDP, Envelope
+from dissectors.language import translatable
 from dissectors.link import ARP, IPV4, IPV6, NO_ETHERTYPE, link_name
 
 _LARGEST_802_3_LENGTH = 1500
+_RUNT = translatable("runt packet")
+_OTHER_ETHERNET = translatable("other Ethernet")
+_FRAGMENT = translatable("IP fragment")
 _ETHERTYPES = {
     ARP: "ARP",
     IPV4: "IPv4",
     IPV6: "IPv6",
-    NO_ETHERTYPE: "not Ethernet",
+    NO_ETHERTYPE: translatable("not Ethernet"),
     0x8892: "PROFINET",
     0x88A4: "EtherCAT",
     0x88AB: "POWERLINK",
@@ -40,12 +44,14 @@ _PORTS = {
 def traffic_name(link_type: int, envelope: Envelope) -> str:
     link, ip, transport = envelope
     if link is None:
-        return "runt packet" if link_name(link_type) else f"link type {link_type}"
+        if link_name(link_type):
+            return _RUNT
+        return translatable("link type {number}", number=link_type)
     if ip is None:
         if link.ethertype <= _LARGEST_802_3_LENGTH:
             return "LLC"
-        return _ETHERTYPES.get(link.ethertype, "other Ethernet")
+        return _ETHERTYPES.get(link.ethertype, _OTHER_ETHERNET)
     if ip.fragmented and transport is None:
-        return "IP fragment"
+        return _FRAGMENT
     known = transport and (_PORTS.get(transport.dst_port) or _PORTS.get(transport.src_port))
     return known or _IP_PROTOCOLS.get(ip.protocol, "IPv4")

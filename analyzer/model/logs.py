@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from dissectors.flnet.services import LOG_COUNTERS, Log
 from dissectors.grade import Grade
+from dissectors.language import translatable
 
 
 @dataclass(frozen=True)
@@ -15,8 +16,10 @@ class CounterRise:
     def name(self) -> str:
         counter = LOG_COUNTERS.get(self.index)
         if counter is None:
-            return f"counter {self.index}"
-        return counter.name + (" (unconfirmed)" if counter.grade is Grade.UNCONFIRMED else "")
+            return translatable("counter {index}", index=self.index)
+        if counter.grade is Grade.UNCONFIRMED:
+            return translatable("{counter} (unconfirmed)", counter=counter.name)
+        return counter.name
 
 
 def rises_between(before: Log, after: Log) -> tuple[CounterRise, ...] | None:

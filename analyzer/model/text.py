@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from analyzer.model.units import SECOND
-from dissectors.language import in_context, translate
+from dissectors.language import Translatable, listed, translate
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 # Controls, invisible formatting (which can reorder a line), surrogates and line separators.
 _UNPRINTABLE_CATEGORIES = frozenset({"Cc", "Cf", "Cs", "Zl", "Zp"})
-_LIST_SEPARATOR = in_context("between items", ", ")
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Moment:
 
 
 class Text:
-    """A `str.format` template with its values. Values may be other texts, moments or tuples."""
+    """A `str.format` template with its values: texts, translatable names, moments or tuples too."""
 
     __slots__ = ("template", "values")
 
@@ -55,10 +54,10 @@ def _render_value(value: object, zone: tzinfo | None) -> object:
     if isinstance(value, Moment):
         return time_of_day(value.time_ns, zone)
     if isinstance(value, tuple):
-        return translate(_LIST_SEPARATOR).join(str(_render_value(item, zone)) for item in value)
+        return listed(str(_render_value(item, zone)) for item in value)
     if isinstance(value, int | float):
         return value
-    return printable(str(value))
+    return printable(translate(value) if isinstance(value, Translatable) else str(value))
 
 
 def counted(count: int, one: str, many: str) -> Text:

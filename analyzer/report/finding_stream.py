@@ -10,8 +10,7 @@ from typing import TextIO
 from analyzer.model.findings import Finding
 from analyzer.model.text import Text, time_of_day, to_datetime
 from analyzer.report.analysis_json import finding_json
-from analyzer.report.findings_text import SEVERITY_NAMES
-from analyzer.report.page import SEVERITY_STYLES, Page
+from analyzer.report.page import SEVERITY_NAMES, SEVERITY_STYLES, Page
 from analyzer.rules.catalogue import RULES
 
 

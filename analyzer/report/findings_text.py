@@ -3,18 +3,13 @@
 from analyzer.model.findings import Finding, Severity
 from analyzer.model.results import Analysis, Story
 from analyzer.model.text import Moment, Text, counted, to_datetime
-from analyzer.report.page import SEVERITY_STYLES, Page
+from analyzer.report.page import SEVERITY_NAMES, SEVERITY_STYLES, Page
 from analyzer.report.rules_text import describe_panel_codes
 from analyzer.rules.catalogue import RULES
 
 _INDENT = 3
 _LISTED_FRAMES = 4
 _MAX_TOLD = 30
-SEVERITY_NAMES = {
-    Severity.ERROR: Text("error"),
-    Severity.WARNING: Text("warning"),
-    Severity.NOTE: Text("note"),
-}
 
 
 def write_findings(page: Page, analysis: Analysis) -> None:

@@ -9,8 +9,10 @@ from analyzer.model.text import Moment, Text, epoch_text, printable, time_of_day
 from analyzer.model.units import SECOND, milliseconds
 from analyzer.query.readings import Reading
 from analyzer.query.values import Kind, Value
+from analyzer.report.columns import Column, Columns
 from analyzer.report.page import Page, Part
 from analyzer.report.rows import Row, iso_time
+from dissectors.language import translate
 
 VALUE_COLUMNS = (
     *("name", "address", "value", "unit", "owner", "frame", "time", "age_ms", "valid"),
@@ -20,7 +22,6 @@ CHANGE_COLUMNS = (
     *("time", "seconds", "frame", "network", "writer", "name", "address", "old", "new", "unit"),
     "valid",
 )
-_CHANGE_HEADING = f"{'Frame':>7} {'Time':<15} Writer Change\n"
 
 
 def write_values_json(readings: Iterable[Reading], out: TextIO) -> None:
@@ -80,25 +81,28 @@ def change_rows(changes: Iterable[Reading], zone: tzinfo | None) -> Iterator[Row
 
 def write_changes_text(changes: Iterable[Reading], out: TextIO, zone: tzinfo | None) -> None:
     first_network = None
+    columns = Columns(
+        Column(translate("Frame"), 7),
+        Column(translate("Time"), 15, "<"),
+        Column(translate("Writer"), 6),
+    )
     for change in changes:
         if (update := change.update) is None:
             continue
         if first_network is None:
             first_network = update.network
-            out.write(_CHANGE_HEADING)
+            out.write(f"{columns.heading} {translate('Change')}\n")
         new = f"{_shown(change.value)} {change.item.unit}".rstrip()
         what = (
-            f"{new} (first seen)"
+            translate("{value} (first seen)", value=new)
             if change.previous is None
             else f"{_shown(change.previous)} -> {new}"
         )
-        what += "" if update.valid else " (marked not valid)"
+        if not update.valid:
+            what = translate("{change} (marked not valid)", change=what)
         what += "" if update.network == first_network else f" [{update.network}]"
-        time = time_of_day(update.time_ns, zone, 6)
-        out.write(
-            printable(f"{update.frame:>7} {time} {update.node:>6} {change.item.name}: {what}")
-            + "\n"
-        )
+        cells = columns.line(update.frame, time_of_day(update.time_ns, zone, 6), update.node)
+        out.write(printable(f"{cells} {change.item.name}: {what}") + "\n")
 
 
 def _shown(value: Value) -> str:

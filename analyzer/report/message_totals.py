@@ -2,8 +2,9 @@
 
 from analyzer.model.results import NetworkReport
 from analyzer.model.text import Moment, Text, counted
+from analyzer.report.packet_summary import destination_name
 from analyzer.report.page import Page
-from dissectors.flnet.header import EVERYONE
+from dissectors.language import translate
 
 _MAX_ROWS = 40
 
@@ -59,7 +60,7 @@ def _write_controls(page: Page, network: NetworkReport) -> None:
     rows = [
         (
             str(control.client),
-            Text("all") if control.server == EVERYONE else str(control.server),
+            destination_name(control.server),
             control.service,
             f"{control.count:,}",
             f"{control.accepted:,}",
@@ -77,7 +78,9 @@ def _write_log_rises(page: Page, network: NetworkReport) -> None:
     if network.log_rises:
         page.heading(Text("Log counters that rose between reads"))
     for rise in network.log_rises:
-        counters = tuple(f"{counter.name} +{counter.rise:,}" for counter in rise.counters)
+        counters = tuple(
+            f"{translate(counter.name)} +{counter.rise:,}" for counter in rise.counters
+        )
         page.paragraph(
             Text(
                 "Node {node}, frames {first} to {last}: {counters}.",

@@ -7,6 +7,7 @@ from analyzer.report.memory_map import write_memory_map
 from analyzer.report.message_totals import write_message_totals
 from analyzer.report.page import Page, Part
 from analyzer.report.rotation_chart import write_rotation_chart
+from dissectors.language import translatable
 
 _MODES = {
     "attached": Text("token attached to the data (version 1)"),
@@ -112,10 +113,16 @@ def _describe_pace(network: NetworkReport) -> Text | None:
     if interval is None or not pacers:
         return None
     if len(pacers) == sum(node.in_ring for node in network.nodes):
-        template = "All nodes ask for the same frame interval (MFT), {interval:.1f} ms."
+        template = translatable(
+            "All nodes ask for the same frame interval (MFT), {interval:.1f} ms."
+        )
     elif len(pacers) == 1:
-        template = "Node {nodes} paces the ring: its frame interval (MFT) is {interval:.1f} ms."
+        template = translatable(
+            "Node {nodes} paces the ring: its frame interval (MFT) is {interval:.1f} ms."
+        )
     else:
-        template = "Nodes {nodes} pace the ring: their frame interval (MFT) is {interval:.1f} ms."
+        template = translatable(
+            "Nodes {nodes} pace the ring: their frame interval (MFT) is {interval:.1f} ms."
+        )
     named = (*pacers[:_NAMED_PACERS], "...") if len(pacers) > _NAMED_PACERS else pacers
     return Text(template, interval=interval, nodes=named)

@@ -1,7 +1,6 @@
 """The packet list of `flnet show`. It writes plain lines, since it may write millions."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import tzinfo
 from typing import TextIO
 
@@ -9,45 +8,52 @@ from analyzer.model.packets import Packet
 from analyzer.model.text import printable, time_of_day
 from analyzer.query.fields import Dissection, Fields, field_reader
 from analyzer.query.filters import FILTER_FIELDS, Context, FilterField
+from analyzer.report.columns import Column, Columns
 from analyzer.report.packet_summary import summarize
 from analyzer.report.packet_tree import field_tree
 from analyzer.report.rows import Row, RowFormat
 from dissectors.flnet.describe import Detail
 from dissectors.flnet.dialects import Maker
 from dissectors.grade import Grade
+from dissectors.language import translate
 
 _BYTES_A_ROW = 16
-_HEADING = f"{'No.':>7} {'Time':<15} From   To Info\n"
 _CSV_FIELDS = ("frame.number", "frame.time", "flnet.network", "flnet.src", "flnet.dst", "flnet.tcd")
 _VISIBLE = bytes(byte if 0x20 <= byte < 0x7F else ord(".") for byte in range(256))
 
 
-@dataclass
 class PacketText:
-    out: TextIO
-    zone: tzinfo | None
-    with_tree: bool
-    with_hex: bool
-    _first_network: str | None = None
-    _has_heading: bool = False
+    def __init__(self, out: TextIO, zone: tzinfo | None, with_tree: bool, with_hex: bool) -> None:
+        self._out = out
+        self._zone = zone
+        self._with_tree = with_tree
+        self._with_hex = with_hex
+        self._first_network: str | None = None
+        self._has_heading = False
+        self._columns = Columns(
+            Column(translate("No."), 7),
+            Column(translate("Time"), 15, "<"),
+            Column(translate("From"), 4),
+            Column(translate("To"), 4),
+        )
 
     def write(self, dissection: Dissection, maker: Maker | None) -> None:
         source, destination, info = summarize(dissection, maker)
         self._first_network = self._first_network or dissection.network
         if dissection.network not in (None, self._first_network):
             info += f" [{dissection.network}]"
-        time = time_of_day(dissection.time_ns, self.zone, 6)
-        lines = [f"{dissection.number:>7} {time} {source:>4} {destination:>4} {info}"]
-        if self.with_tree:
-            lines += tree_lines(field_tree(dissection, maker, self.zone))
-        if self.with_hex:
+        time = time_of_day(dissection.time_ns, self._zone, 6)
+        lines = [f"{self._columns.line(dissection.number, time, source, destination)} {info}"]
+        if self._with_tree:
+            lines += tree_lines(field_tree(dissection, maker, self._zone))
+        if self._with_hex:
             lines += hex_lines(dissection.data)
         if len(lines) > 1:
             lines.append("")
         elif not self._has_heading:
             self._has_heading = True
-            self.out.write(_HEADING)
-        self.out.write("\n".join(lines) + "\n")
+            self._out.write(f"{self._columns.heading} {translate('Info')}\n")
+        self._out.write("\n".join(lines) + "\n")
 
 
 class PacketRows:
@@ -92,8 +98,9 @@ def _cell(field: FilterField, fields: Fields, in_hex: bool) -> str:
 def tree_lines(rows: Iterable[Detail], depth: int = 1) -> Iterator[str]:
     for row in rows:
         line = f"{row.label}: {row.value}" if row.value else row.label
-        mark = " [unconfirmed]" if row.grade is Grade.UNCONFIRMED else ""
-        yield "  " * depth + printable(line) + mark
+        if row.grade is Grade.UNCONFIRMED:
+            line = translate("{meaning} [unconfirmed]", meaning=line)
+        yield "  " * depth + printable(line)
         yield from tree_lines(row.children, depth + 1)
 
 

@@ -12,8 +12,9 @@ from dissectors.flnet.frame import Frame, surplus_in_last_block
 from dissectors.flnet.header import EVERYONE, HEADER_SIZE, Header
 from dissectors.flnet.names import decode_names
 from dissectors.flnet.status import LKS_OVERLAP, uls_states
-from dissectors.flnet.wording import counted
+from dissectors.flnet.wording import count_bytes, glossed
 from dissectors.inet import decode_arp, ip_text
+from dissectors.language import in_context, listed, translate
 from dissectors.link import mac_text
 from dissectors.traffic import traffic_name
 
@@ -40,13 +41,16 @@ def summarize(dissection: Dissection, maker: Maker | None) -> Summary:
         info = _describe_ring_frame(frame, header, dissection.body)
     elif kind in JOIN_KINDS:
         names = decode_names(dissection.body) or ()
-        info = ", ".join(filter(None, (name_of(header.tcd), *names)))
+        info = listed(filter(None, (translate(name_of(header.tcd)), *names)))
     else:
         info = _describe_message(header, kind, dissection.body, maker)
     if header.bsize > frame.udp.payload_size:
-        info += " [malformed: BSIZE is too large]"
-    destination = "all" if header.dst == EVERYONE else str(header.dst)
-    return Summary(str(header.src), destination, printable(info))
+        info = translate("{info} [malformed: BSIZE is too large]", info=info)
+    return Summary(str(header.src), destination_name(header.dst), printable(info))
+
+
+def destination_name(node: int) -> str:
+    return translate(in_context("destination", "all")) if node == EVERYONE else str(node)
 
 
 def acks_in(frame: Frame, header: Header, body: bytes) -> FoundAcks | None:
@@ -57,48 +61,55 @@ def acks_in(frame: Frame, header: Header, body: bytes) -> FoundAcks | None:
 def _describe_ring_frame(frame: Frame, header: Header, body: bytes) -> str:
     size = frame.udp.payload_size - HEADER_SIZE
     is_token = kind_of(header.tcd) is Kind.TOKEN
-    parts = []
     if size or not is_token:
-        name = "token + data" if is_token else "data"
-        parts.append(f"{name} {header.cbn}/{header.tbn}, {counted(size, 'byte')}")
+        name = translate("token + data" if is_token else "data")
+        parts = [f"{name} {header.cbn}/{header.tbn}", count_bytes(size)]
     else:
-        parts.append("token")
+        parts = [translate("token")]
     if size and (found := acks_in(frame, header, body)):
-        parts += [f"ACK to {ack.node} for SEQ {ack.seq}" for ack in found.acks]
+        parts += [
+            translate("ACK to {node} for SEQ {seq}", node=ack.node, seq=ack.seq)
+            for ack in found.acks
+        ]
     parts += [state for state in uls_states(header.uls) if state != "RUN"]
     if header.lks & LKS_OVERLAP:
-        parts.append("overlap flag")
-    return ", ".join(parts)
+        parts.append(translate("overlap flag"))
+    return listed(parts)
 
 
 def _describe_message(header: Header, kind: Kind, body: bytes, maker: Maker | None) -> str:
     description = describe_message(header, body, maker)
-    role = kind.value if kind in (Kind.REQUEST, Kind.RESPONSE) else f"(TCD {header.tcd})"
-    info = f"{description.service} {role}, SEQ {header.seq}"
+    if kind in (Kind.REQUEST, Kind.RESPONSE):
+        name = translate(name_of(header.tcd))
+    else:
+        name = glossed(description.service, f"TCD {header.tcd}")
+    info = listed((name, f"SEQ {header.seq}"))
     return f"{info}: {description.summary}" if description.summary else info
 
 
 def _describe_headless(frame: Frame) -> str:
     if frame.udp.payload_size < HEADER_SIZE:
-        return f"malformed: only {frame.udp.payload_size} bytes"
-    return "FL-net, but the capture cut off its header"
+        return translate("malformed: only {count} bytes", count=frame.udp.payload_size)
+    return translate("FL-net, but the capture cut off its header")
 
 
 def _describe_other(dissection: Dissection) -> str:
     link, ip, transport = dissection.envelope
-    name = traffic_name(dissection.packet[2].link_type, dissection.envelope)
+    name = translate(traffic_name(dissection.packet[2].link_type, dissection.envelope))
     if link and (arp := decode_arp(link, dissection.data)):
-        sender = f"{ip_text(arp.sender_ip)} is at {mac_text(arp.sender_mac)}"
-        return (
-            f"ARP: who has {ip_text(arp.target_ip)}? {sender}"
+        return translate(
+            "ARP: who has {target}? {ip} is at {mac}"
             if arp.is_request
-            else f"ARP: {sender}"
+            else "ARP: {ip} is at {mac}",
+            target=ip_text(arp.target_ip),
+            ip=ip_text(arp.sender_ip),
+            mac=mac_text(arp.sender_mac),
         )
-    size = counted(dissection.packet[4], "byte")
+    size = count_bytes(dissection.packet[4])
     if ip is None:
-        return f"{name}, {size}"
+        return listed((name, size))
     source, destination = ip_text(ip.src), ip_text(ip.dst)
     if transport is not None:
         source += f":{transport.src_port}"
         destination += f":{transport.dst_port}"
-    return f"{name} {source} > {destination}, {size}"
+    return listed((f"{name} {source} > {destination}", size))

@@ -8,7 +8,7 @@ from analyzer.model.memory import Area, word_label
 from analyzer.model.text import time_of_day, to_datetime
 from analyzer.query.fields import Dissection
 from analyzer.report.packet_summary import JOIN_KINDS, RING_KINDS, acks_in
-from dissectors.flnet.acks import ACK_STATUS_NAMES, FoundAcks, ack_list_size
+from dissectors.flnet.acks import FoundAcks, ack_list_size, ack_status_name
 from dissectors.flnet.codes import RESULT_NAMES, kind_of, name_of
 from dissectors.flnet.describe import Detail, describe_message
 from dissectors.flnet.describe.tree import data_details
@@ -16,22 +16,26 @@ from dissectors.flnet.dialects import Maker
 from dissectors.flnet.frame import Frame
 from dissectors.flnet.header import EVERYONE, FIELDS, HEADER_SIZE, MAX_DATA_BYTES, Field, Header
 from dissectors.flnet.names import NAME_SIZE, Names, decode_names
-from dissectors.flnet.status import ULS_CODE, lks_flags, uls_states
-from dissectors.flnet.wording import counted, hex_items
+from dissectors.flnet.status import ULS_CODE, uls_states
+from dissectors.flnet.wording import count_bytes, glossed, hex_items, lks_meaning
 from dissectors.grade import Grade
 from dissectors.inet import UDP, UDP_HEADER_SIZE, ip_text
+from dissectors.language import listed, translate
 from dissectors.link import link_name, mac_text
 
 _WORDS_A_ROW = 8
 
 
 def _node_of(address: int) -> str:
-    return "everyone" if address & 0xFF == EVERYONE else f"node {address & 0xFF}"
+    node = address & 0xFF
+    return translate("everyone") if node == EVERYONE else translate("node {node}", node=node)
 
 
 def _uls(value: int) -> str:
-    code = [f"error code 0x{value & ULS_CODE:03x}"] if value & ULS_CODE else []
-    return ", ".join([*uls_states(value), *code])
+    parts = list(uls_states(value))
+    if code := value & ULS_CODE:
+        parts.append(translate("error code 0x{code:03x}", code=code))
+    return listed(parts)
 
 
 _READINGS: dict[str, Callable[[int], str]] = {
@@ -39,12 +43,11 @@ _READINGS: dict[str, Callable[[int], str]] = {
     "da": _node_of,
     "uls": _uls,
     "mft": lambda value: f"{value / 10:.1f} ms",
-    "m_rlt": lambda value: RESULT_NAMES.get(value, "unknown"),
+    "m_rlt": lambda value: RESULT_NAMES.get(value) or translate("unknown"),
     "tcd": name_of,
-    "lks": lambda value: ", ".join(lks_flags(value)) or "no flags",
-    "tw": lambda _: "ms",
-    "rct": lambda _: "ms",
+    "lks": lks_meaning,
 }
+_IN_MILLISECONDS = ("tw", "rct")
 
 
 def field_tree(dissection: Dissection, maker: Maker | None, zone: tzinfo | None) -> list[Detail]:
@@ -55,10 +58,14 @@ def field_tree(dissection: Dissection, maker: Maker | None, zone: tzinfo | None)
     if frame.header is None:
         raw = dissection.data[frame.start : frame.end]
         rows = data_details(raw, offset=frame.start)
-        return [*tree, Detail("FL-net", "no whole header", frame.start, len(raw), children=rows)]
+        return [
+            *tree,
+            Detail("FL-net", translate("no whole header"), frame.start, len(raw), children=rows),
+        ]
     header = frame.header
     rows = tuple(_field_row(field, getattr(header, field.name), frame.start) for field in FIELDS)
-    tree.append(Detail("FL-net", name_of(header.tcd), frame.start, HEADER_SIZE, children=rows))
+    name = translate(name_of(header.tcd))
+    tree.append(Detail("FL-net", name, frame.start, HEADER_SIZE, children=rows))
     body_rows = _body_rows(frame, header, dissection.body, maker)
     return [*tree, *(_shifted(row, frame.data_start) for row in body_rows)]
 
@@ -66,10 +73,10 @@ def field_tree(dissection: Dissection, maker: Maker | None, zone: tzinfo | None)
 def _frame_row(dissection: Dissection, zone: tzinfo | None) -> Detail:
     number, time, _, data, wire_length, _ = dissection.packet
     day = f"{to_datetime(time, zone):%Y-%m-%d}"
-    value = f"{day} {time_of_day(time, zone, 9)}, {counted(wire_length, 'byte')}"
+    facts = [f"{day} {time_of_day(time, zone, 9)}", count_bytes(wire_length)]
     if len(data) < wire_length:
-        value += f", {len(data)} captured"
-    return Detail(f"Frame {number}", value, 0, len(data))
+        facts.append(translate("{size} captured", size=len(data)))
+    return Detail(translate("Frame {frame}", frame=number), listed(facts), 0, len(data))
 
 
 def _envelope_rows(dissection: Dissection) -> Iterator[Detail]:
@@ -77,15 +84,16 @@ def _envelope_rows(dissection: Dissection) -> Iterator[Detail]:
     if link is None:
         return
     macs = " > ".join(mac_text(mac) for mac in (link.src_mac, link.dst_mac) if mac)
-    facts = [macs, *(f"VLAN {vlan}" for vlan in link.vlans), f"type 0x{link.ethertype:04x}"]
+    ethertype = translate("type 0x{number:04x}", number=link.ethertype)
+    facts = [macs, *(f"VLAN {vlan}" for vlan in link.vlans), ethertype]
     name = link_name(dissection.packet[2].link_type) or ""
-    yield Detail(name, ", ".join(filter(None, facts)), 0, link.end)
+    yield Detail(name, listed(filter(None, facts)), 0, link.end)
     if ip is None:
         return
-    value = f"{ip_text(ip.src)} > {ip_text(ip.dst)}, id {ip.id}, TTL {ip.ttl}"
-    yield Detail(
-        "IPv4", value + (", fragment" if ip.fragmented else ""), link.end, ip.end - link.end
-    )
+    facts = [f"{ip_text(ip.src)} > {ip_text(ip.dst)}", f"id {ip.id}", f"TTL {ip.ttl}"]
+    if ip.fragmented:
+        facts.append(translate("fragment"))
+    yield Detail("IPv4", listed(facts), link.end, ip.end - link.end)
     if transport is not None:
         name = "UDP" if ip.protocol == UDP else "TCP"
         yield Detail(name, f"{transport.src_port} > {transport.dst_port}", ip.end, UDP_HEADER_SIZE)
@@ -97,9 +105,10 @@ def _field_row(field: Field, value: int | bytes, start: int) -> Detail:
     else:
         text = f"0x{value:0{2 * field.size}x}" if field.hex else str(value)
         if reading := _READINGS.get(field.name):
-            meaning = reading(value)
-            text += " ms" if meaning == "ms" else f" ({meaning})"
-    label = f"{field.name.upper()} ({field.meaning})"
+            text = glossed(text, reading(value))
+        elif field.name in _IN_MILLISECONDS:
+            text += " ms"
+    label = glossed(field.name.upper(), field.meaning)
     return Detail(label, text, start + field.offset, field.size, field.grade)
 
 
@@ -110,17 +119,17 @@ def _body_rows(frame: Frame, header: Header, body: bytes, maker: Maker | None) -
     if kind in JOIN_KINDS:
         return [_names_row(names)] if (names := decode_names(body)) else list(data_details(body))
     description = describe_message(header, body, maker)
-    return [
-        Detail(description.service, description.summary, 0, len(body), children=description.details)
-    ]
+    service = translate(description.service)
+    return [Detail(service, description.summary, 0, len(body), children=description.details)]
 
 
 def _names_row(names: Names) -> Detail:
+    labels = translate("name"), translate("vendor"), translate("model")
     rows = tuple(
         Detail(label, value, index * NAME_SIZE, NAME_SIZE)
-        for index, (label, value) in enumerate(names._asdict().items())
+        for index, (label, value) in enumerate(zip(labels, names, strict=True))
     )
-    return Detail("Names", "", 0, len(rows) * NAME_SIZE, Grade.UNCONFIRMED, rows)
+    return Detail(translate("Names"), "", 0, len(rows) * NAME_SIZE, Grade.UNCONFIRMED, rows)
 
 
 def _cyclic_rows(header: Header, body: bytes, found: FoundAcks | None) -> list[Detail]:
@@ -131,8 +140,12 @@ def _cyclic_rows(header: Header, body: bytes, found: FoundAcks | None) -> list[D
         rows.append(_acks_row(found, 0 if found.before_data else end))
     if start < end:
         words = tuple(_word_rows(header, body[start:end], start))
-        size_text = f"{counted(end - start, 'byte')}, as little-endian words"
-        rows.append(Detail("Cyclic data", size_text, start, end - start, Grade.UNCONFIRMED, words))
+        size_text = translate("{size}, as little-endian words", size=count_bytes(end - start))
+        rows.append(
+            Detail(
+                translate("Cyclic data"), size_text, start, end - start, Grade.UNCONFIRMED, words
+            )
+        )
     return sorted(rows, key=lambda row: row.offset)
 
 
@@ -140,14 +153,16 @@ def _acks_row(found: FoundAcks, start: int) -> Detail:
     entry_size = ack_list_size(1) - ack_list_size(0)
     rows = tuple(
         Detail(
-            f"to node {ack.node}",
-            f"SEQ {ack.seq}, TCD {ack.tcd}, {ACK_STATUS_NAMES.get(ack.status, ack.status)}",
+            translate("to node {node}", node=ack.node),
+            listed((f"SEQ {ack.seq}", f"TCD {ack.tcd}", translate(ack_status_name(ack.status)))),
             start + ack_list_size(index),
             entry_size,
         )
         for index, ack in enumerate(found.acks)
     )
-    return Detail("ACKs", str(len(rows)), start, ack_list_size(len(rows)), Grade.UNCONFIRMED, rows)
+    return Detail(
+        translate("ACKs"), str(len(rows)), start, ack_list_size(len(rows)), Grade.UNCONFIRMED, rows
+    )
 
 
 def _word_rows(header: Header, data: bytes, start: int) -> Iterator[Detail]:
@@ -164,7 +179,9 @@ def _word_rows(header: Header, data: bytes, start: int) -> Iterator[Detail]:
             yield Detail(word_label(number, address), words, start + offset, len(row))
             offset += len(row)
             address += _WORDS_A_ROW
-    yield from data_details(data[offset:], offset=start + offset, label="beyond the areas")
+    yield from data_details(
+        data[offset:], offset=start + offset, label=translate("beyond the areas")
+    )
 
 
 def _shifted(row: Detail, by: int) -> Detail:

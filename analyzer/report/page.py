@@ -16,9 +16,15 @@ from rich.text import Text as Styled
 from analyzer.model.findings import Severity
 from analyzer.model.text import Text, printable
 from analyzer.report.wrapping import wrap
+from dissectors.language import Translatable, translate
 
 PLAIN_WIDTH = 80
 _WIDEST_PROSE = 110
+SEVERITY_NAMES = {
+    Severity.ERROR: Text("error"),
+    Severity.WARNING: Text("warning"),
+    Severity.NOTE: Text("note"),
+}
 SEVERITY_STYLES = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.NOTE: ""}
 
 Part = Text | str | tuple[Text | str, str]
@@ -80,7 +86,10 @@ class Page:
         styled = Styled()
         for part in parts:
             words, style = part if isinstance(part, tuple) else (part, "")
-            plain = words.render(self.zone) if isinstance(words, Text) else printable(words)
+            if isinstance(words, Text):
+                plain = words.render(self.zone)
+            else:
+                plain = printable(translate(words) if isinstance(words, Translatable) else words)
             styled.append(plain, style)
         return styled
 

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from analyzer.model.text import Text
-from analyzer.report.page import SEVERITY_STYLES, Page
+from analyzer.report.columns import padded, widest
+from analyzer.report.page import SEVERITY_NAMES, SEVERITY_STYLES, Page
 from analyzer.rules.catalogue import RULES
 from analyzer.rules.panel_codes import PanelCode, codes_for_rule
 from analyzer.rules.rule import Rule
@@ -16,8 +17,10 @@ _ANY_NODE = "N"
 def write_rule_list(page: Page, rules: Iterable[Rule]) -> None:
     rules = list(rules)
     id_width = max(len(rule.id) for rule in rules)
+    severity_width = widest(map(str, SEVERITY_NAMES.values()))
     for rule in rules:
-        label = f"{rule.id:<{id_width}}  {rule.severity:<7}  "
+        severity = padded(SEVERITY_NAMES[rule.severity], severity_width)
+        label = f"{rule.id:<{id_width}}  {severity}  "
         page.paragraph(rule.headline(_ANY_NODE), label=(label, SEVERITY_STYLES[rule.severity]))
     page.blank()
     page.paragraph(
@@ -43,7 +46,7 @@ def _write_rule(page: Page, rule: Rule) -> None:
     page.paragraph(
         (rule.id, "bold"),
         " (",
-        (rule.severity, SEVERITY_STYLES[rule.severity]),
+        (SEVERITY_NAMES[rule.severity], SEVERITY_STYLES[rule.severity]),
         "): ",
         rule.headline(_ANY_NODE),
     )

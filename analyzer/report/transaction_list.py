@@ -6,26 +6,36 @@ from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 from typing import Any, TextIO
 
+from rich.cells import cell_len
+
 from analyzer.model.logs import rises_between
 from analyzer.model.text import epoch_text, printable, time_of_day
 from analyzer.model.transactions import Message, Transaction
 from analyzer.model.units import milliseconds
+from analyzer.report.columns import Column, Columns, widest
 from analyzer.report.packet_list import tree_lines
+from analyzer.report.packet_summary import destination_name
 from analyzer.report.rows import iso_time
-from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES
-from dissectors.flnet.codes import RESULT_NAMES, RESULT_NORMAL, Tcd
+from dissectors.flnet.acks import ACK_DELIVERED, ack_status_name
+from dissectors.flnet.codes import RESULT_NAMES, RESULT_NORMAL, SERVICE_NAMES, Tcd, result_name
 from dissectors.flnet.describe import Description, Detail, describe_message
 from dissectors.flnet.header import EVERYONE
 from dissectors.flnet.services import Log, Misfit, misfit_between
 from dissectors.flnet.wording import first_few
+from dissectors.language import in_context, in_english, listed, translatable, translate
 
 COLUMNS = (
     *("frame", "time", "network", "client", "server", "tcd", "seq", "service", "request"),
     *("ack", "resends", "result", "response", "response_frame", "response_ms"),
 )
-_HEADING = (
-    "  Frame Time         From  To Service          ACK Resent Result            ms Summary\n"
-)
+_OK = translatable(in_context("transaction", "ok"))
+_SENT = translatable(in_context("transaction", "sent"))
+_NOT_DELIVERED = translatable("not delivered")
+_NO_RESPONSE = translatable("no response")
+_NOT_SEEN = translatable(in_context("transaction", "not seen"))
+_BAD_DATA = translatable("bad data")
+_RESULTS = (_OK, _SENT, _NOT_DELIVERED, _NO_RESPONSE, _NOT_SEEN, _BAD_DATA, *RESULT_NAMES.values())
+_SUMMARY_INDENT = " " * 8
 
 
 class TransactionRows:
@@ -37,42 +47,43 @@ class TransactionRows:
         self._logs: dict[tuple[str, int], Log] = {}
 
     def rows(self, transactions: Iterable[Transaction]) -> Iterator[dict[str, Any]]:
-        return (self._row(transaction, *_describe(transaction)) for transaction in transactions)
+        """Only `request` and `response` are in the user's language; scripts read the rest."""
+        for transaction in transactions:
+            row = self._row(transaction, *_describe(transaction))
+            yield row | _bodies_json(transaction) if self._with_bodies else row
 
     def write_text(self, transactions: Iterable[Transaction], out: TextIO) -> None:
         first_network = None
-        columns = shutil.get_terminal_size().columns if out.isatty() else math.inf
+        columns = _text_columns()
+        width = shutil.get_terminal_size().columns if out.isatty() else math.inf
         for transaction in transactions:
             if first_network is None:
                 first_network = transaction.network
-                out.write(_HEADING)
+                out.write(_line(columns.heading, translate("Summary"), width))
             request, response = _describe(transaction)
-            line = self._line(transaction, self._row(transaction, request, response))
+            row = self._row(transaction, request, response)
+            summary = " -> ".join(filter(None, (row["request"], row["response"])))
+            if transaction.ack_status not in (None, ACK_DELIVERED):
+                summary += f" [ACK: {translate(row['ack'])}]"
             if transaction.network != first_network:
-                line += f" [{transaction.network}]"
-            line = printable(line).rstrip()
-            if len(line) > columns:  # a terminal would wrap it in the middle of a word
-                cut = len(_HEADING) - len("Summary\n")
-                line = (
-                    f"{line[:cut].rstrip()}\n{'':8}{line[cut:]}" if line[cut - 1] == " " else line
-                )
-            out.write(line + "\n")
+                summary += f" [{transaction.network}]"
+            cells = columns.line(*self._cells(transaction, row))
+            out.write(_line(cells, printable(summary), width))
             if self._with_bodies:
                 bodies = _body_rows(transaction, request, response)
                 out.writelines(f"{text}\n" for text in (*tree_lines(bodies, depth=4), ""))
 
-    def _line(self, transaction: Transaction, row: dict[str, Any]) -> str:
-        status = transaction.ack_status
-        ack = "-" if status is None else "ok" if status == ACK_DELIVERED else "err"
-        took = "-" if row["response_ms"] is None else f"{row['response_ms']:.1f}"
-        server = "all" if transaction.server == EVERYONE else transaction.server
-        summary = " -> ".join(filter(None, (row["request"], row["response"])))
-        if ack == "err":
-            summary += f" [ACK: {row['ack']}]"
+    def _cells(self, transaction: Transaction, row: dict[str, Any]) -> tuple[object, ...]:
         return (
-            f"{row['frame']:>7} {time_of_day(transaction.first_message.time_ns, self._zone)} "
-            f"{transaction.client:>4} {server:>3} {row['service']:<16} {ack:<3} "
-            f"{transaction.resends:>6} {row['result']:<13} {took:>6} {summary}"
+            row["frame"],
+            time_of_day(transaction.first_message.time_ns, self._zone),
+            transaction.client,
+            destination_name(transaction.server),
+            translate(row["service"]),
+            _ack_mark(transaction.ack_status),
+            transaction.resends,
+            translate(row["result"]),
+            "-" if row["response_ms"] is None else f"{row['response_ms']:.1f}",
         )
 
     def _row(
@@ -85,7 +96,7 @@ class TransactionRows:
         )
         status, either = transaction.ack_status, request or response
         rises = self._log_rises(transaction)
-        row = {
+        return {
             "frame": first.frame,
             "time": iso_time(first.time_ns, self._zone),
             "time_epoch": epoch_text(first.time_ns),
@@ -96,17 +107,13 @@ class TransactionRows:
             "seq": first.header.seq,
             "service": either and either.service,
             "request": request and request.summary,
-            "ack": None if status is None else ACK_STATUS_NAMES.get(status, f"status {status}"),
+            "ack": None if status is None else ack_status_name(status),
             "resends": transaction.resends,
             "result": _result(transaction),
             "response": rises or (response and response.summary),
             "response_frame": answer and answer.frame,
             "response_ms": None if took is None else round(milliseconds(took), 3),
         }
-        if self._with_bodies:
-            row["request_body"] = _body_json(transaction.request, request)
-            row["response_body"] = _body_json(answer, response)
-        return row
 
     def _log_rises(self, transaction: Transaction) -> str | None:
         if transaction.first_message.header.tcd == Tcd.LOG_CLEAR:
@@ -121,8 +128,38 @@ class TransactionRows:
         rises = None if before is None else rises_between(before, log)
         if rises is None:
             return None
-        names = [f"{counter.name} +{counter.rise}" for counter in rises]
-        return "since the last read: " + (first_few(names, ", ") or "no counter rose")
+        names = [f"{translate(counter.name)} +{counter.rise}" for counter in rises]
+        changes = listed(first_few(names)) or translate("no counter rose")
+        return translate("since the last read: {changes}", changes=changes)
+
+
+def _text_columns() -> Columns:
+    return Columns(
+        Column(translate("Frame"), 7),
+        Column(translate("Time"), 12, "<"),
+        Column(translate("From"), 4),
+        Column(translate("To"), cell_len(destination_name(EVERYONE))),
+        Column(translate("Service"), widest(map(translate, SERVICE_NAMES.values())), "<"),
+        Column("ACK", 3, "<"),
+        Column(translate("Resent"), 4),
+        Column(translate("Result"), widest(map(translate, _RESULTS)), "<"),
+        Column("ms", 6),
+    )
+
+
+def _line(cells: str, summary: str, width: float) -> str:
+    line = f"{cells} {summary}".rstrip()
+    if summary and cell_len(line) > width:  # a terminal would wrap it in the middle of a word
+        return f"{cells}\n{_SUMMARY_INDENT}{summary.strip()}\n"
+    return line + "\n"
+
+
+def _ack_mark(status: int | None) -> str:
+    if status is None:
+        return "-"
+    return translate(
+        in_context("ACK", "ok") if status == ACK_DELIVERED else in_context("ACK", "err")
+    )
 
 
 def _describe(transaction: Transaction) -> tuple[Description | None, Description | None]:
@@ -137,30 +174,41 @@ def _result(transaction: Transaction) -> str:
     request, response = transaction.request, transaction.response
     if response is None:
         if transaction.ack_status not in (None, ACK_DELIVERED):
-            return "not delivered"
+            return _NOT_DELIVERED
         if not transaction.expects_response:
-            return "sent"
-        return "no response" if transaction.is_overdue else "not seen"
+            return _SENT
+        return _NO_RESPONSE if transaction.is_overdue else _NOT_SEEN
     code = response.header.m_rlt
     if code != RESULT_NORMAL:
-        return RESULT_NAMES.get(code, f"result {code}")
+        return result_name(code)
     if isinstance(response.body, Misfit) or (
         request and misfit_between(request.body, response.body)
     ):
-        return "bad data"
-    return "ok"
+        return _BAD_DATA
+    return _OK
 
 
 def _body_rows(
     transaction: Transaction, request: Description | None, response: Description | None
 ) -> Iterator[Detail]:
+    opening = translate("request" if transaction.expects_response else "message")
     for role, message, description in (
-        ("request" if transaction.expects_response else "message", transaction.request, request),
-        ("response", transaction.response, response),
+        (opening, transaction.request, request),
+        (translate("response"), transaction.response, response),
     ):
         if message and description:
-            facts = f"frame {message.frame}, TCD {message.header.tcd}, SEQ {message.header.seq}"
+            frame, header = translate("frame {frame}", frame=message.frame), message.header
+            facts = listed((frame, f"TCD {header.tcd}", f"SEQ {header.seq}"))
             yield Detail(role, facts, children=description.details)
+
+
+@in_english()  # scripts find a field by its label
+def _bodies_json(transaction: Transaction) -> dict[str, Any]:
+    request, response = _describe(transaction)
+    return {
+        "request_body": _body_json(transaction.request, request),
+        "response_body": _body_json(transaction.response, response),
+    }
 
 
 def _body_json(message: Message | None, description: Description | None) -> dict[str, Any] | None:

@@ -6,6 +6,7 @@ from analyzer.model.findings import Finding, Severity
 from analyzer.model.results import CaptureReport, Diagnosis, NetworkReport, Story, Verdict
 from analyzer.model.text import Text, counted
 from analyzer.rules.stories import tell_stories
+from dissectors.language import translatable
 
 _NAMED_KINDS_OF_TRAFFIC = 5
 _CONTROLLER_RULES = frozenset({"node.stop", "node.warning", "node.alarm"})
@@ -73,26 +74,30 @@ def _judge_quiet_networks(networks: tuple[NetworkReport, ...]) -> tuple[Verdict,
         "rotations": counted(rotations, "1 rotation", "{count:,} rotations"),
     }
     if len(networks) > 1:
-        template = "No fault in {rotations} of {nodes} on {rings} networks."
+        template = translatable("No fault in {rotations} of {nodes} on {rings} networks.")
     else:
-        template = "No fault in {rotations} of {nodes}."
+        template = translatable("No fault in {rotations} of {nodes}.")
     return Verdict.HEALTHY, Text(template, rings=len(networks), **values)
 
 
 def _explain_no_rotation(network: NetworkReport) -> Text:
     if any(node.tokens for node in network.nodes):
-        template = "The capture holds no whole rotation of {network}, too little to judge the ring."
+        template = translatable(
+            "The capture holds no whole rotation of {network}, too little to judge the ring."
+        )
     elif network.messages.frames:
-        template = (
+        template = translatable(
             "The capture holds messages of {network} but no token, so it cannot judge the ring."
         )
     elif len(network.nodes) == 1:
-        template = (
+        template = translatable(
             "Only node {node} is heard on {network}, and no token goes round. A node that is alone "
             "keeps asking to start a ring: check the other nodes and the hub."
         )
     else:
-        template = "Nodes are heard on {network}, but no token goes round before the capture ends."
+        template = translatable(
+            "Nodes are heard on {network}, but no token goes round before the capture ends."
+        )
     return Text(template, network=network.id, node=network.nodes[0].node if network.nodes else 0)
 
 

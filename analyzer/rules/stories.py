@@ -7,6 +7,7 @@ from analyzer.model.results import Story
 from analyzer.model.text import Moment, Text, counted
 from analyzer.model.units import SECOND
 from analyzer.rules.catalogue import RULES
+from dissectors.language import translatable
 
 _TOGETHER = SECOND
 _COMING_AND_GOING = ("node.left", "node.joined", "node.restarted", "node.reconfigured")
@@ -129,7 +130,7 @@ def _headline(group: list[Finding]) -> Text:
     if cause.rule == "token.timeout":
         return _with_return(_silent_node_headline(group), group)
     if cause.rule == "ring.silence":
-        template = (
+        template = translatable(
             "The whole ring went silent at {at}, and started again from cold."
             if _find(group, "ring.restart")
             else "The whole ring went silent at {at}, or the capture paused."
@@ -160,21 +161,27 @@ def _silent_node_headline(group: list[Finding]) -> Text:
         )
     timeouts = counted(cause.count, "1 timeout", "{count:,} timeouts")
     if _find(group, "node.unheard"):
-        template = (
+        template = translatable(
             "Node {node} sent frames that never arrived (first at {at}), which cost the ring "
             "{timeouts}. Suspect its cable or switch port."
         )
     elif left is None and cause.count == 1:
-        template = "Node {node} missed one turn at {at}, which cost the ring a timeout."
+        template = translatable(
+            "Node {node} missed one turn at {at}, which cost the ring a timeout."
+        )
     elif left is None:
-        template = "Node {node} missed turns from {at} on, which cost the ring {timeouts}."
+        template = translatable(
+            "Node {node} missed turns from {at} on, which cost the ring {timeouts}."
+        )
     elif left.count > 1:
-        template = (
+        template = translatable(
             "Node {node} keeps falling silent: from {at} on it cost the ring {timeouts}, and was "
             "dropped {drops:,} times."
         )
     else:
-        template = "Node {node} fell silent at {at}, cost the ring {timeouts}, and was dropped."
+        template = translatable(
+            "Node {node} fell silent at {at}, cost the ring {timeouts}, and was dropped."
+        )
     return Text(
         template, node=cause.node, at=at, timeouts=timeouts, drops=left.count if left else 0
     )
@@ -185,7 +192,7 @@ def _with_return(headline: Text, group: list[Finding]) -> Text:
     joined = _find(group, "node.joined")
     if len(left) != 1 or joined is None or joined.last_frame < left[0].last_frame:
         return headline
-    template = (
+    template = translatable(
         "{before} It came back at {at}, restarted or replaced."
         if _find(group, "node.restarted")
         else "{before} It came back at {at}."

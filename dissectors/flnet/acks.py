@@ -10,15 +10,16 @@ from typing import NamedTuple
 
 from dissectors.flnet.codes import RING_CODES
 from dissectors.flnet.header import NODE_NUMBERS
+from dissectors.language import translatable
 
 MAX_ACKS = 8
 ACK_DELIVERED = 1
 ACK_STATUS_NAMES = {  # from FANUC's FL-net manual
-    ACK_DELIVERED: "delivered",
-    2: "buffer full",
-    3: "not initialised",
-    5: "sequence or version error",
-    6: "format error",
+    ACK_DELIVERED: translatable("delivered"),
+    2: translatable("buffer full"),
+    3: translatable("not initialised"),
+    5: translatable("sequence or version error"),
+    6: translatable("format error"),
 }
 
 _LIST_HEADER = struct.Struct(">BBH")
@@ -41,6 +42,10 @@ class Ack(NamedTuple):
 class FoundAcks(NamedTuple):
     acks: tuple[Ack, ...]
     before_data: bool
+
+
+def ack_status_name(status: int) -> str:
+    return ACK_STATUS_NAMES.get(status) or translatable("status {number}", number=status)
 
 
 def ack_list_size(count: int) -> int:

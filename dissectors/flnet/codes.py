@@ -2,6 +2,8 @@
 
 from enum import Enum, IntEnum
 
+from dissectors.language import in_context, translatable
+
 CYCLIC_PORT = 55000
 MESSAGE_PORT = 55001
 JOIN_PORT = 55002
@@ -50,37 +52,49 @@ class Kind(Enum):
 
 
 SERVICE_NAMES: dict[int, str] = {
-    Tcd.BYTE_READ: "byte block read",
-    Tcd.BYTE_WRITE: "byte block write",
-    Tcd.WORD_READ: "word block read",
-    Tcd.WORD_WRITE: "word block write",
-    Tcd.PARAMETER_READ: "parameter read",
-    Tcd.PARAMETER_WRITE: "parameter write",
-    Tcd.STOP: "stop",
-    Tcd.START: "start",
-    Tcd.PROFILE_READ: "profile read",
-    Tcd.LOG_READ: "log read",
-    Tcd.LOG_CLEAR: "log clear",
-    Tcd.ECHO: "echo",
-    Tcd.VENDOR: "vendor message",
+    Tcd.BYTE_READ: translatable("byte block read"),
+    Tcd.BYTE_WRITE: translatable("byte block write"),
+    Tcd.WORD_READ: translatable("word block read"),
+    Tcd.WORD_WRITE: translatable("word block write"),
+    Tcd.PARAMETER_READ: translatable("parameter read"),
+    Tcd.PARAMETER_WRITE: translatable("parameter write"),
+    Tcd.STOP: translatable(in_context("service", "stop")),
+    Tcd.START: translatable(in_context("service", "start")),
+    Tcd.PROFILE_READ: translatable("profile read"),
+    Tcd.LOG_READ: translatable("log read"),
+    Tcd.LOG_CLEAR: translatable("log clear"),
+    Tcd.ECHO: translatable("echo"),
+    Tcd.VENDOR: translatable("vendor message"),
 }
 
 RESULT_NORMAL, RESULT_ERROR, RESULT_UNSUPPORTED = 0, 1, 2
-RESULT_NAMES = {RESULT_NORMAL: "normal", RESULT_ERROR: "error", RESULT_UNSUPPORTED: "not supported"}
+RESULT_NAMES = {
+    RESULT_NORMAL: translatable(in_context("response", "normal")),
+    RESULT_ERROR: translatable(in_context("response", "error")),
+    RESULT_UNSUPPORTED: translatable("not supported"),
+}
 
 _NAMED_CODES: dict[int, tuple[Kind, str]] = {
-    Tcd.TOKEN: (Kind.TOKEN, "token"),
-    Tcd.CYCLIC: (Kind.CYCLIC, "cyclic data"),
-    Tcd.PARTICIPATION: (Kind.PARTICIPATION, "participation request"),
-    Tcd.TRIGGER: (Kind.TRIGGER, "trigger"),
-    **{tcd: (Kind.REQUEST, f"{name} request") for tcd, name in SERVICE_NAMES.items()},
+    Tcd.TOKEN: (Kind.TOKEN, translatable("token")),
+    Tcd.CYCLIC: (Kind.CYCLIC, translatable("cyclic data")),
+    Tcd.PARTICIPATION: (Kind.PARTICIPATION, translatable("participation request")),
+    Tcd.TRIGGER: (Kind.TRIGGER, translatable("trigger")),
     **{
-        tcd + RESPONSE_OFFSET: (Kind.RESPONSE, f"{name} response")
+        tcd: (Kind.REQUEST, translatable("{service} request", service=name))
         for tcd, name in SERVICE_NAMES.items()
     },
-    **dict.fromkeys(VERSION3_REQUESTS, (Kind.VERSION3, "version 3 request")),
-    **{tcd + RESPONSE_OFFSET: (Kind.VERSION3, "version 3 response") for tcd in VERSION3_REQUESTS},
+    **{
+        tcd + RESPONSE_OFFSET: (Kind.RESPONSE, translatable("{service} response", service=name))
+        for tcd, name in SERVICE_NAMES.items()
+    },
+    **dict.fromkeys(VERSION3_REQUESTS, (Kind.VERSION3, translatable("version 3 request"))),
+    **{
+        tcd + RESPONSE_OFFSET: (Kind.VERSION3, translatable("version 3 response"))
+        for tcd in VERSION3_REQUESTS
+    },
 }
+_TRANSPARENT = Kind.TRANSPARENT, translatable("transparent message")
+_RESERVED = Kind.RESERVED, translatable("reserved code")
 
 _PORTS = {
     Kind.TOKEN: CYCLIC_PORT,
@@ -92,8 +106,8 @@ _PORTS = {
 
 def _describe(tcd: int) -> tuple[Kind, str]:
     if tcd < TRANSPARENT_CODES.stop:
-        return Kind.TRANSPARENT, "transparent message"
-    return _NAMED_CODES.get(tcd, (Kind.RESERVED, "reserved code"))
+        return _TRANSPARENT
+    return _NAMED_CODES.get(tcd, _RESERVED)
 
 
 def kind_of(tcd: int) -> Kind:
@@ -102,6 +116,10 @@ def kind_of(tcd: int) -> Kind:
 
 def name_of(tcd: int) -> str:
     return _describe(tcd)[1]
+
+
+def result_name(result: int) -> str:
+    return RESULT_NAMES.get(result) or translatable("result {number}", number=result)
 
 
 def port_for(tcd: int) -> int:

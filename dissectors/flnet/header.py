@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Annotated, NamedTuple, get_type_hints
 
 from dissectors.grade import Grade
+from dissectors.language import translatable
 
 MAGIC = b"FACN"
 P_TYPE = 0x80
@@ -33,34 +34,38 @@ class _Wire:
 class Header(NamedTuple):
     """The 64 big-endian bytes that open every frame."""
 
-    h_type: Annotated[bytes, _Wire(4, "header type")] = MAGIC
-    tfl: Annotated[int, _Wire(4, "total length", grade=_UNCONFIRMED)] = 0
-    sa: Annotated[int, _Wire(4, "source address", hex=True)] = 0
-    da: Annotated[int, _Wire(4, "destination address", hex=True)] = 0
-    v_seq: Annotated[int, _Wire(4, "sequence version", hex=True)] = 0
-    seq: Annotated[int, _Wire(4, "message sequence number")] = 0
-    m_ctl: Annotated[int, _Wire(4, "message control", hex=True, grade=_UNCONFIRMED)] = 0
-    uls: Annotated[int, _Wire(2, "upper-layer status", hex=True)] = 0
-    m_sz: Annotated[int, _Wire(2, "block size")] = 0
-    m_add: Annotated[int, _Wire(4, "block address", hex=True)] = 0
-    mft: Annotated[int, _Wire(1, "minimum frame interval")] = 0
-    m_rlt: Annotated[int, _Wire(1, "response result")] = 0
-    reserved: Annotated[int, _Wire(2, "reserved", hex=True)] = 0
-    tcd: Annotated[int, _Wire(2, "transaction code")] = 0
-    ver: Annotated[int, _Wire(2, "program version")] = 0
-    c_ad1: Annotated[int, _Wire(2, "area 1 first word", hex=True)] = 0
-    c_sz1: Annotated[int, _Wire(2, "area 1 words")] = 0
-    c_ad2: Annotated[int, _Wire(2, "area 2 first word", hex=True)] = 0
-    c_sz2: Annotated[int, _Wire(2, "area 2 words")] = 0
-    mode: Annotated[int, _Wire(2, "version and token mode", hex=True, grade=_UNCONFIRMED)] = 0
-    p_type: Annotated[int, _Wire(1, "protocol type", hex=True)] = P_TYPE
-    pri: Annotated[int, _Wire(1, "priority")] = 0
-    cbn: Annotated[int, _Wire(1, "block number")] = 0
-    tbn: Annotated[int, _Wire(1, "number of blocks")] = 0
-    bsize: Annotated[int, _Wire(2, "frame length")] = 0
-    lks: Annotated[int, _Wire(1, "link status", hex=True)] = 0
-    tw: Annotated[int, _Wire(1, "token watchdog")] = 0
-    rct: Annotated[int, _Wire(2, "allowed refresh cycle")] = 0
+    h_type: Annotated[bytes, _Wire(4, translatable("header type"))] = MAGIC
+    tfl: Annotated[int, _Wire(4, translatable("total length"), grade=_UNCONFIRMED)] = 0
+    sa: Annotated[int, _Wire(4, translatable("source address"), hex=True)] = 0
+    da: Annotated[int, _Wire(4, translatable("destination address"), hex=True)] = 0
+    v_seq: Annotated[int, _Wire(4, translatable("sequence version"), hex=True)] = 0
+    seq: Annotated[int, _Wire(4, translatable("message sequence number"))] = 0
+    m_ctl: Annotated[
+        int, _Wire(4, translatable("message control"), hex=True, grade=_UNCONFIRMED)
+    ] = 0
+    uls: Annotated[int, _Wire(2, translatable("upper-layer status"), hex=True)] = 0
+    m_sz: Annotated[int, _Wire(2, translatable("block size"))] = 0
+    m_add: Annotated[int, _Wire(4, translatable("block address"), hex=True)] = 0
+    mft: Annotated[int, _Wire(1, translatable("minimum frame interval"))] = 0
+    m_rlt: Annotated[int, _Wire(1, translatable("response result"))] = 0
+    reserved: Annotated[int, _Wire(2, translatable("reserved"), hex=True)] = 0
+    tcd: Annotated[int, _Wire(2, translatable("transaction code"))] = 0
+    ver: Annotated[int, _Wire(2, translatable("program version"))] = 0
+    c_ad1: Annotated[int, _Wire(2, translatable("area 1 first word"), hex=True)] = 0
+    c_sz1: Annotated[int, _Wire(2, translatable("area 1 words"))] = 0
+    c_ad2: Annotated[int, _Wire(2, translatable("area 2 first word"), hex=True)] = 0
+    c_sz2: Annotated[int, _Wire(2, translatable("area 2 words"))] = 0
+    mode: Annotated[
+        int, _Wire(2, translatable("version and token mode"), hex=True, grade=_UNCONFIRMED)
+    ] = 0
+    p_type: Annotated[int, _Wire(1, translatable("protocol type"), hex=True)] = P_TYPE
+    pri: Annotated[int, _Wire(1, translatable("priority"))] = 0
+    cbn: Annotated[int, _Wire(1, translatable("block number"))] = 0
+    tbn: Annotated[int, _Wire(1, translatable("number of blocks"))] = 0
+    bsize: Annotated[int, _Wire(2, translatable("frame length"))] = 0
+    lks: Annotated[int, _Wire(1, translatable("link status"), hex=True)] = 0
+    tw: Annotated[int, _Wire(1, translatable("token watchdog"))] = 0
+    rct: Annotated[int, _Wire(2, translatable("allowed refresh cycle"))] = 0
 
     @property
     def src(self) -> int:

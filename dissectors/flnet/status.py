@@ -1,5 +1,7 @@
 """The two status fields: ULS tells of the controller, LKS of its FL-net link."""
 
+from dissectors.language import translatable
+
 ULS_RUN = 0x8000
 ULS_ALARM = 0x4000
 ULS_WARNING = 0x2000
@@ -11,10 +13,10 @@ LKS_CONFIGURED = 0x40
 LKS_OVERLAP = 0x80
 
 LKS_NAMES = {
-    LKS_SIGNAL_ERROR: "upper-layer signal error",
-    LKS_DATA_VALID: "data valid",
-    LKS_CONFIGURED: "memory configured",
-    LKS_OVERLAP: "address overlap",
+    LKS_SIGNAL_ERROR: translatable("upper-layer signal error"),
+    LKS_DATA_VALID: translatable("data valid"),
+    LKS_CONFIGURED: translatable("memory configured"),
+    LKS_OVERLAP: translatable("address overlap"),
 }
 
 

@@ -4,12 +4,21 @@ import struct
 from collections.abc import Sequence
 
 from dissectors.flnet.status import lks_flags
+from dissectors.language import listed, translate
 
 _PREVIEW_ITEMS = 8
 
 
-def counted(count: int, unit: str) -> str:
-    return f"{count} {unit}" if count == 1 else f"{count} {unit}s"
+def count_bytes(count: int) -> str:
+    return translate("{count} byte" if count == 1 else "{count} bytes", count=count)
+
+
+def count_words(count: int) -> str:
+    return translate("{count} word" if count == 1 else "{count} words", count=count)
+
+
+def glossed(value: str, meaning: str) -> str:
+    return translate("{value} ({meaning})", value=value, meaning=meaning)
 
 
 def hex_items(data: bytes, in_words: bool = False) -> list[str]:
@@ -21,21 +30,27 @@ def hex_items(data: bytes, in_words: bool = False) -> list[str]:
 
 def hex_preview(data: bytes, in_words: bool = False) -> str:
     enough = data[: 2 * (_PREVIEW_ITEMS + 1)]
-    return first_few(hex_items(enough, in_words), " ")
+    return " ".join(first_few(hex_items(enough, in_words)))
 
 
-def first_few(items: Sequence[str], separator: str) -> str:
+def first_few(items: Sequence[str]) -> list[str]:
     more = ["..."] if len(items) > _PREVIEW_ITEMS else []
-    return separator.join([*items[:_PREVIEW_ITEMS], *more])
+    return [*items[:_PREVIEW_ITEMS], *more]
 
 
 def amount(data: bytes, in_words: bool = False) -> str:
-    return counted(len(data) // 2, "word") if in_words else counted(len(data), "byte")
+    return count_words(len(data) // 2) if in_words else count_bytes(len(data))
 
 
 def amount_and_preview(data: bytes, in_words: bool = False) -> str:
-    return f"{amount(data, in_words)}: {hex_preview(data, in_words)}" if data else "no data"
+    if not data:
+        return translate("no data")
+    return f"{amount(data, in_words)}: {hex_preview(data, in_words)}"
+
+
+def lks_meaning(lks: int) -> str:
+    return listed(map(translate, lks_flags(lks))) or translate("no flags")
 
 
 def as_lks(lks: int) -> str:
-    return f"0x{lks:02x} ({', '.join(lks_flags(lks)) or 'no flags'})"
+    return glossed(f"0x{lks:02x}", lks_meaning(lks))

@@ -3,11 +3,11 @@
 from dissectors.flnet.codes import (
     RESPONSE_OFFSET,
     RESULT_ERROR,
-    RESULT_NAMES,
     SERVICE_NAMES,
     Kind,
     kind_of,
     name_of,
+    result_name,
 )
 from dissectors.flnet.describe.records import (
     describe_log,
@@ -16,7 +16,7 @@ from dissectors.flnet.describe.records import (
     describe_profile,
 )
 from dissectors.flnet.describe.sharp import describe_link
-from dissectors.flnet.describe.tree import Description, Detail, Text, data_details, plain_data
+from dissectors.flnet.describe.tree import Contents, Description, Detail, data_details, plain_data
 from dissectors.flnet.dialects import Maker, describe_error_code, hitachi, register_name, sharp_link
 from dissectors.flnet.header import Header
 from dissectors.flnet.services import (
@@ -35,7 +35,15 @@ from dissectors.flnet.services import (
     Profile,
     decode_body,
 )
-from dissectors.flnet.wording import amount, amount_and_preview, counted, hex_preview
+from dissectors.flnet.wording import (
+    amount,
+    amount_and_preview,
+    count_bytes,
+    count_words,
+    glossed,
+    hex_preview,
+)
+from dissectors.language import listed, translatable, translate
 
 
 def describe_message(header: Header, data: bytes, maker: Maker | None = None) -> Description:
@@ -47,7 +55,7 @@ def describe_message(header: Header, data: bytes, maker: Maker | None = None) ->
     elif kind is Kind.RESPONSE:
         service = SERVICE_NAMES[header.tcd - RESPONSE_OFFSET]
     elif kind is Kind.VERSION3:
-        service = "version 3 service (unconfirmed)"
+        service = translatable("version 3 service (unconfirmed)")
     elif not isinstance(body, CutShort) and (dialect := _in_dialect(header.tcd, data, maker)):
         return dialect
     else:
@@ -58,19 +66,21 @@ def describe_message(header: Header, data: bytes, maker: Maker | None = None) ->
 def _in_dialect(tcd: int, data: bytes, maker: Maker | None) -> Description | None:
     if maker == Maker.SHARP:
         if tcd in sharp_link.REMOTE_PROGRAMMING_CODES:
-            return plain_data("remote programming", data)
+            return plain_data(translatable("remote programming"), data)
         if message := sharp_link.decode_link(tcd, data):
             return describe_link(message, data)
     if maker == Maker.HITACHI:
         if tcd in hitachi.CONTROL_CODES:
             return plain_data(hitachi.CONTROL_NAME, data)
         if tcd in hitachi.SWAPPED_CODES and len(data) % 2 == 0:
-            words = data_details(data, in_words=True, label="words, as the PLC sees them")
+            words = data_details(
+                data, in_words=True, label=translate("words, as the PLC sees them")
+            )
             return Description(name_of(tcd), amount_and_preview(data, in_words=True), words)
     return None
 
 
-def _describe_body(header: Header, data: bytes, body: Body, maker: Maker | None) -> Text:
+def _describe_body(header: Header, data: bytes, body: Body, maker: Maker | None) -> Contents:
     match body:
         case BlockRead() | BlockWrite() | BlockData() | NoData():
             return _describe_transfer(header, body, maker)
@@ -87,44 +97,50 @@ def _describe_body(header: Header, data: bytes, body: Body, maker: Maker | None)
         case Misfit():
             return _misfit_summary(body), data_details(data)
         case CutShort():
-            return f"cut short: {len(data)} of {counted(body.expected, 'byte')}", data_details(data)
+            whole = count_bytes(body.expected)
+            summary = translate("cut short: {part} of {whole}", part=len(data), whole=whole)
+            return summary, data_details(data)
     return amount_and_preview(data), data_details(data)
 
 
 def _describe_transfer(
     header: Header, body: BlockRead | BlockWrite | BlockData | NoData, maker: Maker | None
-) -> Text:
+) -> Contents:
     if isinstance(body, NoData):
-        return ("done" if kind_of(header.tcd) is Kind.RESPONSE else ""), ()
+        return (translate("done") if kind_of(header.tcd) is Kind.RESPONSE else ""), ()
     if isinstance(body, BlockData):  # a response need not repeat the address
         return amount_and_preview(body.data, body.in_words), data_details(body.data, body.in_words)
 
-    size = counted(body.size, "word" if body.in_words else "byte")
-    summary = f"{size} at 0x{body.address:08x}"
+    size = count_words(body.size) if body.in_words else count_bytes(body.size)
+    place = f"0x{body.address:08x}"
     details: tuple[Detail, ...] = ()
     if register := register_name(maker, body.address, body.in_words):
-        summary += f" ({register})"
-        details += (Detail("register", register),)
+        place = glossed(place, register)
+        details += (Detail(translate("register"), translate(register)),)
+    summary = translate("{size} at {place}", size=size, place=place)
     if isinstance(body, BlockWrite) and body.data:
         summary += f": {hex_preview(body.data, body.in_words)}"
         details += data_details(body.data, body.in_words)
     return summary, details
 
 
-def _describe_error(header: Header, body: ErrorResponse, maker: Maker | None) -> Text:
-    result = RESULT_NAMES.get(body.result, f"result {body.result}")
+def _describe_error(header: Header, body: ErrorResponse, maker: Maker | None) -> Contents:
+    result = translate(result_name(body.result))
     if body.result != RESULT_ERROR or body.code is None:
-        summary = f"{result}, {amount_and_preview(body.data)}" if body.data else result
+        summary = listed((result, amount_and_preview(body.data))) if body.data else result
         return summary, data_details(body.data)
     code = f"0x{body.data[::-1].hex()}"
     if meaning := describe_error_code(maker, header.tcd, body.code):
-        code += f" ({body.code}: {meaning})"
-    return f"{result} {code}", (Detail("error code", code, 0, len(body.data)),)
+        code = glossed(code, f"{body.code}: {translate(meaning)}")
+    return f"{result} {code}", (Detail(translate("error code"), code, 0, len(body.data)),)
 
 
 def _misfit_summary(body: Misfit) -> str:
+    size = amount(body.data)
     if body.reason is MisfitReason.UNREADABLE_PROFILE:
-        return f"{amount(body.data)}, not readable as a profile"
+        return translate("{size}, not readable as a profile", size=size)
     if body.reason is MisfitReason.ODD_LENGTH:
-        return f"{amount(body.data)}, not whole words"
-    return f"{amount(body.data)}, expected {body.expected or 'none'}"
+        return translate("{size}, not whole words", size=size)
+    if not body.expected:
+        return translate("{size}, expected none", size=size)
+    return translate("{size}, expected {expected}", size=size, expected=body.expected)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from dissectors.flnet.wording import amount, amount_and_preview, hex_items
 from dissectors.grade import Grade
+from dissectors.language import translate
 
 _ROW_BYTES = 16
 
@@ -28,20 +29,22 @@ class Description:
     """Any of its texts may hold control characters from the wire: escape them before printing."""
 
     service: str
+    """English, since scripts read it; `translate` it for a person."""
     summary: str
     details: tuple[Detail, ...] = ()
 
 
-Text = tuple[str, tuple[Detail, ...]]
+Contents = tuple[str, tuple[Detail, ...]]
 """A summary and its details."""
 
 
 def data_details(
-    data: bytes, in_words: bool = False, offset: int = 0, label: str = "data"
+    data: bytes, in_words: bool = False, offset: int = 0, label: str = ""
 ) -> tuple[Detail, ...]:
     """All of `data` in hex: one row if that will do, and none if it is empty."""
     if not data:
         return ()
+    label = label or translate("data")
     rows = tuple(
         Detail(f"+{at:04x}", " ".join(hex_items(row, in_words)), offset + at, len(row))
         for at in range(0, len(data), _ROW_BYTES)

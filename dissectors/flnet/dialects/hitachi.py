@@ -1,8 +1,9 @@
 """Hitachi's S10mini, from the LQE000 manual."""
 
 from dissectors.flnet.codes import RESPONSE_OFFSET, Tcd
+from dissectors.language import translatable
 
-ULS_CODES = {0x0FF: "CPU down"}
+ULS_CODES = {0x0FF: translatable("CPU down")}
 
 SWAPPED_CODES = range(1000)
 """Transparent messages whose words the module swaps between the wire and the big-endian PLC."""
@@ -10,13 +11,13 @@ SWAPPED_CODES = range(1000)
 # The manual reserves these four codes for the two functions, without saying which is whose.
 CONTROL_REQUESTS = (10000, 10001)
 CONTROL_CODES = (*CONTROL_REQUESTS, *(tcd + RESPONSE_OFFSET for tcd in CONTROL_REQUESTS))
-CONTROL_NAME = "task or subroutine control"
+CONTROL_NAME = translatable("task or subroutine control")
 
 ERROR_CODE = -1
 ERROR_CAUSES: dict[int, str] = {
-    Tcd.WORD_READ: "more than 512 words",
-    Tcd.WORD_WRITE: "more than 512 words, or a size that differs from the data",
-    Tcd.PARAMETER_WRITE: "a selector other than 1, 2 or 3",
+    Tcd.WORD_READ: translatable("more than 512 words"),
+    Tcd.WORD_WRITE: translatable("more than 512 words, or a size that differs from the data"),
+    Tcd.PARAMETER_WRITE: translatable("a selector other than 1, 2 or 3"),
 }
 
 # Each relay has a virtual word of its own. Its letter with a W names the same relays, packed
@@ -43,7 +44,9 @@ _VIRTUAL_WORDS = 0x80_0000
 
 def register_name(address: int) -> str | None:
     """Always with the maker, since CW and MW also name words of common memory."""
-    return f"Hitachi {_symbol(address)}" if address < _VIRTUAL_WORDS else None
+    if address >= _VIRTUAL_WORDS:
+        return None
+    return translatable("Hitachi {register}", register=_symbol(address))
 
 
 def _symbol(address: int) -> str:

@@ -4,6 +4,8 @@ The tables are those of the largest controller, so a small one may lack a named 
 relays is written with "]", the manual's ASCII stand-in for the katakana ko.
 """
 
+from dissectors.language import translatable
+
 _FILES = (*range(1, 8), *range(0x10, 0x2D))
 _PROGRAM_SEGMENTS = (8, 9)
 _PROGRAM_SEGMENT_STEPS = 0x8000
@@ -45,7 +47,9 @@ def register_name(address: int, in_words: bool) -> str | None:
 
 def data_name(file: int, byte: int) -> str | None:
     if file != 0:
-        return f"file {file:X} {byte:06o}" if file in _FILES and byte < _FILE_BYTES else None
+        if file not in _FILES or byte >= _FILE_BYTES:
+            return None
+        return translatable("file {file:X} {byte:06o}", file=file, byte=byte)
     if byte in _REGISTERS:
         bank, number = divmod(byte - _REGISTERS.start, _REGISTERS_IN_A_BANK)
         return f"{bank}9{number:03o}"
@@ -60,14 +64,15 @@ def relay_name(file: int, byte: int, bit: int) -> str | None:
     if name is None or bit > 7:
         return None
     if name.startswith(_RELAY_PREFIX):
-        return f"relay {name.removeprefix(_RELAY_PREFIX)}{bit}"
-    return f"{name} bit {bit}"
+        return translatable("relay {byte}{bit}", byte=name.removeprefix(_RELAY_PREFIX), bit=bit)
+    return translatable("{place} bit {bit}", place=name, bit=bit)
 
 
 def program_name(segment: int, step: int) -> str | None:
     if segment not in _PROGRAM_SEGMENTS or step > _LAST_STEP:
         return None
-    return f"program {_PROGRAM_SEGMENTS.index(segment) * _PROGRAM_SEGMENT_STEPS + step:06o}"
+    first = _PROGRAM_SEGMENTS.index(segment) * _PROGRAM_SEGMENT_STEPS
+    return translatable("program {step:06o}", step=first + step)
 
 
 def system_name(byte: int) -> str | None:
@@ -83,4 +88,7 @@ def _special_io_name(byte: int) -> str | None:
     if module >= 0o40:
         return None
     jw30h_name = f"T{module:02o}-{number:03o}"
-    return f"{jw30h_name}, on a JW20H A{module}-{number:03o}" if module < 8 else jw30h_name
+    if module >= 8:
+        return jw30h_name
+    jw20h_name = f"A{module}-{number:03o}"
+    return translatable("{name}, on a JW20H {other}", name=jw30h_name, other=jw20h_name)

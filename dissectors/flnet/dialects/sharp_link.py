@@ -9,6 +9,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from dissectors.flnet.codes import RESPONSE_OFFSET
+from dissectors.language import in_context, translatable
 
 COMMAND_TCD = 1000
 RESPONSE_TCD = COMMAND_TCD + RESPONSE_OFFSET
@@ -20,13 +21,13 @@ COMMAND_ID, RESPONSE_ID = 0x47, 0x45
 
 NORMAL_END = 0x00
 RESULTS = {
-    NORMAL_END: "normal end",
-    0x01: "format error",
-    0x06: "the controller is not stopped",
-    0x07: "a write failed to verify",
-    0x0F: "memory access timed out",
-    0x10: "the write mode forbids it",
-    0x13: "a timer or counter cannot be set while stopped",
+    NORMAL_END: translatable("normal end"),
+    0x01: translatable("format error"),
+    0x06: translatable("the controller is not stopped"),
+    0x07: translatable("a write failed to verify"),
+    0x0F: translatable("memory access timed out"),
+    0x10: translatable("the write mode forbids it"),
+    0x13: translatable("a timer or counter cannot be set while stopped"),
 }
 
 # Every command keeps its fields in this order. "data" and "attributes" follow, sized by "length".
@@ -52,18 +53,40 @@ FIELD_SIZES = {
 }
 BCD_FIELDS = ("year", "month", "day", "hour", "minute", "second")
 
-_WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
+_WEEKDAYS = (
+    translatable("Sunday"),
+    translatable("Monday"),
+    translatable("Tuesday"),
+    translatable("Wednesday"),
+    translatable("Thursday"),
+    translatable("Friday"),
+    translatable("Saturday"),
+)
 VALUE_NAMES = {
-    "state": {0: "off", 1: "on"},
-    "write_mode": {0: "no writing", 1: "data memory writable", 2: "all memory writable"},
-    "run_state": {0: "running", 1: "stopped by another module", 2: "stopped by this module"},
-    "halt": {0: "resume", 1: "halt"},
+    "state": {
+        0: translatable(in_context("Sharp", "off")),
+        1: translatable(in_context("Sharp", "on")),
+    },
+    "write_mode": {
+        0: translatable("no writing"),
+        1: translatable("data memory writable"),
+        2: translatable("all memory writable"),
+    },
+    "run_state": {
+        0: translatable(in_context("Sharp", "running")),
+        1: translatable("stopped by another module"),
+        2: translatable("stopped by this module"),
+    },
+    "halt": {
+        0: translatable(in_context("Sharp", "resume")),
+        1: translatable(in_context("Sharp", "halt")),
+    },
     "weekday": dict(enumerate(_WEEKDAYS)),
-    "clock": {0: "clock running", 1: "clock stopped"},
+    "clock": {0: translatable("clock running"), 1: translatable("clock stopped")},
 }
 
 TIMER_KINDS = {
-    0x00: "unused",
+    0x00: translatable("unused"),
     0x01: "MD",
     0x02: "CNT",
     0x04: "TMR",
@@ -104,25 +127,27 @@ _DATE = ("year", "month", "day", "weekday")
 _TIME = ("hour", "minute", "second")
 
 COMMANDS = {
-    0x04: Command("read program", _SPAN, (*_SPAN, "data"), Memory.PROGRAM),
-    0x14: Command("write program", (*_SPAN, "data"), _SPAN, Memory.PROGRAM),
-    0x20: Command("read relay", _RELAY, (*_RELAY, "state"), Memory.DATA),
-    0x23: Command("read timers", _TIMERS, (*_TIMERS, "data", "attributes"), Memory.TIMERS),
-    0x24: Command("read register", _SPAN, (*_SPAN, "data"), Memory.DATA),
-    0x30: Command("set relay", (*_RELAY, "state"), _RELAY, Memory.DATA),
-    0x32: Command("set timer", ("timer", "state"), ("timer",), Memory.TIMERS),
-    0x34: Command("write register", (*_SPAN, "data"), _SPAN, Memory.DATA),
-    0x35: Command("fill register", (*_SPAN, "fill"), _SPAN, Memory.DATA),
-    0x44: Command("read system memory", _SPAN, (*_SPAN, "data"), Memory.SYSTEM),
-    0x54: Command("write system memory", (*_SPAN, "data"), _SPAN, Memory.SYSTEM),
-    0xA2: Command("read date", (), _DATE),
-    0xA3: Command("read time", (), _TIME),
-    0xB2: Command("set date", _DATE, ()),
-    0xB3: Command("set time", (*_TIME, "clock"), ()),
-    0xE8: Command("read run state", (), ("run_state",)),
-    0xE9: Command("read write mode", (), ("write_mode",)),
-    0xF8: Command("halt or resume", ("halt",), ("halt",)),
-    0xF9: Command("set write mode", ("write_mode",), ()),
+    0x04: Command(translatable("read program"), _SPAN, (*_SPAN, "data"), Memory.PROGRAM),
+    0x14: Command(translatable("write program"), (*_SPAN, "data"), _SPAN, Memory.PROGRAM),
+    0x20: Command(translatable("read relay"), _RELAY, (*_RELAY, "state"), Memory.DATA),
+    0x23: Command(
+        translatable("read timers"), _TIMERS, (*_TIMERS, "data", "attributes"), Memory.TIMERS
+    ),
+    0x24: Command(translatable("read register"), _SPAN, (*_SPAN, "data"), Memory.DATA),
+    0x30: Command(translatable("set relay"), (*_RELAY, "state"), _RELAY, Memory.DATA),
+    0x32: Command(translatable("set timer"), ("timer", "state"), ("timer",), Memory.TIMERS),
+    0x34: Command(translatable("write register"), (*_SPAN, "data"), _SPAN, Memory.DATA),
+    0x35: Command(translatable("fill register"), (*_SPAN, "fill"), _SPAN, Memory.DATA),
+    0x44: Command(translatable("read system memory"), _SPAN, (*_SPAN, "data"), Memory.SYSTEM),
+    0x54: Command(translatable("write system memory"), (*_SPAN, "data"), _SPAN, Memory.SYSTEM),
+    0xA2: Command(translatable("read date"), (), _DATE),
+    0xA3: Command(translatable("read time"), (), _TIME),
+    0xB2: Command(translatable("set date"), _DATE, ()),
+    0xB3: Command(translatable("set time"), (*_TIME, "clock"), ()),
+    0xE8: Command(translatable("read run state"), (), ("run_state",)),
+    0xE9: Command(translatable("read write mode"), (), ("write_mode",)),
+    0xF8: Command(translatable("halt or resume"), ("halt",), ("halt",)),
+    0xF9: Command(translatable("set write mode"), ("write_mode",), ()),
 }
 
 
@@ -147,7 +172,9 @@ class LinkMessage:
     @property
     def command(self) -> Command:
         # A controller's refusal repeats even a code that it does not know.
-        return COMMANDS.get(self.code) or Command(f"command 0x{self.code:02x}", (), ())
+        return COMMANDS.get(self.code) or Command(
+            translatable("command 0x{code:02x}", code=self.code), (), ()
+        )
 
 
 class Route(NamedTuple):

@@ -6,6 +6,7 @@ from scapy.packet import Packet
 
 from dissectors.flnet.codes import RESPONSE_OFFSET
 from dissectors.flnet.dialects import Maker
+from dissectors.language import in_english
 
 
 class _Body(Packet):
@@ -22,6 +23,7 @@ class _Body(Packet):
         """This layer's part of the frame's summary."""
         return ""
 
+    @in_english()
     def mysummary(self) -> str:
         return "" if self.underlayer else f"{type(self).__name__} {self.brief()}".rstrip()
 

@@ -9,6 +9,7 @@ from scapy.packet import Packet
 from dissectors.flnet.codes import name_of
 from dissectors.flnet.names import NAME_SIZE, decode_name, encode_name
 from dissectors.flnet.status import uls_states
+from dissectors.language import in_english
 
 
 class NumberField(Field[Any, int]):
@@ -22,6 +23,7 @@ class NumberField(Field[Any, int]):
         super().__init__(name, default, fmt)
         self.render = render
 
+    @in_english()
     def i2repr(self, pkt: Packet | None, x: Any) -> str:
         # Scapy also lets a field hold None, a list of values or a random value.
         return self.render(x) if isinstance(x, int) else repr(x)

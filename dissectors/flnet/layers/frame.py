@@ -47,6 +47,7 @@ from dissectors.flnet.layers.fields import (
 from dissectors.flnet.layers.ring import split_block, split_joining
 from dissectors.flnet.layers.sharp import SharpCommand, SharpResponse
 from dissectors.flnet.wording import as_lks
+from dissectors.language import in_english
 
 _LENGTH_FIELDS = (FIELD_BY_NAME["tfl"], FIELD_BY_NAME["bsize"])
 
@@ -138,6 +139,7 @@ class FLnet(Packet):
                 frame[field.offset : field.offset + field.size] = len(frame).to_bytes(field.size)
         return bytes(frame)
 
+    @in_english()
     def mysummary(self) -> str:
         frame = self.do_build()
         header = decode_header(frame)

@@ -17,7 +17,7 @@ from dissectors.flnet.layers.fields import (
     with_name,
 )
 from dissectors.flnet.names import JOIN_EXTENSION_SIZE
-from dissectors.flnet.wording import counted
+from dissectors.flnet.wording import count_bytes
 
 
 class FLnetAck(Packet):
@@ -48,14 +48,14 @@ class FLnetAcks(_Body):
     ]
 
     def brief(self) -> str:
-        return counted(len(self.acks), "ACK")
+        return "1 ACK" if len(self.acks) == 1 else f"{len(self.acks)} ACKs"
 
 
 class _Block(_Body):
     fields_desc = [XStrField("data", b"")]
 
     def brief(self) -> str:
-        return counted(len(self.data), "byte") if self.data else ""
+        return count_bytes(len(self.data)) if self.data else ""
 
 
 class FLnetToken(_Block):

@@ -5,9 +5,14 @@ from enum import StrEnum
 
 from dissectors.flnet.codes import RESULT_UNSUPPORTED
 from dissectors.flnet.names import Names
+from dissectors.language import translatable
 
 SELECT_AREAS, SELECT_NAME, SELECT_BOTH = 1, 2, 3
-SELECTOR_NAMES = {SELECT_AREAS: "areas", SELECT_NAME: "name", SELECT_BOTH: "areas and name"}
+SELECTOR_NAMES = {
+    SELECT_AREAS: translatable("areas"),
+    SELECT_NAME: translatable("name"),
+    SELECT_BOTH: translatable("areas and name"),
+}
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from dissectors.grade import Grade
+from dissectors.language import translatable
 
 LOG_VALUES = 128
 
@@ -14,50 +15,50 @@ class LogCounter(NamedTuple):
 
 # The indices of Sharp's ZM-80NU manual.
 _DOCUMENTED = {
-    0: "sends",
-    1: "socket send errors",
-    2: "Ethernet send errors",
-    6: "receives",
-    7: "socket receive errors",
-    8: "Ethernet receive errors",
-    24: "cyclic errors",
-    25: "cyclic address or size errors",
-    26: "cyclic CBN errors",
-    27: "cyclic TBN errors",
-    28: "cyclic BSIZE errors",
-    36: "message resends",
-    37: "resend limit exceeded",
-    42: "message receive errors",
-    48: "ACK errors",
-    60: "duplicate tokens seen",
-    61: "tokens discarded",
-    62: "tokens reissued",
-    66: "token holding timeouts",
-    67: "token watchdog timeouts",
-    73: "frame waits",
-    74: "joins",
-    75: "own exits",
-    76: "exits after being skipped",
-    77: "exits of other nodes",
+    0: translatable("sends"),
+    1: translatable("socket send errors"),
+    2: translatable("Ethernet send errors"),
+    6: translatable("receives"),
+    7: translatable("socket receive errors"),
+    8: translatable("Ethernet receive errors"),
+    24: translatable("cyclic errors"),
+    25: translatable("cyclic address or size errors"),
+    26: translatable("cyclic CBN errors"),
+    27: translatable("cyclic TBN errors"),
+    28: translatable("cyclic BSIZE errors"),
+    36: translatable("message resends"),
+    37: translatable("resend limit exceeded"),
+    42: translatable("message receive errors"),
+    48: translatable("ACK errors"),
+    60: translatable("duplicate tokens seen"),
+    61: translatable("tokens discarded"),
+    62: translatable("tokens reissued"),
+    66: translatable("token holding timeouts"),
+    67: translatable("token watchdog timeouts"),
+    73: translatable("frame waits"),
+    74: translatable("joins"),
+    75: translatable("own exits"),
+    76: translatable("exits after being skipped"),
+    77: translatable("exits of other nodes"),
 }
 
 # M-System's R3-GFL1 manual lists these in order, but gives no indices.
 _UNCONFIRMED = {
-    12: "tokens sent",
-    13: "cyclic frames sent",
-    14: "1:1 messages sent",
-    15: "1:n messages sent",
-    18: "tokens received",
-    19: "cyclic frames received",
-    20: "1:1 messages received",
-    21: "1:n messages received",
-    43: "message sequence version errors",
-    44: "message resends recognised",
-    49: "ACK version errors",
-    50: "ACK sequence errors",
-    51: "ACK node errors",
-    52: "ACK TCD errors",
-    72: "running time",
+    12: translatable("tokens sent"),
+    13: translatable("cyclic frames sent"),
+    14: translatable("1:1 messages sent"),
+    15: translatable("1:n messages sent"),
+    18: translatable("tokens received"),
+    19: translatable("cyclic frames received"),
+    20: translatable("1:1 messages received"),
+    21: translatable("1:n messages received"),
+    43: translatable("message sequence version errors"),
+    44: translatable("message resends recognised"),
+    49: translatable("ACK version errors"),
+    50: translatable("ACK sequence errors"),
+    51: translatable("ACK node errors"),
+    52: translatable("ACK TCD errors"),
+    72: translatable("running time"),
 }
 
 LOG_COUNTERS: dict[int, LogCounter] = {

@@ -1,0 +1,1 @@
+"""Feeds every parser with damaged samples. See docs/fuzzing.md."""
