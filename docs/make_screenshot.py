@@ -7,6 +7,7 @@ import asyncio
 import sys
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC
 from html import escape
 from pathlib import Path
@@ -84,8 +85,7 @@ def _rectangle(x: float, y: float, width: float, height: float, colour: str) -> 
 
 
 async def _opening_screen(client: Client) -> list[Line]:
-    names = dict(enumerate(NAMES.split(), 1))
-    browser = Browser(client, Settings("simulated", UTC, node_names=names), Look())
+    browser = Browser(client, Settings("simulated", UTC), Look())
     app = Tui(Screen(browser))
     async with app.run_test(size=(COLUMNS, ROWS)) as pilot:
         while browser.status is None or browser.status.is_loading or not client.is_idle:
@@ -97,8 +97,10 @@ def main() -> None:
     target = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent / "images" / "tui.svg"
     with tempfile.TemporaryDirectory() as folder:
         capture = Path(folder) / "simulated.pcapng"
+        named = zip(uniform_nodes(12), NAMES.split(), strict=True)
+        nodes = tuple(replace(node, name=name) for node, name in named)
         with capture.open("wb") as stream:
-            Simulation(Scenario(uniform_nodes(12), faults=FAULTS)).write(stream)
+            Simulation(Scenario(nodes, faults=FAULTS)).write(stream)
         with Client(Source(CaptureFiles([capture]), TimeSpan(zone=UTC))) as client:
             lines = asyncio.run(_opening_screen(client))
     target.parent.mkdir(exist_ok=True)

@@ -4,8 +4,6 @@ import os
 from collections.abc import Iterable
 from contextlib import closing
 from datetime import tzinfo
-from enum import StrEnum
-from pathlib import Path
 from typing import Annotated, TextIO
 
 import typer
@@ -13,13 +11,13 @@ import typer
 from analyzer.capture.files import CaptureFiles
 from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
+from analyzer.cli.memory_options import Order, OrderOption, TagFile, read_tags
 from analyzer.cli.output import open_output, started, warn
 from analyzer.cli.progress import with_progress
 from analyzer.engine.options import Options
 from analyzer.jobs.analysis import capture_warnings, run_engine
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.memory_changes import MemoryChanges
-from analyzer.jobs.memory_image import ByteOrder
 from analyzer.jobs.memory_values import one_network, read_values, up_to_frame
 from analyzer.model.errors import InputError
 from analyzer.model.results import CaptureReport
@@ -27,15 +25,10 @@ from analyzer.model.text import Text
 from analyzer.query.networks import NetworkChoice
 from analyzer.query.readings import Reading
 from analyzer.query.selection import select
-from analyzer.query.tags import Tags, load_tags
+from analyzer.query.tags import Tags
 from analyzer.report import memory_list, rows
 from analyzer.report.page import Page
 from analyzer.report.rows import RowFormat
-
-
-class Order(StrEnum):
-    LITTLE = "little"
-    BIG = "big"
 
 
 def memory(
@@ -58,12 +51,8 @@ def memory(
     at: Annotated[
         str | None, typer.Option("--at", "--to", metavar="TIME", help="Stop at this time.")
     ] = None,
-    tag_file: Annotated[
-        Path | None, typer.Option("--tags", metavar="FILE", help="A CSV of names and addresses.")
-    ] = None,
-    order: Annotated[
-        Order, typer.Option("--byte-order", help="Of each word. That it is little is unconfirmed.")
-    ] = Order.LITTLE,
+    tag_file: TagFile = None,
+    order: OrderOption = Order.LITTLE,
     output_format: options.RowFormatOption = RowFormat.TEXT,
     output: options.Output = None,
     start: options.From = None,
@@ -74,35 +63,25 @@ def memory(
     if frame is not None and at is not None:
         raise InputError(Text("give either --frame or --at, not both"))
     span, choice = options.time_span(start, at, zone), NetworkChoice(network)
-    tags = _load_tags(tag_file)
+    tags = read_tags(tag_file)
     captures, names = _split_arguments(capture, names or [], tags)
     selection = select(names, nodes or [], tags)
-    byte_order: ByteOrder = "little" if order is Order.LITTLE else "big"
     files = CaptureFiles(captures)
     with open_output(output, [*captures, *filter(None, [tag_file])]) as out:
         if changes:
             items = UntilInterrupted(up_to_frame(span.select(files), frame))
-            found = MemoryChanges(selection, choice, byte_order).read(items, warn)
+            found = MemoryChanges(selection, choice, order.of_bytes).read(items, warn)
             _write_changes(started(found), output_format, out, span.zone)
         else:
             with closing(with_progress(files)) as read:
                 items = UntilInterrupted(up_to_frame(span.select(read), frame))
                 analysis = run_engine(items, Options())
-            readings = read_values(one_network(analysis, choice), selection, byte_order)
+            readings = read_values(one_network(analysis, choice), selection, order.of_bytes)
             _write_values(readings, analysis.capture, output_format, out, span.zone)
             for warning in capture_warnings(analysis, also=("memory.overlap",)):
                 warn(warning)
     if items.interrupted:
         raise typer.Exit(INTERRUPTED)
-
-
-def _load_tags(path: Path | None) -> Tags | None:
-    if path is None:
-        return None
-    tags = load_tags(path)
-    if tags.ignored_columns:
-        warn(Text("{path}: ignoring the columns {names}", path=path, names=tags.ignored_columns))
-    return tags
 
 
 def _split_arguments(first: str, rest: list[str], tags: Tags | None) -> tuple[list[str], list[str]]:

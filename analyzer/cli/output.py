@@ -28,6 +28,11 @@ def warn(text: Text) -> None:
     print(f"flnet: {text}", file=sys.stderr)
 
 
+def warn_of_ignored_columns(path: Path, names: tuple[str, ...]) -> None:
+    if names:
+        warn(Text("{path}: ignoring the columns {names}", path=path, names=names))
+
+
 def started(rows: Iterator[_Row]) -> Iterator[_Row]:
     """Fetch the first row now, so that unusable input is refused before any heading is written."""
     return chain(list(islice(rows, 1)), rows)

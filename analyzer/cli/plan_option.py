@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from analyzer.cli.output import warn
-from analyzer.model.text import Text
+from analyzer.cli.output import warn_of_ignored_columns
 
 if TYPE_CHECKING:
     from analyzer.conformance.plan.sheet import Plan
@@ -28,6 +27,5 @@ def read_plan(path: Path | None) -> "Plan | None":
     from analyzer.conformance.plan.sheet import load_plan  # not at every start
 
     plan = load_plan(path)
-    if plan.ignored_columns:
-        warn(Text("{path}: ignoring the columns {names}", path=path, names=plan.ignored_columns))
+    warn_of_ignored_columns(path, plan.ignored_columns)
     return plan

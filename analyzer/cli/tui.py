@@ -9,10 +9,10 @@ import typer
 
 from analyzer.capture.files import STANDARD_INPUT
 from analyzer.cli import live_options, options
-from analyzer.cli.memory import Order
+from analyzer.cli.memory_options import Order, OrderOption, TagFile, read_tags
+from analyzer.cli.plan_option import PlanFile, read_plan
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
-from analyzer.query.tags import load_tags
 
 _LEAST_BUFFER = 10_000_000
 
@@ -29,12 +29,9 @@ def tui(
     network: options.Network = None,
     vendors: options.Vendors = None,
     response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
-    tag_file: Annotated[
-        Path | None, typer.Option("--tags", metavar="FILE", help="A CSV of names and addresses.")
-    ] = None,
-    order: Annotated[
-        Order, typer.Option("--byte-order", help="Of each word. That it is little is unconfirmed.")
-    ] = Order.LITTLE,
+    plan_file: PlanFile = None,
+    tag_file: TagFile = None,
+    order: OrderOption = Order.LITTLE,
     ascii_only: Annotated[
         bool | None,
         typer.Option(
@@ -74,11 +71,12 @@ def tui(
         options=options.engine_options(vendors, response_timeout),
         network=network,
         display_filter=display_filter,
-        tags=load_tags(tag_file) if tag_file else None,
-        byte_order="little" if order is Order.LITTLE else "big",
+        tags=read_tags(tag_file),
+        byte_order=order.of_bytes,
+        plan=read_plan(plan_file),
         ascii_only=ascii_only,
         disk_budget=budget,
-        inputs=[*names, *filter(None, [tag_file])],
+        inputs=[*names, *filter(None, [tag_file, plan_file])],
         piped=piped,
     )
     if status:

@@ -52,7 +52,7 @@ class Browser:
         self.notice = text, style
 
     def name_of(self, node: NodeReport) -> str:
-        return printable(self.settings.node_names.get(node.node) or node.name or "")
+        return printable(node.name or "")
 
     def names(self) -> dict[tuple[str | None, int], str]:
         networks = self.status.analysis.networks if self.status else ()

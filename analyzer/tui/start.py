@@ -3,10 +3,11 @@
 import gc
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from analyzer.capture.files import STANDARD_INPUT, CaptureFiles
+from analyzer.conformance.plan.sheet import Plan
 from analyzer.engine.options import Options
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.session import Source
@@ -36,7 +37,7 @@ def launch(
     display_filter: str = "",
     tags: Tags | None = None,
     byte_order: ByteOrder = "little",
-    node_names: Mapping[int, str] | None = None,
+    plan: Plan | None = None,
     ascii_only: bool | None = None,
     disk_budget: int = DEFAULT_DISK_BUDGET,
     inputs: Sequence[str | Path] = (),
@@ -44,9 +45,9 @@ def launch(
 ) -> int:
     """Show a picklable source until the user quits. Returns the exit status.
 
-    Any source but files is followed, and keeps only its newest `disk_budget` bytes. `node_names`
-    win over names from the wire. `inputs` are never saved over. If `-` is among them, the source
-    gets our standard input, or else the file descriptor `piped`. Raises `InputError`.
+    Any source but files is followed, and keeps only its newest `disk_budget` bytes. `inputs`
+    are never saved over. If `-` is among them, the source gets our standard input, or else the
+    file descriptor `piped`. Raises `InputError`.
     """
     terminal.require_terminal()
     redirected = terminal.take_piped_input()
@@ -63,12 +64,11 @@ def launch(
         display_filter=display_filter.strip(),
         tags=tags,
         byte_order=byte_order,
-        node_names=node_names or {},
         follows=follows,
         is_only_copy=isinstance(source, LiveCapture) or (follows and piped is not None),
         inputs=tuple(Path(name).absolute() for name in inputs),
     )
-    reading = Source(source, span, options or Options(), disk_budget if follows else None)
+    reading = Source(source, span, options or Options(), disk_budget if follows else None, plan)
     with Client(reading, piped) as client:
         return _show(
             client, settings, not terminal.draws_boxes() if ascii_only is None else ascii_only

@@ -1,6 +1,5 @@
 """What the user chose on the command line, and what all views share."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from enum import Enum, StrEnum
@@ -35,7 +34,6 @@ class Settings:
     display_filter: str = ""
     tags: Tags | None = None
     byte_order: ByteOrder = "little"
-    node_names: Mapping[int, str] = field(default_factory=dict)
     follows: bool = False
     """The source is arriving as we watch."""
     is_only_copy: bool = False

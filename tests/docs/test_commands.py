@@ -51,7 +51,7 @@ def check_arguments(command):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the commands are written for sh")
-@pytest.mark.parametrize("page", filter(commands_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(commands_of, PAGES)], ids=lambda page: page.name)
 def test_the_commands_of_a_page_run(page, workplace):
     flnet = f'flnet() {{ {shlex.quote(sys.executable)} -m analyzer "$@"; }}\n'
     environment = {**os.environ, "HOME": str(workplace), "PYTHONPATH": str(ROOT)}

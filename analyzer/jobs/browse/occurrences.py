@@ -2,7 +2,7 @@
 
 import pickle
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from analyzer.jobs.browse.scratch import Scratch
@@ -35,6 +35,7 @@ class Occurrences:
         self._scratch = scratch
         self._announced: set[Subject] = set()
         self._counted: dict[Subject, Finding] = {}
+        self._differences: set[Subject] = set()
         self._earliest_news = END_OF_TIME
 
     def add(self, each: Occurrence) -> None:
@@ -54,6 +55,15 @@ class Occurrences:
             self._scratch.run(f"DELETE {_OF_FINDING}", subject)
             place = finding.first_frame, finding.first_time_ns
             self._insert(Occurrence(*subject, *place, finding.evidence))
+
+    def set_differences(self, findings: Sequence[Finding]) -> None:
+        """Differences from a plan. Unlike other findings, they can go away."""
+        current = {Subject(finding.rule, finding.network, finding.node) for finding in findings}
+        for subject in self._differences - current:
+            self._scratch.run(f"DELETE {_OF_FINDING}", subject)
+            self._earliest_news = min(self._earliest_news, self._counted.pop(subject).first_frame)
+        self._differences = current
+        self.add_counted(findings)
 
     def take_earliest_news(self) -> int:
         """The earliest frame that has had an occurrence added since the last call."""

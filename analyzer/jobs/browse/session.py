@@ -5,12 +5,15 @@ from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from typing import NamedTuple, TypeVar
 
+from analyzer.conformance.plan.comparison import apply_plan, compare
+from analyzer.conformance.plan.sheet import Plan
 from analyzer.engine.options import Options
 from analyzer.jobs.analysis import narrow
 from analyzer.jobs.browse.index import Index
 from analyzer.jobs.browse.matches import Matches
 from analyzer.jobs.browse.occurrences import Subject
 from analyzer.model.findings import Severity
+from analyzer.model.language import Language, current_language
 from analyzer.model.makers import serving_maker
 from analyzer.model.memory import MemoryUpdate
 from analyzer.model.packets import Item
@@ -33,6 +36,8 @@ class Source:
     options: Options = field(default_factory=Options)
     disk_budget: int | None = None
     """In bytes. Past it, the oldest frames are dropped."""
+    plan: Plan | None = None
+    language: Language = field(default_factory=current_language)
 
 
 class Flag(NamedTuple):
@@ -91,6 +96,8 @@ class Session:
         self.has_news = False
         self.replays: dict[tuple[str, int, int], list[MemoryUpdate]] = {}
         self._chosen: str | None = None
+        self._plan = source.plan
+        self._is_followed = source.disk_budget is not None
         self._named_makers = source.options.makers
         self._makers: dict[tuple[str | None, int], Maker] = {}
         self._doubtful: set[Subject] = set()
@@ -129,6 +136,8 @@ class Session:
         matches, ids = self.matches, tuple(network.id for network in analysis.networks)
         if matches.networks is not None:
             analysis = narrow(analysis, NetworkChoice(self._chosen))
+        if self._plan is not None:
+            analysis = self._against_plan(analysis, self._plan)
         networks = tuple(replace(network, memory=()) for network in analysis.networks)
         seen, count = index.frames.rows_before(matches.scanned), len(matches.frames)
         return Status(
@@ -147,6 +156,15 @@ class Session:
             filtered=seen / len(index.frames) if matches.is_behind else None,
             problem=self.problem,
         )
+
+    def _against_plan(self, analysis: Analysis, plan: Plan) -> Analysis:
+        if self.is_loading and not self._is_followed:  # only the end of a file is compared
+            return compare(plan, analysis).named(analysis)
+        analysis = apply_plan(analysis, plan)
+        differences = [each for each in analysis.findings if each.rule.startswith("plan.")]
+        self.index.occurrences.set_differences(differences)
+        self._doubtful |= {Subject(f.rule, f.network, f.node) for f in differences if f.doubtful}
+        return analysis
 
     def _learn(self, analysis: Analysis) -> None:
         self.index.occurrences.add_counted(analysis.findings)

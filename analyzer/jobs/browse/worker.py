@@ -17,6 +17,7 @@ from analyzer.jobs.browse.chunks import DroppedError
 from analyzer.jobs.browse.pipes import Channel, PipedInput
 from analyzer.jobs.browse.session import Session, Source, Steps
 from analyzer.model.errors import InputError
+from analyzer.model.language import use_language
 from analyzer.model.text import Text
 
 _STATUS_SECONDS = 0.25
@@ -59,6 +60,7 @@ class End(NamedTuple):
 def serve(channel: Channel, source: Source, piped: Channel | None) -> None:
     # Ctrl-C and a closed terminal are the TUI's to handle; we end when its channel does.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    use_language(source.language)
     if piped is not None:
         sys.stdin = io.TextIOWrapper(io.BufferedReader(PipedInput(piped)))
     gc.freeze()  # keeps full collections short

@@ -119,7 +119,7 @@ def test_an_empty_list_says_why(flnet, capture, tmp_path):
         (["-e", "flnet.sec"], "did you mean flnet.s"),
         (["-e", "ip.src", "-V"], "cannot go with"),
         (["-w", "-", "-x"], "cannot go with"),
-        (["--network", "vlan 3"], "no network matches"),
+        (["--network", "vlan 3"], "no network has the id"),
     ],
 )
 def test_refusals(flnet, capture, arguments, cause):

@@ -4,8 +4,10 @@ from datetime import UTC
 import pytest
 
 from analyzer.capture.files import CaptureFiles
+from analyzer.conformance.plan.sheet import load_plan
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.session import Source
+from analyzer.model.language import current_language
 from analyzer.query.span import TimeSpan
 from analyzer.simulator import Simulation, load_scenario
 from analyzer.tui.browser import Browser
@@ -127,15 +129,18 @@ def worker_for():
     clients = {}
     with ExitStack() as stack:
 
-        def get(path):
-            if path not in clients:
-                source = Source(CaptureFiles([path]), TimeSpan(zone=UTC))
-                clients[path] = stack.enter_context(Client(source))
-            return clients[path]
+        def get(path, plan=None):
+            key = path, plan, current_language()
+            if key not in clients:
+                source = Source(
+                    CaptureFiles([path]), TimeSpan(zone=UTC), plan=plan and load_plan(plan)
+                )
+                clients[key] = stack.enter_context(Client(source))
+            return clients[key]
 
         yield get
 
 
 @pytest.fixture
 def open_tui(worker_for, line_capture):
-    return lambda path=line_capture, **choices: User(worker_for(path), **choices)
+    return lambda path=line_capture, plan=None, **choices: User(worker_for(path, plan), **choices)

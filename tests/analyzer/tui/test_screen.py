@@ -98,7 +98,7 @@ def test_the_network_switch(open_tui, line_capture, tmp_path):
     )
     assert user.press("w").browser.status.matches == len(packets) + 1000
     assert "HEALTHY" in open_tui(both, network="interface 1").rows[0]
-    with pytest.raises(InputError, match="no network matches"):
+    with pytest.raises(InputError, match="no network has the id"):
         open_tui(both, network="vlan 9")
     open_tui(both)
 

@@ -65,6 +65,11 @@ def running(*arguments, stdin=None):
         os.close(tui.theirs)
 
 
+def data_of(path):
+    batches = (item for item in CaptureFiles([path]) if isinstance(item, list))
+    return [packet[3] for batch in batches for packet in batch]
+
+
 def test_a_pipe_is_shown_as_it_arrives_and_keys_come_from_the_terminal(line_capture):
     data = line_capture.read_bytes()
     with running("-", stdin=subprocess.PIPE) as tui:
@@ -81,7 +86,7 @@ def test_a_pipe_is_shown_as_it_arrives_and_keys_come_from_the_terminal(line_capt
 
 
 def test_an_interface_is_followed_and_saved(line_capture, tmp_path):
-    sent = [packet[3] for packet in list(CaptureFiles([line_capture]))[1][:200]]
+    sent = data_of(line_capture)[:200]
     with own_network(missing), Cable() as cable, running("-i", "laptop") as tui:
         tui.expect(b"LIVE")
         cable.send(sent)
@@ -89,7 +94,7 @@ def test_an_interface_is_followed_and_saved(line_capture, tmp_path):
         tui.expect(b"Saved 200 packets", b"s%b\r" % bytes(tmp_path / "live.pcapng"))
         os.write(tui.end, b"q")
         assert (tui.status_once_restored(), cable.sent_by_laptop()) == (0, 0)
-    assert [packet[3] for packet in list(CaptureFiles([tmp_path / "live.pcapng"]))[1]] == sent
+    assert data_of(tmp_path / "live.pcapng") == sent
 
 
 def test_the_terminal_is_restored_after_a_signal(line_capture):

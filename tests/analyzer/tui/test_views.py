@@ -10,6 +10,7 @@ from analyzer import analyze
 from analyzer.query.tags import load_tags
 from analyzer.tui.keys import KEYS
 from analyzer.tui.look import ASCII
+from tests.analyzer.tui.conftest import LINE
 
 SAMPLES = Path(__file__).parents[3] / "captures"
 
@@ -20,14 +21,32 @@ def timeouts(line_capture):
 
 
 def test_the_first_screen_names_the_trouble(open_tui):
-    user = open_tui(node_names={2: "プレス", 3: "WELDER"})
+    user = open_tui()
     assert "FAULT Node 7 fell silent at 09:00:02" in user.text
-    assert "2 プレス" in user.text
-    assert "3 WELDER" in user.text
+    assert "3 溶接ロボ" in user.text
     assert {"ALARM", "FAULT"} <= set(user.styled("error-fill"))
     assert " ".join(user.styled("good-fill")).count("ok") == 6
     assert next(row for row in user.rows if "faults" in row).replace("─", "").split()[1] == "TLJX"
     assert "error The controller at node 5 reports an alarm" in user.text
+
+
+@pytest.fixture(scope="module")
+def plan(tmp_path_factory):
+    path = tmp_path_factory.mktemp("plan") / "line.csv"
+    names = ["", "プレス", "WELDER", *[""] * 5, "OVEN"]
+    rows = "".join(f"{node},{name},,\n" for node, name in enumerate(names, 1))
+    path.write_text(f"node,name,area1,area2\n{rows}", encoding="utf-8")
+    return path
+
+
+def test_a_plan_names_the_nodes_and_adds_its_differences(open_tui, plan):
+    user = open_tui(plan=plan, size=(120, 50))
+    assert "2 プレス 3 WELDER" in user.text
+    missing = [f for f in user.browser.status.analysis.findings if f.rule == "plan.missing"]
+    assert [finding.node for finding in missing] == [9]
+    assert "plan.missing" in user.press("2").text
+    user.answer("/", 'flnet.finding == "plan.missing"')
+    assert user.browser.status.last_match == user.browser.status.last
 
 
 def test_a_tile_opens_its_finding_or_its_packets(open_tui):
@@ -168,6 +187,6 @@ def test_wire_text_is_neither_markup_nor_control(open_tui):
     assert "[b]\\x1b[2J" in open_tui().text
 
 
-def test_ascii_draws_nothing_else(open_tui):
-    user = open_tui(glyphs=ASCII, node_names={3: "WELDER"})
+def test_ascii_draws_nothing_else(open_tui, simulated):
+    user = open_tui(simulated(LINE.replace("溶接ロボ", "WELDER")), glyphs=ASCII)
     assert all(user.press(view).text.isascii() for view in "1245?")
