@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import typer
 
+from analyzer.cli.help import paragraphs
 from analyzer.cli.main import build_app
 
 ROOT = Path(__file__).parent.parent
@@ -48,7 +49,6 @@ def _literals(node: ast.expr) -> list[str]:
 
 def _help_of(command: object, file: str) -> Iterator[Message]:
     for part in (command, *getattr(command, "params", ())):
-        if text := getattr(part, "help", None):
-            yield Message(text, None, file)
+        yield from (Message(text, None, file) for text in paragraphs(getattr(part, "help", None)))
     for name, subcommand in getattr(command, "commands", {}).items():
         yield from _help_of(subcommand, f"analyzer/cli/{name}.py")

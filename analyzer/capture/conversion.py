@@ -10,6 +10,7 @@ from typing import IO, cast
 
 from analyzer.capture.stream import DamageError, Readable
 from analyzer.capture.tools import complaint, find_tool
+from analyzer.model.errors import system_cause
 from analyzer.model.text import Text
 
 _HEAD_BYTES = 4096
@@ -84,7 +85,7 @@ def _run(command: list[str], path: Path) -> Iterator[_Output]:
                 stderr=errors,
             )
         except OSError as error:
-            raise NotConvertedError(error.strerror or "") from None
+            raise NotConvertedError(system_cause(error)) from None
         with process:
             try:
                 yield _Output(process, errors, path)

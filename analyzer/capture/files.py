@@ -14,7 +14,7 @@ from typing import NamedTuple, cast
 from analyzer.capture.conversion import NotConvertedError, converted
 from analyzer.capture.formats import ForeignFormatError, open_capture, reader_for, unreadable
 from analyzer.capture.stream import CHUNK_BYTES, GZIP_MAGIC, DamageError, Readable, Window
-from analyzer.model.errors import InputError
+from analyzer.model.errors import InputError, system_cause
 from analyzer.model.packets import Damage, FileStart, Item
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME
@@ -224,4 +224,4 @@ def _why_unreadable(name: str, error: OSError) -> Text:
         return Text("{name}: no such file", name=name)
     if os.path.isdir(name):  # noqa: PTH112 (never raises)
         return Text("{name} is a folder: name the capture files in it", name=name)
-    return Text("{name} cannot be opened: {cause}", name=name, cause=error.strerror)
+    return Text("{name} cannot be opened: {cause}", name=name, cause=system_cause(error))

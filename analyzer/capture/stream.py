@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Callable
 from typing import Protocol
 
+from analyzer.model.errors import system_cause
 from analyzer.model.text import Text
 
 CHUNK_BYTES = 256 * 1024
@@ -85,7 +86,7 @@ class Window:
         except (gzip.BadGzipFile, zlib.error):
             raise DamageError(Text("the gzip data is corrupt")) from None
         except OSError as error:
-            raise DamageError(Text("reading failed: {cause}", cause=error.strerror)) from None
+            raise DamageError(Text("reading failed: {cause}", cause=system_cause(error))) from None
 
 
 class _Remainder(io.RawIOBase):

@@ -23,7 +23,7 @@ def demo() -> None:
     file = io.BytesIO()
     Simulation(scenario).write(file)
     file.seek(0)
-    name = "simulated ring"
+    name = str(Text("simulated ring"))
     items = chain([FileStart(name, 1)], open_reader(file, name, 1))
     write_text(run_engine(items, Options()), sys.stdout, None)
     page = Page(sys.stdout)

@@ -19,7 +19,7 @@ from analyzer.query.span import TimeSpan
 Captures = Annotated[
     list[str] | None,
     typer.Argument(
-        metavar="[CAPTURE]...",
+        metavar="CAPTURE",
         help="pcap or pcapng files, gzipped or not, read as one capture; - is standard input.",
         show_default=False,
     ),

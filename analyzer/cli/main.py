@@ -5,15 +5,16 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from analyzer.cli.exit_status import INTERRUPTED, UNUSABLE
 from analyzer.cli.language_option import take_language
 from analyzer.cli.output import make_streams_forgiving
-from analyzer.model.errors import InputError
-from analyzer.model.text import printable
+from analyzer.model.errors import InputError, system_cause
+from analyzer.model.text import Text, printable
 from analyzer.version import __version__
 
 COMMANDS = (
@@ -23,15 +24,31 @@ COMMANDS = (
 """Each is the function of that name in the module of that name."""
 
 
+class _OwnHelp:
+    def get_help(self, context: Any) -> str:
+        from analyzer.cli.help import help_text
+
+        return help_text(self, context.command_path)
+
+
+class _Command(_OwnHelp, TyperCommand):
+    pass
+
+
+class _Group(_OwnHelp, TyperGroup):
+    pass
+
+
 def build_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
+        cls=_Group,
         add_completion=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback(invoke_without_command=True)(_options)
     for name in names:
-        app.command(name)(getattr(import_module(f"analyzer.cli.{name}"), name))
+        app.command(name, cls=_Command)(getattr(import_module(f"analyzer.cli.{name}"), name))
     return app
 
 
@@ -51,9 +68,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status = _run(take_language(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
     except InputError as error:
-        return _refuse(str(error.text))
-    except typer.TyperException as error:
-        return _refuse(" ".join(error.format_message().replace("Value error, ", "").split()))
+        return _refuse(error.text)
     except (KeyboardInterrupt, typer.Abort):
         return INTERRUPTED
     except OSError as error:
@@ -70,11 +85,20 @@ def _run(arguments: Sequence[str]) -> int:
             command.invoke(context)
     except typer.Exit as stop:
         return stop.exit_code
+    except typer.TyperException as error:
+        from analyzer.cli import usage_errors
+
+        if named:
+            command = getattr(command, "commands", {})[named[0]]
+        elif not hasattr(error, "option_name"):
+            name = next((each for each in arguments if not each.startswith("-")), "")
+            raise InputError(usage_errors.unknown_command(name, COMMANDS)) from None
+        raise InputError(usage_errors.explain(error, command)) from None
     return 0
 
 
-def _refuse(cause: str) -> int:
-    print(f"flnet: {printable(cause)}", file=sys.stderr)
+def _refuse(cause: Text) -> int:
+    print(f"flnet: {printable(str(cause))}", file=sys.stderr)
     return UNUSABLE
 
 
@@ -84,4 +108,4 @@ def _end_after_write_error(error: OSError) -> int:
     closed_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL
     if isinstance(error, BrokenPipeError) or closed_on_windows:
         return 0
-    return _refuse(f"cannot write the output: {error.strerror}")
+    return _refuse(Text("cannot write the output: {cause}", cause=system_cause(error)))

@@ -1,7 +1,6 @@
 """Where results go: standard output, or the file after `-o`."""
 
 import io
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO, TypeVar
 
+from analyzer.capture.drafts import blaming, is_among, replacing
 from analyzer.capture.formats import looks_like_capture
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
@@ -44,39 +44,18 @@ def open_output(path: Path | None, inputs: Sequence[str | Path] = ()) -> Iterato
     if path is None or str(path) == "-":
         yield sys.stdout
         return
-    _refuse_precious(path, inputs)
-    # A device or a named pipe cannot be replaced.
-    is_special = path.exists() and not path.is_file()
-    target = path if is_special else path.resolve()
-    draft = target if is_special else target.with_name(f".flnet-{os.getpid()}.part")
-    try:
-        with draft.open("w", encoding="utf-8", errors="replace") as stream:
-            yield stream
-        if not is_special:
-            draft.replace(target)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(
-            Text("cannot write {path}: {cause}", path=path, cause=error.strerror)
-        ) from None
-    finally:
-        if not is_special and os.path.lexists(draft):
-            draft.unlink()
+    with blaming(path):
+        _refuse_precious(path, inputs)
+        with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace") as out:
+            yield out
 
 
 def _refuse_precious(path: Path, inputs: Sequence[str | Path]) -> None:
-    try:
-        if not path.is_file():
-            return
-        is_input = any(Path(name).exists() and path.samefile(name) for name in inputs)
-        with path.open("rb") as stream:
-            is_capture = looks_like_capture(stream.read(4))
-    except OSError as error:
-        raise InputError(
-            Text("cannot write {path}: {cause}", path=path, cause=error.strerror)
-        ) from None
-    if is_input or is_capture:
+    if not path.is_file():
+        return
+    with path.open("rb") as stream:
+        is_capture = looks_like_capture(stream.read(4))
+    if is_capture or is_among(path, inputs):
         raise InputError(
             Text("-o {path} would overwrite a capture or an input: choose another name", path=path)
         )

@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterator
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.model.packets import Item
+from dissectors.language import translate
 
 _SECONDS_BEFORE_SHOWN = 0.7
 _SECONDS_BETWEEN_UPDATES = 0.2
@@ -32,12 +33,12 @@ def _with_bar(files: CaptureFiles, items: Iterator[Item]) -> Iterator[Item]:
         transient=True,
         redirect_stdout=False,
     ) as progress:
-        task = progress.add_task("Reading", total=files.total_bytes or None)
+        task = progress.add_task("", total=files.total_bytes or None)
         due = 0.0
         for item in items:
             yield item
             if isinstance(item, list) and time.monotonic() > due:
                 due = time.monotonic() + _SECONDS_BETWEEN_UPDATES
-                description = f"Reading frame {item[-1][0]:,}"
+                description = translate("Reading frame {frame:,}", frame=item[-1][0])
                 progress.update(task, completed=files.bytes_read, description=description)
                 progress.refresh()

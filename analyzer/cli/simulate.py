@@ -5,17 +5,19 @@ from typing import Annotated, Any
 
 import typer
 
+from dissectors.language import translatable
+
 
 def _panel(title: str, help_text: str, *names: str, **more: Any) -> Any:
     return typer.Option(*names, help=help_text, rich_help_panel=title, show_default=False, **more)
 
 
 def _ring(help_text: str, *names: str, **more: Any) -> Any:
-    return _panel("Ring", help_text, *names, **more)
+    return _panel(translatable("The ring:"), help_text, *names, **more)
 
 
 def _observer(help_text: str, *names: str, **more: Any) -> Any:
-    return _panel("Observer", help_text, *names, **more)
+    return _panel(translatable("The observer, who makes the capture:"), help_text, *names, **more)
 
 
 def simulate(

@@ -103,7 +103,7 @@ class Messages:
                     seq=ack.seq,
                     sender=ack.node,
                     status=ack.status,
-                    meaning=ACK_STATUS_NAMES.get(ack.status, "unknown"),
+                    meaning=ACK_STATUS_NAMES.get(ack.status) or Text("unknown"),
                 )
                 self._report("message.ack-error", node.number, evidence, others=(ack.node,))
             path = self._paths[ack.node, node.number]

@@ -1,7 +1,6 @@
 """Saves packets as a capture file, with their times, link types and interfaces."""
 
 import gzip
-import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
@@ -10,7 +9,8 @@ from itertools import chain
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from analyzer.capture.files import STANDARD_INPUT, CaptureFiles, PathName
+from analyzer.capture.drafts import blaming, is_among, replacing
+from analyzer.capture.files import CaptureFiles, PathName
 from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter, PcapWriter
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Interface, Packet
@@ -35,48 +35,22 @@ def write_packets(
         if sys.stdout.isatty():
             raise InputError(Text("a capture is binary; give a file name, or pipe it to a program"))
         return _Sections(sys.stdout.buffer, {}).write_all(packets)
-    try:
-        _refuse_input(path, inputs)
-        if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-            # A pipe or a device is written in place. Anything else fails here, with its reason.
-            return _write_file(packets, path, path.name, {})[0]
-        return _replace_file(packets, path)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(
-            Text("cannot write {path}: {cause}", path=path, cause=error.strerror)
-        ) from None
-
-
-def _refuse_input(path: Path, inputs: Sequence[PathName]) -> None:
-    if not path.is_file():
-        return
-    for name in inputs:
-        try:
-            is_piped = os.fspath(name) == STANDARD_INPUT
-            source = os.fstat(0) if is_piped else Path(name).stat()
-        except OSError:
-            continue
-        if os.path.samestat(source, path.stat()):
-            raise InputError(
-                Text("{path} is the capture that is being read: choose another name", path=path)
-            )
-
-
-def _replace_file(packets: Iterable[Packet], path: Path) -> int:
-    target = Path(os.path.realpath(path))
-    draft, second = (target.with_name(f".flnet-{os.getpid()}.{end}") for end in ("part", "part2"))
-    try:
-        count, learned = _write_file(packets, draft, path.name, {})
-        if learned:
-            batches = (item for item in CaptureFiles([draft]) if isinstance(item, list))
-            _write_file(chain.from_iterable(batches), second, path.name, learned)
-        (second if learned else draft).replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
-        second.unlink(missing_ok=True)
+    with blaming(path):
+        refuse_input(path, inputs)
+        with replacing(path) as draft:
+            count, learned = _write_file(packets, draft, path.name, {})
+            if learned and draft != path:
+                with replacing(draft) as tidier:
+                    batches = (item for item in CaptureFiles([draft]) if isinstance(item, list))
+                    _write_file(chain.from_iterable(batches), tidier, path.name, learned)
     return count
+
+
+def refuse_input(path: Path, inputs: Sequence[PathName]) -> None:
+    if is_among(path, inputs):
+        raise InputError(
+            Text("{path} is the capture that is being read: choose another name", path=path)
+        )
 
 
 def _write_file(

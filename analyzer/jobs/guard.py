@@ -8,7 +8,7 @@ from collections.abc import Collection
 from analyzer.capture.live.adapters import Adapter, has_link
 from analyzer.capture.live.sniffer import MOST_IN_A_READ
 from analyzer.capture.live.transmit import Port
-from analyzer.model.errors import InputError
+from analyzer.model.errors import InputError, system_cause
 from analyzer.model.text import Text
 from dissectors.flnet.codes import CYCLIC_PORT, SETUP_PORT, SOURCE_PORT
 from dissectors.flnet.frame import find_frame, is_setup_traffic
@@ -65,7 +65,7 @@ class GuardedPort:
                     or time.monotonic() > give_up_at
                 ):
                     raise self._refuse(
-                        Text("sending failed: {cause}", cause=error.strerror)
+                        Text("sending failed: {cause}", cause=system_cause(error))
                     ) from None
                 time.sleep(_NAP_SECONDS)  # the wire is slower than we are
         self.sent += 1

@@ -1,6 +1,27 @@
 """The one error that a user can cause."""
 
+import errno
+
 from analyzer.model.text import Text
+from dissectors.language import translatable
+
+_CAUSES = {
+    errno.EACCES: translatable("Permission denied"),
+    errno.EPERM: translatable("Operation not permitted"),
+    errno.ENOENT: translatable("No such file or directory"),
+    errno.EISDIR: translatable("Is a directory"),
+    errno.ENOTDIR: translatable("Not a directory"),
+    errno.EEXIST: translatable("File exists"),
+    errno.ENAMETOOLONG: translatable("File name too long"),
+    errno.EINVAL: translatable("Invalid argument"),
+    errno.ENOSPC: translatable("No space left on device"),
+    errno.EFBIG: translatable("File too large"),
+    errno.EROFS: translatable("Read-only file system"),
+    errno.EIO: translatable("Input/output error"),
+    errno.ENETDOWN: translatable("Network is down"),
+    errno.ENODEV: translatable("No such device"),
+    errno.EMSGSIZE: translatable("Message too long"),
+}
 
 
 class InputError(Exception):
@@ -9,3 +30,12 @@ class InputError(Exception):
     def __init__(self, text: Text) -> None:
         super().__init__(text)
         self.text = text
+
+
+def system_cause(error: OSError) -> str:
+    """The system's reason. Python gives it in English, so the usual ones are in our catalogue."""
+    return _CAUSES.get(error.errno or 0) or error.strerror or str(error)
+
+
+def cannot_write(path: object, error: OSError) -> InputError:
+    return InputError(Text("cannot write {path}: {cause}", path=path, cause=system_cause(error)))

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from analyzer.model.errors import InputError
+from analyzer.model.errors import InputError, system_cause
 from analyzer.model.text import Text
 from analyzer.query.charsets import CharsetError, decode_text
 from analyzer.query.spelling import keyword
@@ -80,7 +80,7 @@ def _read_text(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        cause = Text("cannot read the file: {reason}.", reason=error.strerror)
+        cause = Text("cannot read the file: {reason}.", reason=system_cause(error))
         raise file_error(path, None, cause) from None
     if data.startswith(_WORKBOOK_MARKS):
         cause = Text("this is a workbook. In Excel, choose Save As and the type CSV UTF-8.")

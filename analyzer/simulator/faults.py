@@ -10,9 +10,9 @@ from analyzer.model.text import Text
 class Blame(Enum):
     """Whom the finding should name."""
 
-    NODE = "the faulty node"
-    CUT_OFF = "the nodes that are cut off"
-    NOBODY = "nobody"
+    NODE = auto()
+    CUT_OFF = auto()
+    NOBODY = auto()
 
 
 class Trait(Flag):

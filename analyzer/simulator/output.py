@@ -1,12 +1,10 @@
 """Puts a simulation into a file, whole or not at all, or onto standard output."""
 
-import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
 
+from analyzer.capture.drafts import blaming, is_among, replacing
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from analyzer.simulator.simulation import FileFormat, Simulation
@@ -26,15 +24,11 @@ def save(
         simulation.write(sys.stdout.buffer, file_format)
         sys.stdout.buffer.flush()
         return
-    try:
-        if source and path.exists() and path.samefile(source):
+    with blaming(path):
+        if source and is_among(path, [source]):
             raise refusal(str(path), Text("this is the scenario file; choose another for -o"))
-        with _replacing(path) as stream:
+        with replacing(path) as draft, draft.open("wb") as stream:
             simulation.write(stream, file_format)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise refusal(str(path), Text("cannot write it: {why}", why=error.strerror)) from None
 
 
 def warnings(simulation: Simulation) -> Iterator[Text]:
@@ -56,20 +50,3 @@ def _file_format(path: Path | None, name: str | None) -> FileFormat:
     if name not in list(FileFormat):
         raise refusal("--format", unknown(name, FileFormat))
     return FileFormat(name)
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
-    if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-        # A pipe or a device is written in place. Anything else fails here, with its own reason.
-        with path.open("wb") as stream:
-            yield stream
-        return
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".flnet-{os.getpid()}.part")
-    try:
-        with draft.open("wb") as stream:
-            yield stream
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)

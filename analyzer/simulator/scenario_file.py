@@ -11,7 +11,7 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args
 
-from analyzer.model.errors import InputError
+from analyzer.model.errors import InputError, system_cause
 from analyzer.model.text import Text
 from analyzer.simulator.scenario import (
     MAX_NODE,
@@ -64,7 +64,7 @@ def _read(path: Path) -> bytes:
         with path.open("rb") as stream:
             raw = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise InputError(Text("cannot read it: {reason}", reason=error.strerror)) from None
+        raise InputError(Text("cannot read it: {reason}", reason=system_cause(error))) from None
     if len(raw) > MAX_FILE_BYTES:
         raise InputError(Text("a scenario has {size} KiB at most", size=MAX_FILE_BYTES // 1024))
     return raw

@@ -6,14 +6,12 @@ from itertools import groupby
 from operator import itemgetter
 
 from rich.cells import cell_len, set_cell_size
-from rich.console import Console
-from rich.text import Text as Styled
+
+from analyzer.report.wrapping import wrap_plain
 
 Span = tuple[str, str]
 """Printable text, and the names of its styles."""
 Line = list[Span]
-
-_CONSOLE = Console(width=80, color_system=None)
 
 
 def length(line: Line) -> int:
@@ -57,7 +55,7 @@ def wrap(text: str, width: int, style: str = "", lead: Line | None = None) -> li
 
 @lru_cache(maxsize=512)
 def _wrapped(text: str, width: int) -> list[str]:
-    return [row.plain.rstrip() for row in Styled(text).wrap(_CONSOLE, width)]
+    return wrap_plain(text, width)
 
 
 def joined(cells: Iterable[Span]) -> Line:

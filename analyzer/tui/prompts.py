@@ -5,9 +5,10 @@ import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 
+from analyzer.capture.drafts import is_among
 from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.saving import save_listed
-from analyzer.model.errors import InputError
+from analyzer.model.errors import InputError, cannot_write
 from analyzer.model.text import Text, counted, printable, to_datetime
 from analyzer.query.filters import FilterError, compile_filter, complete, completion_start
 from analyzer.query.times import parse_time
@@ -198,11 +199,12 @@ class SavePrompt(Prompt):
                 return
             if not path.is_file():
                 raise InputError(Text("{path} is not a file: add a file name.", path=path))
-            if any(each.exists() and path.samefile(each) for each in self.browser.settings.inputs):
+            if is_among(path, self.browser.settings.inputs):
                 raise InputError(Text("That file is being read: choose another name."))
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", error)
-            raise InputError(Text("cannot write {path}: {cause}", path=path, cause=cause)) from None
+        except OSError as error:
+            raise cannot_write(path, error) from None
+        except ValueError:
+            raise InputError(Text("That is no file name.")) from None
         if path != self._confirmed:
             self._confirmed = path
             raise InputError(Text("{name} exists. Enter again replaces it.", name=path.name))

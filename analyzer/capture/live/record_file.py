@@ -13,7 +13,7 @@ from pathlib import Path
 from analyzer.capture.live.sniffer import Record
 from analyzer.capture.pcapng import GAP_MARK
 from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter
-from analyzer.model.errors import InputError
+from analyzer.model.errors import InputError, cannot_write
 from analyzer.model.packets import Drops, Gap, Interface
 from analyzer.model.text import Text
 from analyzer.version import __version__
@@ -44,7 +44,7 @@ def why_unwritable(path: Path, error: OSError) -> InputError:
                 path=path,
             )
         )
-    return InputError(Text("cannot write {path}: {cause}", path=path, cause=error.strerror))
+    return cannot_write(path, error)
 
 
 class RecordFile:

@@ -1,19 +1,20 @@
 """Writes a capture again, with each occurrence as a packet comment for Wireshark."""
 
-import os
 import sqlite3
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 from typing import BinaryIO
 
 from analyzer.capture.comments import copy_with_comments, is_annotated_copy
-from analyzer.capture.files import STANDARD_INPUT, CaptureFiles
+from analyzer.capture.drafts import blaming, replacing
+from analyzer.capture.files import CaptureFiles
 from analyzer.engine.losses import Losses
 from analyzer.engine.options import Options
+from analyzer.jobs.export import refuse_input
 from analyzer.model.errors import InputError
 from analyzer.model.findings import Finding, Occurrence
 from analyzer.model.packets import Drops, FileStart, Item
@@ -30,22 +31,22 @@ _Row = tuple[int, int, str, str | None, int | None, str, str | None]
 @contextmanager
 def annotating(captures: Sequence[str], path: Path, zone: tzinfo | None) -> Iterator["Annotation"]:
     """Refuses an unusable `path` at once. An earlier file stays until the new one is whole."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".flnet-{os.getpid()}.annotated")
     with ExitStack() as stack:
-        with _blaming(path):
+        with blaming(path):
             _refuse_precious(path, captures)
-            stack.callback(draft.unlink, missing_ok=True)
-            out = stack.enter_context(draft.open("wb"))
+            saving = stack.enter_context(ExitStack())
+            draft = saving.enter_context(replacing(path))
+            out = saving.enter_context(draft.open("wb"))
         spool = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="flnet-")))
         # An unnamed database is a temporary file: there may be millions of occurrences.
         database = stack.enter_context(closing(sqlite3.connect("", check_same_thread=False)))
         annotation = Annotation(_WatchedFiles(captures, spool), out, path, database, zone)
         yield annotation
-        if annotation.is_written:
-            with _blaming(path):
-                out.close()
-                draft.replace(target)
+        with blaming(path):
+            out.close()
+            if not annotation.is_written:
+                draft.unlink()
+            saving.close()
 
 
 class _WatchedFiles(CaptureFiles):
@@ -103,7 +104,7 @@ class Annotation:
         # An interrupted run is copied only as far as it was analyzed.
         last = analysis.capture.last_frame if analysis.capture.interrupted else END_OF_TIME
         unplaced = 0
-        with _blaming(self._path):
+        with blaming(self._path):
             for path, first_number in zip(
                 self.files.plain_paths, self.files.first_numbers, strict=False
             ):
@@ -194,24 +195,8 @@ def _refuse_precious(path: Path, captures: Sequence[str]) -> None:
         raise InputError(Text("only pcapng can hold comments: end the name in .pcapng"))
     if not path.exists():
         return
-    for name in captures:
-        with suppress(OSError):
-            source = os.fstat(0) if name == STANDARD_INPUT else Path(name).stat()
-            if os.path.samestat(source, path.stat()):
-                raise InputError(
-                    Text("{path} is the capture that is being read: choose another name", path=path)
-                )
+    refuse_input(path, captures)
     if path.stat().st_size and not is_annotated_copy(path):
         raise InputError(
             Text("--annotate would overwrite {path}: choose another name, or delete it", path=path)
         )
-
-
-@contextmanager
-def _blaming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            Text("cannot write {path}: {cause}", path=path, cause=error.strerror)
-        ) from None

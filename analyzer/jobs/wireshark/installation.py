@@ -4,8 +4,9 @@ import os
 import sys
 from pathlib import Path
 
+from analyzer.capture.drafts import blaming, replacing
 from analyzer.jobs.wireshark.plugin import plugin_source
-from analyzer.model.errors import InputError
+from analyzer.model.errors import InputError, system_cause
 from analyzer.model.text import Text
 
 _FILE_NAME = "flnet.lua"
@@ -38,19 +39,11 @@ def is_outdated() -> bool:
 
 def install() -> Path:
     path = installed_path()
-    draft = path.with_name(f".flnet-{os.getpid()}.part")
-    try:
+    with blaming(path):
         _refuse_foreign(path)
         path.parent.mkdir(parents=True, exist_ok=True)
-        try:
+        with replacing(path) as draft:
             draft.write_bytes(plugin_source().encode())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            Text("cannot write {path}: {cause}", path=path, cause=error.strerror)
-        ) from None
     return path
 
 
@@ -64,7 +57,7 @@ def uninstall() -> Path | None:
         path.unlink()
     except OSError as error:
         raise InputError(
-            Text("cannot remove {path}: {cause}", path=path, cause=error.strerror)
+            Text("cannot remove {path}: {cause}", path=path, cause=system_cause(error))
         ) from None
     return path
 

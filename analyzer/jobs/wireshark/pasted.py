@@ -11,7 +11,7 @@ from pathlib import Path
 from analyzer.capture.files import STANDARD_INPUT
 from analyzer.capture.formats import looks_like_capture
 from analyzer.capture.hex_dump import MAX_CHARACTERS, ways_to_read
-from analyzer.model.errors import InputError
+from analyzer.model.errors import InputError, system_cause
 from analyzer.model.packets import FileStart, Interface, Item, Packet
 from analyzer.model.text import Text
 from dissectors.flnet.codes import CYCLIC_PORT, SOURCE_PORT, port_for
@@ -49,7 +49,10 @@ def pasted_items(text: str, warn: Callable[[Text], None]) -> list[Item]:
         )
     if any(_datagram_in(piece) for piece in pieces):
         warn(Text("No IP header was pasted, so the IP and UDP headers shown are placeholders."))
-    return [FileStart("pasted text", 1), [_packet(*each) for each in enumerate(pieces, 1)]]
+    return [
+        FileStart(str(Text("pasted text")), 1),
+        [_packet(*each) for each in enumerate(pieces, 1)],
+    ]
 
 
 def _is_source(argument: str) -> bool:
@@ -67,7 +70,7 @@ def _read_text(name: str) -> str:
                 data = file.read(limit)
     except OSError as error:
         raise InputError(
-            Text("{name} cannot be opened: {cause}", name=name, cause=error.strerror)
+            Text("{name} cannot be opened: {cause}", name=name, cause=system_cause(error))
         ) from None
     if looks_like_capture(data[:32]):
         raise InputError(Text("{name} is a capture, not text: leave out --hex", name=name))

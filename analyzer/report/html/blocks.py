@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from typing import NamedTuple, TextIO
 
+from analyzer.model.language import current_language
 from analyzer.model.text import Text, printable
+from dissectors.language import Translatable, translate
 
 Words = Text | str
 
@@ -106,6 +108,8 @@ def write_page(title: Text, blocks: Sequence[Block], out: TextIO, zone: tzinfo |
             return value.render(zone)
         if isinstance(value, float):
             return round(value, 2)
+        if isinstance(value, Translatable):
+            value = translate(value)
         is_plain = isinstance(value, str) and not isinstance(value, Markup)
         return printable(str(value)) if is_plain else value
 
@@ -117,6 +121,8 @@ def write_page(title: Text, blocks: Sequence[Block], out: TextIO, zone: tzinfo |
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = environment.get_template("page.html").render(title=title, blocks=blocks)
+    page = environment.get_template("page.html").render(
+        title=title, blocks=blocks, language=current_language()
+    )
     # ASCII survives whatever code page standard output has.
     out.write(page.encode("ascii", "xmlcharrefreplace").decode() + "\n")

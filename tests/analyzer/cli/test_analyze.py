@@ -152,7 +152,7 @@ def test_one_network_of_two(flnet, tmp_path, choice):
         (["--network", "vlan 3"], "the capture has '192.168.250.0/24'"),
         (["--vendor", "7=acme"], "sharp, hitachi, m-system"),
         (["--response-timeout", "nan"], "--response-timeout"),
-        (["--format", "xml"], "'xml' is not one of"),
+        (["--format", "xml"], "--format must be one of text, json"),
         (["missing.pcap"], "missing.pcap: no such file"),
         (["."], "is a folder"),
         (["-o", "no/such/folder/out.txt"], "cannot write"),

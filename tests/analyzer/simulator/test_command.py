@@ -79,8 +79,8 @@ def test_the_format_follows_the_extension(tmp_path, name, option, magic):
         ("--scenario none.toml", "none.toml: cannot read it"),
         ("--scenario none.toml --nodes 3", "--nodes: with --scenario"),
         ("--scenario old.pcap", "this is the scenario file"),
-        ("-o missing/new.pcap", "new.pcap: cannot write it"),
-        ("-o .", "cannot write it"),
+        ("-o missing/new.pcap", "cannot write missing/new.pcap"),
+        ("-o .", "cannot write ."),
     ],
 )
 def test_a_bad_argument_leaves_the_output_alone(tmp_path, arguments, message):

@@ -1,0 +1,46 @@
+"""Typer's refusals in our own words, so that they can be translated."""
+
+import re
+from difflib import get_close_matches
+from typing import Any
+
+from analyzer.cli.parameters import parameters_of
+from analyzer.model.text import Text
+
+_EXTRA = re.compile(r"Got unexpected extra argument\S* \((.*)\)", re.DOTALL)
+
+
+def unknown_command(name: str, commands: tuple[str, ...]) -> Text:
+    if near := get_close_matches(name, commands, 1):
+        return Text("there is no command '{name}': did you mean {near}?", name=name, near=near[0])
+    return Text("there is no command '{name}': 'flnet --help' lists them", name=name)
+
+
+def explain(error: Any, command: Any) -> Text:
+    """The errors' classes are not public, so they are told apart by what they carry."""
+    message = " ".join(error.format_message().split())
+    parameters = parameters_of(command)
+    if name := getattr(error, "option_name", None):
+        option = next((each for each in parameters if name in each.typer.opts), None)
+        if option is None and not message.endswith("take a value."):
+            return _unknown_option(name, getattr(error, "possibilities", None))
+        if option is None or option.kind is bool:
+            return Text("{name} takes no value", name=name)
+        return Text("{name} needs a value: {name} {value}", name=name, value=option.placeholder)
+    record = getattr(error, "param", None)
+    if parameter := next((each for each in parameters if each.typer is record), None):
+        name, wanted = parameter.name, parameter.wanted
+        if message.startswith("Missing") and not parameter.choices:
+            return Text("{name} is missing: --help shows the usage", name=name)
+        if wanted:
+            return Text("{name} must be {wanted}", name=name, wanted=wanted)
+        return Text("{name} names a file that cannot be read", name=name)
+    if extra := _EXTRA.fullmatch(message):
+        return Text("too many arguments: {extra}", extra=extra[1])
+    return Text("{cause}", cause=message)
+
+
+def _unknown_option(name: str, near: list[str] | None) -> Text:
+    if near:
+        return Text("there is no option {name}: did you mean {near}?", name=name, near=near[0])
+    return Text("there is no option {name}: --help lists them", name=name)
