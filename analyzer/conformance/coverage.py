@@ -14,8 +14,9 @@ from dissectors.flnet.codes import (
     SERVICE_NAMES,
     TRANSPARENT_CODES,
 )
+from dissectors.language import translatable
 
-_TRANSPARENT = "transparent message"
+_TRANSPARENT = translatable("transparent message")
 _SERVICES = (*SERVICE_NAMES.values(), _TRANSPARENT)
 _RESULTS = {RESULT_NORMAL: Outcome.ANSWERED, RESULT_UNSUPPORTED: Outcome.UNSUPPORTED}
 

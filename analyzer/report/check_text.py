@@ -8,6 +8,7 @@ from analyzer.conformance.results import NOTICE, CheckReport, Device, Result, St
 from analyzer.model.text import Text, counted
 from analyzer.report import check_wording as wording
 from analyzer.report.check_wording import Line
+from analyzer.report.columns import padded, widest
 from analyzer.report.page import Page
 
 _STYLES = {
@@ -89,9 +90,9 @@ def _write_lines(page: Page, lines: Iterable[Line], passed: Text | None = None) 
             continue
         word = passed if passed and status is Status.PASS else wording.STATUS_WORDS[status]
         page.paragraph((Text("{status}:", status=word), _STYLES[status]))
-        width = max(len(str(line.subject)) for line in lines)
+        width = widest(str(line.subject) for line in lines)
         for line in chosen:
             detail = line.detail
             if line.nodes is not None:
                 detail = Text("{nodes}: {detail}", nodes=line.nodes, detail=detail)
-            page.paragraph(detail, label=f"  {line.subject!s:<{width}}  ")
+            page.paragraph(detail, label=f"  {padded(line.subject, width)}  ")

@@ -69,7 +69,10 @@ def describe_panel_codes(rule: str) -> Text | None:
     by_device: dict[str, list[str]] = {}
     for code in _documented_codes(rule):
         by_device.setdefault(code.device, []).append(code.code)
-    parts = tuple(f"{'/'.join(codes)} ({device})" for device, codes in by_device.items())
+    parts = tuple(
+        Text("{value} ({meaning})", value="/".join(codes), meaning=device)
+        for device, codes in by_device.items()
+    )
     return Text("{codes}.", codes=parts) if parts else None
 
 

@@ -34,7 +34,7 @@ _NOT_DELIVERED = translatable("not delivered")
 _NO_RESPONSE = translatable("no response")
 _NOT_SEEN = translatable(in_context("transaction", "not seen"))
 _BAD_DATA = translatable("bad data")
-_RESULTS = (_OK, _SENT, _NOT_DELIVERED, _NO_RESPONSE, _NOT_SEEN, _BAD_DATA, *RESULT_NAMES.values())
+RESULTS = (_OK, _SENT, _NOT_DELIVERED, _NO_RESPONSE, _NOT_SEEN, _BAD_DATA, *RESULT_NAMES.values())
 _SUMMARY_INDENT = " " * 8
 
 
@@ -142,7 +142,7 @@ def _text_columns() -> Columns:
         Column(translate("Service"), widest(map(translate, SERVICE_NAMES.values())), "<"),
         Column("ACK", 3, "<"),
         Column(translate("Resent"), 4),
-        Column(translate("Result"), widest(map(translate, _RESULTS)), "<"),
+        Column(translate("Result"), widest(map(translate, RESULTS)), "<"),
         Column("ms", 6),
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from analyzer.jobs.browse.ring import Window
 from analyzer.tui.browser import Browser
-from analyzer.tui.lines import Line, joined, spread
+from analyzer.tui.lines import Line, joined, pad, right, spread
 
 SCALE_WIDTH = 10
 
@@ -29,7 +29,7 @@ def column_chart(
             )
             for column, level in enumerate(levels)
         )
-        scale = f"{label[: SCALE_WIDTH - 1]:>{SCALE_WIDTH - 1}}{browser.glyphs.divider}"
+        scale = pad(right(label, SCALE_WIDTH - 1), SCALE_WIDTH - 1) + browser.glyphs.divider
         lines.append([(scale, "faint"), *joined(cells)])
     return lines
 

@@ -7,6 +7,7 @@ from operator import itemgetter
 
 from rich.cells import cell_len, set_cell_size
 
+from analyzer.report.columns import padded
 from analyzer.report.wrapping import wrap_plain
 
 Span = tuple[str, str]
@@ -34,6 +35,11 @@ def fit(line: Line, width: int, over: str = "", under: str = "") -> Line:
 
 def pad(text: str, width: int) -> str:
     return set_cell_size(text, max(0, width))
+
+
+def right(text: object, width: int) -> str:
+    """Aligned right, and never cut: it may be a number."""
+    return padded(text, width, ">")
 
 
 def shorten(text: str, width: int) -> str:

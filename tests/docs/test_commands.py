@@ -74,9 +74,10 @@ def test_the_commands_of_a_page_run(page, workplace):
         assert run.returncode in verdicts and "Traceback" not in run.stderr, (command, run.stderr)
 
 
-def test_the_readme_shows_the_real_report(flnet, monkeypatch):
+@pytest.mark.parametrize("name", ["README.md", "README.ja.md"])
+def test_the_readme_shows_the_real_report(flnet, monkeypatch, name):
     monkeypatch.chdir(ROOT)
-    readme = (ROOT / "README.md").read_text("utf-8")
+    readme = (ROOT / name).read_text("utf-8")
     arguments, report = re.search(
         r"bin/flnet (.*?)\n```\n\n```text\n(.*?)```", readme, re.S
     ).groups()

@@ -2,8 +2,9 @@
 
 from analyzer.model.text import Text
 from analyzer.rules.panel_codes.code import PanelCode, hex_spellings
+from dissectors.language import translatable
 
-_DEVICE = "Hitachi S10mini LQE000"
+_DEVICE = translatable("Hitachi S10mini LQE000")
 
 
 def _source(table: str) -> Text:

@@ -2,8 +2,9 @@
 
 from analyzer.model.text import Text
 from analyzer.rules.panel_codes.code import PanelCode, hex_spellings
+from dissectors.language import translatable
 
-_DEVICE = "Sharp JW-50FL"
+_DEVICE = translatable("Sharp JW-50FL")
 _SOURCE = Text("Sharp JW-50FL manual, 13-4.")
 
 

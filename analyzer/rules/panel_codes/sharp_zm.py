@@ -3,8 +3,9 @@
 from analyzer.model.text import Text
 from analyzer.rules.panel_codes.code import PanelCode
 from dissectors.grade import Grade
+from dissectors.language import translatable
 
-_DEVICE = "Sharp ZM-80NU"
+_DEVICE = translatable("Sharp ZM-80NU")
 _SOURCE = Text("Sharp ZM-80NU manual, the tables of error numbers.")
 
 

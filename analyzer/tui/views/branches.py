@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from string import digits
 
 from analyzer.jobs.browse.detail import FrameDetail, Turn
 from analyzer.jobs.browse.messages import MessageRow
@@ -43,7 +44,7 @@ def field_branch(detail: Detail) -> Branch:
     if detail.grade is Grade.UNCONFIRMED:
         line.append((f" {Text('[unconfirmed]')}", "faint"))
     return Branch(
-        "Frame" if label.startswith("Frame ") else label,
+        label.rstrip(digits),  # the cursor stays on "Frame 12" when it becomes "Frame 13"
         line,
         tuple(map(field_branch, detail.children)),
         range(detail.offset, detail.offset + detail.size),

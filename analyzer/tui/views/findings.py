@@ -9,7 +9,7 @@ from analyzer.model.text import Text, counted
 from analyzer.report.rules_text import describe_panel_codes
 from analyzer.rules.catalogue import RULES
 from analyzer.tui.browser import Browser
-from analyzer.tui.lines import Line, length, pad, wrap
+from analyzer.tui.lines import Line, length, pad, right, shorten, wrap
 from analyzer.tui.marks import severity_word
 from analyzer.tui.panes import WIDE, Box, Pane, TextPane, View, stacked
 from analyzer.tui.state import ViewName
@@ -42,7 +42,8 @@ class _List(Pane):
 
     def title(self) -> Line:
         words = [str(each) for each in (Text("Severity"), Text("Count"), Text("First"))]
-        return [(f"{pad(words[0], 10)}{words[1]:>7} {pad(words[2], 12)} {Text('Finding')}", "")]
+        columns = f"{pad(words[0], 10)}{right(words[1], 7)} {pad(words[2], 12)}"
+        return [(f"{columns} {Text('Finding')}", "")]
 
     def draw(self) -> list[Line]:
         findings = _in_story_order(self.browser)
@@ -69,8 +70,9 @@ class _List(Pane):
         line = [
             (pad("  " * is_effect + word, 10), style),
             (f"{finding.count:>7} {browser.time_text(finding.first_time_ns, 3):>12} ", "faint"),
-            ("  " * is_effect + browser.say(RULES[finding.rule].headline(finding.node)), ""),
         ]
+        headline = "  " * is_effect + browser.say(RULES[finding.rule].headline(finding.node))
+        line.append((shorten(headline, self.width - length(line) - 1), ""))
         if finding.network and browser.has_many_networks:
             line.append((f"  [{finding.network}]", "faint"))
         if length(line) + len(finding.rule) + 2 < self.width:

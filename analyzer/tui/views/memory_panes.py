@@ -12,7 +12,7 @@ from analyzer.query.addresses import AREA_WORDS, Address
 from analyzer.query.values import Item, Kind, Value, item_for
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis
-from analyzer.tui.lines import Line, joined, pad, wrap
+from analyzer.tui.lines import Line, joined, pad, right, wrap
 from analyzer.tui.marks import duration
 from analyzer.tui.panes import Pane
 from analyzer.tui.views.memory_words import MemoryWords, Run
@@ -221,7 +221,7 @@ class TagList(_MemoryPane):
         return [
             (f"{pad(printable(item.name), 20)} ", ""),
             (f"{item.address!s:<11}", "accent"),
-            (f"{_shown(word and word.value):>11}", "changed" if has_changed else "strong"),
+            (right(_shown(word and word.value), 11), "changed" if has_changed else "strong"),
             ("*" if has_changed else " ", "warning"),
             (pad(printable(item.unit), 6), ""),
             (caveat and f"{caveat} ", "warning"),

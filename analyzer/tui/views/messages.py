@@ -1,19 +1,38 @@
 """The transactions: each request with its ACK and its response."""
 
+from rich.cells import cell_len
+
 from analyzer.jobs.browse.detail import Body, message_bodies
 from analyzer.jobs.browse.messages import MessageRow
 from analyzer.jobs.browse.packets import Row, message_page
 from analyzer.model.text import Text, printable
+from analyzer.report.columns import widest
+from analyzer.report.packet_summary import destination_name
+from analyzer.report.transaction_list import RESULTS
 from analyzer.tui.browser import Browser, Fetch
-from analyzer.tui.lines import Line, pad
+from analyzer.tui.lines import Line, pad, right
 from analyzer.tui.panes import Box, Pane, View, stacked
 from analyzer.tui.state import ViewName
 from analyzer.tui.views.branches import Branch, delivery_facts, fact, field_branch
 from analyzer.tui.views.paged import PagedList
 from analyzer.tui.views.tree import Tree
+from dissectors.flnet.codes import SERVICE_NAMES
 from dissectors.flnet.header import EVERYONE
+from dissectors.language import translate
 
 _RESULT_STYLES = {"ok": "good", "sent": "", "not seen": "faint"}
+
+
+def _parties(client: object, server: str, service: str) -> str:
+    """The columns are as wide as the language's words need."""
+    to_width = widest([translate("To"), destination_name(EVERYONE)])
+    service_width = widest(map(translate, SERVICE_NAMES.values()))
+    nodes = f"{right(client, cell_len(translate('From')))} {right(server, to_width)}"
+    return f"{nodes} {pad(printable(service), service_width)} "
+
+
+def _result_width() -> int:
+    return widest(map(translate, RESULTS))
 
 
 class _List(PagedList[MessageRow]):
@@ -24,23 +43,21 @@ class _List(PagedList[MessageRow]):
         return frame in (row.position.frame, row.content["response_frame"])
 
     def title(self) -> Line:
-        heading = (
-            f" {Text('No.')!s:>{self.number_width}} {pad(self.time_heading, 12)} "
-            f"{Text('From')!s:>4} {Text('To')!s:>3} {pad(str(Text('Service')), 16)} "
-            f"{pad(str(Text('Result')), 13)} {'ms':>6} {Text('Summary')}"
-        )
-        return [(heading, "")]
+        start = f" {Text('No.')!s:>{self.number_width}} {pad(self.time_heading, 12)}"
+        parties = _parties(translate("From"), translate("To"), translate("Service"))
+        end = f"{pad(translate('Result'), _result_width())} {'ms':>6} {Text('Summary')}"
+        return [(f"{start} {parties}{end}", "")]
 
     def cells(self, row: Row[MessageRow]) -> Line:
         message, (frame, time) = row.content, row.position
-        server = str(Text("all")) if message["server"] == EVERYONE else message["server"]
+        server, result = destination_name(message["server"]), message["result"]
         took = "-" if message["response_ms"] is None else f"{message['response_ms']:.1f}"
         summary = " -> ".join(filter(None, (message["request"], message["response"])))
         when = self.browser.time_text(time, 3, row.delta_ns)
         return [
             (f"{frame:>{self.number_width}} {when:>12} ", "faint"),
-            (f"{message['client']:>4} {server:>3} {pad(printable(message['service']), 16)} ", ""),
-            (pad(message["result"], 13), _RESULT_STYLES.get(message["result"], "warning")),
+            (_parties(message["client"], server, translate(message["service"])), ""),
+            (pad(translate(result), _result_width()), _RESULT_STYLES.get(result, "warning")),
             (f" {took:>6} {printable(summary)}", ""),
         ]
 

@@ -8,7 +8,7 @@ from analyzer.model.text import Text, counted
 from analyzer.model.units import MILLISECOND
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis
-from analyzer.tui.lines import Line, Span, joined, length, pad, shorten, wrap
+from analyzer.tui.lines import Line, Span, joined, length, pad, right, shorten, wrap
 from analyzer.tui.marks import FLAG_LEGEND, flag_mark, severity_word
 from analyzer.tui.panes import Box, Pane, View, stacked
 from analyzer.tui.state import ViewName
@@ -130,7 +130,7 @@ class _Rotation(Pane):
             else (self.browser.glyphs.rule, "rule")
             for at in range(self._window.columns)
         )
-        return [(f"{Text('faults')!s:>{SCALE_WIDTH - 1}} ", "faint"), *joined(cells)]
+        return [(f"{right(Text('faults'), SCALE_WIDTH - 1)} ", "faint"), *joined(cells)]
 
 
 class _Problems(Pane):

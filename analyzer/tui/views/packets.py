@@ -1,15 +1,18 @@
 """Wireshark's three panes: the packet list, the field tree and the bytes."""
 
+from rich.cells import cell_len
+
 from analyzer.jobs.browse.detail import FrameDetail, frame_detail
 from analyzer.jobs.browse.packets import Page, Row, packet_page
 from analyzer.model.text import Text
 from analyzer.report.packet_summary import Summary
 from analyzer.tui.browser import Browser, Fetch
-from analyzer.tui.lines import Line, joined, pad
+from analyzer.tui.lines import Line, joined, pad, right
 from analyzer.tui.panes import WIDE, Box, Pane, TextPane, View, stacked
 from analyzer.tui.views.branches import FINDING, TRANSACTION, TURN, Branch, frame_branches
 from analyzer.tui.views.paged import PagedList
 from analyzer.tui.views.tree import Tree
+from dissectors.language import translate
 
 _HEX_WIDTH = 74
 _BYTES_A_ROW = 16
@@ -24,7 +27,7 @@ class _List(PagedList[Summary]):
 
     @property
     def _node_width(self) -> int:
-        return 16 if self.width >= _NAMES_FROM_WIDTH and any(self._names.values()) else 4
+        return 16 if any(self._names.values()) else max(4, cell_len(translate("From")))
 
     def title(self) -> Line:
         nodes = (pad(str(each), self._node_width) for each in (Text("From"), Text("To")))
@@ -32,14 +35,14 @@ class _List(PagedList[Summary]):
         return [(" ".join([start, *nodes, str(Text("Info"))]), "")]
 
     def draw(self) -> list[Line]:
-        self._names = self.browser.names()
+        self._names = self.browser.names() if self.width >= _NAMES_FROM_WIDTH else {}
         return super().draw()
 
     def cells(self, row: Row[Summary]) -> Line:
         frame, time = row.position
         source, destination, info = row.content
         when = self.browser.time_text(time, 6, row.delta_ns)
-        is_routine = row.network is None or info.startswith(("token", "data"))
+        is_routine = row.network is None or info.startswith((translate("token"), translate("data")))
         line = [
             (f"{frame:>{self.number_width}} {when:>15} ", "faint"),
             (f"{self._node(row, source)} {self._node(row, destination)} ", ""),
@@ -65,7 +68,7 @@ class _List(PagedList[Summary]):
 
     def _node(self, row: Row[Summary], node: str) -> str:
         name = self._names.get((row.network, int(node)), "") if node.isdigit() else ""
-        return pad(f"{node:>3} {name}", self._node_width)
+        return pad(f"{right(node, 3)} {name}", self._node_width)
 
 
 class _Fields(Tree):
