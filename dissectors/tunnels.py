@@ -16,7 +16,7 @@ _GRE_PAYLOADS = {_BRIDGED_ETHERNET: ETHERNET, IPV4: RAW_IP}
 _ERSPAN_III_PAYLOADS = {0: ETHERNET, 2: RAW_IP}
 _ERSPAN_SESSION, _ERSPAN_VLAN = 0x03FF, 0x0FFF
 
-_TZSP_OF_ETHERNET = (b"\x01\x00\x00\x01", b"\x01\x01\x00\x01")  # received, or to be sent
+TZSP_OF_ETHERNET = (b"\x01\x00\x00\x01", b"\x01\x01\x00\x01")  # received, or to be sent
 _TZSP_PADDING, _TZSP_END = 0, 1
 _MAX_TZSP_TAGS = 32
 
@@ -73,7 +73,7 @@ def _unwrap_erspan(data: bytes, start: int, changing: tuple[Span, ...]) -> Wrapp
 
 
 def unwrap_tzsp(data: bytes, start: int, port: int) -> Wrapper | None:
-    if not data.startswith(_TZSP_OF_ETHERNET, start):
+    if not data.startswith(TZSP_OF_ETHERNET, start):
         return None
     end = start + 4
     changing: tuple[Span, ...] = ()

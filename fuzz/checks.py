@@ -1,7 +1,20 @@
 """What must hold for every input, besides that nothing is raised."""
 
+import io
+import json
+from collections.abc import Iterable
+from datetime import UTC
+
+from analyzer.engine.options import Options
+from analyzer.jobs.checking import run_checks
 from analyzer.model.errors import InputError
+from analyzer.model.packets import Item, Packet
 from analyzer.model.text import printable
+from analyzer.query.fields import dissect, field_reader
+from analyzer.query.filters import FILTER_FIELDS, Context
+from analyzer.report import analysis_json, check_json
+from analyzer.report.packet_list import PacketText
+from dissectors.flnet.dialects import Maker
 
 
 def refused(error: InputError) -> bool:
@@ -10,3 +23,43 @@ def refused(error: InputError) -> bool:
     assert line, "a refusal without a cause"
     assert printable(line) == line, "a refusal with control characters"
     return False
+
+
+def assert_printable(text: str) -> None:
+    assert all(printable(line) == line for line in text.split("\n")), "control characters"
+
+
+def judge(items: Iterable[Item], write_text: bool = False) -> bool:
+    """Analyzes, checks and reports. False if there is no FL-net."""
+    analysis, checker = run_checks(items, Options())
+    report = checker.finish(analysis, (), None)
+    assert analysis.capture.frames <= analysis.capture.packets
+    assert all(finding.count > 0 for finding in analysis.findings)
+    first, second = io.StringIO(), io.StringIO()
+    analysis_json.write_json(analysis, first, UTC)
+    check_json.write_json(report, second, UTC)
+    for document in (first, second):
+        json.loads(document.getvalue(), parse_constant=_no_number)
+    if write_text:
+        from analyzer.report import analysis_text, check_text
+
+        out = io.StringIO()
+        analysis_text.write_text(analysis, out, UTC)
+        check_text.write_text(report, out, UTC)
+        assert_printable(out.getvalue())
+    return analysis.capture.frames > 0
+
+
+def show(packets: Iterable[Packet], maker: Maker | None = None) -> None:
+    """As `flnet show -V -x` does, and with every field of the filters."""
+    out = io.StringIO()
+    listing = PacketText(out, UTC, with_tree=True, with_hex=True)
+    read_fields = field_reader(list(FILTER_FIELDS.values()), UTC)
+    for packet in packets:
+        listing.write(dissect(packet), maker)
+        json.dumps(read_fields(packet, Context()))
+    assert_printable(out.getvalue())
+
+
+def _no_number(name: str) -> None:
+    raise AssertionError(f"{name} in JSON")

@@ -16,7 +16,7 @@ _OFFSET = re.compile(r"\s*(?:0x)?([0-9a-f]{2,8})h?(:\s+|:(?=\S\S\s)|\s+)(.*)", r
 _GROUP = r"(?:(?:0x|\\x)?(?:[0-9a-f]{2})+h?|0x[0-9a-f]\b)"
 _ONLY_HEX = re.compile(rf"(?>[\s,;:|\-\"'{{}}\[\]]|{_GROUP})*+", re.IGNORECASE)
 _LEADING_GROUPS = re.compile(r"(?:[0-9a-f]{2})+(?=\s|-|$)", re.IGNORECASE)
-_DIGITS = re.compile(r"(?:0x)?([0-9a-f]+)", re.IGNORECASE)
+_DIGITS = re.compile(r"0x([0-9a-f])\b|(?:0x)?([0-9a-f]{2})", re.IGNORECASE)
 _END_OF_LABEL = re.compile(r"[:>\]](?:\s|$)|=")
 _C_SYNTAX = re.compile(r"/\*.*?(?:\*/|$)|//.*|#.*|\.{3,}\s*$|^[^=]*\]\s*=|^\s*b(?=['\"])")
 
@@ -106,4 +106,4 @@ def _line_bytes(line: str, number: int) -> bytes:
                     "line {line}: '{word}' is not whole bytes in hex", line=number, word=wrong[:20]
                 )
             )
-    return b"".join(bytes.fromhex(digits.zfill(2)) for digits in _DIGITS.findall(line))
+    return bytes(int(one or two, 16) for one, two in _DIGITS.findall(line))

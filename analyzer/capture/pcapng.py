@@ -32,6 +32,7 @@ _EPB_DROPCOUNT = 4
 _ISB_STARTTIME, _ISB_IFDROP, _ISB_OSDROP = 2, 5, 7
 _UNKNOWN_COUNTS = (2**16 - 1, 2**64 - 1)
 _PACKET_HEADER_BYTES = 28
+_PADDED_OVERHEAD = _PACKET_HEADER_BYTES + 3 + 4  # with the most padding and the closing length
 
 
 @dataclass(slots=True)
@@ -44,6 +45,11 @@ class _Source:
     offset_ns: int
     drops: int = 0
     counted_at: int | None = None
+
+    @property
+    def tick_ns(self) -> int:
+        """0 unless a tick is a whole number of nanoseconds."""
+        return 0 if SECOND % self.ticks_a_second else SECOND // self.ticks_a_second
 
     def time(self, high: int, low: int) -> int:
         time = (high << 32 | low) * SECOND // self.ticks_a_second + self.offset_ns
@@ -77,25 +83,33 @@ class PcapngReader:
         window, sources, number = self._window, self._sources, self.next_number
         data, position, start = window.data, window.position, window.start
         unpack = struct.Struct(self._order + "7I").unpack_from
-        size, source_count = len(data), len(sources)
+        unpack_total = struct.Struct(self._order + "I").unpack_from
+        size, source, source_index = len(data), None, 0
         packets: list[Packet] = []
         while (body := position + _PACKET_HEADER_BYTES) <= size:
             kind, total, index, high, low, length, wire_length = unpack(data, position)
-            end = position + total
-            options = body + length + (-length & 3)
+            end, data_end = position + total, body + length
             if (
                 kind != _PACKET
                 or end > size
-                or index >= source_count
                 or length > MAX_PACKET_BYTES
-                or data[end - 4 : end] != data[position + 4 : position + 8]
-                or (options + 4 != end and not self._only_remarks(data, options, end))
+                or not (
+                    total == (length + _PADDED_OVERHEAD) & -4
+                    or self._only_remarks(data, data_end + -length % 4, end)
+                )
+                or unpack_total(data, end - 4)[0] != total
             ):
                 break
-            source = sources[index]
-            packet = data[body : body + length]
-            time = source.time(high, low)
-            packets.append((number, time, source.interface, packet, wire_length, start + position))
+            if index != source_index or source is None:
+                if index >= len(sources):
+                    break
+                source, source_index = sources[index], index
+                interface, tick_ns, offset_ns = source.interface, source.tick_ns, source.offset_ns
+            time = (high << 32 | low) * tick_ns + offset_ns
+            if not (tick_ns and 0 <= time <= END_OF_TIME):
+                time = source.time(high, low)
+            packet = data[body:data_end]
+            packets.append((number, time, interface, packet, wire_length, start + position))
             number += 1
             position = end
         window.position, self.next_number = position, number

@@ -1,10 +1,12 @@
 """Reads what messages hold: whether it fits the service, and what it tells of the node."""
 
+from collections.abc import Callable
+
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
 from analyzer.model.makers import merge_names, names_in
 from analyzer.model.text import Text
-from analyzer.model.transactions import Message
+from analyzer.model.transactions import Message, Transaction
 from analyzer.model.turns import Deed
 from dissectors.flnet.codes import RESPONSE_OFFSET, RESULT_ERROR, SERVICE_NAMES, name_of
 from dissectors.flnet.describe import describe_message
@@ -44,8 +46,12 @@ def fits(request: Message, response: Message) -> bool:
 
 
 class Bodies:
-    def __init__(self, report: Reporter) -> None:
+    def __init__(
+        self, report: Reporter, doubt_pairing: Callable[[Transaction], Text | None]
+    ) -> None:
+        """`doubt_pairing` says why a response might belong to another request."""
         self._report = report
+        self._doubt_pairing = doubt_pairing
 
     def read(self, node: Node, message: Message, maker: Maker | None) -> None:
         body = message.body
@@ -59,11 +65,11 @@ class Bodies:
         elif isinstance(body, ErrorResponse):
             self._report_refusal(message, body, maker)
 
-    def compare(self, node: Node, request: Message, response: Message, doubt: Text | None) -> None:
-        """`doubt` says why the response might belong to another request."""
+    def compare(self, node: Node, transaction: Transaction, response: Message) -> None:
+        request = transaction.first_message
         asked, answer = request.body, response.body
         if misfit := misfit_between(asked, answer):
-            self._report_misfit(response, misfit, doubt, request)
+            self._report_misfit(response, misfit, self._doubt_pairing(transaction), request)
         elif isinstance(asked, ParameterWrite) and asked.sets_name and isinstance(answer, NoData):
             node.names = node.names._replace(name=asked.name)
 

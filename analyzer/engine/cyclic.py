@@ -18,7 +18,14 @@ from analyzer.engine.ring import Ring
 from analyzer.engine.shape import Shape
 from analyzer.engine.verdicts import MAY_BE_TWO_TURNS, report_unseen_frames
 from analyzer.model.text import Text
-from dissectors.flnet.acks import Ack, ack_list_size, decode_acks, find_acks, is_ack_list_size
+from dissectors.flnet.acks import (
+    MAX_ACKS,
+    Ack,
+    ack_list_size,
+    decode_acks,
+    find_acks,
+    is_ack_list_size,
+)
 
 _MAX_BLOCKS = 256  # CBN is one byte
 
@@ -81,8 +88,9 @@ class Cyclic:
             self._on_acks(node, acks)
 
     def _repeat_ack_turn(self, node: Node, packet: bytes) -> bool:
-        """A shortcut for a busy node: the same blocks as in its last turn with ACKs ahead."""
-        turn, layout = node.turn, node.ack_layout
+        """A shortcut for a busy node: the same blocks as in an earlier turn with ACKs ahead."""
+        turn = node.turn
+        layout = node.ack_layouts.get(turn.shapes[-1])
         if layout is None or turn.shapes != layout.shapes or turn.spoiled:
             return False
         start = layout.shapes[-1].frame.data_start
@@ -115,7 +123,9 @@ class Cyclic:
         if not surplus:
             node.layout = turn.layout
         elif turn.layout.skip:
-            node.ack_layout = turn.layout
+            if len(node.ack_layouts) >= MAX_ACKS:
+                node.ack_layouts.clear()
+            node.ack_layouts[shapes[-1]] = turn.layout
 
     def _place_surplus(self, node: Node, surplus: int) -> int | None:
         """How many bytes precede the last block's data, or None if we cannot tell."""

@@ -19,11 +19,13 @@ from analyzer.model.results import Analysis
 from analyzer.model.text import Text, counted
 from analyzer.model.units import SECOND
 from analyzer.rules.diagnosis import diagnose
+from dissectors.flnet.codes import SETUP_PORT
 from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
-from dissectors.flnet.header import HEADER_SIZE
+from dissectors.flnet.header import HEADER_SIZE, MAGIC
 from dissectors.inet import Envelope, decode_arp, ip_text, open_envelope
 from dissectors.language import translatable
-from dissectors.traffic import traffic_name
+from dissectors.link import ETHERNET
+from dissectors.traffic import plain_traffic_name, traffic_name
 
 MAX_CACHED_SHAPES = 8192
 _MAX_SENDERS = 4096
@@ -105,6 +107,11 @@ class Engine:
             # A key holds every header up to FL-net's, so a hit proves that the offsets were right.
             shape = shapes.get(read_key(data)) if len(data) >= size else None
             if shape is None:
+                if interface.link_type == ETHERNET and (
+                    name := plain_traffic_name(data, MAGIC, SETUP_PORT)
+                ):
+                    self._count_foreign(name, packet)
+                    continue
                 envelope = open_envelope(interface.link_type, data)
                 if is_fragment(envelope):  # never cached, so whole packets pay nothing for this
                     self._feed_units(self._fragments.feed(packets[packets.index(packet) :]))
@@ -199,13 +206,16 @@ class Engine:
         name = traffic_name(interface.link_type, envelope)
         if is_setup_traffic(envelope, data):
             name = translatable("FL-net version 3 set-up (unconfirmed)")
-        self._quality.foreign.add(number, time)
-        self._quality.traffic[name] += 1
-        self._last_foreign[interface.index] = time
+        self._count_foreign(name, packet)
         if envelope.link and (arp := decode_arp(envelope.link, data)):
             self._networks.hear_arp(
                 Wire.of(interface.index, envelope.link), arp, Mark(number, time)
             )
+
+    def _count_foreign(self, name: str, packet: Packet) -> None:
+        self._quality.foreign.add(packet[0], packet[1])
+        self._quality.traffic[name] += 1
+        self._last_foreign[packet[2].index] = packet[1]
 
     def _cross_file_boundary(self, time: int) -> None:
         self._at_file_start = False

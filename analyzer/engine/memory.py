@@ -26,7 +26,8 @@ class CommonMemory:
     def apply(self, node: Node, layout: Layout, packets: list[bytes]) -> None:
         if node.update is not None and _areas(node.update[0]) != _areas(layout):
             self._retire(node)
-            node.layout = node.ack_layout = None
+            node.layout = None
+            node.ack_layouts.clear()
         node.update = layout, packets, self._clock.frame, self._clock.now
         if layout.is_watched:
             self.announce(node)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from analyzer.engine.bodies import Bodies
 from analyzer.engine.clock import Clock
@@ -22,7 +22,7 @@ from analyzer.model.transactions import Message, Transaction
 from analyzer.model.turns import Deed
 from analyzer.model.units import SECOND
 from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, Ack
-from dissectors.flnet.codes import RESPONSE_OFFSET, SERVICE_NAMES, Kind, name_of
+from dissectors.flnet.codes import RESPONSE_OFFSET, SERVICE_NAMES, name_of
 from dissectors.flnet.dialects import Maker
 from dissectors.flnet.header import EVERYONE, Header, with_counters
 from dissectors.flnet.services import Log, decode_body
@@ -35,7 +35,7 @@ _REMEMBERED_MESSAGES = 8
 class _Path:
     """What we have seen of the messages from one node to another."""
 
-    recent: tuple[tuple[int, int], ...] = ()
+    recent: list[tuple[int, int]] = field(default_factory=list)
     """SEQ and TCD."""
     last_unseen_frame: int = 0
     """Where an ACK last showed a message that the capture lacks."""
@@ -59,7 +59,7 @@ class Messages:
         self._ring = ring
         self._node = node
         self._timeout = options.response_timeout_ns
-        self._bodies = Bodies(report)
+        self._bodies = Bodies(report, self._doubt_pairing)
         self._paths: defaultdict[tuple[int, int], _Path] = defaultdict(_Path)
         self.sequences = Sequences(clock, report)
         self.transactions = Transactions(report.network, options, self._judge_overdue)
@@ -72,25 +72,28 @@ class Messages:
         self.frames += 1
         if len(self._paths) > MAX_PAIRS:
             self._forget_pairs()
-        node.turn.messages += 1
-        if node.turn.messages == 1:
-            node.deeds[Deed.MESSAGE_TURN] += node.turn.judged
-        elif node.turn.messages == 2:
+        turn, target = node.turn, shape.target
+        turn.messages += 1
+        if turn.messages == 1:
+            node.deeds[Deed.MESSAGE_TURN] += turn.judged
+        elif turn.messages == 2:
             self._judge_burst(node)
         header, data = with_counters(shape.header, seq, rct), shape.data(packet)
-        message = Message(
-            clock.frame, clock.now, header, data, decode_body(header, data), node.header
-        )
-        path = self._paths[header.src, header.dst]
-        has_dialect = node.maker or shape.target.maker
-        maker = serving_maker(header, self._maker_of) if has_dialect else None
-        if shape.kind is Kind.RESPONSE or (
-            maker and is_dialect_request(header.tcd - RESPONSE_OFFSET, maker)
-        ):
-            self._receive_response(node, message, path, maker)
+        body = None if data else shape.empty_body  # a poll repeats itself
+        if body is None:
+            body = decode_body(header, data)
+            shape.empty_body = None if data else body
+        message = Message(clock.frame, clock.now, header, data, body, node.header)
+        path = self._paths[node.number, target.number]
+        back = self._paths.get((target.number, node.number))
+        repeats_request = back is not None and (seq, header.tcd - RESPONSE_OFFSET) in back.recent
+        maker = serving_maker(header, self._maker_of) if node.maker or target.maker else None
+        if shape.is_response or (maker and is_dialect_request(header.tcd - RESPONSE_OFFSET, maker)):
+            self._receive_response(node, message, path, maker, repeats_request)
         else:
-            self._receive_request(node, message, path, maker)
-        path.recent = (*path.recent[1 - _REMEMBERED_MESSAGES :], (seq, header.tcd))
+            self._receive_request(node, message, path, maker, repeats_request)
+        path.recent.append((seq, header.tcd))
+        del path.recent[:-_REMEMBERED_MESSAGES]
 
     def receive_acks(self, node: Node, acks: tuple[Ack, ...]) -> None:
         node.deeds[Deed.ACK] += len(acks)
@@ -129,12 +132,12 @@ class Messages:
         return self._node(node).maker
 
     def _receive_request(
-        self, node: Node, message: Message, path: _Path, maker: Maker | None
+        self, node: Node, message: Message, path: _Path, maker: Maker | None, repeats_request: bool
     ) -> None:
         header = message.header
         src, dst = header.src, header.dst
         is_resend = path.is_repeat(header) and self.sequences.is_resend(header)
-        if self._repeats_request(header):  # a transparent response in a dialect that we do not know
+        if repeats_request:  # a transparent response in a dialect that we do not know
             self.sequences.add_loose(src, dst, header.seq)
         else:
             self.sequences.count(node, header)
@@ -151,12 +154,11 @@ class Messages:
             self._report("message.control", src, evidence, others=(dst,))
 
     def _receive_response(
-        self, node: Node, message: Message, path: _Path, maker: Maker | None
+        self, node: Node, message: Message, path: _Path, maker: Maker | None, repeats_request: bool
     ) -> None:
         header = message.header
         is_resend = path.is_repeat(header)
         transaction = None if is_resend else self.transactions.request_for(message)
-        repeats_request = self._repeats_request(header)
         # Without its request we cannot see whether it repeats that request's SEQ.
         may_repeat = transaction is None or path.repeats_request_seq
         if repeats_request or (may_repeat and not self.sequences.fits_count(header)):
@@ -172,16 +174,9 @@ class Messages:
         if transaction is None:
             self.transactions.add_orphan(message, maker)
             return
-        doubt = self._doubt_pairing(transaction)
-        self._bodies.compare(node, transaction.first_message, message, doubt)
+        self._bodies.compare(node, transaction, message)
         self.transactions.answer(transaction, message)
         self.use.add_answer(transaction, message)
-
-    def _repeats_request(self, header: Header) -> bool:
-        requests = self._paths.get((header.dst, header.src))
-        return (
-            requests is not None and (header.seq, header.tcd - RESPONSE_OFFSET) in requests.recent
-        )
 
     def _doubt_pairing(self, transaction: Transaction) -> Text | None:
         client, server = transaction.client, transaction.server

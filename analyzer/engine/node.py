@@ -67,7 +67,7 @@ class Turn:
 class Node:
     __slots__ = (
         "_named_maker",
-        "ack_layout",
+        "ack_layouts",
         "areas",
         "areas_since",
         "data_turns",
@@ -147,7 +147,8 @@ class Node:
         self.mode: str | None = None
         self.layout: Layout | None = None
         """Its usual run of blocks."""
-        self.ack_layout: Layout | None = None
+        self.ack_layouts: dict[Shape, Layout] = {}
+        """Its runs that carry ACKs, by their last block."""
         self.update: tuple[Layout, list[bytes], int, int] | None = None
         """Its last whole turn, undecoded: layout, packets, frame and time."""
 

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import Counter
 from dataclasses import replace
+from operator import itemgetter
 
 from analyzer.engine.ledger import Ledger
 from analyzer.engine.tally import Tally
@@ -51,8 +52,8 @@ class Quality:
     def add_packets(self, packets: list[Packet]) -> None:
         self.packets += len(packets)
         self.last_frame, self.last_time = packets[-1][:2]
-        times = [packet[1] for packet in packets]
-        first, last = min(times), max(times)
+        times = sorted(map(itemgetter(1), packets))  # quicker than min and max, being in order
+        first, last = times[0], times[-1]
         self._span = _widen(self._span, first, last)
         self._file_span = _widen(self._file_span, first, last)
         self._spread_untimed_drops()

@@ -65,7 +65,8 @@ class ServiceUse:
         times.answered += 1
         times.refused += was_refused
         times.total += took
-        times.shortest, times.longest = min(times.shortest, took), max(times.longest, took)
+        if not times.shortest <= took <= times.longest:
+            times.shortest, times.longest = min(times.shortest, took), max(times.longest, took)
         key = transaction.client, transaction.server, tcd
         if not was_refused and (control := self._controls.get(key)):
             self._controls[key] = replace(control, accepted=control.accepted + 1)

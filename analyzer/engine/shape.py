@@ -17,6 +17,7 @@ from analyzer.engine.node import Node
 from dissectors.flnet.codes import Kind, kind_of
 from dissectors.flnet.frame import Frame, declared_bytes
 from dissectors.flnet.header import EVERYONE, FIELD_BY_NAME, HEADER_SIZE, NODE_NUMBERS, Header
+from dissectors.flnet.services import Body
 from dissectors.inet import IP_CHECKSUM_OFFSET, IP_ID_OFFSET, UDP_CHECKSUM_OFFSET, UDP_HEADER_SIZE
 from dissectors.link import Span
 
@@ -32,6 +33,7 @@ class Shape:
         "closes_blocks",
         "data_size",
         "declared",
+        "empty_body",
         "end",
         "epoch",
         "faults",
@@ -40,6 +42,7 @@ class Shape:
         "in_turn",
         "is_block",
         "is_message",
+        "is_response",
         "is_token",
         "kind",
         "network",
@@ -62,6 +65,9 @@ class Shape:
         self.faults = frame_faults(frame, header)
         self.is_token = kind is Kind.TOKEN
         self.is_message = kind in MESSAGE_KINDS
+        self.is_response = kind is Kind.RESPONSE
+        self.empty_body: Body | None = None
+        """What a message of this shape means if it holds no data."""
         self.is_block = kind is Kind.CYCLIC or (self.is_token and self.data_size > 0)
         self.closes_blocks = header.cbn >= header.tbn
         self.in_turn = header.src in NODE_NUMBERS and (
@@ -74,7 +80,7 @@ class Shape:
 
     def data(self, packet: bytes) -> bytes:
         """What follows the header, as far as it was captured."""
-        return packet[self.frame.data_start : self.end]
+        return packet[self.end - self.data_size : self.end]
 
 
 class KeyReader(NamedTuple):

@@ -34,16 +34,15 @@ class Transactions:
     def open(
         self, request: Message, expects_response: bool, maker: Maker | None, is_in_context: bool
     ) -> None:
-        header = request.header
+        client, server = pair = request.header.src, request.header.dst
         transaction = Transaction(
-            self._network, header.src, header.dst, request, expects_response, maker, is_in_context
+            self._network, client, server, request, expects_response, maker, is_in_context
         )
-        pair = self._by_pair.get((header.src, header.dst), [])
-        if len(pair) == _MAX_OPEN_A_PAIR:
-            self._close(pair[0])
+        if len(others := self._by_pair.get(pair, [])) == _MAX_OPEN_A_PAIR:
+            self._close(others[0])
         elif len(self.waiting) + len(self._overdue) >= MAX_OPEN:
             self._close(next(iter(self._overdue or self.waiting)))
-        self._by_pair.setdefault((header.src, header.dst), []).append(transaction)
+        self._by_pair.setdefault(pair, []).append(transaction)
         self.waiting[transaction] = None
         if self._listener:
             self._listener(transaction)

@@ -1,6 +1,6 @@
 """A message, with the ACK and the response that it got."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dissectors.flnet.dialects import Maker
@@ -38,12 +38,12 @@ class Transaction:
     is_overdue: bool = False
     """The time limit for a response ran out within the capture."""
     is_closed: bool = False
+    first_message: Message = field(init=False)
 
-    @property
-    def first_message(self) -> Message:
+    def __post_init__(self) -> None:
         message = self.request or self.response
         assert message is not None
-        return message
+        self.first_message = message
 
     @property
     def response_time_ns(self) -> int | None:

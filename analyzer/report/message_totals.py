@@ -2,8 +2,8 @@
 
 from analyzer.model.results import NetworkReport
 from analyzer.model.text import Moment, Text, counted
-from analyzer.report.packet_summary import destination_name
 from analyzer.report.page import Page
+from dissectors.flnet.wording import destination_name
 from dissectors.language import translate
 
 _MAX_ROWS = 40

@@ -9,12 +9,12 @@ from dissectors.flnet.codes import Kind, kind_of, name_of
 from dissectors.flnet.describe import describe_message
 from dissectors.flnet.dialects import Maker
 from dissectors.flnet.frame import Frame, surplus_in_last_block
-from dissectors.flnet.header import EVERYONE, HEADER_SIZE, Header
+from dissectors.flnet.header import HEADER_SIZE, Header
 from dissectors.flnet.names import decode_names
 from dissectors.flnet.status import LKS_OVERLAP, uls_states
-from dissectors.flnet.wording import count_bytes, glossed
+from dissectors.flnet.wording import count_bytes, destination_name, glossed
 from dissectors.inet import decode_arp, ip_text
-from dissectors.language import in_context, listed, translate
+from dissectors.language import listed, translate
 from dissectors.link import mac_text
 from dissectors.traffic import traffic_name
 
@@ -47,10 +47,6 @@ def summarize(dissection: Dissection, maker: Maker | None) -> Summary:
     if header.bsize > frame.udp.payload_size:
         info = translate("{info} [malformed: BSIZE is too large]", info=info)
     return Summary(str(header.src), destination_name(header.dst), printable(info))
-
-
-def destination_name(node: int) -> str:
-    return translate(in_context("destination", "all")) if node == EVERYONE else str(node)
 
 
 def acks_in(frame: Frame, header: Header, body: bytes) -> FoundAcks | None:

@@ -14,14 +14,13 @@ from analyzer.model.transactions import Message, Transaction
 from analyzer.model.units import milliseconds
 from analyzer.report.columns import Column, Columns, widest
 from analyzer.report.packet_list import tree_lines
-from analyzer.report.packet_summary import destination_name
 from analyzer.report.rows import iso_time
 from dissectors.flnet.acks import ACK_DELIVERED, ack_status_name
 from dissectors.flnet.codes import RESULT_NAMES, RESULT_NORMAL, SERVICE_NAMES, Tcd, result_name
 from dissectors.flnet.describe import Description, Detail, describe_message
 from dissectors.flnet.header import EVERYONE
 from dissectors.flnet.services import Log, Misfit, misfit_between
-from dissectors.flnet.wording import first_few
+from dissectors.flnet.wording import destination_name, first_few
 from dissectors.language import in_context, in_english, listed, translatable, translate
 
 COLUMNS = (
@@ -140,7 +139,7 @@ def _text_columns() -> Columns:
         Column(translate("From"), 4),
         Column(translate("To"), cell_len(destination_name(EVERYONE))),
         Column(translate("Service"), widest(map(translate, SERVICE_NAMES.values())), "<"),
-        Column("ACK", 3, "<"),
+        Column("ACK", widest(map(_ack_mark, (ACK_DELIVERED, ~ACK_DELIVERED))), "<"),
         Column(translate("Resent"), 4),
         Column(translate("Result"), widest(map(translate, RESULTS)), "<"),
         Column("ms", 6),

@@ -120,7 +120,9 @@ def encode_header(header: Header) -> bytes:
 
 def with_counters(header: Header, seq: int, rct: int) -> Header:
     """As `_replace`, which is too slow to run on every message."""
-    return tuple.__new__(Header, (*header[:_SEQ], seq, *header[_SEQ + 1 : -1], rct))
+    values = list(header)
+    values[_SEQ], values[-1] = seq, rct
+    return tuple.__new__(Header, values)
 
 
 def node_address(node: int) -> int:

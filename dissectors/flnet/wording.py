@@ -3,8 +3,9 @@
 import struct
 from collections.abc import Sequence
 
+from dissectors.flnet.header import EVERYONE
 from dissectors.flnet.status import lks_flags
-from dissectors.language import listed, translate
+from dissectors.language import in_context, listed, translate
 
 _PREVIEW_ITEMS = 8
 
@@ -19,6 +20,10 @@ def count_words(count: int) -> str:
 
 def glossed(value: str, meaning: str) -> str:
     return translate("{value} ({meaning})", value=value, meaning=meaning)
+
+
+def destination_name(node: int) -> str:
+    return translate(in_context("destination", "all")) if node == EVERYONE else str(node)
 
 
 def hex_items(data: bytes, in_words: bool = False) -> list[str]:

@@ -118,6 +118,14 @@ def parse_mft(cell: str, title: Title, column_counts_tenths: bool) -> int:
                 tenths=int(value) / 10,
             )
         )
+    if unit is None and column_counts_tenths and value.denominator != 1:
+        raise InputError(
+            Text(
+                "MFT '{cell}' reads as ms, but other rows count in 0.1 ms. Use one unit, and add "
+                "(ms) or (0.1 ms) to the column's title.",
+                cell=cell,
+            )
+        )
     mft = value * (unit or (100 if column_counts_tenths else 1000)) / 100
     if mft.denominator != 1 or mft > MAX_MFT:
         raise InputError(Text("MFT '{cell}' is not 0 to 5 ms in steps of 0.1 ms.", cell=cell))

@@ -7,7 +7,6 @@ from analyzer.jobs.browse.messages import MessageRow
 from analyzer.jobs.browse.packets import Row, message_page
 from analyzer.model.text import Text, printable
 from analyzer.report.columns import widest
-from analyzer.report.packet_summary import destination_name
 from analyzer.report.transaction_list import RESULTS
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.lines import Line, pad, right
@@ -18,6 +17,7 @@ from analyzer.tui.views.paged import PagedList
 from analyzer.tui.views.tree import Tree
 from dissectors.flnet.codes import SERVICE_NAMES
 from dissectors.flnet.header import EVERYONE
+from dissectors.flnet.wording import destination_name
 from dissectors.language import translate
 
 _RESULT_STYLES = {"ok": "good", "sent": "", "not seen": "faint"}

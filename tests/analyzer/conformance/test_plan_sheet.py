@@ -87,6 +87,7 @@ def test_frame_intervals(load, title, cell, tenths):
         ("node,area1\n1,CB0004-0000", "ends before it starts"),
         ("node,area1,\n,address,size\n1,0,4", "titles must stand in one row"),
         ("node,area1,mft\n1,-,2", "may be 2 ms or 0.2 ms"),
+        ("node,area1,mft\n1,-,10\n2,-,0.5", "other rows count in 0.1 ms"),
         ("node,area1,tw\n1,-,300", "from 1 to 255"),
         ("node,area1,mac\n1,-,08:00", "not a MAC address"),
         ("node,area1\n255,-", "not a node number"),

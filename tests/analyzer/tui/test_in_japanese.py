@@ -31,7 +31,5 @@ def test_the_headings_stand_over_their_columns(user):
     assert column(heading, "結果") == column(first, "正常")
     _, heading, first, *_ = user.press("2").rows
     assert column(heading, "検出事項") == column(first, "ノード7")
-    _, _, heading, first, *_ = user.press("3", "home").rows
-    assert column(heading, "内容") == min(
-        column(first, w) for w in ("データ", "トークン") if w in first
-    )
+    _, _, heading, first, *_ = user.press("3").answer("g", "1").rows
+    assert column(heading, "内容") == column(first, "パラメータリード要求")

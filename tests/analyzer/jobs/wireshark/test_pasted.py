@@ -68,6 +68,11 @@ def test_each_way_to_write_bytes(form, data):
     assert ([packet[3] for packet in found], warnings) == ([data], [])
 
 
+def test_a_prefix_may_follow_other_digits_without_a_space():
+    (packet,), _ = packets(PACKET[:20].hex() + "0x" + PACKET[20:].hex())
+    assert packet[3] == PACKET
+
+
 def test_the_real_dump_of_tshark():
     dump = run("tshark", "-n", "-x", "-P", "-r", PUBLISHED).stdout
     assert [packet[3] for packet in packets(dump)[0]] == [PACKET]
