@@ -22,7 +22,7 @@ PYSHARK = (
     "import sys, pyshark\nfor packet in pyshark.FileCapture(sys.argv[1], keep_packets=False): pass"
 )
 SLOW_PEER_FRAMES = 10_000
-HARD = ("254-nodes", "faults", "messages", "other-traffic")
+HARD = ("254-nodes", "faults", "messages", "other-traffic", "fixed-ids")
 HOSTILE = ("random-headers", "many-subnets")
 
 

@@ -22,6 +22,7 @@ from analyzer.simulator import (
 
 Record = tuple[int, bytes, int]
 _A_DAY = 86_400
+_WINDOWS_TICK = 15_625_000
 _HEADER_START, _HEADER_END, _SUBNET = 46, 106, slice(27, 29)
 
 
@@ -60,6 +61,12 @@ def fault_in_every_rotation() -> Iterator[Record]:
     return _ring(32, faults=faults, observer=Observer(loss=0.02))
 
 
+def fixed_ids_on_a_coarse_clock() -> Iterator[Record]:
+    """Healthy, but neither the IP ids nor most timestamps move on."""
+    for time, data, length in healthy():
+        yield time - time % _WINDOWS_TICK, data[:18] + bytes(2) + data[20:], length
+
+
 def random_headers() -> Iterator[Record]:
     random = Random(0)
     time, data, length = next(healthy())
@@ -85,6 +92,7 @@ WORKLOADS: dict[str, Callable[[], Iterator[Record]]] = {
     "faults": fault_in_every_rotation,
     "messages": lambda: _ring(32, poll_every=0.05),
     "other-traffic": lambda: _ring(32, observer=Observer(other_traffic=11_000)),
+    "fixed-ids": fixed_ids_on_a_coarse_clock,
     "random-headers": random_headers,
     "many-subnets": many_subnets,
 }

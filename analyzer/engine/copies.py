@@ -17,20 +17,28 @@ _BACK_TO_BACK = 150 * MICROSECOND
 _INTERLEAVED = 50 * MICROSECOND
 
 
-def is_copy(node: Node, frame: Frame, packet: Packet, clock: Clock, has_floor: bool) -> bool:
+def recent_twin(node: Node, frame: Frame, packet: Packet) -> Packet | None:
+    """The node's latest packet with the same datagram."""
+    start = frame.link.end
+    datagram, since = packet[3][start : frame.end], packet[1] - _SAME_ID_WINDOW
+    for earlier in reversed(node.recent):
+        if earlier[3].startswith(datagram, start):
+            return earlier
+        if earlier[1] < since:
+            break
+    return None
+
+
+def is_copy(
+    node: Node, frame: Frame, packet: Packet, twin: Packet, clock: Clock, has_floor: bool
+) -> bool:
     """`has_floor` says that the node has just been given the token."""
-    _, time, _, data, _, _ = packet
-    start, end = frame.link.end, frame.end
-    datagram = data[start:end]
-    for earlier_number, earlier_time, _, earlier, _, _ in reversed(node.recent):
-        if earlier.startswith(datagram, start):
-            apart = abs(time - earlier_time)
-            if node.ids.are_counted or (node.ids.vary and not has_floor):
-                return apart <= _SAME_ID_WINDOW
-            if earlier_number == clock.frame:
-                return apart <= _too_soon_for_a_new_frame(frame, clock)
-            return apart <= _INTERLEAVED and clock.resolution < _INTERLEAVED
-    return False
+    apart = abs(packet[1] - twin[1])
+    if node.ids.are_counted or (node.ids.vary and not has_floor):
+        return apart <= _SAME_ID_WINDOW
+    if twin[0] == clock.frame:
+        return apart <= _too_soon_for_a_new_frame(frame, clock)
+    return apart <= _INTERLEAVED and clock.resolution < _INTERLEAVED
 
 
 def _too_soon_for_a_new_frame(frame: Frame, clock: Clock) -> float:

@@ -1,7 +1,7 @@
 """One ring: one capture interface, VLAN and /24. Hands each frame to the trackers.
 
-`receive` is the hot path. A frame whose shape is known, whose IP id follows and whose time is
-ordinary goes straight to its turn; every other frame passes through `_admit` first.
+`receive` is the hot path. A frame whose shape is known and whose time is ordinary goes straight to
+its turn; every other frame passes through `_admit` first.
 """
 
 from collections.abc import Callable
@@ -9,11 +9,11 @@ from collections.abc import Callable
 from analyzer.engine import settings
 from analyzer.engine.clock import Clock
 from analyzer.engine.compatibility import Compatibility
-from analyzer.engine.copies import is_copy
+from analyzer.engine.copies import is_copy, recent_twin
 from analyzer.engine.cyclic import Cyclic
+from analyzer.engine.flow import Flow
 from analyzer.engine.frame_checks import LASTING_FAULTS, short_frame
 from analyzer.engine.identity import Identities
-from analyzer.engine.ip_ids import Witness
 from analyzer.engine.joins import Joins
 from analyzer.engine.members import Members
 from analyzer.engine.memory import CommonMemory
@@ -31,23 +31,11 @@ from analyzer.model.findings import Occurrence
 from analyzer.model.makers import merge_names
 from analyzer.model.networks import NetworkKey
 from analyzer.model.packets import Interface, Packet
-from analyzer.model.text import Text
 from analyzer.model.turns import SettingsChange, TurnRecord
-from analyzer.model.units import milliseconds
 from dissectors.flnet.codes import Kind
 from dissectors.flnet.frame import Frame
 from dissectors.flnet.header import NODE_NUMBERS
 from dissectors.flnet.names import decode_names
-from dissectors.language import translatable
-
-_WAS_SILENT = translatable(
-    "No node took a turn for {quiet:,.0f} ms after frame {frame}; all watchdogs (TW) together are "
-    "{limit:,.0f} ms."
-)
-_IS_SILENT = translatable(
-    "No node has taken a turn since frame {frame}, for {quiet:,.0f} ms or more; all watchdogs (TW) "
-    "together are {limit:,.0f} ms."
-)
 
 
 class Network:
@@ -78,11 +66,7 @@ class Network:
         self._settings = settings.Settings(clock, report)
         self._compatibility = Compatibility(members, report)
         self._reunion = Reunion(report)
-        self._flowing = False
-        """The last frame belonged to a turn."""
-        self._last_turn = first
-        """Kept up to date only while not flowing."""
-        self._is_silent = True
+        self._flow = Flow(clock, report, members, self.joins, self._lose_track)
 
     def node(self, number: int) -> Node:
         node = self.nodes.get(number)
@@ -92,16 +76,24 @@ class Network:
 
     def receive(self, shape: Shape, packet: Packet, ip_id: int, seq: int, rct: int) -> None:
         node, clock, ring = shape.node, self.clock, self.ring
-        ids, time = node.ids, packet[1]
+        step = packet[1] - clock.now
         if (
             shape.epoch is node.epoch
-            and ip_id == ids.expected
-            and clock.finest_step <= time - clock.now <= self.members.patience
-            and self._flowing
+            and (
+                clock.finest_step <= step <= self.members.patience or (clock.is_coarse and not step)
+            )
+            and self._flow.is_flowing
         ):
-            clock.frame, clock.now = packet[0], time
-            ids.expected = (ip_id + 1) & 0xFFFF
-            ids.steady += 1
+            ids = node.ids
+            if ip_id == ids.expected:
+                clock.frame, clock.now = packet[0], packet[1]
+                ids.expected = (ip_id + 1) & 0xFFFF
+                ids.steady += 1
+            elif self._leaves_out_copy(node, shape.frame, packet):
+                return
+            else:
+                clock.frame, clock.now = packet[0], packet[1]
+                self._hear_id(shape, ip_id)
             node.frames += 1
             node.recent.append(packet)
             if node is not ring.sender:
@@ -129,10 +121,9 @@ class Network:
     def receive_short(self, frame: Frame, packet: Packet) -> None:
         """A datagram that ends inside the header."""
         node = self.node(frame.sender(packet[3]))
-        if is_copy(node, frame, packet, self.clock, self.ring.has_floor(node)):
-            self.copies.add(packet[0], packet[1])
+        if self._leaves_out_copy(node, frame, packet):
             return
-        self._keep_time(packet[0], packet[1], in_turn=False)
+        self._flow.keep_time(packet[0], packet[1], in_turn=False)
         node.recent.append(packet)
         node.ids.record(frame.ip.id, packet[0], unicast=False)
         fault = short_frame(frame)
@@ -144,8 +135,7 @@ class Network:
 
     def advance(self, time: int) -> None:
         """Nothing has arrived on this network up to `time`."""
-        self._pause()
-        self._check_silence(time, has_ended=False)
+        self._flow.advance(time)
         self.messages.transactions.expire(time)
 
     def start_afresh(self) -> None:
@@ -158,7 +148,7 @@ class Network:
         for node in self.nodes.values():
             node.ids.restart()
             node.missed, node.timed_out = 0, False
-        self._flowing, self._is_silent = False, True
+        self._flow.start_afresh()
 
     def finish(self) -> None:
         self.ring.finish()
@@ -194,13 +184,10 @@ class Network:
         """The slow path. True if the frame is part of a turn, which has then begun."""
         node, ring = shape.node, self.ring
         number, time = packet[:2]
-        if ip_id != node.ids.expected and is_copy(
-            node, shape.frame, packet, self.clock, ring.has_floor(node)
-        ):
-            self.copies.add(number, time)
+        if ip_id != node.ids.expected and self._leaves_out_copy(node, shape.frame, packet):
             return False
         node.frames += 1
-        quiet_for = self._keep_time(number, time, shape.in_turn)
+        quiet_for = self._flow.keep_time(number, time, shape.in_turn)
         if shape.epoch is not node.epoch and not self._inspect(shape, packet[3]):
             return False
         node.recent.append(packet)
@@ -218,9 +205,18 @@ class Network:
             node.turn.spoiled |= not shape.is_message
         return True
 
+    def _leaves_out_copy(self, node: Node, frame: Frame, packet: Packet) -> bool:
+        twin = recent_twin(node, frame, packet)
+        if twin is None or not is_copy(
+            node, frame, packet, twin, self.clock, self.ring.has_floor(node)
+        ):
+            return False
+        self.copies.add(packet[0], packet[1])
+        return True
+
     def _hear_id(self, shape: Shape, ip_id: int) -> None:
         node = shape.node
-        if shape.kind in JOIN_KINDS:  # it starts afresh
+        if not shape.in_turn and shape.kind in JOIN_KINDS:  # it starts afresh
             node.ids.restart()
             node.timed_out = False
         jumped = node.ids.record(ip_id, self.clock.frame, shape.is_unicast)
@@ -288,49 +284,12 @@ class Network:
             # It has left the ring by its own account, so passing over it is no fault.
             node.regular = False
             self.messages.sequences.forget(node.number)
-            ring_is_running = not self._is_silent
+            ring_is_running = not self._flow.is_silent
             self.joins.request(node, ring_is_running)
             if ring_is_running and not self.joins.is_cold_start:
                 self.ring.expect_newcomer(node)
         else:  # a code that we do not know may or may not use up a number
             self.messages.sequences.add_loose(node.number, shape.header.dst, seq)
-
-    def _keep_time(self, number: int, time: int, in_turn: bool) -> int | None:
-        """Move the clock. Returns the time since the last turn, or None if turns just go on."""
-        was_flowing = self._flowing
-        self._pause()
-        stepped_back = self.clock.move_to(number, time)
-        if stepped_back:
-            evidence = Text("Time went back by {step:.3f} ms.", step=milliseconds(stepped_back))
-            self.report("capture.clock", None, evidence)
-            self._lose_track()
-            self.joins.cancel_cold_start()
-            self._last_turn = self.report.here()
-        self._check_silence(self.clock.now, has_ended=True)
-        if was_flowing and in_turn and not self._is_silent:
-            self._flowing = True
-            return None
-        return self.clock.now - self._last_turn.time
-
-    def _pause(self) -> None:
-        if self._flowing:
-            self._flowing, self._last_turn = False, self.report.here()
-
-    def _check_silence(self, time: int, has_ended: bool) -> None:
-        quiet_for = time - self._last_turn.time
-        if self._is_silent or quiet_for <= self.members.patience + self.clock.resolution:
-            return
-        self._is_silent = True
-        if self.members.are_known and not self.joins.is_cold_start:
-            template = _WAS_SILENT if has_ended else _IS_SILENT
-            evidence = Text(
-                template,
-                quiet=milliseconds(quiet_for),
-                frame=self._last_turn.frame,
-                limit=milliseconds(self.members.patience),
-            )
-            self.report("ring.silence", None, evidence, at=self._last_turn)
-        self._lose_track()
 
     def _lose_track(self) -> None:
         self.ring.lose_track()
@@ -338,22 +297,13 @@ class Network:
         self.messages.sequences.forget_all()
 
     def _resume(self, starter: Node, quiet_for: int) -> None:
-        if self._is_silent and self.members.are_known:
-            self._check_unseen_turns(starter, quiet_for)
-        self._flowing, self._is_silent = True, False
+        self._flow.resume(starter, quiet_for, self.rotations.recent_shortest)
         founders = self.joins.turns_resume(starter, quiet_for)
         if founders is not None:
             self._lose_track()
             self.ring.start_cold(founders)
             if awaited := self.joins.awaited:
                 awaited.recheck_shapes()
-
-    def _check_unseen_turns(self, node: Node, quiet_for: int) -> None:
-        """A ring that ran on unseen raises its ids far more than nodes that reissue in vain."""
-        rotation = self.rotations.recent_shortest or quiet_for
-        has_jumped = node.ids.since(self._last_turn.frame) is Witness.FRAMES_MISSED
-        if has_jumped and 2 * node.ids.missed * rotation >= quiet_for:
-            report_unseen_frames(self.report, node, at=self._last_turn)
 
     def _on_rotation(self) -> None:
         if self._reunion.rotations_left:

@@ -44,6 +44,7 @@ class Shape:
         "is_message",
         "is_response",
         "is_token",
+        "is_unicast",
         "kind",
         "network",
         "node",
@@ -69,14 +70,11 @@ class Shape:
         self.empty_body: Body | None = None
         """What a message of this shape means if it holds no data."""
         self.is_block = kind is Kind.CYCLIC or (self.is_token and self.data_size > 0)
+        self.is_unicast = not (self.is_token or self.is_block) and header.dst != EVERYONE
         self.closes_blocks = header.cbn >= header.tbn
         self.in_turn = header.src in NODE_NUMBERS and (
             self.is_token or self.is_block or self.is_message
         )
-
-    @property
-    def is_unicast(self) -> bool:
-        return not (self.is_token or self.is_block) and self.header.dst != EVERYONE
 
     def data(self, packet: bytes) -> bytes:
         """What follows the header, as far as it was captured."""
