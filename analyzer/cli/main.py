@@ -12,7 +12,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from analyzer.cli.exit_status import INTERRUPTED, UNUSABLE
 from analyzer.cli.language_option import take_language
-from analyzer.cli.output import make_streams_forgiving
+from analyzer.cli.output import prepare_streams
 from analyzer.model.errors import InputError, system_cause
 from analyzer.model.text import Text, printable
 from analyzer.version import __version__
@@ -63,9 +63,12 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    make_streams_forgiving()
     try:
-        status = _run(take_language(sys.argv[1:] if arguments is None else arguments))
+        try:
+            arguments = take_language(sys.argv[1:] if arguments is None else arguments)
+        finally:
+            prepare_streams()
+        status = _run(arguments)
         sys.stdout.flush()
     except InputError as error:
         return _refuse(error.text)

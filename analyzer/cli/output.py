@@ -11,16 +11,22 @@ from typing import TextIO, TypeVar
 from analyzer.capture.drafts import blaming, is_among, replacing
 from analyzer.capture.formats import looks_like_capture
 from analyzer.model.errors import InputError
+from analyzer.model.language import Language, current_language
 from analyzer.model.text import Text
 
 _Row = TypeVar("_Row")
 
 
-def make_streams_forgiving() -> None:
-    """A name from the wire must not crash a console whose code page lacks it."""
+def prepare_streams() -> None:
+    """A name from the wire must not crash a console whose code page lacks it.
+
+    Japanese that was asked for goes out as UTF-8 where the code page has none.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            lacks_japanese = "あ".encode(stream.encoding, "replace") == b"?"
+            needs_utf8 = lacks_japanese and current_language() is Language.JAPANESE
+            stream.reconfigure(encoding="utf-8" if needs_utf8 else None, errors="replace")
 
 
 def warn(text: Text) -> None:

@@ -160,11 +160,11 @@ def test_csv_differs_only_in_its_prose(flnet, services, command):
     assert without_prose(japanese) == without_prose(english)
 
 
-def on_a_japanese_system(*arguments):
+def on_a_japanese_system(*arguments, code_page="cp932"):
     environment = {**os.environ, "LANGUAGE": "", "LC_ALL": "ja_JP.UTF-8", "PYTHONUTF8": "1"}
     return subprocess.run(
         [sys.executable, "-m", "analyzer", *map(str, arguments)],
-        env={**environment, "PYTHONIOENCODING": "cp932"},
+        env={**environment, "PYTHONIOENCODING": code_page},
         cwd=ROOT,
         capture_output=True,
         check=False,
@@ -177,6 +177,11 @@ def test_a_cp932_pipe_gets_the_same_words(flnet, services):
         assert piped == flnet(*arguments, "--lang", "ja").out.splitlines()
     assert "ない.pcap: ファイル" in on_a_japanese_system("show", "ない.pcap").stderr.decode("cp932")
     assert on_a_japanese_system("analyze", FAULTY, "--lang", "en").stdout.startswith(b"FAULT")
+
+
+def test_a_western_code_page_gets_utf_8_instead_of_question_marks():
+    report = on_a_japanese_system("analyze", FAULTY, code_page="cp1252").stdout
+    assert report.decode("utf-8").startswith("異常: ノード3")
 
 
 def test_csv_on_a_cp932_pipe_is_what_excel_reads(services):
