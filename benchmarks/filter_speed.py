@@ -1,9 +1,4 @@
-"""How fast filters run. The aim: `show -Y` on a header field beats tshark with a Lua plug-in.
-
-Run: python benchmarks/filter_speed.py [--frames N] [--plugin FILE.lua]
-
-Without `--plugin`, tshark gets the least that a Lua dissector can do: the header's fields only.
-"""
+"""How fast filters run. The aim: `show -Y` on a header field beats tshark with our plug-in."""
 
 import argparse
 import shutil
@@ -16,10 +11,9 @@ from pathlib import Path
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.writer import PcapngWriter
+from analyzer.jobs.wireshark.plugin import plugin_source
 from analyzer.query.filters import compile_filter
 from analyzer.simulator import Scenario, Simulation, uniform_nodes
-from dissectors.flnet.codes import CYCLIC_PORT, JOIN_PORT
-from dissectors.flnet.header import FIELDS
 
 RACED = ("flnet.c_ad1 == 8", "flnet.tcd == 65000")  # few matches, and half of all frames
 MATCHED = (
@@ -37,15 +31,6 @@ def write_capture(path: Path, frames: int) -> None:
         writer = PcapngWriter(stream, comment="Simulated")
         for packet in islice(simulation.packets(), frames):
             writer.write(*packet)
-
-
-def header_dissector() -> str:
-    fields = ", ".join(f'ProtoField.uint{8 * f.size}("flnet.{f.name}")' for f in FIELDS)
-    rows = "\n".join(f"t:add(f[{at}], b({f.offset}, {f.size}))" for at, f in enumerate(FIELDS, 1))
-    return f"""local p, f = Proto("flnet", "FL-net"), {{{fields}}}
-        p.fields = f
-        function p.dissector(b, _, tree) local t = tree:add(p, b()) {rows} end
-        DissectorTable.get("udp.port"):add("{CYCLIC_PORT}-{JOIN_PORT}", p)"""
 
 
 def seconds_matching(path: Path, text: str) -> float:
@@ -81,19 +66,18 @@ def race(path: Path, plugin: Path, text: str) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=1_000_000)
-    parser.add_argument("--plugin", type=Path)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        path, plugin = Path(folder, "simulated.pcapng"), Path(folder, "header.lua")
+        path, plugin = Path(folder, "simulated.pcapng"), Path(folder, "flnet.lua")
         write_capture(path, arguments.frames)
-        plugin.write_text(header_dissector())
+        plugin.write_bytes(plugin_source().encode())
         print(f"{arguments.frames:,} simulated frames of 32 nodes. Matching alone:")
         for text in MATCHED:
             print(f"{arguments.frames / seconds_matching(path, text):12,.0f} a second: {text}")
         if not shutil.which("tshark"):
             print("The aim was not judged: tshark is not installed.")
             return 1
-        results = [race(path, arguments.plugin or plugin, text) for text in RACED]
+        results = [race(path, plugin, text) for text in RACED]
     print("The aim is met." if all(results) else "The aim is NOT met.")
     return 0 if all(results) else 1
 

@@ -33,7 +33,6 @@ class Camera:
     def __init__(self, scenario: Scenario) -> None:
         self.recorded = 0
         self.lost = 0
-        self.copied = 0
         self._observer = observer = scenario.observer
         self._random = Random(f"{scenario.seed}/observer")
         self._start = nanoseconds(observer.start)
@@ -60,7 +59,6 @@ class Camera:
                 continue
             yield self._packet(time, data)
             if observer.copies and self._random.random() < observer.copies:
-                self.copied += 1
                 yield self._packet(time + _COPY_DELAY, data)
 
     def _packet(self, time: int, data: bytes) -> Packet:

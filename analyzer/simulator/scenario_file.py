@@ -85,7 +85,7 @@ def _decode(raw: bytes) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text
+            return unicodedata.normalize("NFC", text)  # Shift-JIS has only the composed kana
     raise InputError(Text("it is not text in UTF-8, UTF-16 or Shift-JIS; save it as UTF-8"))
 
 

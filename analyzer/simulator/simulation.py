@@ -69,10 +69,6 @@ class Simulation:
         return self._camera.lost
 
     @property
-    def packets_copied(self) -> int:
-        return self._camera.copied
-
-    @property
     def members(self) -> tuple[int, ...]:
         """The nodes that count themselves as members."""
         return tuple(number for number, node in self._ring.nodes.items() if node.is_member)
