@@ -39,6 +39,8 @@ class _Applicant:
 class _WrongStarter:
     starter: Node
     lowest: Node
+    predecessor: Node
+    """Had the capture missed any turns before the starter's, this node's would be one."""
     at: Mark
     may_follow_unseen_turns: bool
 
@@ -62,8 +64,8 @@ class Joins:
 
     @property
     def awaited(self) -> Node | None:
-        """The lowest node of a cold start that another began. Its next frame decides."""
-        return self._wrong_starter.lowest if self._wrong_starter else None
+        """The node before a wrong starter of a cold start. Its next frame decides."""
+        return self._wrong_starter.predecessor if self._wrong_starter else None
 
     @property
     def oldest_frame(self) -> int | None:
@@ -144,13 +146,14 @@ class Joins:
         self._cold_start = None
         return founders
 
-    def settle_starter(self, lowest_spoke: bool) -> None:
+    def settle_starter(self, awaited_spoke: bool) -> None:
         wrong, self._wrong_starter = self._wrong_starter, None
         if wrong is None:
             return
-        witness = wrong.lowest.ids.since(wrong.at.frame) if lowest_spoke else Witness.CANNOT_TELL
+        ids = wrong.predecessor.ids
+        witness = ids.since(wrong.at.frame) if awaited_spoke else Witness.CANNOT_TELL
         if witness is Witness.FRAMES_MISSED:
-            report_unseen_frames(self._report, wrong.lowest)
+            report_unseen_frames(self._report, wrong.predecessor)
             return
         doubt = None
         if witness is Witness.CANNOT_TELL and wrong.may_follow_unseen_turns:
@@ -171,7 +174,7 @@ class Joins:
 
     def end_all(self) -> None:
         self._judge_timing(None)
-        self.settle_starter(lowest_spoke=False)
+        self.settle_starter(awaited_spoke=False)
         self._cold_start = None
         self.applicants.clear()
 
@@ -210,12 +213,13 @@ class Joins:
         lower = [node for node in founders if node.number < starter.number]
         if not lower:
             return
-        lowest = min(lower, key=lambda node: node.number)
+        lower.sort(key=lambda node: node.number)
+        lowest, here = lower[0], self._report.here()
         late_by = delay - FIRST_TURN_DELAY + self._clock.resolution
         if late_by < 0.9 * self._members.watchdog_of(lowest):  # any later, it was a reissue
-            # Their turns, and then its own wait, would have taken at least this long.
-            may_follow = late_by > (len(lower) + 0.5) * max(_own_interval(node) for node in lower)
-            self._wrong_starter = _WrongStarter(starter, lowest, self._report.here(), may_follow)
+            # One unseen turn, and then its own wait, would have taken at least this long.
+            may_follow = late_by > 1.5 * max(_own_interval(node) for node in lower)
+            self._wrong_starter = _WrongStarter(starter, lowest, lower[-1], here, may_follow)
 
     def _report_ignored(self, node: Node, applicant: _Applicant) -> None:
         if node.enters("join.ignored", True):

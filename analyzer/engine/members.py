@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right, insort
 from operator import attrgetter
 
 from analyzer.engine.node import Node
+from analyzer.engine.relocation import excuse_for_leaving
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.model.text import Text
 from analyzer.model.turns import Deed
@@ -71,7 +72,8 @@ class Members:
                 else translatable("The token now passes over it.")
             )
             evidence = Text(template, count=node.missed)
-            self._report("node.left", node.number, evidence, at=at)
+            doubt = excuse_for_leaving(node, self._report.here().time)
+            self._report("node.left", node.number, evidence, at=at, doubt=doubt)
 
     def note_token(self, sender: Node, target: Node) -> None:
         passed = {node for node in self.just_dropped if lies_between(sender, node, target)}

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from analyzer.engine import relocation
 from analyzer.engine.bodies import Bodies
 from analyzer.engine.clock import Clock
 from analyzer.engine.ip_ids import Witness
@@ -22,10 +23,10 @@ from analyzer.model.transactions import Message, Transaction
 from analyzer.model.turns import Deed
 from analyzer.model.units import SECOND
 from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, Ack
-from dissectors.flnet.codes import RESPONSE_OFFSET, SERVICE_NAMES, name_of
+from dissectors.flnet.codes import RESPONSE_OFFSET, RESULT_NORMAL, SERVICE_NAMES, name_of
 from dissectors.flnet.dialects import Maker
 from dissectors.flnet.header import EVERYONE, Header, with_counters
-from dissectors.flnet.services import Log, decode_body
+from dissectors.flnet.services import Log, ParameterWrite, decode_body
 
 MAX_PAIRS = 8192
 _REMEMBERED_MESSAGES = 8
@@ -149,6 +150,8 @@ class Messages:
         self.transactions.open(message, is_request and dst != EVERYONE, maker, self._ring.learned)
         self.use.add_request(message)
         self._bodies.read(node, message, maker)
+        if isinstance(message.body, ParameterWrite):
+            relocation.note_write(self._node(dst), message, message.body)
         if header.tcd in CONTROL_CODES:
             evidence = Text("It sent a {name} to node {peer}.", name=name_of(header.tcd), peer=dst)
             self._report("message.control", src, evidence, others=(dst,))
@@ -174,6 +177,8 @@ class Messages:
         if transaction is None:
             self.transactions.add_orphan(message, maker)
             return
+        if header.m_rlt != RESULT_NORMAL and node.relocation is transaction.request:
+            node.relocation = None
         self._bodies.compare(node, transaction, message)
         self.transactions.answer(transaction, message)
         self.use.add_answer(transaction, message)

@@ -198,7 +198,7 @@ class Network:
         if quiet_for is not None:
             self._resume(node, quiet_for)
         if node is self.joins.awaited:
-            self.joins.settle_starter(lowest_spoke=True)
+            self.joins.settle_starter(awaited_spoke=True)
         if node is not ring.sender:
             ring.begin_turn(node)
         if any(fault.rule in ("frame.malformed", "frame.port") for fault in shape.faults):
@@ -282,7 +282,7 @@ class Network:
             self.joins.trigger(node, quiet_for)
         elif shape.kind is Kind.PARTICIPATION:
             # It has left the ring by its own account, so passing over it is no fault.
-            node.regular = False
+            node.regular, node.relocation = False, None
             self.messages.sequences.forget(node.number)
             ring_is_running = not self._flow.is_silent
             self.joins.request(node, ring_is_running)

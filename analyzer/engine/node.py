@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from analyzer.engine.ip_ids import IpIds
 from analyzer.model.memory import Area
 from analyzer.model.packets import Packet
+from analyzer.model.transactions import Message
 from analyzer.model.turns import Deed
 from analyzer.model.units import END_OF_TIME
 from dissectors.flnet.dialects import Maker, maker_of
@@ -90,6 +91,7 @@ class Node:
         "number",
         "recent",
         "regular",
+        "relocation",
         "shortest_wait",
         "split_turns",
         "states",
@@ -134,6 +136,8 @@ class Node:
         self.missed = 0
         self.timed_out = False
         """The ring has waited for it in vain since its last turn."""
+        self.relocation: Message | None = None
+        """A request for new areas, until it is refused or the node asks to join again."""
         self.successor: Node | None = None
         self.turn = Turn()
         self.tokens = 0

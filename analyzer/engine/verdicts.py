@@ -6,6 +6,7 @@ from analyzer.engine.disputes import Stall
 from analyzer.engine.ip_ids import Witness
 from analyzer.engine.members import Members
 from analyzer.engine.node import Node
+from analyzer.engine.relocation import excuse_for_leaving
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.rotations import Rotations
 from analyzer.model.text import Text
@@ -66,7 +67,7 @@ class TokenVerdicts:
                     node.number,
                     evidence,
                     at=stall.taken,
-                    doubt=doubt,
+                    doubt=doubt or excuse_for_leaving(node, stall.taken.time),
                     others=others,
                 )
             if not node.regular or node.turn.first_frame < stall.taken.frame:

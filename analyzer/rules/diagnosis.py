@@ -56,10 +56,7 @@ def _judge_stories(stories: tuple[Story, ...]) -> tuple[Verdict, Text]:
         return Verdict.FAULT, stories[0].headline
     if not stories[0].doubtful:
         return Verdict.WARNING, stories[0].headline
-    summary = Text(
-        "No fault is certain. This one may be real, or the capture's: {story}",
-        story=stories[0].headline,
-    )
+    summary = Text("No fault is certain. This may be one: {story}", story=stories[0].headline)
     return Verdict.UNSURE, summary
 
 

@@ -1,3 +1,5 @@
+import struct
+
 import pytest
 
 from dissectors.flnet.names import Names
@@ -43,6 +45,12 @@ def test_a_first_turn_that_the_capture_missed_is_a_gap(mode):
     script = cold(mode)
     script.turn(unseen=[0, 1])
     assert not [key for key in script.rotate(3).faults() if key.endswith(":20")]
+
+
+def test_the_node_after_a_wrong_starter_is_not_blamed_if_the_capture_missed_that_turn(mode, ids):
+    script = cold(mode, ids, starter=20)
+    script.turn(unseen=[0, 1])
+    assert "join.first-token:21" not in script.rotate(3).faults()
 
 
 def test_the_lowest_node_may_stand_back_if_its_areas_overlap():
@@ -208,3 +216,25 @@ def test_an_overlap_from_before_the_capture_names_the_same_node_wherever_it_star
     script[2].area2 = script[4].area2
     del script.rotate(4).records[:first]
     assert script.faults() == {"memory.overlap:4": 1}
+
+
+def write_areas(script, address=3000, result=0):
+    areas = struct.pack("<5H", 1, *script[21].area1, address, script[21].area2[1])
+    script.exchange(3, 21, 65008, 1, areas + b" " * 10, result=result)
+
+
+def test_a_node_that_was_given_new_areas_is_not_blamed_for_leaving(ring):
+    write_areas(ring)
+    ring.die(21)
+    assert ring.rotate(2).faults() == {"token.timeout:21?": 3, "node.left:21?": 1}
+    assert "Node 3 had just written new areas" in str(ring.analyze().findings[0].doubt)
+
+
+@pytest.mark.parametrize("because", ["refused", "the same areas", "it joined again"])
+def test_a_write_that_moves_nothing_any_more_excuses_nothing(ring, because):
+    address = ring[21].area2[0] if because == "the same areas" else 3000
+    write_areas(ring, address, result=int(because == "refused"))
+    if because == "it joined again":
+        ring.request(21)
+    ring.rotate().die(21)
+    assert ring.rotate(2).faults()["node.left:21"] == 1
