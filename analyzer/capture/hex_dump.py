@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from analyzer.model.errors import InputError
@@ -11,8 +11,10 @@ from analyzer.model.text import Text
 
 MAX_CHARACTERS = 4 * 1024 * 1024
 _MAX_ROW_BYTES = 2048
+_MAX_REPEATED_BYTES = 256 * 1024
 
 _OFFSET = re.compile(r"\s*(?:0x)?([0-9a-f]{2,8})h?(:\s+|:(?=\S\S\s)|\s+)(.*)", re.IGNORECASE)
+_LEADING_OFFSET = re.compile(r"\s*([0-9a-f]{4,8})\b", re.IGNORECASE)
 _GROUP = r"(?:(?:0x|\\x)?(?:[0-9a-f]{2})+h?|0x[0-9a-f]\b)"
 _ONLY_HEX = re.compile(rf"(?>[\s,;:|\-\"'{{}}\[\]]|{_GROUP})*+", re.IGNORECASE)
 _LEADING_GROUPS = re.compile(r"(?:[0-9a-f]{2})+(?=\s|-|$)", re.IGNORECASE)
@@ -46,14 +48,32 @@ def _row(line: str) -> _Row | None:
 
 def _has_offsets(lines: list[str]) -> bool:
     """Hex in groups of two bytes looks alike, so the second offset must count the first row."""
-    rows = [row for row in map(_row, lines) if row]
+    rows = [row for _, row in islice(_unfolded_rows(lines), 2)]
     if not rows or rows[0].offset:
         return False
     return len(rows) == 1 or 8 <= rows[1].offset <= len(_row_bytes(rows[0].rest, None))
 
 
+def _unfolded_rows(lines: list[str]) -> Iterator[tuple[int, _Row]]:
+    """By line number. hexdump and xxd write `*` for rows that repeat the one above."""
+    last: _Row | None = None
+    is_folded, repeated = False, 0
+    for number, line in enumerate(lines, 1):
+        row = _row(line)
+        if last and is_folded and (end := _LEADING_OFFSET.match(line)):
+            size = max(1, len(_row_bytes(last.rest, None)))
+            offsets = range(last.offset + size, int(end[1], 16), size)
+            repeated += max(0, offsets.stop - offsets.start)
+            if repeated > _MAX_REPEATED_BYTES:
+                raise InputError(Text("line {line}: * stands for too many bytes", line=number))
+            yield from ((number, last._replace(offset=offset)) for offset in offsets)
+        if row:
+            yield number, (last := row)
+        is_folded = line.strip() == "*"
+
+
 def _dumps(lines: list[str]) -> Iterator[bytes]:
-    rows = [(number, row) for number, line in enumerate(lines, 1) if (row := _row(line))]
+    rows = list(_unfolded_rows(lines))
     packet = bytearray()
     for index, (number, row) in enumerate(rows):
         if row.offset == 0:

@@ -11,7 +11,7 @@ from analyzer.capture.stream import (
     cut_short,
     impossible_length,
 )
-from analyzer.model.packets import Drops, Gap, Interface, Item, Packet
+from analyzer.model.packets import Drops, Gap, Interface, Item, Packet, Tick
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME, SECOND
 
@@ -20,6 +20,8 @@ MAX_BLOCK_BYTES = 16 * 1024 * 1024
 MAX_INTERFACES = 4096
 GAP_MARK = "Not listening: "
 """Opens the comment of a drop counter that stands for an unknown number of packets."""
+LISTENING_MARK = "Still listening"
+"""The comment of a drop counter which says that every packet up to its time has been written."""
 
 _BYTE_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
 _SMALLEST_BLOCK = 12
@@ -216,11 +218,11 @@ class PcapngReader:
         new_drops, since = total - source.drops, source.counted_at
         source.drops = max(total, source.drops)
         now = source.counted_at = source.time(high, low) if high or low else None
+        comment = options.get(_COMMENT, b"").decode(errors="replace")[:200]
         if new_drops <= 0:
-            return []
+            return [Tick(now)] if now and comment == LISTENING_MARK else []
         if since is not None and now is not None:
             span = min(since, now), max(since, now)
-            comment = options.get(_COMMENT, b"").decode(errors="replace")[:200]
             if comment.startswith(GAP_MARK):
                 reason = Text("{reason}", reason=comment.removeprefix(GAP_MARK))
                 return [Gap(index, new_drops, *span, reason=reason)]

@@ -1,10 +1,13 @@
 """Write packets as pcap or pcapng: little-endian, and by default with nanosecond timestamps."""
 
 import struct
+from collections import Counter
 from collections.abc import Sequence
+from datetime import UTC
 from typing import BinaryIO
 
-from analyzer.model.packets import Interface
+from analyzer.capture.pcapng import GAP_MARK, LISTENING_MARK
+from analyzer.model.packets import Drops, Gap, Interface, Tick
 from analyzer.model.units import MICROSECOND
 
 LINK_ETHERNET = 1
@@ -17,6 +20,7 @@ _SECTION, _INTERFACE, _STATISTICS, _PACKET = 0x0A0D0D0A, 1, 5, 6
 _BYTE_ORDER_MAGIC = 0x1A2B3C4D
 _COMMENT, _APPLICATION, _TIME_RESOLUTION, _INTERFACE_DROPS = 1, 4, 9, 5
 _INTERFACE_NAME = 2
+_MOST_DROPS = 2**63
 _DECIMALS = {10 ** (9 - digits): digits for digits in range(10)}  # by nanoseconds a tick
 _PACKET_HEAD = struct.Struct("<IIIIIII")
 _LENGTH = struct.Struct("<I")
@@ -59,6 +63,7 @@ class PcapngWriter:
         self._stream = stream
         self._snap_length = snap_length
         self._ticks_ns: list[int] = []
+        self._dropped: Counter[int] = Counter()
         self._write_block(
             _SECTION,
             struct.pack("<IHHq", _BYTE_ORDER_MAGIC, 1, 0, -1),
@@ -87,11 +92,24 @@ class PcapngWriter:
         head = _PACKET_HEAD.pack(_PACKET, size, interface, high, low, len(data), wire_length)
         self._stream.write(head + padded + _LENGTH.pack(size))
 
-    def write_drops(self, time_ns: int, dropped: int, comment: str | None = None) -> None:
+    def write_notice(self, notice: Drops | Tick) -> None:
+        """As readings of the drop counter, from which our reader makes the same notice."""
+        if isinstance(notice, Tick):
+            self.write_drops(notice.time_ns, self._dropped[0], LISTENING_MARK)
+            return
+        index = notice.interface if notice.interface < len(self._ticks_ns) else 0
+        reason = f"{GAP_MARK}{notice.reason.render(UTC)} (UTC)" if isinstance(notice, Gap) else None
+        self.write_drops(notice.start_ns or 0, self._dropped[index], None, index)
+        self.write_drops(notice.end_ns or 0, self._dropped[index] + notice.count, reason, index)
+
+    def write_drops(
+        self, time_ns: int, dropped: int, comment: str | None = None, interface: int = 0
+    ) -> None:
         """Record how many packets the interface has lost since the capture began."""
+        dropped = self._dropped[interface] = min(dropped, _MOST_DROPS)
         self._write_block(
             _STATISTICS,
-            struct.pack("<III", 0, *divmod(time_ns // self._ticks_ns[0], 2**32)),
+            struct.pack("<III", interface, *divmod(time_ns // self._ticks_ns[interface], 2**32)),
             {_INTERFACE_DROPS: struct.pack("<Q", dropped)}
             | ({_COMMENT: comment.encode()} if comment else {}),
         )

@@ -14,7 +14,7 @@ from analyzer.capture.live.backends import Backend
 from analyzer.capture.live.transmit import open_port
 from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
-from analyzer.cli.following import Follower
+from analyzer.cli.following import Follower, stopping_on_signal
 from analyzer.cli.output import open_output, warn
 from analyzer.jobs.bench import BenchReplay
 from analyzer.jobs.guard import LISTEN_SECONDS, GuardedPort
@@ -134,6 +134,10 @@ def _is_pipe(name: str) -> bool:
     return name == STANDARD_INPUT or (path.exists() and not (path.is_file() or path.is_dir()))
 
 
+def _interrupt() -> None:
+    raise KeyboardInterrupt
+
+
 def _send(bench: BenchReplay, names: list[str], screen: Screen, backend: Backend | None) -> None:
     if len(names) != 1:
         raise InputError(
@@ -153,7 +157,8 @@ def _send(bench: BenchReplay, names: list[str], screen: Screen, backend: Backend
         guarded.watch()
         warn(Text("No other node is heard. Sending on {name}.", name=adapter.name))
         try:
-            bench.send(guarded)
+            with stopping_on_signal(_interrupt):
+                bench.send(guarded)
         finally:
             for line in bench.outcome.describe():
                 print(line)

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from datetime import tzinfo
+from functools import partial
 from pathlib import Path
 from typing import Annotated, TextIO
 
@@ -17,14 +18,15 @@ from analyzer.cli.following import items_of
 from analyzer.cli.output import open_output, started, warn
 from analyzer.engine.options import Options
 from analyzer.jobs.dialects import Dialects
-from analyzer.jobs.export import write_packets
+from analyzer.jobs.export import describe_saved, write_packets
 from analyzer.jobs.frame_findings import Marker, analyzed_first, held_back
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.listing import Listing, Match, in_batches
+from analyzer.jobs.notices import Notices
 from analyzer.jobs.wireshark.pasted import pasted_items, pasted_text
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item
-from analyzer.model.text import Text, counted
+from analyzer.model.text import Text
 from analyzer.query.fields import dissect
 from analyzer.query.filters import Filter, FilterError, compile_filter
 from analyzer.query.filters.table import FINDING, RELATIVE_TIMES, fields_named
@@ -80,9 +82,9 @@ def show(
     wanted = _read_filter(filters or [], span.zone)
     chosen = fields_named(field_names or ())
     is_text = output_format is RowFormat.TEXT
-    if saved and (chosen or with_tree or with_hex or output or not is_text):
-        raise InputError(
-            Text("-w saves a capture, so it cannot go with -e, -V, -x, -o or --format")
+    if saved:
+        _check_saving(
+            saved, bool(chosen or with_tree or with_hex or output or not is_text), interface
         )
     if chosen and is_text and (with_tree or with_hex):
         raise InputError(Text("-e prints only the chosen fields, so it cannot go with -V or -x"))
@@ -99,12 +101,16 @@ def show(
     until_interrupted = UntilInterrupted(files)  # what a pipe has delivered is still saved
     with_times = wanted.needs_times or not names.isdisjoint(RELATIVE_TIMES)
     batches = in_batches(until_interrupted if saved else files, span, with_times)
+    notices = Notices()
+    batches = notices.watch(batches)
     if wanted.needs_findings or FINDING in names:
         batches = iter(_marker([] if is_pasted else captures, span, settings)(batches))
     dialects = Dialects(settings.makers)
     listing = Listing(wanted, NetworkChoice(network), with_other, dialects, warn)
     if saved:
-        _save(listing.matches(batches, sys.stdout.flush), saved, captures)
+        packets = (packet for packet, _ in listing.matches(batches, sys.stdout.flush))
+        count = write_packets(packets, saved, captures, partial(notices.for_copy, bool(filters)))
+        warn(describe_saved(count, saved, bool(notices.losses)))
         if until_interrupted.interrupted:
             raise typer.Exit(INTERRUPTED)
         return
@@ -118,6 +124,15 @@ def show(
         else:
             rows = PacketRows(chosen, output_format, span.zone, with_hex)
             _write_rows(matches, rows, dialects, output_format, out)
+
+
+def _check_saving(path: Path, also_prints: bool, interface: str | None) -> None:
+    if also_prints:
+        raise InputError(
+            Text("-w saves a capture, so it cannot go with -e, -V, -x, -o or --format")
+        )
+    if interface and path.is_file():  # unlike an extract, a recording cannot be made again
+        raise InputError(Text("{path} exists: choose another name", path=path))
 
 
 def _pasted(arguments: list[str], is_live: bool) -> Iterable[Item]:
@@ -145,11 +160,6 @@ def _marker(captures: list[str], span: TimeSpan, settings: Options) -> Marker:
     if captures and STANDARD_INPUT not in captures and all(map(os.path.isfile, captures)):
         return analyzed_first(span.select(CaptureFiles(captures)), settings)
     return held_back(settings, warn)
-
-
-def _save(matches: Iterator[Match], path: Path, captures: list[str]) -> None:
-    count = write_packets((packet for packet, _ in matches), path, captures)
-    warn(counted(count, "1 packet was saved.", "{count:,} packets were saved."))
 
 
 def _write_rows(

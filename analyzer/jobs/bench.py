@@ -92,11 +92,11 @@ class BenchReplay:
         for offset, packet in self._sendable(port.watch):
             if began is None:
                 port.watch()
-                began = time.monotonic_ns() - offset
+                began = time.perf_counter_ns() - offset
                 first = began + offset
             _wait_until(began + postponed + offset, port)
             port.send(packet)
-            now = time.monotonic_ns()
+            now = time.perf_counter_ns()
             error = outcome.drift_ns = now - began - offset
             if error - postponed > _MOST_CATCHING_UP:  # a burst would flood the device
                 postponed = error
@@ -138,7 +138,7 @@ class BenchReplay:
 
 
 def _wait_until(due: int, port: GuardedPort) -> None:
-    while (left := due - time.monotonic_ns()) > 0:
+    while (left := due - time.perf_counter_ns()) > 0:
         if left > _SPIN:
             time.sleep(min(left - _SPIN, _LONGEST_NAP) / SECOND)
             port.watch()

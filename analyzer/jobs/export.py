@@ -2,7 +2,7 @@
 
 import gzip
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import chain
@@ -13,37 +13,54 @@ from analyzer.capture.drafts import blaming, is_among, replacing
 from analyzer.capture.files import CaptureFiles, PathName
 from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter, PcapWriter
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Interface, Packet
-from analyzer.model.text import Text
+from analyzer.model.packets import Drops, Interface, Packet, Tick
+from analyzer.model.text import Text, counted
 from analyzer.model.units import MICROSECOND, SECOND
 from analyzer.version import __version__
 
 _COMMENT = "Packets chosen from another capture. Frames that are missing here may have been sent."
 _END_OF_PCAP_TIME = 2**32 * SECOND
 
+LateNotices = Callable[[], Iterable[Drops | Tick]]
+
 
 def write_packets(
-    packets: Iterable[Packet], path: PathName, inputs: Sequence[PathName] = ()
+    packets: Iterable[Packet],
+    path: PathName,
+    inputs: Sequence[PathName] = (),
+    notices: LateNotices = list,
 ) -> int:
     """Returns how many were written. An earlier file stays as it is until the new one is whole.
 
     The format is pcapng, or pcap for a name in `.pcap` or `.cap`; a further `.gz` compresses it.
     `-` is standard output. Raises `InputError` if `path` is one of `inputs` or cannot be written.
+    `notices` is asked after the last packet; pcap cannot hold them.
     """
     path = Path(path)
     if str(path) == "-":
         if sys.stdout.isatty():
             raise InputError(Text("a capture is binary; give a file name, or pipe it to a program"))
-        return _Sections(sys.stdout.buffer, {}).write_all(packets)
+        return _Sections(sys.stdout.buffer, {}).write_all(packets, notices)
     with blaming(path):
         refuse_input(path, inputs)
         with replacing(path) as draft:
-            count, learned = _write_file(packets, draft, path.name, {})
+            count, learned = _write_file(packets, notices, draft, path.name, {})
             if learned and draft != path:
                 with replacing(draft) as tidier:
                     batches = (item for item in CaptureFiles([draft]) if isinstance(item, list))
-                    _write_file(chain.from_iterable(batches), tidier, path.name, learned)
+                    _write_file(chain.from_iterable(batches), notices, tidier, path.name, learned)
     return count
+
+
+def describe_saved(count: int, path: Path, has_losses: bool) -> Text:
+    saved = counted(count, "1 packet was saved.", "{count:,} packets were saved.")
+    if has_losses and _is_pcap(path.name):
+        return Text("{saved} pcap cannot hold the capture's drop counts; pcapng can.", saved=saved)
+    return saved
+
+
+def _is_pcap(name: str) -> bool:
+    return name.lower().removesuffix(".gz").endswith((".pcap", ".cap"))
 
 
 def refuse_input(path: Path, inputs: Sequence[PathName]) -> None:
@@ -54,18 +71,22 @@ def refuse_input(path: Path, inputs: Sequence[PathName]) -> None:
 
 
 def _write_file(
-    packets: Iterable[Packet], path: Path, name: str, known: Mapping[int, Interface]
+    packets: Iterable[Packet],
+    notices: LateNotices,
+    path: Path,
+    name: str,
+    known: Mapping[int, Interface],
 ) -> tuple[int, Mapping[int, Interface]]:
     """Also returns the interfaces, if knowing them from the start would make a tidier file."""
     with ExitStack() as stack:
         stream: BinaryIO = stack.enter_context(path.open("wb"))
-        name = name.lower()
-        if name.endswith(".gz"):
+        if name.lower().endswith(".gz"):
             stream = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, stream)))
-        if name.removesuffix(".gz").endswith((".pcap", ".cap")):
+        if _is_pcap(name):
             return _write_pcap(packets, stream), {}
         sections = _Sections(stream, known)
-        return sections.write_all(packets), sections.first_seen if sections.guessed_wrong else {}
+        count = sections.write_all(packets, notices)
+        return count, sections.first_seen if sections.guessed_wrong else {}
 
 
 def _write_pcap(packets: Iterable[Packet], stream: BinaryIO) -> int:
@@ -100,7 +121,7 @@ class _Sections:
         self.first_seen = dict(known)
         self.guessed_wrong = False
 
-    def write_all(self, packets: Iterable[Packet]) -> int:
+    def write_all(self, packets: Iterable[Packet], notices: LateNotices) -> int:
         count, current, writer = 0, None, None
         for _, time, interface, data, wire_length, _ in packets:
             if time % interface.resolution_ns:
@@ -109,8 +130,9 @@ class _Sections:
                 current, writer = interface, self._writer_for(interface)
             writer.write(time, data, wire_length, interface.index)
             count += 1
-        if writer is None:
-            self._start_section()
+        writer = writer or self._start_section()
+        for notice in notices():
+            writer.write_notice(notice)
         return count
 
     def _writer_for(self, interface: Interface) -> PcapngWriter:

@@ -28,6 +28,10 @@ def packet_bytes(packets: Iterable[Packet]) -> int:
     return sum(stored_size(packet[3]) for packet in packets)
 
 
+def _cause_of(hit: Hit) -> Cause:
+    return Cause(hit.cause, hit.node, hit.network)
+
+
 class Incident:
     """Packets wait until they are known to lie before the end, which each new hit moves on."""
 
@@ -52,6 +56,7 @@ class Incident:
         self._engine.feed(FileStart(path.name, 1))
         self._waiting: deque[Sequence[Packet]] = deque()
         self._causes: dict[Cause, tuple[int, int]] = {}
+        self._last_hits: dict[Cause, int] = {}
         self._notes: list[Text] = []
         self._is_cut = False
         self.add_hit(first)
@@ -61,9 +66,14 @@ class Incident:
     def end_ns(self) -> int:
         return self.last_ns + self._after
 
+    def would_miss(self, hit: Hit) -> bool:
+        """Whether the file has ended, and this is no part of the storm that goes on."""
+        return self._is_cut and hit.time_ns - self._last_hits.get(_cause_of(hit), 0) > LONGEST_STORM
+
     def add_hit(self, hit: Hit) -> None:
         self.last_ns = max(self.last_ns, hit.time_ns)
-        cause = Cause(hit.cause, hit.node, hit.network)
+        cause = _cause_of(hit)
+        self._last_hits[cause] = hit.time_ns
         if cause in self._causes or len(self._causes) < _MOST_CAUSES:
             first, count = self._causes.get(cause, (hit.time_ns, 0))
             self._causes[cause] = first, count + 1
@@ -89,7 +99,10 @@ class Incident:
     def advance(self, time_ns: int) -> None:
         self._write_due()
         if not self._is_cut and not self._waiting:
-            self._engine.feed(Tick(min(time_ns, self.end_ns)))
+            self._file.listened_ns = min(time_ns, self.end_ns)
+            self._engine.feed(Tick(self._file.listened_ns))
+            self._file.mark_silence()
+            self._file.flush()
 
     def close(self) -> Analysis:
         try:
@@ -99,6 +112,9 @@ class Incident:
         analysis = self._engine.finish()
         self._write_report(analysis)
         return analysis
+
+    def abandon(self) -> None:
+        self._file.close()
 
     def _write_due(self) -> None:
         end = self.end_ns
@@ -142,6 +158,7 @@ class Incident:
         )
         draft = self.path.with_suffix(".part")
         try:
+            draft.parent.mkdir(exist_ok=True)  # the user may have moved it away to make room
             # With a BOM, Notepad on a Japanese Windows does not take it for Shift-JIS.
             draft.write_text(text.getvalue(), encoding="utf-8-sig")
             draft.replace(self.report_path)

@@ -9,7 +9,7 @@ from analyzer.capture.live.backends import Backend
 from analyzer.capture.live.messages import Batch, Order, Totals
 from analyzer.capture.live.process import CaptureProcess
 from analyzer.capture.live.recording import RecordingPlan
-from analyzer.jobs.ring_traffic import RingTraffic, is_flnet
+from analyzer.jobs.ring_traffic import is_flnet, is_ring_traffic
 from analyzer.model.packets import FileStart, Gap, Interface, Item, Tick
 from analyzer.model.text import Text
 from dissectors.link import ETHERNET
@@ -40,7 +40,7 @@ class LiveCapture:
         self.order = Order(
             find_adapter(interface),
             Backend(backend) if backend else None,
-            None if keep_all else RingTraffic(),
+            None if keep_all else is_ring_traffic,
             seconds,
             count,
             recording,

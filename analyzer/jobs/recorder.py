@@ -1,7 +1,8 @@
 """The flight recorder's second half: it watches for triggers and keeps the incidents."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 from pathlib import Path
@@ -13,6 +14,7 @@ from analyzer.engine.losses import DOUBT_MARGIN
 from analyzer.engine.options import Options
 from analyzer.jobs.incident import REPORT_ROOM, Incident, packet_bytes
 from analyzer.jobs.triggers import Hit, Triggers
+from analyzer.model.errors import InputError
 from analyzer.model.findings import Occurrence
 from analyzer.model.packets import Drops, Item, Packet, Tick
 from analyzer.model.text import Moment, Text
@@ -63,30 +65,54 @@ class Recorder:
     def feed(self, item: Item) -> None:
         self._engine.feed(item)
         packets = item if isinstance(item, list) else []
-        incident = self._incident
         if packets:
             self._now = packets[-1][1]
             self._remember(packets)
-            if incident:
-                incident.add_packets(packets)
         elif isinstance(item, Tick):
             if not 0 < self._now - item.time_ns < _TICK_LAG:  # more is a clock that was set back
                 self._now = item.time_ns
         elif isinstance(item, Drops):
             self._losses.append(item)
-            if incident:
-                incident.add_loss(item)
+        with self._surviving():
+            self._keep(item, packets)
+
+    def close(self) -> None:
+        self._engine.finish()
+        with self._surviving():
+            self._take_hits([])
+            self._end_incident()
+
+    @contextmanager
+    def _surviving(self) -> Iterator[None]:
+        """Trouble with an incident's files must not end the main recording."""
+        try:
+            yield
+        except InputError as error:
+            self._occurrences.clear()
+            self.unsaved += 1
+            self._unsaved_until = self._calm_at(self._now)
+            if self._incident:
+                self._incident.abandon()
+                self._retire(self._incident)
+            self._tell(
+                Text(
+                    "Incident {number} is not saved whole: {cause}.",
+                    number=self.count,
+                    cause=error.text,
+                )
+            )
+
+    def _keep(self, item: Item, packets: list[Packet]) -> None:
+        if self._incident and packets:
+            self._incident.add_packets(packets)
+        elif self._incident and isinstance(item, Drops):
+            self._incident.add_loss(item)
         self._take_hits(packets)
         if incident := self._incident:
             if isinstance(item, Tick):
                 incident.advance(item.time_ns)
             if self._now > self._calm_at(incident.last_ns):
                 self._end_incident()
-
-    def close(self) -> None:
-        self._engine.finish()
-        self._take_hits([])
-        self._end_incident()
 
     def _calm_at(self, last_hit_ns: int) -> int:
         return last_hit_ns + max(CALM, self._plan.after_ns)
@@ -105,6 +131,8 @@ class Recorder:
         for hit in self._plan.triggers.hits(packets, self._occurrences):
             if hit.time_ns < self._now - self._lateness:  # a loss bears the last packet's time
                 hit = hit._replace(time_ns=self._now)
+            if self._incident and self._incident.would_miss(hit):
+                self._end_incident()
             if self._incident:
                 self._incident.add_hit(hit)
             elif self._unsaved_until is not None and hit.time_ns <= self._unsaved_until:
@@ -162,13 +190,14 @@ class Recorder:
             incident.add_packets(packets)
 
     def _end_incident(self) -> None:
-        incident, self._incident = self._incident, None
-        if incident:
-            analysis = incident.close()
-            paths = [incident.path, incident.report_path]
-            self._saved.append((paths, sum(path.stat().st_size for path in paths if path.exists())))
-            summary = analysis.diagnosis.summary
+        if incident := self._incident:
+            summary = incident.close().diagnosis.summary
+            self._retire(incident)
             self._tell(Text("Saved {path}. {summary}", path=incident.path, summary=summary))
+
+    def _retire(self, incident: Incident) -> None:
+        self._incident, paths = None, [incident.path, incident.report_path]
+        self._saved.append((paths, sum(path.stat().st_size for path in paths if path.exists())))
 
     def _make_room(self) -> float:
         budget = self._plan.budget_bytes
@@ -177,13 +206,12 @@ class Recorder:
         self._saved = deque(each for each in self._saved if each[0][0].exists())
         sizes = [size for _, size in self._saved]
         room, wanted = budget - sum(sizes), max([budget // 2, *sizes])
-        while self._plan.may_delete and self._saved and room < wanted:
-            paths, size = self._saved.popleft()
-            for path in paths:
-                try:
-                    path.unlink(missing_ok=True)
-                except OSError as error:
-                    raise why_unwritable(path, error) from None
-            room += size
-            self._tell(Text("Deleted {path} to make room.", path=paths[0]))
+        for paths, size in self._saved if self._plan.may_delete else ():
+            if room >= wanted:
+                break
+            with suppress(OSError):  # on Windows, while another program has it open
+                paths[0].unlink(missing_ok=True)
+                room += size
+                self._tell(Text("Deleted {path} to make room.", path=paths[0]))
+                paths[1].unlink(missing_ok=True)
         return room

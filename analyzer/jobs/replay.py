@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import BinaryIO
 
 from analyzer.capture.files import CaptureFiles
-from analyzer.capture.live.record_file import write_loss
 from analyzer.capture.writer import PcapngWriter
 from analyzer.model.packets import Damage, Drops, FileStart, Item, Packet, Tick
 from analyzer.model.text import Text
@@ -81,6 +80,8 @@ class Replay:
                 if isinstance(item, list) and item:
                     first = item[0][1] if first is None else first
                     last, last_number = max(last, item[-1][1]), item[-1][0]
+                elif isinstance(item, Tick):
+                    last = max(last, item.time_ns)
                 yield _shifted(item, shift, numbers) if shift else item
             if not self.loop or first is None:
                 return
@@ -107,7 +108,7 @@ def write_as_it_comes(items: Iterable[Item], out: BinaryIO, warn: Callable[[Text
     writer: PcapngWriter | None = None
     indexes: dict[tuple[int, int], int] = {}
     losses: list[Drops] = []
-    file, dropped = "", 0
+    file = ""
     for item in items:
         if isinstance(item, list):
             for _, stamp, interface, data, wire_length, _ in item:
@@ -127,7 +128,9 @@ def write_as_it_comes(items: Iterable[Item], out: BinaryIO, warn: Callable[[Text
         elif isinstance(item, Drops):
             losses.append(item)
         while writer and losses:
-            dropped = write_loss(writer, losses.pop(0), dropped)
+            loss = losses.pop(0)
+            index = next((new for (old, _), new in indexes.items() if old == loss.interface), 0)
+            writer.write_notice(replace(loss, interface=index))
         out.flush()
     if writer is None:
         PcapngWriter(out)
@@ -138,6 +141,8 @@ def _shifted(item: Item, shift: int, numbers: int) -> Item:
         return [(packet[0] + numbers, packet[1] + shift, *packet[2:]) for packet in item]
     if isinstance(item, FileStart):
         return replace(item, first_number=item.first_number + numbers)
+    if isinstance(item, Tick):
+        return Tick(item.time_ns + shift)
     if isinstance(item, Drops):
         start, end = (each and each + shift for each in (item.start_ns, item.end_ns))
         return replace(item, start_ns=start, end_ns=end)

@@ -1,5 +1,6 @@
 """Which Ethernet packets belong to a ring."""
 
+from analyzer.engine.fragments import is_fragment
 from dissectors.flnet.frame import find_frame, is_setup_traffic
 from dissectors.flnet.header import MAGIC
 from dissectors.inet import Envelope, open_envelope
@@ -17,26 +18,18 @@ def _holds_flnet(envelope: Envelope, data: bytes) -> bool:
     return find_frame(envelope, data) is not None or is_setup_traffic(envelope, data)
 
 
-class RingTraffic:
-    """Keeps FL-net with its IP fragments, and ARP, which alone reveals a duplicate node."""
-
-    def __init__(self) -> None:
-        self._fragmented: tuple[bytes, int] | None = None
-
-    def __call__(self, data: bytes) -> bool:
-        # The usual frame: untagged, unfragmented UDP.
-        if (
-            data.startswith(MAGIC, _PLAIN_PAYLOAD)
-            and data.startswith(_PLAIN_IPV4, 12)
-            and data[23] == 17
-            and not data[20] & 0x3F
-        ):
-            return True
-        link, ip, _ = envelope = open_envelope(ETHERNET, data)
-        if ip is None:
-            return link is not None and link.ethertype == ARP
-        if not _holds_flnet(envelope, data):
-            return ip.fragmented and (ip.src, ip.id) == self._fragmented
-        if ip.fragmented:
-            self._fragmented = ip.src, ip.id
+def is_ring_traffic(data: bytes) -> bool:
+    """FL-net; ARP, which alone reveals a duplicate node; and IP fragments, which may be FL-net."""
+    # The usual frame: untagged UDP.
+    if (
+        data.startswith(MAGIC, _PLAIN_PAYLOAD)
+        and data.startswith(_PLAIN_IPV4, 12)
+        and data[23] == 17
+    ):
         return True
+    link, ip, _ = envelope = open_envelope(ETHERNET, data)
+    if is_fragment(envelope):
+        return True
+    if ip is None:
+        return link is not None and link.ethertype == ARP
+    return _holds_flnet(envelope, data)

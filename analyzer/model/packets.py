@@ -60,10 +60,17 @@ class Damage:
 
 @dataclass(frozen=True)
 class Tick:
-    """A live source has delivered every packet up to this time, so timers may run."""
+    """Every packet up to this time has been delivered, so timers may run."""
 
     time_ns: int
 
 
-Notice = FileStart | Drops | Damage | Tick
+@dataclass(frozen=True)
+class Margin:
+    """Packets just outside the chosen time span. Only the losses that they reveal count."""
+
+    packets: list[Packet]
+
+
+Notice = FileStart | Drops | Damage | Tick | Margin
 Item = list[Packet] | Notice

@@ -100,7 +100,7 @@ def _capture(order: Order, outbox: Outbox, stop: threading.Event) -> None:
 
         def pass_on(batch: Batch, is_last: bool = False) -> None:
             if recording:
-                recording.add(batch.losses, batch.records)
+                recording.add(batch.losses, batch.records, batch.settled_ns)
                 totals = batch.totals
                 totals.file, totals.files, totals.file_bytes = recording.extent()
             outbox.offer(batch, is_last)

@@ -7,15 +7,14 @@ import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import UTC
 from pathlib import Path
 
 from analyzer.capture.live.sniffer import Record
-from analyzer.capture.pcapng import GAP_MARK
 from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter
 from analyzer.model.errors import InputError, cannot_write
-from analyzer.model.packets import Drops, Gap, Interface
+from analyzer.model.packets import Drops, Interface, Tick
 from analyzer.model.text import Text
+from analyzer.model.units import SECOND
 from analyzer.version import __version__
 
 _SECONDS_BETWEEN_SYNCS = 0.5
@@ -23,14 +22,6 @@ _SECONDS_BETWEEN_SYNCS = 0.5
 
 def stored_size(packet: bytes) -> int:
     return 32 + (len(packet) + 3 & ~3)
-
-
-def write_loss(writer: PcapngWriter, loss: Drops, dropped: int) -> int:
-    """Two readings of the counter, which say between which times it rose. Returns the second."""
-    writer.write_drops(loss.start_ns or 0, dropped)
-    reason = f"{GAP_MARK}{loss.reason.render(UTC)} (UTC)" if isinstance(loss, Gap) else None
-    writer.write_drops(loss.end_ns or 0, dropped + loss.count, reason)
-    return dropped + loss.count
 
 
 def why_unwritable(path: Path, error: OSError) -> InputError:
@@ -52,7 +43,9 @@ class RecordFile:
         self.path = path
         self.size = 0
         self.packets = 0
-        self._dropped = 0
+        self.last_packet_ns = 0
+        self.listened_ns = 0
+        self._marked_ns = 0
         self._pending = io.BytesIO()
         self._writer = PcapngWriter(
             self._pending,
@@ -78,14 +71,34 @@ class RecordFile:
         for record in records:
             write(*record)
         self.packets += len(records)
+        if records:
+            self.last_packet_ns = records[-1][0]
 
     def add_loss(self, loss: Drops) -> None:
-        self._dropped = write_loss(self._writer, loss, self._dropped)
+        self._writer.write_notice(loss)
+
+    def add_late_loss(self, loss: Drops) -> None:
+        """To the closed file, if it is still there."""
+        self.add_loss(loss)
+        data = self._take_pending()
+        with suppress(OSError), self.path.open("r+b") as stream:
+            if stream.seek(0, os.SEEK_END) == self.size:
+                self.size += stream.write(data)
+
+    def mark_listening(self) -> None:
+        """Without the mark, a file that ends in a dead ring would read as healthy."""
+        if self.listened_ns > max(self._marked_ns, self.last_packet_ns):
+            self._writer.write_notice(Tick(self.listened_ns))
+            self._marked_ns = self.listened_ns
+
+    def mark_silence(self) -> None:
+        """Each time that it has doubled, so that a quiet weekend costs no disk."""
+        marked_silence = self._marked_ns - self.last_packet_ns
+        if self.listened_ns - self.last_packet_ns >= max(SECOND, 2 * marked_silence):
+            self.mark_listening()
 
     def flush(self) -> None:
-        data = memoryview(self._pending.getvalue())
-        self._pending.seek(0)
-        self._pending.truncate()
+        data = memoryview(self._take_pending())
         written = 0
         try:
             while written < len(data):
@@ -101,8 +114,17 @@ class RecordFile:
 
     def close(self) -> None:
         if not self._file.closed:
+            self.mark_listening()
+            with suppress(InputError):  # a full disk has been reported already
+                self.flush()
             self._start_sync()
             self._file.close()
+
+    def _take_pending(self) -> bytes:
+        data = self._pending.getvalue()
+        self._pending.seek(0)
+        self._pending.truncate()
+        return data
 
     def _start_sync(self) -> None:
         """Against a power cut. A slow disk must not hold up the listening."""

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
+from itertools import takewhile
 from pathlib import Path
 
 from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
@@ -14,6 +15,8 @@ from analyzer.model.text import to_datetime
 
 _HEADER_ROOM = 1024
 """More than a file's header, or the note of a loss, takes."""
+_CLOSING_ROOM = 256
+"""For the last mark of listening, and a loss that comes to light only at the end."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Recording:
         self._plan = plan
         self._interface = interface
         self._number = 0
-        self._closed: deque[tuple[Path, int]] = deque()
+        self._closed: deque[RecordFile] = deque()
         self._closed_bytes = 0
         self._unreached: Drops | None = None
         """A loss is known while older packets are still queued: its hole may be in a later file."""
@@ -58,7 +61,8 @@ class Recording:
         """The current file, and the number and size of all."""
         return str(self._file.path), len(self._closed) + 1, self._closed_bytes + self._file.size
 
-    def add(self, losses: Sequence[Drops], records: Sequence[Record]) -> None:
+    def add(self, losses: Sequence[Drops], records: Sequence[Record], settled_ns: int = 0) -> None:
+        """With these, every packet up to `settled_ns` has been given."""
         seconds = self._plan.file_seconds
         if seconds and self._file.packets and time.monotonic() - self._opened_at >= seconds:
             self._rotate()
@@ -68,15 +72,29 @@ class Recording:
             self._file.add_loss(loss)
             self._file.flush()
             self._unreached = loss
+            self._add_to_closed(loss)
         while (fitting := self._how_many_fit(records)) < len(records):
             self._add_packets(records[:fitting])
             records = records[fitting:]
             self._rotate()
         self._add_packets(records)
+        self._file.listened_ns = settled_ns or self._file.listened_ns
         self._file.flush()
+        if self._room() >= _CLOSING_ROOM:
+            self._file.mark_silence()
+            self._file.flush()
 
     def close(self) -> None:
         self._file.close()
+
+    def _add_to_closed(self, loss: Drops) -> None:
+        """dumpcap counts its drops only as it ends, so their hole may be in any earlier file."""
+        for file in takewhile(
+            lambda file: file.last_packet_ns > (loss.start_ns or 0), reversed(self._closed)
+        ):
+            self._closed_bytes -= file.size
+            file.add_late_loss(loss)
+            self._closed_bytes += file.size
 
     def _add_packets(self, records: Sequence[Record]) -> None:
         self._file.add_packets(records)
@@ -84,7 +102,7 @@ class Recording:
             self._unreached = None
 
     def _room(self) -> float:
-        return (self._plan.file_bytes or float("inf")) - self._file.size
+        return (self._plan.file_bytes or float("inf")) - self._file.size - _CLOSING_ROOM
 
     def _how_many_fit(self, records: Sequence[Record]) -> int:
         if self._plan.file_bytes:
@@ -107,25 +125,27 @@ class Recording:
     def _rotate(self) -> None:
         self._file.flush()
         self._file.close()
-        self._closed.append((self._file.path, self._file.size))
+        self._closed.append(self._file)
         self._closed_bytes += self._file.size
         if self._plan.budget_bytes and self._plan.file_bytes:
             self._shrink_to(self._plan.budget_bytes - self._plan.file_bytes)
-        self._file = self._open()
+        listened_ns, self._file = self._file.listened_ns, self._open()
+        self._file.listened_ns = listened_ns
+        self._file.mark_listening()  # so a silence between two files is no pause in the capture
         if self._unreached:
             self._file.add_loss(self._unreached)
-            self._file.flush()
+        self._file.flush()
 
     def _shrink_to(self, size: int) -> None:
-        in_use: list[tuple[Path, int]] = []
+        in_use: list[RecordFile] = []
         while self._closed and self._closed_bytes > size:
-            path, file_size = oldest = self._closed.popleft()
+            oldest = self._closed.popleft()
             try:
-                path.unlink(missing_ok=True)
+                oldest.path.unlink(missing_ok=True)
             except PermissionError:  # on Windows, while another program has it open
                 in_use.append(oldest)
             except OSError as error:
-                raise why_unwritable(path, error) from None
+                raise why_unwritable(oldest.path, error) from None
             else:
-                self._closed_bytes -= file_size
+                self._closed_bytes -= oldest.size
         self._closed.extendleft(reversed(in_use))

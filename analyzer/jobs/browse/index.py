@@ -14,6 +14,7 @@ from analyzer.jobs.browse.in_place import PlainFile, plain_file
 from analyzer.jobs.browse.messages import Messages
 from analyzer.jobs.browse.occurrences import Occurrences
 from analyzer.jobs.browse.scratch import Scratch
+from analyzer.jobs.notices import Notices
 from analyzer.model.memory import MemoryUpdate
 from analyzer.model.packets import FileStart, Item, Packet
 from analyzer.model.results import Analysis
@@ -35,6 +36,7 @@ class Index:
         self.occurrences = Occurrences(self._scratch)
         self.messages = Messages(self._scratch, zone)
         self.frames = FrameSet()
+        self.notices = Notices()
         self.checkpoints = [0]
         """The frames before which common memory was noted."""
         self.origin_ns = 0
@@ -57,6 +59,7 @@ class Index:
             self._seal()
             self._file = plain_file(item.name)
         if not isinstance(item, list):
+            self.notices.add(item)
             self._engine.feed(item)
             return
         for start in range(0, len(item), 2 * CHUNK_FRAMES):

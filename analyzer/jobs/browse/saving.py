@@ -8,7 +8,7 @@ from queue import SimpleQueue
 from analyzer.jobs.browse.matches import Matches
 from analyzer.jobs.browse.session import Session, Steps
 from analyzer.jobs.export import write_packets
-from analyzer.model.packets import Packet
+from analyzer.model.packets import Drops, Packet, Tick
 
 _QUEUED_CHUNKS = 4
 _PAUSE_SECONDS = 0.002
@@ -24,11 +24,12 @@ _Queue = SimpleQueue[list[Packet] | _CancelledError | None]
 def save_listed(session: Session, path: Path, inputs: tuple[Path, ...], so_far: bool) -> Steps[int]:
     """Returns how many were saved. Unless `so_far`, it waits for the rest of the capture."""
     index, queue = session.index, _Queue()
+    notices: list[Drops | Tick] = []
     with ThreadPoolExecutor(1) as pool:
-        writing = pool.submit(write_packets, _drain(queue), path, inputs)
+        writing = pool.submit(write_packets, _drain(queue), path, inputs, lambda: notices)
         index.readers += 1
         try:
-            yield from _fill(session, queue, so_far, writing)
+            yield from _fill(session, queue, so_far, writing, notices)
             queue.put(None)
             while not wait([writing], _PAUSE_SECONDS).done:
                 yield
@@ -38,12 +39,16 @@ def save_listed(session: Session, path: Path, inputs: tuple[Path, ...], so_far: 
             queue.put(_CancelledError())
 
 
-def _fill(session: Session, queue: _Queue, so_far: bool, writing: Future[int]) -> Steps[None]:
+def _fill(
+    session: Session, queue: _Queue, so_far: bool, writing: Future[int], notices: list[Drops | Tick]
+) -> Steps[None]:
     # A filter of its own, since the user may go on to another.
     matches = Matches(session.index, session.matches.text, session.matches.networks, session.zone)
     while session.is_loading and not so_far and not writing.done():
         wait([writing], _PAUSE_SECONDS)
         yield
+    # Now, since a later tick would speak of frames that are not saved.
+    notices += session.index.notices.for_copy(is_filtered=bool(matches.text.strip()))
     chunks = session.index.chunks
     for run in chunks.runs(0, chunks[-1].last):
         queue.put(matches.among(run))

@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analyzer.capture.formats import open_reader
-from analyzer.capture.live.record_file import write_loss
 from analyzer.capture.stream import DamageError
 from analyzer.capture.writer import PcapngWriter
 from analyzer.engine.options import Options
@@ -115,6 +114,6 @@ def test_any_changed_bytes_give_packets_or_a_named_cause(changes):
 
 def test_a_gap_in_listening_keeps_its_reason_through_a_file():
     file = io.BytesIO()
-    write_loss(PcapngWriter(file), Gap(0, 1, 5000, 9000, reason=Text("The link was down.")), 0)
+    PcapngWriter(file).write_notice(Gap(0, 1, 5000, 9000, reason=Text("The link was down.")))
     (finding,) = run_engine(read(file.getvalue())[1], Options()).findings
     assert (finding.rule, finding.message) == ("capture.drops", "The link was down. (UTC)")

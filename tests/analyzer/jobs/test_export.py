@@ -1,9 +1,13 @@
 import pytest
 
+import analyzer
 from analyzer.capture.pcapng import MAGIC
+from analyzer.capture.writer import PcapngWriter
 from analyzer.jobs.export import write_packets
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Interface
+from analyzer.model.packets import Interface, Tick
+from analyzer.simulator import Fault
+from tests.ring_packets import batches, packets_in, simulated
 from tests.sample_packets import START_NS, frame, numbered, read_back
 
 FIRST, THIRD = Interface(0, 1, "イーサネット", 1000), Interface(2, 101, "tun0")
@@ -70,3 +74,27 @@ def test_an_input_under_another_name_is_refused(tmp_path):
 def test_an_unwritable_place_is_named(tmp_path, name):
     with pytest.raises(InputError, match="cannot write"):
         write_packets(MIXED, tmp_path / name)
+
+
+def test_a_copy_keeps_the_doubt_of_its_drop_counters(flnet, tmp_path):
+    source, copy = tmp_path / "in.pcapng", tmp_path / "out.pcapng"
+    records = simulated(0.5, Fault("power-loss", 3, at=0.2))
+    with source.open("wb") as stream:
+        writer = PcapngWriter(stream)
+        for record in records:
+            writer.write(*record)
+        writer.write_drops(records[-1][0], 5)
+    flnet("show", source, "-w", copy)
+    assert analyzer.analyze(copy).verdict == analyzer.analyze(source).verdict == "unsure"
+    assert "pcap cannot hold" in flnet("show", source, "-w", tmp_path / "out.pcap").err
+
+
+def test_only_a_copy_without_a_filter_says_that_the_ring_stayed_silent(flnet, tmp_path):
+    source, copy = tmp_path / "in.pcapng", tmp_path / "out.pcapng"
+    records = simulated()
+    write_packets(packets_in(batches(records)), source, (), lambda: [Tick(records[-1][0] + 10**9)])
+    flnet("show", source, "-w", copy)
+    assert analyzer.analyze(copy).verdict == "warning"
+    flnet("show", source, "-w", copy, "-Y", "frame.number < 50")
+    assert analyzer.analyze(copy).verdict == "healthy"
+    assert flnet("analyze", source, "--to", "0.05").out.startswith("HEALTHY")

@@ -68,6 +68,8 @@ def test_an_incident_ends_on_a_silent_wire(tmp_path):
     for item in [*batches(simulated()), *(Tick(EPOCH_NS + n * SECOND) for n in range(1, 7))]:
         recorder.feed(item)
     assert "The whole ring went silent" in str(told[-1])
+    (path,) = tmp_path.glob("*.pcapng")
+    assert [finding.rule for finding in analyzer.analyze(path).findings] == ["ring.silence"]
 
 
 def test_an_earlier_loss_casts_its_doubt_on_the_incident(tmp_path):
@@ -76,6 +78,39 @@ def test_an_earlier_loss_casts_its_doubt_on_the_incident(tmp_path):
     (path,), _ = record(tmp_path, items, "token.timeout")
     assert "CANNOT TELL" in report(path)
     assert analyzer.analyze(path).verdict == "unsure"
+    loss = next(f for f in analyzer.analyze(path).findings if f.rule == "capture.drops")
+    assert (loss.first_frame, loss.first_time_ns) == (1, EPOCH_NS)
+
+
+def test_a_new_cause_in_a_storm_that_is_no_longer_saved_gets_its_own_incident(tmp_path):
+    triggers = Triggers(["arp", "frame.number == 1000"])
+    plan = IncidentPlan(tmp_path, triggers, SECOND, SECOND, budget_bytes=500_000)
+    recorder = Recorder(plan, "eth0", Options(), lambda _: None)
+    for item in marks(120, *range(10, 1200)):
+        recorder.feed(item)
+    recorder.close()
+    _, second = sorted(tmp_path.glob("*.pcapng"))
+    assert tenths(second)[0] == 989
+
+
+def test_an_incident_that_cannot_be_written_stops_nothing(tmp_path):
+    folder = tmp_path / "incidents"
+    folder.touch()
+
+    def items():
+        for item in marks(40, 50, 300):
+            if item[0][0] == 100:
+                folder.unlink()
+            yield item
+
+    told = []
+    recorder = Recorder(
+        IncidentPlan(folder, Triggers(["arp"]), SECOND, SECOND), "eth0", Options(), told.append
+    )
+    for item in items():
+        recorder.feed(item)
+    assert "Incident 1 is not saved whole" in str(told[0])
+    assert [tenths(path) for path in folder.glob("*.pcapng")] == [(290, 310)]
 
 
 def test_an_endless_storm_leaves_room_for_the_next_incident(tmp_path):

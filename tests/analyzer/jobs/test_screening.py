@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analyzer.jobs.ring_traffic import RingTraffic
+from analyzer.jobs.ring_traffic import is_ring_traffic
 from analyzer.jobs.screening import LeftOut, Screen
 from analyzer.model.packets import Interface
 from dissectors.flnet.header import Header, encode_header
@@ -103,9 +103,7 @@ def test_no_damage_elsewhere_lets_a_stop_through(changes, size):
     assert isinstance(check(bytes(data[:size])), LeftOut)
 
 
-def test_a_capture_keeps_the_fragments_of_flnet_only():
-    keep = RingTraffic()
-    rest = datagram(bytes(80), flags=0x00B9)
-    assert not keep(rest)
-    assert keep(datagram(message(65015), flags=0x2000))
-    assert keep(rest)
+def test_a_capture_keeps_every_fragment_since_they_may_come_in_any_order():
+    assert is_ring_traffic(datagram(bytes(80), flags=0x00B9))
+    assert is_ring_traffic(datagram(message(65015), flags=0x2000))
+    assert not is_ring_traffic(datagram(bytes(80)))

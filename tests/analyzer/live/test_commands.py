@@ -58,6 +58,13 @@ def test_an_existing_file_is_replaced_only_when_asked(flnet, tmp_path):
     assert "laptop hears nothing" in run.err
 
 
+def test_show_never_replaces_a_recording(flnet, tmp_path):
+    path = tmp_path / "line.pcapng"
+    path.write_bytes(b"precious")
+    assert flnet("show", "-i", "laptop", "-w", path, "--duration", "0.1").status == 2
+    assert path.read_bytes() == b"precious"
+
+
 def test_a_full_disk_leaves_a_whole_file(cable, start, flnet, tmp_path):
     disk = tmp_path / "disk"
     disk.mkdir()

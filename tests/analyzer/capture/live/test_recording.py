@@ -1,8 +1,12 @@
 import time
 
+import pytest
+
+import analyzer
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.live.recording import Recording, RecordingPlan
 from analyzer.model.packets import Drops
+from analyzer.model.units import SECOND
 from tests.ring_packets import read, simulated
 
 
@@ -44,3 +48,48 @@ def test_a_loss_is_in_every_file_that_may_hold_its_hole(tmp_path):
     recording.add([loss], records)
     recording.close()
     assert [losses(path) for path in sorted(tmp_path.iterdir())] == [[loss], [loss], []]
+
+
+def test_a_loss_that_is_counted_at_the_end_reaches_the_earlier_files(tmp_path):
+    records = simulated()
+    loss = Drops(0, 9, records[60][0], records[-1][0])
+    recording = Recording(RecordingPlan(tmp_path / "line", file_bytes=10_000), "eth0")
+    recording.add([], records)
+    recording.add([loss], [])
+    recording.close()
+    paths = sorted(tmp_path.iterdir())
+    assert [losses(path) for path in paths] == [[], [loss], [loss]]
+    assert [(f.rule, f.count) for f in analyzer.analyze(paths).findings] == [("capture.drops", 1)]
+
+
+def rules(*paths):
+    return [finding.rule for finding in analyzer.analyze(paths).findings]
+
+
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_a_ring_that_stays_dead_shows_in_the_file_at_little_cost(tmp_path, is_killed):
+    path, records = tmp_path / "line.pcapng", simulated()
+    recording = Recording(RecordingPlan(path), "eth0")
+    recording.add([], records, records[-1][0])
+    size = path.stat().st_size
+    assert rules(path) == []
+    for second in range(1, 10_000):
+        recording.add([], [], records[-1][0] + second * SECOND)
+    if not is_killed:
+        recording.close()
+    assert rules(path) == ["ring.silence"]
+    assert path.stat().st_size - size < 2000
+    recording.close()
+
+
+def test_a_silence_across_a_rotation_is_found_but_a_missing_file_is_not(tmp_path, monkeypatch):
+    now = [0]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    recording = Recording(RecordingPlan(tmp_path / "line", file_seconds=5), "eth0")
+    for now[0] in (0, 6, 12):
+        records = [(stamp + now[0] * SECOND, *rest) for stamp, *rest in simulated()]
+        recording.add([], records, records[-1][0])
+    recording.close()
+    first, second, third = sorted(tmp_path.iterdir())
+    assert "ring.silence" in rules(first, second)
+    assert "ring.silence" not in rules(first, third)

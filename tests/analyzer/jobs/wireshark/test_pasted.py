@@ -68,6 +68,15 @@ def test_each_way_to_write_bytes(form, data):
     assert ([packet[3] for packet in found], warnings) == ([data], [])
 
 
+@pytest.mark.parametrize("tail", [b"", b"end"])
+def test_rows_that_hexdump_folds(tail):
+    data = PACKET[:112].ljust(256, b"\0") + tail
+    lines = FORMS["hexdump"](data).splitlines()
+    assert packets("\n".join([*lines[:8], "*", *lines[16:]]))[0][0][3] == data
+    with pytest.raises(InputError, match="too many bytes"):
+        packets("\n".join([*lines[:8], "*", "ffffff00"]))
+
+
 def test_a_prefix_may_follow_other_digits_without_a_space():
     (packet,), _ = packets(PACKET[:20].hex() + "0x" + PACKET[20:].hex())
     assert packet[3] == PACKET

@@ -150,8 +150,9 @@ def test_a_display_filter_picks_a_span_but_may_cut_no_holes(pyshark, loop, fault
 
 
 def test_analyze_takes_packets_that_kept_their_bytes(pyshark, loop, faulty):
-    with pyshark.FileCapture(faulty, eventloop=loop, use_json=True, include_raw=True) as capture:
-        packets = list(capture)
+    capture = pyshark.FileCapture(faulty, eventloop=loop, use_json=True, include_raw=True)
+    packets = list(capture)
+    capture._running_processes.clear()  # pyshark may take the tshark that it ended for a crash
     expected = analyzer.analyze(faulty)
     for source in (packets, holding(pyshark.InMemCapture(eventloop=loop), packets)):
         analysis = analyzer.analyze(source)
