@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from functools import partial
+from math import ceil
 
 from analyzer.conformance.criteria import CRITERIA, Subject
 from analyzer.conformance.results import Result, Status
 from analyzer.model.findings import Finding, Severity
 from analyzer.model.text import Text
+from analyzer.model.turns import Deed
 from analyzer.rules.catalogue import RULES
 from dissectors.grade import Grade
 
@@ -15,6 +17,7 @@ _CAPTURE_AGAIN = Text(
     "computer. A real fault will show again."
 )
 _ASK_TEST_HOUSE = Text("Compare these frames with the standard, or ask the test house.")
+_TOO_CLOSE = Text("The difference is within the error of the capture's clock.")
 _TO_SETTLE_DOUBT = {
     "consistency.parameters": _ASK_TEST_HOUSE,
     "consistency.profile": _ASK_TEST_HOUSE,
@@ -42,13 +45,25 @@ def judge_node(
                 result(status, observed=observed, reason=reason, advice=advice, finding=finding)
             )
         elif subject and (amount := criterion.amount(subject)):
-            results.append(result(Status.PASS, observed=criterion.evidence(amount), amount=amount))
+            if rule == "token.hold" and (over := _hold_within_error(subject)):
+                results.append(
+                    result(
+                        Status.INCONCLUSIVE, observed=over, reason=_TOO_CLOSE, advice=criterion.how
+                    )
+                )
+            else:
+                results.append(
+                    result(Status.PASS, observed=criterion.evidence(amount), amount=amount)
+                )
         else:
             how = criterion.how
             if criterion.needs_unicast and not sees_unicast:
                 how = Text("{how} Capture at a hub, a mirror port or a tap.", how=how)
             observed = Text("The capture did not put this to the test.")
             results.append(result(Status.NOT_EXERCISED, observed=observed, advice=how))
+    overlap = findings.get("memory.overlap")
+    if overlap and subject and subject.node.deeds.get(Deed.OVERLAP_IGNORED):
+        results.append(_ignored_overlap(network, node, overlap))
     return tuple(results)
 
 
@@ -69,11 +84,35 @@ def _why_open(
         reason = Text("The manuals set no firm limit here, so we cannot call it a failure.")
         return reason, rule.advice
     if finding.rule == "token.hold" and subject and _is_held_up_by_others(subject):
-        reason = Text("Another node's frame interval (MFT) makes it wait for its whole TW.")
+        reason = Text("Without another node's frame interval (MFT), it may have kept its TW.")
         return reason, Text("Raise its TW or lower the other node's MFT, and capture again.")
     return None, rule.advice
 
 
 def _is_held_up_by_others(subject: Subject) -> bool:
     node, interval = subject.node, subject.network.frame_interval_ms or 0
-    return interval > (node.mft_ms or 0) and interval >= (node.tw_ms or 0)
+    frames_a_turn = ceil(node.frames / max(1, node.tokens))
+    imposed = frames_a_turn * (interval - (node.mft_ms or 0))
+    return imposed > 0 and (node.hold_max_ms or 0) - imposed <= (node.tw_ms or 0)
+
+
+def _hold_within_error(subject: Subject) -> Text | None:
+    hold, tw = subject.node.hold_max_ms or 0, subject.node.tw_ms or 0
+    if hold <= tw:
+        return None
+    return Text("Its longest hold measures {hold:.2f} ms; its TW is {tw} ms.", hold=hold, tw=tw)
+
+
+def _ignored_overlap(network: str | None, node: int, finding: Finding) -> Result:
+    """The contract lets `memory.overlap` fail nobody, but it must not pass for good behaviour."""
+    return Result(
+        finding.rule,
+        network,
+        node,
+        Status.INCONCLUSIVE,
+        Text("A newcomer that finds its areas taken joins without areas, and flags the overlap."),
+        finding.evidence,
+        reason=Text("It joined with those areas. It may not have heard the other node first."),
+        advice=Text("Switch it on again beside the running ring. If it repeats, tell its maker."),
+        finding=finding,
+    )

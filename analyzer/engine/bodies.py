@@ -13,6 +13,8 @@ from dissectors.flnet.describe import describe_message
 from dissectors.flnet.dialects import Maker
 from dissectors.flnet.header import MAX_DATA_BYTES
 from dissectors.flnet.services import (
+    BlockRead,
+    Body,
     CutShort,
     ErrorResponse,
     Misfit,
@@ -45,6 +47,13 @@ def fits(request: Message, response: Message) -> bool:
     return misfit_between(request.body, response.body) is None
 
 
+def _doubt_unit(server: Node, asked: Body, misfit: Misfit) -> Text | None:
+    counts_bytes = isinstance(asked, BlockRead) and misfit.actual == asked.size
+    if server.maker is Maker.M_SYSTEM and counts_bytes:
+        return Text("An example in the M-System R3-GFL1 manual counts this size in bytes.")
+    return None
+
+
 class Bodies:
     def __init__(
         self, report: Reporter, doubt_pairing: Callable[[Transaction], Text | None]
@@ -69,7 +78,8 @@ class Bodies:
         request = transaction.first_message
         asked, answer = request.body, response.body
         if misfit := misfit_between(asked, answer):
-            self._report_misfit(response, misfit, self._doubt_pairing(transaction), request)
+            doubt = self._doubt_pairing(transaction) or _doubt_unit(node, asked, misfit)
+            self._report_misfit(response, misfit, doubt, request)
         elif isinstance(asked, ParameterWrite) and asked.sets_name and isinstance(answer, NoData):
             node.names = node.names._replace(name=asked.name)
 

@@ -53,6 +53,8 @@ class Compatibility:
         complete = len(present) == len(members.nodes)
         members.changed = not complete
         self._check_overlaps(present, complete)
+        for node in present:
+            node.is_newcomer = False
         if complete and members.are_known:
             self._check_modes([node for node in present if node.mode])
 
@@ -66,6 +68,7 @@ class Compatibility:
         for node in nodes if complete else found:
             if node.enters(_OVERLAPS, node in found) and _FLAGGED not in node.states:
                 other, area, shared = found[node]
+                node.deeds[Deed.OVERLAP_IGNORED] += node.is_newcomer
                 evidence = Text(
                     "Node {node} sends {own} and node {other} sends {theirs}: both write {shared}. "
                     "Either setting may be the wrong one.",

@@ -63,21 +63,23 @@ class Cyclic:
         elif shape.closes_blocks and not self._repeat_ack_turn(node, packet):
             self._assemble(node)
 
-    def end_unwhole_turn(self, node: Node, token: Shape) -> None:
+    def end_unwhole_turn(self, node: Node, token: Shape) -> Layout | None:
+        """Returns the layout, if the blocks make a whole after all."""
         turn = node.turn
         if turn.spoiled:
-            return
+            return None
         if turn.shapes:
             fault = blocks.find_fault(turn.shapes)
             if fault is None:
                 self._assemble(node)
-                return
+                return turn.layout
             self._salvage_acks(node)
         elif token.declared and not is_flagged(node):
             fault = blocks.missing_blocks(token.declared)
         else:
-            return
+            return None
         self._judge(node, fault)
+        return None
 
     def _add_after_whole(self, node: Node, shape: Shape, packet: bytes) -> None:
         turn = node.turn

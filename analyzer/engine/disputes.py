@@ -153,6 +153,12 @@ class Disputes:
                     self._end_unanswered(stall, holder_is_gone=True)
         self._update()
 
+    def holder_left(self, holder: Node) -> None:
+        """It asks to join, so it was out of the ring, and the capture missed no turn of it."""
+        for stall in self._stalls.pop(holder, ()):
+            self._end_unanswered(stall, holder_is_gone=True)
+        self._update()
+
     def end_all(self) -> None:
         """The capture ends or breaks off. A stall that has only just begun proves nothing."""
         for stalls in self._stalls.values():

@@ -4,7 +4,6 @@ from collections import defaultdict
 
 from analyzer.engine.fragments import Reassembler, Unit, is_fragment
 from analyzer.engine.ledger import Ledger
-from analyzer.engine.members import COLD_START_SILENCE
 from analyzer.engine.network import Network
 from analyzer.engine.networks import MAX_NETWORKS, Networks
 from analyzer.engine.options import Options
@@ -14,10 +13,10 @@ from analyzer.engine.shape import KeyReader, Shape, key_reader
 from analyzer.engine.summary import summarize
 from analyzer.model.findings import Finding
 from analyzer.model.networks import Wire
-from analyzer.model.packets import Damage, Drops, FileStart, Interface, Item, Packet, Tick
+from analyzer.model.packets import Damage, Drops, FileStart, Interface, Item, Margin, Packet, Tick
 from analyzer.model.results import Analysis
 from analyzer.model.text import Text, counted
-from analyzer.model.units import SECOND
+from analyzer.model.units import END_OF_TIME, SECOND
 from analyzer.rules.diagnosis import diagnose
 from dissectors.flnet.codes import SETUP_PORT
 from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
@@ -46,6 +45,9 @@ class Engine:
         self._last_foreign: dict[int, int] = {}
         """By interface: proof that the capture ran on, even if FL-net stopped."""
         self._at_file_start = False
+        self._listened_until = END_OF_TIME
+        self._scout: Engine | None = None
+        """Reads the margin of a time span, and tells our ledger of the losses in it."""
         self._fragments = Reassembler()
         self._senders: dict[tuple[int, bytes], Network] = {}
         """By interface and IP address, of a node or of a tunnel: whose fragments matter."""
@@ -55,15 +57,19 @@ class Engine:
         if isinstance(item, FileStart):
             self._quality.start_file(item)
             self._at_file_start = True
+            self._end_scouting()
+        elif isinstance(item, Margin):
+            self._look_for_losses(item.packets)
         elif isinstance(item, Drops):
             self._quality.add_drops(item)
         elif isinstance(item, Damage):
             self._quality.add_damage(item)
         elif isinstance(item, Tick):
+            self._keep_listening(item.time_ns, item.time_ns)
             self.advance(item.time_ns)
         elif item:
-            if self._at_file_start:
-                self._cross_file_boundary(item[0][1])
+            self._end_scouting()
+            self._keep_listening(item[0][1], item[-1][1])
             self._quality.add_packets(item)
             if self._fragments.is_waiting:
                 self._feed_units(self._fragments.feed(item))
@@ -90,10 +96,22 @@ class Engine:
         return Analysis(capture, networks, findings, diagnose(capture, networks, findings))
 
     def finish(self) -> Analysis:
+        self._end_scouting()
         self._end_capture()
         for network in self._networks:
             network.finish()
         return self.snapshot()
+
+    def _look_for_losses(self, packets: list[Packet]) -> None:
+        if self._scout is None:
+            self._scout = Engine()
+            self._scout._ledger.share_losses(self._ledger)
+        self._scout.feed(packets)
+
+    def _end_scouting(self) -> None:
+        scout, self._scout = self._scout, None
+        if scout is not None:
+            scout.finish()
 
     def _feed_packets(self, packets: list[Packet], cuts_are_known: bool = False) -> None:
         interface: Interface | None = None
@@ -217,19 +235,18 @@ class Engine:
         self._quality.traffic[name] += 1
         self._last_foreign[packet[2].index] = packet[1]
 
-    def _cross_file_boundary(self, time: int) -> None:
-        self._at_file_start = False
-        last_time = self._quality.last_time
-        if last_time is not None and time - last_time > _PAUSE_BETWEEN_CAPTURES:
+    def _keep_listening(self, first: int, last: int) -> None:
+        if self._at_file_start and first - self._listened_until > _PAUSE_BETWEEN_CAPTURES:
             self._end_capture()
             for network in self._networks:
                 network.start_afresh()
+        self._at_file_start, self._listened_until = False, last
 
     def _end_capture(self) -> None:
         self._feed_units(self._fragments.finish())
         for network in self._networks:
             ran_until = self._last_foreign.get(network.key.wire.interface, 0)
-            if ran_until - network.clock.now > COLD_START_SILENCE:
+            if ran_until > network.clock.now:
                 network.advance(ran_until)
         self._last_foreign.clear()
         self._networks.check_strays(None)

@@ -217,8 +217,8 @@ class Joins:
         lowest, here = lower[0], self._report.here()
         late_by = delay - FIRST_TURN_DELAY + self._clock.resolution
         if late_by < 0.9 * self._members.watchdog_of(lowest):  # any later, it was a reissue
-            # One unseen turn, and then its own wait, would have taken at least this long.
-            may_follow = late_by > 1.5 * max(_own_interval(node) for node in lower)
+            # After an unseen turn, it would have waited at least this long.
+            may_follow = late_by > max(_own_interval(node) for node in lower)
             self._wrong_starter = _WrongStarter(starter, lowest, lower[-1], here, may_follow)
 
     def _report_ignored(self, node: Node, applicant: _Applicant) -> None:

@@ -69,6 +69,9 @@ class Ledger:
         self._interfaces: dict[str | None, int] = {}
         self._losses: defaultdict[int, Losses] = defaultdict(Losses)
 
+    def share_losses(self, other: "Ledger") -> None:
+        self._losses = other._losses
+
     def add_network(self, network: str, interface: int) -> None:
         self._interfaces[network] = interface
 

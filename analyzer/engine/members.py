@@ -3,8 +3,8 @@
 from bisect import bisect_left, bisect_right, insort
 from operator import attrgetter
 
+from analyzer.engine.commands import excuse_for_leaving
 from analyzer.engine.node import Node
-from analyzer.engine.relocation import excuse_for_leaving
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.model.text import Text
 from analyzer.model.turns import Deed
@@ -51,7 +51,7 @@ class Members:
     def took_turn(self, node: Node, is_newcomer: bool) -> None:
         node.regular, node.missed, node.timed_out = True, 0, False
         if not node.member:
-            node.member = True
+            node.member, node.is_newcomer = True, is_newcomer
             self.just_dropped.discard(node)
             insort(self.nodes, node, key=_NUMBER)
             self.refresh()

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from analyzer.engine import relocation
+from analyzer.engine import commands
 from analyzer.engine.bodies import Bodies
 from analyzer.engine.clock import Clock
 from analyzer.engine.ip_ids import Witness
@@ -13,20 +13,22 @@ from analyzer.engine.options import Options
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.ring import Ring
 from analyzer.engine.sequences import Sequences
-from analyzer.engine.service_use import CONTROL_CODES, ServiceUse
+from analyzer.engine.service_use import ServiceUse
 from analyzer.engine.shape import Shape
 from analyzer.engine.transactions import Transactions
 from analyzer.engine.verdicts import MAY_BE_TWO_TURNS, report_unseen_frames
 from analyzer.model.makers import is_dialect_request, serving_maker
+from analyzer.model.services import is_refusal, service_of
 from analyzer.model.text import Text
 from analyzer.model.transactions import Message, Transaction
 from analyzer.model.turns import Deed
 from analyzer.model.units import SECOND
 from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, Ack
-from dissectors.flnet.codes import RESPONSE_OFFSET, RESULT_NORMAL, SERVICE_NAMES, name_of
+from dissectors.flnet.codes import RESPONSE_OFFSET, SERVICE_NAMES
 from dissectors.flnet.dialects import Maker
+from dissectors.flnet.dialects.sharp_link import decode_link
 from dissectors.flnet.header import EVERYONE, Header, with_counters
-from dissectors.flnet.services import Log, ParameterWrite, decode_body
+from dissectors.flnet.services import Log, decode_body
 
 MAX_PAIRS = 8192
 _REMEMBERED_MESSAGES = 8
@@ -89,7 +91,7 @@ class Messages:
         back = self._paths.get((target.number, node.number))
         repeats_request = back is not None and (seq, header.tcd - RESPONSE_OFFSET) in back.recent
         maker = serving_maker(header, self._maker_of) if node.maker or target.maker else None
-        if shape.is_response or (maker and is_dialect_request(header.tcd - RESPONSE_OFFSET, maker)):
+        if shape.is_response or (maker and self._is_dialect_response(node, message, maker)):
             self._receive_response(node, message, path, maker, repeats_request)
         else:
             self._receive_request(node, message, path, maker, repeats_request)
@@ -132,6 +134,17 @@ class Messages:
     def _maker_of(self, node: int) -> Maker | None:
         return self._node(node).maker
 
+    def _is_dialect_response(self, node: Node, message: Message, maker: Maker) -> bool:
+        """Another maker may use the same code for a message of its own."""
+        header = message.header
+        if header.dst == EVERYONE or not is_dialect_request(header.tcd - RESPONSE_OFFSET, maker):
+            return False
+        return (
+            node.maker is maker
+            or decode_link(header.tcd, message.data) is not None
+            or self.transactions.request_for(message) is not None
+        )
+
     def _receive_request(
         self, node: Node, message: Message, path: _Path, maker: Maker | None, repeats_request: bool
     ) -> None:
@@ -148,12 +161,12 @@ class Messages:
             return
         is_request = header.tcd in SERVICE_NAMES or is_dialect_request(header.tcd, maker)
         self.transactions.open(message, is_request and dst != EVERYONE, maker, self._ring.learned)
-        self.use.add_request(message)
         self._bodies.read(node, message, maker)
-        if isinstance(message.body, ParameterWrite):
-            relocation.note_write(self._node(dst), message, message.body)
-        if header.tcd in CONTROL_CODES:
-            evidence = Text("It sent a {name} to node {peer}.", name=name_of(header.tcd), peer=dst)
+        if service := service_of(message, maker):
+            self.use.add_request(message, service)
+        if service and service.is_control:
+            commands.note_command(self._node(dst), message, service)
+            evidence = Text("It sent node {peer} a request: {name}.", name=service.name, peer=dst)
             self._report("message.control", src, evidence, others=(dst,))
 
     def _receive_response(
@@ -177,11 +190,11 @@ class Messages:
         if transaction is None:
             self.transactions.add_orphan(message, maker)
             return
-        if header.m_rlt != RESULT_NORMAL and node.relocation is transaction.request:
-            node.relocation = None
+        if was_refused := is_refusal(message, maker):
+            commands.note_refusal(node, transaction.first_message)
         self._bodies.compare(node, transaction, message)
         self.transactions.answer(transaction, message)
-        self.use.add_answer(transaction, message)
+        self.use.add_answer(transaction, was_refused)
 
     def _doubt_pairing(self, transaction: Transaction) -> Text | None:
         client, server = transaction.client, transaction.server
@@ -226,9 +239,9 @@ class Messages:
         service = SERVICE_NAMES.get(request.header.tcd)
         was_refused = transaction.ack_status not in (None, ACK_DELIVERED)
         answered_unseen = self._paths[server, transaction.client].last_unseen_frame > request.frame
-        if service is None or was_refused or answered_unseen:
+        transaction.is_overdue = not (was_refused or answered_unseen)
+        if service is None or not transaction.is_overdue:  # a dialect's code is never a finding
             return
-        transaction.is_overdue = True
         doubt = None
         if self._node(server).ids.since(request.frame) is Witness.FRAMES_MISSED:
             doubt = Text("Its IP ids show frames that the capture lacks; one may be the answer.")

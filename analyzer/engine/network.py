@@ -1,7 +1,7 @@
 """One ring: one capture interface, VLAN and /24. Hands each frame to the trackers.
 
-`receive` is the hot path. A frame whose shape is known and whose time is ordinary goes straight to
-its turn; every other frame passes through `_admit` first.
+`receive` is the hot path. A frame whose shape is known, whose IP id follows and whose time is
+ordinary goes straight to its turn; every other frame passes through `_admit` first.
 """
 
 from collections.abc import Callable
@@ -77,35 +77,27 @@ class Network:
     def receive(self, shape: Shape, packet: Packet, ip_id: int, seq: int, rct: int) -> None:
         node, clock, ring = shape.node, self.clock, self.ring
         step = packet[1] - clock.now
-        if (
+        is_ordinary = (
             shape.epoch is node.epoch
             and (
                 clock.finest_step <= step <= self.members.patience or (clock.is_coarse and not step)
             )
             and self._flow.is_flowing
-        ):
-            ids = node.ids
-            if ip_id == ids.expected:
-                clock.frame, clock.now = packet[0], packet[1]
-                ids.expected = (ip_id + 1) & 0xFFFF
-                ids.steady += 1
-            elif self._leaves_out_copy(node, shape.frame, packet):
-                return
-            else:
-                clock.frame, clock.now = packet[0], packet[1]
-                self._hear_id(shape, ip_id)
+        )
+        if is_ordinary and ip_id == (ids := node.ids).expected:
+            clock.frame, clock.now = packet[0], packet[1]
+            ids.expected = (ip_id + 1) & 0xFFFF
+            ids.steady += 1
             node.frames += 1
             node.recent.append(packet)
             if node is not ring.sender:
                 ring.begin_turn(node)
-        elif not self._admit(shape, packet, ip_id, seq):
+        elif not self._admit(shape, packet, ip_id, seq, is_ordinary):
             return
         if shape.is_block:
             self._cyclic.add_block(node, shape, packet[3])
         if shape.is_token:
-            if node.turn.layout is None:
-                self._cyclic.end_unwhole_turn(node, shape)
-            if (layout := node.turn.layout) is not None:
+            if layout := node.turn.layout or self._cyclic.end_unwhole_turn(node, shape):
                 node.data_turns += layout.mode is not None
                 node.split_turns += len(layout.shapes) > 1
                 if layout.mode != node.mode:
@@ -180,14 +172,24 @@ class Network:
             turn.layout is not None or not token.declared,
         )
 
-    def _admit(self, shape: Shape, packet: Packet, ip_id: int, seq: int) -> bool:
+    def _admit(self, shape: Shape, packet: Packet, ip_id: int, seq: int, is_ordinary: bool) -> bool:
         """The slow path. True if the frame is part of a turn, which has then begun."""
         node, ring = shape.node, self.ring
-        number, time = packet[:2]
         if ip_id != node.ids.expected and self._leaves_out_copy(node, shape.frame, packet):
             return False
         node.frames += 1
-        quiet_for = self._flow.keep_time(number, time, shape.in_turn)
+        if is_ordinary:  # but for its IP id, which some senders never count up
+            self.clock.frame, self.clock.now = packet[0], packet[1]
+            node.recent.append(packet)
+            self._hear_id(shape, ip_id)
+            if node is not ring.sender:
+                ring.begin_turn(node)
+            return True
+        return self._admit_unusual(shape, packet, ip_id, seq)
+
+    def _admit_unusual(self, shape: Shape, packet: Packet, ip_id: int, seq: int) -> bool:
+        node, ring = shape.node, self.ring
+        quiet_for = self._flow.keep_time(packet[0], packet[1], shape.in_turn)
         if shape.epoch is not node.epoch and not self._inspect(shape, packet[3]):
             return False
         node.recent.append(packet)
@@ -282,6 +284,7 @@ class Network:
             self.joins.trigger(node, quiet_for)
         elif shape.kind is Kind.PARTICIPATION:
             # It has left the ring by its own account, so passing over it is no fault.
+            self.ring.disputes.holder_left(node)
             node.regular, node.relocation = False, None
             self.messages.sequences.forget(node.number)
             ring_is_running = not self._flow.is_silent

@@ -81,6 +81,7 @@ class Node:
         "holds",
         "ids",
         "ip",
+        "is_newcomer",
         "layout",
         "longest_hold",
         "mac",
@@ -95,6 +96,7 @@ class Node:
         "shortest_wait",
         "split_turns",
         "states",
+        "stop_request",
         "successor",
         "timed_out",
         "tokens",
@@ -127,12 +129,15 @@ class Node:
         self.watchdog = 0
         """TW in ns; 0 if unknown."""
         self.uls: int | None = None
+        self.stop_request: Message | None = None
         self.states: set[str] = set()
         """The lasting faults that it has now, so that each is reported only as it begins."""
 
         self.member = False
         self.regular = False
         """A member whose last turn we saw."""
+        self.is_newcomer = False
+        """It has joined a running ring since the members were last compared."""
         self.missed = 0
         self.timed_out = False
         """The ring has waited for it in vain since its last turn."""

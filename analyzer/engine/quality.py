@@ -44,6 +44,7 @@ class Quality:
         self.shortest_cut = 0
         self.unfollowed = Tally()
         self._files: list[FileStart] = []
+        self._last_drops: Drops | None = None
         self._span: tuple[int, int] | None = None
         self._file_span: tuple[int, int] | None = None
         self._untimed_drops: dict[int, int | None] = {}
@@ -74,7 +75,10 @@ class Quality:
             "The capture's own counter says that 1 packet was dropped.",
             "The capture's own counter says that {count:,} packets were dropped.",
         )
-        self._record("capture.drops", drops.reason if isinstance(drops, Gap) else evidence)
+        if drops != self._last_drops or drops.end_ns is None:  # files of a series repeat a loss
+            evidence = drops.reason if isinstance(drops, Gap) else evidence
+            self._record("capture.drops", evidence, drops.start_ns)
+        self._last_drops = drops
         if drops.start_ns is not None and drops.end_ns is not None:
             self._ledger.add_loss(drops.interface, drops.start_ns, drops.end_ns)
         else:
@@ -135,9 +139,10 @@ class Quality:
             for interface, began in self._untimed_drops.items():
                 self._ledger.add_loss(interface, min(first, began or first), last)
 
-    def _record(self, rule: str, evidence: Text) -> None:
-        time = self.last_time or 0
-        self._ledger.record(Occurrence(rule, None, None, self.last_frame, time, evidence))
+    def _record(self, rule: str, evidence: Text, began: int | None = None) -> None:
+        """At the last packet, or before the first."""
+        frame, time = max(1, self.last_frame), self.last_time or began or 0
+        self._ledger.record(Occurrence(rule, None, None, frame, time, evidence))
 
 
 def _widen(span: tuple[int, int] | None, first: int, last: int) -> tuple[int, int]:

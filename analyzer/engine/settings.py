@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from analyzer.engine.clock import Clock
+from analyzer.engine.commands import take_stop_request
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
 from analyzer.engine.shape import Shape
@@ -129,7 +130,19 @@ class Settings:
                     evidence = Text(
                         "{status} Its maker's manual: {meaning}.", status=evidence, meaning=meaning
                     )
-                self._report(rule, node.number, evidence)
+                self._report_state(rule, node, evidence)
+
+    def _report_state(self, rule: str, node: Node, evidence: Text) -> None:
+        others: tuple[int, ...] = ()
+        if rule == "node.stop" and (request := take_stop_request(node, self._clock.now)):
+            others = (request.header.src,)
+            evidence = Text(
+                "{status} Node {client} had just told it to stop (frame {frame}).",
+                status=evidence,
+                client=request.header.src,
+                frame=request.frame,
+            )
+        self._report(rule, node.number, evidence, others=others)
 
 
 def _changes(old: Header, new: Header) -> Iterator[Text]:

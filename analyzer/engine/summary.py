@@ -5,6 +5,7 @@ from analyzer.engine.node import Node
 from analyzer.model.results import MessageCounts, NetworkReport, NodeReport
 from analyzer.model.turns import Deed
 from analyzer.model.units import END_OF_TIME, milliseconds
+from dissectors.flnet.codes import SERVICE_NAMES
 from dissectors.flnet.status import uls_states
 from dissectors.inet import ip_text
 from dissectors.link import mac_text
@@ -16,6 +17,7 @@ def summarize(network: Network) -> NetworkReport:
     resolution = network.clock.resolution
     use = network.messages.use
     times = use.response_times()
+    standard = [service for service in times if service.tcd in SERVICE_NAMES]
     interface = network.interface.name
     if interface is None and key.wire.interface:
         interface = str(key.wire.interface)
@@ -33,8 +35,8 @@ def summarize(network: Network) -> NetworkReport:
         clock_resolution_ms=milliseconds(resolution) if resolution < END_OF_TIME else None,
         paced_by=tuple(node.number for node in members.pacers()),
         messages=MessageCounts(
-            sum(service.requests for service in times),
-            sum(service.answered for service in times),
+            sum(service.requests for service in standard),
+            sum(service.answered for service in standard),
             network.messages.frames,
         ),
         response_times=times,
@@ -42,6 +44,7 @@ def summarize(network: Network) -> NetworkReport:
         log_rises=use.log_rises(),
         nodes=tuple(_summarize_node(node, network) for node in heard),
         memory=network.memory.contents(heard),
+        last_frame=network.clock.frame,
     )
 
 

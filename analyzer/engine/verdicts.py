@@ -1,12 +1,12 @@
 """Puts the ring tracker's facts into findings: timeouts, long holds and skipped members."""
 
 from analyzer.engine.clock import Clock
+from analyzer.engine.commands import excuse_for_leaving
 from analyzer.engine.compatibility import is_flagged
 from analyzer.engine.disputes import Stall
 from analyzer.engine.ip_ids import Witness
 from analyzer.engine.members import Members
 from analyzer.engine.node import Node
-from analyzer.engine.relocation import excuse_for_leaving
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.rotations import Rotations
 from analyzer.model.text import Text
@@ -90,7 +90,7 @@ class TokenVerdicts:
                 hold=milliseconds(hold),
                 tw=milliseconds(node.watchdog),
             )
-            evidence = _with_caveat(evidence, node, node.turn.granted_frame)
+            evidence = _with_caveat(self._with_pacer(evidence, node), node, node.turn.granted_frame)
             self._report("token.hold", node.number, evidence)
         return judged
 
@@ -113,6 +113,17 @@ class TokenVerdicts:
         for node in nodes:
             self._members.missed_turn(node)
 
+    def _with_pacer(self, evidence: Text, node: Node) -> Text:
+        pacers = self._members.pacers()
+        if not pacers or node in pacers:
+            return evidence
+        return Text(
+            "{fact} Before each frame it must wait {interval:.1f} ms, the MFT of node {pacer}.",
+            fact=evidence,
+            interval=milliseconds(self._members.frame_interval),
+            pacer=pacers[0].number,
+        )
+
     def _describe_timeout(self, stall: Stall, node: Node) -> Text:
         holder, taker = stall.holder.number, stall.taker.number
         wait = milliseconds(stall.taken.time - stall.granted.time)
@@ -132,13 +143,17 @@ class TokenVerdicts:
                 taker=taker,
                 wait=wait,
             )
-        return Text(
+        evidence = Text(
             "It did not pass the token on within its watchdog (TW) of {tw:.0f} ms. Node {taker} "
             "took over after {wait:.1f} ms.",
             tw=milliseconds(node.watchdog),
             taker=taker,
             wait=wait,
         )
+        if node.longest_hold <= node.watchdog:
+            return evidence
+        evidence = Text("{fact} Its TW may be too short: turns have overrun it.", fact=evidence)
+        return self._with_pacer(evidence, node)
 
 
 def _with_caveat(evidence: Text, witness: Node, since: int) -> Text:

@@ -33,6 +33,8 @@ def analyze(
     `network` keeps one network of the result, `vendors` names the makers of nodes, as in
     `{7: "sharp"}`, and `response_timeout` is in seconds.
     Raises `InputError` if a file is missing or is not a capture.
+
+    Prefer a path. Packets lack their file's drop counters, so a finding can look firmer than it is.
     """
     makers = parse_vendors(f"{node}={maker}" for node, maker in (vendors or {}).items())
     options = Options(round(response_timeout * SECOND), makers)

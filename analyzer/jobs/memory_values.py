@@ -21,6 +21,8 @@ def up_to_frame(items: Iterable[CaptureItem], frame: int | None) -> Iterator[Cap
     last = 0
     for item in items:
         if isinstance(item, list) and item[-1][0] >= frame:
+            if not last and item[0][0] > frame:
+                raise InputError(Text("frame {frame} lies before --from", frame=frame))
             yield [packet for packet in item if packet[0] <= frame]
             return
         last = item[-1][0] if isinstance(item, list) else last
@@ -64,7 +66,13 @@ def read_values(
         if word is None:
             return Reading(item, None, None, None, False)
         writer = writers.get((item.address.area, word))
-        in_ring = writer is not None and nodes[writer.node].in_ring
-        return Reading(item, word, image.read(item, word), writer, in_ring)
+        if writer is None:
+            return Reading(item, word, image.read(item, word), None, False)
+        owner = nodes[writer.node]
+        part = (owner.area1, owner.area2)[item.address.area - 1]
+        has_moved = not part.address <= word < part.end
+        return Reading(
+            item, word, image.read(item, word), writer, owner.in_ring, is_given_up=has_moved
+        )
 
     return [read(item) for item in {item.name: item for item in items}.values()]

@@ -22,10 +22,15 @@ class CounterRise:
         return counter.name
 
 
+def _change(old: int, new: int) -> int:
+    wrapped = new + 2**32 - old
+    return wrapped if wrapped < 2**28 else new - old
+
+
 def rises_between(before: Log, after: Log) -> tuple[CounterRise, ...] | None:
     """None if the log was cleared or the node restarted in between."""
-    # One counter may wrap, or not be a counter at all. Several falling together are a reset.
-    changes = [new - old for old, new in zip(before.values, after.values, strict=True)]
+    changes = [_change(old, new) for old, new in zip(before.values, after.values, strict=True)]
+    # One value may not be a counter at all. Several falling together are a reset.
     if changes[0] < 0 or sum(change < 0 for change in changes) > 1:
         return None
     return tuple(CounterRise(index, rise) for index, rise in enumerate(changes) if rise > 0)

@@ -176,6 +176,7 @@ class NetworkReport:
     nodes: tuple[NodeReport, ...]
     memory: tuple[MemoryUpdate, ...]
     """Each owner's last whole turn, oldest first."""
+    last_frame: int
 
     @property
     def vlan(self) -> int | None:

@@ -49,6 +49,8 @@ class Deed(StrEnum):
     MEMBER_DROPPED = "member-dropped"
     """It began to pass over a member that had been silent for three rotations."""
     OVERLAP_FLAGGED = "overlap-flagged"
+    OVERLAP_IGNORED = "overlap-ignored"
+    """It joined a running ring with areas that a member held."""
     MESSAGE_TURN = "message-turn"
     SEQ_STEP = "seq-step"
     """A message whose SEQ was compared with the one before it to that peer."""

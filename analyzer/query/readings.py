@@ -18,6 +18,8 @@ class Reading:
     owner_in_ring: bool = True
     previous: Value = None
     """In a change, the value before; None when it is first seen."""
+    is_given_up: bool = False
+    """Its owner has moved to other words since, so nobody refreshes it."""
 
     @property
     def address(self) -> Address:

@@ -18,13 +18,21 @@ class Selection:
     items: tuple[Item, ...] = ()
     nodes: frozenset[int] = frozenset()
     """Whose whole parts are wanted."""
+    tags: tuple[Item, ...] = ()
+    """Those that lie in a wanted part are listed ahead of its words."""
 
     def whole_part(self, node: int, areas: Iterable[Area]) -> Iterator[Item]:
         """With nothing selected, every node's part is."""
         if node in self.nodes or not (self.items or self.nodes):
             for number, area in enumerate(areas, 1):
+                yield from (tag for tag in self.tags if _lies_in(tag.address, node, number, area))
                 words = range(area.address, min(area.end, AREA_WORDS[number]))
                 yield from (item_for(Address(number, word)) for word in words)
+
+
+def _lies_in(address: Address, node: int, number: int, area: Area) -> bool:
+    is_inside = address.node is None and area.address <= address.word < area.end
+    return address.area == number and (address.node == node or is_inside)
 
 
 def select(names: list[str], nodes: list[int], tags: Tags | None) -> Selection:
@@ -35,7 +43,7 @@ def select(names: list[str], nodes: list[int], tags: Tags | None) -> Selection:
             raise InputError(Text("more than {limit:,} addresses were asked for", limit=MAX_ITEMS))
     if tags is not None and not names and not nodes:
         return Selection(tuple(tags))
-    return Selection(tuple(items.values()), frozenset(nodes))
+    return Selection(tuple(items.values()), frozenset(nodes), tuple(tags or ()))
 
 
 def absolute_word(item: Item, own_area: Area) -> int | None:

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
 
+from analyzer.engine.losses import DOUBT_MARGIN
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Item
+from analyzer.model.packets import Item, Margin, Packet, Tick
 from analyzer.model.text import Text, time_of_day, to_datetime
 from analyzer.model.units import END_OF_TIME, SECOND
 from analyzer.query.times import UserTime
@@ -20,7 +21,7 @@ class TimeSpan:
     def bounds(self, capture_start: int) -> tuple[int, int]:
         start = self.start.resolve(capture_start) if self.start else 0
         end = self.end.resolve(capture_start) if self.end else END_OF_TIME
-        if start > end:
+        if self.end and start > end:
             raise InputError(Text("--from is later than --to"))
         return start, end
 
@@ -32,6 +33,10 @@ class TimeSpan:
         start = end = last = 0
         found = False
         for item in items:
+            if isinstance(item, Tick):
+                if found:
+                    yield Tick(min(item.time_ns, end))
+                continue
             if not isinstance(item, list):
                 yield item
                 continue
@@ -40,9 +45,11 @@ class TimeSpan:
                 start, end = self.bounds(first)
             last = item[-1][1]
             # The clock may step back, so a packet past the end does not finish the span.
+            yield from _margin(item, start - DOUBT_MARGIN, start - 1)
             if packets := [packet for packet in item if start <= packet[1] <= end]:
                 found = True
                 yield packets
+            yield from _margin(item, end + 1, end + DOUBT_MARGIN)
         if first is not None and not found:
             raise InputError(self._describe_miss(first, last))
 
@@ -56,3 +63,8 @@ class TimeSpan:
             offset=f"{start:%z}",
             seconds=(last - first) / SECOND,
         )
+
+
+def _margin(packets: list[Packet], first: int, last: int) -> Iterator[Margin]:
+    if near := [packet for packet in packets if first <= packet[1] <= last]:
+        yield Margin(near)

@@ -52,6 +52,8 @@ class Sheet:
     separator: str
     ignored_titles: tuple[str, ...]
     """Columns that were not read. Show them: one may be a misspelling."""
+    titles: Mapping[str, str]
+    """By column name, as the sheet writes them."""
 
 
 def file_error(path: Path, line: int | None, cause: Text) -> InputError:
@@ -187,7 +189,8 @@ def _read_table(path: Path, text: str, separator: str, columns: Sequence[Column]
         if any(wanted.values()) and cells != header:
             rows.append(Row(line, blank | wanted))
     ignored = (title for index, title in enumerate(header) if title and index not in places)
-    return Sheet(tuple(rows), separator, tuple(ignored))
+    titles = {name: header[index] for index, name in places.items()}
+    return Sheet(tuple(rows), separator, tuple(ignored), titles)
 
 
 def _place_columns(

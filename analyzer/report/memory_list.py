@@ -16,7 +16,7 @@ from dissectors.language import translate
 
 VALUE_COLUMNS = (
     *("name", "address", "value", "unit", "owner", "frame", "time", "age_ms", "valid"),
-    *("owner_in_ring", "comment"),
+    *("owner_in_ring", "given_up", "comment"),
 )
 CHANGE_COLUMNS = (
     *("time", "seconds", "frame", "network", "writer", "name", "address", "old", "new", "unit"),
@@ -42,6 +42,7 @@ def value_rows(readings: Iterable[Reading], now: int, zone: tzinfo | None) -> It
             "age_ms": update and round(milliseconds(now - update.time_ns), 3),
             "valid": update and update.valid,
             "owner_in_ring": update and reading.owner_in_ring,
+            "given_up": update and reading.is_given_up,
             "comment": item.comment,
         }
 
@@ -140,6 +141,8 @@ def _status(reading: Reading) -> Part:
     if reading.value is None:
         return Text("not all in the capture"), "yellow"
     validity = Text("valid") if reading.update.valid else Text("marked not valid")
+    if reading.is_given_up:
+        return Text("no longer sent: its owner has moved"), "yellow"
     if not reading.owner_in_ring:
         return Text("{validity}, owner not in ring", validity=validity), "yellow"
     return validity, "" if reading.update.valid else "yellow"

@@ -9,6 +9,7 @@ from typing import Any, TextIO
 from rich.cells import cell_len
 
 from analyzer.model.logs import rises_between
+from analyzer.model.services import is_refusal
 from analyzer.model.text import epoch_text, printable, time_of_day
 from analyzer.model.transactions import Message, Transaction
 from analyzer.model.units import milliseconds
@@ -16,7 +17,7 @@ from analyzer.report.columns import Column, Columns, widest
 from analyzer.report.packet_list import tree_lines
 from analyzer.report.rows import iso_time
 from dissectors.flnet.acks import ACK_DELIVERED, ack_status_name
-from dissectors.flnet.codes import RESULT_NAMES, RESULT_NORMAL, SERVICE_NAMES, Tcd, result_name
+from dissectors.flnet.codes import RESULT_ERROR, RESULT_NAMES, SERVICE_NAMES, Tcd, result_name
 from dissectors.flnet.describe import Description, Detail, describe_message
 from dissectors.flnet.header import EVERYONE
 from dissectors.flnet.services import Log, Misfit, misfit_between
@@ -115,7 +116,8 @@ class TransactionRows:
         }
 
     def _log_rises(self, transaction: Transaction) -> str | None:
-        if transaction.first_message.header.tcd == Tcd.LOG_CLEAR:
+        was_refused = transaction.response and is_refusal(transaction.response, transaction.maker)
+        if transaction.first_message.header.tcd == Tcd.LOG_CLEAR and not was_refused:
             for network, node in list(self._logs):
                 if network == transaction.network and transaction.server in (node, EVERYONE):
                     del self._logs[network, node]
@@ -177,9 +179,8 @@ def _result(transaction: Transaction) -> str:
         if not transaction.expects_response:
             return _SENT
         return _NO_RESPONSE if transaction.is_overdue else _NOT_SEEN
-    code = response.header.m_rlt
-    if code != RESULT_NORMAL:
-        return result_name(code)
+    if is_refusal(response, transaction.maker):
+        return result_name(response.header.m_rlt or RESULT_ERROR)
     if isinstance(response.body, Misfit) or (
         request and misfit_between(request.body, response.body)
     ):

@@ -5,17 +5,16 @@ from collections.abc import Iterator
 from analyzer.model.findings import Finding, Severity
 from analyzer.model.results import CaptureReport, Diagnosis, NetworkReport, Story, Verdict
 from analyzer.model.text import Text, counted
-from analyzer.rules.stories import tell_stories
+from analyzer.rules.stories import CONTROLLER_STATES, tell_stories
 from dissectors.language import translatable
 
 _NAMED_KINDS_OF_TRAFFIC = 5
-_CONTROLLER_RULES = frozenset({"node.stop", "node.warning", "node.alarm"})
 
 _LIMITS = {
     "capture.gap": Text(
         "The capture missed some frames, so it may also have missed a short fault."
     ),
-    "capture.drops": Text("The capture tool dropped packets, so a short fault may be missing."),
+    "capture.drops": Text("The capture tool lost packets, so a short fault may be missing."),
     "capture.truncated": Text(
         "The file is cut short or damaged; it was analyzed up to that point."
     ),
@@ -26,14 +25,14 @@ _LIMITS = {
 def diagnose(
     capture: CaptureReport, networks: tuple[NetworkReport, ...], findings: tuple[Finding, ...]
 ) -> Diagnosis:
-    stories = tell_stories(findings)
+    stories = tell_stories(findings, networks)
     rules = {finding.rule for finding in findings}
     remarks = [text for rule, text in _LIMITS.items() if rule in rules]
     if capture.interrupted:
         remarks.insert(0, Text("Interrupted: this covers only the frames read so far."))
     if stories:
         verdict, summary = _judge_stories(stories)
-        if all(story.cause.rule in _CONTROLLER_RULES for story in stories):
+        if all(story.cause.rule in CONTROLLER_STATES for story in stories):
             remarks.insert(0, Text("The network itself shows no fault."))
     elif not capture.frames:
         verdict, summary = _explain_absence(capture, rules)

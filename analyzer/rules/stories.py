@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 from analyzer.model.findings import Finding, Severity
-from analyzer.model.results import Story
+from analyzer.model.results import NetworkReport, Story
 from analyzer.model.text import Moment, Text, counted
 from analyzer.model.units import SECOND
 from analyzer.rules.catalogue import RULES
 from dissectors.language import translatable
 
+CONTROLLER_STATES = {"node.stop": "STOP", "node.warning": "WARNING", "node.alarm": "ALARM"}
 _TOGETHER = SECOND
 _COMING_AND_GOING = ("node.left", "node.joined", "node.restarted", "node.reconfigured")
 _RESENDS = ("message.retransmit", "message.retries")
@@ -53,7 +54,9 @@ _CAUSES = {
 }
 
 
-def tell_stories(findings: tuple[Finding, ...]) -> tuple[Story, ...]:
+def tell_stories(
+    findings: tuple[Finding, ...], networks: tuple[NetworkReport, ...]
+) -> tuple[Story, ...]:
     """One story for each cause among the errors and warnings about the network."""
     untold = {f.key: f for f in findings if not RULES[f.rule].about_capture}
     groups: list[list[Finding]] = []
@@ -68,7 +71,10 @@ def tell_stories(findings: tuple[Finding, ...]) -> tuple[Story, ...]:
                 for finding in groups[-1]:
                     del untold[finding.key]
     groups += [[f] for f in untold.values() if f.severity is not Severity.NOTE]
-    stories = [Story(_headline(group), tuple(group)) for group in _join_dropouts(groups)]
+    stories = [
+        Story(_with_recovery(_headline(group), group[0], networks), tuple(group))
+        for group in _join_dropouts(groups)
+    ]
     return tuple(sorted(stories, key=_rank))
 
 
@@ -137,7 +143,15 @@ def _headline(group: list[Finding]) -> Text:
         )
         return Text(template, at=at)
     title = RULES[cause.rule].headline(cause.node)
-    if cause.count == 1:
+    if cause.rule == "node.stop" and cause.count == 1 and cause.others:
+        title = Text(
+            "Node {client} stopped the controller at node {node}",
+            client=cause.others[0],
+            node=cause.node,
+        )
+    if cause.rule.startswith("plan."):  # a difference has no moment
+        headline = Text("{title}.", title=title)
+    elif cause.count == 1:
         headline = Text("{title} (at {at}).", title=title, at=at)
     else:
         headline = Text(
@@ -185,6 +199,16 @@ def _silent_node_headline(group: list[Finding]) -> Text:
     return Text(
         template, node=cause.node, at=at, timeouts=timeouts, drops=left.count if left else 0
     )
+
+
+def _with_recovery(headline: Text, cause: Finding, networks: tuple[NetworkReport, ...]) -> Text:
+    state = CONTROLLER_STATES.get(cause.rule)
+    nodes = (node for each in networks if state and each.id == cause.network for node in each.nodes)
+    node = next((node for node in nodes if node.node == cause.node), None)
+    # ALARM hides WARNING, so its absence proves nothing then.
+    if node is None or state in node.states or (state == "WARNING" and "ALARM" in node.states):
+        return headline
+    return Text("{before} That ended within the capture.", before=headline)
 
 
 def _with_return(headline: Text, group: list[Finding]) -> Text:

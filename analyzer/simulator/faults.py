@@ -24,6 +24,7 @@ class Trait(Flag):
     NEEDS_BLOCKS = auto()  # more than one cyclic block
     NEEDS_INTERVAL = auto()  # a ring MFT above 0
     NEEDS_THIRD_NODE = auto()
+    NEEDS_FOURTH_NODE = auto()  # a holder that is no neighbour
 
 
 @dataclass(frozen=True)
@@ -102,10 +103,10 @@ _KINDS = (
           Text("The node passes over its successor"), Trait.NEEDS_THIRD_NODE, count=1),
     _kind("duplicate-token", "token.duplicate",
           Text("The node takes a turn while another holds the token"),
-          Trait.NEEDS_THIRD_NODE, count=1),
+          Trait.NEEDS_FOURTH_NODE, count=1),
     _kind("out-of-turn", "token.out-of-turn",
           Text("The node broadcasts a message while another holds the token"),
-          Trait.NEEDS_THIRD_NODE, count=1),
+          Trait.NEEDS_FOURTH_NODE, count=1),
     _kind("no-interval", "token.interval",
           Text("The node ignores the ring's frame interval"), Trait.NEEDS_INTERVAL, duration=None),
     _kind("wrong-mode", "ring.mode-mix",

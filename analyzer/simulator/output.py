@@ -34,7 +34,9 @@ def save(
 def warnings(simulation: Simulation) -> Iterator[Text]:
     """What a finished run lacks that its user will expect."""
     if not simulation.packets_recorded:
-        yield Text("The capture is empty. A cold start is silent for its first 3 s.")
+        yield Text(
+            "The capture is empty. A cold start, or a node alone, is silent for its first 3 s."
+        )
     for outcome in simulation.outcomes:
         if not outcome.took_effect:
             yield Text(

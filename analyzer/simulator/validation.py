@@ -149,6 +149,8 @@ def _unmet_need(fault: Fault, scenario: Scenario, node: NodeSpec, peer: NodeSpec
         return Text("it needs a cold start")
     if Trait.NEEDS_THIRD_NODE in traits and len(scenario.nodes) < 3:
         return Text("it needs three nodes or more")
+    if Trait.NEEDS_FOURTH_NODE in traits and len(scenario.nodes) < 4:
+        return Text("it needs four nodes or more")
     if Trait.NEEDS_INTERVAL in traits and not any(other.mft for other in scenario.nodes):
         return Text("it needs a node with an mft above 0")
     if Trait.NEEDS_DATA in traits and not node.data_bytes:

@@ -7,6 +7,7 @@ from analyzer.model.text import Text, counted, printable
 from analyzer.tui.browser import Browser
 from analyzer.tui.keys import VIEW_TITLES, keys_of
 from analyzer.tui.lines import Line, fit, length, shorten, spread
+from analyzer.tui.state import ViewName
 from analyzer.tui.views.overview import verdict_badge
 
 _PROGRESS_CELLS = 10
@@ -32,8 +33,13 @@ def as_line(buttons: list[Button], width: int) -> Line:
 def tab_bar(browser: Browser, width: int) -> list[Button]:
     badge, gap = [verdict_badge(browser)], " " * (width >= 100)
     tabs = []
+    is_narrow = (
+        sum(length([(f"1 {each} ", "")]) for each in VIEW_TITLES.values()) + length(badge) > width
+    )
     for number, (view, title) in enumerate(VIEW_TITLES.items(), 1):
         line = [(f"{gap}{number} ", "key"), (f"{title}{gap}", "")]
+        if is_narrow and view is not browser.state.view:
+            line = [(str(number), "key")]
         if view is browser.state.view:
             line = fit(line, length(line), "selected")
         tabs.append(Button([*line, (" ", "")], f"view {view}"))
@@ -63,6 +69,8 @@ def status_bar(browser: Browser, width: int) -> Line:
         facts += [browser.time_text(state.selected.time_ns)]
         if status.dropped and status.first:
             facts.append(say(Text("kept from {first}", first=status.first.frame)))
+    if state.display_filter and state.view is not ViewName.PACKETS:
+        facts.append(say(Text("filtered")))
     if browser.has_many_networks and (network := browser.network):
         only = Text("only {network}", network=network.id)
         facts.append(say(only) if state.only_network else network.id)

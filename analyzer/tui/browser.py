@@ -39,7 +39,8 @@ class Browser:
     def network(self) -> NetworkReport | None:
         networks = self.status.analysis.networks if self.status else ()
         chosen = [network for network in networks if network.id == self.state.network]
-        return next(iter(chosen or networks), None)
+        running = [network for network in networks if network.rotation.count]
+        return next(iter(chosen or running or networks), None)
 
     @property
     def has_many_networks(self) -> bool:

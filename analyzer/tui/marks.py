@@ -4,6 +4,7 @@ from analyzer.jobs.browse.session import Flag
 from analyzer.model.findings import Finding, Severity
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND, milliseconds
+from analyzer.rules.catalogue import RULES
 from analyzer.tui.lines import Span
 
 _RULE_LETTERS = {"token.timeout": "T", "node.left": "L", "node.joined": "J"}
@@ -13,12 +14,14 @@ _SEVERITY_WORDS = {
     Severity.WARNING: Text("warning"),
     Severity.NOTE: Text("note"),
 }
-FLAG_LEGEND = Text("T timeout  L left  J joined  X error  ! warning  i note  ? doubtful")
+FLAG_LEGEND = Text("T timeout  L left  J joined  X error  ! warning  i note  ? doubtful  c capture")
 
 
 def flag_mark(flag: Flag) -> Span:
     if flag.doubtful:
         return "?", "note-fill"
+    if RULES[flag.rule].about_capture:
+        return "c", "faint"
     letter = _RULE_LETTERS.get(flag.rule) or _SEVERITY_LETTERS[flag.severity]
     return letter, f"{flag.severity}-fill"
 

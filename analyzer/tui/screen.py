@@ -124,6 +124,7 @@ class Screen:
     def draw(self) -> list[Line]:
         browser, width, prompt = self.browser, self.width, self.prompt
         if width < LEAST_WIDTH or self.height < LEAST_HEIGHT:
+            self._actions.prompt = None  # it would swallow the q
             return wrap(str(Text("Make the window larger, or press q to quit.")), width)
         lines = [bars.as_line(bars.tab_bar(browser, width), width)]
         if self._top > PROMPT_ROW:

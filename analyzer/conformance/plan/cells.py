@@ -34,9 +34,12 @@ def parse_text(cell: str) -> str | None:
     return None if is_blank(text) else text
 
 
-def parse_node(cell: str) -> int:
+def parse_node(cell: str, title: Title) -> int:
     text = re.sub(r"^(?:node|no\.?|#|ノード|局番) ?", "", fold(cell))
-    number = int(text, 16) if re.fullmatch("0x[0-9a-f]{1,8}", text) else _whole(text)
+    is_hex = re.fullmatch("0x[0-9a-f]{1,8}", text) or (
+        title.base == 16 and _BARE_HEX.fullmatch(text)
+    )
+    number = int(text, 16) if is_hex else _whole(text)
     if number is None or number not in NODE_NUMBERS:
         raise InputError(
             Text(
@@ -66,6 +69,7 @@ def parse_range(cell: str, title: Title, area: int) -> Area:
                 area=area,
             )
         )
+    title.refuse_foreign_units(may_name_its_area=is_named)
     first = _address(start, cell, title, area, title.base)
     if not ends:
         return Area(first, 1)

@@ -23,6 +23,7 @@ _DECIMAL = r"dec(?:imal)?|10進数?|\(d\)|\(10\)"
 _OCTAL = r"oct(?:al)?|8進数?|\(8\)"
 _NOT_WORDS = r"bytes?|バイト|bits?|ビット|点数"
 _TENTHS = r"[x×]?(?:100[uμ]s(?:ec)?|0[.,]1ms(?:ec)?)"
+_OTHER_TIME_UNITS = r"[(\[][x×]?(?:(?!1[muμ]s)[0-9.,]+[muμ]?s(?:ec)?|s|sec|秒)[)\]]"
 _REMARK = r"\([^()]*\)|\[[^\[\]]*\]"
 
 _AREA = r"(?:commonmemory|コモンメモリ)?(?:area|領域|エリア)?{0}の?"
@@ -60,6 +61,10 @@ class Title:
         """The unit of time that it names."""
         if self._says(_TENTHS):
             return 100
+        if self._says(_OTHER_TIME_UNITS):
+            raise InputError(
+                Text("The column '{title}' must count in ms or in 0.1 ms.", title=self.text)
+            )
         return 1000 if self._says("ms|ミリ秒") else 1 if self._says("[uμ]s") else None
 
     @property

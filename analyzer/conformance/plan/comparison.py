@@ -154,6 +154,9 @@ def _finding(point: Point, network: str | None, analysis: Analysis | None) -> Fi
     """It is dated at the end of the capture, whose state was compared."""
     frame = analysis.capture.last_frame if analysis else 0
     time = (analysis.capture.last_time_ns if analysis else None) or 0
+    evidence = point.observed
+    if point.expected.values:  # a general rule would read as a second observation
+        evidence = Text("{observed} {expected}", observed=evidence, expected=point.expected)
     return Finding(
         point.rule,
         RULES[point.rule].severity,
@@ -165,7 +168,7 @@ def _finding(point: Point, network: str | None, analysis: Analysis | None) -> Fi
         first_time_ns=time,
         last_time_ns=time,
         frames=(frame,),
-        evidence=Text("{observed} {expected}", observed=point.observed, expected=point.expected),
+        evidence=evidence,
         doubt=point.doubt,
         others=point.others,
     )
@@ -178,11 +181,9 @@ def _result(point: Point, network: str | None, finding: Finding | None) -> Resul
         return replace(result, status=Status.NOT_EXERCISED, advice=how)
     if finding is None:
         return replace(result, amount=1)
-    advice = RULES[point.rule].advice
     if finding.doubt is None:
-        return replace(result, status=Status.FAIL, advice=advice, finding=finding)
-    if point.rule != "plan.vendor":
-        advice = _CAPTURE_LONGER
+        return replace(result, status=Status.FAIL, advice=RULES[point.rule].advice, finding=finding)
+    advice = point.advice or _CAPTURE_LONGER
     return replace(
         result, status=Status.INCONCLUSIVE, reason=finding.doubt, advice=advice, finding=finding
     )

@@ -1,7 +1,7 @@
 """Each way in which one node can differ from its row of the plan."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analyzer.conformance.consistency.record import name_area
 from analyzer.conformance.plan.sheet import Plan, PlannedNode
@@ -10,6 +10,7 @@ from analyzer.model.results import NodeReport
 from analyzer.model.text import Text
 from analyzer.query.addresses import AREA_WORDS
 from analyzer.query.spelling import keyword
+from analyzer.rules.catalogue import RULES
 from dissectors.flnet.dialects import maker_of
 from dissectors.flnet.status import LKS_OVERLAP
 
@@ -26,6 +27,8 @@ class Point:
     """None if the capture does not tell."""
     doubt: Text | None = None
     others: tuple[int, ...] = ()
+    advice: Text | None = None
+    """How to settle the doubt, unless by a longer capture."""
 
 
 def within_sheet(plan: Plan) -> Iterator[Point]:
@@ -92,9 +95,12 @@ def _areas(row: PlannedNode, node: NodeReport) -> Point:
     shown = wrong or planned
     expected = Text("The plan gives it {areas}.", areas=_list_areas(shown))
     observed = Text("It sends {areas}.", areas=_list_areas([(n, own[n]) for n, _ in shown]))
+    point = Point("plan.areas", row.node, expected, observed, not wrong)
     if wrong and (node.lks or 0) & LKS_OVERLAP:
-        observed = Text("{observed} It reports that it found its areas taken.", observed=observed)
-    return Point("plan.areas", row.node, expected, observed, not wrong)
+        doubt = Text("It found its areas taken and gave them up, so its own setting may be right.")
+        advice = Text("Compare every node with the plan: another may be using this one's areas.")
+        return replace(point, doubt=doubt, advice=advice)
+    return point
 
 
 def _vendor(row: PlannedNode, planned: str, seen: str | None) -> Point:
@@ -107,7 +113,8 @@ def _vendor(row: PlannedNode, planned: str, seen: str | None) -> Point:
     observed = Text("It names the vendor '{vendor}'.", vendor=seen)
     doubt = Text("The plan may only spell the same maker in another way.")
     matches = long.startswith(short) or is_same_maker
-    return Point("plan.vendor", row.node, expected, observed, matches, doubt)
+    advice = RULES["plan.vendor"].advice
+    return Point("plan.vendor", row.node, expected, observed, matches, doubt, advice=advice)
 
 
 def _overlap(row: PlannedNode, earlier: list[PlannedNode]) -> Point:

@@ -52,7 +52,7 @@ def load_plan(path: Path | str) -> Plan:
     except InputError as error:
         raise file_error(path, None, error.text) from None
     sheet = read_sheet(path, [NODE, *(Column(title.text) for title in fields.values())])
-    reader = _RowReader(fields, sheet.rows)
+    reader = _RowReader(fields, Title(sheet.titles[NODE.name]), sheet.rows)
     nodes: dict[int, PlannedNode] = {}
     for row in filter(reader.is_about_a_node, sheet.rows):
         try:
@@ -68,7 +68,8 @@ def load_plan(path: Path | str) -> Plan:
 
 
 class _RowReader:
-    def __init__(self, fields: dict[str, Title], rows: tuple[Row, ...]) -> None:
+    def __init__(self, fields: dict[str, Title], node_title: Title, rows: tuple[Row, ...]) -> None:
+        self._node_title = node_title
         self._fields = fields
         # Among plain numbers, #5 is a row that was commented out.
         self._numbers_have_marks = not any(row.cells[NODE.name][:1].isdigit() for row in rows)
@@ -96,7 +97,7 @@ class _RowReader:
             )
         tw, mft, mac = (self._cell(row, field) for field in ("tw", "mft", "mac"))
         return PlannedNode(
-            cells.parse_node(row.cells[NODE.name]),
+            cells.parse_node(row.cells[NODE.name], self._node_title),
             row.line,
             cells.parse_text(self._cell(row, "name")),
             (self._area(row, 1), self._area(row, 2)),

@@ -89,8 +89,9 @@ def frame_at_time(session: Session, time_ns: int) -> Position:
 
 
 def frame_beside(session: Session, frame: int, step: int) -> Position:
-    frames = session.index.frames
-    return session.position(frames[max(0, min(frames.rows_before(frame) + step, len(frames) - 1))])
+    """Among the listed frames, if there are any."""
+    frames = session.matches.frames or session.index.frames
+    return session.position(_frames_around(frames, Aim(frame, step, 0))[2][0])
 
 
 class Found(NamedTuple):

@@ -53,7 +53,8 @@ class Flag(NamedTuple):
 
     @property
     def rank(self) -> tuple[bool, bool, int]:
-        return self.severity is not Severity.NOTE, not self.doubtful, self.severity.rank
+        is_trouble = self.severity is not Severity.NOTE and not RULES[self.rule].about_capture
+        return is_trouble, not self.doubtful, self.severity.rank
 
 
 class Position(NamedTuple):

@@ -149,7 +149,7 @@ def _time(node: Node, zone: tzinfo | None) -> int:
             return parse_time(node.text, zone).resolve(0)
     except InputError:
         pass
-    raise _refusal(node, Text('write a time with its date, such as "2026-03-01 10:42:07"'))
+    raise _refusal(node, Text('write the date and time like "2026-03-01 10:42:07"'))
 
 
 def require_choice(node: Node, field: FilterField, value: str) -> None:

@@ -43,6 +43,7 @@ SLICE: /\[[^\]]*\]/
 _PLAIN = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},
     **dict.fromkeys((0x201C, 0x201D), ord('"')),
+    ord("、"): ord(","),
 }
 _NESTING = ("group", "negation")
 

@@ -27,14 +27,14 @@ RULES = (
     Rule(
         "capture.drops",
         WARNING,
-        Text("The capture tool dropped packets"),
+        Text("The capture tool lost packets"),
         meaning=Text(
-            "The file's own counters say that packets were lost. Findings near the loss that rest "
-            "on a missing frame are doubtful."
+            "The capture's own counters say that packets were lost: the tool could not keep up, or "
+            "could not listen. Findings near the loss that rest on a missing frame are doubtful."
         ),
         advice=Text(
-            "Capture again with a larger buffer and no live display, for example with dumpcap -B "
-            "64."
+            "If the link went down or the laptop slept, mend that. Otherwise capture again with a "
+            "larger buffer and no live display, for example with dumpcap -B 64."
         ),
         basis=OUR_OWN,
     ),

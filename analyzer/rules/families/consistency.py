@@ -50,7 +50,9 @@ RULES = (
             "looks for this."
         ),
         advice=Text("Look at the profile with 'flnet messages -V', and tell the device's maker."),
-        basis=Text("Hitachi LQE000 manual, 9.9.2 (the common parameters are mandatory)."),
+        basis=Text(
+            "Hitachi LQE000 manual, figure 6-33 (they are mandatory) and 9.9.2 (the items)."
+        ),
         judges_device=True,
     ),
 )

@@ -147,7 +147,7 @@ RULES = (
     Rule(
         "node.stop",
         WARNING,
-        Text("The controller at node {node} is stopped"),
+        Text("The controller at node {node} reported STOP"),
         meaning=Text(
             "The node's upper-layer status (ULS) says STOP. Its FL-net link works, but its program "
             "does not run."
@@ -161,7 +161,7 @@ RULES = (
     Rule(
         "node.warning",
         WARNING,
-        Text("The controller at node {node} reports a warning"),
+        Text("The controller at node {node} reported a warning"),
         meaning=Text(
             "The node's upper-layer status (ULS) has the WARNING bit set. Hitachi's manual swaps "
             "the names WARNING and ALARM."
@@ -175,7 +175,7 @@ RULES = (
     Rule(
         "node.alarm",
         ERROR,
-        Text("The controller at node {node} reports an alarm"),
+        Text("The controller at node {node} reported an alarm"),
         meaning=Text(
             "The node's upper-layer status (ULS) has the ALARM bit set. Hitachi's manual swaps the "
             "names WARNING and ALARM."

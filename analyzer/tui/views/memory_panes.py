@@ -1,5 +1,6 @@
 """The panes of the Memory view: the map by owner, the words, the tags and the trend."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -12,7 +13,7 @@ from analyzer.query.addresses import AREA_WORDS, Address
 from analyzer.query.values import Item, Kind, Value, item_for
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis
-from analyzer.tui.lines import Line, joined, pad, right, wrap
+from analyzer.tui.lines import Line, joined, pad, right, shorten, wrap
 from analyzer.tui.marks import duration
 from analyzer.tui.panes import Pane
 from analyzer.tui.views.memory_words import MemoryWords, Run
@@ -41,13 +42,38 @@ class _MemoryPane(Pane):
         super().__init__(browser)
         self.memory = memory
 
-    def caveat(self, writer: MemoryUpdate) -> str:
-        network, words = self.browser.network, self.memory.words
-        age = words.position.time_ns - writer.time_ns if words else 0
+    @property
+    def fresh_ns(self) -> int:
+        """How long after its turn a word does not yet count as old."""
+        network = self.browser.network
         rotation_ms = (network and network.rotation.mean_ms) or SECOND / MILLISECOND
-        if age > max(_OLD_AT_LEAST, _OLD_ROTATIONS * rotation_ms * MILLISECOND):
+        return max(_OLD_AT_LEAST, round(_OLD_ROTATIONS * rotation_ms * MILLISECOND))
+
+    def caveat(self, writer: MemoryUpdate) -> str:
+        words = self.memory.words
+        age = words.position.time_ns - writer.time_ns if words else 0
+        if age > self.fresh_ns:
             return str(Text("{age} old", age=duration(age)))
         return "" if writer.valid else str(Text("not valid"))
+
+    def shared(self) -> dict[tuple[int, int], tuple[int, int]]:
+        """The two senders of each such area and word.
+
+        Only where the engine found an overlap: one owner may simply have replaced another.
+        """
+        status, words = self.browser.status, self.memory.words
+        if status is None or words is None:
+            return {}
+        named = {f.node for f in status.analysis.findings if f.rule == "memory.overlap"}
+        return {
+            (area, word): (own.node, other.node)
+            for own in (each for node, each in words.owners.items() if node in named)
+            for other in words.owners.values()
+            for area in AREA_WORDS
+            if other is not own and (both := own.area(area).shared_with(other.area(area)))
+            if not self.caveat(own) and not self.caveat(other)
+            for word in range(both.address, both.end)
+        }
 
 
 class Map(_MemoryPane):
@@ -55,7 +81,9 @@ class Map(_MemoryPane):
 
     def title(self) -> Line:
         line = [(str(Text("Map by owner")), "")]
-        return [*line, (f"  {Text('X sent by two nodes')}", "error")] if self._shared() else line
+        if senders := tuple(sorted({node for pair in self.shared().values() for node in pair})):
+            line.append((f"  {Text('X sent by two of the nodes {nodes}', nodes=senders)}", "error"))
+        return line
 
     def draw(self) -> list[Line]:
         return [self._bar(area) for area in AREA_WORDS] if self.memory.words else []
@@ -74,26 +102,12 @@ class Map(_MemoryPane):
         runs = self.memory.words.runs if self.memory.words else []
         return max((run.words.stop for run in runs if run.area == area), default=AREA_WORDS[area])
 
-    def _shared(self) -> set[tuple[int, int]]:
-        """Only where the engine found an overlap: one owner may simply have replaced another."""
-        status, words = self.browser.status, self.memory.words
-        if status is None or words is None:
-            return set()
-        named = {f.node for f in status.analysis.findings if f.rule == "memory.overlap"}
-        return {
-            (area, word)
-            for own in (each for node, each in words.owners.items() if node in named)
-            for other in words.owners.values()
-            for area in AREA_WORDS
-            if other is not own and (both := own.area(area).shared_with(other.area(area)))
-            if not self.caveat(own) and not self.caveat(other)
-            for word in range(both.address, both.end)
-        }
-
     def _bar(self, area: int) -> Line:
         assert self.memory.words is not None
         words, extent, columns = self.memory.words, self._extent(area), self._columns
-        shared = {word * columns // extent for each, word in self._shared() if each == area}
+        both = self.shared()
+        shared = {word * columns // extent for each, word in both if each == area}
+        shared |= {at for at in range(columns) if (area, at * extent // columns) in both}
         chosen = words.writer_of(*self.memory.place) if self.memory.place else None
         writers = [words.writer_of(area, at * extent // columns) for at in range(columns)]
         line = [(word_label(area, 0) + " ", "faint")]
@@ -131,7 +145,8 @@ class Words(_MemoryPane):
             text = Text("No cyclic data has been received by this frame. Select a later one.")
             return wrap(str(text), self.width, "faint") if self.memory.words else []
         shown = self.visible(len(rows), self._cursor(rows)[0])
-        return self.with_scrollbar([self._line(rows[at], names) for at in shown], len(rows))
+        shared = self.shared()
+        return self.with_scrollbar([self._line(rows[at], names, shared) for at in shown], len(rows))
 
     def move(self, rows: int) -> None:
         row, column = self._cursor(self._rows())
@@ -166,7 +181,12 @@ class Words(_MemoryPane):
             word = run.words[max(0, min(column, len(run.words) - 1))]
             self.memory.item = item_for(Address(run.area, word))
 
-    def _line(self, row: Run, names: dict[tuple[str | None, int], str]) -> Line:
+    def _line(
+        self,
+        row: Run,
+        names: dict[tuple[str | None, int], str],
+        shared: Collection[tuple[int, int]],
+    ) -> Line:
         assert self.memory.words is not None
         writer, caveat, place = row.writer, self.caveat(row.writer), self.memory.place
         owner = f"{writer.node:>3} {names.get((writer.network, writer.node), '')}"
@@ -185,6 +205,8 @@ class Words(_MemoryPane):
             if (row.area, address) == place:
                 style = self.cursor_style
             line += [(f"{text:>5}", style), ("*", "warning") if word.has_changed else (" ", "")]
+        if any((row.area, address) in shared for address in row.words):
+            return [*joined(line), ("X", "error-fill")]
         return [*joined(line), (caveat, "warning")]
 
 
@@ -216,10 +238,11 @@ class TagList(_MemoryPane):
 
     def _line(self, item: Item) -> Line:
         word = self.memory.words.read(item) if self.memory.words else None
+        room = max(20, self.width - 50)
         has_changed = word is not None and word.has_changed
         caveat = self.caveat(word.writer) if word and word.writer else ""
         return [
-            (f"{pad(printable(item.name), 20)} ", ""),
+            (f"{pad(shorten(printable(item.name), room), room)} ", ""),
             (f"{item.address!s:<11}", "accent"),
             (right(_shown(word and word.value), 11), "changed" if has_changed else "strong"),
             ("*" if has_changed else " ", "warning"),
@@ -264,10 +287,13 @@ class TrendChart(_MemoryPane):
         high = max(most for _, most in trend.columns.values())
         shares: list[float | None] = [None] * trend.window.columns
         shown = low
+        reach = self.fresh_ns * trend.window.columns // trend.window.span_ns
         for at, (least, most) in sorted(trend.columns.items()):
             # The further end of its range, so that a short pulse shows, up or down.
             shown = least if shown - least > most - shown else most
-            shares[at] = (shown - low) / (high - low or 1)
+            # A receiver holds the value until the next turn.
+            for held in range(at, min(at + reach + 1, len(shares))):
+                shares[held] = (shown - low) / (high - low or 1)
         cursor = trend.window.column_of(self.browser.state.selected.time_ns)
         labels = f"{low:.8g}", f"{high:.8g}" if high > low else ""
         chart = column_chart(self.browser, shares, self.height - 1, labels, cursor)

@@ -85,7 +85,7 @@ class _Rotation(Pane):
         top = max(longest.values(), default=0) or 1
         footer = [self._mark_line(), time_axis(browser, window)][: 1 if self.height < 4 else 2]
         if self.height >= 8:
-            footer.append([(" " * SCALE_WIDTH + browser.say(FLAG_LEGEND), "faint")])
+            footer.append([(browser.say(FLAG_LEGEND), "faint")])
         shares = [longest[at] / top if at in longest else None for at in range(window.columns)]
         cursor = window.column_of(browser.state.selected.time_ns) if self.is_active else None
         labels = "0", f"{top:.1f} ms" if longest else ""

@@ -12,6 +12,7 @@ from analyzer.tui.lines import Line, Span, joined, pad
 from analyzer.tui.marks import FLAG_LEGEND, duration, flag_mark
 from analyzer.tui.panes import Pane, View
 from analyzer.tui.state import ViewName
+from dissectors.language import in_context
 
 _SHORTEST_SPAN = MILLISECOND
 _UNKNOWN_ROTATION_MS = 50
@@ -99,7 +100,7 @@ class _Lanes(Pane):
         summary = self._cells(lanes, None, lanes.worst(), cursor)
         return [
             time_axis(browser, lanes.window, width),
-            [(pad(f"{Text('all')}", width), "faint"), *summary],
+            [(pad(str(Text(in_context("lanes", "all"))), width), "faint"), *summary],
             *self.with_scrollbar(rows, len(network.nodes)),
             *[[]] * (room - len(rows)),
             self._legend(),

@@ -9,6 +9,7 @@ from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, pad
 from analyzer.tui.panes import Pane
 from analyzer.tui.state import ViewName
+from dissectors.language import in_context
 
 
 class Condition(NamedTuple):
@@ -24,10 +25,15 @@ _UNSURE = Condition(Text("unsure"), "?", "note-fill")
 _AFFECTED = Condition(Text("affected"), "~", "note-fill")
 _ABSENT = Condition(Text("not in ring"), "-", "note-fill")
 _FINE = Condition(Text("ok"), " ", "good-fill")
+_SILENT = Condition(Text("silent"), "_", "note-fill")
+_SEEN = Condition(Text(in_context("tile", "seen")), ".", "note-fill")
 _CONTROLLER = {
-    "ALARM": Condition(Text("ALARM"), "A", "error-fill"),
-    "WARNING": Condition(Text("WARNING"), "W", "warning-fill"),
-    "STOP": Condition(Text("STOP"), "S", "warning-fill"),
+    state: Condition(Text("{state}", state=state), state[0], style)
+    for state, style in (
+        ("ALARM", "error-fill"),
+        ("WARNING", "warning-fill"),
+        ("STOP", "warning-fill"),
+    )
 }
 
 
@@ -46,12 +52,17 @@ def conditions(analysis: Analysis, network: str) -> dict[int, tuple[Condition, F
         for finding in story.findings:
             if finding.network == network and finding.severity is not Severity.NOTE:
                 told.setdefault(finding.node, []).append((finding, finding is story.cause))
-    nodes = next(each.nodes for each in analysis.networks if each.id == network)
-    return {node.node: _condition(node, told.get(node.node, [])) for node in nodes}
+    ring = next(each for each in analysis.networks if each.id == network)
+    calm = _FINE if ring.rotation.count else _SEEN
+    if any(
+        f.rule == "ring.silence" and f.last_frame == ring.last_frame for f, _ in told.get(None, ())
+    ):
+        calm = _SILENT
+    return {node.node: _condition(node, told.get(node.node, []), calm) for node in ring.nodes}
 
 
 def _condition(
-    node: NodeReport, told: list[tuple[Finding, bool]]
+    node: NodeReport, told: list[tuple[Finding, bool]], calm: Condition
 ) -> tuple[Condition, Finding | None]:
     firm = [finding for finding, _ in told if not finding.doubtful]
     causes = [finding for finding, is_cause in told if is_cause and not finding.doubtful]
@@ -66,7 +77,7 @@ def _condition(
         return _FAULT if errors else _WARNING, reason
     if told:
         return _AFFECTED if firm else _UNSURE, reason
-    return _FINE if node.in_ring else _ABSENT, None
+    return calm if node.in_ring else _ABSENT, None
 
 
 class Tiles(Pane):
@@ -101,6 +112,8 @@ class Tiles(Pane):
         say = self.browser.say
         members = sum(node.in_ring for node in self._nodes)
         line = [(say(counted(members, "1 node in the ring", "{count} nodes in the ring")), "")]
+        if self.browser.has_many_networks and (network := self.browser.network):
+            line.append(("  " + say(Text("on {network}; w switches", network=network.id)), "faint"))
         if self._size is _SMALL:
             for each in dict.fromkeys(condition for condition, _ in self._conditions().values()):
                 if each is not _FINE:
@@ -152,7 +165,8 @@ class Tiles(Pane):
             browser.jump(finding.first_frame, ViewName.FINDINGS)
         else:
             browser.jump(browser.frame, ViewName.PACKETS)
-            browser.list_only(f"flnet.src == {node}", browser.state.only_network)
+            only = browser.network.id if browser.network and browser.has_many_networks else None
+            browser.list_only(f"flnet.src == {node}", only)
 
     def _go(self, at: int) -> None:
         if nodes := self._nodes:

@@ -15,7 +15,7 @@ from dissectors.flnet.dialects.sharp_link import (
 )
 from dissectors.flnet.wording import count_bytes, first_few, glossed, hex_preview
 from dissectors.grade import Grade
-from dissectors.language import in_context, listed, translatable, translate
+from dissectors.language import in_context, listed, translate
 
 FIELD_LABELS = {
     "segment": in_context("Sharp field", "segment"),
@@ -58,8 +58,7 @@ def describe_link(message: LinkMessage, data: bytes) -> Description:
         else:
             label = translate(FIELD_LABELS[name])
             details.append(Detail(label, _value(message, name), field.offset, len(field.raw)))
-    service = translatable("computer link: {command}", command=command)
-    return Description(service, _summary(message), tuple(details))
+    return Description(message.service, _summary(message), tuple(details))
 
 
 def _header_detail(header: bytes) -> Detail:

@@ -15,9 +15,9 @@ CONTROL_NAME = translatable("task or subroutine control")
 
 ERROR_CODE = -1
 ERROR_CAUSES: dict[int, str] = {
-    Tcd.WORD_READ: translatable("more than 512 words"),
-    Tcd.WORD_WRITE: translatable("more than 512 words, or a size that differs from the data"),
-    Tcd.PARAMETER_WRITE: translatable("a selector other than 1, 2 or 3"),
+    Tcd.WORD_READ: translatable("one cause is more than 512 words"),
+    Tcd.WORD_WRITE: translatable("one cause is more than 512 words, or a size unlike the data's"),
+    Tcd.PARAMETER_WRITE: translatable("one cause is a selector other than 1, 2 or 3"),
 }
 
 # Each relay has a virtual word of its own. Its letter with a W names the same relays, packed

@@ -19,6 +19,7 @@ REMOTE_PROGRAMMING_CODES = (REMOTE_PROGRAMMING_TCD, REMOTE_PROGRAMMING_TCD + RES
 LINK_HEADER_SIZE = 40
 COMMAND_ID, RESPONSE_ID = 0x47, 0x45
 
+HALT = 1
 NORMAL_END = 0x00
 RESULTS = {
     NORMAL_END: translatable("normal end"),
@@ -79,7 +80,7 @@ VALUE_NAMES = {
     },
     "halt": {
         0: translatable(in_context("Sharp", "resume")),
-        1: translatable(in_context("Sharp", "halt")),
+        HALT: translatable(in_context("Sharp", "halt")),
     },
     "weekday": dict(enumerate(_WEEKDAYS)),
     "clock": {0: translatable("clock running"), 1: translatable("clock stopped")},
@@ -149,6 +150,8 @@ COMMANDS = {
     0xF8: Command(translatable("halt or resume"), ("halt",), ("halt",)),
     0xF9: Command(translatable("set write mode"), ("write_mode",), ()),
 }
+CONTROL_COMMANDS = frozenset({0x14, 0x30, 0x32, 0x34, 0x35, 0x54, 0xB2, 0xB3, 0xF8, 0xF9})
+"""These change the controller."""
 
 
 class LinkField(NamedTuple):
@@ -175,6 +178,10 @@ class LinkMessage:
         return COMMANDS.get(self.code) or Command(
             translatable("command 0x{code:02x}", code=self.code), (), ()
         )
+
+    @property
+    def service(self) -> str:
+        return translatable("computer link: {command}", command=self.command.name)
 
 
 class Route(NamedTuple):

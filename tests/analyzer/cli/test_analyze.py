@@ -242,3 +242,17 @@ def test_analyze_imports_no_heavy_library(dead_node):
     )
     done = subprocess.run([sys.executable, "-c", code, dead_node], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("span", [("--from", "0.1"), ("--to", "0.3")])
+def test_a_loss_just_outside_the_span_still_casts_its_doubt(flnet, tmp_path, span):
+    script = Script()
+    for is_fault in (False, True, False):
+        script.rotate(4)
+        if is_fault:
+            script.time_out(2)
+        elif ("--from" in span) == (len(script.records) < 50):
+            script.turn(unseen=[-1])
+        script.rotate(12)
+    run = flnet("analyze", script.save(tmp_path / "a"), *span, "--fail-on", "error")
+    assert (run.status, run.out[:11]) == (0, "CANNOT TELL")

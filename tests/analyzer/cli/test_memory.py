@@ -127,3 +127,21 @@ def test_bad_requests_name_their_cause(flnet, ring, arguments, cause):
     run = flnet("memory", ring, *arguments)
     assert (run.status, run.out) == (2, "")
     assert cause in run.err
+
+
+def test_words_that_their_owner_has_moved_away_from_say_so(flnet, tmp_path):
+    script = Script().rotate(3)
+    script[2].area2 = 100, 8
+    path = script.rotate(2).save(tmp_path / "a")
+    assert "no longer sent" in flnet("memory", path, "CW0008").out
+    assert "no longer sent" not in flnet("memory", path, "CW0064").out
+    run = flnet("memory", path, "--from", "0.02", "--frame", "2")
+    assert (run.status, run.err) == (2, "flnet: frame 2 lies before --from\n")
+
+
+def test_a_nodes_part_begins_with_its_tags(flnet, tmp_path):
+    tags = tmp_path / "tags.csv"
+    tags.write_text("name,address\nits,CW0009\nrelative,2:MW0001\nanother's,CW0000\n")
+    path = Script().rotate(3).save(tmp_path / "a")
+    values = json.loads(flnet("memory", path, "--node", 2, "--tags", tags, "--format", "json").out)
+    assert [name for name in values if name[0] != "C"] == ["its", "relative"]

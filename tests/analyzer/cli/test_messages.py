@@ -5,6 +5,7 @@ import struct
 
 import pytest
 
+from dissectors.flnet.dialects import Maker
 from dissectors.flnet.names import Names, encode_names
 from tests.script import Script
 
@@ -100,3 +101,53 @@ def test_an_ordinary_switch_port_is_explained(flnet, script, tmp_path):
 def test_a_bad_file_writes_no_heading(flnet):
     run = flnet("messages", "missing.pcap", "--format", "csv")
     assert (run.status, run.out) == (2, "")
+
+
+def link(identity, *text):
+    return bytes(40) + bytes([identity, 0, *text])
+
+
+@pytest.mark.parametrize(("result", "accepted", "said"), [(0, 1, "ok"), (0x10, 0, "error")])
+def test_a_sharp_halt_is_a_control_with_its_own_result(script, rows, result, accepted, said):
+    script.request(3, Names("JW", "SHARP"))
+    answer = link(0x45, 0xF8, result) + b"\1" * accepted
+    script.exchange(1, 3, 1000, 1, link(0x47, 0xF8, 1), answer)
+    script[3].uls = 0
+    analysis = script.rotate(2).analyze()
+    (network,) = analysis.networks
+    assert [row["result"] for row in rows()] == [said]
+    assert [(c.client, c.server, c.service, c.accepted) for c in network.controls] == [
+        (1, 3, "computer link: halt or resume", accepted)
+    ]
+    assert [(t.answered, t.refused) for t in network.response_times] == [(1, 1 - accepted)]
+    assert network.messages.requests == 0
+    assert str(analysis.diagnosis.summary).startswith("Node 1 stopped") == bool(accepted)
+
+
+def test_an_unanswered_sharp_command_is_told_but_is_no_finding(script, rows):
+    script.message(1, 3, 1000, 1, link(0x47, 0xE8))
+    script.rotate(9)
+    (row,) = rows("--vendor", "3=sharp", "--response-timeout", "0.05")
+    assert row["result"] == "no response"
+    assert script.faults(response_timeout_ns=50_000_000, makers={3: Maker.SHARP}) == {}
+
+
+def test_another_use_of_sharps_response_code_is_an_ordinary_message(script, rows):
+    script.message(1, 3, 1200, 1, b"mine")
+    script.message(3, 255, 1200, 1, b"to all")
+    found = [(row["client"], row["server"]) for row in rows("--vendor", "3=sharp")]
+    assert found == [(1, 3), (3, 255)]
+
+
+def test_m_systems_example_of_a_size_in_bytes_fails_nothing(script):
+    script.exchange(1, 3, 65005, 1, answer=bytes(4), m_sz=4)
+    assert script.faults() == {"message.payload:3": 1}
+    assert script.faults(makers={3: Maker.M_SYSTEM}) == {"message.payload:3?": 1}
+
+
+def test_counters_rise_across_a_wrap_and_a_refused_clear(script, rows):
+    script.exchange(1, 3, 65013, 1, answer=struct.pack("<I", 2**32 - 5).ljust(512, b"\0"))
+    script.exchange(1, 3, 65014, 2, result=2)
+    script.exchange(1, 3, 65013, 3, answer=struct.pack("<I", 20).ljust(512, b"\0"))
+    assert rows()[2]["response"] == "since the last read: sends +25"
+    assert script.analyze().networks[0].log_rises[0].counters[0].rise == 25

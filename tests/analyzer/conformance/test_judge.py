@@ -8,7 +8,7 @@ from analyzer.model.findings import Finding
 from analyzer.model.text import Text
 from analyzer.rules.catalogue import RULES
 from analyzer.simulator import Fault, Observer, Service, Traffic, uniform_nodes
-from tests.analyzer.conformance.bench import check, result_of, ring
+from tests.analyzer.conformance.bench import check, flagged, result_of, ring
 
 
 def statuses(*rules, doubt=None):
@@ -102,3 +102,33 @@ def test_a_pass_still_mentions_trouble_in_the_ring():
 def test_runs_of_nodes_are_shortened():
     assert str(name_nodes([9, 1, 2, 3, 5, 6])) == "nodes 1-3, 5, 6, 9"
     assert str(name_nodes([7, 7])) == "node 7"
+
+
+def paced_by_node_1(mft, words):
+    first, second, third = uniform_nodes(3, area2=words)
+    return check(ring(nodes=(replace(first, mft=mft), replace(second, tw=10), third)))
+
+
+def test_a_hold_that_is_long_only_through_a_neighbours_mft_fails_nothing():
+    assert result_of(paced_by_node_1(0, 1800), "token.hold", 2).status == "pass"
+    held = result_of(paced_by_node_1(20, 1800), "token.hold", 2)
+    assert held.status == "inconclusive"
+    assert "2.0 ms, the MFT of node 1" in str(held.observed)
+
+
+def test_a_node_that_keeps_leaving_over_a_short_tw_is_no_gap_in_the_capture():
+    report = paced_by_node_1(50, 64)
+    findings = {finding.rule: finding for finding in report.analysis.findings}
+    assert "capture.gap" not in findings
+    assert "Its TW may be too short" in findings["token.timeout"].message
+    assert flagged(report) == {("token.hold", 2, "inconclusive")}
+
+
+def test_a_hold_over_tw_that_the_clock_cannot_prove_is_no_pass():
+    report = check(ring(Fault("late-token", 2, 0.2), observer=Observer(clock_tick=0.016)))
+    assert result_of(report, "token.hold", 2).status == "inconclusive"
+
+
+def test_joining_on_areas_that_are_taken_is_no_pass():
+    report = check(ring(Fault("unchecked-overlap", 2, 0.3, peer=1), duration=2))
+    assert flagged(report) == {("memory.overlap", 2, "inconclusive")}

@@ -103,3 +103,13 @@ def test_a_written_plan_is_the_baseline_for_later_captures(flnet, tmp_path):
     assert (again.status, "exists already" in again.err) == (2, True)
     assert flnet("check", later, "--plan", path, "-o", path).status == 2
     assert path.read_text("utf-8-sig") == written
+
+
+def test_a_node_that_gave_up_its_areas_is_not_failed_for_them(plan):
+    report = check(ring(Fault("overlap", 2, 0.3, peer=1), count=3, duration=2), plan=plan())
+    assert flagged(report) == {("plan.areas", 2, "inconclusive")}
+
+
+def test_a_general_rule_is_not_told_as_an_observation(plan):
+    report = check(ring(count=3, duration=0.2), plan=plan("CB0008", "CB0007"))
+    assert result_of(report, "plan.overlap", 3).finding.message.endswith("(line 3).")

@@ -88,6 +88,9 @@ def test_frame_intervals(load, title, cell, tenths):
         ("node,area1,\n,address,size\n1,0,4", "titles must stand in one row"),
         ("node,area1,mft\n1,-,2", "may be 2 ms or 0.2 ms"),
         ("node,area1,mft\n1,-,10\n2,-,0.5", "other rows count in 0.1 ms"),
+        ("node,area1 (bits)\n1,0x40-0x7F", "must count words"),
+        ("node,area1,tw (10ms)\n1,-,5", "must count in ms"),
+        ("node,area1,tw (s)\n1,-,1", "must count in ms"),
         ("node,area1,tw\n1,-,300", "from 1 to 255"),
         ("node,area1,mac\n1,-,08:00", "not a MAC address"),
         ("node,area1\n255,-", "not a node number"),
@@ -102,3 +105,8 @@ def test_what_is_unclear_is_refused_with_its_cause(load, text, cause):
     with pytest.raises(InputError) as refusal:
         load(text)
     assert cause in str(refusal.value.text)
+
+
+def test_titles_may_name_the_base_of_nodes_and_the_bit_area(load):
+    plan = load("node (hex),area1 (bits),tw (1ms)\n10,CB0000-0003,5\n1F,-,")
+    assert (list(plan.nodes), plan.nodes[16].areas[0], plan.nodes[16].tw) == ([16, 31], (0, 4), 5)

@@ -238,3 +238,21 @@ def test_a_write_that_moves_nothing_any_more_excuses_nothing(ring, because):
         ring.request(21)
     ring.rotate().die(21)
     assert ring.rotate(2).faults()["node.left:21"] == 1
+
+
+def test_a_stop_command_and_the_stop_are_one_story_with_its_end(ring):
+    ring.exchange(3, 21, 65009, 1)
+    ring[21].uls = 0
+    summary = str(ring.rotate(2).analyze().diagnosis.summary)
+    assert summary.startswith("Node 3 stopped the controller at node 21")
+    assert "ended" not in summary
+    ring[21].uls = 0x8000
+    assert str(ring.rotate().analyze().diagnosis.summary).endswith("ended within the capture.")
+
+
+@pytest.mark.parametrize(("milliseconds", "faults"), [(200, {}), (300, {"ring.silence": 1})])
+def test_other_traffic_shows_that_the_ring_died_before_the_capture_ended(
+    ring, milliseconds, faults
+):
+    ring.raw(arp_packet(99, bytes(6)), gap=milliseconds)
+    assert ring.faults() == faults

@@ -27,9 +27,9 @@ def test_the_headings_stand_over_their_columns(user):
         return cell_len(row[: row.index(words)])
 
     _, heading, first, *_ = user.press("6").rows
-    assert column(heading, "サービス") == column(first, "パラメータリード")
+    assert column(heading, "サービス") == column(first, "パラメータ読み出し")
     assert column(heading, "結果") == column(first, "正常")
     _, heading, first, *_ = user.press("2").rows
     assert column(heading, "検出事項") == column(first, "ノード7")
     _, _, heading, first, *_ = user.press("3").answer("g", "1").rows
-    assert column(heading, "内容") == column(first, "パラメータリード要求")
+    assert column(heading, "内容") == column(first, "パラメータ読み出し要求")

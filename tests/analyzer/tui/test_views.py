@@ -27,7 +27,7 @@ def test_the_first_screen_names_the_trouble(open_tui):
     assert {"ALARM", "FAULT"} <= set(user.styled("error-fill"))
     assert " ".join(user.styled("good-fill")).count("ok") == 6
     assert next(row for row in user.rows if "faults" in row).replace("─", "").split()[1] == "TLJX"
-    assert "error The controller at node 5 reports an alarm" in user.text
+    assert "error The controller at node 5 reported an alarm" in user.text
 
 
 @pytest.fixture(scope="module")
@@ -190,3 +190,33 @@ def test_wire_text_is_neither_markup_nor_control(open_tui):
 def test_ascii_draws_nothing_else(open_tui, simulated):
     user = open_tui(simulated(LINE.replace("溶接ロボ", "WELDER")), glyphs=ASCII)
     assert all(user.press(view).text.isascii() for view in "1245?")
+
+
+def test_tiles_do_not_say_ok_without_a_running_ring(open_tui, simulated):
+    dead = """
+        nodes = 3
+        duration = 2
+        observer = { other_traffic = 50 }
+        fault = [{ name = "switch-outage", at = 0.5 }]
+    """
+    assert "silent silent silent" in open_tui(simulated(dead)).text
+    assert "Node 11: seen" in open_tui(SAMPLES / "published-frame.pcap").text
+
+
+def test_the_memory_map_names_both_senders_of_an_overlap(open_tui):
+    user = open_tui(SAMPLES / "areas-overlap.pcapng").press("5")
+    assert "X sent by two of the nodes 2, 5" in user.text
+    assert "X 2 X" not in user.text
+
+
+def test_stepping_keeps_to_the_filter_and_an_empty_one_saves_nothing(open_tui):
+    user = open_tui(display_filter="flnet.src == 3 and flnet.tcd == 65000").press("3")
+    first = user.browser.frame
+    assert user.press(".").browser.frame - first >= 16
+    user = open_tui(display_filter="flnet.src == 99")
+    assert "filtered" in user.rows[-2]
+    assert "nothing to save" in user.press("s").text
+
+
+def test_a_narrow_screen_keeps_the_verdict(open_tui):
+    assert "FAULT" in open_tui(size=(50, 14)).rows[0]

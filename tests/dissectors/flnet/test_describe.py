@@ -74,7 +74,7 @@ def test_error_responses():
     )
     assert (
         described(65205, b"\xff" * 4, Maker.HITACHI, m_rlt=1).summary
-        == "error 0xffffffff (-1: more than 512 words)"
+        == "error 0xffffffff (-1: one cause is more than 512 words)"
     )
 
 

@@ -39,7 +39,7 @@ def test_error_codes():
     assert describe_error_code(Maker.M_SYSTEM, 65205, -1) == "invalid parameter"
     assert "missing" in describe_error_code(Maker.M_SYSTEM, 65206, -2)
     assert describe_error_code(Maker.M_SYSTEM, 65207, -1) is None
-    assert describe_error_code(Maker.HITACHI, 65205, -1) == "more than 512 words"
+    assert describe_error_code(Maker.HITACHI, 65205, -1) == "one cause is more than 512 words"
     assert describe_error_code(Maker.HITACHI, 65205, -2) is None
     assert describe_error_code(None, 65205, -1) is None
 

@@ -122,7 +122,7 @@ def test_matches(text, numbers):
         ("flnet.src == ip.src", "ip.src", "cannot be compared"),
         ('flnet.name ~ "("', '"("', "no regular expression"),
         ("frame[3-1] == 00", "[3-1]", "write a slice"),
-        ("frame.time > 10:42", "10:42", "with its date"),
+        ("frame.time > 10:42", "10:42", "date and time"),
         ("1 == 1", "1", "a field such as"),
         ("__import__(os)", "os", "no field"),
     ],
