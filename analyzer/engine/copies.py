@@ -30,11 +30,11 @@ def recent_twin(node: Node, frame: Frame, packet: Packet) -> Packet | None:
 
 
 def is_copy(
-    node: Node, frame: Frame, packet: Packet, twin: Packet, clock: Clock, has_floor: bool
+    node: Node, frame: Frame, packet: Packet, twin: Packet, clock: Clock, is_due: bool
 ) -> bool:
-    """`has_floor` says that the node has just been given the token."""
+    """`is_due` says that the node has been given the token since it sent the twin."""
     apart = abs(packet[1] - twin[1])
-    if node.ids.are_counted or (node.ids.vary and not has_floor):
+    if node.ids.are_counted or (node.ids.vary and not is_due):
         return apart <= _SAME_ID_WINDOW
     if twin[0] == clock.frame:
         return apart <= _too_soon_for_a_new_frame(frame, clock)

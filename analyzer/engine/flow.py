@@ -10,7 +10,7 @@ from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
 from analyzer.engine.verdicts import report_unseen_frames
 from analyzer.model.text import Text
-from analyzer.model.units import milliseconds
+from analyzer.model.units import SECOND, milliseconds
 from dissectors.language import translatable
 
 _WAS_SILENT = translatable(
@@ -77,7 +77,8 @@ class Flow:
 
     def _check_silence(self, time: int, template: str) -> None:
         quiet_for, patience = time - self._last_turn.time, self._members.patience
-        if self.is_silent or quiet_for <= patience + self._clock.resolution:
+        # At the start, a step of the clock is the only step seen, and would pass for its tick.
+        if self.is_silent or quiet_for <= patience + min(self._clock.resolution, SECOND):
             return
         self.is_silent = True
         if self._members.are_known and not self._joins.is_cold_start:

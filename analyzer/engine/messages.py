@@ -64,7 +64,7 @@ class Messages:
         self._timeout = options.response_timeout_ns
         self._bodies = Bodies(report, self._doubt_pairing)
         self._paths: defaultdict[tuple[int, int], _Path] = defaultdict(_Path)
-        self.sequences = Sequences(clock, report)
+        self.sequences = Sequences(clock, report, ring.rotations)
         self.transactions = Transactions(report.network, options, self._judge_overdue)
         self.use = ServiceUse()
         self.frames = 0

@@ -209,9 +209,11 @@ class Network:
 
     def _leaves_out_copy(self, node: Node, frame: Frame, packet: Packet) -> bool:
         twin = recent_twin(node, frame, packet)
-        if twin is None or not is_copy(
-            node, frame, packet, twin, self.clock, self.ring.has_floor(node)
-        ):
+        if twin is None:
+            return False
+        ring = self.ring
+        is_due = ring.has_floor(node) or (node is ring.sender and twin[0] < node.turn.first_frame)
+        if not is_copy(node, frame, packet, twin, self.clock, is_due):
             return False
         self.copies.add(packet[0], packet[1])
         return True

@@ -38,7 +38,7 @@ class Ring:
     ) -> None:
         self._clock = clock
         self._members = members
-        self._rotations = rotations
+        self.rotations = rotations
         self._on_rotation = on_rotation
         self._verdicts = TokenVerdicts(clock, report, members, rotations)
         self._pace = Pace(clock, report)
@@ -59,7 +59,7 @@ class Ring:
         """The capture broke off, or its clock did: what is under way cannot be judged."""
         self.disputes.end_all()
         self._members.lose_sight()
-        self._rotations.void()
+        self.rotations.void()
         self.holder = self.sender = self.passer = None
         self.learned = self._is_presumed = self._meets_rival = False
 
@@ -116,14 +116,14 @@ class Ring:
         self._granted_frame, self._granted_at = clock.frame, clock.now
         if target.number not in NODE_NUMBERS:
             self.holder = None
-            self._rotations.void()
+            self.rotations.void()
         elif target.number <= node.number:
             self._wrap(rct)
 
     def could_hide_rotation(self, node: Node) -> bool:
         """Whether the node's turn has lasted long enough to be two turns with a loss between."""
         length = self._clock.now - node.turn.granted_at + self._clock.resolution
-        return length > node.usual_hold + self._rotations.recent_shortest / 2
+        return length > node.usual_hold + self.rotations.recent_shortest / 2
 
     def _pass_in_dispute(self, node: Node, target: Node) -> None:
         self._meets_rival = self.disputes.is_rival(target) and target.turn.is_open
@@ -163,7 +163,7 @@ class Ring:
             self._follow(taker, judged=False)  # the malformed frame may have been its token
             return
         trusted = self.learned and not self._is_presumed and not self.disputes.has_second_token
-        stall = Stall(holder, granted, taker, here, silent, trusted, self._rotations.wraps)
+        stall = Stall(holder, granted, taker, here, silent, trusted, self.rotations.wraps)
         crosses_wrap = taker.number <= holder.number
         if self._is_reissue(stall, passed_over):
             self._verdicts.timeouts(stall, None, self.passer)
@@ -177,10 +177,10 @@ class Ring:
             node.regular = False
         # The rotation is still true if the wait is just what the unseen turns would have taken.
         unseen_turns = sum(node.usual_hold for node in passed_over)
-        leeway = self._rotations.recent_shortest / 2 or unseen_turns
+        leeway = self.rotations.recent_shortest / 2 or unseen_turns
         if crosses_wrap or not unseen_turns < waited < unseen_turns + leeway:
-            self._rotations.void()
-        self._rotations.excuse()
+            self.rotations.void()
+        self.rotations.excuse()
         self.disputes.add_stall(stall)
         self._follow(taker, judged=False)
         self._is_presumed = not silent
@@ -208,7 +208,7 @@ class Ring:
         unseen_turns = sum(node.usual_hold for node in passed_over) + self._members.frame_interval
         if waited - resolution <= 1.25 * unseen_turns:
             return False
-        if waited < ALMOST_A_ROTATION * self._rotations.recent_shortest:
+        if waited < ALMOST_A_ROTATION * self.rotations.recent_shortest:
             return True
         # It is long enough for a whole lost rotation, which the taker's own ids would show.
         witness = stall.taker.ids.since(stall.granted.frame)
@@ -221,7 +221,7 @@ class Ring:
         self._verdicts.timeouts(stall, doubt, None)
 
     def _wrap(self, rct: int | None) -> None:
-        self._rotations.wrap(rct)
+        self.rotations.wrap(rct)
         if self.disputes.are_open:
             self.disputes.end_old_stalls()
         self._on_rotation()

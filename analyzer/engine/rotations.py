@@ -13,6 +13,7 @@ from analyzer.model.units import END_OF_TIME, MILLISECOND, milliseconds
 _MAX_SPANS = 512
 _HISTOGRAM_BITS = 9  # buckets are at most 0.4 % wide
 _RECENT_ROTATIONS = 32
+_ALMOST_TWICE = 1.9
 
 
 @dataclass(slots=True)
@@ -33,6 +34,7 @@ class Rotations:
         """The allowed refresh cycle in ms, as last advertised."""
         self._began: int | None = None
         self._is_explained = False
+        self._double_at = 0
         self._recent: deque[int] = deque(maxlen=_RECENT_ROTATIONS)
         self._shortest = END_OF_TIME
         self._histogram: Counter[int] = Counter()
@@ -43,6 +45,14 @@ class Rotations:
     def recent_shortest(self) -> int:
         """A lower bound on the next rotation; 0 while we have measured none."""
         return min(self._recent, default=0)
+
+    def could_hide_one(self, since_frame: int) -> bool:
+        """Whether a rotation after that frame took long enough to be two, with a loss between."""
+        so_far = 0 if self._began is None else self._clock.now - self._began
+        return self._double_at > since_frame or self._could_be_two(so_far)
+
+    def _could_be_two(self, duration: int) -> bool:
+        return bool(self._recent) and duration > _ALMOST_TWICE * self._recent[-1]
 
     def void(self) -> None:
         """The current rotation cannot be measured."""
@@ -71,6 +81,8 @@ class Rotations:
                 rct=self.rct,
             )
             self._report("ring.slow", None, evidence)
+        if self._could_be_two(duration):
+            self._double_at = self._clock.frame
         if not self._is_explained:
             self._recent.append(duration)
         if duration < self._shortest:

@@ -11,6 +11,7 @@ from analyzer.engine.clock import Clock
 from analyzer.engine.ip_ids import Witness
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
+from analyzer.engine.rotations import Rotations
 from analyzer.engine.verdicts import report_unseen_frames
 from analyzer.model.text import Text
 from analyzer.model.turns import Deed
@@ -42,8 +43,9 @@ class _Sender:
 
 
 class Sequences:
-    def __init__(self, clock: Clock, report: Reporter) -> None:
+    def __init__(self, clock: Clock, report: Reporter, rotations: Rotations) -> None:
         self._clock = clock
+        self._rotations = rotations
         self._report = report
         self._senders: dict[int, _Sender] = {}
 
@@ -127,11 +129,14 @@ class Sequences:
         )
         if any(before is not None and _follows(seq, before) for before in predecessors):
             return
-        if node.ids.since(stream.frame) is Witness.FRAMES_MISSED:
+        witness, doubt = node.ids.since(stream.frame), None
+        if witness is Witness.FRAMES_MISSED:
             report_unseen_frames(self._report, node)
-        else:
-            evidence = Text("{jump} The capture may lack the messages in between.", jump=evidence)
-            self._report("message.seq-gap", node.number, evidence, others=_others(peer))
+            return
+        if witness is Witness.CANNOT_TELL and self._rotations.could_hide_one(stream.frame):
+            doubt = Text("A rotation was so long that it may be two, with frames missed between.")
+        evidence = Text("{jump} The capture may lack the messages in between.", jump=evidence)
+        self._report("message.seq-gap", node.number, evidence, doubt=doubt, others=_others(peer))
 
 
 def _follows(seq: int, before: int) -> bool:

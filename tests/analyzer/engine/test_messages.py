@@ -213,3 +213,20 @@ def test_the_same_seq_with_another_code_is_no_resend(script):
     script.message(3, 1, ECHO, 5)
     script.message(3, 1, READ + 200, 5)
     assert script.faults() == {}
+
+
+def test_a_clock_step_right_after_the_first_frame_makes_no_request_overdue():
+    script = Script()
+    script.send(1, 65015, 2, seq=1)
+    script.wait(3_600_000)
+    assert script.rotate(3).faults() == {}
+
+
+@pytest.mark.parametrize(("lost", "key"), [(0, "message.seq-gap:1"), (2, "message.seq-gap:1?")])
+def test_whole_lost_rotations_may_hide_a_message(lost, key):
+    script = Script((1, 2), ids="constant").rotate(4)
+    script.message(1, 255, 20000, 1)
+    script.rotate(2).recording = False
+    script.rotate(lost).recording = True
+    script.message(1, 255, 20000, 3)
+    assert script.rotate(2).faults() == {key: 1}

@@ -318,3 +318,9 @@ def test_hasty_turns_at_the_end_of_a_capture_count(ring):
     for _ in range(20 * 5):
         ring.turn(gap=0.5 if ring.holder == 20 else 1.2)
     assert ring.faults() == {"token.interval:20": 1}
+
+
+def test_a_random_ip_id_that_comes_up_again_is_no_copy():
+    script = Script((1, 2), ids="random").rotate(5)
+    script.records[-5] = script.records[-5][0], script.records[-9][1]
+    assert script.rotate(2).analyze().findings == ()
