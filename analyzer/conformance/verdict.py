@@ -24,7 +24,7 @@ def conclude(
     plan_results = tuple(result for result in compared if _concerns(result, wanted))
     results = [*(result for device in devices for result in device.results), *plan_results]
     verdict, summary = _judge(analysis, devices, results)
-    remarks = [*_capture_remarks(analysis), *_ring_remarks(analysis)]
+    remarks = [*_capture_remarks(analysis), *_ring_remarks(analysis, results)]
     if comparison is not None:
         notes = (note.evidence for note in comparison.notes if not wanted or note.node in wanted)
         remarks += [*comparison.remarks, *_first_few(list(notes))]
@@ -115,15 +115,16 @@ def _capture_remarks(analysis: Analysis) -> Iterator[Text]:
             yield Text("{flaw}. {advice}", flaw=rule.headline(finding.node), advice=rule.advice)
 
 
-def _ring_remarks(analysis: Analysis) -> Sequence[Text]:
+def _ring_remarks(analysis: Analysis, results: list[Result]) -> Sequence[Text]:
     """A ring can be in trouble while every device keeps the rules."""
+    judged = {result.finding.key for result in results if result.finding}
     return _first_few(
         [
             Text("Possibly seen, and not judged here: {story}", story=story.headline)
             if story.doubtful
             else Text("Also seen, and not judged here: {story}", story=story.headline)
             for story in analysis.diagnosis.stories
-            if story.cause.rule not in CRITERIA
+            if story.cause.rule not in CRITERIA and story.cause.key not in judged
         ]
     )
 

@@ -34,7 +34,7 @@ class Rotations:
         """The allowed refresh cycle in ms, as last advertised."""
         self._began: int | None = None
         self._is_explained = False
-        self._double_at = 0
+        self._began_frame = self._double_at = 0
         self._recent: deque[int] = deque(maxlen=_RECENT_ROTATIONS)
         self._shortest = END_OF_TIME
         self._histogram: Counter[int] = Counter()
@@ -67,7 +67,7 @@ class Rotations:
         self.wraps += 1
         if self._began is not None:
             self._add(now - self._began, self._began)
-        self._began, self._is_explained = now, False
+        self._began, self._began_frame, self._is_explained = now, self._clock.frame, False
         if rct is not None:
             self.rct = rct
 
@@ -106,7 +106,7 @@ class Rotations:
                 )
                 for a, b in zip(self._spans[::2], self._spans[1::2], strict=True)
             ]
-        self._spans.append(_Span(self._clock.frame, began))
+        self._spans.append(_Span(self._began_frame, began))
 
     def statistics(self) -> Durations:
         count = sum(span.count for span in self._spans)

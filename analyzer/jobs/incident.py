@@ -98,7 +98,7 @@ class Incident:
 
     def advance(self, time_ns: int) -> None:
         self._write_due()
-        if not self._is_cut and not self._waiting:
+        if not self._is_cut:  # what still waits lies past the end
             self._file.listened_ns = min(time_ns, self.end_ns)
             self._engine.feed(Tick(self._file.listened_ns))
             self._file.mark_silence()

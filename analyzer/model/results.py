@@ -62,7 +62,7 @@ class Durations:
 
 @dataclass(frozen=True)
 class RotationSpan:
-    """Some consecutive rotations: one point of the chart."""
+    """Some consecutive rotations: one point of the chart. They begin at that frame and time."""
 
     frame: int
     time_ns: int

@@ -14,7 +14,7 @@ RULES = (
     Rule(
         "token.timeout",
         ERROR,
-        Text("Node {node} fell silent while it had the token"),
+        Text("Node {node} fell silent at its turn"),
         meaning=Text(
             "The node was given the token and did not pass it on within its token watchdog (TW), "
             "so the next node took over. The whole ring waits that long each time. Either the node "

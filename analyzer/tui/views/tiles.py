@@ -111,7 +111,8 @@ class Tiles(Pane):
     def title(self) -> Line:
         say = self.browser.say
         members = sum(node.in_ring for node in self._nodes)
-        line = [(say(counted(members, "1 node in the ring", "{count} nodes in the ring")), "")]
+        count = counted(members, "1 node in the ring", "{count} nodes in the ring")
+        line = [(say(count if members else Text("No token goes round")), "")]
         if self.browser.has_many_networks and (network := self.browser.network):
             line.append(("  " + say(Text("on {network}; w switches", network=network.id)), "faint"))
         if self._size is _SMALL:

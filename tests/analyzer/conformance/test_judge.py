@@ -132,3 +132,4 @@ def test_a_hold_over_tw_that_the_clock_cannot_prove_is_no_pass():
 def test_joining_on_areas_that_are_taken_is_no_pass():
     report = check(ring(Fault("unchecked-overlap", 2, 0.3, peer=1), duration=2))
     assert flagged(report) == {("memory.overlap", 2, "inconclusive")}
+    assert not any("overlaps" in str(remark) for remark in report.remarks)

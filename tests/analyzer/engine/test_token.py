@@ -324,3 +324,15 @@ def test_a_random_ip_id_that_comes_up_again_is_no_copy():
     script = Script((1, 2), ids="random").rotate(5)
     script.records[-5] = script.records[-5][0], script.records[-9][1]
     assert script.rotate(2).analyze().findings == ()
+
+
+def test_the_slow_point_of_the_chart_begins_before_the_timeout_in_it():
+    script = Script().rotate(4)
+    script.time_out(2)
+    analysis = script.rotate(3).analyze()
+    begun = [
+        s
+        for s in analysis.networks[0].rotation_series
+        if s.frame <= analysis.findings[0].first_frame
+    ]
+    assert begun[-1].max_ms > 50

@@ -72,6 +72,13 @@ def test_an_incident_ends_on_a_silent_wire(tmp_path):
     assert [finding.rule for finding in analyzer.analyze(path).findings] == ["ring.silence"]
 
 
+def test_a_silence_that_outlasts_the_incident_shows_in_it(tmp_path):
+    later = [(stamp + 3 * SECOND, *rest) for stamp, *rest in simulated()]
+    items = [*batches(simulated() + later), Tick(later[-1][0])]
+    (path,), _ = record(tmp_path, items, "ring.silence")
+    assert "The whole ring went silent" in report(path)
+
+
 def test_an_earlier_loss_casts_its_doubt_on_the_incident(tmp_path):
     items = batches(simulated(4, POWER_LOSS))
     items.insert(1, Drops(0, 5, EPOCH_NS, EPOCH_NS + 1))

@@ -110,6 +110,7 @@ REFUSALS = {
     "fault stop: count: this fault takes only": FAULT + 'name = "stop"\nnode = 1\ncount = 2',
     "fault stop: at: 10 s is not before the end": FAULT + 'name = "stop"\nnode = 1\nat = 10',
     "late-request: it needs a cold start": FAULT + 'name = "late-request"\nnode = 1',
+    "out-of-turn: it needs four nodes": FAULT + 'name = "out-of-turn"\nnode = 1',
     "missing-block: node 1 needs over 512 words": FAULT + 'name = "missing-block"\nnode = 1',
     "observer.loss: 5 is not between 0 and 1": "nodes = 2\n[observer]\nloss = 5",
     "not valid TOML: Invalid value (at line 2": "nodes = 2\nmode = attached\n",

@@ -51,7 +51,7 @@ def test_a_plan_names_the_nodes_and_adds_its_differences(open_tui, plan):
 
 def test_a_tile_opens_its_finding_or_its_packets(open_tui):
     user = open_tui().press("enter")
-    assert "Node 7 fell silent while it had the token" in user.styled("selected")[1]
+    assert "Node 7 fell silent at its turn" in user.styled("selected")[1]
     user.press("backspace", "left", "enter")
     assert "Filter: flnet.src == 6" in user.text
 
@@ -82,7 +82,7 @@ def test_findings_step_through_their_occurrences(open_tui, timeouts):
     assert "This is its last occurrence." in user.press("n").text
     user.press("p", "enter")
     assert user.styled("selected")[1].startswith(f"{timeouts[1]} 09:00:02")
-    assert "[error] Node 7 fell silent while it had the token" in user.text
+    assert "[error] Node 7 fell silent at its turn" in user.text
     assert user.press("down").styled("error-row")[0].endswith("[token.timeout]")
 
 
