@@ -1,6 +1,6 @@
 """How long `flnet check` takes beside `flnet analyze`. The aim is 1.5 times as long at most.
 
-Run: python benchmarks/check_speed.py [--seconds 300] [--runs 3]
+Run: python -m benchmarks.check_speed [--seconds 300] [--runs 3]
 """
 
 import argparse

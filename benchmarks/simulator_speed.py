@@ -1,6 +1,6 @@
 """Frames a second that the simulator writes to a pcapng file. The aim for 32 nodes is 20,000.
 
-Run: python benchmarks/simulator_speed.py
+Run: python -m benchmarks.simulator_speed
 """
 
 import tempfile

@@ -4,6 +4,7 @@ This process imports nothing of the analyzer, because a child's peak memory star
 """
 
 import argparse
+import compileall
 import os
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+ROOT = Path(__file__).parents[1]
 FLNET = [sys.executable, "-m", "analyzer"]
 SCAPY = (
     "import sys, dissectors.flnet.layers; from scapy.utils import PcapReader\n"
@@ -22,6 +24,7 @@ PYSHARK = (
     "import sys, pyshark\nfor packet in pyshark.FileCapture(sys.argv[1], keep_packets=False): pass"
 )
 SLOW_PEER_FRAMES = 10_000
+FILTERS = ("flnet.c_ad1 == 8", "flnet.tcd == 65000")  # few matches, and half of all frames
 HARD = ("254-nodes", "faults", "messages", "other-traffic", "fixed-ids")
 HOSTILE = ("random-headers", "many-subnets")
 
@@ -94,6 +97,17 @@ def other_commands(bench: Bench, pcap: Path, base: Cost) -> None:
     )
 
 
+def filters(bench: Bench, pcap: Path) -> None:
+    plugin = ("-X", f"lua_script:{ROOT / 'wireshark/flnet.lua'}")
+    for text in FILTERS:
+        ours = bench.measure(f"flnet show -Y '{text}'", *FLNET, "show", pcap, "-Y", text, runs=1)
+        theirs = bench.measure(
+            "tshark -Y, with our plug-in", "tshark", "-n", *plugin, "-r", pcap, "-Y", text, runs=1
+        )
+        ratio = theirs.seconds / ours.seconds
+        bench.aim(f"{ratio:.1f} times as fast as tshark (over 1)", ratio > 1)
+
+
 def scaling(bench: Bench, pcap: Path, base: Cost) -> None:
     long = bench.capture(pcap, 10 * bench.frames)
     cost = bench.measure("flnet analyze, ten times the frames", *FLNET, "analyze", long, runs=1)
@@ -125,6 +139,8 @@ def main() -> int:
     parser.add_argument("--runs", type=int, default=3, help="the median counts")
     parser.add_argument("--keep", type=Path, help="a folder that keeps the captures for next time")
     arguments = parser.parse_args()
+    for package in ("analyzer", "dissectors"):  # as installing does
+        compileall.compile_dir(ROOT / package, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(arguments.keep or Path(scratch), arguments.frames, arguments.runs)
         bench.folder.mkdir(parents=True, exist_ok=True)
@@ -132,6 +148,7 @@ def main() -> int:
         pcap = bench.capture("healthy", bench.frames)
         base = against_peers(bench, pcap)
         other_commands(bench, pcap, base)
+        filters(bench, pcap)
         scaling(bench, pcap, base)
         hard_captures(bench, base)
     return bool(bench.missed)

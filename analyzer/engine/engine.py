@@ -245,11 +245,22 @@ class Engine:
     def _end_capture(self) -> None:
         self._feed_units(self._fragments.finish())
         for network in self._networks:
-            ran_until = self._last_foreign.get(network.key.wire.interface, 0)
-            if ran_until > network.clock.now:
+            if (ran_until := self._ran_until(network)) > network.clock.now:
                 network.advance(ran_until)
         self._last_foreign.clear()
         self._networks.check_strays(None)
+
+    def _ran_until(self, network: Network) -> int:
+        """How long its interface is known to have been listened to."""
+        interface = network.key.wire.interface
+        # Rings that were merged into one file seldom end at the same moment.
+        later_rings = (
+            other.clock.now
+            for other in self._networks
+            if other.key.wire.interface == interface
+            and other.clock.now - network.clock.now > _PAUSE_BETWEEN_CAPTURES
+        )
+        return max([self._last_foreign.get(interface, 0), *later_rings])
 
     def _findings(self) -> tuple[Finding, ...]:
         findings = [*self._ledger.findings(), *self._quality.findings(MAX_NETWORKS)]

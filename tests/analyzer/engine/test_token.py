@@ -336,3 +336,10 @@ def test_the_slow_point_of_the_chart_begins_before_the_timeout_in_it():
         if s.frame <= analysis.findings[0].first_frame
     ]
     assert begun[-1].max_ms > 50
+
+
+@pytest.mark.parametrize(("rotations", "faults"), [(100, {}), (400, {"ring.silence": 1})])
+def test_a_ring_that_runs_on_shows_that_its_neighbour_died(rotations, faults):
+    dying, running = Script(vlan=10).rotate(4), Script(vlan=20).rotate(rotations)
+    running.records = sorted(dying.records + running.records)
+    assert running.faults() == faults
