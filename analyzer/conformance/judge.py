@@ -104,7 +104,7 @@ def _hold_within_error(subject: Subject) -> Text | None:
 
 
 def _ignored_overlap(network: str | None, node: int, finding: Finding) -> Result:
-    """The contract lets `memory.overlap` fail nobody, but it must not pass for good behaviour."""
+    """Either setting may be the wrong one, so it fails nobody; but the newcomer had to react."""
     return Result(
         finding.rule,
         network,
