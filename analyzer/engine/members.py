@@ -35,6 +35,8 @@ class Members:
         """Set at each change of members or their settings, for checks that compare them."""
         self.just_dropped: set[Node] = set()
         """Dropped, but not yet passed over."""
+        self.last_drop: tuple[Node, int] | None = None
+        """Who was dropped last, and when."""
         self._are_known = False
         self._shortest_watchdog = _LONGEST_WATCHDOG
 
@@ -65,6 +67,8 @@ class Members:
         if node.member and node.missed >= MISSES_UNTIL_DROPPED:
             self._remove(node)
             self.just_dropped.add(node)
+            now = self._report.here().time
+            self.last_drop = node, now
             self.refresh()
             template = (
                 translatable("It sent no token for {count} rotations running.")
@@ -72,7 +76,7 @@ class Members:
                 else translatable("The token now passes over it.")
             )
             evidence = Text(template, count=node.missed)
-            doubt = excuse_for_leaving(node, self._report.here().time)
+            doubt = excuse_for_leaving(node, now)
             self._report("node.left", node.number, evidence, at=at, doubt=doubt)
 
     def note_token(self, sender: Node, target: Node) -> None:

@@ -5,7 +5,7 @@ from analyzer.engine.commands import excuse_for_leaving
 from analyzer.engine.compatibility import is_flagged
 from analyzer.engine.disputes import Stall
 from analyzer.engine.ip_ids import Witness
-from analyzer.engine.members import Members
+from analyzer.engine.members import Members, lies_between
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.rotations import Rotations
@@ -13,6 +13,7 @@ from analyzer.model.text import Text
 from analyzer.model.units import milliseconds
 from dissectors.language import translatable
 
+_ROTATIONS_TO_AGREE = 5  # each member counts a node's misses for itself
 MAY_BE_TWO_TURNS = Text("The turn was so long that it may be two, with frames missed in between.")
 
 
@@ -67,7 +68,7 @@ class TokenVerdicts:
                     node.number,
                     evidence,
                     at=stall.taken,
-                    doubt=doubt or excuse_for_leaving(node, stall.taken.time),
+                    doubt=doubt or self._excuse_silence(stall, node),
                     others=others,
                 )
             if not node.regular or node.turn.first_frame < stall.taken.frame:
@@ -78,7 +79,8 @@ class TokenVerdicts:
         """The hold is over the node's TW. Returns whether it is a true measurement."""
         if not node.watchdog or hold <= node.watchdog + self._clock.slack:
             return True
-        if node.ids.since(node.turn.granted_frame) is Witness.FRAMES_MISSED:
+        witness = node.ids.since(node.turn.granted_frame)
+        if witness is Witness.FRAMES_MISSED:
             report_unseen_frames(self._report, node)
             self._rotations.void()
             return False
@@ -91,7 +93,11 @@ class TokenVerdicts:
                 tw=milliseconds(node.watchdog),
             )
             evidence = _with_caveat(self._with_pacer(evidence, node), node, node.turn.granted_frame)
-            self._report("token.hold", node.number, evidence)
+            has_extra_blocks = node.layout and len(node.turn.shapes) > len(node.layout.shapes)
+            doubt = (
+                MAY_BE_TWO_TURNS if witness is Witness.CANNOT_TELL and has_extra_blocks else None
+            )
+            self._report("token.hold", node.number, evidence, doubt=doubt)
         return judged
 
     def passed_over(self, sender: Node, nodes: list[Node], target: Node, judged: bool) -> None:
@@ -112,6 +118,21 @@ class TokenVerdicts:
             self._report("token.skip", sender.number, evidence, others=skipped)
         for node in nodes:
             self._members.missed_turn(node)
+
+    def _excuse_silence(self, stall: Stall, node: Node) -> Text | None:
+        dropped, at = self._members.last_drop or (None, 0)
+        is_recent = stall.granted.time - at < _ROTATIONS_TO_AGREE * self._rotations.recent_shortest
+        if (
+            dropped
+            and is_recent
+            and node is not stall.holder
+            and lies_between(stall.holder, dropped, node)
+        ):
+            return Text(
+                "It may still have been waiting for node {node}, which had only just been dropped.",
+                node=dropped.number,
+            )
+        return excuse_for_leaving(node, stall.taken.time)
 
     def _with_pacer(self, evidence: Text, node: Node) -> Text:
         pacers = self._members.pacers()

@@ -343,3 +343,18 @@ def test_a_ring_that_runs_on_shows_that_its_neighbour_died(rotations, faults):
     dying, running = Script(vlan=10).rotate(4), Script(vlan=20).rotate(rotations)
     running.records = sorted(dying.records + running.records)
     assert running.faults() == faults
+
+
+def test_a_long_turn_with_its_block_twice_may_be_two_turns():
+    script = Script(ids="constant").rotate(4).until(2)
+    script.turn(unseen=[-1])
+    script.recording = False
+    script.rotate(8).until(2).recording = True
+    assert script.rotate(3).faults() == {"token.hold:2?": 1, "cyclic.order:2?": 1}
+
+
+@pytest.mark.parametrize(("later", "key"), [(1, "token.timeout:90?"), (8, "token.timeout:90")])
+def test_a_node_may_still_wait_for_one_that_was_just_dropped(ring, later, key):
+    ring.die(21)
+    ring.rotate(later).time_out(20, 90)
+    assert key in ring.rotate(2).faults()
