@@ -93,10 +93,8 @@ class TokenVerdicts:
                 tw=milliseconds(node.watchdog),
             )
             evidence = _with_caveat(self._with_pacer(evidence, node), node, node.turn.granted_frame)
-            has_extra_blocks = node.layout and len(node.turn.shapes) > len(node.layout.shapes)
-            doubt = (
-                MAY_BE_TWO_TURNS if witness is Witness.CANNOT_TELL and has_extra_blocks else None
-            )
+            has_odd_blocks = node.layout is not None and node.turn.layout is None
+            doubt = MAY_BE_TWO_TURNS if witness is Witness.CANNOT_TELL and has_odd_blocks else None
             self._report("token.hold", node.number, evidence, doubt=doubt)
         return judged
 

@@ -353,6 +353,14 @@ def test_a_long_turn_with_its_block_twice_may_be_two_turns():
     assert script.rotate(3).faults() == {"token.hold:2?": 1, "cyclic.order:2?": 1}
 
 
+def test_a_long_turn_without_its_block_may_be_two_turns():
+    script = Script(ids="constant").rotate(4).until(2)
+    script.recording = False
+    script.rotate(8).recording = True
+    script.turn(unseen=[0])
+    assert script.rotate(3).faults() == {"token.hold:2?": 1, "cyclic.incomplete:2?": 1}
+
+
 @pytest.mark.parametrize(("later", "key"), [(1, "token.timeout:90?"), (8, "token.timeout:90")])
 def test_a_node_may_still_wait_for_one_that_was_just_dropped(ring, later, key):
     ring.die(21)
