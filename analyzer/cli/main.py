@@ -1,6 +1,8 @@
 """The `flnet` command: its subcommands, and how it ends."""
 
+import atexit
 import errno
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -63,6 +65,8 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # we are the program: spare the collector a last walk of all imports
+        atexit.register(gc.freeze)
     try:
         try:
             arguments = take_language(sys.argv[1:] if arguments is None else arguments)

@@ -1,5 +1,7 @@
 """Common memory as a picture: a row for each node, with its part of each area."""
 
+from itertools import groupby
+
 from analyzer.model.memory import Area, word_label
 from analyzer.model.results import NetworkReport, NodeReport
 from analyzer.model.text import Text
@@ -79,7 +81,7 @@ def _bar(node: NodeReport, owners: list[NodeReport], index: int, scale: int, wid
 
 
 def _styled(bar: str) -> list[Part]:
-    return [(mark, _MARK_STYLES.get(mark, "dim")) for mark in bar]
+    return [("".join(run), _MARK_STYLES.get(mark, "dim")) for mark, run in groupby(bar)]
 
 
 def _used_words(owners: list[NodeReport], index: int) -> int:
