@@ -8,7 +8,7 @@ from itertools import product
 from analyzer.simulator import random_faulty, random_healthy
 from benchmarks.trials import run_trial
 
-FIRST_SEED = 4_000_000  # the engine was tuned on lower ones
+FIRST_SEED = 4_000_000  # the tests use the low seeds
 
 
 def healthy_outcome(seed: int, imperfect: bool) -> str:

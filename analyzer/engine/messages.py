@@ -176,8 +176,12 @@ class Messages:
         is_resend = path.is_repeat(header)
         transaction = None if is_resend else self.transactions.request_for(message)
         # Without its request we cannot see whether it repeats that request's SEQ.
-        may_repeat = transaction is None or path.repeats_request_seq
-        if repeats_request or (may_repeat and not self.sequences.fits_count(header)):
+        if repeats_request or (
+            not self.sequences.fits_count(header)
+            and (
+                transaction is None or path.repeats_request_seq or self._doubt_pairing(transaction)
+            )
+        ):
             self.sequences.add_loose(header.src, header.dst, header.seq)
         else:
             self.sequences.count(node, header)

@@ -230,3 +230,15 @@ def test_whole_lost_rotations_may_hide_a_message(lost, key):
     script.rotate(lost).recording = True
     script.message(1, 255, 20000, 3)
     assert script.rotate(2).faults() == {key: 1}
+
+
+def test_a_response_to_a_lost_request_may_repeat_its_seq_though_an_older_one_is_open():
+    script = Script().rotate(4)
+    script.message(2, 1, 65016, 5)
+    script.message(1, 2, 65016, 7)
+    script.rotate().until(1).recording = False
+    script.send(1, 65016, 2, seq=8)
+    script.recording = True
+    script.message(2, 1, 65216, 8)
+    script.message(2, 1, 65016, 6)
+    assert "message.seq-order:2" not in script.rotate(2).faults()
