@@ -1,6 +1,7 @@
 """Follows what a node's headers say about it: addresses, areas, timers and controller status."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from analyzer.engine.clock import Clock
 from analyzer.engine.commands import take_stop_request
@@ -19,10 +20,11 @@ from dissectors.language import translatable
 from dissectors.link import mac_text
 
 _AREA_WORDS = {1: AREA1_WORDS, 2: AREA2_WORDS}
+_area = lru_cache(maxsize=1024)(Area)  # every memory update holds two, so they share them
 
 
 def areas_of(header: Header) -> tuple[Area, Area]:
-    return Area(header.c_ad1, header.c_sz1), Area(header.c_ad2, header.c_sz2)
+    return _area(header.c_ad1, header.c_sz1), _area(header.c_ad2, header.c_sz2)
 
 
 def differs(node: Node, shape: Shape) -> bool:

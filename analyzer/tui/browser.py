@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.packets import frame_numbered
 from analyzer.jobs.browse.session import Position, Session, Status
-from analyzer.jobs.browse.worker import Job
+from analyzer.jobs.browse.tasks import Job
 from analyzer.model.results import NetworkReport, NodeReport
 from analyzer.model.text import Text, printable, time_of_day
 from analyzer.model.units import SECOND

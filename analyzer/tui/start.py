@@ -24,6 +24,7 @@ from analyzer.tui.state import Settings
 DEFAULT_DISK_BUDGET = 500_000_000
 _SECONDS_TO_OPEN = 0.7
 _SECONDS_BEFORE_HINT = 3
+_THREAD_SECONDS = 0.001  # a key passes several threads, and may wait this long at each
 
 
 def launch(
@@ -88,6 +89,7 @@ def _show(client: Client, settings: Settings, ascii_only: bool) -> int:
     screen.take(client.collect(_SECONDS_TO_OPEN))  # most bad input is refused without a flicker
     app = Tui(screen)
     gc.freeze()  # or each full collection would walk all that was imported, and delay a key
+    sys.setswitchinterval(_THREAD_SECONDS)
     app.run()
     if app.error:
         raise app.error

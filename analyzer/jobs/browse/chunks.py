@@ -95,7 +95,7 @@ class Chunks(Sequence[Chunk]):
         holders = defaultdict(set)
         for network, node in set(map(itemgetter(0, 1), turns)):
             holders[network].add(node)
-        chunk.holders = {network: bytes(nodes) for network, nodes in holders.items()}
+        chunk.holders = {network: bytes(sorted(nodes)) for network, nodes in holders.items()}
         for network, node, is_join in set(map(itemgetter(0, 1, 2), asides)):
             chunk.speakers.setdefault(network, []).append((node, is_join))
         columns = (

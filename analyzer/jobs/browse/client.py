@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, Self
 
 from analyzer.jobs.browse.pipes import pump
 from analyzer.jobs.browse.session import Source, Status
-from analyzer.jobs.browse.worker import Answer, End, Failure, Job, Question, serve
+from analyzer.jobs.browse.tasks import Answer, Failure, Job, Question
+from analyzer.jobs.browse.worker import End, serve
 from analyzer.model.text import Text
 
 _CLOSING_SECONDS = 5

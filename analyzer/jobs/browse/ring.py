@@ -65,9 +65,10 @@ class Lanes:
 def ring_lanes(session: Session, network: str, window: Window) -> Steps[Lanes]:
     chunks = session.index.chunks
     lanes = yield from fault_marks(session, network, window)
+    painted: set[object] = set()
     for chunk in _chunks_near(chunks, window):
         if chunk.holders and (chunk.end_ns - chunk.start_ns) * window.columns <= window.span_ns:
-            _paint_summary(lanes, chunk, network)
+            _paint_summary(lanes, chunk, network, painted)
         else:
             _paint_exactly(lanes, chunks, chunk, network)
         yield
@@ -105,12 +106,19 @@ def _chunks_near(chunks: Chunks, window: Window) -> list[Chunk]:
     return near
 
 
-def _paint_summary(lanes: Lanes, chunk: Chunk, network: str) -> None:
-    middle = (chunk.start_ns + chunk.end_ns) // 2
-    for node in chunk.holders.get(network, b""):
-        lanes.paint(node, chunk.start_ns, chunk.end_ns, Holding.SENDING)
+def _paint_summary(lanes: Lanes, chunk: Chunk, network: str, painted: set[object]) -> None:
+    """Many chunks share a column, and most would only paint the same again."""
+    start, end, column_of = chunk.start_ns, chunk.end_ns, lanes.window.column_of
+    holders, middle = chunk.holders.get(network, b""), (start + end) // 2
+    if (stroke := (column_of(start), column_of(end), holders)) not in painted:
+        painted.add(stroke)
+        for node in holders:
+            lanes.paint(node, start, end, Holding.SENDING)
+    column = column_of(middle)
     for node, is_join in chunk.speakers.get(network, ()):
-        lanes.paint(node, middle, middle, Holding.JOINING if is_join else Holding.MESSAGE)
+        if (dot := (column, node, is_join)) not in painted:
+            painted.add(dot)
+            lanes.paint(node, middle, middle, Holding.JOINING if is_join else Holding.MESSAGE)
 
 
 def _paint_exactly(lanes: Lanes, chunks: Chunks, chunk: Chunk, network: str) -> None:

@@ -3,7 +3,7 @@
 from typing import Generic, TypeVar
 
 from analyzer.jobs.browse.packets import Aim, Page, Row
-from analyzer.jobs.browse.worker import Job
+from analyzer.jobs.browse.tasks import Job
 from analyzer.model.findings import Severity
 from analyzer.model.text import Text
 from analyzer.tui.browser import Browser, Fetch
