@@ -201,6 +201,7 @@ local PARAMETER_WORDS = {
 local fields = {
     ["src"] = ProtoField.uint8("flnet.src", "Sending node", base.DEC),
     ["dst"] = ProtoField.uint8("flnet.dst", "Addressed node", base.DEC, { [255] = "all" }),
+    ["node"] = ProtoField.uint8("flnet.node", "Sending and addressed node", base.DEC, { [255] = "all" }),
     ["h_type"] = ProtoField.uint32("flnet.h_type", "H_TYPE (header type)", base.DEC, { [1178682190] = "FACN" }),
     ["tfl"] = ProtoField.uint32("flnet.tfl", "TFL (total length) [unconfirmed]", base.DEC),
     ["sa"] = ProtoField.uint32("flnet.sa", "SA (source address)", base.HEX),
@@ -420,6 +421,7 @@ local function add_header(tree, tvb, frame)
             local last_byte = range(field.size - 1, 1)
             header[field.node] = last_byte:uint()
             items[field.node] = item:add(fields[field.node], last_byte)
+            item:add(fields.node, last_byte):set_hidden()
             item:append_text(format(" (node %d)", header[field.node]))
         end
     end

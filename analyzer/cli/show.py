@@ -118,9 +118,9 @@ def show(
         matches = started(listing.matches(batches, out.flush))  # a pipe may be slow to deliver
         if is_text and not chosen:
             text = PacketText(out, span.zone, with_tree, with_hex)
-            for packet, _ in matches:
+            for packet, context in matches:
                 dissection = dissect(packet)
-                text.write(dissection, dialects.maker_for(dissection))
+                text.write(dissection, dialects.maker_for(dissection), context.findings)
         else:
             rows = PacketRows(chosen, output_format, span.zone, with_hex)
             _write_rows(matches, rows, dialects, output_format, out)

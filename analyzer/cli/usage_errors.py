@@ -8,6 +8,11 @@ from analyzer.cli.parameters import parameters_of
 from analyzer.model.text import Text
 
 _EXTRA = re.compile(r"Got unexpected extra argument\S* \((.*)\)", re.DOTALL)
+_TSHARK_HABITS = {
+    "-r": Text("there is no option -r: name the capture by itself"),
+    "-T": Text("there is no option -T: -e alone prints fields, and --format chooses the form"),
+    "-c": Text('there is no option -c: use a filter such as -Y "frame.number <= 100"'),
+}
 
 
 def unknown_command(name: str, commands: tuple[str, ...]) -> Text:
@@ -23,6 +28,8 @@ def explain(error: Any, command: Any) -> Text:
     if name := getattr(error, "option_name", None):
         option = next((each for each in parameters if name in each.typer.opts), None)
         if option is None and not message.endswith("take a value."):
+            if command.name == "show" and name in _TSHARK_HABITS:
+                return _TSHARK_HABITS[name]
             return _unknown_option(name, getattr(error, "possibilities", None))
         if option is None or option.kind is bool:
             return Text("{name} takes no value", name=name)

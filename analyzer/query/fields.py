@@ -25,7 +25,8 @@ _USUAL_NAMES = (
     *("eth.src", "eth.dst", "ip.src", "ip.dst", "ip.id", "udp.srcport", "udp.dstport"),
     *(name for name in FILTER_FIELDS if name.startswith("flnet.")),
 )
-_USUAL = [FILTER_FIELDS[name] for name in _USUAL_NAMES if name not in ("flnet.data", FINDING)]
+_ONLY_IF_CHOSEN = ("flnet.data", "flnet.node", FINDING)
+_USUAL = [FILTER_FIELDS[name] for name in _USUAL_NAMES if name not in _ONLY_IF_CHOSEN]
 
 
 def fields_of(dissection: Dissection) -> Fields:

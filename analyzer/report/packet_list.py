@@ -1,6 +1,6 @@
 """The packet list of `flnet show`. It writes plain lines, since it may write millions."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import tzinfo
 from typing import TextIO
 
@@ -37,11 +37,15 @@ class PacketText:
             Column(translate("To"), 4),
         )
 
-    def write(self, dissection: Dissection, maker: Maker | None) -> None:
+    def write(
+        self, dissection: Dissection, maker: Maker | None, rules: Collection[str] = ()
+    ) -> None:
         source, destination, info = summarize(dissection, maker)
         self._first_network = self._first_network or dissection.network
         if dissection.network not in (None, self._first_network):
             info += f" [{dissection.network}]"
+        if rules:
+            info += f" [{', '.join(rules)}]"
         time = time_of_day(dissection.time_ns, self._zone, 6)
         lines = [f"{self._columns.line(dissection.number, time, source, destination)} {info}"]
         if self._with_tree:

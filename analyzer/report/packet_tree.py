@@ -7,6 +7,7 @@ from datetime import tzinfo
 from analyzer.model.memory import Area, word_label
 from analyzer.model.text import time_of_day, to_datetime
 from analyzer.query.fields import Dissection
+from analyzer.report.envelope_tree import ip_fields, link_fields, transport_fields
 from analyzer.report.packet_summary import JOIN_KINDS, RING_KINDS, acks_in
 from dissectors.flnet.acks import FoundAcks, ack_list_size, ack_status_name
 from dissectors.flnet.codes import RESULT_NAMES, kind_of, name_of
@@ -50,8 +51,11 @@ _READINGS: dict[str, Callable[[int], str]] = {
 _IN_MILLISECONDS = ("tw", "rct")
 
 
-def field_tree(dissection: Dissection, maker: Maker | None, zone: tzinfo | None) -> list[Detail]:
-    tree = [_frame_row(dissection, zone), *_envelope_rows(dissection)]
+def field_tree(
+    dissection: Dissection, maker: Maker | None, zone: tzinfo | None, folds: bool = False
+) -> list[Detail]:
+    """Only a tree that `folds` has room for each field of Ethernet, IP and UDP."""
+    tree = [_frame_row(dissection, zone), *_envelope_rows(dissection, folds)]
     frame = dissection.frame
     if frame is None:
         return tree
@@ -79,7 +83,7 @@ def _frame_row(dissection: Dissection, zone: tzinfo | None) -> Detail:
     return Detail(translate("Frame {frame}", frame=number), listed(facts), 0, len(data))
 
 
-def _envelope_rows(dissection: Dissection) -> Iterator[Detail]:
+def _envelope_rows(dissection: Dissection, folds: bool) -> Iterator[Detail]:
     link, ip, transport = dissection.envelope
     if link is None:
         return
@@ -87,16 +91,20 @@ def _envelope_rows(dissection: Dissection) -> Iterator[Detail]:
     ethertype = translate("type 0x{number:04x}", number=link.ethertype)
     facts = [macs, *(f"VLAN {vlan}" for vlan in link.vlans), ethertype]
     name = link_name(dissection.packet[2].link_type) or ""
-    yield Detail(name, listed(filter(None, facts)), 0, link.end)
+    rows = link_fields(dissection) if folds else ()
+    yield Detail(name, listed(filter(None, facts)), 0, link.end, children=rows)
     if ip is None:
         return
     facts = [f"{ip_text(ip.src)} > {ip_text(ip.dst)}", f"id {ip.id}", f"TTL {ip.ttl}"]
     if ip.fragmented:
         facts.append(translate("fragment"))
-    yield Detail("IPv4", listed(facts), link.end, ip.end - link.end)
+    rows = ip_fields(dissection, link.end) if folds else ()
+    yield Detail("IPv4", listed(facts), link.end, ip.end - link.end, children=rows)
     if transport is not None:
         name = "UDP" if ip.protocol == UDP else "TCP"
-        yield Detail(name, f"{transport.src_port} > {transport.dst_port}", ip.end, UDP_HEADER_SIZE)
+        ports = f"{transport.src_port} > {transport.dst_port}"
+        rows = transport_fields(dissection, ip.protocol, ip.end) if folds else ()
+        yield Detail(name, ports, ip.end, UDP_HEADER_SIZE, children=rows)
 
 
 def _field_row(field: Field, value: int | bytes, start: int) -> Detail:

@@ -9,6 +9,7 @@ from analyzer.rules.stories import CONTROLLER_STATES, tell_stories
 from dissectors.language import translatable
 
 _NAMED_KINDS_OF_TRAFFIC = 5
+_FINE_CLOCK_MS = 2
 
 _LIMITS = {
     "capture.gap": Text(
@@ -27,7 +28,7 @@ def diagnose(
 ) -> Diagnosis:
     stories = tell_stories(findings, networks)
     rules = {finding.rule for finding in findings}
-    remarks = [text for rule, text in _LIMITS.items() if rule in rules]
+    remarks = list(_limits(rules, networks))
     if capture.interrupted:
         remarks.insert(0, Text("Interrupted: this covers only the frames read so far."))
     if stories:
@@ -40,6 +41,18 @@ def diagnose(
     else:
         verdict, summary = _judge_quiet_networks(networks)
     return Diagnosis(verdict, summary, stories, tuple(remarks))
+
+
+def _limits(rules: set[str], networks: tuple[NetworkReport, ...]) -> Iterator[Text]:
+    told = rules - {"capture.gap"} if "capture.drops" in rules else rules  # one says it all
+    yield from (text for rule, text in _LIMITS.items() if rule in told)
+    ticks = (each.clock_resolution_ms or 0 for each in networks if each.rotation.count)
+    if (tick := max(ticks, default=0)) > _FINE_CLOCK_MS:
+        yield Text(
+            "The capture's clock is coarse, so a single hold or rotation may be off by "
+            "{tick:.3g} ms.",
+            tick=tick,
+        )
 
 
 def name_traffic(traffic: tuple[tuple[str, int], ...]) -> tuple[Text, ...]:

@@ -75,7 +75,12 @@ def tell_stories(
         Story(_with_recovery(_headline(group), group[0], networks), tuple(group))
         for group in _join_dropouts(groups)
     ]
-    return tuple(sorted(stories, key=_rank))
+    return tuple(sorted(stories, key=lambda story: _rank(story.cause, networks)))
+
+
+def causes_of(story: Story) -> list[Finding]:
+    """Nodes that fell silent together are all its cause, and none is more so than another."""
+    return [finding for finding in story.findings if finding.rule == story.cause.rule]
 
 
 def _rules_of(effects: _Effects) -> tuple[str, ...]:
@@ -121,9 +126,9 @@ def _coincide(first: Finding, second: Finding) -> bool:
     ) < _TOGETHER
 
 
-def _rank(story: Story) -> tuple[object, ...]:
-    cause = story.cause
-    return story.doubtful, cause.rule not in _DISRUPTIVE, -cause.severity.rank, cause.first_frame
+def _rank(cause: Finding, networks: tuple[NetworkReport, ...]) -> tuple[object, ...]:
+    is_minor, has_ended = cause.rule not in _DISRUPTIVE, _has_recovered(cause, networks)
+    return cause.doubtful, is_minor, has_ended, -cause.severity.rank, cause.first_frame
 
 
 def _find(group: list[Finding], rule: str) -> Finding | None:
@@ -201,12 +206,19 @@ def _silent_node_headline(group: list[Finding]) -> Text:
     )
 
 
-def _with_recovery(headline: Text, cause: Finding, networks: tuple[NetworkReport, ...]) -> Text:
+def _has_recovered(cause: Finding, networks: tuple[NetworkReport, ...]) -> bool:
+    """Whether it is a controller's state that no longer holds."""
     state = CONTROLLER_STATES.get(cause.rule)
     nodes = (node for each in networks if state and each.id == cause.network for node in each.nodes)
     node = next((node for node in nodes if node.node == cause.node), None)
     # ALARM hides WARNING, so its absence proves nothing then.
-    if node is None or state in node.states or (state == "WARNING" and "ALARM" in node.states):
+    return not (
+        node is None or state in node.states or (state == "WARNING" and "ALARM" in node.states)
+    )
+
+
+def _with_recovery(headline: Text, cause: Finding, networks: tuple[NetworkReport, ...]) -> Text:
+    if not _has_recovered(cause, networks):
         return headline
     return Text("{before} That ended within the capture.", before=headline)
 

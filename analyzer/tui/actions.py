@@ -26,6 +26,7 @@ class Actions:
         self._filters: list[str] = []
         self._before_help = ViewName.OVERVIEW
         self._saved_up_to = 0
+        self._last_network = ""
         self.prompt: Prompt | None = None
         self.is_warned = False
         """The last key was a quit that would have lost something."""
@@ -98,7 +99,11 @@ class Actions:
         if browser.status is None or not browser.has_many_networks:
             browser.tell(Text("The capture holds no other network."))
             return
-        choices = [*browser.status.networks, None]
+        networks = browser.status.networks
+        if state.only_network is None and browser.network:  # the first press shows another one
+            self._last_network = browser.network.id
+        first = networks.index(self._last_network) + 1 if self._last_network in networks else 0
+        choices = [*networks[first:], *networks[:first], None]
         at = choices.index(state.only_network) if state.only_network in choices else -1
         chosen = choices[(at + 1) % len(choices)]
         state.network = chosen or state.network

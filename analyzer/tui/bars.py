@@ -70,7 +70,7 @@ def status_bar(browser: Browser, width: int) -> Line:
         if status.dropped and status.first:
             facts.append(say(Text("kept from {first}", first=status.first.frame)))
     if state.display_filter and state.view is not ViewName.PACKETS:
-        facts.append(say(Text("filtered")))
+        facts.append(say(Text("packets filtered")))
     if browser.has_many_networks and (network := browser.network):
         only = Text("only {network}", network=network.id)
         facts.append(say(only) if state.only_network else network.id)

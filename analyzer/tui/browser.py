@@ -71,7 +71,7 @@ class Browser:
     def select(self, position: Position, network: str | None = None) -> None:
         state = self.state
         state.selected, state.network = position, network or state.network
-        state.has_chosen, state.is_following = True, False
+        state.has_chosen, state.is_following, state.seeks_match = True, False, False
 
     def jump(self, frame: int, view: ViewName | None = None, network: str | None = None) -> None:
         """Select a frame whose time we do not know yet, and leave a way back."""

@@ -46,6 +46,15 @@ def shorten(text: str, width: int) -> str:
     return text if cell_len(text) <= width else pad(text, width - 3) + "..."
 
 
+def squeezed(line: Line, width: int) -> Line:
+    """Too long a line loses the end of its longest span, so that a link or a network stays."""
+    if (excess := length(line) - width) <= 0:
+        return line
+    at = max(range(len(line)), key=lambda at: cell_len(line[at][0]))
+    text, style = line[at]
+    return [*line[:at], (shorten(text, max(8, cell_len(text) - excess)), style), *line[at + 1 :]]
+
+
 def spread(left: Line, right: Line, width: int) -> Line:
     """The right part is kept whole."""
     return fit(left, width - length(right)) + right

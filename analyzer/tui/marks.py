@@ -41,3 +41,13 @@ def duration(length_ns: float) -> Text:
     if seconds < 7200:
         return Text("{time:.1f} min", time=seconds / 60)
     return Text("{time:.1f} h", time=seconds / 3600)
+
+
+def rough_duration(length_ns: int) -> Text:
+    """In at most seven cells."""
+    seconds = length_ns / SECOND
+    if seconds < 100:
+        return Text("{time:.1f} s", time=seconds)
+    if seconds < 6000:
+        return Text("{time:.0f} min", time=seconds / 60)
+    return Text("{time:.1f} h", time=seconds / 3600)

@@ -11,6 +11,7 @@ from analyzer.jobs.browse.saving import save_listed
 from analyzer.model.errors import InputError, cannot_write
 from analyzer.model.text import Text, counted, printable, to_datetime
 from analyzer.query.filters import FilterError, compile_filter, complete, completion_start
+from analyzer.query.spelling import fold
 from analyzer.query.times import parse_time
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, wrap
@@ -33,8 +34,11 @@ class Prompt:
         self.text = ""
         self.cursor = 0
         self.error: InputError | None = None
+        self._cycle: list[str] = []
 
     def edit(self, text: str, cursor: int) -> None:
+        if (text, cursor) != (self.text, self.cursor):
+            self._cycle = []
         if text != self.text:
             self.error = None
         self.text, self.cursor = text, cursor
@@ -45,11 +49,33 @@ class Prompt:
 
     def press(self, key: str) -> None:
         """Tab, up or down."""
+        if key == "tab":
+            self._complete()
+
+    def completions(self) -> tuple[int, list[str]]:
+        """Names that could replace the text from that place up to the cursor."""
+        return 0, []
 
     def advice(self, width: int) -> list[Line]:
         if self.error:
             return wrap(self.browser.say(self.error.text), width, "error")
         return wrap(self.browser.say(self.hint), width, "faint")
+
+    def offer(self, width: int) -> list[Line]:
+        names = (self._cycle or self.completions()[1])[:_SHOWN_COMPLETIONS]
+        text = printable("  ".join(names))
+        return wrap(text, width, "accent", [("Tab ", "key")])[:2] if names else []
+
+    def _complete(self) -> None:
+        """As far as all names agree; after that, one name after another."""
+        start, names = self.completions()
+        if not (names := self._cycle or names):
+            return
+        common = os.path.commonprefix(names)  # noqa: RUF071 (these are no paths)
+        cycles = bool(self._cycle) or len(common) <= self.cursor - start
+        name = names[0] if cycles else common
+        self.edit(self.text[:start] + name + self.text[self.cursor :], start + len(name))
+        self._cycle = [*names[1:], name] if cycles and len(names) > 1 else []
 
 
 class FilterPrompt(Prompt):
@@ -60,14 +86,12 @@ class FilterPrompt(Prompt):
     def __init__(self, browser: Browser, history: list[str]) -> None:
         super().__init__(browser)
         self._history, self._recalled = history, len(history)
-        self._cycle: list[str] = []
         self._hints: tuple[Text, ...] = ()
         self.edit(browser.state.display_filter, len(browser.state.display_filter))
 
     def edit(self, text: str, cursor: int) -> None:
-        if (text, cursor) != (self.text, self.cursor):
-            self._cycle = []
-        self.text, self.cursor, self.error = text, cursor, None
+        super().edit(text, cursor)
+        self.error = None
         try:
             self._hints = compile_filter(text, self.browser.settings.zone).hints
         except FilterError as error:
@@ -83,9 +107,8 @@ class FilterPrompt(Prompt):
         self.browser.list_only(text, state.only_network)
 
     def press(self, key: str) -> None:
-        if key == "tab":
-            self._complete()
-        elif self._history:
+        super().press(key)
+        if key != "tab" and self._history:
             step = -1 if key == "up" else 1
             self._recalled = max(0, min(self._recalled + step, len(self._history)))
             text = [*self._history, ""][self._recalled]
@@ -97,21 +120,10 @@ class FilterPrompt(Prompt):
             lines.insert(0, self._place_of(self.error))
         for hint in self._hints:
             lines += wrap(self.browser.say(hint), width, "warning")
-        if names := (self._cycle or complete(self.text, self.cursor))[:_SHOWN_COMPLETIONS]:
-            lines += wrap("  ".join(names), width, "accent", [("Tab ", "key")])[:2]
-        return lines
+        return lines + self.offer(width)
 
-    def _complete(self) -> None:
-        """As far as all names agree; after that, one name after another."""
-        start = completion_start(self.text, self.cursor)
-        names = self._cycle or complete(self.text, self.cursor)
-        if not names:
-            return
-        common = os.path.commonprefix(names)  # noqa: RUF071 (these are no paths)
-        cycles = bool(self._cycle) or len(common) <= self.cursor - start
-        name = names[0] if cycles else common
-        self.edit(self.text[:start] + name + self.text[self.cursor :], start + len(name))
-        self._cycle = [*names[1:], name] if cycles and len(names) > 1 else []
+    def completions(self) -> tuple[int, list[str]]:
+        return completion_start(self.text, self.cursor), complete(self.text, self.cursor)
 
     def _place_of(self, error: FilterError) -> Line:
         before = self.text[max(0, error.start - _AROUND_ERROR) : error.start]
@@ -152,9 +164,18 @@ class AddressPrompt(Prompt):
     def __init__(self, browser: Browser, choose: Callable[[str], None]) -> None:
         super().__init__(browser)
         self._choose = choose
+        names = (item.name for item in browser.settings.tags or ())
+        self._tags = {name: fold(name) for name in names if name == printable(name)}
 
     def submit(self) -> None:
         self._choose(self.text.strip())
+
+    def advice(self, width: int) -> list[Line]:
+        return super().advice(width) + self.offer(width)
+
+    def completions(self) -> tuple[int, list[str]]:
+        begun = fold(self.text[: self.cursor])
+        return 0, [name for name, folded in self._tags.items() if folded.startswith(begun)]
 
 
 class SavePrompt(Prompt):

@@ -189,5 +189,8 @@ class Screen:
             state.selected = status.first
         stories = status.analysis.diagnosis.stories
         if stories and not state.has_chosen and state.finding is None:
-            state.network = stories[0].cause.network
-            state.node = stories[0].cause.node if state.node is None else state.node
+            cause, networks = stories[0].cause, status.analysis.networks
+            # A node on a wrong subnet makes a network of its own, which must not hide the ring.
+            if any(each.id == cause.network and each.rotation.count for each in networks):
+                state.network = cause.network
+            state.node = cause.node if state.node is None else state.node

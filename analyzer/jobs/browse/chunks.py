@@ -2,7 +2,7 @@
 
 import pickle
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -14,10 +14,12 @@ from analyzer.jobs.browse.in_place import Extent, PlainFile, find_extent
 from analyzer.jobs.browse.scratch import Scratch
 from analyzer.model.packets import Packet
 from analyzer.model.turns import TurnRecord
-from analyzer.model.units import END_OF_TIME
+from analyzer.model.units import END_OF_TIME, MILLISECOND
 
 CHUNK_FRAMES = 1024
 _CACHED_CHUNKS = 12
+_KEPT_STEPS = 1000
+_DISORDER = MILLISECOND  # network cards stamp neighbouring frames slightly out of order
 _NUMBER, _TIME = itemgetter(0), itemgetter(1)
 
 
@@ -29,6 +31,14 @@ class Aside(NamedTuple):
     is_join: bool
     frame: int
     time_ns: int
+
+
+class StepBack(NamedTuple):
+    """A frame that is stamped well before the last one of its interface."""
+
+    frame: int
+    from_ns: int
+    to_ns: int
 
 
 @dataclass(slots=True, eq=False)
@@ -67,6 +77,9 @@ class Chunks(Sequence[Chunk]):
         self._open: Chunk | None = None
         self.tail = Contents([], [], [])
         """Of the last chunk, until it is sealed."""
+        self.steps_back: deque[StepBack] = deque(maxlen=_KEPT_STEPS)
+        self._latest: dict[int, int] = {}
+        """The last time on each interface."""
         self._columns = lru_cache(_CACHED_CHUNKS)(self._read_columns)
         self._packets = lru_cache(_CACHED_CHUNKS)(self._read_packets)
         self._timeline = lru_cache(_CACHED_CHUNKS)(self._read_timeline)
@@ -85,6 +98,11 @@ class Chunks(Sequence[Chunk]):
         chunk.last = packets[-1][0]
         chunk.start_ns, chunk.end_ns = min(chunk.start_ns, *times), max(chunk.end_ns, *times)
         self.tail.packets.extend(packets)
+        latest = self._latest
+        for number, time, interface, _, _, _ in packets:
+            if time + _DISORDER < (before := latest.get(interface.index, 0)):
+                self.steps_back.append(StepBack(number, before, time))
+            latest[interface.index] = time
 
     def seal(self, file: PlainFile | None) -> None:
         chunk, (packets, turns, asides) = self._open, self.tail

@@ -59,7 +59,7 @@ def frame_detail(session: Session, frame: int) -> FrameDetail:
         Position(each.number, each.time_ns),
         each.network,
         each.data,
-        field_tree(each, session.maker_for(each), session.zone),
+        field_tree(each, session.maker_for(each), session.zone, folds=True),
         occurrences,
         _turn_of(session, each),
         index.messages.row_with(each.number),

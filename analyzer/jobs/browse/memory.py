@@ -53,21 +53,25 @@ def trend_of(
 ) -> Steps[Trend]:
     points = []
     spans = [_span(session, at) for at in _checkpoints_around(session, frame)]
+    # Beyond a backward step of the clock, the same times come again.
+    steps = [step.frame for step in session.index.chunks.steps_back]
+    low = max([spans[0][0], *(step for step in steps if step <= frame)])
+    high = min([spans[-1][1], *(step - 1 for step in steps if step > frame)])
     for first, last in spans:
         updates = yield from _replay(session, network, session.index.checkpoint_before(first))
         for update in updates:
-            if first <= update.frame <= last:
+            if max(first, low) <= update.frame <= min(last, high):
                 value = read_from(update, item, order)
                 if isinstance(value, int | float):
                     points.append((update.time_ns, value))
         yield
-    start, end = (session.position(each).time_ns for each in (spans[0][0], spans[-1][1]))
+    start, end = (session.position(each).time_ns for each in (low, high))
     window = Window(start, max(0, end - start) + 1, columns)
     ranges: dict[int, tuple[float, float]] = {}
     for time, number in points:
         if 0 <= (column := window.column_of(time)) < columns:
-            low, high = ranges.get(column, (number, number))
-            ranges[column] = min(low, number), max(high, number)
+            least, most = ranges.get(column, (number, number))
+            ranges[column] = min(least, number), max(most, number)
     return Trend(item, window, ranges)
 
 

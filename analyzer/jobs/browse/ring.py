@@ -45,6 +45,8 @@ class Lanes:
     holding: dict[int, bytearray] = field(default_factory=dict)
     flags: dict[int | None, dict[int, Flag]] = field(default_factory=dict)
     """By node and column, the worst occurrence. None is the ring as a whole."""
+    overlaps: bool = False
+    """The clock stepped back, so two stretches of the capture share some of this time."""
 
     def worst(self) -> dict[int, Flag]:
         """By column, over all nodes."""
@@ -65,6 +67,10 @@ class Lanes:
 def ring_lanes(session: Session, network: str, window: Window) -> Steps[Lanes]:
     chunks = session.index.chunks
     lanes = yield from fault_marks(session, network, window)
+    lanes.overlaps = any(
+        step.to_ns <= window.end_ns and step.from_ns >= window.start_ns
+        for step in chunks.steps_back
+    )
     painted: set[object] = set()
     for chunk in _chunks_near(chunks, window):
         if chunk.holders and (chunk.end_ns - chunk.start_ns) * window.columns <= window.span_ns:

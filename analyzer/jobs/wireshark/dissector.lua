@@ -138,6 +138,7 @@ local function add_header(tree, tvb, frame)
             local last_byte = range(field.size - 1, 1)
             header[field.node] = last_byte:uint()
             items[field.node] = item:add(fields[field.node], last_byte)
+            item:add(fields.node, last_byte):set_hidden()
             item:append_text(format(" (node %d)", header[field.node]))
         end
     end

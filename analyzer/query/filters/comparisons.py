@@ -88,6 +88,8 @@ def comparison(left: Node, sign: Node, right: Node, zone: tzinfo | None) -> Plan
     if searches:
         sought = field if field.type is FieldType.TEXT else replace(field, type=FieldType.BYTES)
         part, _ = read_literal(right, sought, zone)
+        if in_shift_jis := _in_shift_jis(right, part):
+            return _plan(field, lambda value: part in value or in_shift_jis in value)
         return _plan(field, lambda value: part in value)
     low, high = read_literal(right, field, zone)
     if symbol not in _MIRRORED:
@@ -105,6 +107,16 @@ def membership(term: Node, members: Node, zone: tzinfo | None) -> Plan:
         return value in singles or any(low <= value <= high for low, high in ranges)
 
     return _plan(field, has if ranges else singles.__contains__)
+
+
+def _in_shift_jis(node: Node, sought: str | bytes) -> bytes | None:
+    """Japanese text as devices send it, if it is sought among bytes."""
+    if isinstance(sought, str) or node.text.isascii():
+        return None
+    try:
+        return sought.decode().encode("cp932")
+    except UnicodeError:
+        return None
 
 
 def _looks_like_field(node: Node) -> bool:

@@ -64,18 +64,18 @@ def _tag_starts(each: Dissection) -> range:
     return range(first, link.end, _TAG_SIZE)
 
 
-def _ethernet_start(each: Dissection) -> int | None:
+def ethernet_start(each: Dissection) -> int | None:
     link = each.envelope.link
     return _tag_starts(each).start - _ETHERNET_SIZE if link and link.dst_mac else None
 
 
 def _ethernet(each: Dissection) -> Values | Reader:
-    start = _ethernet_start(each)
+    start = ethernet_start(each)
     return () if start is None else bytes_between(start)
 
 
 def _ethertype(each: Dissection) -> Values:
-    start = _ethernet_start(each)
+    start = ethernet_start(each)
     code = 0 if start is None else int.from_bytes(each.data[start:][12:_ETHERNET_SIZE])
     return (code,) if code >= _FIRST_ETHERTYPE else ()
 
@@ -188,6 +188,11 @@ ENVELOPE_FIELDS = (
         Text("destination and source MAC address"),
         _macs(lambda link: (link.dst_mac, link.src_mac)),
         repeats=True,
+    ),
+    _flag(
+        "eth.dst.ig",
+        Text("1 for a broadcast or multicast"),
+        _in_link(lambda link: (link.dst_mac[0] & 1,) if link.dst_mac else ()),
     ),
     _word("eth.type", Text("EtherType"), _ethertype, hex=True, names=_ETHERTYPES),
     _protocol("vlan", Text("VLAN tag"), _tags, repeats=True),

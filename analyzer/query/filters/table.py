@@ -15,6 +15,14 @@ FILTER_FIELDS: dict[str, FilterField] = {
 }
 FINDING = "flnet.finding"
 RELATIVE_TIMES = frozenset({"frame.time_relative", "frame.time_delta"})
+# What people try, where the nearest spelling would be a field with another meaning.
+_OTHER_NAMES = {
+    **dict.fromkeys(("flnet.addr", "flnet.host", "flnet.station"), "flnet.node"),
+    **dict.fromkeys(("flnet.source", "flnet.sender", "flnet.from"), "flnet.src"),
+    **dict.fromkeys(("flnet.dest", "flnet.destination", "flnet.to"), "flnet.dst"),
+    **dict.fromkeys(("flnet.type", "flnet.code", "flnet.service"), "flnet.tcd"),
+    **dict.fromkeys(("flnet.error", "_ws.expert"), FINDING),
+}
 
 
 def field_named(name: str) -> FilterField:
@@ -42,6 +50,6 @@ def no_such_field(name: str) -> Text:
     folded = fold(name)
     ending_so = [each for each in reversed(FILTER_FIELDS) if each.endswith(f".{folded}")]
     guess = min(ending_so, key=lambda each: each.count("."), default=None)
-    if guess := guess or nearest(folded, FILTER_FIELDS):
+    if guess := _OTHER_NAMES.get(folded) or guess or nearest(folded, FILTER_FIELDS):
         return Text("no field '{name}'; did you mean {guess}?", name=name, guess=guess)
     return Text("no field '{name}'; 'flnet fields' lists the fields", name=name)

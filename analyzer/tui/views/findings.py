@@ -8,8 +8,9 @@ from analyzer.model.results import Story
 from analyzer.model.text import Text, counted
 from analyzer.report.rules_text import describe_panel_codes
 from analyzer.rules.catalogue import RULES
+from analyzer.rules.stories import causes_of
 from analyzer.tui.browser import Browser
-from analyzer.tui.lines import Line, length, pad, right, shorten, wrap
+from analyzer.tui.lines import Line, length, pad, right, shorten, squeezed, wrap
 from analyzer.tui.marks import severity_word
 from analyzer.tui.panes import WIDE, Box, Pane, TextPane, View, stacked
 from analyzer.tui.state import ViewName
@@ -66,7 +67,7 @@ class _List(Pane):
 
     def _row(self, finding: Finding, story: Story | None) -> Line:
         browser, (word, style) = self.browser, severity_word(finding)
-        is_effect = story is not None and finding is not story.cause
+        is_effect = story is not None and finding not in causes_of(story)
         line = [
             (pad("  " * is_effect + word, 10), style),
             (f"{finding.count:>7} {browser.time_text(finding.first_time_ns, 3):>12} ", "faint"),
@@ -74,7 +75,8 @@ class _List(Pane):
         headline = "  " * is_effect + browser.say(RULES[finding.rule].headline(finding.node))
         line.append((shorten(headline, self.width - length(line) - 1), ""))
         if finding.network and browser.has_many_networks:
-            line.append((f"  [{finding.network}]", "faint"))
+            room = self.width - length(line[:-1]) - 1
+            line[-1:] = squeezed([(headline, ""), (f"  [{finding.network}]", "faint")], room)
         if length(line) + len(finding.rule) + 2 < self.width:
             line.append((f"  {finding.rule}", "faint"))
         return line
@@ -101,10 +103,13 @@ class _Explanation(TextPane):
         width = min(self.width - 1, _WIDEST_PROSE)
         lines = wrap(say(story.headline if story else rule.headline(finding.node)), width, "strong")
         where, evidence, doubt = self._occurrence(finding)
-        basis = rule.basis
+        basis, network = rule.basis, None
+        if finding.network and self.browser.has_many_networks:
+            network = Text("{network}", network=finding.network)
         if rule.grade is Grade.UNCONFIRMED:
             basis = Text("Unconfirmed. {basis}", basis=basis)
         for label, text, style in (
+            (Text("Network"), network, ""),
             (Text("When"), where, ""),
             (Text("Evidence"), evidence, ""),
             (Text("Doubtful"), doubt, "warning"),

@@ -9,7 +9,10 @@ from analyzer.query.values import item_for
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.panes import WIDE, Box, Pane, View, stacked
 from analyzer.tui.state import ViewName
-from analyzer.tui.views.memory_panes import Map, MemoryState, TagList, TrendChart, Words
+from analyzer.tui.views.memory_map import Map
+from analyzer.tui.views.memory_panes import TagList, Words
+from analyzer.tui.views.memory_state import MemoryState
+from analyzer.tui.views.memory_trend import TrendChart
 from analyzer.tui.views.memory_words import MemoryWords
 
 _MAP_HEIGHT = 3

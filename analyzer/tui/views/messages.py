@@ -9,7 +9,7 @@ from analyzer.model.text import Text, printable
 from analyzer.report.columns import widest
 from analyzer.report.transaction_list import RESULTS
 from analyzer.tui.browser import Browser, Fetch
-from analyzer.tui.lines import Line, pad, right
+from analyzer.tui.lines import Line, pad, right, shorten
 from analyzer.tui.panes import Box, Pane, View, stacked
 from analyzer.tui.state import ViewName
 from analyzer.tui.views.branches import Branch, delivery_facts, fact, field_branch
@@ -28,7 +28,7 @@ def _parties(client: object, server: str, service: str) -> str:
     to_width = widest([translate("To"), destination_name(EVERYONE)])
     service_width = widest(map(translate, SERVICE_NAMES.values()))
     nodes = f"{right(client, cell_len(translate('From')))} {right(server, to_width)}"
-    return f"{nodes} {pad(printable(service), service_width)} "
+    return f"{nodes} {pad(shorten(printable(service), service_width), service_width)} "
 
 
 def _result_width() -> int:

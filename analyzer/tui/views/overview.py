@@ -23,6 +23,7 @@ _VERDICTS = {
 }
 _LEAST_CHART, _MOST_CHART, _LEAST_PROBLEMS = 3, 16, 2
 _MOST_STORIES = 50
+_HEADROOM = 2  # a steady ring fills half of the chart
 
 
 def verdict_badge(browser: Browser) -> Span:
@@ -82,7 +83,8 @@ class _Rotation(Pane):
 
     def draw(self) -> list[Line]:
         browser, window, longest = self.browser, self._window, self._longest()
-        top = max(longest.values(), default=0) or 1
+        usual = (browser.network and browser.network.rotation.mean_ms) or 0
+        top = max(_HEADROOM * usual, max(longest.values(), default=0)) or 1
         footer = [self._mark_line(), time_axis(browser, window)][: 1 if self.height < 4 else 2]
         if self.height >= 8:
             footer.append([(browser.say(FLAG_LEGEND), "faint")])
@@ -150,13 +152,15 @@ class _Problems(Pane):
             word, style = severity_word(story.cause)
             lead = [(pad(word, 9), style)]
             headline = self.browser.say(story.headline)
+            if story.cause.network and self.browser.has_many_networks:
+                headline = f"[{story.cause.network}] {headline}"
             if is_brief:
                 headline = shorten(headline, width - 1 - length(lead))
             paragraphs.append(wrap(headline, width - 1, "", lead))
         return paragraphs
 
     def title(self) -> Line:
-        count = counted(len(self.stories), "1 problem", "{count} problems, the likely cause first")
+        count = counted(len(self.stories), "1 problem", "{count} problems")
         return [(self.browser.say(count), "")]
 
     def draw(self) -> list[Line]:
@@ -166,6 +170,8 @@ class _Problems(Pane):
         self._story_at = [at for at, lines in enumerate(paragraphs) for _ in lines]
         self._cursor = min(self._cursor, len(paragraphs) - 1)
         cursor = self._story_at.index(self._cursor) if self.is_active else None
+        if cursor is None:  # the verdict has told the first, so that one gives way
+            self.top = len(paragraphs[0])
         return self.listed([line for lines in paragraphs for line in lines], cursor)
 
     def move(self, rows: int) -> None:

@@ -78,6 +78,8 @@ class _Lanes(Pane):
         if self._span is None:
             span = Text("The whole capture, {span}", span=duration(window.span_ns))
         line = [(say(span), "")]
+        if (lanes := self._lanes.value) and lanes.overlaps:
+            line.append((f"  {Text('The clock stepped back, so turns overlap.')}", "warning"))
         if flag := self._flag_at(window.column_of(self._time)):
             return [*line, (f"  {self._headline(flag)}", flag.severity.value)]
         step = Text("{step} a column", step=duration(window.span_ns / window.columns))

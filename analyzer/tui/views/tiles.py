@@ -2,39 +2,16 @@
 
 from typing import NamedTuple
 
-from analyzer.model.findings import Finding, Severity
-from analyzer.model.results import Analysis, NodeReport
+from rich.cells import cell_len
+
+from analyzer.model.findings import Finding
+from analyzer.model.results import NodeReport
 from analyzer.model.text import Text, counted, printable
 from analyzer.tui.browser import Browser
-from analyzer.tui.lines import Line, pad
+from analyzer.tui.lines import Line, pad, squeezed
 from analyzer.tui.panes import Pane
 from analyzer.tui.state import ViewName
-from dissectors.language import in_context
-
-
-class Condition(NamedTuple):
-    word: Text
-    mark: str
-    style: str
-
-
-_FAULT = Condition(Text("FAULT"), "X", "error-fill")
-_DROPPED = Condition(Text("dropped"), "L", "error-fill")
-_WARNING = Condition(Text("warning"), "!", "warning-fill")
-_UNSURE = Condition(Text("unsure"), "?", "note-fill")
-_AFFECTED = Condition(Text("affected"), "~", "note-fill")
-_ABSENT = Condition(Text("not in ring"), "-", "note-fill")
-_FINE = Condition(Text("ok"), " ", "good-fill")
-_SILENT = Condition(Text("silent"), "_", "note-fill")
-_SEEN = Condition(Text(in_context("tile", "seen")), ".", "note-fill")
-_CONTROLLER = {
-    state: Condition(Text("{state}", state=state), state[0], style)
-    for state, style in (
-        ("ALARM", "error-fill"),
-        ("WARNING", "warning-fill"),
-        ("STOP", "warning-fill"),
-    )
-}
+from analyzer.tui.views.conditions import FINE, Condition, conditions
 
 
 class _Size(NamedTuple):
@@ -42,42 +19,7 @@ class _Size(NamedTuple):
     height: int
 
 
-_SIZES = _LARGE, _MEDIUM, _SMALL = _Size(16, 3), _Size(26, 1), _Size(4, 1)
-
-
-def conditions(analysis: Analysis, network: str) -> dict[int, tuple[Condition, Finding | None]]:
-    """Of each node, with the finding behind it. An after-effect is no fault of its node."""
-    told: dict[int | None, list[tuple[Finding, bool]]] = {}
-    for story in analysis.diagnosis.stories:
-        for finding in story.findings:
-            if finding.network == network and finding.severity is not Severity.NOTE:
-                told.setdefault(finding.node, []).append((finding, finding is story.cause))
-    ring = next(each for each in analysis.networks if each.id == network)
-    calm = _FINE if ring.rotation.count else _SEEN
-    if any(
-        f.rule == "ring.silence" and f.last_frame == ring.last_frame for f, _ in told.get(None, ())
-    ):
-        calm = _SILENT
-    return {node.node: _condition(node, told.get(node.node, []), calm) for node in ring.nodes}
-
-
-def _condition(
-    node: NodeReport, told: list[tuple[Finding, bool]], calm: Condition
-) -> tuple[Condition, Finding | None]:
-    firm = [finding for finding, _ in told if not finding.doubtful]
-    causes = [finding for finding, is_cause in told if is_cause and not finding.doubtful]
-    errors = [finding for finding in causes if finding.severity is Severity.ERROR]
-    reason = next(iter(errors or causes or firm or [finding for finding, _ in told]), None)
-    controller = _CONTROLLER.get(node.states[-1]) if node.states else None
-    if not node.in_ring and any(finding.rule == "node.left" for finding in firm):
-        return _DROPPED, reason
-    if controller and all(finding.rule == "node.alarm" for finding in errors):
-        return controller, reason
-    if causes:
-        return _FAULT if errors else _WARNING, reason
-    if told:
-        return _AFFECTED if firm else _UNSURE, reason
-    return calm if node.in_ring else _ABSENT, None
+_SIZES = _LARGE, _MEDIUM, _NAMELESS, _SMALL = _Size(16, 3), _Size(26, 1), _Size(17, 1), _Size(4, 1)
 
 
 class Tiles(Pane):
@@ -117,7 +59,7 @@ class Tiles(Pane):
             line.append(("  " + say(Text("on {network}; w switches", network=network.id)), "faint"))
         if self._size is _SMALL:
             for each in dict.fromkeys(condition for condition, _ in self._conditions().values()):
-                if each is not _FINE:
+                if each is not FINE:
                     line += [("  ", ""), (each.mark, each.style), (" " + say(each.word), "faint")]
         return line
 
@@ -185,7 +127,9 @@ class Tiles(Pane):
             ]
         word, name = self.browser.say(condition.word), self.browser.name_of(node)
         if self._size is _MEDIUM:
-            texts = [f"{node.node:>3} {pad(name, 10)} {word}"]
+            texts = [f"{node.node:>3} {pad(name, min(10, width - 6 - cell_len(word)))} {word}"]
+        elif self._size is _NAMELESS:
+            texts = [f"{node.node:>3} {word}"]
         else:
             texts = [f"{node.node:<3} {name}", word]
         # The pointer leaves the tile its colour.
@@ -198,11 +142,11 @@ class Tiles(Pane):
         say = self.browser.say
         facts = [self.browser.name_of(node), say(self._conditions()[node.node][0].word)]
         if node.hold_max_ms is not None and node.tw_ms:
-            held = Text("held {hold:.1f} of {tw} ms at most", hold=node.hold_max_ms, tw=node.tw_ms)
+            held = Text(
+                "longest hold {hold:.1f} ms (TW {tw})", hold=node.hold_max_ms, tw=node.tw_ms
+            )
             facts.append(say(held))
         facts += [area.label(n) for n, area in enumerate((node.area1, node.area2), 1) if area.size]
         facts += [printable(each) for each in (node.vendor, node.model, node.ip, node.mac) if each]
-        return [
-            (say(Text("Node {node}: ", node=node.node)), "strong"),
-            (", ".join(filter(None, facts)), "faint"),
-        ]
+        lead = say(Text("Node {node}: ", node=node.node))
+        return squeezed([(lead, "strong"), (", ".join(filter(None, facts)), "faint")], self.width)

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from analyzer.tui.browser import Browser
-from analyzer.tui.lines import Line
+from analyzer.tui.lines import Line, squeezed
 from analyzer.tui.panes import Pane
 from analyzer.tui.views.branches import Branch
 
@@ -39,9 +39,8 @@ class Tree(Pane):
         for path, branch in rows:
             handle = glyphs.opened if self._shows(path) else glyphs.closed
             indent = "  " * (len(path) - 1)
-            lines.append(
-                [(f"{indent}{handle if branch.children else ' '} ", "faint"), *branch.line]
-            )
+            lead = f"{indent}{handle if branch.children else ' '} "
+            lines.append(squeezed([(lead, "faint"), *branch.line], self.width - 1))
         has_cursor = self.is_active or any(row.path == self._path for row in rows)
         return self.listed(lines, self._cursor(rows) if has_cursor else None)
 

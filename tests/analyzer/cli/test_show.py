@@ -155,3 +155,28 @@ def test_findings_in_a_file_and_a_pipe(flnet, tmp_path):
     listed = flnet("show", path, *arguments).out
     assert listed.startswith(f"{first}\tmessage.no-response\n")
     assert piped(path, *arguments).stdout.decode().splitlines() == listed.splitlines()
+
+
+def test_a_node_is_found_at_either_end(flnet, capture):
+    assert flnet("show", capture, "-Y", "flnet.node == 3", "-e", "frame.number").out == "4\n5\n"
+    assert "did you mean flnet.node?" in flnet("show", capture, "-Y", "flnet.addr == 3").err
+
+
+@pytest.mark.parametrize("encoding", ["cp932", "utf-8"])
+def test_japanese_text_is_found_among_bytes(flnet, tmp_path, encoding):
+    packets = frame(1, 2), frame(1, 2, "搬送ﾗｲﾝ".encode(encoding), tcd=10000, seq=1)
+    capture = saved(tmp_path / "text.pcapng", *packets)
+    run = flnet("show", capture, "-Y", 'flnet.data contains "送ﾗｲ"', "-e", "frame.number")
+    assert run.out == "2\n"
+
+
+def test_a_list_of_findings_names_the_rules(flnet, tmp_path):
+    capture = saved(tmp_path / "in.pcapng", frame(1, 2, tcd=64000))
+    assert flnet("show", capture, "-Y", "flnet.finding").out.rstrip().endswith(" frame.tcd]")
+
+
+@pytest.mark.parametrize(
+    ("option", "hint"), [("-r", "by itself"), ("-T", "--format"), ("-c", "frame.number <= 100")]
+)
+def test_an_option_of_tshark_gets_its_equivalent(flnet, capture, option, hint):
+    assert hint in flnet("show", option, capture).err

@@ -91,11 +91,12 @@ def test_the_network_switch(open_tui, line_capture, tmp_path):
     write_packets(sorted(packets + healthy, key=lambda packet: packet[1]), both)
     user = open_tui(both)
     assert "This is on 192.168.250.0/24." in user.text
-    assert "HEALTHY" in user.press("w", "w").rows[0]
+    assert "HEALTHY" in user.press("w").rows[0]
     assert (user.browser.network.id, user.browser.status.matches) == (
         "192.168.250.0/24 interface 1",
         1000,
     )
+    assert "FAULT" in user.press("w").rows[0]
     assert user.press("w").browser.status.matches == len(packets) + 1000
     assert "HEALTHY" in open_tui(both, network="interface 1").rows[0]
     with pytest.raises(InputError, match="no network has the id"):

@@ -150,12 +150,16 @@ def test_memory_shows_values_changes_and_tags(open_tui, flnet, line_capture, tmp
     assert f"CW0040 = {value + 1} " in user.answer("a", "ｃｗ００４０").press("]").text
     assert f"CW0040 = {value} " in user.press("[").text
     assert "█" in user.rows[-4]
+    assert user.press("a").type("ｶｳ").press("tab").screen.prompt.text == "カウンタ"
+    user.press("escape")
     assert "Bad address" in user.answer("a", "CW9999").text
 
 
 def test_memory_marks_the_words_of_a_silent_node_as_old(open_tui):
     user = open_tui().press("5").answer("g", "2.9s")
-    assert [row[:10] for row in user.rows if "old" in row] == ["CB0018   7"]
+    (row,) = (row for row in user.rows if "old" in row)
+    assert row.startswith("CB0018   7 0.9 s old")
+    assert "*" not in row
 
 
 def test_messages_show_their_bodies_and_lead_to_their_frames(open_tui):
@@ -220,3 +224,68 @@ def test_stepping_keeps_to_the_filter_and_an_empty_one_saves_nothing(open_tui):
 
 def test_a_narrow_screen_keeps_the_verdict(open_tui):
     assert "FAULT" in open_tui(size=(50, 14)).rows[0]
+
+
+def ring_with(*faults, nodes=5, duration=5, more=""):
+    listed = ", ".join(f"{{ {fault} }}" for fault in faults)
+    return f"nodes = {nodes}\nduration = {duration}\nfault = [{listed}]\n{more}"
+
+
+def test_no_node_of_a_split_ring_is_singled_out(open_tui, simulated):
+    user = open_tui(simulated(ring_with('name = "split-ring", node = 3, at = 1')))
+    assert user.styled("warning-fill")[1].count("was dropped") == 3
+    silent = [row for row in user.press("2").rows if "fell silent at its turn" in row]
+    assert [row[:5] for row in silent] == ["error"] * 3
+
+
+def test_an_alarm_that_has_ended_gives_way_to_a_lost_node(open_tui, simulated):
+    alarm = 'name = "alarm", node = 250, at = 0.5, duration = 1'
+    scenario = ring_with(alarm, 'name = "power-loss", node = 137, at = 2', nodes=254)
+    user = open_tui(simulated(scenario))
+    assert "FAULT Node 137 fell silent" in user.text
+    assert "2 problems" in user.text
+    assert "error The controller at node 250 reported an alarm" in user.text
+    assert "250a" in user.text
+    user = open_tui(simulated(scenario), size=(200, 50))
+    assert "137 dropped 138 ok" in user.text
+    assert "250 was ALARM" in user.text
+
+
+def test_a_node_on_a_wrong_subnet_does_not_hide_the_ring(open_tui, simulated):
+    user = open_tui(simulated(ring_with('name = "wrong-subnet", node = 5, at = 1')))
+    assert "4 nodes in the ring on 192.168.250.0/24" in user.text
+    assert "[192.168.249.0/24]" in user.text
+    assert "Network 192.168.249.0/24" in user.press("2").text
+
+
+def test_a_jump_outweighs_the_starting_filter(open_tui, timeouts):
+    user = open_tui(display_filter="flnet.src == 7").press("2", "enter")
+    assert user.browser.frame == timeouts[0]
+
+
+def test_a_clock_that_steps_back_misleads_neither_lanes_nor_trend(open_tui, simulated):
+    capture = simulated(ring_with(more="observer = { clock_step = -1, clock_step_at = 3 }"))
+    user = open_tui(capture).press("4").answer("g", "2.5s").press("r")
+    assert "The clock stepped back" in user.rows[1]
+    assert "The clock stepped back" not in user.answer("g", "1s").rows[1]
+    assert "09:00:00.001 09:00:02.99" in user.press("5").text
+    assert "09:00:02.000 09:00:03.99" in user.press("3", "end", "5").text
+
+
+def test_the_map_of_a_large_ring_still_names_owners(open_tui, simulated):
+    user = open_tui(simulated(ring_with(nodes=254, duration=1))).press("5")
+    numbers = [int(each) for each in user.rows[2].split()[1:-1]]
+    assert numbers == sorted(numbers)
+    assert (numbers[0], len(numbers)) == (1, 15)
+
+
+def test_the_tree_opens_down_to_the_fields_of_ip(open_tui):
+    user = open_tui(size=(200, 50)).press("3", "tab", "down", "down", "right")
+    user.click("ip.ttl (time to live): 128")
+    assert "1 from offset 22" in user.text
+
+
+def test_a_coarse_clock_is_named_beside_the_times(open_tui):
+    user = open_tui(SAMPLES / "healthy-ring-poor-capture.pcapng")
+    assert "a single hold or rotation may be off by 10 ms" in user.text
+    assert user.text.count("short fault") == 1

@@ -43,7 +43,7 @@ def test_the_samples_read_alike(flnet, pyshark):
     quick = ("-c", 40, PUBLISHED, RING, ROOT / "captures/healthy-cold-start.pcapng")
     done = flnet("wireshark", "verify", *(SAMPLES if os.getenv("FLNET_TEST_EVERYTHING") else quick))
     assert done.status == 0, done.out
-    assert "no difference in 1 packet (1 FL-net frame, 50 values)" in done.out
+    assert "no difference in 1 packet (1 FL-net frame, 52 values)" in done.out
     assert "one field table" in done.out
 
 
