@@ -7,6 +7,7 @@ from itertools import product
 
 from analyzer.simulator import random_faulty, random_healthy
 from benchmarks.trials import run_trial
+from benchmarks.upsets import random_upset
 
 FIRST_SEED = 4_000_000  # the tests use the low seeds
 
@@ -36,6 +37,16 @@ def faulty_outcome(seed: int, imperfect: bool) -> str:
     return f"found, but doubtful{name}" if trial.is_suspected else f"missed{name}"
 
 
+def upset_outcome(seed: int, imperfect: bool) -> str:
+    trial = run_trial(random_upset(seed, lossy_capture=imperfect))
+    if trial.is_short_outage:
+        return "a short outage of the switch read as one missed turn (the stated limit)"
+    if trial.wrongly_blamed:
+        rules = ", ".join(sorted({finding.rule for finding in trial.wrongly_blamed}))
+        return f"WRONG NODE BLAMED (seed {seed}): {rules}"
+    return "no healthy node blamed"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rings", type=int, default=1000)
@@ -43,7 +54,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.rings)
-    kinds = (("healthy", healthy_outcome), ("faulty", faulty_outcome))
+    kinds = (("healthy", healthy_outcome), ("faulty", faulty_outcome), ("upset", upset_outcome))
     with ProcessPoolExecutor(arguments.workers) as pool:
         for (kind, judge), imperfect in product(kinds, (False, True)):
             outcomes = Counter(pool.map(judge, seeds, [imperfect] * len(seeds), chunksize=10))

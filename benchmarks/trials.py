@@ -36,6 +36,17 @@ class Trial:
         ] == [("token.hold", 1, True)]
 
     @property
+    def is_short_outage(self) -> bool:
+        """The stated limit: a switch that drops one turn looks like a fault of that turn's node."""
+        names = [fault.name for fault in self.simulation.scenario.faults]
+        blame = {(finding.rule, len(finding.frames)) for finding in self.wrongly_blamed}
+        return (
+            names == ["switch-outage"]
+            and blame in ({("token.timeout", 1)}, {("token.hold", 1)})
+            and len({finding.first_frame for finding in self.wrongly_blamed}) == 1
+        )
+
+    @property
     def is_found(self) -> bool:
         """Whether each node to blame has a firm finding under one of the fault's rules."""
         (outcome,) = self.simulation.outcomes
@@ -54,8 +65,18 @@ class Trial:
 
     @property
     def wrongly_blamed(self) -> list[Finding]:
-        guilty = {node for outcome in self.simulation.outcomes for node in outcome.blamed}
+        outcomes = self.simulation.outcomes
+        guilty = {node for outcome in outcomes for node in outcome.blamed}
+        if any(outcome.fault.node is None for outcome in outcomes):
+            return [f for f in self.blame if not self._is_forced_by_the_ring(f)]
         return [f for f in self.blame if f.node not in guilty and not self._is_forced(f, guilty)]
+
+    def _is_forced_by_the_ring(self, finding: Finding) -> bool:
+        """After a fault of the whole ring, a healthy node resends, or joins later than the rest."""
+        return finding.rule == "message.retransmit" or any(
+            finding in story.findings and story.cause.node is None
+            for story in self.analysis.diagnosis.stories
+        )
 
     def _is_forced(self, finding: Finding, guilty: set[int]) -> bool:
         """A healthy node does resend to a faulty peer, is dropped when that skips it, and stops

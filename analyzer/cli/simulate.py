@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from analyzer.cli.live_options import parse_seconds
 from dissectors.language import translatable
 
 
@@ -18,6 +19,13 @@ def _ring(help_text: str, *names: str, **more: Any) -> Any:
 
 def _observer(help_text: str, *names: str, **more: Any) -> Any:
     return _panel(translatable("The observer, who makes the capture:"), help_text, *names, **more)
+
+
+def _seconds(duration: str | None) -> float | None:
+    try:
+        return float(duration or "")
+    except ValueError:
+        return parse_seconds(duration, "--duration")
 
 
 def simulate(
@@ -49,7 +57,9 @@ def simulate(
         ),
     ] = None,
     list_faults: Annotated[bool, typer.Option("--list", help="List the faults.")] = False,
-    duration: Annotated[float | None, typer.Option(metavar="SECONDS", help="Default: 10.")] = None,
+    duration: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Seconds, or such as 5m. Default: 10.")
+    ] = None,
     seed: Annotated[int | None, typer.Option(help="The same seed gives the same bytes.")] = None,
     nodes: Annotated[int | None, _ring("How many. Default: 8.")] = None,
     area1: Annotated[int | None, _ring("Words for each node. Default: 4.")] = None,
@@ -89,7 +99,7 @@ def simulate(
         "mft": mft,
         "messages": messages,
     }
-    run = {"duration": duration, "seed": seed, "mode": mode, "cold_start": cold_start}
+    run = {"duration": _seconds(duration), "seed": seed, "mode": mode, "cold_start": cold_start}
     observer = {
         "loss": loss,
         "burst_loss": burst_loss,

@@ -206,7 +206,8 @@ class Disputes:
         # A rotation without messages can take half as long as all the recent ones.
         is_unproven = stall.token_came_round and witness is not Witness.NOTHING_MISSED
         share = _SURELY_LESS_THAN_A_ROTATION if is_unproven else ALMOST_A_ROTATION
-        if waited + self._clock.resolution < share * self._rotations.recent_shortest:
+        rotation = self._rotations.recent_shortest - self._members.time_of_the_absent()
+        if waited + self._clock.resolution < share * rotation:
             return True
         return (
             witness is Witness.NOTHING_MISSED

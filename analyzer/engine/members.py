@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right, insort
 from operator import attrgetter
 
 from analyzer.engine.commands import excuse_for_leaving
+from analyzer.engine.founding import Founding
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.model.text import Text
@@ -35,8 +36,9 @@ class Members:
         """Set at each change of members or their settings, for checks that compare them."""
         self.just_dropped: set[Node] = set()
         """Dropped, but not yet passed over."""
-        self.last_drop: tuple[Node, int] | None = None
-        """Who was dropped last, and when."""
+        self.drops: dict[Node, int] = {}
+        """When each former member was last dropped."""
+        self.founding = Founding()
         self._are_known = False
         self._shortest_watchdog = _LONGEST_WATCHDOG
 
@@ -52,23 +54,29 @@ class Members:
 
     def took_turn(self, node: Node, is_newcomer: bool) -> None:
         node.regular, node.missed, node.timed_out = True, 0, False
+        self.founding.took_turn(node)
         if not node.member:
             node.member, node.is_newcomer = True, is_newcomer
             self.just_dropped.discard(node)
             insort(self.nodes, node, key=_NUMBER)
             self.refresh()
             if is_newcomer:
+                node.absent_frame = self._report.here().frame
                 node.deeds[Deed.RUNNING_JOIN] += 1
                 self._report("node.joined", node.number, Text("It took its first turn."))
 
     def missed_turn(self, node: Node, at: Mark | None = None) -> None:
         node.regular = False
         node.missed += 1
+        if node.missed == 1:  # what excuses a skip also excuses the drop that follows from it
+            node.skip_doubt = (
+                None if node.timed_out else self._report.standing_doubts.get("node.left")
+            )
         if node.member and node.missed >= MISSES_UNTIL_DROPPED:
             self._remove(node)
             self.just_dropped.add(node)
-            now = self._report.here().time
-            self.last_drop = node, now
+            node.absent_frame, now = self._report.here()
+            self.drops[node] = now
             self.refresh()
             template = (
                 translatable("It sent no token for {count} rotations running.")
@@ -76,7 +84,9 @@ class Members:
                 else translatable("The token now passes over it.")
             )
             evidence = Text(template, count=node.missed)
-            doubt = excuse_for_leaving(node, now)
+            doubt = (
+                node.skip_doubt or self.founding.excuse_drop(node) or excuse_for_leaving(node, now)
+            )
             self._report("node.left", node.number, evidence, at=at, doubt=doubt)
 
     def note_token(self, sender: Node, target: Node) -> None:
@@ -87,13 +97,14 @@ class Members:
     def start_cold(self, founders: list[Node]) -> None:
         """A former member that did not ask is dropped as soon as the token passes over it."""
         for node in self.nodes:
-            node.missed = MISSES_UNTIL_DROPPED - 1
+            node.missed, node.skip_doubt = MISSES_UNTIL_DROPPED - 1, None
         for node in founders:
             node.missed = 0
             if not node.member:
                 node.member = True
                 insort(self.nodes, node, key=_NUMBER)
         self.just_dropped.clear()
+        self.founding = Founding(founders)
         self.are_known = len(founders) > 1
 
     def lose_sight(self) -> None:
@@ -104,6 +115,7 @@ class Members:
         for node in list(self.nodes):
             self._remove(node)
             node.regular, node.missed = False, 0
+        self.founding = Founding()
         self.are_known = False
 
     def between(self, first: Node, last: Node) -> list[Node]:
@@ -117,6 +129,11 @@ class Members:
     def watchdog_of(self, node: Node) -> int:
         """A guess, if the node has never told us its own."""
         return node.watchdog or self._shortest_watchdog
+
+    def time_of_the_absent(self) -> int:
+        """By how much a rotation shrinks without the nodes that are being dropped."""
+        absent = (node for node in (*self.nodes, *self.just_dropped) if node.timed_out)
+        return sum(node.usual_hold for node in absent)
 
     def pacers(self) -> list[Node]:
         return [node for node in self.nodes if _interval_of(node) == self.frame_interval]

@@ -40,12 +40,14 @@ class _Path:
 
     recent: list[tuple[int, int]] = field(default_factory=list)
     """SEQ and TCD."""
+    last: tuple[int, int, int] | None = None
+    """V_SEQ, SEQ and TCD of the message that could be sent again."""
     last_unseen_frame: int = 0
     """Where an ACK last showed a message that the capture lacks."""
     repeats_request_seq: bool = False
 
     def is_repeat(self, header: Header) -> bool:
-        return bool(self.recent) and self.recent[-1] == (header.seq, header.tcd)
+        return self.last == (header.v_seq, header.seq, header.tcd)
 
 
 class Messages:
@@ -97,6 +99,18 @@ class Messages:
             self._receive_request(node, message, path, maker, repeats_request)
         path.recent.append((seq, header.tcd))
         del path.recent[:-_REMEMBERED_MESSAGES]
+        path.last = header.v_seq, seq, header.tcd
+
+    def start_afresh(self, node: int | None = None) -> None:
+        """The node, or else the capture, begins again: a number that repeats is no resend."""
+        if node is None:
+            self.sequences.forget_all()
+        else:
+            self.sequences.forget(node)
+            self._node(node).absent_frame = self._clock.frame
+        for pair, path in self._paths.items():
+            if node is None or node in pair:
+                path.last = None
 
     def receive_acks(self, node: Node, acks: tuple[Ack, ...]) -> None:
         node.deeds[Deed.ACK] += len(acks)
@@ -150,7 +164,7 @@ class Messages:
     ) -> None:
         header = message.header
         src, dst = header.src, header.dst
-        is_resend = path.is_repeat(header) and self.sequences.is_resend(header)
+        is_resend = path.is_repeat(header)
         if repeats_request:  # a transparent response in a dialect that we do not know
             self.sequences.add_loose(src, dst, header.seq)
         else:
@@ -159,6 +173,9 @@ class Messages:
             if transaction := self.transactions.find(src, dst, header.seq, header.tcd):
                 transaction.resends += 1
             return
+        back = self._paths.get((dst, src))
+        if back and back.last and back.last[1:] == (header.seq, header.tcd + RESPONSE_OFFSET):
+            back.last = None  # the answer to this request may look just like the last one
         is_request = header.tcd in SERVICE_NAMES or is_dialect_request(header.tcd, maker)
         self.transactions.open(message, is_request and dst != EVERYONE, maker, self._ring.learned)
         self._bodies.read(node, message, maker)
@@ -174,7 +191,8 @@ class Messages:
     ) -> None:
         header = message.header
         is_resend = path.is_repeat(header)
-        transaction = None if is_resend else self.transactions.request_for(message)
+        absence = max(node.absent_frame, self._node(header.dst).absent_frame)
+        transaction = None if is_resend else self.transactions.request_for(message, absence)
         # Without its request we cannot see whether it repeats that request's SEQ.
         if repeats_request or (
             not self.sequences.fits_count(header)
@@ -238,6 +256,11 @@ class Messages:
         )
         self._report("capture.no-unicast", None, evidence)
 
+    def _who_left(self, transaction: Transaction) -> int | None:
+        """A node that leaves the ring gives up its exchanges, and so do its peers."""
+        asked, parties = transaction.first_message.frame, (transaction.client, transaction.server)
+        return next((each for each in parties if self._node(each).absent_frame > asked), None)
+
     def _judge_overdue(self, transaction: Transaction) -> None:
         request, server = transaction.first_message, transaction.server
         service = SERVICE_NAMES.get(request.header.tcd)
@@ -249,6 +272,8 @@ class Messages:
         doubt = None
         if self._node(server).ids.since(request.frame) is Witness.FRAMES_MISSED:
             doubt = Text("Its IP ids show frames that the capture lacks; one may be the answer.")
+        elif gone := self._who_left(transaction):
+            doubt = Text("Node {node} left the ring before the answer was overdue.", node=gone)
         evidence = Text(
             "Node {client}'s {service} (SEQ {seq}) got no response within {limit:g} s.",
             client=transaction.client,

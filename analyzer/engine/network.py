@@ -136,7 +136,7 @@ class Network:
         self.ring.lose_track()
         self.members.forget()
         self.joins.start_afresh()
-        self.messages.sequences.forget_all()
+        self.messages.start_afresh()
         for node in self.nodes.values():
             node.ids.restart()
             node.missed, node.timed_out = 0, False
@@ -229,7 +229,9 @@ class Network:
             if node.timed_out:
                 report_unheard(self.report, node)
         if node.timed_out and shape.in_turn and (jumped or not node.member):
-            self._reunion.begin(node)
+            self._reunion.node_returns(node)
+        elif shape.in_turn and not shape.is_message and self.ring.are_strangers(node, shape.target):
+            self._reunion.strangers_appear(node, shape.target)
 
     def _inspect(self, shape: Shape, packet: bytes) -> bool:
         """Check a shape that is new, or new since its sender changed. False for a twin's frame."""
@@ -266,7 +268,7 @@ class Network:
         is_first = node.header is None
         if settings.has_restarted(node, shape):
             node.ids.restart()
-            self.messages.sequences.forget(node.number)
+            self.messages.start_afresh(node.number)
         self._settings.adopt(node, shape, quietly=self.identities.is_contested(node))
         if is_first and shape.in_turn and not self.members.are_known:
             node.areas_since = 0  # it was there before the capture began
@@ -288,7 +290,7 @@ class Network:
             # It has left the ring by its own account, so passing over it is no fault.
             self.ring.disputes.holder_left(node)
             node.regular, node.relocation = False, None
-            self.messages.sequences.forget(node.number)
+            self.messages.start_afresh(node.number)
             ring_is_running = not self._flow.is_silent
             self.joins.request(node, ring_is_running)
             if ring_is_running and not self.joins.is_cold_start:
@@ -302,6 +304,7 @@ class Network:
         self.messages.sequences.forget_all()
 
     def _resume(self, starter: Node, quiet_for: int) -> None:
+        was_silent = self._flow.is_silent and self.members.are_known
         self._flow.resume(starter, quiet_for, self.rotations.recent_shortest)
         founders = self.joins.turns_resume(starter, quiet_for)
         if founders is not None:
@@ -309,6 +312,8 @@ class Network:
             self.ring.start_cold(founders)
             if awaited := self.joins.awaited:
                 awaited.recheck_shapes()
+        elif was_silent:
+            self._reunion.silence_ends()
 
     def _on_rotation(self) -> None:
         if self._reunion.rotations_left:

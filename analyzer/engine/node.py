@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from analyzer.engine.ip_ids import IpIds
 from analyzer.model.memory import Area
 from analyzer.model.packets import Packet
+from analyzer.model.text import Text
 from analyzer.model.transactions import Message
 from analyzer.model.turns import Deed
 from analyzer.model.units import END_OF_TIME
@@ -68,6 +69,7 @@ class Turn:
 class Node:
     __slots__ = (
         "_named_maker",
+        "absent_frame",
         "ack_layouts",
         "areas",
         "areas_since",
@@ -94,6 +96,7 @@ class Node:
         "regular",
         "relocation",
         "shortest_wait",
+        "skip_doubt",
         "split_turns",
         "states",
         "stop_request",
@@ -139,6 +142,9 @@ class Node:
         self.is_newcomer = False
         """It has joined a running ring since the members were last compared."""
         self.missed = 0
+        self.absent_frame = 0
+        """The last frame at which it is known to have been out of the ring."""
+        self.skip_doubt: Text | None = None
         self.timed_out = False
         """The ring has waited for it in vain since its last turn."""
         self.relocation: Message | None = None

@@ -54,6 +54,10 @@ class Ring:
         self._is_presumed = False
         """The holder sent early, and nothing says that it has a token at all."""
         self._meets_rival = False
+        self._reissuer: Node | None = None
+        """The holder, if it took the token after a timeout."""
+        self._late_token = 0
+        """The last frame in which a node passed the token after its TW."""
 
     def lose_track(self) -> None:
         """The capture broke off, or its clock did: what is under way cannot be judged."""
@@ -74,6 +78,15 @@ class Ring:
     def has_floor(self, node: Node) -> bool:
         """Whether the node has been given the token, and has not used it yet."""
         return node is self.holder and self.sender is None
+
+    def are_strangers(self, sender: Node, target: Node) -> bool:
+        """Whether a token goes between two nodes that are not in the ring and have not asked."""
+        return (
+            self.learned
+            and not (sender.member or target.member)
+            and target.number in NODE_NUMBERS
+            and not self._verdicts.is_expected(sender)
+        )
 
     def begin_turn(self, node: Node) -> None:
         if self.disputes.are_open and self.disputes.has_own_token(node, self.holder):
@@ -100,7 +113,7 @@ class Ring:
         node.tokens += 1
         if turn.timed:
             hold = clock.now - turn.granted_at
-            if hold <= node.watchdog or self._verdicts.long_hold(node, hold, turn.judged):
+            if hold <= node.watchdog or self._pass_late(node, hold):
                 node.holds += 1
                 node.hold_total += hold
                 if hold > node.longest_hold:
@@ -124,6 +137,12 @@ class Ring:
         """Whether the node's turn has lasted long enough to be two turns with a loss between."""
         length = self._clock.now - node.turn.granted_at + self._clock.resolution
         return length > node.usual_hold + self.rotations.recent_shortest / 2
+
+    def _pass_late(self, node: Node, hold: int) -> bool:
+        """Returns whether the hold is a true measurement."""
+        if node.watchdog:
+            self._late_token = self._clock.frame
+        return self._verdicts.long_hold(node, hold, node.turn.judged)
 
     def _pass_in_dispute(self, node: Node, target: Node) -> None:
         self._meets_rival = self.disputes.is_rival(target) and target.turn.is_open
@@ -163,6 +182,8 @@ class Ring:
             self._follow(taker, judged=False)  # the malformed frame may have been its token
             return
         trusted = self.learned and not self._is_presumed and not self.disputes.has_second_token
+        trusted = trusted and (bool(silent) or not self._may_send_unasked(taker, holder))
+        self._reissuer = taker if silent else None
         stall = Stall(holder, granted, taker, here, silent, trusted, self.rotations.wraps)
         crosses_wrap = taker.number <= holder.number
         if self._is_reissue(stall, passed_over):
@@ -186,6 +207,14 @@ class Ring:
         self._is_presumed = not silent
         if silent and crosses_wrap:
             self._wrap(None)
+
+    def _may_send_unasked(self, taker: Node, holder: Node) -> bool:
+        """Its reissue may have crossed another, or a late token. Or it opens a new ring."""
+        return (
+            (holder is self._reissuer and self.passer is None)
+            or self._granted_frame == self._late_token
+            or self._members.founding.may_start(taker)
+        )
 
     def _timed_out(self, passed_over: list[Node], waited: int) -> list[Node]:
         """Those of the nodes whose watchdogs, one after another, fit into the wait."""

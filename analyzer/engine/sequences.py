@@ -39,7 +39,8 @@ class _Sender:
     loose: dict[int, int] = field(default_factory=dict)
     last: int | None = None
     last_unicast: int | None = None
-    last_loose: int | None = None
+    highest_unicast: int | None = None
+    """A resend can come after a later message to another peer."""
 
 
 class Sequences:
@@ -60,11 +61,7 @@ class Sequences:
 
     def add_loose(self, node: int, peer: int, seq: int) -> None:
         if sender := self._senders.get(node):
-            sender.loose[peer] = sender.last_loose = seq
-
-    def is_resend(self, header: Header) -> bool:
-        stream = self._stream(header)
-        return stream is not None and stream.seq == header.seq
+            sender.loose[peer] = seq
 
     def fits_count(self, header: Header) -> bool:
         """Whether it repeats or follows the sender's last counted message to that peer."""
@@ -97,6 +94,8 @@ class Sequences:
         sender.last = seq
         if peer != EVERYONE:
             sender.last_unicast = seq
+            if sender.highest_unicast is None or _is_before(sender.highest_unicast, seq):
+                sender.highest_unicast = seq
 
     def _report_resend(self, node: Node, peer: int, stream: _Stream) -> None:
         stream.resends += 1
@@ -120,13 +119,8 @@ class Sequences:
         if _is_before(seq, stream.seq):
             self._report("message.seq-order", node.number, evidence, others=_others(peer))
             return
-        predecessors = (
-            stream.highest,
-            sender.last,
-            sender.last_unicast,
-            sender.last_loose,
-            sender.loose.get(peer),
-        )
+        of_any_peer = sender.last, sender.last_unicast, sender.highest_unicast
+        predecessors = (stream.highest, *of_any_peer, *sender.loose.values())
         if any(before is not None and _follows(seq, before) for before in predecessors):
             return
         witness, doubt = node.ids.since(stream.frame), None

@@ -54,7 +54,8 @@ class Transactions:
                 return transaction
         return None
 
-    def request_for(self, response: Message) -> Transaction | None:
+    def request_for(self, response: Message, abandoned_before: int = 0) -> Transaction | None:
+        """Requests before the frame `abandoned_before` count only if there is no other."""
         header = response.header
         candidates = [
             transaction
@@ -68,6 +69,9 @@ class Transactions:
         candidates = [c for c in candidates if fits(c.first_message, response)] or candidates
         candidates = [
             c for c in candidates if c.first_message.header.m_add == header.m_add
+        ] or candidates
+        candidates = [
+            c for c in candidates if c.first_message.frame > abandoned_before
         ] or candidates
         # Responses come in order, unless the client had long given up on the older request.
         oldest, newest = candidates[0], candidates[-1]

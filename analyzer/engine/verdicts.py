@@ -47,6 +47,9 @@ class TokenVerdicts:
     def expect_newcomer(self, node: Node) -> None:
         self._newcomers.add(node)
 
+    def is_expected(self, node: Node) -> bool:
+        return node in self._newcomers
+
     def is_newcomer(self, node: Node, ring_is_learned: bool) -> bool:
         """Otherwise it may have been a member all along, whose turn the capture missed."""
         asked = node in self._newcomers
@@ -118,19 +121,17 @@ class TokenVerdicts:
             self._members.missed_turn(node)
 
     def _excuse_silence(self, stall: Stall, node: Node) -> Text | None:
-        dropped, at = self._members.last_drop or (None, 0)
-        is_recent = stall.granted.time - at < _ROTATIONS_TO_AGREE * self._rotations.recent_shortest
-        if (
-            dropped
-            and is_recent
-            and node is not stall.holder
-            and lies_between(stall.holder, dropped, node)
-        ):
-            return Text(
-                "It may still have been waiting for node {node}, which had only just been dropped.",
-                node=dropped.number,
-            )
-        return excuse_for_leaving(node, stall.taken.time)
+        recently = stall.granted.time - _ROTATIONS_TO_AGREE * self._rotations.recent_shortest
+        for dropped, at in self._members.drops.items() if node is not stall.holder else ():
+            if at > recently and lies_between(stall.holder, dropped, node):
+                return Text(
+                    "It may still have been waiting for node {node}, which had only just been "
+                    "dropped.",
+                    node=dropped.number,
+                )
+        return self._members.founding.excuse_silence(node) or excuse_for_leaving(
+            node, stall.taken.time
+        )
 
     def _with_pacer(self, evidence: Text, node: Node) -> Text:
         pacers = self._members.pacers()

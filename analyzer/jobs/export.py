@@ -1,16 +1,15 @@
 """Saves packets as a capture file, with their times, link types and interfaces."""
 
-import gzip
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import BinaryIO
 
 from analyzer.capture.drafts import blaming, is_among, replacing
 from analyzer.capture.files import CaptureFiles, PathName
+from analyzer.capture.names import is_pcap, writing
 from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter, PcapWriter
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, Interface, Packet, Tick
@@ -54,13 +53,9 @@ def write_packets(
 
 def describe_saved(count: int, path: Path, has_losses: bool) -> Text:
     saved = counted(count, "1 packet was saved.", "{count:,} packets were saved.")
-    if has_losses and _is_pcap(path.name):
+    if has_losses and is_pcap(path.name):
         return Text("{saved} pcap cannot hold the capture's drop counts; pcapng can.", saved=saved)
     return saved
-
-
-def _is_pcap(name: str) -> bool:
-    return name.lower().removesuffix(".gz").endswith((".pcap", ".cap"))
 
 
 def refuse_input(path: Path, inputs: Sequence[PathName]) -> None:
@@ -78,11 +73,8 @@ def _write_file(
     known: Mapping[int, Interface],
 ) -> tuple[int, Mapping[int, Interface]]:
     """Also returns the interfaces, if knowing them from the start would make a tidier file."""
-    with ExitStack() as stack:
-        stream: BinaryIO = stack.enter_context(path.open("wb"))
-        if name.lower().endswith(".gz"):
-            stream = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, stream)))
-        if _is_pcap(name):
+    with writing(path, name) as stream:
+        if is_pcap(name):
             return _write_pcap(packets, stream), {}
         sections = _Sections(stream, known)
         count = sections.write_all(packets, notices)

@@ -10,9 +10,15 @@ from analyzer.rules.catalogue import RULES
 from dissectors.language import translatable
 
 CONTROLLER_STATES = {"node.stop": "STOP", "node.warning": "WARNING", "node.alarm": "ALARM"}
+AFTER_SILENCE = Text(
+    "The whole ring had just been silent. Healthy nodes do this while they find each other again."
+)
+"""A doubt, by which the engine also marks a finding as part of the silence's story."""
 _TOGETHER = SECOND
+_COLD_START = 3 * SECOND  # from the trigger until those who did not ask have been dropped
 _COMING_AND_GOING = ("node.left", "node.joined", "node.restarted", "node.reconfigured")
 _RESENDS = ("message.retransmit", "message.retries")
+_UNDELIVERED = (*_RESENDS, "message.no-response")
 
 # These can stop a line by themselves, so they come before other findings of any severity.
 _DISRUPTIVE = frozenset(
@@ -42,12 +48,11 @@ _CAUSES = {
     "token.timeout": _Effects(
         (*_COMING_AND_GOING, "node.unheard", "cyclic.incomplete", "message.no-response"),
         (),
-        _RESENDS,
+        _UNDELIVERED,
     ),
     "token.skip": _Effects((), _COMING_AND_GOING),
-    "ring.silence": _Effects(("ring.restart",)),
     "memory.overlap": _Effects(("node.joined", "node.reconfigured")),
-    "node.left": _Effects((*_COMING_AND_GOING, "message.no-response"), (), _RESENDS),
+    "node.left": _Effects((*_COMING_AND_GOING, "message.no-response"), (), _UNDELIVERED),
     "message.ack-error": _Effects((), (), _RESENDS),
     "message.no-response": _Effects((), (), _RESENDS),
     "message.retries": _Effects(("message.retransmit",)),
@@ -59,7 +64,7 @@ def tell_stories(
 ) -> tuple[Story, ...]:
     """One story for each cause among the errors and warnings about the network."""
     untold = {f.key: f for f in findings if not RULES[f.rule].about_capture}
-    groups: list[list[Finding]] = []
+    groups = [_silence_story(f, untold) for f in findings if f.rule == "ring.silence"]
     for rule, effects in _CAUSES.items():
         candidates = [f for f in untold.values() if f.rule in _rules_of(effects)]
         for cause in [f for f in untold.values() if f.rule == rule]:
@@ -72,7 +77,7 @@ def tell_stories(
                     del untold[finding.key]
     groups += [[f] for f in untold.values() if f.severity is not Severity.NOTE]
     stories = [
-        Story(_with_recovery(_headline(group), group[0], networks), tuple(group))
+        Story(_with_outcome(_headline(group), group, networks), tuple(group))
         for group in _join_dropouts(groups)
     ]
     return tuple(sorted(stories, key=lambda story: _rank(story.cause, networks)))
@@ -81,6 +86,38 @@ def tell_stories(
 def causes_of(story: Story) -> list[Finding]:
     """Nodes that fell silent together are all its cause, and none is more so than another."""
     return [finding for finding in story.findings if finding.rule == story.cause.rule]
+
+
+def _silence_story(silence: Finding, untold: dict[str, Finding]) -> list[Finding]:
+    """Takes the silence and its aftermath out of `untold`."""
+    later = {
+        (f.rule, f.node): f
+        for f in untold.values()
+        if f.network == silence.network and f.last_frame > silence.first_frame
+    }
+    restart = later.get(("ring.restart", None))
+
+    def missed_the_start(left: Finding) -> bool:
+        """After a power cut, healthy devices take different times to start."""
+        return (
+            restart is not None
+            and restart.first_frame < left.first_frame
+            and ("token.timeout", left.node) not in later
+            and left.last_time_ns - restart.last_time_ns < _COLD_START
+        )
+
+    aftermath = (
+        f
+        for f in later.values()
+        if f is restart
+        or f.doubt == AFTER_SILENCE
+        or (f.rule == "node.left" and missed_the_start(f))
+        if f.doubtful or not silence.doubtful
+    )
+    group = [silence, *sorted(aftermath, key=lambda f: f.first_frame)]
+    for finding in group:
+        del untold[finding.key]
+    return group
 
 
 def _rules_of(effects: _Effects) -> tuple[str, ...]:
@@ -109,10 +146,9 @@ def _join_dropouts(groups: list[list[Finding]]) -> list[list[Finding]]:
     joined: list[list[Finding]] = []
     dropouts: list[list[Finding]] = []
     for group in sorted(groups, key=lambda group: group[0].first_frame):
-        cause = group[0]
-        if cause.rule != "token.timeout" or not _find(group, "node.left"):
+        if group[0].rule != "token.timeout":
             joined.append(group)
-        elif earlier := next((d for d in dropouts if _coincide(d[0], cause)), None):
+        elif earlier := next((each for each in dropouts if _coincide(each, group)), None):
             earlier += group
         else:
             dropouts.append(group)
@@ -120,10 +156,14 @@ def _join_dropouts(groups: list[list[Finding]]) -> list[list[Finding]]:
     return joined
 
 
-def _coincide(first: Finding, second: Finding) -> bool:
-    return (first.network, first.doubtful) == (second.network, second.doubtful) and abs(
-        first.first_time_ns - second.first_time_ns
-    ) < _TOGETHER
+def _coincide(one: list[Finding], other: list[Finding]) -> bool:
+    first, second = one[0], other[0]
+    if (first.network, first.doubtful) != (second.network, second.doubtful):
+        return False
+    drops = [_find(group, "node.left") for group in (one, other)]
+    if all(drops):
+        return abs(first.first_time_ns - second.first_time_ns) < _TOGETHER
+    return not any(drops) and first.frames == second.frames
 
 
 def _rank(cause: Finding, networks: tuple[NetworkReport, ...]) -> tuple[object, ...]:
@@ -154,6 +194,9 @@ def _headline(group: list[Finding]) -> Text:
             client=cause.others[0],
             node=cause.node,
         )
+    if cause.rule == "memory.overlap" and cause.node and cause.others:  # either may be wrong
+        nodes = tuple(sorted((cause.node, *cause.others)))
+        title = Text("The memory areas of nodes {nodes} overlap", nodes=nodes)
     if cause.rule.startswith("plan."):  # a difference has no moment
         headline = Text("{title}.", title=title)
     elif cause.count == 1:
@@ -172,12 +215,14 @@ def _silent_node_headline(group: list[Finding]) -> Text:
     at = Moment(cause.first_time_ns)
     nodes = tuple(sorted(f.node or 0 for f in group if f.rule == "token.timeout"))
     if len(nodes) > 1:
-        return Text(
+        template = translatable(
             "Nodes {nodes} fell silent together at {at}, and were dropped. Look first at what they "
-            "share: a hub, a cable or a power supply.",
-            nodes=nodes,
-            at=at,
+            "share: a hub, a cable or a power supply."
+            if left
+            else "Nodes {nodes} missed turns together at {at}. Look first at what they share: a "
+            "hub, a cable or a power supply."
         )
+        return Text(template, nodes=nodes, at=at)
     timeouts = counted(cause.count, "1 timeout", "{count:,} timeouts")
     if _find(group, "node.unheard"):
         template = translatable(
@@ -217,10 +262,25 @@ def _has_recovered(cause: Finding, networks: tuple[NetworkReport, ...]) -> bool:
     )
 
 
-def _with_recovery(headline: Text, cause: Finding, networks: tuple[NetworkReport, ...]) -> Text:
-    if not _has_recovered(cause, networks):
+def _with_outcome(
+    headline: Text, group: list[Finding], networks: tuple[NetworkReport, ...]
+) -> Text:
+    cause = group[0]
+    if _has_recovered(cause, networks):
+        return Text("{before} That ended within the capture.", before=headline)
+    if cause.rule != "ring.silence":
         return headline
-    return Text("{before} That ended within the capture.", before=headline)
+    left = {finding.node for finding in group if finding.rule == "node.left"}
+    nodes = (node for each in networks if each.id == cause.network for node in each.nodes)
+    absent = tuple(node.node for node in nodes if node.node in left and not node.in_ring)
+    if not absent:
+        return headline
+    template = translatable(
+        "{before} Node {nodes} had not joined again when the capture ended."
+        if len(absent) == 1
+        else "{before} Nodes {nodes} had not joined again when the capture ended."
+    )
+    return Text(template, before=headline, nodes=absent)
 
 
 def _with_return(headline: Text, group: list[Finding]) -> Text:

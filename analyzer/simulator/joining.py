@@ -151,7 +151,8 @@ class Joiner:
         device = self._device
         if device.roster.overlaps(device.settings) and not device.faults.find("unchecked-overlap"):
             device.give_up_areas()
-            device.faults.strikes("overlap")
+        for name in ("overlap", "duplicate-request"):  # at a cold start, it may be first to ask
+            device.faults.strikes(name)
         self._has_asked = True
         self._send(Tcd.PARTICIPATION)
 

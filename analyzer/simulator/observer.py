@@ -32,6 +32,8 @@ class Camera:
 
     def __init__(self, scenario: Scenario) -> None:
         self.recorded = 0
+        self.first_time: int | None = None
+        """Of the first packet, in virtual time."""
         self.lost = 0
         self._observer = observer = scenario.observer
         self._random = Random(f"{scenario.seed}/observer")
@@ -62,6 +64,8 @@ class Camera:
                 yield self._packet(time + _COPY_DELAY, data)
 
     def _packet(self, time: int, data: bytes) -> Packet:
+        if not self.recorded:
+            self.first_time = time
         self.recorded += 1
         self._last_time = max(time, self._last_time)  # a copy delays whatever is close behind it
         return Packet(self.stamp(self._last_time), data[: self._observer.snap_length], len(data))

@@ -21,7 +21,14 @@ from analyzer.simulator.scenario import (
     uniform_nodes,
 )
 from analyzer.simulator.scenario_file import load_scenario
-from analyzer.simulator.validation import AREA_WORDS, check_limits, check_range, refusal, unknown
+from analyzer.simulator.validation import (
+    AREA_WORDS,
+    check_limits,
+    check_range,
+    check_start,
+    refusal,
+    unknown,
+)
 
 USUAL_NODE_COUNT = 8
 _FAULT = re.compile(r"(?P<name>[^:@,=]+)(:(?P<node>[^:@,]+))?(@(?P<at>[^:@,]+))?(?P<more>(,.*)?)")
@@ -63,7 +70,10 @@ def scenario_from_options(
     check_limits(Scenario((), **run), "--")
     check_limits(Observer(**observer), "--", _option_name)
     watching = replace(scenario.observer, **observer)
-    return replace(scenario, faults=scenario.faults + added, observer=watching, **run)
+    scenario = replace(scenario, faults=scenario.faults + added, observer=watching, **run)
+    if "start" in observer:
+        check_start(scenario, "--late-start")
+    return scenario
 
 
 def _option_name(key: str) -> str:

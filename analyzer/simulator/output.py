@@ -5,10 +5,20 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from analyzer.capture.drafts import blaming, is_among, replacing
+from analyzer.capture.names import is_pcap, writing
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
+from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.simulator.clock import EPOCH_NS, nanoseconds
+from analyzer.simulator.effects import FaultOutcome
+from analyzer.simulator.faults import ALL_FAULTS, Trait
+from analyzer.simulator.scenario import Start
 from analyzer.simulator.simulation import FileFormat, Simulation
 from analyzer.simulator.validation import refusal, unknown
+from dissectors.language import translatable
+
+_SECONDS_TO_SHOW = {"no-response": 3, "ignored-write": 11, "ignored-newcomer": 0.5}
+_USUAL_SECONDS_TO_SHOW = 0.02
 
 
 def save(
@@ -27,28 +37,51 @@ def save(
     with blaming(path):
         if source and is_among(path, [source]):
             raise refusal(str(path), Text("this is the scenario file; choose another for -o"))
-        with replacing(path) as draft, draft.open("wb") as stream:
+        with replacing(path) as draft, writing(draft, path.name) as stream:
             simulation.write(stream, file_format)
 
 
 def warnings(simulation: Simulation) -> Iterator[Text]:
     """What a finished run lacks that its user will expect."""
+    scenario = simulation.scenario
     if not simulation.packets_recorded:
-        yield Text(
+        yield _why_empty(simulation)
+    if scenario.observer.clock_step and scenario.observer.clock_step_at >= scenario.duration:
+        yield Text("The clock does not step before the end; try an earlier time.")
+    for outcome in simulation.outcomes:
+        if template := _why_unseen(outcome, simulation):
+            yield Text(template, name=outcome.fault.name)
+
+
+def _why_empty(simulation: Simulation) -> Text:
+    scenario = simulation.scenario
+    if simulation.packets_lost:
+        return Text("The capture is empty: the observer missed every packet.")
+    if scenario.start is Start.COLD or len(scenario.nodes) == 1:
+        return Text(
             "The capture is empty. A cold start, or a node alone, is silent for its first 3 s."
         )
-    for outcome in simulation.outcomes:
-        if not outcome.took_effect:
-            yield Text(
-                "The fault {name} never took effect; try an earlier time or a longer duration.",
-                name=outcome.fault.name,
-            )
+    return Text("The capture is empty: no node sent in that time. Is the TW too short for a turn?")
+
+
+def _why_unseen(outcome: FaultOutcome, simulation: Simulation) -> str | None:
+    name = outcome.fault.name
+    if outcome.first_ns is None or outcome.last_ns is None:
+        return translatable(
+            "The fault {name} never took effect; try an earlier time or a longer duration."
+        )
+    is_early = outcome.last_ns < (simulation.first_packet_ns or 0) - MILLISECOND
+    if is_early and not ALL_FAULTS[name].traits & (Trait.COLD_START | Trait.NEWCOMER):
+        return translatable("The fault {name} came before the first packet, so it may not show.")
+    left = EPOCH_NS + nanoseconds(simulation.scenario.duration) - outcome.first_ns
+    if left < _SECONDS_TO_SHOW.get(name, _USUAL_SECONDS_TO_SHOW) * SECOND:
+        return translatable("The fault {name} comes so near the end that it may not show.")
+    return None
 
 
 def _file_format(path: Path | None, name: str | None) -> FileFormat:
     if name is None:
-        is_pcap = path is not None and path.suffix.lower() in (".pcap", ".cap")
-        return FileFormat.PCAP if is_pcap else FileFormat.PCAPNG
+        return FileFormat.PCAP if path and is_pcap(path.name) else FileFormat.PCAPNG
     if name not in list(FileFormat):
         raise refusal("--format", unknown(name, FileFormat))
     return FileFormat(name)

@@ -39,6 +39,8 @@ MAX_LINE_LENGTH = 1000
 _Record = TypeVar("_Record", Scenario, NodeSpec, Traffic, Fault, Observer)
 _Table = dict[str, Any]
 _SECTIONS = ("format", "nodes", "defaults", "node", "fault", "observer")
+_BARE_TEXT = re.compile(r"\s*(\w{1,40})\s*=\s*(?!(?i:true|false)\b)([^\W\d][\w-]{0,40})\s*(?:#.*)?")
+_PLURAL_HEADING = re.compile(r"\s*\[\[\s*(node|fault)s\s*\]\]")
 _TYPE_NAMES = {
     bool: Text("true or false"),
     int: Text("a whole number"),
@@ -95,6 +97,9 @@ def _parse(text: str) -> _Table:
         if len(line) > MAX_LINE_LENGTH:
             cause = Text("line {n} has over {limit} characters", n=number, limit=MAX_LINE_LENGTH)
             raise InputError(cause)
+        if plural := _PLURAL_HEADING.match(line):
+            cause = Text("write [[{name}]], without the s (line {n})", name=plural[1], n=number)
+            raise refusal(f"{plural[1]}s", cause)
     try:
         return tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
@@ -106,7 +111,15 @@ def _parse(text: str) -> _Table:
 def _syntax_error(reason: str, lines: list[str]) -> Text:
     """Word processors and Japanese input methods leave characters that look right but are not."""
     place = re.search(r"at line (\d+), column (\d+)", reason)
-    found = lines[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    line = lines[int(place[1]) - 1] if place else ""
+    found = line[int(place[2]) - 1 :][:1] if place else ""
+    if (bare := _BARE_TEXT.fullmatch(line)) and "Invalid value" in reason:
+        return Text(
+            '{key}: text needs quotes, as in {key} = "{text}" (line {n})',
+            key=bare[1],
+            text=bare[2],
+            n=place and place[1],
+        )
     if found.isascii():
         return Text("it is not valid TOML: {reason}", reason=reason)
     return Text(

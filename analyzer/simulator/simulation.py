@@ -7,7 +7,7 @@ from typing import BinaryIO
 from analyzer.capture.writer import MAX_SNAP_LENGTH, PcapngWriter, PcapWriter
 from analyzer.model.units import MILLISECOND
 from analyzer.simulator import injection
-from analyzer.simulator.clock import nanoseconds
+from analyzer.simulator.clock import EPOCH_NS, nanoseconds
 from analyzer.simulator.effects import FaultOutcome, LiveFault
 from analyzer.simulator.memory import MemoryView
 from analyzer.simulator.observer import Camera, Packet
@@ -62,6 +62,11 @@ class Simulation:
     @property
     def packets_recorded(self) -> int:
         return self._camera.recorded
+
+    @property
+    def first_packet_ns(self) -> int | None:
+        """By a true clock, as the times of `outcomes` are."""
+        return None if self._camera.first_time is None else EPOCH_NS + self._camera.first_time
 
     @property
     def packets_lost(self) -> int:

@@ -49,8 +49,7 @@ def check_limits(record: Any, prefix: str, spell: Callable[[str], str] = str) ->
 def validate(scenario: Scenario) -> None:
     check_limits(scenario, "")
     check_limits(scenario.observer, "observer.")
-    if scenario.observer.start >= scenario.duration:
-        raise refusal("observer.start", _after_the_end(scenario.observer.start, scenario))
+    check_start(scenario, "observer.start")
     if not scenario.nodes:
         raise refusal("nodes", Text("there are none; set nodes = 4, or add [[node]] tables"))
     nodes: dict[int, NodeSpec] = {}
@@ -66,6 +65,11 @@ def validate(scenario: Scenario) -> None:
         raise refusal("fault", Text("there are more than {limit}", limit=MAX_FAULTS))
     for fault in scenario.faults:
         _check_fault(fault, scenario, nodes)
+
+
+def check_start(scenario: Scenario, key: str) -> None:
+    if scenario.observer.start >= scenario.duration:
+        raise refusal(key, _after_the_end(scenario.observer.start, scenario))
 
 
 def _after_the_end(time: float, scenario: Scenario) -> Text:

@@ -18,6 +18,7 @@ class Condition(NamedTuple):
 _FAULT = Condition(Text("FAULT"), "X", "error-fill")
 _DROPPED = Condition(Text("dropped"), "L", "error-fill")
 _WAS_OUT = Condition(Text("was dropped"), "l", "warning-fill")
+_OVERLAP = Condition(Text("overlap"), "O", "error-fill")
 _WARNING = Condition(Text("warning"), "!", "warning-fill")
 _UNSURE = Condition(Text("unsure"), "?", "note-fill")
 _AFFECTED = Condition(Text("affected"), "~", "note-fill")
@@ -54,13 +55,19 @@ def conditions(analysis: Analysis, network: str) -> dict[int, tuple[Condition, F
         for finding in story.findings:
             if finding.network == network and finding.severity is not Severity.NOTE:
                 each = _Told(finding, finding.key in causes, len(causes) > 1)
-                told.setdefault(finding.node, []).append(each)
+                # Of two nodes that overlap, either may have the wrong setting.
+                for node in (finding.node, *(finding.others if _is_mutual(finding) else ())):
+                    told.setdefault(node, []).append(each)
     ring = next(each for each in analysis.networks if each.id == network)
     calm = FINE if ring.rotation.count else _SEEN
     of_ring = (each.finding for each in told.get(None, ()))
     if any(f.rule == "ring.silence" and f.last_frame == ring.last_frame for f in of_ring):
         calm = _SILENT
     return {node.node: _condition(node, told.get(node.node, []), calm) for node in ring.nodes}
+
+
+def _is_mutual(finding: Finding) -> bool:
+    return finding.rule == "memory.overlap" and bool(finding.others)
 
 
 def _condition(
@@ -76,10 +83,12 @@ def _condition(
     if controller and all(finding.rule == "node.alarm" for finding in errors):
         return controller, reason
     if reason and causes:
+        if errors and all(map(_is_mutual, errors)):
+            return _OVERLAP, reason
         if all(finding.rule in _FORMER for finding in errors or causes):
             return _FORMER[reason.rule], reason
         return _FAULT if errors else _WARNING, reason
-    if any(each.is_shared for each in firm):
+    if any(each.is_shared and each.finding.rule == "node.left" for each in firm):
         return _WAS_OUT, reason
     if told:
         return _AFFECTED if firm else _UNSURE, reason

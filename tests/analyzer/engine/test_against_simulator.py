@@ -13,6 +13,7 @@ from analyzer.jobs.analysis import run_engine
 from analyzer.rules.catalogue import RULES
 from analyzer.simulator import FAULTS, random_faulty, random_healthy
 from benchmarks.trials import run_trial
+from benchmarks.upsets import UPSETS, random_upset
 
 TRIALS = int(os.environ.get("FLNET_TRIALS", "1"))
 # A frame that the wire loses raises its sender's IP id, so the rules call it doubtful.
@@ -47,6 +48,13 @@ def test_each_fault_is_found_at_its_node_and_at_no_other(fault, seed):
     assert trial.simulation.outcomes[0].took_effect
     assert trial.is_suspected if fault in ONLY_SUSPECTED else trial.is_found
     assert trial.wrongly_blamed == []
+
+
+@pytest.mark.parametrize("seed", range(2 * TRIALS))
+@pytest.mark.parametrize("fault", UPSETS)
+def test_no_upset_of_power_or_wiring_is_blamed_on_a_healthy_node(fault, seed):
+    trial = run_trial(random_upset(seed, fault, lossy_capture=bool(seed % 2)))
+    assert trial.wrongly_blamed == [] or trial.is_short_outage
 
 
 @pytest.mark.parametrize("seed", range(2 * TRIALS))

@@ -1,3 +1,4 @@
+import gzip
 import io
 import sys
 
@@ -71,6 +72,7 @@ def test_the_format_follows_the_extension(tmp_path, name, option, magic):
         ("--mode both", "--mode: 'both' is unknown"),
         ("--format json", "--format: 'json' is unknown"),
         ("--snap-length 3", "--snap-length: 3 is not between"),
+        ("--late-start 3 --duration 2", "--late-start: 3.0 s is not before the end"),
         ("--report-drops", "pcap has no drop counter"),
         ("--fault stop:9", "fault stop: node: the ring has no node 9"),
         ("--fault stop:1@soon", "at must be a number"),
@@ -114,6 +116,31 @@ def test_it_warns_of_an_empty_capture_and_an_idle_fault():
     warnings = flnet_simulate("--fault late-request:2 --duration 2 -o a.pcap").stderr
     assert "The capture is empty" in warnings
     assert "late-request never took effect" in warnings
+
+
+@pytest.mark.parametrize(
+    ("arguments", "warning"),
+    [
+        ("--loss 1 --duration 0.1", "the observer missed every packet"),
+        ("--tw 1 --duration 0.1", "Is the TW too short"),
+        ("--clock-step 2 --duration 0.1", "The clock does not step"),
+        ("--cold-start --fault power-loss:3 --duration 3.1", "came before the first packet"),
+        ("--fault no-response:3@0.1 --duration 1", "so near the end"),
+        ("--cold-start --fault overlap:2@0.2,peer=5 --duration 3.1", ""),
+        ("--cold-start --fault duplicate-request:3@0.2 --duration 3.1", ""),
+    ],
+)
+def test_it_says_why_something_may_not_show(arguments, warning):
+    said = flnet_simulate(f"{arguments} -o a.pcap").stderr
+    assert warning in said
+    assert len(said.splitlines()) == bool(warning)
+
+
+def test_a_name_in_gz_is_compressed_and_a_duration_takes_a_unit(tmp_path):
+    flnet_simulate("--duration 0.6 -o a.pcap")
+    flnet_simulate("--duration 0.01m -o a.pcap.gz")
+    unpacked = gzip.decompress((tmp_path / "a.pcap.gz").read_bytes())
+    assert unpacked == (tmp_path / "a.pcap").read_bytes()
 
 
 def test_list():
