@@ -16,9 +16,6 @@ from analyzer.model.findings import Finding, Occurrence, Place
 from analyzer.model.packets import FileStart, Item
 from analyzer.model.results import Analysis, NetworkReport, NodeReport
 from analyzer.model.transactions import Transaction
-from analyzer.model.units import SECOND
-
-_PAUSE_BETWEEN_CAPTURES = 3 * SECOND
 
 _ByNode = defaultdict[tuple[str | None, int | None], dict[str, Finding]]
 
@@ -28,8 +25,7 @@ class Checker:
         self._consistency = Consistency(on_breach)
         self._services = ServiceTally()
         self._files: list[FileStart] = []
-        self._last_time: int | None = None
-        self._at_file_start = False
+        self.on_fresh_start = self._consistency.lose_sight
         self.on_settings = self._consistency.on_settings
         self.on_occurrence = self._consistency.on_occurrence
 
@@ -40,12 +36,7 @@ class Checker:
     def before_feeding(self, item: Item) -> None:
         if isinstance(item, FileStart):
             self._files.append(item)
-            self._at_file_start = True
-        elif isinstance(item, list) and item:
-            pause = 0 if self._last_time is None else item[0][1] - self._last_time
-            if self._at_file_start and pause > _PAUSE_BETWEEN_CAPTURES:
-                self._consistency.lose_sight(item[0][0])
-            self._at_file_start, self._last_time = False, item[-1][1]
+        else:
             self._services.count_closed()
 
     def finish(self, analysis: Analysis, nodes: Collection[int], plan: Plan | None) -> CheckReport:

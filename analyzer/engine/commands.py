@@ -2,13 +2,10 @@
 
 from analyzer.engine.node import Node
 from analyzer.model.memory import Area
-from analyzer.model.services import Service
+from analyzer.model.services import SETTLING_TIME, Service
 from analyzer.model.text import Text
 from analyzer.model.transactions import Message
-from analyzer.model.units import SECOND
 from dissectors.flnet.services import ParameterWrite
-
-_TIME_TO_OBEY = 10 * SECOND  # no manual says how soon, so this is generous
 
 
 def note_command(server: Node, request: Message, service: Service) -> None:
@@ -30,12 +27,12 @@ def note_refusal(server: Node, request: Message) -> None:
 
 def take_stop_request(node: Node, now: int) -> Message | None:
     request, node.stop_request = node.stop_request, None
-    return request if request and abs(now - request.time_ns) <= _TIME_TO_OBEY else None
+    return request if request and abs(now - request.time_ns) <= SETTLING_TIME else None
 
 
 def excuse_for_leaving(node: Node, now: int) -> Text | None:
     write = node.relocation
-    if write is None or abs(now - write.time_ns) > _TIME_TO_OBEY:
+    if write is None or abs(now - write.time_ns) > SETTLING_TIME:
         return None
     return Text(
         "Node {client} had just written new areas to it (frame {frame}). A healthy node then "

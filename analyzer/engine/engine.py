@@ -13,10 +13,20 @@ from analyzer.engine.shape import KeyReader, Shape, key_reader
 from analyzer.engine.summary import summarize
 from analyzer.model.findings import Finding
 from analyzer.model.networks import Wire
-from analyzer.model.packets import Damage, Drops, FileStart, Interface, Item, Margin, Packet, Tick
+from analyzer.model.packets import (
+    LONGEST_SEAM,
+    Damage,
+    Drops,
+    FileStart,
+    Interface,
+    Item,
+    Margin,
+    Packet,
+    Tick,
+)
 from analyzer.model.results import Analysis
 from analyzer.model.text import Text, counted
-from analyzer.model.units import END_OF_TIME, SECOND
+from analyzer.model.units import END_OF_TIME
 from analyzer.rules.diagnosis import diagnose
 from dissectors.flnet.codes import SETUP_PORT
 from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
@@ -28,7 +38,6 @@ from dissectors.traffic import plain_traffic_name, traffic_name
 
 MAX_CACHED_SHAPES = 8192
 _MAX_SENDERS = 4096
-_PAUSE_BETWEEN_CAPTURES = 3 * SECOND
 _PLAIN_ETHERNET = key_reader(14, 42)
 
 _Shapes = dict[tuple[bytes, ...], Shape]
@@ -40,6 +49,7 @@ class Engine:
         self._ledger = Ledger(options.on_occurrence)
         self._networks = Networks(self._ledger, options)
         self._quality = Quality(self._ledger)
+        self._on_fresh_start = options.on_fresh_start
         self._shapes: defaultdict[tuple[int, int], _Shapes] = defaultdict(dict)
         self._shape_count = 0
         self._last_foreign: dict[int, int] = {}
@@ -236,7 +246,9 @@ class Engine:
         self._last_foreign[packet[2].index] = packet[1]
 
     def _keep_listening(self, first: int, last: int) -> None:
-        if self._at_file_start and first - self._listened_until > _PAUSE_BETWEEN_CAPTURES:
+        if self._at_file_start and first - self._listened_until > LONGEST_SEAM:
+            if self._on_fresh_start is not None:
+                self._on_fresh_start(self._quality.last_frame + 1)
             self._end_capture()
             for network in self._networks:
                 network.start_afresh()
@@ -258,7 +270,7 @@ class Engine:
             other.clock.now
             for other in self._networks
             if other.key.wire.interface == interface
-            and other.clock.now - network.clock.now > _PAUSE_BETWEEN_CAPTURES
+            and other.clock.now - network.clock.now > LONGEST_SEAM
         )
         return max([self._last_foreign.get(interface, 0), *later_rings])
 

@@ -108,8 +108,12 @@ class Messages:
         else:
             self.sequences.forget(node)
             self._node(node).absent_frame = self._clock.frame
-        for pair, path in self._paths.items():
-            if node is None or node in pair:
+        for (sender, peer), path in self._paths.items():
+            if path.last is None or node not in (None, sender, peer):
+                continue
+            sent = self.transactions.find(sender, peer, *path.last[1:])
+            is_still_due = node == peer and sent is not None and sent.ack_status is None
+            if not is_still_due:  # a sender that stayed goes on resending until it has its ACK
                 path.last = None
 
     def receive_acks(self, node: Node, acks: tuple[Ack, ...]) -> None:

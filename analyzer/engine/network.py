@@ -312,7 +312,7 @@ class Network:
             self.ring.start_cold(founders)
             if awaited := self.joins.awaited:
                 awaited.recheck_shapes()
-        elif was_silent:
+        if was_silent and starter not in (founders or ()):
             self._reunion.silence_ends()
 
     def _on_rotation(self) -> None:

@@ -22,6 +22,8 @@ class Options:
     on_transaction: Callable[[Transaction], None] | None = None
     on_turn: Callable[[TurnRecord], None] | None = None
     on_settings: Callable[[SettingsChange], None] | None = None
+    on_fresh_start: Callable[[int], None] | None = None
+    """Another capture begins at this frame."""
     on_memory: Callable[[MemoryUpdate], None] | None = None
     wants_memory: Callable[[str, int, Area, Area], bool] | None = None
     """Given a network, a node and its areas, says whether `on_memory` needs its updates."""

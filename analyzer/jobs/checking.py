@@ -23,6 +23,7 @@ def run_checks(items: Iterable[Item], options: Options) -> tuple[Analysis, Check
         options,
         on_transaction=checker.on_transaction,
         on_settings=checker.on_settings,
+        on_fresh_start=checker.on_fresh_start,
         on_occurrence=checker.on_occurrence,
     )
     return run_engine(watched(), listening), checker

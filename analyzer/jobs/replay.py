@@ -8,14 +8,13 @@ from typing import BinaryIO
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.writer import PcapngWriter
-from analyzer.model.packets import Damage, Drops, FileStart, Item, Packet, Tick
+from analyzer.model.packets import LONGEST_SEAM, Damage, Drops, FileStart, Item, Packet, Tick
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.query.span import TimeSpan
 
-LOOP_PAUSE = 4 * SECOND
-"""In capture time. After a pause of over 3 s between files, the engine starts afresh."""
-_LONGEST_SEAM = 3 * SECOND
+LOOP_PAUSE = LONGEST_SEAM + SECOND
+"""In capture time. It makes the engine start afresh."""
 _STEP = 10 * MILLISECOND
 
 
@@ -36,7 +35,7 @@ class Schedule:
             self._origin = self._latest = time_ns
         step = time_ns - self._latest
         # Neither a clock that was set back nor the pause between two captures is waited for.
-        if step < -_STEP or (self._at_seam and step > _LONGEST_SEAM):
+        if step < -_STEP or (self._at_seam and step > LONGEST_SEAM):
             self._origin += step - MILLISECOND
             self._latest = time_ns
         self._latest, self._at_seam = max(self._latest, time_ns), False

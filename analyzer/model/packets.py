@@ -3,6 +3,10 @@
 from dataclasses import dataclass, field
 
 from analyzer.model.text import Text
+from analyzer.model.units import SECOND
+
+LONGEST_SEAM = 3 * SECOND
+"""After a longer pause between two files, the second is another capture."""
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,12 @@
 from typing import NamedTuple
 
 from analyzer.model.transactions import Message
+from analyzer.model.units import SECOND
 from dissectors.flnet.codes import RESULT_NORMAL, SERVICE_NAMES, Tcd
 from dissectors.flnet.dialects import Maker, sharp_link
 
+SETTLING_TIME = 10 * SECOND
+"""No manual says how soon a command or a new setting must show, so this is generous."""
 _CONTROL_CODES = (Tcd.STOP, Tcd.START, Tcd.BYTE_WRITE, Tcd.WORD_WRITE, Tcd.PARAMETER_WRITE)
 
 

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from analyzer.conformance.consistency.record import (
-    SETTLING_TIME,
     Areas,
     Record,
     areas_in,
     has_given_up_areas,
     name_area,
 )
+from analyzer.model.services import SETTLING_TIME
 from analyzer.model.text import Text
 from analyzer.model.transactions import Message
 from dissectors.flnet.header import Header

@@ -7,13 +7,9 @@ from analyzer.model.findings import Occurrence
 from analyzer.model.memory import Area
 from analyzer.model.text import Text
 from analyzer.model.transactions import Message
-from analyzer.model.units import SECOND
 from dissectors.flnet.header import Header
 from dissectors.flnet.services import Parameters, ParameterWrite
 from dissectors.flnet.status import LKS_OVERLAP
-
-SETTLING_TIME = 10 * SECOND
-"""No manual says how soon a new setting must show, so this is generous."""
 
 Areas = tuple[Area, Area]
 

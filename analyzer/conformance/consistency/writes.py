@@ -8,7 +8,6 @@ from collections import deque
 from dataclasses import dataclass
 
 from analyzer.conformance.consistency.record import (
-    SETTLING_TIME,
     Areas,
     Record,
     areas_in,
@@ -16,6 +15,7 @@ from analyzer.conformance.consistency.record import (
     name_area,
 )
 from analyzer.model.results import RotationSpan
+from analyzer.model.services import SETTLING_TIME
 from analyzer.model.text import Text
 from analyzer.model.transactions import Message, Transaction
 from analyzer.model.units import END_OF_TIME, MILLISECOND, SECOND

@@ -109,6 +109,8 @@ def test_an_overlap_names_both_nodes():
         pytest.param(3465, False, id="an answer looks like the last one"),
         pytest.param(3951, False, id="the drop follows from an excused skip"),
         pytest.param(3989, False, id="a reissue crosses a late token"),
+        pytest.param(4_000_051, False, id="one node outlasts an outage"),
+        pytest.param(4_000_160, False, id="a resend spans the server's absence"),
         pytest.param(973, True, id="a token is lost as the ring shrinks"),
     ],
 )
