@@ -10,13 +10,14 @@ from analyzer.report.rules_text import describe_panel_codes
 from analyzer.rules.catalogue import RULES
 from analyzer.rules.stories import causes_of
 from analyzer.tui.browser import Browser
-from analyzer.tui.lines import Line, length, pad, right, shorten, squeezed, wrap
+from analyzer.tui.lines import Line, length, pad, right, squeezed, wrap
 from analyzer.tui.marks import severity_word
 from analyzer.tui.panes import WIDE, Box, Pane, TextPane, View, stacked
 from analyzer.tui.state import ViewName
 from dissectors.grade import Grade
 
 _WIDEST_PROSE = 110
+_ROOM_FOR_NETWORKS = 110
 
 
 def _in_story_order(browser: Browser) -> list[tuple[Finding, Story | None]]:
@@ -25,6 +26,14 @@ def _in_story_order(browser: Browser) -> list[tuple[Finding, Story | None]]:
     analysis = browser.status.analysis
     told = {f.key: (f, story) for story in analysis.diagnosis.stories for f in story.findings}
     return [*told.values(), *((f, None) for f in analysis.findings if f.key not in told)]
+
+
+def _network_label(browser: Browser, finding: Finding, is_brief: bool = False) -> str:
+    networks = browser.status.networks if browser.status and browser.has_many_networks else ()
+    if finding.network not in networks:
+        return ""
+    number = f"[{networks.index(finding.network) + 1}]"
+    return number if is_brief else f"{number} {finding.network}"
 
 
 class _List(Pane):
@@ -73,10 +82,10 @@ class _List(Pane):
             (f"{finding.count:>7} {browser.time_text(finding.first_time_ns, 3):>12} ", "faint"),
         ]
         headline = "  " * is_effect + browser.say(RULES[finding.rule].headline(finding.node))
-        line.append((shorten(headline, self.width - length(line) - 1), ""))
-        if finding.network and browser.has_many_networks:
-            room = self.width - length(line[:-1]) - 1
-            line[-1:] = squeezed([(headline, ""), (f"  [{finding.network}]", "faint")], room)
+        words = [(headline, "")]
+        if label := _network_label(browser, finding, is_brief=self.width < _ROOM_FOR_NETWORKS):
+            words.append((f"  {label}", "faint"))
+        line += squeezed(words, self.width - length(line) - 1)
         if length(line) + len(finding.rule) + 2 < self.width:
             line.append((f"  {finding.rule}", "faint"))
         return line
@@ -104,8 +113,8 @@ class _Explanation(TextPane):
         lines = wrap(say(story.headline if story else rule.headline(finding.node)), width, "strong")
         where, evidence, doubt = self._occurrence(finding)
         basis, network = rule.basis, None
-        if finding.network and self.browser.has_many_networks:
-            network = Text("{network}", network=finding.network)
+        if label := _network_label(self.browser, finding):
+            network = Text("{network}", network=label)
         if rule.grade is Grade.UNCONFIRMED:
             basis = Text("Unconfirmed. {basis}", basis=basis)
         for label, text, style in (

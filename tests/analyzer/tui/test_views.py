@@ -255,7 +255,8 @@ def test_a_node_on_a_wrong_subnet_does_not_hide_the_ring(open_tui, simulated):
     user = open_tui(simulated(ring_with('name = "wrong-subnet", node = 5, at = 1')))
     assert "4 nodes in the ring on 192.168.250.0/24" in user.text
     assert "[192.168.249.0/24]" in user.text
-    assert "Network 192.168.249.0/24" in user.press("2").text
+    assert user.press("2").rows[2].rstrip().endswith("[2]")
+    assert "Network [2] 192.168.249.0/24" in user.text
 
 
 def test_a_jump_outweighs_the_starting_filter(open_tui, timeouts):
