@@ -20,11 +20,17 @@ _REQUESTS_UNTIL_IGNORED = 3
 # The node before a newcomer may already have prepared its next token.
 _PASSES_UNTIL_IGNORED = 2
 _MAX_TRIGGERS = 16
+_EARLIER_TRIGGER = Text(
+    "The ring had been silent, so it may have counted from an earlier trigger that is not in the "
+    "capture."
+)
 
 
 @dataclass
 class _ColdStart:
     triggers: list[int]
+    follows_silence: bool = False
+    """If the nodes were cut off from each other, each has sent a trigger that nobody heard."""
     requests: dict[Node, Mark] = field(default_factory=dict)
 
 
@@ -79,8 +85,8 @@ class Joins:
         return min((mark.frame for mark in marks), default=None)
 
     def trigger(self, node: Node, quiet_for: int) -> None:
-        now, cold_start = self._clock.now, self._cold_start
-        if self._ring_has_run:
+        now, cold_start, is_restart = self._clock.now, self._cold_start, self._ring_has_run
+        if is_restart:
             evidence = Text(
                 "Node {node} sent a trigger {quiet:.0f} ms after the last turn.",
                 node=node.number,
@@ -92,7 +98,7 @@ class Joins:
             cold_start.triggers = [*cold_start.triggers[-_MAX_TRIGGERS:], now]
         else:
             self._judge_timing(None)
-            self._cold_start = _ColdStart([now])
+            self._cold_start = _ColdStart([now], is_restart)
 
     def request(self, node: Node, ring_is_running: bool) -> None:
         here = self._report.here()
@@ -207,7 +213,8 @@ class Joins:
                     delay=milliseconds(delay),
                     due=milliseconds(due),
                 )
-                self._report("join.timing", node.number, evidence, at=at)
+                doubt = _EARLIER_TRIGGER if cold_start.follows_silence and delay < due else None
+                self._report("join.timing", node.number, evidence, at=at, doubt=doubt)
 
     def _judge_starter(self, starter: Node, founders: list[Node], delay: int) -> None:
         lower = [node for node in founders if node.number < starter.number]

@@ -228,6 +228,8 @@ class Network:
             report_unseen_frames(self.report, node)
             if node.timed_out:
                 report_unheard(self.report, node)
+        elif jumped and self.ring.bystanders.confirm_loss(node):
+            report_unseen_frames(self.report, node)
         if node.timed_out and shape.in_turn and (jumped or not node.member):
             self._reunion.node_returns(node)
         elif shape.in_turn and not shape.is_message and self.ring.are_strangers(node, shape.target):

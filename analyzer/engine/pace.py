@@ -32,9 +32,14 @@ class Pace:
             is_first = node.waits == _TURNS_JUDGED_TOGETHER
             node.deeds[Deed.PACED_TURN] += _TURNS_JUDGED_TOGETHER if is_first else TURNS_A_STEP
 
+    def start_over(self, node: Node) -> None:
+        """Judge none of the node's waits up to its next step."""
+        self._totals[node].clear()
+
     def finish(self) -> None:
         for node, totals in self._totals.items():
-            self._judge(node, *totals[0])
+            if totals:
+                self._judge(node, *totals[0])
 
     def _judge(self, node: Node, waits_before: int, waited_before: int, due_before: int) -> bool:
         """Returns whether the clock was fine enough to tell."""

@@ -41,6 +41,7 @@ class Ring:
         self.rotations = rotations
         self._on_rotation = on_rotation
         self._verdicts = TokenVerdicts(clock, report, members, rotations)
+        self.bystanders = self._verdicts.bystanders
         self._pace = Pace(clock, report)
         self.disputes = Disputes(clock, report, members, rotations, self._settle_timeouts)
         self.learned = False
@@ -113,7 +114,7 @@ class Ring:
         node.tokens += 1
         if turn.timed:
             hold = clock.now - turn.granted_at
-            if hold <= node.watchdog or self._pass_late(node, hold):
+            if hold <= node.watchdog or self._pass_late(node, target, hold):
                 node.holds += 1
                 node.hold_total += hold
                 if hold > node.longest_hold:
@@ -138,10 +139,11 @@ class Ring:
         length = self._clock.now - node.turn.granted_at + self._clock.resolution
         return length > node.usual_hold + self.rotations.recent_shortest / 2
 
-    def _pass_late(self, node: Node, hold: int) -> bool:
+    def _pass_late(self, node: Node, target: Node, hold: int) -> bool:
         """Returns whether the hold is a true measurement."""
         if node.watchdog:
             self._late_token = self._clock.frame
+            self._pace.start_over(target)  # it may be counting its wait from its own watchdog
         return self._verdicts.long_hold(node, hold, node.turn.judged)
 
     def _pass_in_dispute(self, node: Node, target: Node) -> None:

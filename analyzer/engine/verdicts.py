@@ -1,5 +1,6 @@
 """Puts the ring tracker's facts into findings: timeouts, long holds and skipped members."""
 
+from analyzer.engine.bystanders import Bystanders
 from analyzer.engine.clock import Clock
 from analyzer.engine.commands import excuse_for_leaving
 from analyzer.engine.compatibility import is_flagged
@@ -43,6 +44,7 @@ class TokenVerdicts:
         self._members = members
         self._rotations = rotations
         self._newcomers: set[Node] = set()
+        self.bystanders = Bystanders(members, rotations)
 
     def expect_newcomer(self, node: Node) -> None:
         self._newcomers.add(node)
@@ -60,6 +62,9 @@ class TokenVerdicts:
         self._rotations.excuse()
         # Receivers may have discarded a malformed token, which is its sender's fault.
         excused = stall.holder if passer and passer.turn.spoiled else None
+        is_unproven = stall.taker.ids.since(stall.granted.frame) is Witness.CANNOT_TELL
+        if is_unproven and stall.taken.frame == self._clock.frame:
+            self.bystanders.ask(stall.taken.time - stall.granted.time, (*stall.silent, stall.taker))
         for node in stall.silent:
             if stall.may_blame and node is not excused:
                 others = tuple(other.number for other in stall.silent if other is not node)
@@ -89,6 +94,8 @@ class TokenVerdicts:
             return False
         if judged:
             self._rotations.excuse()
+            if witness is Witness.CANNOT_TELL:
+                self.bystanders.ask(hold, (node,))
             evidence = Text(
                 "It passed the token after {hold:.1f} ms; its watchdog (TW) is {tw:.0f} ms. "
                 "A forward step of the capture's clock would look the same.",

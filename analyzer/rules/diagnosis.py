@@ -69,7 +69,7 @@ def _judge_stories(stories: tuple[Story, ...]) -> tuple[Verdict, Text]:
     if not stories[0].doubtful:
         return Verdict.WARNING, stories[0].headline
     summary = Text("No fault is certain. This may be one: {story}", story=stories[0].headline)
-    return Verdict.UNSURE, summary
+    return Verdict.UNSURE if all(story.doubtful for story in stories) else Verdict.WARNING, summary
 
 
 def _judge_quiet_networks(networks: tuple[NetworkReport, ...]) -> tuple[Verdict, Text]:

@@ -80,7 +80,8 @@ def tell_stories(
         Story(_with_outcome(_headline(group), group, networks), tuple(group))
         for group in _join_dropouts(groups)
     ]
-    return tuple(sorted(stories, key=lambda story: _rank(story.cause, networks)))
+    suspects = {(f.network, f.node) for f in findings if f.rule == "token.timeout"}
+    return tuple(sorted(stories, key=lambda story: _rank(story.cause, suspects, networks)))
 
 
 def causes_of(story: Story) -> list[Finding]:
@@ -166,9 +167,18 @@ def _coincide(one: list[Finding], other: list[Finding]) -> bool:
     return not any(drops) and first.frames == second.frames
 
 
-def _rank(cause: Finding, networks: tuple[NetworkReport, ...]) -> tuple[object, ...]:
+def _rank(
+    cause: Finding,
+    suspects: set[tuple[str | None, int | None]],
+    networks: tuple[NetworkReport, ...],
+) -> tuple[object, ...]:
+    # A resend is certain, but comes after even a doubtful silence of its receiver.
+    is_symptom = cause.rule in _RESENDS and any(
+        (cause.network, peer) in suspects for peer in cause.others
+    )
     is_minor, has_ended = cause.rule not in _DISRUPTIVE, _has_recovered(cause, networks)
-    return cause.doubtful, is_minor, has_ended, -cause.severity.rank, cause.first_frame
+    is_weak = cause.doubtful or is_symptom
+    return is_weak, is_minor, has_ended, -cause.severity.rank, cause.first_frame
 
 
 def _find(group: list[Finding], rule: str) -> Finding | None:
@@ -193,6 +203,12 @@ def _headline(group: list[Finding]) -> Text:
             "Node {client} stopped the controller at node {node}",
             client=cause.others[0],
             node=cause.node,
+        )
+    if cause.rule == "message.retransmit" and len(cause.others) == 1:
+        title = Text(
+            "Node {node} had to send a message to node {peer} again",
+            node=cause.node,
+            peer=cause.others[0],
         )
     if cause.rule == "memory.overlap" and cause.node and cause.others:  # either may be wrong
         nodes = tuple(sorted((cause.node, *cause.others)))

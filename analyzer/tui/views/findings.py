@@ -113,8 +113,8 @@ class _Explanation(TextPane):
         lines = wrap(say(story.headline if story else rule.headline(finding.node)), width, "strong")
         where, evidence, doubt = self._occurrence(finding)
         basis, network = rule.basis, None
-        if label := _network_label(self.browser, finding):
-            network = Text("{network}", network=label)
+        if name := _network_label(self.browser, finding):
+            network = Text("{network}", network=name)
         if rule.grade is Grade.UNCONFIRMED:
             basis = Text("Unconfirmed. {basis}", basis=basis)
         for label, text, style in (

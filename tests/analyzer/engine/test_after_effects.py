@@ -93,6 +93,15 @@ def test_a_node_may_still_wait_for_any_that_was_just_dropped():
         assert {finding.node for finding in trial.blame} == {20, 85}
 
 
+def test_a_bad_cable_comes_before_the_resends_that_it_causes():
+    trial = run_trial(polling(ring(Fault("lossy-link", 3, 0.2, 1.5), nodes=4, duration=2), 0.02))
+    cable, *later = headlines(trial)
+    assert cable.startswith("Node 3 sent frames that never arrived")
+    assert any(each.startswith("Node 1 had to send a message to node 3 again") for each in later)
+    assert trial.analysis.verdict == "warning"
+    assert str(trial.analysis.diagnosis.summary).startswith("No fault is certain")
+
+
 def test_an_overlap_names_both_nodes():
     fault, observer = Fault("unchecked-overlap", 2, 0.2, peer=5), Observer(start=1)
     (headline,) = headlines(run_trial(ring(fault, duration=1.2, observer=observer)))
@@ -111,6 +120,8 @@ def test_an_overlap_names_both_nodes():
         pytest.param(3989, False, id="a reissue crosses a late token"),
         pytest.param(4_000_051, False, id="one node outlasts an outage"),
         pytest.param(4_000_160, False, id="a resend spans the server's absence"),
+        pytest.param(5_000_308, False, id="requests count from triggers that nobody heard"),
+        pytest.param(5_000_416, False, id="a wait after a late token is short"),
         pytest.param(973, True, id="a token is lost as the ring shrinks"),
     ],
 )

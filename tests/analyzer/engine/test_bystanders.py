@@ -1,0 +1,56 @@
+"""A pause at nodes whose IP ids say nothing, on a ring where others count theirs up."""
+
+from dataclasses import replace
+
+import pytest
+
+from analyzer.engine.options import Options
+from analyzer.jobs.analysis import run_engine
+from analyzer.simulator import (
+    Fault,
+    IpIdStyle,
+    Observer,
+    Scenario,
+    Service,
+    Traffic,
+    uniform_nodes,
+)
+from benchmarks.trials import run_trial
+
+FRAMES_A_ROTATION = 12
+
+
+def ring(counting, **more):
+    nodes = (
+        node if node.number in counting else replace(node, ip_id=IpIdStyle.CONSTANT)
+        for node in uniform_nodes(6, tw=20)
+    )
+    return Scenario(tuple(nodes), duration=0.6, **more)
+
+
+def doubtful_by_rule(findings):
+    return {f.rule: f.doubtful for f in findings if f.severity != "note"}
+
+
+@pytest.mark.parametrize("counting", [{5}, {1, 5, 6}])
+@pytest.mark.parametrize(("rule", "more_lost"), [("token.hold", 0), ("token.timeout", 2)])
+def test_their_ids_show_that_rotations_were_lost(counting, rule, more_lost):
+    (packets,) = (item for item in run_trial(ring(counting)).items if isinstance(item, list))
+    node_2 = 10 * FRAMES_A_ROTATION + 2
+    del packets[node_2 : node_2 + 3 * FRAMES_A_ROTATION + more_lost]
+    findings = run_engine([packets], Options()).findings
+    assert doubtful_by_rule(findings) == {rule: True, "capture.gap": False}
+
+
+@pytest.mark.parametrize("poller", [4, 5])
+def test_one_node_with_unseen_messages_casts_no_doubt_on_a_real_timeout(poller):
+    for at in range(200, 260, 10):
+        scenario = ring(
+            {4, 5},
+            faults=(Fault("stalled-node", 2, at / 1000),),
+            observer=Observer(switch_port=True),
+        )
+        traffic = (Traffic(1, Service.TRANSPARENT, every=0.02),)
+        nodes = (replace(n, traffic=traffic) if n.number == poller else n for n in scenario.nodes)
+        findings = run_trial(replace(scenario, nodes=tuple(nodes))).analysis.findings
+        assert doubtful_by_rule(findings) == {"token.timeout": False}
