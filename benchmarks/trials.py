@@ -79,11 +79,11 @@ class Trial:
         )
 
     def _is_forced(self, finding: Finding, guilty: set[int]) -> bool:
-        """A healthy node does resend to a faulty peer, is dropped when that skips it, and stops
+        """A healthy node does resend to a faulty peer, is shut out when that skips it, and stops
         when it is told to. The report must point at the faulty node for the first two."""
-        if finding.rule == "message.retransmit":
-            return not guilty.isdisjoint(finding.others)
-        if finding.rule == "node.left":
+        if finding.rule == "message.retransmit" and not guilty.isdisjoint(finding.others):
+            return True
+        if finding.rule in ("node.left", "join.ignored", "message.retransmit"):
             stories = self.analysis.diagnosis.stories
             return any(
                 finding in story.findings and story.cause.node in guilty for story in stories

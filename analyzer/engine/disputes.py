@@ -28,6 +28,7 @@ ALMOST_A_ROTATION = 0.75
 _SURELY_LESS_THAN_A_ROTATION = 0.45
 _REORDERED = 50 * MICROSECOND  # closer than this, a capture may have swapped two frames
 _MAX_STALLS = 8
+_TOO_COARSE = Text("The capture's clock is too coarse to tell a timeout from a second token.")
 
 
 @dataclass(slots=True)
@@ -224,7 +225,7 @@ class Disputes:
         if witness is not Witness.NOTHING_MISSED:
             self._report_gap(stall)
         elif stall.silent:
-            self._report_timeouts(stall, None)
+            self._report_timeouts(stall, None if self._surely_waited(stall) else _TOO_COARSE)
         else:
             doubt = Text(
                 "Node {holder} did not carry on. It may have given way to the second token, or "
@@ -234,13 +235,16 @@ class Disputes:
             self._report_duplicate(stall, doubt)
 
     def _end_unanswered(self, stall: Stall, holder_is_gone: bool) -> None:
-        waited = stall.taken.time - stall.granted.time - self._clock.resolution
         if not stall.silent:
             self._report_gap(stall)
-        elif holder_is_gone and waited > self._members.watchdog_of(stall.holder) / 2:
+        elif holder_is_gone and self._surely_waited(stall):
             self._report_timeouts(stall, None)
         else:
             self._report_timeouts(stall, Text("The capture may have missed its turn."))
+
+    def _surely_waited(self, stall: Stall) -> bool:
+        waited = stall.taken.time - stall.granted.time - self._clock.resolution
+        return waited > self._members.watchdog_of(stall.holder) / 2
 
     def _add_rival(self, holder: Node, rival: Rival) -> None:
         rival.expires = self._clock.now + self._members.watchdog_of(holder)

@@ -1,6 +1,6 @@
 """Ties findings that have one cause into a story, and ranks the stories."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from analyzer.model.findings import Finding, Severity
 from analyzer.model.results import NetworkReport, Story
@@ -39,6 +39,7 @@ class _Effects:
     """At the other nodes that the cause names."""
     towards_node: tuple[str, ...] = ()
     """At nodes whose finding names the cause's node as involved."""
+    towards_involved_nodes: tuple[str, ...] = ()
 
 
 # In the order in which causes claim their effects.
@@ -50,7 +51,7 @@ _CAUSES = {
         (),
         _UNDELIVERED,
     ),
-    "token.skip": _Effects((), _COMING_AND_GOING),
+    "token.skip": _Effects((), (*_COMING_AND_GOING, "join.ignored"), (), _RESENDS),
     "memory.overlap": _Effects(("node.joined", "node.reconfigured")),
     "node.left": _Effects((*_COMING_AND_GOING, "message.no-response"), (), _UNDELIVERED),
     "message.ack-error": _Effects((), (), _RESENDS),
@@ -66,7 +67,8 @@ def tell_stories(
     untold = {f.key: f for f in findings if not RULES[f.rule].about_capture}
     groups = [_silence_story(f, untold) for f in findings if f.rule == "ring.silence"]
     for rule, effects in _CAUSES.items():
-        candidates = [f for f in untold.values() if f.rule in _rules_of(effects)]
+        explainable = _rules_of(effects)
+        candidates = [f for f in untold.values() if f.rule in explainable]
         for cause in [f for f in untold.values() if f.rule == rule]:
             if cause.key in untold:
                 explained = [
@@ -122,7 +124,7 @@ def _silence_story(silence: Finding, untold: dict[str, Finding]) -> list[Finding
 
 
 def _rules_of(effects: _Effects) -> tuple[str, ...]:
-    return effects.at_same_node + effects.at_involved_nodes + effects.towards_node
+    return sum(astuple(effects), ())
 
 
 def _explains(cause: Finding, effects: _Effects, finding: Finding) -> bool:
@@ -137,8 +139,11 @@ def _explains(cause: Finding, effects: _Effects, finding: Finding) -> bool:
             finding.severity is Severity.NOTE and finding.last_frame < cause.first_frame
         )
         return finding.rule in effects.at_same_node and not is_earlier_note
-    return (finding.rule in effects.at_involved_nodes and finding.node in cause.others) or (
-        finding.rule in effects.towards_node and finding.others == (cause.node,)
+    peer = finding.others[0] if len(finding.others) == 1 else None
+    return (
+        (finding.rule in effects.at_involved_nodes and finding.node in cause.others)
+        or (finding.rule in effects.towards_node and peer == cause.node)
+        or (finding.rule in effects.towards_involved_nodes and peer in cause.others)
     )
 
 

@@ -13,6 +13,7 @@ from analyzer.simulator import (
     Service,
     Start,
     Traffic,
+    random_faulty,
     uniform_nodes,
 )
 from benchmarks.trials import run_trial
@@ -102,6 +103,12 @@ def test_a_bad_cable_comes_before_the_resends_that_it_causes():
     assert str(trial.analysis.diagnosis.summary).startswith("No fault is certain")
 
 
+def test_a_second_token_under_a_coarse_clock_is_no_firm_timeout():
+    trial = run_trial(random_faulty(6_002_536, imperfect_observer=True))
+    assert trial.wrongly_blamed == []
+    assert "too coarse" in doubts(trial, "token.timeout")[4]
+
+
 def test_an_overlap_names_both_nodes():
     fault, observer = Fault("unchecked-overlap", 2, 0.2, peer=5), Observer(start=1)
     (headline,) = headlines(run_trial(ring(fault, duration=1.2, observer=observer)))
@@ -122,6 +129,7 @@ def test_an_overlap_names_both_nodes():
         pytest.param(4_000_160, False, id="a resend spans the server's absence"),
         pytest.param(5_000_308, False, id="requests count from triggers that nobody heard"),
         pytest.param(5_000_416, False, id="a wait after a late token is short"),
+        pytest.param(6_000_935, False, id="a skipped node is shut out, and gets resends"),
         pytest.param(973, True, id="a token is lost as the ring shrinks"),
     ],
 )
