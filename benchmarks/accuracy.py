@@ -16,7 +16,9 @@ def healthy_outcome(seed: int, imperfect: bool) -> str:
     trial = run_trial(random_healthy(seed, imperfect_observer=imperfect))
     if trial.is_clock_step_in_a_turn:
         return "a short forward clock step read as one long hold (the stated limit)"
-    if trial.blame or (not imperfect and trial.analysis.verdict != "healthy"):
+    has_turns = any(network.rotation.count for network in trial.analysis.networks)
+    verdict = "healthy" if has_turns else "unsure"
+    if trial.blame or (not imperfect and trial.analysis.verdict != verdict):
         return f"FALSE ALARM (seed {seed})"
     return "no node blamed"
 

@@ -128,16 +128,27 @@ class TokenVerdicts:
             self._members.missed_turn(node)
 
     def _excuse_silence(self, stall: Stall, node: Node) -> Text | None:
+        return (
+            (None if node is stall.holder else self._excuse_waiting(stall, node))
+            or self._members.founding.excuse_silence(node)
+            or excuse_for_leaving(node, stall.taken.time)
+        )
+
+    def _excuse_waiting(self, stall: Stall, node: Node) -> Text | None:
+        """It waits one TW longer than the taker if it counts one more member before itself."""
         recently = stall.granted.time - _ROTATIONS_TO_AGREE * self._rotations.recent_shortest
-        for dropped, at in self._members.drops.items() if node is not stall.holder else ():
+        for dropped, at in self._members.drops.items():
             if at > recently and lies_between(stall.holder, dropped, node):
                 return Text(
                     "It may still have been waiting for node {node}, which had only just been "
                     "dropped.",
                     node=dropped.number,
                 )
-        return self._members.founding.excuse_silence(node) or excuse_for_leaving(
-            node, stall.taken.time
+        ahead = [each.number for each in self._newcomers if lies_between(stall.holder, each, node)]
+        if not ahead:
+            return None
+        return Text(
+            "It may have been waiting for node {node}, which had asked to join.", node=min(ahead)
         )
 
     def _with_pacer(self, evidence: Text, node: Node) -> Text:

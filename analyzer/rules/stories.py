@@ -82,7 +82,7 @@ def tell_stories(
         Story(_with_outcome(_headline(group), group, networks), tuple(group))
         for group in _join_dropouts(groups)
     ]
-    suspects = {(f.network, f.node) for f in findings if f.rule == "token.timeout"}
+    suspects = {(f.network, f.node) for f in findings if f.rule in ("token.timeout", "node.left")}
     return tuple(sorted(stories, key=lambda story: _rank(story.cause, suspects, networks)))
 
 
@@ -177,7 +177,7 @@ def _rank(
     suspects: set[tuple[str | None, int | None]],
     networks: tuple[NetworkReport, ...],
 ) -> tuple[object, ...]:
-    # A resend is certain, but comes after even a doubtful silence of its receiver.
+    # A resend is certain, but comes after even a doubtful absence of its receiver.
     is_symptom = cause.rule in _RESENDS and any(
         (cause.network, peer) in suspects for peer in cause.others
     )

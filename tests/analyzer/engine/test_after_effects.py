@@ -109,6 +109,17 @@ def test_a_second_token_under_a_coarse_clock_is_no_firm_timeout():
     assert "too coarse" in doubts(trial, "token.timeout")[4]
 
 
+def test_a_node_may_wait_for_one_that_has_asked_to_join():
+    trial = run_trial(random_faulty(7_001_970))
+    assert trial.wrongly_blamed == []
+    assert "waiting for node 5, which had asked" in doubts(trial, "token.timeout")[6]
+
+
+def test_a_doubtful_skip_comes_before_a_resend_to_the_skipped_node():
+    trial = run_trial(random_upset(7_001_419, lossy_capture=True))
+    assert headlines(trial)[0].startswith("Node 10 skipped a member")
+
+
 def test_an_overlap_names_both_nodes():
     fault, observer = Fault("unchecked-overlap", 2, 0.2, peer=5), Observer(start=1)
     (headline,) = headlines(run_trial(ring(fault, duration=1.2, observer=observer)))
