@@ -1,4 +1,5 @@
 import os
+import signal
 from dataclasses import dataclass
 
 import pytest
@@ -8,6 +9,8 @@ from analyzer.model.language import Language, use_language
 
 # Tests expect English on a Japanese machine too, also from the processes that they start.
 os.environ["LANGUAGE"] = "en"
+# A shell's background job inherits an ignored Ctrl-C, and some tests press it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
