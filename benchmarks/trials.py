@@ -7,7 +7,7 @@ from analyzer import Analysis, Finding, Severity
 from analyzer.capture.formats import open_reader
 from analyzer.engine.options import Options
 from analyzer.jobs.analysis import run_engine
-from analyzer.model.packets import Item
+from analyzer.model.packets import Item, Packet
 from analyzer.simulator import Scenario, Simulation
 
 
@@ -16,6 +16,10 @@ class Trial:
     simulation: Simulation
     items: list[Item]
     analysis: Analysis
+
+    @property
+    def packets(self) -> list[Packet]:
+        return [packet for item in self.items if isinstance(item, list) for packet in item]
 
     @property
     def blame(self) -> list[Finding]:

@@ -111,9 +111,9 @@ class Messages:
         for (sender, peer), path in self._paths.items():
             if path.last is None or node not in (None, sender, peer):
                 continue
-            sent = self.transactions.find(sender, peer, *path.last[1:])
-            is_still_due = node == peer and sent is not None and sent.ack_status is None
-            if not is_still_due:  # a sender that stayed goes on resending until it has its ACK
+            # A sender that stayed goes on resending until it has its ACK.
+            sent = self.transactions.find(sender, peer, *path.last[1:]) if node == peer else None
+            if sent is None or sent.ack_status is not None:
                 path.last = None
 
     def receive_acks(self, node: Node, acks: tuple[Ack, ...]) -> None:

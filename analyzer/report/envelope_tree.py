@@ -53,7 +53,7 @@ def _rows(dissection: Dissection, places: _Places, start: int) -> tuple[Detail, 
     rows = []
     for field in fields:
         if (value := values.get(field.name)) is not None:
-            text = f"0x{value:0{field.bits // 4}x}" if field.hex else str(value)
+            text = field.hex_text(value) if field.hex else str(value)
             if isinstance(value, int) and value in field.names:
                 text = glossed(text, field.names[value])
             offset, size = places[field.name]

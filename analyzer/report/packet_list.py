@@ -96,7 +96,7 @@ class PacketRows:
 def _cell(field: FilterField, fields: Fields, in_hex: bool) -> str:
     found = fields.get(field.name, [])
     values = found if isinstance(found, list) else [found]
-    return ",".join(f"0x{each:0{field.bits // 4}x}" if in_hex else str(each) for each in values)
+    return ",".join(map(field.hex_text if in_hex else str, values))
 
 
 def tree_lines(rows: Iterable[Detail], depth: int = 1) -> Iterator[str]:

@@ -60,6 +60,9 @@ class FilterField:
         bound = self.bind(dissection)
         return bound if isinstance(bound, tuple) else bound(dissection.packet, context)
 
+    def hex_text(self, number: object) -> str:
+        return f"0x{number:0{self.bits // 4}x}"
+
 
 def bytes_between(start: int, end: int | None = None) -> Reader:
     return lambda packet, _: (data,) if (data := packet[3][start:end]) else ()

@@ -211,13 +211,13 @@ def test_a_closed_pipe_ends_quietly(dead_node, command):
 
 
 def test_ctrl_c_lets_the_current_batch_finish():
-    items, done, before = UntilInterrupted(range(9)), [], signal.getsignal(signal.SIGINT)
+    items, done = UntilInterrupted(range(9)), []
     for item in items:
         if item == 2:
             signal.raise_signal(signal.SIGINT)
         done.append(item)
     assert (done, items.interrupted) == ([0, 1, 2], True)
-    assert signal.getsignal(signal.SIGINT) is before
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_ctrl_c_prints_the_report_so_far(flnet, dead_node, monkeypatch):

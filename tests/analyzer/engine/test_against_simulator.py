@@ -20,14 +20,10 @@ TRIALS = int(os.environ.get("FLNET_TRIALS", "1"))
 ONLY_SUSPECTED = {"lossy-link", "split-ring", "pulled-cable"}
 
 
-def packets_of(trial):
-    return [packet for item in trial.items if isinstance(item, list) for packet in item]
-
-
 @pytest.mark.parametrize("seed", range(12 * TRIALS))
 def test_a_healthy_ring_has_no_errors_or_warnings_wherever_it_is_cut(seed):
     trial = run_trial(random_healthy(seed))
-    packets, random = packets_of(trial), Random(seed)
+    packets, random = trial.packets, Random(seed)
     assert trial.analysis.verdict == "healthy"
     for _ in range(4):
         start, end = sorted(random.sample(range(len(packets)), 2))
@@ -65,7 +61,7 @@ def test_rebuilt_memory_is_what_a_receiver_holds(fault, seed):
     scenario = random_faulty(seed, fault)
     # End while the fault is fresh, so that later whole turns do not hide a wrong one.
     trial = run_trial(scenario)
-    end = (trial.simulation.outcomes[0].last_ns - packets_of(trial)[0][1]) / 1e9
+    end = (trial.simulation.outcomes[0].last_ns - trial.packets[0][1]) / 1e9
     for duration in (scenario.duration, max(end, scenario.faults[0].at) + 0.01):
         trial = run_trial(replace(scenario, duration=duration))
         receiver = next(n for n in trial.simulation.members if n != scenario.faults[0].node)

@@ -35,7 +35,7 @@ def doubtful_by_rule(findings):
 @pytest.mark.parametrize("counting", [{5}, {1, 5, 6}])
 @pytest.mark.parametrize(("rule", "more_lost"), [("token.hold", 0), ("token.timeout", 2)])
 def test_their_ids_show_that_rotations_were_lost(counting, rule, more_lost):
-    (packets,) = (item for item in run_trial(ring(counting)).items if isinstance(item, list))
+    packets = run_trial(ring(counting)).packets
     node_2 = 10 * FRAMES_A_ROTATION + 2
     del packets[node_2 : node_2 + 3 * FRAMES_A_ROTATION + more_lost]
     findings = run_engine([packets], Options()).findings
