@@ -1,6 +1,7 @@
 """What healthy nodes do in the wake of another's fault, or of the whole ring's."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -13,11 +14,16 @@ from analyzer.simulator import (
     Service,
     Start,
     Traffic,
-    random_faulty,
+    load_scenario,
     uniform_nodes,
 )
 from benchmarks.trials import run_trial
-from benchmarks.upsets import random_upset
+
+SCENARIOS = Path(__file__).with_name("scenarios")
+
+
+def run_file(name):
+    return run_trial(load_scenario(SCENARIOS / f"{name}.toml"))
 
 
 def ring(*faults, nodes=8, duration=9, tw=None, **more):
@@ -104,19 +110,19 @@ def test_a_bad_cable_comes_before_the_resends_that_it_causes():
 
 
 def test_a_second_token_under_a_coarse_clock_is_no_firm_timeout():
-    trial = run_trial(random_faulty(6_002_536, imperfect_observer=True))
+    trial = run_file("second-token-coarse-clock")
     assert trial.wrongly_blamed == []
     assert "too coarse" in doubts(trial, "token.timeout")[4]
 
 
 def test_a_node_may_wait_for_one_that_has_asked_to_join():
-    trial = run_trial(random_faulty(7_001_970))
+    trial = run_file("waits-for-newcomer")
     assert trial.wrongly_blamed == []
     assert "waiting for node 5, which had asked" in doubts(trial, "token.timeout")[6]
 
 
 def test_a_doubtful_skip_comes_before_a_resend_to_the_skipped_node():
-    trial = run_trial(random_upset(7_001_419, lossy_capture=True))
+    trial = run_file("skip-and-resend")
     assert headlines(trial)[0].startswith("Node 10 skipped a member")
 
 
@@ -126,23 +132,6 @@ def test_an_overlap_names_both_nodes():
     assert headline.startswith("The memory areas of nodes 2, 5 overlap")
 
 
-@pytest.mark.parametrize(
-    ("seed", "lossy"),
-    [
-        pytest.param(499, False, id="a request at a cold start went unheard"),
-        pytest.param(883, False, id="the server was skipped, and left"),
-        pytest.param(1135, False, id="an abandoned request is not the one answered"),
-        pytest.param(2153, False, id="a resend follows a later message"),
-        pytest.param(3465, False, id="an answer looks like the last one"),
-        pytest.param(3951, False, id="the drop follows from an excused skip"),
-        pytest.param(3989, False, id="a reissue crosses a late token"),
-        pytest.param(4_000_051, False, id="one node outlasts an outage"),
-        pytest.param(4_000_160, False, id="a resend spans the server's absence"),
-        pytest.param(5_000_308, False, id="requests count from triggers that nobody heard"),
-        pytest.param(5_000_416, False, id="a wait after a late token is short"),
-        pytest.param(6_000_935, False, id="a skipped node is shut out, and gets resends"),
-        pytest.param(973, True, id="a token is lost as the ring shrinks"),
-    ],
-)
-def test_rare_turns_of_events(seed, lossy):
-    assert run_trial(random_upset(seed, lossy_capture=lossy)).wrongly_blamed == []
+@pytest.mark.parametrize("name", sorted(path.stem for path in SCENARIOS.glob("*.toml")))
+def test_a_rare_turn_of_events_blames_no_healthy_node(name):
+    assert run_file(name).wrongly_blamed == []
