@@ -1,4 +1,7 @@
-"""Runs a simulated ring through the analyzer, and marks the result against the ground truth."""
+"""Runs a simulated ring through the analyzer, and marks the result against the ground truth.
+
+Only the simulator says who is healthy and what a fault forced. The report has no say in it.
+"""
 
 import io
 from dataclasses import dataclass
@@ -8,7 +11,9 @@ from analyzer.capture.formats import open_reader
 from analyzer.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.packets import Item, Packet
-from analyzer.simulator import Scenario, Simulation
+from analyzer.rules.stories import causes_of
+from analyzer.simulator import FaultOutcome, Scenario, Simulation
+from analyzer.simulator.device import Log
 
 
 @dataclass(frozen=True)
@@ -33,67 +38,60 @@ class Trial:
         ]
 
     @property
-    def is_clock_step_in_a_turn(self) -> bool:
-        """The stated limit: a short forward step looks like one long hold, and says so."""
-        return self.simulation.scenario.observer.clock_step > 0 and [
-            (finding.rule, finding.count, "clock" in finding.message) for finding in self.blame
-        ] == [("token.hold", 1, True)]
-
-    @property
-    def is_short_outage(self) -> bool:
-        """The stated limit: a switch that drops one turn looks like a fault of that turn's node."""
-        names = [fault.name for fault in self.simulation.scenario.faults]
-        blame = {(finding.rule, len(finding.frames)) for finding in self.wrongly_blamed}
-        return (
-            names == ["switch-outage"]
-            and blame in ({("token.timeout", 1)}, {("token.hold", 1)})
-            and len({finding.first_frame for finding in self.wrongly_blamed}) == 1
-        )
+    def guilty(self) -> set[int]:
+        return {node for outcome in self.simulation.outcomes for node in outcome.blamed}
 
     @property
     def is_found(self) -> bool:
-        """Whether each node to blame has a firm finding under one of the fault's rules."""
-        (outcome,) = self.simulation.outcomes
-        named = {
-            finding.node
-            for finding in self.analysis.findings
-            if finding.rule in outcome.rules and not finding.doubtful
-        }
-        return named >= set(outcome.blamed or [None])
+        """Whether each node to blame has a firm finding under one of its fault's rules."""
+        firm = [finding for finding in self.analysis.findings if not finding.doubtful]
+        return all(
+            _named(outcome, firm) >= set(outcome.blamed or [None])
+            for outcome in self.simulation.outcomes
+        )
 
     @property
     def is_suspected(self) -> bool:
-        (outcome,) = self.simulation.outcomes
-        nodes = outcome.blamed or (None,)
-        return any(f.rule in outcome.rules and f.node in nodes for f in self.analysis.findings)
+        return all(
+            _named(outcome, list(self.analysis.findings)) & set(outcome.blamed or [None])
+            for outcome in self.simulation.outcomes
+        )
 
     @property
     def wrongly_blamed(self) -> list[Finding]:
-        outcomes = self.simulation.outcomes
-        guilty = {node for outcome in outcomes for node in outcome.blamed}
-        if any(outcome.fault.node is None for outcome in outcomes):
-            return [f for f in self.blame if not self._is_forced_by_the_ring(f)]
-        return [f for f in self.blame if f.node not in guilty and not self._is_forced(f, guilty)]
+        return [f for f in self.blame if f.node not in self.guilty and not self._is_forced(f)]
 
-    def _is_forced_by_the_ring(self, finding: Finding) -> bool:
-        """After a fault of the whole ring, a healthy node resends, or joins later than the rest."""
-        return finding.rule == "message.retransmit" or any(
-            finding in story.findings and story.cause.node is None
-            for story in self.analysis.diagnosis.stories
-        )
+    @property
+    def forced(self) -> list[Finding]:
+        """Firm findings at healthy nodes that say what a fault really made those nodes do."""
+        return [f for f in self.blame if f.node not in self.guilty and self._is_forced(f)]
 
-    def _is_forced(self, finding: Finding, guilty: set[int]) -> bool:
-        """A healthy node does resend to a faulty peer, is shut out when that skips it, and stops
-        when it is told to. The report must point at the faulty node for the first two."""
-        if finding.rule == "message.retransmit" and not guilty.isdisjoint(finding.others):
-            return True
-        if finding.rule in ("node.left", "join.ignored", "message.retransmit"):
-            stories = self.analysis.diagnosis.stories
-            return any(
-                finding in story.findings and story.cause.node in guilty for story in stories
-            )
-        stopped = {o.peer for o in self.simulation.outcomes if o.fault.name == "remote-stop"}
+    @property
+    def wrongly_suspected(self) -> set[int]:
+        """The healthy nodes that a doubtful headline names."""
+        stories = (story for story in self.analysis.diagnosis.stories if story.doubtful)
+        named = {cause.node for story in stories for cause in causes_of(story)}
+        return {node for node in named if node is not None} - self.guilty
+
+    def _is_forced(self, finding: Finding) -> bool:
+        """By its own log, a healthy node did resend or was shut out; or it was told to stop."""
+        simulation = self.simulation
+        if not simulation.outcomes or finding.node not in _numbers(simulation.scenario):
+            return False
+        if finding.rule == "message.retransmit":
+            return simulation.logged(finding.node, Log.RESENDS) > 0
+        if finding.rule in ("node.left", "join.ignored"):
+            return simulation.logged(finding.node, Log.SKIPPED_EXITS) > 0
+        stopped = {o.peer for o in simulation.outcomes if o.fault.name == "remote-stop"}
         return finding.rule == "node.stop" and finding.node in stopped
+
+
+def _numbers(scenario: Scenario) -> set[int]:
+    return {node.number for node in scenario.nodes}
+
+
+def _named(outcome: FaultOutcome, findings: list[Finding]) -> set[int | None]:
+    return {finding.node for finding in findings if finding.rule in outcome.rules}
 
 
 def run_trial(scenario: Scenario) -> Trial:

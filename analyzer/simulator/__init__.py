@@ -11,7 +11,7 @@ from analyzer.simulator.effects import FaultOutcome
 from analyzer.simulator.faults import ALL_FAULTS, FAULTS, Blame, FaultKind, Trait
 from analyzer.simulator.memory import MemoryView
 from analyzer.simulator.observer import Packet
-from analyzer.simulator.random_scenarios import random_faulty, random_healthy
+from analyzer.simulator.random_scenarios import random_faulty, random_healthy, random_pair
 from analyzer.simulator.scenario import (
     Area,
     Fault,
@@ -55,5 +55,6 @@ __all__ = [
     "load_scenario",
     "random_faulty",
     "random_healthy",
+    "random_pair",
     "uniform_nodes",
 ]

@@ -1,9 +1,11 @@
 """What a device knows of itself: settings, addresses, status and counters."""
 
 from enum import Enum, IntEnum, auto
+from operator import add
 from random import Random
 from typing import Any
 
+from analyzer.model.units import MILLISECOND
 from analyzer.simulator.clock import Clock
 from analyzer.simulator.effects import ArmedFaults
 from analyzer.simulator.ethernet import (
@@ -24,6 +26,7 @@ from dissectors.flnet.names import Names
 
 LOG_COUNTERS = 128
 _MODE_FIELD = {Mode.ATTACHED: 0x0000, Mode.SEPARATE: 0x8200}
+_JIFFY = 4 * MILLISECOND
 _WARNING_CODE, _ALARM_CODE = 0x021, 0x0E4
 
 
@@ -68,6 +71,7 @@ class Device:
         self.names = Names(name, spec.vendor, spec.model)
         self.settings = Advert(spec.area1, spec.area2, chosen_tw(scenario, spec), spec.mft)
         self.log = [0] * LOG_COUNTERS
+        self.cleared = [0] * LOG_COUNTERS
         self._counts_ip_ids = spec.ip_id is IpIdStyle.COUNTING
         self.reset()
 
@@ -75,9 +79,14 @@ class Device:
         """Lose everything that a device loses with its power."""
         self.v_seq = self.random.randrange(1, 2**32)
         self._ip_id = self.random.randrange(2**16)
+        self._linux_ids: dict[int, tuple[int, int]] = {}
         self.is_running = True
-        self.log = [0] * LOG_COUNTERS
+        self.clear_log()
         self.forget_ring()
+
+    def clear_log(self) -> None:
+        self.cleared = list(map(add, self.cleared, self.log))
+        self.log = [0] * LOG_COUNTERS
 
     def forget_ring(self) -> None:
         self.advert = self.settings
@@ -132,12 +141,14 @@ class Device:
 
     def packet(self, frame: Frame, receiver: "Device | None") -> bytes:
         """The frame as it leaves the device: to one receiver, or else to everyone."""
+        mac, host = (receiver.mac, receiver.host) if receiver else (BROADCAST_MAC, BROADCAST_HOST)
         if self._counts_ip_ids:
             self._ip_id = (self._ip_id + 1) & 0xFFFF
         elif self.spec.ip_id is IpIdStyle.RANDOM:
             self._ip_id = self.random.getrandbits(16)
+        elif self.spec.ip_id is IpIdStyle.LINUX:
+            self._ip_id = self._linux_id(host)
         self.log[Log.SENDS] += 1
-        mac, host = (receiver.mac, receiver.host) if receiver else (BROADCAST_MAC, BROADCAST_HOST)
         return udp_packet(
             (self.mac, mac),
             (self.subnet | self.host, self.subnet | host),
@@ -145,3 +156,11 @@ class Device:
             self._ip_id,
             (frame.encoded_header + frame.body)[: frame.cut_at],
         )
+
+    def _linux_id(self, host: int) -> int:
+        """A counter for each destination, which skips at random up to the jiffies that it idled."""
+        now = self.clock.now // _JIFFY
+        last, used = self._linux_ids.get(host) or (self.random.getrandbits(16), now)
+        ip_id = (last + 1 + self.random.randrange(max(1, now - used))) & 0xFFFF
+        self._linux_ids[host] = ip_id, now
+        return ip_id

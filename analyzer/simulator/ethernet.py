@@ -42,3 +42,12 @@ def arp_request(mac: bytes, ip: int, wanted_ip: int) -> bytes:
 
 def is_unicast(packet: bytes) -> bool:
     return not packet[0] & 1
+
+
+def sender_host(packet: bytes) -> int:
+    """By the addresses that `mac_address` gives."""
+    return packet[11]
+
+
+def with_vlan_tag(packet: bytes, vlan: int) -> bytes:
+    return packet[:12] + struct.pack(">HH", 0x8100, vlan) + packet[12:]

@@ -28,6 +28,8 @@ def save(
     file_format = _file_format(path, format_name)
     if simulation.scenario.observer.report_drops and file_format is FileFormat.PCAP:
         raise InputError(Text("pcap has no drop counter; write pcapng to report drops"))
+    if simulation.scenario.observer.interfaces > 1 and file_format is FileFormat.PCAP:
+        raise InputError(Text("pcap holds one interface only; write pcapng for two"))
     if path is None or str(path) == "-":
         if sys.stdout.isatty():
             raise InputError(Text("a capture is binary; give -o FILE, or pipe it to a program"))

@@ -9,7 +9,7 @@ from math import ceil
 from random import Random
 
 from analyzer.model.units import MILLISECOND, SECOND
-from analyzer.simulator.faults import ALL_FAULTS, FAULTS, FaultKind, Trait
+from analyzer.simulator.faults import ALL_FAULTS, FAULTS, Blame, FaultKind, Trait
 from analyzer.simulator.joining import REQUEST_SLOT, REQUEST_WINDOW, TOKEN_DETECTION
 from analyzer.simulator.scenario import (
     BROADCAST_SERVICES,
@@ -48,8 +48,12 @@ _SECONDS_NEEDED = {
     "duplicate-number": 0.3,
 }
 _ROTATIONS_NEEDED = {"no-interval": 60, "ignored-newcomer": 36, "too-many-resends": 36}
+_COUNTS_NEEDED = {"late-token": 3}  # one may be a step of the clock
 _LOSSY = ("lossy-link", "lossy-receiver")
-_REJOINING = ("power-cycle", "unit-swap", "pulled-cable", "split-ring", "new-areas", *_LOSSY)
+_REJOINING = (
+    *("power-cycle", "unit-swap", "pulled-cable", "split-ring", "new-areas", "late-token"),
+    *_LOSSY,
+)
 
 
 def random_healthy(seed: int, *, imperfect_observer: bool = False) -> Scenario:
@@ -72,27 +76,52 @@ def random_faulty(
     """A healthy ring with one fault: the named one, or any of `FAULTS`."""
     random = Random(f"{seed}/faulty")
     any_name = random.choice(list(FAULTS))
-    kind = ALL_FAULTS[fault or any_name]
-    is_long = kind.name in _ROTATIONS_NEEDED or kind.name in (*_LOSSY, "switch-outage")
-    fewest = 6 if kind.name == "duplicate-token" else 4
+    return _with_faults(random, seed, [ALL_FAULTS[fault or any_name]], imperfect_observer)
+
+
+def random_pair(seed: int, *, imperfect_observer: bool = False) -> Scenario:
+    """Two faults at two nodes. The second begins while the first lasts, or soon after."""
+    random = Random(f"{seed}/pair")
+    kinds = [kind for kind in FAULTS.values() if kind.blames is Blame.NODE]
+    first = random.choice(kinds)
+    second = random.choice([kind for kind in kinds if Trait.COLD_START not in kind.traits])
+    return _with_faults(random, seed, [first, second], imperfect_observer)
+
+
+def _with_faults(random: Random, seed: int, kinds: list[FaultKind], is_flawed: bool) -> Scenario:
+    names = {kind.name for kind in kinds}
+    is_long = not names.isdisjoint((*_ROTATIONS_NEEDED, *_LOSSY, "switch-outage"))
+    fewest = 8 if len(kinds) > 1 else 6 if "duplicate-token" in names else 4
     scenario = _ring(random, seed, fewest, most=8 if is_long else MAX_NODE)
-    scenario, victim, peer = _prepare(random, scenario, kind)
+    parties: list[int] = []
+    for kind in kinds:
+        scenario, victim, peer = _prepare(random, scenario, kind, parties, len(kinds))
+        parties += victim, peer
+    scenario = _fit_watchdogs(random, scenario, roomy="switch-outage" not in names)
+    for kind, place in zip(kinds, parties[::2], strict=True):
+        scenario = _tune_watchdogs(scenario, kind, place)
     begin, rotation = _ring_begins(scenario), usual_rotation(scenario) / SECOND
     at = begin + random.uniform(4, 8) * rotation
-    lasts = _fault_duration(random, scenario, kind, rotation)
-    planned = Fault(
-        kind.name,
-        None if Trait.WHOLE_RING in kind.traits else victim.number,
-        at,
-        lasts,
-        peer=peer.number if "peer" in kind.parameters else None,
-        loss=0.3 if kind.name in _LOSSY else None,
-    )
-    duration = at + (lasts or 0) + _time_to_show(scenario, kind, rotation)
-    duration = max(duration, begin + 500 / len(scenario.nodes) * rotation)
-    scenario = replace(scenario, duration=duration, faults=(planned,))
+    duration = begin + 500 / len(scenario.nodes) * rotation
+    faults = []
+    for kind, victim, peer in zip(kinds, parties[::2], parties[1::2], strict=True):
+        lasts = _fault_duration(random, scenario, kind, rotation)
+        faults.append(
+            Fault(
+                kind.name,
+                None if Trait.WHOLE_RING in kind.traits else scenario.nodes[victim].number,
+                at,
+                lasts,
+                count=_COUNTS_NEEDED.get(kind.name),
+                peer=scenario.nodes[peer].number if "peer" in kind.parameters else None,
+                loss=0.3 if kind.name in _LOSSY else None,
+            )
+        )
+        shown_at = at + (lasts or 0) + _time_to_show(scenario, kind, rotation)
+        duration, at = max(duration, shown_at), random.uniform(at, shown_at)
+    scenario = replace(scenario, duration=duration, faults=tuple(faults))
     scenario = _with_traffic(random, scenario, begin, rotation)
-    return _observed(scenario, begin, at - 3 * rotation) if imperfect_observer else scenario
+    return _observed(scenario, begin, faults[0].at - 3 * rotation) if is_flawed else scenario
 
 
 def _ring(random: Random, seed: int, fewest: int, most: int) -> Scenario:
@@ -130,7 +159,7 @@ def _node(random: Random, number: int, count: int, ring_mft: int, link_mbps: int
         jitter_us=random.choice((0, 20, 50, 300)),
         response_ms=random.choice((0, 2, 10, 40)),
         name=random.choice((None, f"PRESS{number}", f"搬送{number}")),
-        ip_id=random.choices(list(IpIdStyle), (3, 1, 1))[0],
+        ip_id=random.choices(list(IpIdStyle), (3, 1, 1, 1))[0],
         seq=random.choice(list(SeqStyle)),
         first_seq=random.choice((1, 1, random.randint(2, 100_000), MAX_SEQ - 2)),
         empty_block=random.random() < 0.5,
@@ -188,21 +217,23 @@ def _with_traffic(random: Random, scenario: Scenario, begin: float, rotation: fl
 
 
 def _prepare(
-    random: Random, scenario: Scenario, kind: FaultKind
-) -> tuple[Scenario, NodeSpec, NodeSpec]:
-    """Choose the faulty node and its peer, and give the ring what the fault needs to show."""
+    random: Random, scenario: Scenario, kind: FaultKind, taken: list[int], faults: int
+) -> tuple[Scenario, int, int]:
+    """Choose the places of the faulty node and its peer, and give the ring what the fault needs."""
     nodes = list(scenario.nodes)
     places = {
         "early-first-token": range(1, len(nodes)),
         "split-ring": range(2, len(nodes)),  # two nodes go on where the capture is made
         "duplicate-token": range(2, len(nodes) - 3),  # or it catches up with the first unseen
     }.get(kind.name, range(len(nodes)))
-    place = random.choice(places)
-    others = [index for index in range(len(nodes)) if index != place]
+    place = random.choice([index for index in places if index not in taken])
+    others = [index for index in range(len(nodes)) if index not in (place, *taken)]
     peer, witness = random.sample(others, 2)
     # Attached mode shows a late token only in a turn of several frames.
     if Trait.NEEDS_BLOCKS in kind.traits or kind.name == "late-token":
-        nodes[place] = replace(nodes[place], area2=Area(0, random.randint(600, _SPLIT_WORDS)))
+        nodes[place] = replace(
+            nodes[place], area2=Area(0, random.randint(600, _SPLIT_WORDS // faults))
+        )
     for index in (place, peer, witness):  # three with data, so that one can be the odd one out
         if nodes[index].data_bytes < 4:
             nodes[index] = replace(nodes[index], area2=Area(0, 8))
@@ -211,8 +242,10 @@ def _prepare(
     elif _SECONDS_NEEDED.get(kind.name, 0) > 3:  # a slow ring keeps those seconds short in frames
         nodes[peer] = replace(nodes[peer], mft=max(nodes[peer].mft, 15))
     start = Start.COLD if Trait.COLD_START in kind.traits else scenario.start
-    scenario = replace(scenario, nodes=_laid_out(random, nodes), start=start)
-    scenario = _fit_watchdogs(random, scenario, roomy=kind.name != "switch-outage")
+    return replace(scenario, nodes=_laid_out(random, nodes), start=start), place, peer
+
+
+def _tune_watchdogs(scenario: Scenario, kind: FaultKind, place: int) -> Scenario:
     victim, before = scenario.nodes[place], scenario.nodes[place - 1]
     if kind.name == "slow-node":
         tw = least_tw(scenario, victim) + usual_rotation(scenario) // MILLISECOND
@@ -222,7 +255,7 @@ def _prepare(
         scenario = _with_node(scenario, replace(victim, tw=tw))
         before = replace(before, tw=min(MAX_TW, max(chosen_tw(scenario, before), 3 * tw)))
         scenario = _with_node(scenario, before)
-    return scenario, scenario.nodes[place], scenario.nodes[peer]
+    return scenario
 
 
 def _all_watchdogs(scenario: Scenario) -> float:
@@ -268,15 +301,29 @@ def _observed(scenario: Scenario, begin: float, latest_start: float | None = Non
     needs_trigger = any(Trait.COLD_START in ALL_FAULTS[f.name].traits for f in scenario.faults)
     latest = 0 if needs_trigger else (begin + end) / 2 if latest_start is None else latest_start
     reports = random.random() < 0.3
+    step = random.choice((-1, 1)) * random.choice((0.02, 0.12, 0.5, 5.0, 3600.0))
+    step_at = random.uniform(begin, end)
+    clocks = (
+        Observer(clock_step=step, clock_step_at=step_at),
+        Observer(
+            clock_step=step, clock_step_at=step_at, clock_returns_after=10 ** random.uniform(-2, 0)
+        ),
+        Observer(stray_stamp=step, clock_step_at=step_at),
+        Observer(clock_freeze=10 ** random.uniform(-2, 0), clock_step_at=step_at),
+    )
+    tap = random.choice(scenario.nodes).number
+    ports = (Observer(tap=tap), Observer(tap=tap, tap_vlan=10), Observer(second_interface=True))
     flaws = (
         Observer(loss=random.choice((0.001, 0.01, 0.05)), report_drops=reports),
         Observer(burst_loss=0.002, burst_length=random.randint(2, 100), report_drops=reports),
         Observer(copies=random.choice((0.1, 1.0))),
         Observer(clock_tick=random.choice((0.000_001, 0.001, 0.01, 0.015_625))),
-        Observer(
-            clock_step=random.choice((-1, 1)) * random.choice((0.02, 0.5, 5.0, 3600.0)),
-            clock_step_at=random.uniform(begin, end),
-        ),
+        random.choices(clocks, (3, 1, 1, 1))[0],
+        random.choice(ports),
+        Observer(stall=random.uniform(0.005, 0.15), stall_every=random.uniform(0.2, 0.7) * end),
+        Observer(swaps=random.choice((0.002, 0.02))),
+        Observer(unicast_delay=random.uniform(0.0001, 0.001)),
+        Observer(second_laptop=random.choice((-1, 1)) * 10 ** random.uniform(-1.2, 0.69)),
         Observer(snap_length=random.choice((96, 106, 128, 256))),
         Observer(switch_port=True),
         Observer(start=random.uniform(0, latest)),

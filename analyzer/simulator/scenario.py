@@ -37,6 +37,7 @@ class IpIdStyle(StrEnum):
     COUNTING = "counting"
     CONSTANT = "constant"
     RANDOM = "random"
+    LINUX = "linux"
 
 
 class SeqStyle(StrEnum):
@@ -150,6 +151,21 @@ class Observer:
     snap_length: int | None = _between(14, 65_535, default=None)
     switch_port: bool = False
     other_traffic: float = _between(0, 100_000, default=0.0)
+    stall: float = _between(0, 60, default=0.0)
+    stall_every: float = _between(0.001, MAX_SECONDS, default=1.0)
+    swaps: float = _between(0, 1, default=0.0)
+    unicast_delay: float = _between(0, 1, default=0.0)
+    clock_returns_after: float | None = _between(0, MAX_SECONDS, default=None)
+    clock_freeze: float = _between(0, MAX_SECONDS, default=0.0)
+    stray_stamp: float = _between(-MAX_SECONDS, MAX_SECONDS, default=0.0)
+    second_laptop: float | None = _between(-60, 60, default=None)
+    second_interface: bool = False
+    tap: int | None = _between(1, MAX_NODE, default=None)
+    tap_vlan: int | None = _between(1, 4094, default=None)
+
+    @property
+    def interfaces(self) -> int:
+        return 1 + (self.second_interface or (self.tap is not None and self.tap_vlan is None))
 
 
 @dataclass(frozen=True)

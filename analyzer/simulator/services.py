@@ -157,7 +157,7 @@ class Server:
         return struct.pack(f"<{LOG_COUNTERS}I", *(n & 0xFFFF_FFFF for n in self._device.log))
 
     def _clear_log(self, _: Frame) -> bytes:
-        self._device.log = [0] * LOG_COUNTERS
+        self._device.clear_log()
         return b""
 
     def _echo(self, request: Frame) -> bytes:

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 from enum import StrEnum
 from typing import BinaryIO
 
-from analyzer.capture.writer import MAX_SNAP_LENGTH, PcapngWriter, PcapWriter
+from analyzer.capture.writer import LINK_ETHERNET, MAX_SNAP_LENGTH, PcapngWriter, PcapWriter
+from analyzer.model.packets import Interface
 from analyzer.model.units import MILLISECOND
 from analyzer.simulator import injection
 from analyzer.simulator.clock import EPOCH_NS, nanoseconds
+from analyzer.simulator.delivery import Passing
+from analyzer.simulator.device import Log
 from analyzer.simulator.effects import FaultOutcome, LiveFault
 from analyzer.simulator.memory import MemoryView
-from analyzer.simulator.observer import Camera, Packet
+from analyzer.simulator.observer import CapturePoint, Packet, Recorded
 from analyzer.simulator.ring import Ring
 from analyzer.simulator.scenario import Scenario
 from analyzer.simulator.validation import validate
@@ -30,48 +33,58 @@ class Simulation:
         validate(scenario)
         self.scenario = scenario
         self._ring = Ring(scenario)
-        self._camera = Camera(scenario)
+        self._capture = CapturePoint(scenario.observer, f"{scenario.seed}/observer")
         self._faults = [LiveFault(fault, scenario, self._ring.clock) for fault in scenario.faults]
         for live in self._faults:
             injection.schedule(self._ring, live)
 
     def packets(self) -> Iterator[Packet]:
-        clock, tapped = self._ring.clock, self._ring.wire.tapped
-        end = nanoseconds(self.scenario.duration)
-        while clock.now < end:
-            clock.run_until(min(end, clock.now + _SLICE))
-            yield from self._camera.record(tapped, clock.now)
-            tapped.clear()
+        return (packet for packet, _ in self._recorded())
 
     def write(self, stream: BinaryIO, file_format: str = FileFormat.PCAPNG) -> None:
         observer = self.scenario.observer
         snap_length = observer.snap_length or MAX_SNAP_LENGTH
-        writer: PcapWriter | PcapngWriter
         if FileFormat(file_format) is FileFormat.PCAP:
-            writer = PcapWriter(stream, snap_length=snap_length)
-        else:
-            comment = f"Simulated FL-net ring (seed {self.scenario.seed}), not real devices."
-            writer = PcapngWriter(
-                stream, snap_length=snap_length, comment=comment, application="flnet simulate"
-            )
-        for packet in self.packets():
-            writer.write(*packet)
-        if observer.report_drops and isinstance(writer, PcapngWriter):
-            writer.write_drops(self._camera.stamp(self._ring.clock.now), self.packets_lost)
+            plain = PcapWriter(stream, snap_length=snap_length)
+            for packet in self.packets():
+                plain.write(*packet)
+            return
+        writer = PcapngWriter(
+            stream,
+            snap_length=snap_length,
+            comment=f"Simulated FL-net ring (seed {self.scenario.seed}), not real devices.",
+            application="flnet simulate",
+            interfaces=[Interface(index, LINK_ETHERNET) for index in range(observer.interfaces)],
+        )
+        for packet, interface in self._recorded():
+            writer.write(*packet, interface)
+        if observer.report_drops:
+            writer.write_drops(self._capture.stamp(self._ring.clock.now), self.packets_lost)
+
+    def _recorded(self) -> Iterator[Recorded]:
+        end = nanoseconds(self.scenario.duration)
+        return self._capture.record(self._run_until(end), end)
+
+    def _run_until(self, end: int) -> Iterator[Passing]:
+        clock, tapped = self._ring.clock, self._ring.wire.tapped
+        while clock.now < end:
+            clock.run_until(min(end, clock.now + _SLICE))
+            yield from tapped
+            tapped.clear()
 
     @property
     def packets_recorded(self) -> int:
-        return self._camera.recorded
+        return self._capture.recorded
 
     @property
     def first_packet_ns(self) -> int | None:
         """By a true clock, as the times of `outcomes` are."""
-        return None if self._camera.first_time is None else EPOCH_NS + self._camera.first_time
+        return None if self._capture.first_time is None else EPOCH_NS + self._capture.first_time
 
     @property
     def packets_lost(self) -> int:
         """Missed by the observer's random and burst loss."""
-        return self._camera.lost
+        return self._capture.lost
 
     @property
     def members(self) -> tuple[int, ...]:
@@ -82,6 +95,11 @@ class Simulation:
     def outcomes(self) -> tuple[FaultOutcome, ...]:
         """One for each of the scenario's faults, in their order."""
         return tuple(live.outcome() for live in self._faults)
+
+    def logged(self, node: int, counter: Log) -> int:
+        """The node's own count, with what a restart or a request has cleared from its log."""
+        device = self._ring.nodes[node].device
+        return device.cleared[counter] + device.log[counter]
 
     def memory(self, node: int) -> MemoryView:
         """Common memory as that node holds it, with its own part as it last sent it."""

@@ -59,6 +59,10 @@ def validate(scenario: Scenario) -> None:
         nodes[node.number] = node
     for node in scenario.nodes:
         _check_node(node, nodes)
+    if (tap := scenario.observer.tap) is not None and tap not in nodes:
+        raise refusal("observer.tap", _not_in_ring(tap))
+    if scenario.observer.tap_vlan and tap is None:
+        raise refusal("observer.tap", Text("it is missing"))
     for key in AREA_WORDS:
         _check_layout(scenario, key)
     if len(scenario.faults) > MAX_FAULTS:
