@@ -1,11 +1,12 @@
 """Simulated packets, as the tests of live capture and replay need them."""
 
+from dataclasses import replace
 from functools import cache
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.writer import PcapngWriter
 from analyzer.model.packets import Interface
-from analyzer.simulator import Fault, Scenario, Simulation, uniform_nodes
+from analyzer.simulator import Fault, IpIdStyle, Scenario, Simulation, random_faulty, uniform_nodes
 
 ETHERNET = Interface(0, 1)
 ARP = bytes.fromhex(
@@ -19,6 +20,23 @@ def simulated(seconds=0.1, *faults: Fault):
     """The records of a ring of four nodes: time, bytes and length."""
     scenario = Scenario(uniform_nodes(4), duration=seconds, faults=faults)
     return [tuple(packet) for packet in Simulation(scenario).packets()]
+
+
+@cache
+def unprovable(seconds, at):
+    """Node 3 misses one turn, and no IP id shows whether the capture missed rotations instead."""
+    nodes, fault = uniform_nodes(4, ip_id=IpIdStyle.CONSTANT), Fault("stalled-node", 3, at)
+    scenario = Scenario(nodes, duration=seconds, faults=(fault,))
+    return [tuple(packet) for packet in Simulation(scenario).packets()]
+
+
+def provable(seed, fault):
+    """Without rising IP ids, two close blocks that change places may be the laptop's doing."""
+    scenario = random_faulty(seed, fault)
+    if fault != "swapped-blocks":
+        return scenario
+    nodes = (replace(node, ip_id=IpIdStyle.COUNTING) for node in scenario.nodes)
+    return replace(scenario, nodes=tuple(nodes))
 
 
 def frames(seconds=0.1, *faults):

@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import dataclass
+from random import Random
 
 from analyzer.engine.options import Options
 from analyzer.jobs.analysis import run_engine
@@ -52,6 +53,7 @@ class Device:
     subnet: int = 250
     ip_id: int = 100
     turns: int = 0
+    last_tick: int = START // (4 * MS)
 
     @property
     def size(self):
@@ -59,15 +61,19 @@ class Device:
 
 
 class Script:
-    """Frames are about 1.2 ms apart. Each word of a turn's data is the number of that turn."""
+    """Frames are about `gap` ms apart. Each word of a turn's data is the number of that turn."""
 
-    def __init__(self, numbers=(1, 2, 3, 4), mode="separate", ids="counting", words=8, vlan=None):
-        self.mode, self.ids, self.vlan = mode, ids, vlan
+    def __init__(
+        self, numbers=(1, 2, 3, 4), mode="separate", ids="counting", words=8, vlan=None, gap=1.2
+    ):
+        self.mode, self.ids, self.vlan, self.gap = mode, ids, vlan, gap
         self.ring = list(numbers)
         self.devices = {
             number: Device(number, (2 * index, 2), (words * index, words))
             for index, number in enumerate(numbers)
         }
+        for device in self.devices.values():
+            device.mft = min(10, int(10 * gap))
         self.records = []
         self.now = START
         self.position = 0
@@ -86,16 +92,14 @@ class Script:
     def wait(self, milliseconds):
         self.now += int(milliseconds * MS)
 
-    def raw(self, data, gap=1.2):
-        self.now += int(gap * MS) + len(self.records) * 7 % 23 * 1000
+    def raw(self, data, gap=None):
+        self.now += int((self.gap if gap is None else gap) * MS) + len(self.records) * 7 % 23 * 1000
         if self.recording:
             self.records.append((self.now, data))
 
-    def send(self, number, tcd, to=255, data=b"", port=None, gap=1.2, cut=None, **fields):
+    def send(self, number, tcd, to=255, data=b"", port=None, gap=None, cut=None, **fields):
         device = self[number]
-        device.ip_id += {"counting": 1, "constant": 0, "random": 40503 + 7 * len(self.records)}[
-            self.ids
-        ]
+        device.ip_id += self._id_step(device)
         header = Header(
             sa=node_address(number),
             da=node_address(to),
@@ -119,6 +123,12 @@ class Script:
             udp_packet(payload, host, port, device.ip_id, device.mac, device.subnet, self.vlan), gap
         )
 
+    def _id_step(self, device):
+        if self.ids == "linux":  # one more for some of the 4 ms ticks that it idled
+            idled, device.last_tick = self.now // (4 * MS) - device.last_tick, self.now // (4 * MS)
+            return 1 + Random(len(self.records)).randrange(max(1, idled))
+        return {"counting": 1, "constant": 0, "random": 40503 + 7 * len(self.records)}[self.ids]
+
     def blocks(self, number):
         device = self[number]
         data = struct.pack("<H", device.turns + 1) * (device.size // 2)
@@ -128,7 +138,7 @@ class Script:
     def turn(self, number=None, to=None, blocks=None, acks=(), unseen=(), mode=None, **options):
         """`unseen` lists the frames of the turn, from 0, that the capture misses."""
         number = number or self.holder
-        to = to or self.after(number)
+        to = self.after(number) if to is None else to
         blocks = self.blocks(number) if blocks is None else list(blocks)
         if acks:
             cbn, tbn, data = blocks.pop() if blocks else (1, 1, b"")

@@ -10,6 +10,7 @@ CAPTURES = Path(__file__).parents[1] / "captures"
 COMMANDS = re.findall(
     r"^    flnet (simulate .*) -o (\S+)$", (CAPTURES / "README.md").read_text("utf-8"), re.M
 )
+RECORDED = "linux-stack-node-killed.pcapng.gz"
 CAUSES = {
     "node-loses-power.pcapng": ("token.timeout", 3),
     "unit-swapped.pcapng": ("token.timeout", 4),
@@ -22,7 +23,7 @@ CAUSES = {
 
 
 def test_every_sample_is_described():
-    described = {name for _, name in COMMANDS} | {"published-frame.pcap"}
+    described = {name for _, name in COMMANDS} | {"published-frame.pcap", RECORDED}
     assert {path.name for path in CAPTURES.glob("*.pcap*")} == described
 
 
@@ -34,6 +35,16 @@ def test_a_sample_is_what_its_command_makes_and_tells_its_story(flnet, tmp_path,
         (s.cause.rule, s.cause.node) for s in analyzer.analyze(CAPTURES / name).diagnosis.stories
     ]
     assert causes == ([] if name.startswith("healthy") else [CAUSES[name]])
+
+
+def test_on_linuxs_own_ip_stack_only_the_killed_node_is_named():
+    analysis = analyzer.analyze(CAPTURES / RECORDED)
+    problems = [f for f in analysis.findings if f.severity != "note"]
+    assert [(f.rule, f.node, f.count, f.doubtful) for f in problems] == [
+        ("token.timeout", 3, 3, False),
+        ("node.left", 3, 1, False),
+    ]
+    assert str(analysis.diagnosis.summary).startswith("Node 3 fell silent")
 
 
 def test_the_demo_needs_no_file(flnet):

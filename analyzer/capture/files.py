@@ -6,16 +6,19 @@ import os
 import shutil
 import sys
 import tempfile
+from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple, cast
 
 from analyzer.capture.conversion import NotConvertedError, converted
 from analyzer.capture.formats import ForeignFormatError, open_capture, reader_for, unreadable
+from analyzer.capture.merging import Lane, next_items
 from analyzer.capture.stream import CHUNK_BYTES, GZIP_MAGIC, DamageError, Readable, Window
 from analyzer.model.errors import InputError, system_cause
-from analyzer.model.packets import Damage, FileStart, Item
+from analyzer.model.packets import LONGEST_SEAM, Damage, FileStart, Item, Packet
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME
 
@@ -23,6 +26,7 @@ STANDARD_INPUT = "-"
 PathName = str | os.PathLike[str]
 
 _SAMPLE_BYTES = 64 * 1024
+_MAX_LANES = 16
 
 
 class _File(NamedTuple):
@@ -39,6 +43,10 @@ class _File(NamedTuple):
         return self.path.stat().st_size if self.path and self.is_regular else 0
 
 
+_Waiting = deque[tuple[int, _File]]
+"""Files, each after its first timestamp."""
+
+
 class CaptureFiles:
     """Iterates over the files in the order of their first timestamps, numbering frames on."""
 
@@ -51,7 +59,7 @@ class CaptureFiles:
         self._files = [_named(name) for name in names]
         self.total_bytes = sum(file.size for file in self._files)
         """0 where it is unknown, as for a pipe."""
-        self.bytes_read = 0
+        self._bytes_done: dict[str, int] = {}
         self._digests: dict[str, str] | None = None
 
     def hash_into(self, digests: dict[str, str]) -> None:
@@ -62,15 +70,73 @@ class CaptureFiles:
         self.plain_paths = []
         with ExitStack() as spools:
             files = self._files
-            if len(files) > 1:
-                files = [_rereadable(file, spools) for file in files]
-                files.sort(key=_first_time)
+            if len(files) == 1:
+                yield from self._read(files[0], 1)
+                return
+            files = [_rereadable(file, spools) for file in files]
+            waiting = deque(sorted(((_first_time(f), f) for f in files), key=itemgetter(0)))
             number = 1
-            for file in files:
-                number = yield from self._read(file, number)
+            while waiting:
+                number = yield from self._read_group(waiting, number)
+
+    def belong_together(self, ours: list[Packet], theirs: list[Packet]) -> bool:
+        """Whether two files of the same time are to be merged, by a sample of each."""
+        return False
+
+    @property
+    def bytes_read(self) -> int:
+        return sum(self._bytes_done.values())
+
+    def _read_group(self, waiting: _Waiting, number: int) -> Generator[Item, None, int]:
+        """The next file, and those that belong with it."""
+        file = waiting.popleft()[1]
+        ends: list[int] = []
+
+        def items() -> Iterator[Item]:
+            ends.append((yield from self._read(file, first_number)))
+
+        first_number, may_merge = number, bool(waiting)
+        lane = Lane(file.name, items(), number)
+        while (item := lane.peek()) is not None:
+            if may_merge and isinstance(item, list) and _reaches(item, waiting[0][0]):
+                may_merge = False
+                if self._joins([lane], *waiting[0]):
+                    return (yield from self._read_merged([lane], waiting, item[0][0]))
+            yield lane.pop()
+        return ends[0]
+
+    def _read_merged(
+        self, lanes: list[Lane], waiting: _Waiting, number: int
+    ) -> Generator[Item, None, int]:
+        width, now, may_merge = len(lanes) + 1, waiting[0][0], True
+        while lanes:
+            if may_merge and waiting and now >= waiting[0][0]:
+                # A file that follows on one that has ended is the next of that series.
+                may_merge = len(lanes) < width or self._joins(lanes, *waiting[0])
+                if may_merge := may_merge and len(lanes) < _MAX_LANES:
+                    file = waiting.popleft()[1]
+                    lanes.append(Lane(file.name, self._read(file, 1), 1))
+                    width = max(width, len(lanes))
+                    continue
+            until = waiting[0][0] if may_merge and waiting else END_OF_TIME
+            is_short = len(lanes) < width and until - now < LONGEST_SEAM
+            for item in () if is_short else next_items(lanes, number, until):
+                if isinstance(item, list):
+                    number, now = item[-1][0] + 1, item[-1][1]
+                yield item
+            now = until if is_short else now
+        return number
+
+    @staticmethod
+    def _sample(file: _File, start: int) -> list[Packet]:
+        with closing(CaptureFiles([])._read(file, 1)) as items:
+            return Lane(file.name, items, 1).sample(start)
+
+    def _joins(self, lanes: list[Lane], start: int, file: _File) -> bool:
+        ours = [packet for lane in lanes for packet in lane.sample(start)]
+        return self.belong_together(ours, self._sample(file, start))
 
     def _read(self, file: _File, first_number: int) -> Generator[Item, None, int]:
-        before = self.bytes_read
         with _open(file) as stream, self._hashing(file, stream) as source, ExitStack() as stack:
             plain = _plain_path(file, stream)
             try:
@@ -86,7 +152,7 @@ class CaptureFiles:
                 for item in reader:
                     if size:
                         done = min(window.offset, size) if is_converted else stream.tell()
-                        self.bytes_read = before + done
+                        self._bytes_done[file.name] = done
                     yield item
             except DamageError as damage:
                 yield Damage(reader.next_number - first_number, damage.reason)
@@ -187,6 +253,10 @@ def _saved(foreign: ForeignFormatError, stack: ExitStack) -> Path:
 
 def _temporary_path(stack: ExitStack) -> Path:
     return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="flnet-"))) / "capture"
+
+
+def _reaches(packets: list[Packet], time: int) -> bool:
+    return min(packet[1] for packet in packets[-2:]) > time  # one stamp may be a stray
 
 
 def _first_time(file: _File) -> int:

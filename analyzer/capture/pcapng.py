@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analyzer.capture.stream import (
     MAX_PACKET_BYTES,
@@ -184,6 +184,10 @@ class PcapngReader:
             max(1, SECOND // ticks_a_second),
         )
         self._sources.append(_Source(interface, snap_length, ticks_a_second, offset * SECOND))
+        if len(self._sources) > 1:
+            for index in (0, -1):
+                source = self._sources[index]
+                source.interface = replace(source.interface, has_siblings=True)
 
     def _timed_packet(self, kind: int, body: bytes) -> list[Item]:
         high, low, length, wire_length = self._unpack("4xIIII", body)

@@ -9,7 +9,6 @@ from typing import Annotated, TextIO
 
 import typer
 
-from analyzer.capture.files import CaptureFiles
 from analyzer.cli import options
 from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.output import open_output, warn
@@ -26,6 +25,7 @@ from analyzer.model.errors import InputError
 from analyzer.model.results import Analysis, Verdict
 from analyzer.model.text import Text, counted
 from analyzer.query.networks import NetworkChoice
+from analyzer.query.ring_files import RingFiles
 from analyzer.report.check_json import write_json
 from analyzer.report.check_text import write_text
 from analyzer.report.exhibits import Exhibits
@@ -81,7 +81,7 @@ def check(
     settings = options.engine_options(vendors, response_timeout)
     captures = options.expand_wildcards(captures or [])
     _refuse_misuse(captures, plan_file, new_plan, output)
-    plan, files = read_plan(plan_file), CaptureFiles(captures)
+    plan, files = read_plan(plan_file), RingFiles(captures)
     exhibits, settings = gather(output_format, files, settings)
     with open_output(output, [*captures, *([plan_file] if plan_file else [])]) as out:
         if plan is not None and not captures:

@@ -14,6 +14,7 @@ from analyzer.cli.options import expand_wildcards
 from analyzer.jobs.live import LiveCapture
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
+from analyzer.query.ring_files import RingFiles
 from analyzer.query.span import TimeSpan
 
 Captures = Annotated[
@@ -63,7 +64,7 @@ def open_source(
             raise InputError(Text("name a capture file, or an interface with -i"))
         if backend or duration:
             raise InputError(Text("--backend and --duration need -i; for a file, use --to"))
-        return CaptureFiles(expand_wildcards(captures))
+        return RingFiles(expand_wildcards(captures))
     if captures:
         raise InputError(Text("give either capture files or -i, not both"))
     if span and (span.start or span.end):

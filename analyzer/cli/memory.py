@@ -8,7 +8,6 @@ from typing import Annotated, TextIO
 
 import typer
 
-from analyzer.capture.files import CaptureFiles
 from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.memory_options import Order, OrderOption, TagFile, read_tags
@@ -24,6 +23,7 @@ from analyzer.model.results import CaptureReport
 from analyzer.model.text import Text
 from analyzer.query.networks import NetworkChoice
 from analyzer.query.readings import Reading
+from analyzer.query.ring_files import RingFiles
 from analyzer.query.selection import select
 from analyzer.query.tags import Tags
 from analyzer.report import memory_list, rows
@@ -66,7 +66,7 @@ def memory(
     tags = read_tags(tag_file)
     captures, names = _split_arguments(capture, names or [], tags)
     selection = select(names, nodes or [], tags)
-    files = CaptureFiles(captures)
+    files = RingFiles(captures)
     with open_output(output, [*captures, *filter(None, [tag_file])]) as out:
         if changes:
             items = UntilInterrupted(up_to_frame(span.select(files), frame))

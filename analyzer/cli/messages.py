@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
-from analyzer.capture.files import CaptureFiles
 from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.output import open_output, started, warn
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.transactions import read_transactions
 from analyzer.query.networks import NetworkChoice
+from analyzer.query.ring_files import RingFiles
 from analyzer.report import rows
 from analyzer.report.rows import RowFormat
 from analyzer.report.transaction_list import COLUMNS, TransactionRows
@@ -40,7 +40,7 @@ def messages(
     captures = options.expand_wildcards(captures)
     table = TransactionRows(span.zone, with_bodies)
     with open_output(output, captures) as out:
-        items = UntilInterrupted(span.select(CaptureFiles(captures)))
+        items = UntilInterrupted(span.select(RingFiles(captures)))
         transactions = started(
             read_transactions(items, settings, NetworkChoice(network), node, warn)
         )

@@ -11,7 +11,7 @@ from typing import Annotated, TextIO
 
 import typer
 
-from analyzer.capture.files import STANDARD_INPUT, CaptureFiles
+from analyzer.capture.files import STANDARD_INPUT
 from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.following import items_of
@@ -31,6 +31,7 @@ from analyzer.query.fields import dissect
 from analyzer.query.filters import Filter, FilterError, compile_filter
 from analyzer.query.filters.table import FINDING, RELATIVE_TIMES, fields_named
 from analyzer.query.networks import NetworkChoice
+from analyzer.query.ring_files import RingFiles
 from analyzer.query.span import TimeSpan
 from analyzer.report.packet_list import PacketRows, PacketText
 from analyzer.report.rows import RowFormat, write_rows
@@ -158,7 +159,7 @@ def _read_filter(texts: list[str], zone: tzinfo | None) -> Filter:
 
 def _marker(captures: list[str], span: TimeSpan, settings: Options) -> Marker:
     if captures and STANDARD_INPUT not in captures and all(map(os.path.isfile, captures)):
-        return analyzed_first(span.select(CaptureFiles(captures)), settings)
+        return analyzed_first(span.select(RingFiles(captures)), settings)
     return held_back(settings, warn)
 
 

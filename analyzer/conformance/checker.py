@@ -12,8 +12,9 @@ from analyzer.conformance.plan.comparison import compare
 from analyzer.conformance.plan.sheet import Plan
 from analyzer.conformance.results import CheckReport, Device, Margins
 from analyzer.conformance.verdict import conclude
-from analyzer.model.findings import Finding, Occurrence, Place
-from analyzer.model.packets import FileStart, Item
+from analyzer.model.findings import Finding, Occurrence
+from analyzer.model.packets import FileStart, Item, Merged
+from analyzer.model.places import Places
 from analyzer.model.results import Analysis, NetworkReport, NodeReport
 from analyzer.model.transactions import Transaction
 
@@ -24,7 +25,7 @@ class Checker:
     def __init__(self, on_breach: Callable[[Occurrence], None] | None = None) -> None:
         self._consistency = Consistency(on_breach)
         self._services = ServiceTally()
-        self._files: list[FileStart] = []
+        self._places = Places()
         self.on_fresh_start = self._consistency.lose_sight
         self.on_settings = self._consistency.on_settings
         self.on_occurrence = self._consistency.on_occurrence
@@ -34,8 +35,8 @@ class Checker:
         self._consistency.on_transaction(transaction)
 
     def before_feeding(self, item: Item) -> None:
-        if isinstance(item, FileStart):
-            self._files.append(item)
+        if isinstance(item, FileStart | Merged):
+            self._places.add(item)
         else:
             self._services.count_closed()
 
@@ -84,11 +85,12 @@ class Checker:
     ) -> Device:
         key = network.id, node.node
         subject = Subject(network, node, self._consistency.kept(*key))
+        wait, interval = node.tightest_wait_ms or (None, network.frame_interval_ms)
         margins = Margins(
             node.hold_max_ms,
             node.tw_ms,
-            node.wait_min_ms,
-            network.frame_interval_ms,
+            wait,
+            interval,
             self._consistency.limits_changed(*key),
         )
         results = judge_node(*key, subject, own, sees_unicast)
@@ -104,11 +106,5 @@ class Checker:
         )
 
     def _with_places(self, finding: Finding) -> Finding:
-        first, last = self._place(finding.first_frame), self._place(finding.last_frame)
+        first, last = self._places.of(finding.first_frame), self._places.of(finding.last_frame)
         return replace(finding, first_place=first, last_place=last)
-
-    def _place(self, frame: int) -> Place | None:
-        for file in reversed(self._files):
-            if file.first_number <= frame:
-                return Place(file.name, frame - file.first_number + 1)
-        return None

@@ -89,13 +89,14 @@ class ServiceCoverage:
 
 @dataclass(frozen=True)
 class Margins:
-    """In milliseconds. The limits are those at the end of the capture."""
+    """In milliseconds. The TW is that at the end of the capture."""
 
     hold_max: float | None = None
     tw: int | None = None
     wait_min: float | None = None
+    """The wait with the least to spare."""
     frame_interval: float | None = None
-    """The largest MFT of the ring's members."""
+    """The largest MFT of the ring's members at that moment."""
     limits_changed: bool = False
 
     @property

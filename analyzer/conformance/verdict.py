@@ -12,6 +12,7 @@ from analyzer.model.text import Text, counted
 from analyzer.rules.catalogue import RULES
 
 _MAX_REMARKS_OF_A_KIND = 5
+_HARMLESS = ("capture.duplicate", "capture.foreign")
 
 
 def conclude(
@@ -74,6 +75,8 @@ def _judge(
         return Status.FAIL, _describe_failures(failed)
     if not analysis.capture.frames:
         return Status.INCONCLUSIVE, analysis.diagnosis.summary
+    if unjudged := next((each.unjudged for each in analysis.networks if each.unjudged), None):
+        return Status.INCONCLUSIVE, unjudged
     if idle := [device.node for device in devices if not device.took_turn]:
         summary = Text("The capture holds no turn of {nodes}.", nodes=name_nodes(idle))
         return Status.INCONCLUSIVE, summary
@@ -111,7 +114,7 @@ def _capture_remarks(analysis: Analysis) -> Iterator[Text]:
         return
     for finding in {finding.rule: finding for finding in analysis.findings}.values():
         rule = RULES[finding.rule]
-        if rule.about_capture and rule.id not in ("capture.duplicate", "capture.foreign"):
+        if rule.about_capture and rule.id not in _HARMLESS:
             yield Text("{flaw}. {advice}", flaw=rule.headline(finding.node), advice=rule.advice)
 
 

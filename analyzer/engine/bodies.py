@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
+from analyzer.model.doubts import Doubt, Reason
 from analyzer.model.makers import merge_names, names_in
 from analyzer.model.text import Text
 from analyzer.model.transactions import Message, Transaction
 from analyzer.model.turns import Deed
+from analyzer.rules.doubts import doubt_of
 from dissectors.flnet.codes import RESPONSE_OFFSET, RESULT_ERROR, SERVICE_NAMES, name_of
 from dissectors.flnet.describe import describe_message
 from dissectors.flnet.dialects import Maker
@@ -47,16 +49,16 @@ def fits(request: Message, response: Message) -> bool:
     return misfit_between(request.body, response.body) is None
 
 
-def _doubt_unit(server: Node, asked: Body, misfit: Misfit) -> Text | None:
+def _doubt_unit(server: Node, asked: Body, misfit: Misfit) -> Doubt | None:
     counts_bytes = isinstance(asked, BlockRead) and misfit.actual == asked.size
     if server.maker is Maker.M_SYSTEM and counts_bytes:
-        return Text("An example in the M-System R3-GFL1 manual counts this size in bytes.")
+        return doubt_of(Reason.SIZE_IN_BYTES)
     return None
 
 
 class Bodies:
     def __init__(
-        self, report: Reporter, doubt_pairing: Callable[[Transaction], Text | None]
+        self, report: Reporter, doubt_pairing: Callable[[Transaction], Doubt | None]
     ) -> None:
         """`doubt_pairing` says why a response might belong to another request."""
         self._report = report
@@ -84,7 +86,7 @@ class Bodies:
             node.names = node.names._replace(name=asked.name)
 
     def _report_misfit(
-        self, message: Message, misfit: Misfit, doubt: Text | None, request: Message | None = None
+        self, message: Message, misfit: Misfit, doubt: Doubt | None, request: Message | None = None
     ) -> None:
         header = message.header
         evidence = Text(

@@ -1,19 +1,32 @@
 """Capture time on one network, and how finely it is measured."""
 
+from collections import deque
 from math import gcd
 
 from analyzer.model.units import END_OF_TIME, MICROSECOND, MILLISECOND
 
-# Network cards with several queues stamp neighbouring frames slightly out of order.
-_JITTER = 100 * MICROSECOND
+NO_NODE_IS_FASTER = 20 * MICROSECOND
+"""To answer a frame. Any shorter wait is the stamps' doing."""
 # Interrupts and USB delay timestamps by up to about this, however fine the clock.
 _STAMPING_ERROR = MILLISECOND
+_SKEW_OF_TWO_PORTS = 300 * MICROSECOND
 
 
 class Clock:
     """The current frame's number and time. Trackers read both from here."""
 
-    __slots__ = ("_declared", "_grid", "finest_step", "frame", "is_coarse", "now")
+    __slots__ = (
+        "_declared",
+        "_grid",
+        "finest_step",
+        "frame",
+        "is_coarse",
+        "is_estimate",
+        "last_estimate",
+        "now",
+        "pauses",
+        "skew",
+    )
 
     def __init__(self, declared_resolution: int, frame: int, now: int) -> None:
         self.frame = frame
@@ -23,21 +36,33 @@ class Clock:
         self._grid = 0
         self.is_coarse = False
         """Two frames have had the same time."""
+        self.is_estimate = False
+        """The current frame's time is not to be measured."""
+        self.last_estimate = 0
+        """The last such frame."""
+        self.pauses: deque[tuple[int, int]] = deque(maxlen=8)
+        """The last long steps: the frame after each, and its length."""
+        self.skew = 0
+        """By how much the stamps of the ring's capture points may differ."""
 
-    def move_to(self, frame: int, time: int) -> int:
-        """Returns how far the clock stepped back, or 0."""
+    def allow_for_skew(self) -> None:
+        self.skew = _SKEW_OF_TWO_PORTS
+
+    def move_to(self, frame: int, time: int) -> None:
         step = time - self.now
-        is_first = frame == self.frame
-        self.frame = frame
-        if step > 0:
+        if self.is_estimate:
+            self.last_estimate = frame
+        elif step > 0:
             self.finest_step = min(self.finest_step, step)
             self._grid = gcd(self._grid, step)
         elif step == 0:
-            self.is_coarse |= not is_first
-        elif step > -_JITTER:
-            return 0
-        self.now = time
-        return max(0, -step)
+            self.is_coarse |= frame != self.frame
+        self.frame, self.now = frame, max(time, self.now)
+
+    @property
+    def tick(self) -> int:
+        """0 unless the clock has shown itself coarse."""
+        return self.finest_step if self.is_coarse and self.finest_step < END_OF_TIME else 0
 
     @property
     def resolution(self) -> int:

@@ -4,20 +4,21 @@ Receivers apply the data when the last block arrives, so we do too. A bad run is
 the token ends the turn.
 """
 
+from collections import Counter
 from collections.abc import Callable
 
 from analyzer.engine import blocks
 from analyzer.engine.blocks import BlockFault, Layout
 from analyzer.engine.clock import Clock
 from analyzer.engine.compatibility import is_flagged
-from analyzer.engine.ip_ids import Witness
 from analyzer.engine.memory import CommonMemory
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
 from analyzer.engine.ring import Ring
 from analyzer.engine.shape import Shape
-from analyzer.engine.verdicts import MAY_BE_TWO_TURNS, report_unseen_frames
+from analyzer.model.doubts import Reason
 from analyzer.model.text import Text
+from analyzer.rules.doubts import doubt_of
 from dissectors.flnet.acks import (
     MAX_ACKS,
     Ack,
@@ -28,6 +29,7 @@ from dissectors.flnet.acks import (
 )
 
 _MAX_BLOCKS = 256  # CBN is one byte
+_MISSES_OF_A_HABIT = 3
 
 
 class Cyclic:
@@ -44,6 +46,7 @@ class Cyclic:
         self._ring = ring
         self._memory = memory
         self._on_acks = on_acks
+        self._incomplete: Counter[Node] = Counter()
 
     def add_block(self, node: Node, shape: Shape, packet: bytes) -> None:
         turn, usual = node.turn, node.layout
@@ -136,7 +139,8 @@ class Cyclic:
         is_cut = len(packet) < last.end
         found = find_acks(last.data(packet).ljust(last.data_size, b"\xff"), surplus)
         if found is not None:
-            self._on_acks(node, found.acks)
+            if not is_cut or (found.before_data and len(last.data(packet)) >= surplus):
+                self._on_acks(node, found.acks)
             return surplus if found.before_data else 0
         if is_ack_list_size(surplus):
             if not is_cut:
@@ -161,24 +165,23 @@ class Cyclic:
                 self._on_acks(node, found.acks)
 
     def _judge(self, node: Node, fault: BlockFault) -> None:
-        turn, doubt = node.turn, None
-        if fault.loss_could_explain:
-            if not turn.judged:
-                return
+        turn = node.turn
+        if not fault.loss_could_explain:
+            self._report(fault.rule, node.number, fault.evidence)
+        elif turn.judged:
             # What went missing before a first block, such as a unicast message, is not a block.
             starts_well = bool(turn.shapes) and turn.shapes[0].header.cbn == 1
-            has_no_message = starts_well and not turn.messages
-            witness = node.ids.since(turn.first_frame if has_no_message else turn.granted_frame)
-            if witness is Witness.FRAMES_MISSED:
-                report_unseen_frames(self._report, node)
-                return
-            if witness is Witness.CANNOT_TELL:
-                doubt = self._doubt_without_ids(node, fault)
-        self._report(fault.rule, node.number, fault.evidence, doubt=doubt)
+            since = turn.first_frame if starts_well and not turn.messages else turn.granted_frame
+            if fault.rule == "cyclic.incomplete":
+                self._judge_missing_block(node, fault, since)
+            else:
+                self._ring.witness.judge_turn(fault.rule, node, fault.evidence, since)
 
-    def _doubt_without_ids(self, node: Node, fault: BlockFault) -> Text | None:
-        if fault.rule == "cyclic.incomplete":
-            return Text("Its IP ids do not show whether it sent the block, or the capture lost it.")
-        if self._ring.could_hide_rotation(node):
-            return MAY_BE_TWO_TURNS
-        return None
+    def _judge_missing_block(self, node: Node, fault: BlockFault, since: int) -> None:
+        self._incomplete[node] += 1
+        # One missing block beside a counted drop is too likely that drop, whatever the ids say.
+        is_sure = None if self._incomplete[node] >= _MISSES_OF_A_HABIT else False
+        doubt = doubt_of(Reason.UNSEEN_BLOCK)
+        self._ring.witness.judge(
+            fault.rule, node, fault.evidence, since, unless=doubt, is_sure=is_sure
+        )

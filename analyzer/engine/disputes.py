@@ -15,20 +15,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from analyzer.engine.clock import Clock
-from analyzer.engine.ip_ids import Witness
 from analyzer.engine.members import MISSES_UNTIL_DROPPED, Members
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Mark, Reporter
-from analyzer.engine.rotations import Rotations
+from analyzer.engine.rotations import ALMOST_A_ROTATION, Rotations
+from analyzer.engine.witness import Missing, Witness
+from analyzer.model.doubts import Doubt, Reason
 from analyzer.model.text import Text
-from analyzer.model.units import MICROSECOND, milliseconds
+from analyzer.model.units import milliseconds
+from analyzer.rules.doubts import doubt_of
 from dissectors.language import translatable
 
-ALMOST_A_ROTATION = 0.75
 _SURELY_LESS_THAN_A_ROTATION = 0.45
-_REORDERED = 50 * MICROSECOND  # closer than this, a capture may have swapped two frames
 _MAX_STALLS = 8
-_TOO_COARSE = Text("The capture's clock is too coarse to tell a timeout from a second token.")
 
 
 @dataclass(slots=True)
@@ -43,6 +42,8 @@ class Stall:
     wraps: int
     taker_passed_token: bool = False
     token_came_round: bool = False
+    is_whole: bool = False
+    """The capture cannot have lost a whole rotation in the wait."""
 
 
 @dataclass(slots=True)
@@ -61,7 +62,7 @@ class Disputes:
         report: Reporter,
         members: Members,
         rotations: Rotations,
-        report_timeouts: Callable[[Stall, Text | None], None],
+        report_timeouts: Callable[[Stall, Doubt | None], None],
     ) -> None:
         self._clock = clock
         self._report = report
@@ -182,10 +183,10 @@ class Disputes:
         if stalls is None:
             return None
         last = stalls[-1]
-        witness = holder.ids.since(stalls[0].granted.frame)
-        carries_on = self._carries_on(last, witness)
+        missing = Witness.missing(holder, stalls[0].granted.frame)
+        carries_on = self._carries_on(last, missing)
         for stall in stalls[:-1] if carries_on else stalls:
-            self._judge_absence(stall, witness)
+            self._judge_absence(stall, missing)
         if not carries_on:
             self._may_have_token = None if last.token_came_round or last.silent else holder
             return None
@@ -193,25 +194,25 @@ class Disputes:
         for other, later in list(self._stalls.items()):
             if later[0].taken.frame > last.taken.frame:
                 del self._stalls[other]
-        if self._clock.now - last.taken.time < _REORDERED and not self._clock.is_coarse:
-            last.may_blame = False
         if last.token_came_round:
             self._report_duplicate(last)
             return None
         return last
 
-    def _carries_on(self, stall: Stall, witness: Witness) -> bool:
-        if stall.silent or witness is Witness.FRAMES_MISSED:
+    def _carries_on(self, stall: Stall, missing: Missing) -> bool:
+        if stall.silent or (missing is Missing.FRAMES and stall.token_came_round):
             return False
         waited = self._clock.now - stall.granted.time
         # A rotation without messages can take half as long as all the recent ones.
-        is_unproven = stall.token_came_round and witness is not Witness.NOTHING_MISSED
+        is_unproven = missing is Missing.FRAMES or (
+            stall.token_came_round and missing is Missing.CANNOT_TELL
+        )
         share = _SURELY_LESS_THAN_A_ROTATION if is_unproven else ALMOST_A_ROTATION
         rotation = self._rotations.recent_shortest - self._members.time_of_the_absent()
         if waited + self._clock.resolution < share * rotation:
             return True
         return (
-            witness is Witness.NOTHING_MISSED
+            missing is Missing.NOTHING
             and not stall.token_came_round
             and waited <= self._members.watchdog_of(stall.holder)
         )
@@ -221,18 +222,14 @@ class Disputes:
         waited = self._clock.now - last.granted.time
         return not last.silent and waited <= self._members.watchdog_of(last.holder)
 
-    def _judge_absence(self, stall: Stall, witness: Witness) -> None:
-        if witness is not Witness.NOTHING_MISSED:
+    def _judge_absence(self, stall: Stall, missing: Missing) -> None:
+        if missing is not Missing.NOTHING:
             self._report_gap(stall)
         elif stall.silent:
-            self._report_timeouts(stall, None if self._surely_waited(stall) else _TOO_COARSE)
+            doubt = None if self._surely_waited(stall) else doubt_of(Reason.COARSE_CLOCK)
+            self._report_timeouts(stall, doubt)
         else:
-            doubt = Text(
-                "Node {holder} did not carry on. It may have given way to the second token, or "
-                "never have received the first.",
-                holder=stall.holder.number,
-            )
-            self._report_duplicate(stall, doubt)
+            self._report_duplicate(stall, doubt_of(Reason.GAVE_WAY, holder=stall.holder.number))
 
     def _end_unanswered(self, stall: Stall, holder_is_gone: bool) -> None:
         if not stall.silent:
@@ -240,7 +237,7 @@ class Disputes:
         elif holder_is_gone and self._surely_waited(stall):
             self._report_timeouts(stall, None)
         else:
-            self._report_timeouts(stall, Text("The capture may have missed its turn."))
+            self._report_timeouts(stall, doubt_of(Reason.UNSEEN_TURN))
 
     def _surely_waited(self, stall: Stall) -> bool:
         waited = stall.taken.time - stall.granted.time - self._clock.resolution
@@ -262,14 +259,14 @@ class Disputes:
             )
             self._blame("token.out-of-turn", rival.offence, template, None)
 
-    def _report_duplicate(self, stall: Stall, doubt: Text | None = None) -> None:
+    def _report_duplicate(self, stall: Stall, doubt: Doubt | None = None) -> None:
         template = translatable(
             "It took a turn {wait:.1f} ms after the token went to node {holder}, and passed on a "
             "token of its own."
         )
         self._blame("token.duplicate", stall, template, doubt)
 
-    def _blame(self, rule: str, stall: Stall, template: str, doubt: Text | None) -> None:
+    def _blame(self, rule: str, stall: Stall, template: str, doubt: Doubt | None) -> None:
         if stall.may_blame:
             holder = stall.holder.number
             wait = milliseconds(stall.taken.time - stall.granted.time)

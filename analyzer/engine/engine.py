@@ -1,8 +1,10 @@
-"""The engine's four verbs: `feed`, `advance`, `snapshot` and `finish`."""
+"""The engine's verbs: `feed`, `advance`, `flush`, `snapshot` and `finish`."""
 
 from collections import defaultdict
 
 from analyzer.engine.fragments import Reassembler, Unit, is_fragment
+from analyzer.engine.intake.history import History
+from analyzer.engine.intake.ports import Survey, TimeOrder
 from analyzer.engine.ledger import Ledger
 from analyzer.engine.network import Network
 from analyzer.engine.networks import MAX_NETWORKS, Networks
@@ -21,11 +23,12 @@ from analyzer.model.packets import (
     Interface,
     Item,
     Margin,
+    Merged,
     Packet,
     Tick,
 )
 from analyzer.model.results import Analysis
-from analyzer.model.text import Text, counted
+from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME
 from analyzer.rules.diagnosis import diagnose
 from dissectors.flnet.codes import SETUP_PORT
@@ -47,7 +50,11 @@ class Engine:
     def __init__(self, options: Options | None = None) -> None:
         options = options or Options()
         self._ledger = Ledger(options.on_occurrence)
-        self._networks = Networks(self._ledger, options)
+        self._past = History()
+        self._networks = Networks(self._ledger, options, self._past)
+        self._survey: Survey[Network] | None = None
+        self._time_order: TimeOrder | None = None
+        """Once there are several interfaces."""
         self._quality = Quality(self._ledger)
         self._on_fresh_start = options.on_fresh_start
         self._shapes: defaultdict[tuple[int, int], _Shapes] = defaultdict(dict)
@@ -68,6 +75,9 @@ class Engine:
             self._quality.start_file(item)
             self._at_file_start = True
             self._end_scouting()
+        elif isinstance(item, Merged):
+            self._quality.places.add(item)
+            self._networks.note_merged_files()
         elif isinstance(item, Margin):
             self._look_for_losses(item.packets)
         elif isinstance(item, Drops):
@@ -81,26 +91,43 @@ class Engine:
             self._end_scouting()
             self._keep_listening(item[0][1], item[-1][1])
             self._quality.add_packets(item)
-            if self._fragments.is_waiting:
-                self._feed_units(self._fragments.feed(item))
-            else:
-                self._feed_packets(item)
+            self._past.add(item)
+            if self._time_order is None and item[0][2].has_siblings:
+                self._time_order = TimeOrder()
+            self._feed_in_order(self._time_order.feed(item) if self._time_order else item)
 
     def advance(self, time_ns: int) -> None:
         """No packet has arrived up to this capture time: let the timers run."""
+        if self._time_order:
+            self._feed_in_order(self._time_order.advance(time_ns))
         self._feed_units(self._fragments.advance(time_ns))
-        if self._fragments.is_waiting:
-            return  # the packets that it holds back have arrived
+        if self._survey:
+            self._survey.advance(time_ns)
+            self._end_survey()
+        if self._held_frames():
+            return  # those packets have arrived
         for network in self._networks:
             network.advance(time_ns)
         self._networks.check_strays(time_ns)
+
+    def flush(self) -> None:
+        """Judge the frames that wait for a look-ahead, since none may come. No timer runs."""
+        while self._held_frames():
+            if self._time_order:
+                self._feed_in_order(self._time_order.flush())
+            self._feed_units(self._fragments.finish())
+            if self._survey:
+                self._survey.end()
+                self._end_survey()
+        for network in self._networks:
+            network.flush()
 
     def snapshot(self) -> Analysis:
         """The result so far. Verdicts on frames after `capture.settled_frame` may still come."""
         networks = tuple(summarize(network) for network in self._networks)
         frames = sum(network.frames for network in networks) + self._quality.unfollowed.count
         unsettled = [frame - 1 for network in self._networks for frame in network.open_frames()]
-        unsettled += [frame - 1 for frame in self._fragments.open_frames()]
+        unsettled += [frame - 1 for frame in self._held_frames()]
         capture = self._quality.report(frames, min(unsettled, default=self._quality.last_frame))
         findings = self._findings()
         return Analysis(capture, networks, findings, diagnose(capture, networks, findings))
@@ -123,17 +150,52 @@ class Engine:
         if scout is not None:
             scout.finish()
 
+    def _held_frames(self) -> list[int]:
+        held = (
+            *self._fragments.open_frames(),
+            self._survey and self._survey.held[0][0],
+            self._time_order and self._time_order.oldest_frame,
+        )
+        return [frame for frame in held if frame]
+
+    def _feed_in_order(self, packets: list[Packet]) -> None:
+        if self._fragments.is_waiting:
+            self._feed_units(self._fragments.feed(packets))
+        else:
+            self._feed_packets(packets)
+
+    def _end_survey(self) -> None:
+        survey = self._survey
+        if survey is None or not survey.is_over:
+            return
+        self._survey, packets = None, survey.held
+        if survey.ring:
+            self._networks.join(survey.key, survey.ring)
+            self._forget_shapes()
+            if self._time_order is None and self._networks.spans_interfaces:
+                self._time_order = TimeOrder()
+                packets = self._time_order.feed(packets)
+        self._feed_packets(packets)
+
     def _feed_packets(self, packets: list[Packet], cuts_are_known: bool = False) -> None:
+        if self._survey:
+            self._survey.add(packets)
+            self._end_survey()
+        else:
+            self._route(packets, cuts_are_known)
+
+    def _route(self, packets: list[Packet], cuts_are_known: bool) -> None:
         interface: Interface | None = None
         shapes: _Shapes = {}
         size, read_key, read_variables = _PLAIN_ETHERNET
         for packet in packets:
             data = packet[3]
+            length = len(data)
             if packet[2] is not interface:
                 interface = packet[2]
                 shapes = self._shapes[interface.index, interface.link_type]
             # A key holds every header up to FL-net's, so a hit proves that the offsets were right.
-            shape = shapes.get(read_key(data)) if len(data) >= size else None
+            shape = shapes.get(read_key(data)) if length >= size else None
             if shape is None:
                 if interface.link_type == ETHERNET and (
                     name := plain_traffic_name(data, MAGIC, SETUP_PORT)
@@ -145,13 +207,16 @@ class Engine:
                     self._feed_units(self._fragments.feed(packets[packets.index(packet) :]))
                     return
                 found = self._dissect(packet, envelope, shapes)
+                if self._survey:
+                    self._feed_packets(packets[packets.index(packet) :])
+                    return
                 if found is None:
                     continue
                 shape, (size, read_key, read_variables) = found
-            if len(data) < shape.end and not cuts_are_known:
+            if length < shape.end and not cuts_are_known:
                 self._quality.add_cut(packet)
             ip_id, seq, rct = read_variables(data)
-            shape.network.receive(shape, packet, ip_id, seq, rct)
+            shape.network.receive(shape, packet, ip_id, seq, rct, False)
 
     def _feed_units(self, units: list[Unit]) -> None:
         for unit in units:
@@ -200,28 +265,34 @@ class Engine:
         reader = key_reader(frame.link.end, frame.start, frame.link.changing)
         key = reader.key(data)
         if key not in shapes:
+            self._survey = self._networks.survey(frame, packet)
+            if self._survey:
+                return None
             network = self._networks.of(frame, packet)
             if network is None:
                 self._quality.unfollowed.add(packet[0], packet[1])
                 return None
             self._make_room()
-            self._note_senders(frame, network)
+            self._note_senders(frame, network, packet[2].index)
             shapes[key] = Shape(network, frame, frame.header)
         return shapes[key], reader
 
-    def _note_senders(self, frame: Frame, network: Network) -> None:
+    def _note_senders(self, frame: Frame, network: Network, interface: int) -> None:
         if len(self._senders) >= _MAX_SENDERS:
             self._senders.clear()
-        self._senders[network.interface.index, frame.ip.src] = network
+        self._senders[interface, frame.ip.src] = network
         if frame.link.tunnel:
-            self._senders[network.interface.index, frame.link.tunnel.src] = network
+            self._senders[interface, frame.link.tunnel.src] = network
 
     def _make_room(self) -> None:
         self._shape_count += 1
         if self._shape_count > MAX_CACHED_SHAPES:
-            self._shape_count = 1
-            for shapes in self._shapes.values():
-                shapes.clear()
+            self._forget_shapes()
+
+    def _forget_shapes(self) -> None:
+        self._shape_count = 1
+        for shapes in self._shapes.values():
+            shapes.clear()
 
     def _add_headless(self, frame: Frame, packet: Packet) -> None:
         if frame.udp.payload_size >= HEADER_SIZE:
@@ -250,12 +321,13 @@ class Engine:
             if self._on_fresh_start is not None:
                 self._on_fresh_start(self._quality.last_frame + 1)
             self._end_capture()
+            self._past.clear()
             for network in self._networks:
                 network.start_afresh()
         self._at_file_start, self._listened_until = False, last
 
     def _end_capture(self) -> None:
-        self._feed_units(self._fragments.finish())
+        self.flush()
         for network in self._networks:
             if (ran_until := self._ran_until(network)) > network.clock.now:
                 network.advance(ran_until)
@@ -277,10 +349,10 @@ class Engine:
     def _findings(self) -> tuple[Finding, ...]:
         findings = [*self._ledger.findings(), *self._quality.findings(MAX_NETWORKS)]
         for network in self._networks:
-            if count := network.copies.count:
-                evidence = counted(count, "1 copy was left out.", "{count:,} copies were left out.")
+            if evidence := network.intake.describe_copies():
+                copies = network.intake.copies.tally
                 findings.append(
-                    tally_finding("capture.duplicate", network.key.id, network.copies, evidence)
+                    tally_finding("capture.duplicate", network.key.id, copies, evidence)
                 )
         findings.sort(key=lambda f: (-f.severity.rank, f.doubtful, f.first_frame, f.key))
         return tuple(map(self._quality.with_places, findings))

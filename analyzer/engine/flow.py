@@ -1,16 +1,17 @@
-"""Keeps a network's time, and notices when its turns stop or the clock breaks."""
+"""Keeps a network's time, and notices when its turns stop."""
 
 from collections.abc import Callable
 
 from analyzer.engine.clock import Clock
-from analyzer.engine.ip_ids import Witness
+from analyzer.engine.intake.heard import Heard
 from analyzer.engine.joins import Joins
 from analyzer.engine.members import Members
 from analyzer.engine.node import Node
-from analyzer.engine.reporter import Reporter
-from analyzer.engine.verdicts import report_unseen_frames
+from analyzer.engine.reporter import Mark, Reporter
+from analyzer.engine.witness import Missing, Witness
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND, milliseconds
+from dissectors.flnet.codes import Kind
 from dissectors.language import translatable
 
 _WAS_SILENT = translatable(
@@ -30,12 +31,14 @@ class Flow:
         report: Reporter,
         members: Members,
         joins: Joins,
+        witness: Witness,
         lose_track: Callable[[], None],
     ) -> None:
         self._clock = clock
         self._report = report
         self._members = members
         self._joins = joins
+        self._witness = witness
         self._lose_track = lose_track
         self.is_flowing = False
         """The last frame belonged to a turn."""
@@ -43,18 +46,13 @@ class Flow:
         self._last_turn = report.here()
         """Kept up to date only while not flowing."""
 
-    def keep_time(self, number: int, time: int, in_turn: bool) -> int | None:
+    def keep_time(self, frame: Heard) -> int | None:
         """Move the clock. Returns the time since the last turn, or None if turns just go on."""
         was_flowing = self.is_flowing
         self._pause()
-        if stepped_back := self._clock.move_to(number, time):
-            evidence = Text("Time went back by {step:.3f} ms.", step=milliseconds(stepped_back))
-            self._report("capture.clock", None, evidence)
-            self._lose_track()
-            self._joins.cancel_cold_start()
-            self._last_turn = self._report.here()
-        self._check_silence(self._clock.now, _WAS_SILENT)
-        if was_flowing and in_turn and not self.is_silent:
+        self._clock.move_to(frame.packet[0], frame.time)
+        self._check_silence(self._clock.now, _WAS_SILENT, frame)
+        if was_flowing and frame.shape.in_turn and not self.is_silent:
             self.is_flowing = True
             return None
         return self._clock.now - self._last_turn.time
@@ -63,10 +61,20 @@ class Flow:
         self._pause()
         self._check_silence(time, _IS_SILENT)
 
-    def resume(self, starter: Node, quiet_for: int, rotation: int) -> None:
-        if self.is_silent and self._members.are_known:
-            self._check_unseen_turns(starter, quiet_for, rotation or quiet_for)
+    def set_clock(self, at: Mark) -> None:
+        """The clock was set, so no time across this point can be judged."""
+        self._pause()
+        self._clock.frame, self._clock.now = self._last_turn = at
+        self._joins.cancel_cold_start()
+
+    def resume(self, starter: Node, quiet_for: int) -> bool:
+        """Returns whether the members may have lost each other in a silence."""
+        was_silent, since = self.is_silent and self._members.are_known, self._last_turn
+        if was_silent and self._witness.ran_on_unseen(starter, since.frame, quiet_for):
+            self._witness.report_loss(starter, at=since)
         self.is_flowing, self.is_silent = True, False
+        # Had the silence been real, the starter would have tried to reissue the token in it.
+        return was_silent and self._witness.missing(starter, since.frame) is not Missing.NOTHING
 
     def start_afresh(self) -> None:
         self.is_flowing, self.is_silent = False, True
@@ -75,7 +83,7 @@ class Flow:
         if self.is_flowing:
             self.is_flowing, self._last_turn = False, self._report.here()
 
-    def _check_silence(self, time: int, template: str) -> None:
+    def _check_silence(self, time: int, template: str, ender: Heard | None = None) -> None:
         quiet_for, patience = time - self._last_turn.time, self._members.patience
         # At the start, a step of the clock is the only step seen, and would pass for its tick.
         if self.is_silent or quiet_for <= patience + min(self._clock.resolution, SECOND):
@@ -88,11 +96,8 @@ class Flow:
                 frame=self._last_turn.frame,
                 limit=milliseconds(patience),
             )
-            self._report("ring.silence", None, evidence, at=self._last_turn)
+            is_sure = ender is not None and (
+                ender.shape.kind is Kind.TRIGGER or self._witness.sent_little(ender.lead, quiet_for)
+            )
+            self._report("ring.silence", None, evidence, at=self._last_turn, rules_out_loss=is_sure)
         self._lose_track()
-
-    def _check_unseen_turns(self, node: Node, quiet_for: int, rotation: int) -> None:
-        """A ring that ran on unseen raises its ids far more than nodes that reissue in vain."""
-        has_jumped = node.ids.since(self._last_turn.frame) is Witness.FRAMES_MISSED
-        if has_jumped and 2 * node.ids.missed * rotation >= quiet_for:
-            report_unseen_frames(self._report, node, at=self._last_turn)

@@ -62,6 +62,12 @@ def _range_faults(frame: Frame, header: Header) -> Iterator[FrameFault]:
     if header.src not in NODE_NUMBERS:
         evidence = Text("Its node number is {node}; the range is 1-254.", node=header.src)
         yield FrameFault("frame.range", evidence, "number")
+    if kind_of(header.tcd) is Kind.TOKEN and header.dst not in NODE_NUMBERS:
+        evidence = Text(
+            "It passed the token to node {node}, which cannot exist, so the ring had to wait.",
+            node=header.dst,
+        )
+        yield FrameFault("frame.range", evidence)
     if header.tw == 0:
         evidence = Text("Its token watchdog (TW) is 0; the range is 1-255 ms.")
         yield FrameFault("frame.range", evidence, "tw")

@@ -10,6 +10,7 @@ from analyzer.engine.clock import Clock
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.engine.shape import JOIN_KINDS, Shape
+from analyzer.model.doubts import Reason
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
 from dissectors.flnet.codes import Kind
@@ -69,6 +70,7 @@ class Identities:
             return True
         if shape.kind in JOIN_KINDS:
             return not node.regular
+        self._report.doubts.open(Reason.TWIN, node=node.number)
         owner_just_spoke = self._is_recent(_last_sent(node), node.watchdog)
         return has_floor or not owner_just_spoke
 

@@ -1,79 +1,88 @@
-"""A sender's IP ids as a witness: did it send frames that the capture lacks?"""
+"""How one sender numbers its IP packets. What that proves is for `witness` to say."""
 
-from enum import Enum, auto
-
-_ID_MASK = 0xFFFF
+ID_MASK = 0xFFFF
 _LARGEST_JUMP = 0x7FFF
 # Some stacks keep a counter for each destination, so a far-off unicast id is not a jump.
-_SMALL_JUMP = 64
+SMALL_JUMP = 64
+_SMALL_RISE = 2048  # Linux adds up to one for each millisecond of a pause
 
 
-class Witness(Enum):
-    NOTHING_MISSED = auto()
-    FRAMES_MISSED = auto()
-    CANNOT_TELL = auto()
+def precedes(ip_id: int, other: int) -> bool:
+    """Whether the ids are so close that they show which packet was sent first."""
+    return 0 < (other - ip_id) & ID_MASK <= SMALL_JUMP
 
 
 class IpIds:
     """The hot path only moves `expected` on and counts `steady`; all else goes through `record`."""
 
     __slots__ = (
-        "_broken_at",
-        "_irregular",
-        "_jumped_at",
+        "_falls",
         "_repeats",
+        "_rises",
+        "broken_at",
+        "counts_unicast_apart",
         "expected",
-        "missed",
+        "idle_jumps",
+        "jumped_at",
+        "skipped",
         "steady",
     )
 
     def __init__(self) -> None:
         self.expected = -1
         self.steady = 0
-        self.missed = 0
-        """How many ids the last jump left out."""
-        self._irregular = 0
-        self._repeats = 0
-        self._broken_at = 0
-        self._jumped_at = 0
+        self.broken_at = 0
+        """The last frame whose id did not follow."""
+        self.jumped_at = 0
+        """The last frame whose id proved that others were missed."""
+        self.skipped = 0
+        """How many ids that jump left out."""
+        self.idle_jumps = 0
+        """Jumps where no frame of the ring can be missing."""
+        self.counts_unicast_apart = False
+        self._rises = self._falls = self._repeats = 0
 
     @property
-    def are_counted(self) -> bool:
-        return self.steady > 0 and 2 * self.steady >= self._irregular
+    def rise(self) -> bool:
+        """Whether they count up, by one or by small steps."""
+        return self.steady + self._rises > self._falls + self._repeats
 
     @property
     def vary(self) -> bool:
         """Whether the sender has shown that it gives its packets different ids."""
-        changes = self.steady + self._irregular - self._repeats
+        changes = self.steady + self._rises + self._falls
         return changes > 0 and 2 * changes >= self._repeats  # copies make as many repeats
 
-    def record(self, ip_id: int, frame: int, unicast: bool) -> bool:
-        """Returns whether this id shows that frames were missed."""
+    def lead(self, ip_id: int, unicast: bool) -> int | None:
+        """How far ahead of the last id it lies, or behind it. None where that tells nothing."""
+        if self.expected < 0 or not self.rise or (unicast and self.counts_unicast_apart):
+            return None
+        lead = (ip_id - self.expected + 1 + SMALL_JUMP) % (ID_MASK + 1) - SMALL_JUMP
+        return lead if lead <= (SMALL_JUMP if unicast else _SMALL_RISE) else None
+
+    def record(self, ip_id: int, frame: int, unicast: bool) -> int:
+        """Returns how many ids it jumped forward over."""
         known = self.expected >= 0
-        skipped = (ip_id - self.expected) & _ID_MASK
-        if known and unicast and skipped > _SMALL_JUMP:
-            self._broken_at = frame
-            return False
-        self.expected = (ip_id + 1) & _ID_MASK
+        skipped = (ip_id - self.expected) & ID_MASK
         if known and not skipped:
+            self.expected = (ip_id + 1) & ID_MASK
             self.steady += 1
-            return False
-        self._broken_at = frame
-        # Before any step has shown how the sender counts, a small one is too unlikely for chance.
-        is_first_step = not (self.steady or self._irregular) and skipped <= _SMALL_JUMP
-        jumped = known and skipped <= _LARGEST_JUMP and (self.are_counted or is_first_step)
-        self._irregular += known
-        self._repeats += known and skipped == _ID_MASK
-        if jumped:
-            self._jumped_at, self.missed = frame, skipped
-        return jumped
+            return 0
+        self.broken_at = frame
+        if unicast and known and self.rise and (self.counts_unicast_apart or skipped > SMALL_JUMP):
+            self.counts_unicast_apart |= _SMALL_RISE < skipped < ID_MASK - _SMALL_RISE
+            return 0
+        self.expected = (ip_id + 1) & ID_MASK
+        if not known:
+            return 0
+        if skipped == ID_MASK:
+            self._repeats += 1
+        elif skipped < _SMALL_RISE:
+            self._rises += 1
+        else:
+            self._falls += 1
+        return skipped if skipped <= _LARGEST_JUMP else 0
 
     def restart(self) -> None:
         """The sender may have started counting afresh."""
         self.expected = -1
-
-    def since(self, frame: int) -> Witness:
-        """What the ids of the sender's frames after `frame` say."""
-        if self._jumped_at > frame:
-            return Witness.FRAMES_MISSED
-        return Witness.CANNOT_TELL if self._broken_at > frame else Witness.NOTHING_MISSED

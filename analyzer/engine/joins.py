@@ -4,14 +4,15 @@ from dataclasses import dataclass, field
 
 from analyzer.engine.clock import Clock
 from analyzer.engine.compatibility import is_flagged, overlaps
-from analyzer.engine.ip_ids import Witness
 from analyzer.engine.members import COLD_START_SILENCE, Members, lies_between
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Mark, Reporter
-from analyzer.engine.verdicts import report_unseen_frames
+from analyzer.engine.witness import Missing, Witness
+from analyzer.model.doubts import Reason
 from analyzer.model.text import Text, counted
 from analyzer.model.turns import Deed
 from analyzer.model.units import MILLISECOND, milliseconds
+from analyzer.rules.doubts import doubt_of
 
 REQUEST_DELAY_A_NODE = 4 * MILLISECOND
 FIRST_TURN_DELAY = 1200 * MILLISECOND
@@ -20,10 +21,6 @@ _REQUESTS_UNTIL_IGNORED = 3
 # The node before a newcomer may already have prepared its next token.
 _PASSES_UNTIL_IGNORED = 2
 _MAX_TRIGGERS = 16
-_EARLIER_TRIGGER = Text(
-    "The ring had been silent, so it may have counted from an earlier trigger that is not in the "
-    "capture."
-)
 
 
 @dataclass
@@ -52,10 +49,11 @@ class _WrongStarter:
 
 
 class Joins:
-    def __init__(self, clock: Clock, report: Reporter, members: Members) -> None:
+    def __init__(self, clock: Clock, report: Reporter, members: Members, witness: Witness) -> None:
         self._clock = clock
         self._report = report
         self._members = members
+        self._witness = witness
         self._cold_start: _ColdStart | None = None
         self._ring_has_run = False
         self._wrong_starter: _WrongStarter | None = None
@@ -156,14 +154,14 @@ class Joins:
         wrong, self._wrong_starter = self._wrong_starter, None
         if wrong is None:
             return
-        ids = wrong.predecessor.ids
-        witness = ids.since(wrong.at.frame) if awaited_spoke else Witness.CANNOT_TELL
-        if witness is Witness.FRAMES_MISSED:
-            report_unseen_frames(self._report, wrong.predecessor)
+        missing = Missing.CANNOT_TELL
+        if awaited_spoke:
+            missing = self._witness.missing(wrong.predecessor, wrong.at.frame)
+        if missing is Missing.FRAMES:
+            self._witness.report_loss(wrong.predecessor)
             return
-        doubt = None
-        if witness is Witness.CANNOT_TELL and wrong.may_follow_unseen_turns:
-            doubt = Text("The capture may have missed the turns before this one.")
+        is_unproven = missing is Missing.CANNOT_TELL and wrong.may_follow_unseen_turns
+        doubt = doubt_of(Reason.UNSEEN_START) if is_unproven else None
         evidence = Text(
             "It took the first turn after the cold start, though node {lowest} had asked to join.",
             lowest=wrong.lowest.number,
@@ -176,6 +174,7 @@ class Joins:
             at=wrong.at,
             doubt=doubt,
             others=others,
+            rules_out_loss=not is_unproven,
         )
 
     def end_all(self) -> None:
@@ -213,7 +212,8 @@ class Joins:
                     delay=milliseconds(delay),
                     due=milliseconds(due),
                 )
-                doubt = _EARLIER_TRIGGER if cold_start.follows_silence and delay < due else None
+                may_be_earlier = cold_start.follows_silence and delay < due
+                doubt = doubt_of(Reason.UNSEEN_TRIGGER) if may_be_earlier else None
                 self._report("join.timing", node.number, evidence, at=at, doubt=doubt)
 
     def _judge_starter(self, starter: Node, founders: list[Node], delay: int) -> None:
@@ -234,7 +234,9 @@ class Joins:
                 "It sent {requests} to the running ring, and the token still passed over it.",
                 requests=counted(applicant.requests, "1 request", "{count} participation requests"),
             )
-            self._report("join.ignored", node.number, evidence, at=applicant.first_request)
+            # We saw the token pass over it, so no lost frame can explain that.
+            at = applicant.first_request
+            self._report("join.ignored", node.number, evidence, at=at, rules_out_loss=True)
 
 
 def _able_to_join(requesters: list[Node]) -> list[Node]:

@@ -10,10 +10,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from analyzer.engine.losses import Losses
+from analyzer.model.doubts import Reason
 from analyzer.model.findings import Finding, Occurrence
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
 from analyzer.rules.catalogue import RULES
+from analyzer.rules.doubts import EXCUSES, doubt_of
 
 MAX_FINDINGS = 10_000
 MAX_EXAMPLE_FRAMES = 20
@@ -26,29 +28,39 @@ _Key = tuple[str, str | None, int | None]
 class _Samples:
     """The times of occurrences. When full, it keeps every other one and spaces them wider."""
 
-    __slots__ = ("_first", "_last", "_spacing", "_times")
+    __slots__ = ("_first", "_last", "_proven", "_spacing", "_times", "count")
 
     def __init__(self) -> None:
         self._times = array("q")
         self._first: Occurrence | None = None
         self._last: Occurrence | None = None
+        self._proven: Occurrence | None = None
         self._spacing = SECOND
+        self.count = 0
 
     def add(self, occurrence: Occurrence) -> None:
         self._first, self._last = self._first or occurrence, occurrence
+        self.count += 1
+        if occurrence.rules_out_loss and self._proven is None:
+            self._proven = occurrence
         if not self._times or abs(occurrence.time_ns - self._times[-1]) >= self._spacing:
             self._times.append(occurrence.time_ns)
             if len(self._times) > _MAX_SAMPLES:
                 self._times = self._times[::2]
                 self._spacing *= 2
 
-    def example_outside(self, losses: Losses | None) -> Occurrence | None:
-        """An occurrence to quote, if any lies clear of the losses."""
+    def example_outside(self, losses: list[Losses]) -> Occurrence | None:
+        """An occurrence to quote, if any rules out a loss or lies clear of those known."""
+
+        def is_covered(time: int) -> bool:
+            return any(each.cover(time) for each in losses)
+
         if self._first is None or self._last is None:
             return None
-        if losses is None or not losses.cover(self._first.time_ns):
-            return self._first
-        return None if all(map(losses.cover, (*self._times, self._last.time_ns))) else self._last
+        if self._proven or not is_covered(self._first.time_ns):
+            return self._proven or self._first
+        is_lost = all(map(is_covered, (*self._times, self._last.time_ns)))
+        return None if is_lost else self._last
 
 
 @dataclass(slots=True)
@@ -59,21 +71,25 @@ class _Entry:
     frames: list[int] = field(default_factory=list)
     others: set[int] = field(default_factory=set)
     sure: _Samples = field(default_factory=_Samples)
-    unsure: _Samples = field(default_factory=_Samples)
+    unless_repeated: _Samples = field(default_factory=_Samples)
+    repeats_needed: int = 0
 
 
 class Ledger:
     def __init__(self, listener: Callable[[Occurrence], None] | None) -> None:
         self._listener = listener
         self._entries: dict[_Key, _Entry] = {}
-        self._interfaces: dict[str | None, int] = {}
+        self._interfaces: defaultdict[str | None, set[int]] = defaultdict(set)
         self._losses: defaultdict[int, Losses] = defaultdict(Losses)
 
     def share_losses(self, other: "Ledger") -> None:
         self._losses = other._losses
 
     def add_network(self, network: str, interface: int) -> None:
-        self._interfaces[network] = interface
+        self._interfaces[network].add(interface)
+
+    def forget(self, network: str) -> None:
+        self._entries = {key: entry for key, entry in self._entries.items() if key[1] != network}
 
     def add_loss(self, interface: int, start: int, end: int) -> None:
         self._losses[interface].add(start, end)
@@ -96,10 +112,14 @@ class Ledger:
             entry.frames.append(occurrence.frame)
         if len(entry.others) < _MAX_OTHERS:
             entry.others.update(occurrence.others)
-        (entry.unsure if occurrence.doubt else entry.sure).add(occurrence)
+        if occurrence.doubt is None:
+            entry.sure.add(occurrence)
+        elif occurrence.reason and (needed := EXCUSES[occurrence.reason].firm_after):
+            entry.unless_repeated.add(occurrence)
+            entry.repeats_needed = needed
         if occurrence.rule == "capture.gap":
-            time = occurrence.time_ns
-            self.add_loss(self._interfaces[occurrence.network], time, time)
+            for interface in self._interfaces[occurrence.network]:
+                self.add_loss(interface, occurrence.time_ns, occurrence.time_ns)
         if self._listener is not None:
             self._listener(occurrence)
 
@@ -119,11 +139,11 @@ class Ledger:
     def _finding(self, entry: _Entry) -> Finding:
         first, last = entry.first, entry.last
         firm = self._firm_occurrence(entry)
-        doubt = None
+        doubt = reason = None
         if firm is None:
-            doubt = first.doubt or Text(
-                "The capture lost frames within 60 s of this, and a lost frame looks the same."
-            )
+            doubt, reason = first.doubt, first.reason
+            if doubt is None:
+                doubt, reason = doubt_of(Reason.LOSS).text, Reason.LOSS
         return Finding(
             first.rule,
             RULES[first.rule].severity,
@@ -138,14 +158,16 @@ class Ledger:
             (firm or first).evidence,
             doubt,
             tuple(sorted(entry.others)),
+            reason=reason,
         )
 
     def _firm_occurrence(self, entry: _Entry) -> Occurrence | None:
-        rule, network = RULES[entry.first.rule], entry.first.network
-        losses = self._losses.get(self._interfaces[network]) if rule.rests_on_absence else None
+        rule, network = entry.first.rule, entry.first.network
+        interfaces = self._interfaces[network] if rule in EXCUSES[Reason.LOSS].rules else ()
+        losses = [self._losses[interface] for interface in interfaces]
         firm = entry.sure.example_outside(losses)
-        if firm is None and rule.firm_after and entry.count >= rule.firm_after:
-            nodes = sum(key[:2] == (rule.id, network) for key in self._entries)
+        if firm is None and 0 < entry.repeats_needed <= entry.unless_repeated.count:
+            nodes = sum(key[:2] == (rule, network) for key in self._entries)
             if nodes == 1:
-                return entry.unsure.example_outside(losses)
+                return entry.unless_repeated.example_outside(losses)
         return firm

@@ -3,9 +3,8 @@
 from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
-from analyzer.model.units import SECOND
+from analyzer.rules.doubts import DOUBT_MARGIN
 
-DOUBT_MARGIN = 60 * SECOND
 _MAX_WINDOWS = 1024
 
 

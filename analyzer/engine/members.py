@@ -3,13 +3,12 @@
 from bisect import bisect_left, bisect_right, insort
 from operator import attrgetter
 
-from analyzer.engine.commands import excuse_for_leaving
-from analyzer.engine.founding import Founding
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Mark, Reporter
+from analyzer.model.doubts import Reason
 from analyzer.model.text import Text
 from analyzer.model.turns import Deed
-from analyzer.model.units import MICROSECOND, MILLISECOND, SECOND
+from analyzer.model.units import END_OF_TIME, MICROSECOND, MILLISECOND, SECOND
 from dissectors.flnet.header import MAX_MFT
 from dissectors.language import translatable
 
@@ -37,8 +36,11 @@ class Members:
         self.just_dropped: set[Node] = set()
         """Dropped, but not yet passed over."""
         self.drops: dict[Node, int] = {}
-        """When each former member was last dropped."""
-        self.founding = Founding()
+        """When each node that is no member was last dropped, or waited for in vain."""
+        self._founders: list[Node] = []
+        """They asked to join at the cold start, and have had no turn."""
+        self._lowest_founder: Node | None = None
+        self._starter: Node | None = None
         self._are_known = False
         self._shortest_watchdog = _LONGEST_WATCHDOG
 
@@ -54,7 +56,8 @@ class Members:
 
     def took_turn(self, node: Node, is_newcomer: bool) -> None:
         node.regular, node.missed, node.timed_out = True, 0, False
-        self.founding.took_turn(node)
+        if self._founders:
+            self._founder_took_turn(node)
         if not node.member:
             node.member, node.is_newcomer = True, is_newcomer
             self.just_dropped.discard(node)
@@ -68,14 +71,18 @@ class Members:
     def missed_turn(self, node: Node, at: Mark | None = None) -> None:
         node.regular = False
         node.missed += 1
+        doubts, now = self._report.doubts, self._report.here().time
+        if node.timed_out:
+            doubts.close(Reason.UNHEARD_REQUEST, node.number)
         if node.missed == 1:  # what excuses a skip also excuses the drop that follows from it
-            node.skip_doubt = (
-                None if node.timed_out else self._report.standing_doubts.get("node.left")
-            )
-        if node.member and node.missed >= MISSES_UNTIL_DROPPED:
+            is_skipped = not node.timed_out
+            node.skip_doubt = doubts.decide("node.left", node.number, now) if is_skipped else None
+        if not node.member:
+            self.drops[node] = now
+        elif node.missed >= MISSES_UNTIL_DROPPED + (not node.timed_out):  # it waits one more
             self._remove(node)
             self.just_dropped.add(node)
-            node.absent_frame, now = self._report.here()
+            node.absent_frame = self._report.here().frame
             self.drops[node] = now
             self.refresh()
             template = (
@@ -84,10 +91,14 @@ class Members:
                 else translatable("The token now passes over it.")
             )
             evidence = Text(template, count=node.missed)
-            doubt = (
-                node.skip_doubt or self.founding.excuse_drop(node) or excuse_for_leaving(node, now)
+            self._report(
+                "node.left",
+                node.number,
+                evidence,
+                at=at,
+                doubt=node.skip_doubt,
+                rules_out_loss=node.timed_out and node.surely_timed_out,
             )
-            self._report("node.left", node.number, evidence, at=at, doubt=doubt)
 
     def note_token(self, sender: Node, target: Node) -> None:
         passed = {node for node in self.just_dropped if lies_between(sender, node, target)}
@@ -97,15 +108,19 @@ class Members:
     def start_cold(self, founders: list[Node]) -> None:
         """A former member that did not ask is dropped as soon as the token passes over it."""
         for node in self.nodes:
-            node.missed, node.skip_doubt = MISSES_UNTIL_DROPPED - 1, None
+            node.missed, node.skip_doubt = MISSES_UNTIL_DROPPED, None
         for node in founders:
             node.missed = 0
             if not node.member:
                 node.member = True
                 insort(self.nodes, node, key=_NUMBER)
         self.just_dropped.clear()
-        self.founding = Founding(founders)
+        self._await_founders(founders)
         self.are_known = len(founders) > 1
+
+    def may_start(self, node: Node) -> bool:
+        """The lowest of a cold start takes its first turn without a token."""
+        return node is self._lowest_founder and node in self._founders
 
     def lose_sight(self) -> None:
         for node in self.nodes:
@@ -115,7 +130,7 @@ class Members:
         for node in list(self.nodes):
             self._remove(node)
             node.regular, node.missed = False, 0
-        self.founding = Founding()
+        self._await_founders([])
         self.are_known = False
 
     def between(self, first: Node, last: Node) -> list[Node]:
@@ -147,8 +162,32 @@ class Members:
         self.patience = sum(watchdogs) + (len(nodes) - len(watchdogs)) * self._shortest_watchdog
         if not self._are_known:
             self.patience = max(self.patience, COLD_START_SILENCE)
-        self.frame_interval = max(map(_interval_of, nodes), default=0)
-        self.changed = True
+        interval = max(map(_interval_of, nodes), default=0)
+        if interval != self.frame_interval:
+            for node in (*nodes, *self.drops):
+                node.tightest_waits = node.shortest_waits(self.frame_interval)
+                node.shortest_wait = END_OF_TIME
+        self.frame_interval, self.changed = interval, True
+
+    def _await_founders(self, founders: list[Node]) -> None:
+        self._founders, self._starter = list(founders), None
+        self._lowest_founder = min(founders, key=_NUMBER, default=None)
+        doubts = self._report.doubts
+        doubts.close(Reason.UNHEARD_STARTER)
+        doubts.close(Reason.UNHEARD_REQUEST)
+        for node in founders:
+            doubts.open(Reason.UNHEARD_REQUEST, [node.number])
+
+    def _founder_took_turn(self, node: Node) -> None:
+        doubts = self._report.doubts
+        doubts.close(Reason.UNHEARD_REQUEST, node.number)
+        if node in self._founders:
+            self._founders.remove(node)
+        if self._starter is None and len(self._founders) > 1:
+            doubts.open(Reason.UNHEARD_STARTER, map(_NUMBER, self._founders), node=node.number)
+        self._starter = self._starter or node
+        if node is not self._starter:
+            doubts.close(Reason.UNHEARD_STARTER)
 
     def _remove(self, node: Node) -> None:
         self.nodes.remove(node)

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from analyzer.engine import commands
 from analyzer.engine.bodies import Bodies
 from analyzer.engine.clock import Clock
-from analyzer.engine.ip_ids import Witness
 from analyzer.engine.node import Node
 from analyzer.engine.options import Options
 from analyzer.engine.reporter import Mark, Reporter
@@ -16,13 +15,15 @@ from analyzer.engine.sequences import Sequences
 from analyzer.engine.service_use import ServiceUse
 from analyzer.engine.shape import Shape
 from analyzer.engine.transactions import Transactions
-from analyzer.engine.verdicts import MAY_BE_TWO_TURNS, report_unseen_frames
+from analyzer.engine.witness import Missing
+from analyzer.model.doubts import Doubt, Reason
 from analyzer.model.makers import is_dialect_request, serving_maker
 from analyzer.model.services import is_refusal, service_of
 from analyzer.model.text import Text
 from analyzer.model.transactions import Message, Transaction
 from analyzer.model.turns import Deed
 from analyzer.model.units import SECOND
+from analyzer.rules.doubts import doubt_of
 from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, Ack
 from dissectors.flnet.codes import RESPONSE_OFFSET, SERVICE_NAMES
 from dissectors.flnet.dialects import Maker
@@ -66,7 +67,7 @@ class Messages:
         self._timeout = options.response_timeout_ns
         self._bodies = Bodies(report, self._doubt_pairing)
         self._paths: defaultdict[tuple[int, int], _Path] = defaultdict(_Path)
-        self.sequences = Sequences(clock, report, ring.rotations)
+        self.sequences = Sequences(clock, report, ring.rotations, ring.witness)
         self.transactions = Transactions(report.network, options, self._judge_overdue)
         self.use = ServiceUse()
         self.frames = 0
@@ -170,7 +171,7 @@ class Messages:
         src, dst = header.src, header.dst
         is_resend = path.is_repeat(header)
         if repeats_request:  # a transparent response in a dialect that we do not know
-            self.sequences.add_loose(src, dst, header.seq)
+            self.sequences.count_loose(node, header, is_resend)
         else:
             self.sequences.count(node, header)
         if is_resend:
@@ -186,7 +187,7 @@ class Messages:
         if service := service_of(message, maker):
             self.use.add_request(message, service)
         if service and service.is_control:
-            commands.note_command(self._node(dst), message, service)
+            commands.note_command(self._node(dst), message, service, self._report.doubts)
             evidence = Text("It sent node {peer} a request: {name}.", name=service.name, peer=dst)
             self._report("message.control", src, evidence, others=(dst,))
 
@@ -204,7 +205,7 @@ class Messages:
                 transaction is None or path.repeats_request_seq or self._doubt_pairing(transaction)
             )
         ):
-            self.sequences.add_loose(header.src, header.dst, header.seq)
+            self.sequences.count_loose(node, header, is_resend)
         else:
             self.sequences.count(node, header)
         if is_resend:
@@ -217,38 +218,39 @@ class Messages:
             self.transactions.add_orphan(message, maker)
             return
         if was_refused := is_refusal(message, maker):
-            commands.note_refusal(node, transaction.first_message)
+            commands.note_refusal(node, transaction.first_message, self._report.doubts)
         self._bodies.compare(node, transaction, message)
         self.transactions.answer(transaction, message)
         self.use.add_answer(transaction, was_refused)
 
-    def _doubt_pairing(self, transaction: Transaction) -> Text | None:
+    def _doubt_pairing(self, transaction: Transaction) -> Doubt | None:
         client, server = transaction.client, transaction.server
         asked = transaction.first_message.frame
-        witness = self._node(client).ids.since(asked)
-        could_ask_again = self._node(client).turn.first_frame > asked
+        missing = self._ring.witness.missing(self._node(client), asked)
+        by_server = self._ring.witness.missing(self._node(server), asked)
+        could_hide_one = self._report.has_gap and self._ring.rotations.could_hide_one(asked)
+        has_had_a_turn = self._node(client).turn.first_frame > asked
+        could_ask_again = has_had_a_turn and self._may_lack_frames(client)
         if (
             not transaction.is_in_context
             or self._paths[client, server].last_unseen_frame
             or self._paths[server, client].last_unseen_frame
-            or witness is Witness.FRAMES_MISSED
-            or (witness is Witness.CANNOT_TELL and could_ask_again)
-            or self._node(server).ids.since(asked) is Witness.FRAMES_MISSED
+            or missing is Missing.FRAMES
+            or (missing is Missing.CANNOT_TELL and could_ask_again)
+            or by_server is Missing.FRAMES
+            or (by_server is Missing.CANNOT_TELL and could_hide_one)
         ):
-            return Text("It may answer another request, one that is not in the capture.")
+            return doubt_of(Reason.UNSEEN_REQUEST)
         return None
 
+    def _may_lack_frames(self, client: int) -> bool:
+        """Ids that rise by random steps are no reason to think so."""
+        return self._report.has_gap or not self._node(client).ids.rise
+
     def _judge_burst(self, node: Node) -> None:
-        if not node.turn.judged:
-            return
-        witness, doubt = node.ids.since(node.turn.first_frame), None
-        if witness is Witness.FRAMES_MISSED:
-            report_unseen_frames(self._report, node)
-            return
-        if witness is Witness.CANNOT_TELL and self._ring.could_hide_rotation(node):
-            doubt = MAY_BE_TWO_TURNS
-        evidence = Text("It sent a second message before it passed the token.")
-        self._report("message.burst", node.number, evidence, doubt=doubt)
+        if node.turn.judged:
+            evidence = Text("It sent a second message before it passed the token.")
+            self._ring.witness.judge_turn("message.burst", node, evidence, node.turn.first_frame)
 
     def _note_unseen(self, receiver: Node, ack: Ack, path: _Path) -> None:
         path.last_unseen_frame = self._clock.frame
@@ -274,10 +276,10 @@ class Messages:
         if service is None or not transaction.is_overdue:  # a dialect's code is never a finding
             return
         doubt = None
-        if self._node(server).ids.since(request.frame) is Witness.FRAMES_MISSED:
-            doubt = Text("Its IP ids show frames that the capture lacks; one may be the answer.")
+        if self._ring.witness.missing(self._node(server), request.frame) is Missing.FRAMES:
+            doubt = doubt_of(Reason.UNSEEN_ANSWER)
         elif gone := self._who_left(transaction):
-            doubt = Text("Node {node} left the ring before the answer was overdue.", node=gone)
+            doubt = doubt_of(Reason.PARTY_LEFT, node=gone)
         evidence = Text(
             "Node {client}'s {service} (SEQ {seq}) got no response within {limit:g} s.",
             client=transaction.client,

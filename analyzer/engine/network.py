@@ -1,19 +1,21 @@
-"""One ring: one capture interface, VLAN and /24. Hands each frame to the trackers.
+"""One ring. Hands each frame to the trackers.
 
-`receive` is the hot path. A frame whose shape is known, whose IP id follows and whose time is
-ordinary goes straight to its turn; every other frame passes through `_admit` first.
+`receive` is the hot path. A frame whose shape is known, and whose sender, IP id and time are the
+expected ones, goes straight to its turn. Every other frame passes through the intake to `follow`.
 """
 
 from collections.abc import Callable
+from functools import partial
 
-from analyzer.engine import settings
+from analyzer.engine import commands
 from analyzer.engine.clock import Clock
-from analyzer.engine.compatibility import Compatibility
-from analyzer.engine.copies import is_copy, recent_twin
 from analyzer.engine.cyclic import Cyclic
 from analyzer.engine.flow import Flow
-from analyzer.engine.frame_checks import LASTING_FAULTS, short_frame
-from analyzer.engine.identity import Identities
+from analyzer.engine.frame_checks import short_frame
+from analyzer.engine.inspection import Inspection
+from analyzer.engine.intake.heard import Floor, Heard, comes_next, may_follow
+from analyzer.engine.intake.history import History
+from analyzer.engine.intake.intake import Intake
 from analyzer.engine.joins import Joins
 from analyzer.engine.members import Members
 from analyzer.engine.memory import CommonMemory
@@ -21,21 +23,19 @@ from analyzer.engine.messages import Messages
 from analyzer.engine.node import Node
 from analyzer.engine.options import Options
 from analyzer.engine.reporter import Mark, Reporter
-from analyzer.engine.reunion import Reunion
 from analyzer.engine.ring import Ring
 from analyzer.engine.rotations import Rotations
 from analyzer.engine.shape import JOIN_KINDS, Shape
-from analyzer.engine.tally import Tally
-from analyzer.engine.verdicts import report_unheard, report_unseen_frames
+from analyzer.engine.witness import Missing
+from analyzer.model.doubts import Reason
 from analyzer.model.findings import Occurrence
-from analyzer.model.makers import merge_names
 from analyzer.model.networks import NetworkKey
 from analyzer.model.packets import Interface, Packet
-from analyzer.model.turns import SettingsChange, TurnRecord
+from analyzer.model.turns import TurnRecord
+from analyzer.model.units import SECOND
 from dissectors.flnet.codes import Kind
 from dissectors.flnet.frame import Frame
 from dissectors.flnet.header import NODE_NUMBERS
-from dissectors.flnet.names import decode_names
 
 
 class Network:
@@ -46,27 +46,31 @@ class Network:
         first: Mark,
         options: Options,
         record: Callable[[Occurrence], None],
+        past: History,
     ) -> None:
         self.key = key
+        self.also_on: list[NetworkKey] = []
+        """Other capture points of the same ring."""
         self.interface = interface
         self._makers = options.makers
-        self._on_turn, self._on_settings = options.on_turn, options.on_settings
+        self._on_turn = options.on_turn
         self.nodes: dict[int, Node] = {}
         self.clock = clock = Clock(interface.resolution_ns, *first)
         self.report = report = Reporter(key.id, clock, record)
         self.members = members = Members(report)
         self.rotations = Rotations(clock, report)
-        self.joins = Joins(clock, report, members)
         self.ring = Ring(clock, report, members, self.rotations, self._on_rotation)
+        self.joins = Joins(clock, report, members, self.ring.witness)
         self.memory = CommonMemory(key.id, clock, options)
         self.messages = Messages(clock, report, self.ring, options, self.node)
-        self.identities = Identities(clock, report)
-        self.copies = Tally()
+        self.inspection = Inspection(clock, report, members, self.messages, options.on_settings)
+        self.intake = Intake(self, clock, report, members, past)
         self._cyclic = Cyclic(clock, report, self.ring, self.memory, self.messages.receive_acks)
-        self._settings = settings.Settings(clock, report)
-        self._compatibility = Compatibility(members, report)
-        self._reunion = Reunion(report)
-        self._flow = Flow(clock, report, members, self.joins, self._lose_track)
+        self._flow = Flow(clock, report, members, self.joins, self.ring.witness, self._lose_track)
+        self._steady_step = -1
+        """The longest step between two frames that needs no explaining."""
+        self._longest_step = -1
+        """The same, or -1 while the hot path is shut."""
 
     def node(self, number: int) -> Node:
         node = self.nodes.get(number)
@@ -74,34 +78,44 @@ class Network:
             node = self.nodes[number] = Node(number, self._makers.get(number))
         return node
 
-    def receive(self, shape: Shape, packet: Packet, ip_id: int, seq: int, rct: int) -> None:
+    def receive(
+        self,
+        shape: Shape,
+        packet: Packet,
+        ip_id: int,
+        seq: int,
+        rct: int,
+        is_admitted: bool,
+    ) -> None:
         node, clock, ring = shape.node, self.clock, self.ring
         step = packet[1] - clock.now
-        is_ordinary = (
-            shape.epoch is node.epoch
-            and (
-                clock.finest_step <= step <= self.members.patience or (clock.is_coarse and not step)
-            )
-            and self._flow.is_flowing
-        )
-        if is_ordinary and ip_id == (ids := node.ids).expected:
+        if (
+            node is ring.holder
+            and shape.epoch is node.epoch
+            and (clock.finest_step <= step <= self._longest_step or self._shares_tick(shape, step))
+            and ((is_next := ip_id == (ids := node.ids).expected) or self._is_plain(shape, ip_id))
+        ):
             clock.frame, clock.now = packet[0], packet[1]
-            ids.expected = (ip_id + 1) & 0xFFFF
-            ids.steady += 1
             node.frames += 1
             node.recent.append(packet)
+            if is_next:
+                ids.expected = (ip_id + 1) & 0xFFFF
+                ids.steady += 1
+            else:
+                self._hear_id(shape, ip_id, is_due=True)
             if node is not ring.sender:
-                ring.begin_turn(node)
-        elif not self._admit(shape, packet, ip_id, seq, is_ordinary):
+                ring.begin_turn(node, False)
+        elif not is_admitted:
+            self._hand_to_intake(Heard(shape, packet, ip_id, seq, rct, packet[1]))
             return
         if shape.is_block:
             self._cyclic.add_block(node, shape, packet[3])
         if shape.is_token:
-            if layout := node.turn.layout or self._cyclic.end_unwhole_turn(node, shape):
-                node.data_turns += layout.mode is not None
-                node.split_turns += len(layout.shapes) > 1
-                if layout.mode != node.mode:
-                    node.mode, self.members.changed = layout.mode, True
+            layout = node.turn.layout or self._cyclic.end_unwhole_turn(node, shape)
+            if layout is node.last_layout:
+                node.last_layout_turns += 1
+            elif node.change_layout(layout):
+                self.members.changed = True
             if self._on_turn is not None:
                 self._on_turn(self._turn_record(node, shape))
             if self.joins.applicants:
@@ -110,29 +124,73 @@ class Network:
         elif shape.is_message:
             self.messages.receive(shape, packet[3], seq, rct)
 
+    def follow_if_steady(self, frame: Heard) -> bool:
+        """Take a frame by the hot path, if it waited in the intake only behind another."""
+        shape, packet = frame.shape, frame.packet
+        node, step = shape.node, packet[1] - self.clock.now
+        if not (
+            node is self.ring.holder
+            and shape.epoch is node.epoch
+            and frame.ip_id == node.ids.expected
+            and (frame.is_timed and frame.time == packet[1] and self._flow.is_flowing)
+            and self.clock.finest_step <= step <= self._steady_step
+        ):
+            return False
+        self._longest_step = step
+        self.receive(shape, packet, frame.ip_id, frame.seq, frame.rct, False)
+        self._longest_step = -1
+        return True
+
+    def follow(self, frame: Heard) -> None:
+        """Take a frame that the intake has mended."""
+        self.clock.is_estimate = not frame.is_timed
+        if frame.time - self.clock.now > SECOND:  # that much may be the clock's
+            self.messages.transactions.stop_timing()
+        if self._admit(frame):
+            self.receive(frame.shape, frame.packet, frame.ip_id, frame.seq, frame.rct, True)
+        self.clock.is_estimate = False
+        timing = self.intake.timing
+        self._steady_step = (
+            -1 if timing.is_frozen else min(timing.longest_step, self.members.patience)
+        )
+
+    def floor(self) -> Floor:
+        if (sender := self.ring.sender) is None:
+            return Floor(self.ring.holder)
+        return Floor(sender, len(sender.turn.shapes), sender.turn.layout is not None)
+
+    def has_just_passed(self, node: Node) -> bool:
+        return node is self.ring.passer
+
+    def set_clock(self, frame: Heard) -> None:
+        """The clock was set just before this frame. The token is followed on, if it fits."""
+        node, is_next = frame.shape.node, frame.ip_id == frame.shape.node.ids.expected
+        self._flow.set_clock(Mark(frame.packet[0], frame.time))
+        if frame.follows_break or node is not self.ring.holder or not self._may_carry_on(frame):
+            self._lose_track()
+            return
+        frame.is_timed = False
+        self.ring.forget_times()
+        self.messages.transactions.stop_timing()
+        if not is_next:  # rotations may be missing too
+            self.messages.sequences.forget_all()
+
     def receive_short(self, frame: Frame, packet: Packet) -> None:
         """A datagram that ends inside the header."""
-        node = self.node(frame.sender(packet[3]))
-        if self._leaves_out_copy(node, frame, packet):
-            return
-        self._flow.keep_time(packet[0], packet[1], in_turn=False)
-        node.recent.append(packet)
-        node.ids.record(frame.ip.id, packet[0], unicast=False)
-        fault = short_frame(frame)
-        self.report(fault.rule, node.number, fault.evidence)
-        if node is self.ring.holder:
-            if node is not self.ring.sender:
-                self.ring.begin_turn(node)
-            node.turn.spoiled = True
+        self._longest_step = -1
+        self.intake.after(packet[0], partial(self._follow_short, frame, packet))
 
     def advance(self, time: int) -> None:
         """Nothing has arrived on this network up to `time`."""
-        self._flow.advance(time)
-        self.messages.transactions.expire(time)
+        self._longest_step = -1
+        if (until := self.intake.advance(time)) is not None:
+            self._flow.advance(until)
+            self.messages.transactions.expire(until)
 
     def start_afresh(self) -> None:
         """What comes next is another capture of the same network."""
         self.finish()
+        self.intake.start_afresh()
         self.ring.lose_track()
         self.members.forget()
         self.joins.start_afresh()
@@ -142,10 +200,16 @@ class Network:
             node.missed, node.timed_out = 0, False
         self._flow.start_afresh()
 
+    def flush(self) -> None:
+        """Nothing more will explain the frames that wait in the intake."""
+        self._longest_step = -1
+        self.intake.flush()
+
     def finish(self) -> None:
+        self.flush()
         self.ring.finish()
         self.joins.end_all()
-        self._compatibility.check_members()
+        self.inspection.compatibility.check_members()
         self.messages.transactions.expire(self.clock.now)
         self.messages.transactions.close_all()
 
@@ -156,6 +220,7 @@ class Network:
             self.ring.disputes.oldest_frame,
             oldest_request and oldest_request.first_message.frame,
             self.joins.oldest_frame,
+            (waiting := self.intake.oldest) and waiting.packet[0],
         )
         return [frame for frame in frames if frame]
 
@@ -172,115 +237,100 @@ class Network:
             turn.layout is not None or not token.declared,
         )
 
-    def _admit(self, shape: Shape, packet: Packet, ip_id: int, seq: int, is_ordinary: bool) -> bool:
-        """The slow path. True if the frame is part of a turn, which has then begun."""
-        node, ring = shape.node, self.ring
-        if ip_id != node.ids.expected and self._leaves_out_copy(node, shape.frame, packet):
-            return False
-        node.frames += 1
-        if is_ordinary:  # but for its IP id, which some senders never count up
-            self.clock.frame, self.clock.now = packet[0], packet[1]
-            node.recent.append(packet)
-            self._hear_id(shape, ip_id)
-            if node is not ring.sender:
-                ring.begin_turn(node)
-            return True
-        return self._admit_unusual(shape, packet, ip_id, seq)
+    def _hand_to_intake(self, frame: Heard) -> None:
+        self._longest_step = -1
+        self.intake.take(frame)
+        if self._flow.is_flowing and not self.intake.is_holding:
+            self._longest_step = self._steady_step
 
-    def _admit_unusual(self, shape: Shape, packet: Packet, ip_id: int, seq: int) -> bool:
-        node, ring = shape.node, self.ring
-        quiet_for = self._flow.keep_time(packet[0], packet[1], shape.in_turn)
-        if shape.epoch is not node.epoch and not self._inspect(shape, packet[3]):
+    def _may_carry_on(self, frame: Heard) -> bool:
+        if frame.ip_id == frame.shape.node.ids.expected:
+            return True
+        return self.floor().fits(frame.shape) and may_follow(frame.shape, frame.ip_id)
+
+    def _shares_tick(self, shape: Shape, step: int) -> bool:
+        return not step and self._longest_step > 0 and self.intake.timing.shares_tick(shape)
+
+    def _is_plain(self, shape: Shape, ip_id: int) -> bool:
+        """For senders whose ids do not count: it is the block or the token that is due."""
+        turn, has_begun = shape.node.turn, self.ring.sender is not None
+        blocks, has_all = (len(turn.shapes), turn.layout is not None) if has_begun else (0, False)
+        return (
+            (shape.target is shape.node.successor if shape.is_token else shape.declared > 0)
+            and not shape.is_message
+            and comes_next(shape, blocks, has_all)
+            and may_follow(shape, ip_id)
+        )
+
+    def _follow_short(self, frame: Frame, packet: Packet) -> None:
+        node = self.node(frame.sender(packet[3]))
+        if self.intake.copies.leaves_out(node, frame, packet):
+            return
+        node.recent.append(packet)
+        node.ids.record(frame.ip.id, packet[0], unicast=False)
+        fault = short_frame(frame)
+        self.report(fault.rule, node.number, fault.evidence, at=Mark(*packet[:2]))
+        self.clock.frame = packet[0]
+        if node is self.ring.holder:
+            if node is not self.ring.sender:
+                self.clock.is_estimate = True
+                self.ring.skip_timing()
+                self.ring.begin_turn(node, is_midway=False)
+                self.clock.is_estimate = False
+            node.turn.spoiled = True
+
+    def _admit(self, frame: Heard) -> bool:
+        """The slow path. True if the frame is part of a turn, which has then begun."""
+        shape, packet, ring = frame.shape, frame.packet, self.ring
+        node = shape.node
+        node.frames += 1
+        quiet_for = self._flow.keep_time(frame)
+        if not frame.is_timed:
+            ring.skip_timing()
+        is_new = shape.epoch is not node.epoch
+        if is_new and not self.inspection.accepts(shape, packet[3], ring.has_floor(node)):
             return False
         node.recent.append(packet)
-        self._hear_id(shape, ip_id)
+        if not frame.is_late:
+            self._hear_id(shape, frame.ip_id, self.floor().fits(shape))
         if not shape.in_turn:
-            self._receive_outside_turn(shape, seq, quiet_for or 0)
+            self._receive_outside_turn(shape, frame.seq, quiet_for or 0)
             return False
         if quiet_for is not None:
             self._resume(node, quiet_for)
+        if frame.is_late:
+            return shape.is_message
         if node is self.joins.awaited:
             self.joins.settle_starter(awaited_spoke=True)
+        self._note_return(shape)
         if node is not ring.sender:
-            ring.begin_turn(node)
+            ring.begin_turn(node, is_midway=not comes_next(shape, 0, has_all=False))
         if any(fault.rule in ("frame.malformed", "frame.port") for fault in shape.faults):
             node.turn.spoiled |= not shape.is_message
         return True
 
-    def _leaves_out_copy(self, node: Node, frame: Frame, packet: Packet) -> bool:
-        twin = recent_twin(node, frame, packet)
-        if twin is None:
-            return False
-        ring = self.ring
-        is_due = ring.has_floor(node) or (node is ring.sender and twin[0] < node.turn.first_frame)
-        if not is_copy(node, frame, packet, twin, self.clock, is_due):
-            return False
-        self.copies.add(packet[0], packet[1])
-        return True
-
-    def _hear_id(self, shape: Shape, ip_id: int) -> None:
+    def _hear_id(self, shape: Shape, ip_id: int, is_due: bool) -> None:
         node = shape.node
         if not shape.in_turn and shape.kind in JOIN_KINDS:  # it starts afresh
             node.ids.restart()
             node.timed_out = False
-        jumped = node.ids.record(ip_id, self.clock.frame, shape.is_unicast)
-        if jumped and node.missed and node.member:
-            report_unseen_frames(self.report, node)
-            if node.timed_out:
-                report_unheard(self.report, node)
-        elif jumped and self.ring.bystanders.confirm_loss(node):
-            report_unseen_frames(self.report, node)
-        if node.timed_out and shape.in_turn and (jumped or not node.member):
-            self._reunion.node_returns(node)
-        elif shape.in_turn and not shape.is_message and self.ring.are_strangers(node, shape.target):
-            self._reunion.strangers_appear(node, shape.target)
+        # A frame that was put back in order counts as later than those now ahead of it.
+        frame = max(self.clock.frame, self.ring.granted_frame + 1)
+        if (skipped := node.ids.record(ip_id, frame, shape.is_unicast)) and node.ids.rise:
+            self.ring.witness.hear_jump(node, skipped, is_due)
+        if node.timed_out and is_due:
+            self._note_return(shape)
 
-    def _inspect(self, shape: Shape, packet: bytes) -> bool:
-        """Check a shape that is new, or new since its sender changed. False for a twin's frame."""
-        node, ring = shape.node, self.ring
-        node.first_frame = node.first_frame or self.clock.frame
-        self._report_faults(shape)
-        has_floor = ring.has_floor(node)
-        if node.number in NODE_NUMBERS and not self.identities.accepts(node, shape, has_floor):
-            return False
-        tells_settings = shape.is_token or shape.is_block or shape.kind in JOIN_KINDS
-        if tells_settings and node.number in NODE_NUMBERS and settings.differs(node, shape):
-            self._adopt_settings(shape)
-        if shape.kind in JOIN_KINDS:
-            node.names = merge_names(node.names, decode_names(shape.data(packet)))
-        elif shape.in_turn and all(fault.setting for fault in shape.faults):
-            shape.epoch = node.epoch
-        return True
-
-    def _report_faults(self, shape: Shape) -> None:
-        node = shape.node
-        wrong_settings = {fault.setting for fault in shape.faults}
-        for setting in LASTING_FAULTS:
-            if setting in node.states and setting not in wrong_settings:
-                node.enters(setting, False)
-                node.recheck_shapes()
-        for fault in shape.faults:
-            if fault.setting is None or node.enters(fault.setting, True):
-                self.report(fault.rule, node.number, fault.evidence)
-                if fault.setting:
-                    node.recheck_shapes()
-
-    def _adopt_settings(self, shape: Shape) -> None:
-        node = shape.node
-        is_first = node.header is None
-        if settings.has_restarted(node, shape):
-            node.ids.restart()
-            self.messages.start_afresh(node.number)
-        self._settings.adopt(node, shape, quietly=self.identities.is_contested(node))
-        if is_first and shape.in_turn and not self.members.are_known:
-            node.areas_since = 0  # it was there before the capture began
-        self._compatibility.check_flag(node)
-        if self._on_settings is not None:
-            self._on_settings(
-                SettingsChange(self.report.network, *self.report.here(), shape.header)
-            )
-        if node.member:
-            self.members.refresh()
+    def _note_return(self, shape: Shape) -> None:
+        """Nodes that were cut off have run a ring of their own, or none."""
+        node, doubts = shape.node, self.report.doubts
+        if not node.timed_out:
+            if not shape.is_message and self.ring.are_strangers(node, shape.target):
+                doubts.open(Reason.RINGS_MEET, pair=(node.number, shape.target.number))
+        elif not node.member:
+            doubts.open(Reason.RING_MERGE, node=node.number)
+        elif self.ring.witness.missing(node, self.clock.frame - 1) is not Missing.NOTHING:
+            doubts.open(Reason.CABLE_BACK, [node.number], node=node.number)
 
     def _receive_outside_turn(self, shape: Shape, seq: int, quiet_for: int) -> None:
         node = shape.node
@@ -291,7 +341,8 @@ class Network:
         elif shape.kind is Kind.PARTICIPATION:
             # It has left the ring by its own account, so passing over it is no fault.
             self.ring.disputes.holder_left(node)
-            node.regular, node.relocation = False, None
+            node.regular = False
+            commands.end_relocation(node, self.report.doubts)
             self.messages.start_afresh(node.number)
             ring_is_running = not self._flow.is_silent
             self.joins.request(node, ring_is_running)
@@ -306,8 +357,7 @@ class Network:
         self.messages.sequences.forget_all()
 
     def _resume(self, starter: Node, quiet_for: int) -> None:
-        was_silent = self._flow.is_silent and self.members.are_known
-        self._flow.resume(starter, quiet_for, self.rotations.recent_shortest)
+        was_silent = self._flow.resume(starter, quiet_for)
         founders = self.joins.turns_resume(starter, quiet_for)
         if founders is not None:
             self._lose_track()
@@ -315,11 +365,11 @@ class Network:
             if awaited := self.joins.awaited:
                 awaited.recheck_shapes()
         if was_silent and starter not in (founders or ()):
-            self._reunion.silence_ends()
+            self.report.doubts.open(Reason.AFTER_SILENCE)
 
     def _on_rotation(self) -> None:
-        if self._reunion.rotations_left:
-            self._reunion.count_rotation()
+        if self.report.doubts.rotations_left:
+            self.report.doubts.count_rotation()
         if self.members.changed:
-            self._compatibility.check_members()
+            self.inspection.compatibility.check_members()
         self.messages.transactions.expire(self.clock.now)

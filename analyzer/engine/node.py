@@ -7,14 +7,14 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from analyzer.engine.ip_ids import IpIds
+from analyzer.model.doubts import Doubt
 from analyzer.model.memory import Area
 from analyzer.model.packets import Packet
-from analyzer.model.text import Text
 from analyzer.model.transactions import Message
 from analyzer.model.turns import Deed
 from analyzer.model.units import END_OF_TIME
 from dissectors.flnet.dialects import Maker, maker_of
-from dissectors.flnet.header import Header
+from dissectors.flnet.header import NODE_NUMBERS, Header
 from dissectors.flnet.names import Names
 
 if TYPE_CHECKING:
@@ -73,7 +73,8 @@ class Node:
         "ack_layouts",
         "areas",
         "areas_since",
-        "data_turns",
+        "can_exist",
+        "cut_short",
         "deeds",
         "epoch",
         "first_frame",
@@ -84,6 +85,8 @@ class Node:
         "ids",
         "ip",
         "is_newcomer",
+        "last_layout",
+        "last_layout_turns",
         "layout",
         "longest_hold",
         "mac",
@@ -97,10 +100,11 @@ class Node:
         "relocation",
         "shortest_wait",
         "skip_doubt",
-        "split_turns",
         "states",
         "stop_request",
         "successor",
+        "surely_timed_out",
+        "tightest_waits",
         "timed_out",
         "tokens",
         "turn",
@@ -114,6 +118,7 @@ class Node:
 
     def __init__(self, number: int, named_maker: Maker | None) -> None:
         self.number = number
+        self.can_exist = number in NODE_NUMBERS
         self._named_maker = named_maker
         self.epoch = object()
         """A cached shape skips the checks while it holds this same object."""
@@ -144,9 +149,13 @@ class Node:
         self.missed = 0
         self.absent_frame = 0
         """The last frame at which it is known to have been out of the ring."""
-        self.skip_doubt: Text | None = None
+        self.skip_doubt: Doubt | None = None
         self.timed_out = False
         """The ring has waited for it in vain since its last turn."""
+        self.surely_timed_out = False
+        """No loss of the capture's can explain that wait."""
+        self.cut_short = False
+        """It had begun the turn in which it timed out."""
         self.relocation: Message | None = None
         """A request for new areas, until it is refused or the node asks to join again."""
         self.successor: Node | None = None
@@ -155,13 +164,18 @@ class Node:
         self.holds = self.hold_total = self.longest_hold = 0
         self.waits = self.wait_total = self.wait_due = 0
         self.shortest_wait = END_OF_TIME
-        self.data_turns = self.split_turns = 0
+        """Under the ring's present frame interval."""
+        self.tightest_waits: dict[int, int] = {}
+        """The same for each earlier frame interval."""
         self.deeds: Counter[Deed] = Counter()
         """The rarer ones; those of every turn have their own counts."""
 
         self.mode: str | None = None
         self.layout: Layout | None = None
         """Its usual run of blocks."""
+        self.last_layout: Layout | None = None
+        self.last_layout_turns = 0
+        """How many turns running have had `last_layout`. They are not yet among `deeds`."""
         self.ack_layouts: dict[Shape, Layout] = {}
         """Its runs that carry ACKs, by their last block."""
         self.update: tuple[Layout, list[bytes], int, int] | None = None
@@ -174,6 +188,26 @@ class Node:
     @property
     def usual_hold(self) -> int:
         return self.hold_total // self.holds if self.holds else 0
+
+    def count_layout_turns(self, deeds: Counter[Deed]) -> None:
+        if layout := self.last_layout:
+            deeds[Deed.DATA_TURN] += self.last_layout_turns * (layout.mode is not None)
+            deeds[Deed.SPLIT_TURN] += self.last_layout_turns * (len(layout.shapes) > 1)
+
+    def change_layout(self, layout: Layout | None) -> bool:
+        """A turn ends with other blocks than the last. Returns whether its token mode changed."""
+        self.count_layout_turns(self.deeds)
+        self.last_layout, self.last_layout_turns = layout, 1
+        if layout is None or layout.mode == self.mode:
+            return False
+        self.mode = layout.mode
+        return True
+
+    def shortest_waits(self, frame_interval: int) -> dict[int, int]:
+        """By the frame interval that was due, which is now `frame_interval`."""
+        earlier = self.tightest_waits.get(frame_interval, END_OF_TIME)
+        waits = self.tightest_waits | {frame_interval: min(earlier, self.shortest_wait)}
+        return {due: wait for due, wait in waits.items() if wait < END_OF_TIME}
 
     def recheck_shapes(self) -> None:
         self.epoch = object()

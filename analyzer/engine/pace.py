@@ -43,7 +43,7 @@ class Pace:
 
     def _judge(self, node: Node, waits_before: int, waited_before: int, due_before: int) -> bool:
         """Returns whether the clock was fine enough to tell."""
-        turns, resolution = node.waits - waits_before, self._clock.resolution
+        turns, resolution = node.waits - waits_before, self._clock.resolution + self._clock.skew
         if turns < _TURNS_JUDGED_TOGETHER:
             return False
         mean, due = (node.wait_total - waited_before) / turns, (node.wait_due - due_before) / turns

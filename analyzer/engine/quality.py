@@ -1,14 +1,13 @@
 """The quality of the capture as a whole: its files, its drop counters, and what is not FL-net."""
 
-from bisect import bisect_right
 from collections import Counter
 from dataclasses import replace
-from operator import itemgetter
 
 from analyzer.engine.ledger import Ledger
 from analyzer.engine.tally import Tally
-from analyzer.model.findings import Finding, Occurrence, Place
+from analyzer.model.findings import Finding, Occurrence
 from analyzer.model.packets import Damage, Drops, FileStart, Gap, Packet
+from analyzer.model.places import Places
 from analyzer.model.results import CaptureReport
 from analyzer.model.text import Text, counted
 from analyzer.rules.catalogue import RULES
@@ -43,7 +42,7 @@ class Quality:
         self.cut = Tally()
         self.shortest_cut = 0
         self.unfollowed = Tally()
-        self._files: list[FileStart] = []
+        self.places = Places()
         self._last_drops: Drops | None = None
         self._span: tuple[int, int] | None = None
         self._file_span: tuple[int, int] | None = None
@@ -53,7 +52,8 @@ class Quality:
     def add_packets(self, packets: list[Packet]) -> None:
         self.packets += len(packets)
         self.last_frame, self.last_time = packets[-1][:2]
-        times = sorted(map(itemgetter(1), packets))  # quicker than min and max, being in order
+        times = [packet[1] for packet in packets]
+        times.sort()  # quicker than min and max, being in order
         first, last = times[0], times[-1]
         self._span = _widen(self._span, first, last)
         self._file_span = _widen(self._file_span, first, last)
@@ -65,9 +65,10 @@ class Quality:
         self.cut.add(packet[0], packet[1])
 
     def start_file(self, start: FileStart) -> None:
-        self._files.append(start)
-        self._file_span = None
-        self._untimed_drops.clear()
+        self.places.add(start)
+        if not start.is_beside:
+            self._file_span = None
+            self._untimed_drops.clear()
 
     def add_drops(self, drops: Drops) -> None:
         evidence = counted(
@@ -86,7 +87,7 @@ class Quality:
             self._spread_untimed_drops()
 
     def add_damage(self, damage: Damage) -> None:
-        self._record("capture.truncated", damage.describe(self._files[-1].name))
+        self._record("capture.truncated", damage.describe(self.places.files[-1].name))
 
     def findings(self, network_limit: int) -> list[Finding]:
         foreign = Text(
@@ -108,12 +109,12 @@ class Quality:
         ]
 
     def with_places(self, finding: Finding) -> Finding:
-        first, last = self._place(finding.first_frame), self._place(finding.last_frame)
+        first, last = self.places.of(finding.first_frame), self.places.of(finding.last_frame)
         return replace(finding, first_place=first, last_place=last)
 
     def report(self, frames: int, settled_frame: int) -> CaptureReport:
         start, end = self._span or (None, None)
-        names = tuple(file.name for file in self._files)
+        names = tuple(file.name for file in self.places.files)
         traffic = tuple(self.traffic.most_common())
         return CaptureReport(
             names,
@@ -126,12 +127,6 @@ class Quality:
             self.last_time,
             settled_frame,
         )
-
-    def _place(self, frame: int) -> Place | None:
-        index = bisect_right(self._files, frame, key=lambda file: file.first_number) - 1
-        if index < 0:
-            return None
-        return Place(self._files[index].name, frame - self._files[index].first_number + 1)
 
     def _spread_untimed_drops(self) -> None:
         if self._file_span is not None:

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from analyzer.engine.clock import Clock
+from analyzer.engine.doubts import Doubts
+from analyzer.model.doubts import Doubt
 from analyzer.model.findings import Occurrence
 from analyzer.model.text import Text
+from analyzer.rules.doubts import EXCUSES
 
 
 class Mark(NamedTuple):
@@ -20,8 +23,8 @@ class Reporter:
         self.network = network
         self._clock = clock
         self._record = record
-        self.standing_doubts: dict[str, Text] = {}
-        """By rule: why none of its occurrences can be trusted for now."""
+        self.doubts = Doubts()
+        self.has_gap = False
 
     def here(self) -> Mark:
         return Mark(self._clock.frame, self._clock.now)
@@ -33,12 +36,22 @@ class Reporter:
         evidence: Text,
         *,
         at: Mark | None = None,
-        doubt: Text | None = None,
+        doubt: Doubt | None = None,
         others: tuple[int, ...] = (),
+        rules_out_loss: bool = False,
     ) -> None:
         frame, time = at or self.here()
-        doubt = doubt or self.standing_doubts.get(rule)
-        self._record(Occurrence(rule, self.network, node, frame, time, evidence, doubt, others))
+        doubt = self.doubts.decide(rule, node, time, doubt)
+        if doubt and rule in EXCUSES[doubt.reason].hides:
+            return
+        text, reason = (doubt.text, doubt.reason) if doubt else (None, None)
+        self._record(
+            Occurrence(
+                *(rule, self.network, node, frame, time, evidence),
+                *(text, others, reason, rules_out_loss),
+            )
+        )
 
     def gap(self, evidence: Text, at: Mark | None = None) -> None:
+        self.has_gap = True
         self("capture.gap", None, evidence, at=at)

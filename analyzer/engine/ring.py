@@ -11,16 +11,16 @@ blamed, and the same holds after every break in the capture.
 
 from collections.abc import Callable
 
-from analyzer.engine.clock import Clock
-from analyzer.engine.disputes import ALMOST_A_ROTATION, Disputes, Stall
-from analyzer.engine.ip_ids import Witness
+from analyzer.engine.clock import NO_NODE_IS_FASTER, Clock
+from analyzer.engine.disputes import Disputes, Stall
 from analyzer.engine.members import Members
 from analyzer.engine.node import Node
 from analyzer.engine.pace import TURNS_A_STEP, Pace
 from analyzer.engine.reporter import Mark, Reporter
-from analyzer.engine.rotations import Rotations
+from analyzer.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.engine.verdicts import TokenVerdicts
-from analyzer.model.text import Text
+from analyzer.engine.witness import Missing, Witness
+from analyzer.model.doubts import Doubt
 from analyzer.model.turns import Deed
 from dissectors.flnet.header import NODE_NUMBERS
 
@@ -40,8 +40,8 @@ class Ring:
         self._members = members
         self.rotations = rotations
         self._on_rotation = on_rotation
-        self._verdicts = TokenVerdicts(clock, report, members, rotations)
-        self.bystanders = self._verdicts.bystanders
+        self.witness = Witness(clock, report, members, rotations)
+        self._verdicts = TokenVerdicts(clock, report, members, rotations, self.witness)
         self._pace = Pace(clock, report)
         self.disputes = Disputes(clock, report, members, rotations, self._settle_timeouts)
         self.learned = False
@@ -50,8 +50,10 @@ class Ring:
         """The holder, once it has begun its turn."""
         self.passer: Node | None = None
         """Who passed the current token; None if the holder took it."""
-        self._granted_frame = 0
+        self.granted_frame = 0
         self._granted_at = 0
+        self._untimed_frame = 0
+        """The last one whose time is an estimate."""
         self._is_presumed = False
         """The holder sent early, and nothing says that it has a token at all."""
         self._meets_rival = False
@@ -68,6 +70,14 @@ class Ring:
         self.holder = self.sender = self.passer = None
         self.learned = self._is_presumed = self._meets_rival = False
 
+    def forget_times(self) -> None:
+        """The clock was set: follow the token on, but measure nothing from before."""
+        self.disputes.end_all()
+        self.rotations.void()
+        self._granted_at = self._clock.now
+        if self.sender is not None:
+            self.sender.turn.granted_at, self.sender.turn.timed = self._granted_at, False
+
     def start_cold(self, founders: list[Node]) -> None:
         self._members.start_cold(founders)
         self.learned = self._members.are_known
@@ -75,6 +85,10 @@ class Ring:
     def finish(self) -> None:
         self.disputes.end_all()
         self._pace.finish()
+
+    def skip_timing(self) -> None:
+        """The current frame's time is an estimate: measure nothing that begins or ends with it."""
+        self._untimed_frame = self._clock.frame
 
     def has_floor(self, node: Node) -> bool:
         """Whether the node has been given the token, and has not used it yet."""
@@ -89,30 +103,35 @@ class Ring:
             and not self._verdicts.is_expected(sender)
         )
 
-    def begin_turn(self, node: Node) -> None:
+    def begin_turn(self, node: Node, is_midway: bool) -> None:
+        """`is_midway` says that the frame is not one that a turn opens with."""
         if self.disputes.are_open and self.disputes.has_own_token(node, self.holder):
             self._follow(node, judged=False, resume=True)
         elif node is self.holder and not self._meets_rival:
             clock = self._clock
-            node.turn.begin(self._granted_frame, self._granted_at, clock.frame, self.learned, True)
+            node.turn.begin(self.granted_frame, self._granted_at, clock.frame, self.learned, True)
+            self.sender = node
+            if self._untimed_frame and self._is_untimed(node):
+                return
             wait = clock.now - self._granted_at
-            node.wait_total += wait
             if wait < node.shortest_wait:
+                if 0 < wait < NO_NODE_IS_FASTER:  # a burst whose pause we did not see
+                    return
                 node.shortest_wait = wait
+            node.wait_total += wait
             node.wait_due += self._members.frame_interval
             node.waits += 1
-            self.sender = node
             if not node.waits % TURNS_A_STEP:
                 self._pace.step(node)
         elif node is self.holder or self.holder is None:
             self._follow(node, judged=False)
         else:
-            self._take_over(node, self.holder)
+            self._take_over(node, self.holder, is_midway)
 
     def pass_token(self, node: Node, target: Node, rct: int) -> None:
         clock, turn = self._clock, node.turn
         node.tokens += 1
-        if turn.timed:
+        if turn.timed and not clock.is_estimate:
             hold = clock.now - turn.granted_at
             if hold <= node.watchdog or self._pass_late(node, target, hold):
                 node.holds += 1
@@ -127,17 +146,20 @@ class Ring:
             self._members.note_token(node, target)
         turn.is_open = target.turn.is_open = self._is_presumed = False
         self.holder, self.sender, self.passer = target, None, node
-        self._granted_frame, self._granted_at = clock.frame, clock.now
-        if target.number not in NODE_NUMBERS:
+        self.granted_frame, self._granted_at = clock.frame, clock.now
+        if not target.can_exist:
             self.holder = None
             self.rotations.void()
         elif target.number <= node.number:
             self._wrap(rct)
 
-    def could_hide_rotation(self, node: Node) -> bool:
-        """Whether the node's turn has lasted long enough to be two turns with a loss between."""
-        length = self._clock.now - node.turn.granted_at + self._clock.resolution
-        return length > node.usual_hold + self.rotations.recent_shortest / 2
+    def _is_untimed(self, node: Node) -> bool:
+        untimed, self._untimed_frame = self._untimed_frame, 0
+        node.turn.timed = untimed != self.granted_frame
+        if self._clock.is_estimate:  # it may be the token too
+            self._untimed_frame = untimed
+            node.turn.timed = False
+        return self._clock.is_estimate or not node.turn.timed
 
     def _pass_late(self, node: Node, target: Node, hold: int) -> bool:
         """Returns whether the hold is a true measurement."""
@@ -150,7 +172,12 @@ class Ring:
         self._meets_rival = self.disputes.is_rival(target) and target.turn.is_open
         overdue_since = self.disputes.token_passed(node, target)
         if overdue_since is not None:
-            self._verdicts.long_hold(node, self._clock.now - overdue_since, self.learned)
+            hold = self._clock.now - overdue_since
+            is_true = self._verdicts.long_hold(node, hold, self.learned, was_taken_over=True)
+            if is_true and not self._clock.is_estimate:
+                node.holds += 1
+                node.hold_total += hold
+                node.longest_hold = max(node.longest_hold, hold)
 
     def _pass_unusually(self, node: Node, target: Node) -> None:
         members, was_learned = self._members, self.learned
@@ -167,16 +194,16 @@ class Ring:
         if resume and node.turn.is_open:
             node.turn.timed = False
         else:
-            since = self._granted_frame if judged else clock.frame
+            since = self.granted_frame if judged else clock.frame
             node.turn.begin(since, clock.now, clock.frame, judged, timed=False)
         self.holder = self.sender = node
         self.passer = None
-        self._granted_frame, self._granted_at = clock.frame, clock.now
+        self.granted_frame, self._granted_at = clock.frame, clock.now
         self._is_presumed = self._meets_rival = False
 
-    def _take_over(self, taker: Node, holder: Node) -> None:
+    def _take_over(self, taker: Node, holder: Node, is_midway: bool) -> None:
         clock = self._clock
-        granted, here = Mark(self._granted_frame, self._granted_at), Mark(clock.frame, clock.now)
+        granted, here = Mark(self.granted_frame, self._granted_at), Mark(clock.frame, clock.now)
         waited = clock.now - granted.time
         passed_over = [holder, *self._members.between(holder, taker)]
         silent = [] if self._is_presumed else self._timed_out(passed_over, waited)
@@ -187,8 +214,11 @@ class Ring:
         trusted = trusted and (bool(silent) or not self._may_send_unasked(taker, holder))
         self._reissuer = taker if silent else None
         stall = Stall(holder, granted, taker, here, silent, trusted, self.rotations.wraps)
+        missing = self.witness.missing(taker, granted.frame)
+        is_short = waited < ALMOST_A_ROTATION * self.rotations.recent_shortest
+        stall.is_whole = is_short or missing is Missing.NOTHING
         crosses_wrap = taker.number <= holder.number
-        if self._is_reissue(stall, passed_over):
+        if (stall.is_whole or not is_midway) and self._is_reissue(stall, passed_over, missing):
             self._verdicts.timeouts(stall, None, self.passer)
             taker.deeds[Deed.REISSUE] += 1
             self.disputes.expect_late_turn(holder, granted.time)
@@ -214,8 +244,8 @@ class Ring:
         """Its reissue may have crossed another, or a late token. Or it opens a new ring."""
         return (
             (holder is self._reissuer and self.passer is None)
-            or self._granted_frame == self._late_token
-            or self._members.founding.may_start(taker)
+            or self.granted_frame == self._late_token
+            or self._members.may_start(taker)
         )
 
     def _timed_out(self, passed_over: list[Node], waited: int) -> list[Node]:
@@ -229,7 +259,7 @@ class Ring:
                 return passed_over[: count if explained else min(count, 1)]
         return passed_over
 
-    def _is_reissue(self, stall: Stall, passed_over: list[Node]) -> bool:
+    def _is_reissue(self, stall: Stall, passed_over: list[Node], missing: Missing) -> bool:
         """Whether the wait was a timeout beyond doubt, and not turns that the capture missed."""
         silent, resolution = stall.silent, self._clock.resolution
         # If the wait covers only some of them, any that is not known to be silent may have spoken.
@@ -239,16 +269,11 @@ class Ring:
         unseen_turns = sum(node.usual_hold for node in passed_over) + self._members.frame_interval
         if waited - resolution <= 1.25 * unseen_turns:
             return False
-        if waited < ALMOST_A_ROTATION * self.rotations.recent_shortest:
-            return True
-        # It is long enough for a whole lost rotation, which the taker's own ids would show.
-        witness = stall.taker.ids.since(stall.granted.frame)
+        # If it is long enough for a whole lost rotation, only the taker's ids can tell.
         due = sum(map(self._members.watchdog_of, silent))
-        return witness is Witness.NOTHING_MISSED or (
-            witness is Witness.CANNOT_TELL and waited - resolution < 2 * due
-        )
+        return stall.is_whole or (missing is Missing.CANNOT_TELL and waited - resolution < 2 * due)
 
-    def _settle_timeouts(self, stall: Stall, doubt: Text | None) -> None:
+    def _settle_timeouts(self, stall: Stall, doubt: Doubt | None) -> None:
         self._verdicts.timeouts(stall, doubt, None)
 
     def _wrap(self, rct: int | None) -> None:

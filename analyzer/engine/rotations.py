@@ -10,6 +10,7 @@ from analyzer.model.results import Durations, RotationSpan
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME, MILLISECOND, milliseconds
 
+ALMOST_A_ROTATION = 0.75
 _MAX_SPANS = 512
 _HISTOGRAM_BITS = 9  # buckets are at most 0.4 % wide
 _RECENT_ROTATIONS = 32
@@ -65,9 +66,11 @@ class Rotations:
     def wrap(self, rct: int | None) -> None:
         now = self._clock.now
         self.wraps += 1
-        if self._began is not None:
+        is_measured = not self._clock.is_estimate
+        if self._began is not None and is_measured:
             self._add(now - self._began, self._began)
-        self._began, self._began_frame, self._is_explained = now, self._clock.frame, False
+        self._began = now if is_measured else None
+        self._began_frame, self._is_explained = self._clock.frame, False
         if rct is not None:
             self.rct = rct
 

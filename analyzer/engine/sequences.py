@@ -8,16 +8,18 @@ repeats its request's SEQ. These are *loose*: never judged, but allowed as a pre
 from dataclasses import dataclass, field
 
 from analyzer.engine.clock import Clock
-from analyzer.engine.ip_ids import Witness
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
 from analyzer.engine.rotations import Rotations
-from analyzer.engine.verdicts import report_unseen_frames
+from analyzer.engine.witness import Witness
+from analyzer.model.doubts import Reason
 from analyzer.model.text import Text
 from analyzer.model.turns import Deed
+from analyzer.rules.doubts import doubt_of
 from dissectors.flnet.header import EVERYONE, Header
 
 MAX_RESENDS = 3
+_ODD_TURNS = 8
 _MASK = 0xFFFF_FFFF
 
 
@@ -29,6 +31,7 @@ class _Stream:
     highest: int
     frame: int
     tcd: int
+    time: int = 0
     resends: int = 0
 
 
@@ -37,6 +40,7 @@ class _Sender:
     v_seq: int
     streams: dict[int, _Stream] = field(default_factory=dict)
     loose: dict[int, int] = field(default_factory=dict)
+    loose_resends: dict[int, int] = field(default_factory=dict)
     last: int | None = None
     last_unicast: int | None = None
     highest_unicast: int | None = None
@@ -44,10 +48,13 @@ class _Sender:
 
 
 class Sequences:
-    def __init__(self, clock: Clock, report: Reporter, rotations: Rotations) -> None:
+    def __init__(
+        self, clock: Clock, report: Reporter, rotations: Rotations, witness: Witness
+    ) -> None:
         self._clock = clock
         self._rotations = rotations
         self._report = report
+        self._witness = witness
         self._senders: dict[int, _Sender] = {}
 
     def forget_all(self) -> None:
@@ -63,6 +70,15 @@ class Sequences:
         if sender := self._senders.get(node):
             sender.loose[peer] = seq
 
+    def count_loose(self, node: Node, header: Header, is_resend: bool) -> None:
+        """Its number is not judged, but it can still be sent again."""
+        sender, peer = self._sender(header), header.dst
+        is_resend &= sender.loose.get(peer) == header.seq
+        sender.loose[peer] = header.seq
+        resends = sender.loose_resends[peer] = is_resend * (sender.loose_resends.get(peer, 0) + 1)
+        if is_resend:
+            self._report_resend(node, header, resends)
+
     def fits_count(self, header: Header) -> bool:
         """Whether it repeats or follows the sender's last counted message to that peer."""
         stream = self._stream(header)
@@ -73,22 +89,21 @@ class Sequences:
         return sender.streams.get(header.dst) if sender and sender.v_seq == header.v_seq else None
 
     def count(self, node: Node, header: Header) -> None:
-        peer, v_seq, seq = header.dst, header.v_seq, header.seq
-        sender = self._senders.get(node.number)
-        if sender is None or sender.v_seq != v_seq:
-            sender = self._senders[node.number] = _Sender(v_seq)
+        peer, seq, sender = header.dst, header.seq, self._sender(header)
         stream = sender.streams.get(peer)
         if stream is None:
             stream = sender.streams[peer] = _Stream(seq, seq, 0, header.tcd)
         elif seq == stream.seq:
             if header.tcd == stream.tcd:
-                self._report_resend(node, peer, stream)
+                stream.resends += 1
+                self._report_resend(node, header, stream.resends)
             return
         else:
             node.deeds[Deed.SEQ_STEP] += 1
             if not _follows(seq, stream.seq):
                 self._judge_break(node, peer, sender, stream, seq)
         stream.seq, stream.tcd, stream.frame, stream.resends = seq, header.tcd, self._clock.frame, 0
+        stream.time = self._clock.now
         if _is_before(stream.highest, seq):
             stream.highest = seq
         sender.last = seq
@@ -97,13 +112,19 @@ class Sequences:
             if sender.highest_unicast is None or _is_before(sender.highest_unicast, seq):
                 sender.highest_unicast = seq
 
-    def _report_resend(self, node: Node, peer: int, stream: _Stream) -> None:
-        stream.resends += 1
+    def _sender(self, header: Header) -> _Sender:
+        sender = self._senders.get(header.src)
+        if sender is None or sender.v_seq != header.v_seq:
+            sender = self._senders[header.src] = _Sender(header.v_seq)
+        return sender
+
+    def _report_resend(self, node: Node, header: Header, resends: int) -> None:
+        peer = header.dst
         node.deeds[Deed.RESEND] += 1
-        values = {"peer": _peer_name(peer), "seq": stream.seq}
+        values = {"peer": _peer_name(peer), "seq": header.seq}
         evidence = Text("It sent SEQ {seq} to {peer} again.", **values)
         self._report("message.retransmit", node.number, evidence, others=_others(peer))
-        if stream.resends == MAX_RESENDS + 1:
+        if resends == MAX_RESENDS + 1:
             evidence = Text("It sent SEQ {seq} to {peer} again more than three times.", **values)
             self._report("message.retries", node.number, evidence, others=_others(peer))
 
@@ -123,14 +144,20 @@ class Sequences:
         predecessors = (stream.highest, *of_any_peer, *sender.loose.values())
         if any(before is not None and _follows(seq, before) for before in predecessors):
             return
-        witness, doubt = node.ids.since(stream.frame), None
-        if witness is Witness.FRAMES_MISSED:
-            report_unseen_frames(self._report, node)
-            return
-        if witness is Witness.CANNOT_TELL and self._rotations.could_hide_one(stream.frame):
-            doubt = Text("A rotation was so long that it may be two, with frames missed between.")
-        evidence = Text("{jump} The capture may lack the messages in between.", jump=evidence)
-        self._report("message.seq-gap", node.number, evidence, doubt=doubt, others=_others(peer))
+        could_hide = self._rotations.could_hide_one(stream.frame)
+        rotation = self._rotations.recent_shortest
+        elapsed = abs(self._clock.now - stream.time) + self._clock.tick
+        turns = elapsed / rotation if rotation else 0
+        is_too_far = 0 < 2 * turns < ((seq - stream.highest) & _MASK) - _ODD_TURNS  # one a turn
+        self._witness.judge(
+            "message.seq-gap",
+            node,
+            Text("{jump} The capture may lack the messages in between.", jump=evidence),
+            stream.frame,
+            unless=doubt_of(Reason.TWO_ROTATIONS) if could_hide and not is_too_far else None,
+            is_sure=is_too_far or None,
+            others=_others(peer),
+        )
 
 
 def _follows(seq: int, before: int) -> bool:

@@ -1,5 +1,7 @@
 """Turns the trackers' state into result records. It changes nothing, so it can run at any time."""
 
+from collections import Counter
+
 from analyzer.engine.network import Network
 from analyzer.engine.node import Node
 from analyzer.model.results import MessageCounts, NetworkReport, NodeReport
@@ -45,6 +47,8 @@ def summarize(network: Network) -> NetworkReport:
         nodes=tuple(_summarize_node(node, network) for node in heard),
         memory=network.memory.contents(heard),
         last_frame=network.clock.frame,
+        also_on=tuple(each.id for each in network.also_on),
+        unjudged=network.intake.laptops.unreadable or network.intake.timing.unreadable,
     )
 
 
@@ -57,12 +61,11 @@ def _summarize_node(node: Node, network: Network) -> NodeReport:
     header = node.header
     # The capture may end in the middle of a node's first turn.
     is_taking_turn = node is network.ring.sender and bool(node.turn.shapes)
-    deeds = {
-        Deed.TIMED_TURN: node.holds,
-        Deed.DATA_TURN: node.data_turns,
-        Deed.SPLIT_TURN: node.split_turns,
-        **node.deeds,
-    }
+    deeds = Counter({Deed.TIMED_TURN: node.holds, Deed.DATA_TURN: 0, Deed.SPLIT_TURN: 0})
+    deeds.update(node.deeds)
+    node.count_layout_turns(deeds)
+    waits = node.shortest_waits(network.members.frame_interval)
+    tightest = min(waits, key=lambda due: waits[due] - due, default=None)
     return NodeReport(
         node=node.number,
         in_ring=node.member or is_taking_turn,
@@ -85,6 +88,9 @@ def _summarize_node(node: Node, network: Network) -> NodeReport:
         hold_mean_ms=milliseconds(node.hold_total / node.holds) if node.holds else None,
         hold_max_ms=milliseconds(node.longest_hold) if node.holds else None,
         wait_mean_ms=milliseconds(node.wait_total / node.waits) if node.waits else None,
-        wait_min_ms=milliseconds(node.shortest_wait) if node.waits else None,
+        wait_min_ms=milliseconds(min(waits.values())) if waits else None,
         deeds={deed: count for deed, count in deeds.items() if count},
+        tightest_wait_ms=None
+        if tightest is None
+        else (milliseconds(waits[tightest]), milliseconds(tightest)),
     )

@@ -1,50 +1,40 @@
 """Puts the ring tracker's facts into findings: timeouts, long holds and skipped members."""
 
-from analyzer.engine.bystanders import Bystanders
 from analyzer.engine.clock import Clock
-from analyzer.engine.commands import excuse_for_leaving
 from analyzer.engine.compatibility import is_flagged
 from analyzer.engine.disputes import Stall
-from analyzer.engine.ip_ids import Witness
 from analyzer.engine.members import Members, lies_between
 from analyzer.engine.node import Node
-from analyzer.engine.reporter import Mark, Reporter
-from analyzer.engine.rotations import Rotations
+from analyzer.engine.reporter import Reporter
+from analyzer.engine.rotations import ALMOST_A_ROTATION, Rotations
+from analyzer.engine.witness import Missing, Witness
+from analyzer.model.doubts import Doubt, Reason
 from analyzer.model.text import Text
-from analyzer.model.units import milliseconds
+from analyzer.model.units import MILLISECOND, milliseconds
+from analyzer.rules.doubts import doubt_of
 from dissectors.language import translatable
 
 _ROTATIONS_TO_AGREE = 5  # each member counts a node's misses for itself
-MAY_BE_TWO_TURNS = Text("The turn was so long that it may be two, with frames missed in between.")
-
-
-def report_unseen_frames(report: Reporter, node: Node, at: Mark | None = None) -> None:
-    evidence = Text(
-        "Node {node}'s IP id jumped by {count}, so it sent frames that are not in the capture.",
-        node=node.number,
-        count=node.ids.missed + 1,
-    )
-    report.gap(evidence, at)
-
-
-def report_unheard(report: Reporter, node: Node) -> None:
-    evidence = Text(
-        "Its IP ids show that it did send, yet the next node waited for the watchdog. So the ring "
-        "did not hear those frames either."
-    )
-    report("node.unheard", node.number, evidence)
+_UNNOTICED_PAUSE = 3 * MILLISECOND
 
 
 class TokenVerdicts:
     def __init__(
-        self, clock: Clock, report: Reporter, members: Members, rotations: Rotations
+        self,
+        clock: Clock,
+        report: Reporter,
+        members: Members,
+        rotations: Rotations,
+        witness: Witness,
     ) -> None:
         self._clock = clock
         self._report = report
         self._members = members
         self._rotations = rotations
+        self._witness = witness
         self._newcomers: set[Node] = set()
-        self.bystanders = Bystanders(members, rotations)
+        self._waited_for: dict[Node, int] = {}
+        """The nodes that have timed out, each with its count of frames by then."""
 
     def expect_newcomer(self, node: Node) -> None:
         self._newcomers.add(node)
@@ -58,59 +48,107 @@ class TokenVerdicts:
         self._newcomers.discard(node)
         return asked or node.missed > 0 or (ring_is_learned and self._rotations.wraps > 2)
 
-    def timeouts(self, stall: Stall, doubt: Text | None, passer: Node | None) -> None:
+    def timeouts(self, stall: Stall, doubt: Doubt | None, passer: Node | None) -> None:
         self._rotations.excuse()
         # Receivers may have discarded a malformed token, which is its sender's fault.
         excused = stall.holder if passer and passer.turn.spoiled else None
-        is_unproven = stall.taker.ids.since(stall.granted.frame) is Witness.CANNOT_TELL
-        if is_unproven and stall.taken.frame == self._clock.frame:
-            self.bystanders.ask(stall.taken.time - stall.granted.time, (*stall.silent, stall.taker))
+        if not stall.is_whole and stall.taken.frame == self._clock.frame:
+            waited = stall.taken.time - stall.granted.time
+            self._witness.ask_bystanders(waited, (*stall.silent, stall.taker))
+        # A lost turn could have passed the token on to another node that is silent.
+        is_alone = len(stall.silent) == 1 and not self._doubt_waiting(stall, stall.taker)
+        is_long, is_punctual = self._weigh_wait(stall)
         for node in stall.silent:
+            # Lost rotations do not end at the same successor, just after the watchdog, twice.
+            frames_then = self._waited_for.get(node)
+            is_again = is_punctual and frames_then is not None
+            is_still_silent = node.timed_out and frames_then == node.frames
+            is_sure = is_long and (is_still_silent or (is_alone and (stall.is_whole or is_again)))
+            if is_long and (is_punctual or stall.is_whole or len(stall.silent) > 1):
+                self._waited_for[node] = node.frames
             if stall.may_blame and node is not excused:
-                others = tuple(other.number for other in stall.silent if other is not node)
-                evidence = _with_caveat(
-                    self._describe_timeout(stall, node), stall.taker, stall.granted.frame
-                )
+                evidence = self._describe_timeout(stall, node)
+                waiting = None if node is stall.holder else self._doubt_waiting(stall, node)
+                if len(stall.silent) > 1 and not (waiting or node.timed_out or frames_then):
+                    waiting = doubt_of(Reason.SHARED_OUTAGE)
                 self._report(
                     "token.timeout",
                     node.number,
-                    evidence,
+                    evidence if stall.is_whole or is_sure else _with_caveat(evidence),
                     at=stall.taken,
-                    doubt=doubt or self._excuse_silence(stall, node),
-                    others=others,
+                    doubt=doubt or waiting,
+                    others=tuple(other.number for other in stall.silent if other is not node),
+                    rules_out_loss=is_sure,
                 )
             if not node.regular or node.turn.first_frame < stall.taken.frame:
-                node.timed_out = True
+                node.cut_short = node.turn.is_open or (node.timed_out and node.cut_short)
+                node.timed_out, node.surely_timed_out = True, is_sure
                 self._members.missed_turn(node, stall.taken)
 
-    def long_hold(self, node: Node, hold: int, judged: bool) -> bool:
+    def _weigh_wait(self, stall: Stall) -> tuple[bool, bool]:
+        """Whether it is too long for healthy turns that were lost; and just the watchdogs."""
+        taker, members = stall.taker, self._members
+        reaction = taker.wait_total // taker.waits if taker.waits else members.frame_interval
+        waited = stall.taken.time - stall.granted.time - reaction - self._clock.tick
+        longest = sum(2 * node.longest_hold for node in stall.silent) + 3 * members.frame_interval
+        due = sum(map(members.watchdog_of, stall.silent))
+        late = _UNNOTICED_PAUSE + 2 * self._clock.tick + stall.holder.usual_hold
+        return waited > min(longest + _UNNOTICED_PAUSE, due), 0.95 * due < waited < due + late
+
+    def long_hold(self, node: Node, hold: int, judged: bool, was_taken_over: bool = False) -> bool:
         """The hold is over the node's TW. Returns whether it is a true measurement."""
         if not node.watchdog or hold <= node.watchdog + self._clock.slack:
             return True
-        witness = node.ids.since(node.turn.granted_frame)
-        if witness is Witness.FRAMES_MISSED:
-            report_unseen_frames(self._report, node)
+        since = min(node.turn.granted_frame, node.turn.first_frame - 1)
+        missing = self._witness.missing(node, since)
+        if missing is Missing.FRAMES:
+            self._witness.report_loss(node)
             self._rotations.void()
             return False
-        if judged:
-            self._rotations.excuse()
-            if witness is Witness.CANNOT_TELL:
-                self.bystanders.ask(hold, (node,))
-            evidence = Text(
-                "It passed the token after {hold:.1f} ms; its watchdog (TW) is {tw:.0f} ms. "
-                "A forward step of the capture's clock would look the same.",
-                hold=milliseconds(hold),
-                tw=milliseconds(node.watchdog),
-            )
-            evidence = _with_caveat(self._with_pacer(evidence, node), node, node.turn.granted_frame)
-            has_odd_blocks = node.layout is not None and node.turn.layout is None
-            doubt = MAY_BE_TWO_TURNS if witness is Witness.CANNOT_TELL and has_odd_blocks else None
-            self._report("token.hold", node.number, evidence, doubt=doubt)
-        return judged
+        if not judged:
+            return False
+        self._rotations.excuse()
+        evidence = Text(
+            "It passed the token after {hold:.1f} ms; its watchdog (TW) is {tw:.0f} ms.",
+            hold=milliseconds(hold),
+            tw=milliseconds(node.watchdog),
+        )
+        evidence = self._with_pacer(evidence, node)
+        is_slow = self._was_slow(node, hold)
+        reason = None if was_taken_over or is_slow else Reason.CLOCK_JUMP
+        is_whole = missing is Missing.NOTHING or is_slow or not self._could_hide_one(hold)
+        if not (is_whole or was_taken_over):
+            self._witness.ask_bystanders(hold, (node,))
+            evidence = _with_caveat(evidence)
+            if node.layout is not None and node.turn.layout is None:
+                reason = Reason.TWO_TURNS
+        self._report(
+            "token.hold",
+            node.number,
+            evidence,
+            doubt=doubt_of(reason) if reason else None,
+            rules_out_loss=is_whole,
+        )
+        return True
+
+    def _could_hide_one(self, hold: int) -> bool:
+        rotation = self._rotations.recent_shortest
+        return hold + self._clock.tick >= ALMOST_A_ROTATION * rotation
+
+    def _was_slow(self, node: Node, hold: int) -> bool:
+        """Whether one jump of the clock cannot explain the hold."""
+        since = node.turn.granted_frame
+        pauses = [length for frame, length in self._clock.pauses if frame > since]
+        rest = hold - max(pauses, default=_UNNOTICED_PAUSE) - self._clock.slack
+        return rest > node.watchdog or (
+            len(pauses) > 1 and rest > node.usual_hold + node.watchdog / 4
+        )
 
     def passed_over(self, sender: Node, nodes: list[Node], target: Node, judged: bool) -> None:
-        skipped = tuple(node.number for node in nodes if node.regular and not is_flagged(node))
-        if judged and skipped:
+        regulars = [node for node in nodes if node.regular and not is_flagged(node)]
+        if judged and regulars:
+            skipped = tuple(node.number for node in regulars)
+            since = max(node.turn.first_frame for node in regulars)
             template = (
                 translatable(
                     "It passed the token to node {target}, over node {skipped}, which had taken "
@@ -123,33 +161,24 @@ class TokenVerdicts:
                 )
             )
             evidence = Text(template, target=target.number, skipped=skipped)
-            self._report("token.skip", sender.number, evidence, others=skipped)
+            ago = self._clock.now - max(node.turn.granted_at for node in regulars)
+            is_whole = self._witness.missing(sender, since) is Missing.NOTHING or (
+                ago + self._clock.tick < (1 + ALMOST_A_ROTATION) * self._rotations.recent_shortest
+            )
+            self._report(
+                "token.skip", sender.number, evidence, others=skipped, rules_out_loss=is_whole
+            )
         for node in nodes:
             self._members.missed_turn(node)
 
-    def _excuse_silence(self, stall: Stall, node: Node) -> Text | None:
-        return (
-            (None if node is stall.holder else self._excuse_waiting(stall, node))
-            or self._members.founding.excuse_silence(node)
-            or excuse_for_leaving(node, stall.taken.time)
-        )
-
-    def _excuse_waiting(self, stall: Stall, node: Node) -> Text | None:
-        """It waits one TW longer than the taker if it counts one more member before itself."""
+    def _doubt_waiting(self, stall: Stall, node: Node) -> Doubt | None:
+        """It waits one TW longer if it counts one more member before itself than we do."""
         recently = stall.granted.time - _ROTATIONS_TO_AGREE * self._rotations.recent_shortest
         for dropped, at in self._members.drops.items():
-            if at > recently and lies_between(stall.holder, dropped, node):
-                return Text(
-                    "It may still have been waiting for node {node}, which had only just been "
-                    "dropped.",
-                    node=dropped.number,
-                )
+            if at > recently and not dropped.member and lies_between(stall.holder, dropped, node):
+                return doubt_of(Reason.WAITS_FOR_DROPPED, node=dropped.number)
         ahead = [each.number for each in self._newcomers if lies_between(stall.holder, each, node)]
-        if not ahead:
-            return None
-        return Text(
-            "It may have been waiting for node {node}, which had asked to join.", node=min(ahead)
-        )
+        return doubt_of(Reason.WAITS_FOR_NEWCOMER, node=min(ahead)) if ahead else None
 
     def _with_pacer(self, evidence: Text, node: Node) -> Text:
         pacers = self._members.pacers()
@@ -194,9 +223,7 @@ class TokenVerdicts:
         return self._with_pacer(evidence, node)
 
 
-def _with_caveat(evidence: Text, witness: Node, since: int) -> Text:
-    if witness.ids.since(since) is not Witness.CANNOT_TELL:
-        return evidence
+def _with_caveat(evidence: Text) -> Text:
     return Text(
         "{fact} The IP ids cannot rule out that the capture missed this time.", fact=evidence
     )

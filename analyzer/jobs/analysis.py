@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 
-from analyzer.capture.files import CaptureFiles, PathName
+from analyzer.capture.files import PathName
 from analyzer.capture.from_pyshark import is_from_pyshark, read_pyshark
 from analyzer.engine.engine import Engine
 from analyzer.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
@@ -14,6 +14,7 @@ from analyzer.model.results import Analysis
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
 from analyzer.query.networks import NetworkChoice
+from analyzer.query.ring_files import RingFiles
 from analyzer.query.vendors import parse_vendors
 from analyzer.rules.catalogue import RULES
 from analyzer.rules.diagnosis import diagnose
@@ -52,10 +53,11 @@ def narrow(analysis: Analysis, choice: NetworkChoice, interrupted: bool = False)
     """Keep the chosen network, and the findings about the capture as a whole."""
     if not choice and not interrupted:
         return analysis
-    choice.require_among(network.id for network in analysis.networks)
+    choice.require_among(each for n in analysis.networks for each in (n.id, *n.also_on))
     capture = replace(analysis.capture, interrupted=interrupted)
-    networks = tuple(network for network in analysis.networks if choice.matches(network.id))
-    findings = tuple(f for f in analysis.findings if f.network is None or choice.matches(f.network))
+    networks = tuple(n for n in analysis.networks if any(map(choice.matches, (n.id, *n.also_on))))
+    chosen = {None, *(network.id for network in networks)}
+    findings = tuple(finding for finding in analysis.findings if finding.network in chosen)
     return Analysis(capture, networks, findings, diagnose(capture, networks, findings))
 
 
@@ -71,7 +73,7 @@ def capture_warnings(analysis: Analysis, also: tuple[str, ...] = ()) -> Iterator
 
 def _items_of(source: PathName | Iterable[object]) -> Iterable[Item]:
     if isinstance(source, str | os.PathLike):
-        return CaptureFiles([source])
+        return RingFiles([source])
     if is_from_pyshark(source):
         from analyzer.jobs.wireshark.pyshark_source import items_of_capture
 
@@ -81,7 +83,7 @@ def _items_of(source: PathName | Iterable[object]) -> Iterable[Item]:
     if first is None:
         return ()
     if isinstance(first, str | os.PathLike):
-        return CaptureFiles([first, *map(str, members)])
+        return RingFiles([first, *map(str, members)])
     if is_from_pyshark(first):
         return read_pyshark(chain([first], members))
     from analyzer.capture.from_scapy import read_scapy  # Scapy takes half a second to import

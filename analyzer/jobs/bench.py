@@ -107,16 +107,15 @@ class BenchReplay:
 
     def _sendable(self, watch: Callable[[], None]) -> Iterator[tuple[int, bytes]]:
         file = ""
-        for item in self._replay.unpaced():
+        for item, offsets in self._schedule.timed(self._replay.unpaced()):
             watch()
             if isinstance(item, FileStart):
                 file = item.name
-                self._schedule.start_file()
             elif isinstance(item, Damage):
                 self.outcome.damage = item.describe(file)
             elif isinstance(item, list):
-                for packet in item:
-                    offset, verdict = self._schedule.offset(packet[1]), self._check(packet)
+                for packet, offset in zip(item, offsets, strict=True):
+                    verdict = self._check(packet)
                     if isinstance(verdict, LeftOut):
                         self.outcome.left_out[verdict] += 1
                     else:

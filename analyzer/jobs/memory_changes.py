@@ -56,6 +56,7 @@ class MemoryChanges:
                 yield from self._changes
                 self._changes.clear()
         analysis = engine.finish()
+        yield from self._changes
         self._choice.require_among(network.id for network in analysis.networks)
         for warning in capture_warnings(analysis, also=("memory.overlap",)):
             warn(warning)

@@ -10,7 +10,6 @@ from pathlib import Path
 from analyzer.capture.live.record_file import why_unwritable
 from analyzer.capture.live.recording import dated_path
 from analyzer.engine.engine import Engine
-from analyzer.engine.losses import DOUBT_MARGIN
 from analyzer.engine.options import Options
 from analyzer.jobs.incident import REPORT_ROOM, Incident, packet_bytes
 from analyzer.jobs.triggers import Hit, Triggers
@@ -19,6 +18,7 @@ from analyzer.model.findings import Occurrence
 from analyzer.model.packets import Drops, Item, Packet, Tick
 from analyzer.model.text import Moment, Text
 from analyzer.model.units import SECOND
+from analyzer.rules.doubts import DOUBT_MARGIN
 
 HISTORY_BYTES = 128 * 1024 * 1024
 CALM = 5 * SECOND

@@ -4,42 +4,75 @@ import time
 from bisect import bisect_right
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, pairwise
 from typing import BinaryIO
 
-from analyzer.capture.files import CaptureFiles
 from analyzer.capture.writer import PcapngWriter
-from analyzer.model.packets import LONGEST_SEAM, Damage, Drops, FileStart, Item, Packet, Tick
+from analyzer.model.packets import (
+    LONGEST_SEAM,
+    Damage,
+    Drops,
+    FileStart,
+    Item,
+    Merged,
+    Packet,
+    Tick,
+)
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.query.ring_files import RingFiles
 from analyzer.query.span import TimeSpan
 
 LOOP_PAUSE = LONGEST_SEAM + SECOND
 """In capture time. It makes the engine start afresh."""
 _STEP = 10 * MILLISECOND
+_LOOK_AHEAD = 64  # packets
+_STRAY_AT_AN_END = 60 * SECOND
 
 
 class Schedule:
-    """When each packet is due, counted from the first. Waits never add up their errors."""
+    """When each packet is due, counted from the first. Waits never add up their errors.
+
+    It waits neither for a pause between two captures, nor for a clock that is wrong for a while.
+    """
 
     def __init__(self, speed: float) -> None:
         self._speed = speed
         self._origin: int | None = None
         self._latest = 0
+        self._went_back = 0
         self._at_seam = False
 
-    def start_file(self) -> None:
-        self._at_seam = True
+    def timed(self, items: Iterable[Item]) -> Iterator[tuple[Item, list[int]]]:
+        """Each item, with the offsets of its packets."""
+        for item, following in pairwise(chain(items, [[]])):
+            if not isinstance(item, list):
+                self._at_seam |= isinstance(item, FileStart)
+                yield item, []
+                continue
+            ahead = following[:_LOOK_AHEAD] if isinstance(following, list) else []
+            times = [packet[1] for packet in (*item, *ahead)]
+            yield item, [self._offset(times, index) for index in range(len(item))]
 
-    def offset(self, time_ns: int) -> int:
+    def _offset(self, times: list[int], index: int) -> int:
+        time_ns = times[index]
         if self._origin is None:
             self._origin = self._latest = time_ns
         step = time_ns - self._latest
-        # Neither a clock that was set back nor the pause between two captures is waited for.
-        if step < -_STEP or (self._at_seam and step > LONGEST_SEAM):
+        if step < -_STEP or (step > _STEP and self._is_no_wait(step, times, index)):
             self._origin += step - MILLISECOND
-            self._latest = time_ns
+            self._latest, self._went_back = time_ns, max(0, -step)
         self._latest, self._at_seam = max(self._latest, time_ns), False
         return round((self._latest - self._origin) / self._speed)
+
+    def _is_no_wait(self, step: int, times: list[int], index: int) -> bool:
+        following = times[index + 1 : index + _LOOK_AHEAD]
+        return (
+            (self._at_seam and step > LONGEST_SEAM)
+            or ((self._latest == self._origin or not following) and step > _STRAY_AT_AN_END)
+            or abs(step - self._went_back) < self._went_back // 4
+            or any(0 <= later - self._latest < step // 2 for later in following)
+        )
 
 
 @dataclass(frozen=True)
@@ -52,18 +85,15 @@ class Replay:
     loop: bool = False
 
     def __iter__(self) -> Generator[Item, None, None]:
-        schedule = Schedule(self.speed)
         began: int | None = None
         at_seam = False
-        for item in self.unpaced():
+        for item, offsets in Schedule(self.speed).timed(self.unpaced()):
             if not isinstance(item, list):
-                if isinstance(item, FileStart):
-                    schedule.start_file()
-                    at_seam = True
+                at_seam |= isinstance(item, FileStart)
                 yield item
                 continue
             began = began or time.monotonic_ns()
-            due = [began + schedule.offset(packet[1]) for packet in item]
+            due = [began + offset for offset in offsets]
             for piece in self._paced(item, due):
                 # The pause between two files says nothing about the ring.
                 if not (at_seam := at_seam and isinstance(piece, Tick)):
@@ -75,7 +105,7 @@ class Replay:
         while True:
             first: int | None = None
             last = last_number = 0
-            for item in self.span.select(CaptureFiles(self.paths)):
+            for item in self.span.select(RingFiles(self.paths)):
                 if isinstance(item, list) and item:
                     first = item[0][1] if first is None else first
                     last, last_number = max(last, item[-1][1]), item[-1][0]
@@ -138,7 +168,7 @@ def write_as_it_comes(items: Iterable[Item], out: BinaryIO, warn: Callable[[Text
 def _shifted(item: Item, shift: int, numbers: int) -> Item:
     if isinstance(item, list):
         return [(packet[0] + numbers, packet[1] + shift, *packet[2:]) for packet in item]
-    if isinstance(item, FileStart):
+    if isinstance(item, FileStart | Merged):
         return replace(item, first_number=item.first_number + numbers)
     if isinstance(item, Tick):
         return Tick(item.time_ns + shift)

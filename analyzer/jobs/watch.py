@@ -110,6 +110,8 @@ class PipeWatch(Watch):
         return 0 if self._waiting_since is None else time.monotonic_ns() - self._waiting_since
 
     def _snapshot(self) -> Analysis:
+        if self._is_live and self._quiet_for() > _PIPE_DELAY:
+            self._engine.flush()
         return self._with_guess(self._engine.snapshot())
 
     def _with_guess(self, analysis: Analysis) -> Analysis:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from analyzer.model.doubts import Reason
 from analyzer.model.text import Text
 
 
@@ -30,6 +31,10 @@ class Occurrence:
     """Why the capture cannot be sure, as far as is known when it happens."""
     others: tuple[int, ...] = ()
     """Other nodes that are involved, and not blamed."""
+    reason: Reason | None = None
+    """The kind of `doubt`, if it is one of the engine's."""
+    rules_out_loss: bool = False
+    """There is evidence that the capture missed nothing here, whatever it lost nearby."""
 
 
 @dataclass(frozen=True)
@@ -56,11 +61,13 @@ class Finding:
     frames: tuple[int, ...]
     """The frames of the first few occurrences."""
     evidence: Text
-    """The numbers behind one occurrence: the first, or the last if only the first is in doubt."""
+    """The numbers behind one occurrence: the first, or a later one that is more certain."""
     doubt: Text | None = None
     others: tuple[int, ...] = ()
     first_place: Place | None = None
     last_place: Place | None = None
+    reason: Reason | None = None
+    """Private, since the kinds may change: the kind of `doubt`."""
 
     @property
     def doubtful(self) -> bool:

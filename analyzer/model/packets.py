@@ -15,6 +15,8 @@ class Interface:
     link_type: int
     name: str | None = None
     resolution_ns: int = 1
+    has_siblings: bool = field(default=False, compare=False)
+    """Its file has other interfaces, whose packets may be written out of order."""
 
 
 Packet = tuple[int, int, Interface, bytes, int, int]
@@ -26,6 +28,19 @@ in its uncompressed file. A plain tuple, because a named one would double the co
 class FileStart:
     name: str
     first_number: int
+    is_beside: bool = False
+    """It covers the same time as a file that is still being read."""
+
+
+@dataclass(frozen=True)
+class Merged:
+    """Where the packets of the next batch come from, while files are read side by side."""
+
+    first_number: int
+    sources: bytes
+    """One for each packet."""
+    firsts: dict[int, tuple[str, int]]
+    """By source: its file, and the number there of its first packet in this batch."""
 
 
 @dataclass(frozen=True)
@@ -52,11 +67,13 @@ class Damage:
     last_frame: int
     """Counted within the file."""
     reason: Text
+    file: str | None = None
+    """Unless it is the one that started last."""
 
     def describe(self, file: str) -> Text:
         return Text(
             "{file} was read up to frame {frame:,}: {reason}.",
-            file=file,
+            file=self.file or file,
             frame=self.last_frame,
             reason=self.reason,
         )
@@ -76,5 +93,5 @@ class Margin:
     packets: list[Packet]
 
 
-Notice = FileStart | Drops | Damage | Tick | Margin
+Notice = FileStart | Merged | Drops | Damage | Tick | Margin
 Item = list[Packet] | Notice

@@ -99,6 +99,8 @@ class NodeReport:
     wait_min_ms: float | None
     deeds: dict[Deed, int]
     """How often it was seen to do each thing; what it never did is left out."""
+    tightest_wait_ms: tuple[float, float] | None = None
+    """The wait with the least to spare, and the ring's frame interval at that moment."""
 
 
 @dataclass(frozen=True)
@@ -177,6 +179,10 @@ class NetworkReport:
     memory: tuple[MemoryUpdate, ...]
     """Each owner's last whole turn, oldest first."""
     last_frame: int
+    also_on: tuple[str, ...] = ()
+    """The ids of other capture points that hear this ring, such as a tap's second port."""
+    unjudged: Text | None = None
+    """Why the ring could not be judged for some or all of the capture."""
 
     @property
     def vlan(self) -> int | None:

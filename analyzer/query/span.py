@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
 
-from analyzer.engine.losses import DOUBT_MARGIN
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item, Margin, Packet, Tick
 from analyzer.model.text import Text, time_of_day, to_datetime
 from analyzer.model.units import END_OF_TIME, SECOND
 from analyzer.query.times import UserTime
+from analyzer.rules.doubts import DOUBT_MARGIN
 
 
 @dataclass(frozen=True)

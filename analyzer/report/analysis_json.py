@@ -108,6 +108,7 @@ def _network(network: NetworkReport) -> Json:
         "vlan": network.vlan,
         "vlans": network.vlans,
         "interface": network.interface,
+        "also_on": network.also_on,
         "frames": network.frames,
         "token_mode": network.token_mode,
         "rotation": _rounded(asdict(network.rotation)),

@@ -23,6 +23,8 @@ _NAMED_PACERS = 8
 def write_network(page: Page, network: NetworkReport, findings: tuple[Finding, ...]) -> None:
     name = network.id + (f" ({network.interface})" if network.interface else "")
     page.heading(Text("Network {name}", name=name))
+    if network.also_on:
+        page.paragraph(Text("This ring is also heard on {others}.", others=network.also_on))
     members = sum(node.in_ring for node in network.nodes)
     page.paragraph(
         Text(

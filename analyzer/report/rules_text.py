@@ -125,5 +125,8 @@ def _sections(rule: Rule) -> Iterator[tuple[Text, Text]]:
     if rule.rests_on_absence:
         yield (
             Text("Doubt"),
-            Text("A lost frame can look the same, so it is doubtful within 60 s of a known loss."),
+            Text(
+                "A lost frame can look the same, so it is doubtful within 60 s of a known loss, "
+                "unless other evidence rules that out."
+            ),
         )

@@ -33,6 +33,7 @@ def diagnose(
         remarks.insert(0, Text("Interrupted: this covers only the frames read so far."))
     if stories:
         verdict, summary = _judge_stories(stories)
+        remarks += dict.fromkeys(each.unjudged for each in networks if each.unjudged)
         if all(story.cause.rule in CONTROLLER_STATES for story in stories):
             remarks.insert(0, Text("The network itself shows no fault."))
     elif not capture.frames:
@@ -74,6 +75,8 @@ def _judge_stories(stories: tuple[Story, ...]) -> tuple[Verdict, Text]:
 
 def _judge_quiet_networks(networks: tuple[NetworkReport, ...]) -> tuple[Verdict, Text]:
     for network in networks:
+        if network.unjudged:
+            return Verdict.UNSURE, network.unjudged
         if not network.rotation.count:
             return Verdict.UNSURE, _explain_no_rotation(network)
     nodes = sum(node.in_ring for network in networks for node in network.nodes)

@@ -33,8 +33,6 @@ class Rule:
     """A conformance check judges the named device by it."""
     rests_on_absence: bool = False
     """A frame that the capture lost could cause it, so it is doubtful near a known loss."""
-    firm_after: int | None = None
-    """Doubtful occurrences become firm at this count, if no other node has any."""
 
     @property
     def about_capture(self) -> bool:

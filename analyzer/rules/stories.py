@@ -1,7 +1,8 @@
 """Ties findings that have one cause into a story, and ranks the stories."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
+from analyzer.model.doubts import Reason
 from analyzer.model.findings import Finding, Severity
 from analyzer.model.results import NetworkReport, Story
 from analyzer.model.text import Moment, Text, counted
@@ -10,10 +11,6 @@ from analyzer.rules.catalogue import RULES
 from dissectors.language import translatable
 
 CONTROLLER_STATES = {"node.stop": "STOP", "node.warning": "WARNING", "node.alarm": "ALARM"}
-AFTER_SILENCE = Text(
-    "The whole ring had just been silent. Healthy nodes do this while they find each other again."
-)
-"""A doubt, by which the engine also marks a finding as part of the silence's story."""
 _TOGETHER = SECOND
 _COLD_START = 3 * SECOND  # from the trigger until those who did not ask have been dropped
 _COMING_AND_GOING = ("node.left", "node.joined", "node.restarted", "node.reconfigured")
@@ -40,11 +37,23 @@ class _Effects:
     towards_node: tuple[str, ...] = ()
     """At nodes whose finding names the cause's node as involved."""
     towards_involved_nodes: tuple[str, ...] = ()
+    doubted_as: Reason | None = None
+    """Whatever is doubtful for this reason, at any node."""
+
+    def may_explain(self, finding: Finding) -> bool:
+        rules = (*self.at_same_node, *self.at_involved_nodes, *self.towards_node)
+        return finding.rule in (*rules, *self.towards_involved_nodes) or self.doubts(finding)
+
+    def doubts(self, finding: Finding) -> bool:
+        return self.doubted_as is not None and finding.reason is self.doubted_as
 
 
 # In the order in which causes claim their effects.
 _CAUSES = {
-    "node.duplicate": _Effects(("token.duplicate", "token.out-of-turn", "cyclic.order")),
+    "node.duplicate": _Effects(
+        ("token.duplicate", "token.out-of-turn", "cyclic.order", "memory.overlap"),
+        doubted_as=Reason.TWIN,
+    ),
     "token.hold": _Effects(("token.timeout", *_COMING_AND_GOING)),
     "token.timeout": _Effects(
         (*_COMING_AND_GOING, "node.unheard", "cyclic.incomplete", "message.no-response"),
@@ -67,9 +76,9 @@ def tell_stories(
     untold = {f.key: f for f in findings if not RULES[f.rule].about_capture}
     groups = [_silence_story(f, untold) for f in findings if f.rule == "ring.silence"]
     for rule, effects in _CAUSES.items():
-        explainable = _rules_of(effects)
-        candidates = [f for f in untold.values() if f.rule in explainable]
-        for cause in [f for f in untold.values() if f.rule == rule]:
+        causes = [f for f in untold.values() if f.rule == rule]
+        candidates = list(filter(effects.may_explain, untold.values())) if causes else []
+        for cause in causes:
             if cause.key in untold:
                 explained = [
                     f for f in candidates if f.key in untold and _explains(cause, effects, f)
@@ -113,7 +122,7 @@ def _silence_story(silence: Finding, untold: dict[str, Finding]) -> list[Finding
         f
         for f in later.values()
         if f is restart
-        or f.doubt == AFTER_SILENCE
+        or f.reason is Reason.AFTER_SILENCE
         or (f.rule == "node.left" and missed_the_start(f))
         if f.doubtful or not silence.doubtful
     )
@@ -123,10 +132,6 @@ def _silence_story(silence: Finding, untold: dict[str, Finding]) -> list[Finding
     return group
 
 
-def _rules_of(effects: _Effects) -> tuple[str, ...]:
-    return sum(astuple(effects), ())
-
-
 def _explains(cause: Finding, effects: _Effects, finding: Finding) -> bool:
     if finding is cause or finding.network != cause.network:
         return False
@@ -134,6 +139,8 @@ def _explains(cause: Finding, effects: _Effects, finding: Finding) -> bool:
         return False
     if finding.last_time_ns < cause.first_time_ns - _TOGETHER:
         return False
+    if effects.doubts(finding):
+        return True
     if finding.node == cause.node:
         is_earlier_note = (
             finding.severity is Severity.NOTE and finding.last_frame < cause.first_frame

@@ -55,10 +55,11 @@ def japanese(flnet, monkeypatch):
 def test_reports_are_japanese_and_fit_80_columns(japanese, command, sample, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     shutil.copy(sample, "ライン1")
-    report = japanese(command, "ライン1")
+    adapter = "laptop"  # the name in a recorded sample
+    report = japanese(command, "ライン1").replace(adapter, "")
     assert english_in(report) == set()
     assert max(map(cell_len, report.splitlines())) <= 80
-    page = japanese(command, "ライン1", "--format", "html")
+    page = japanese(command, "ライン1", "--format", "html").replace(adapter, "")
     assert '<html lang="ja">' in page
     assert (
         english_in(re.sub(r"<style>.*</style>|<[^>]*>|&\w+;|\w{64}", " ", page, flags=re.S))

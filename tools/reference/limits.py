@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from analyzer.capture import hex_dump, pcapng, stream
 from analyzer.engine import fragments, ledger, messages, networks, service_use, transactions
+from analyzer.engine.intake import history
 from analyzer.jobs import frame_findings, recorder
-from analyzer.model.units import MILLISECOND
+from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.query import selection, spreadsheet
 from analyzer.query.filters import MAX_DEPTH, MAX_LENGTH
 from analyzer.simulator import scenario, scenario_file, validation
@@ -60,6 +61,16 @@ def _captures() -> Iterator[tuple[str, str, str]]:
         "the wait for an IP fragment",
         f"{fragments.MAX_WAIT // MILLISECOND} ms or {fragments.MAX_HELD_PACKETS} packets",
         "It counts as lost by the capture",
+    )
+    yield (
+        "the offset between two laptops' clocks",
+        f"{history.LONGEST_OFFSET // SECOND} s or {history.MAX_HISTORY:,} packets",
+        "The ring is not judged where both were capturing; `capture.clock` says so",
+    )
+    yield (
+        "frames in a driver's burst",
+        f"{history.MAX_HISTORY:,}",
+        "The rest are not timed either, but a timeout among them reads as `capture.gap`",
     )
     yield (
         "a device profile",

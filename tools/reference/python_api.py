@@ -53,7 +53,8 @@ def _attributes(body: list[ast.stmt]) -> Iterator[tuple[str, str, str]]:
     for statement, following in pairwise([*body, ast.Pass()]):
         if isinstance(statement, ast.AnnAssign):
             remark = ast.literal_eval(following.value) if isinstance(following, ast.Expr) else ""
-            yield _row(ast.unparse(statement.target), statement.annotation, remark)
+            if not remark.startswith("Private"):
+                yield _row(ast.unparse(statement.target), statement.annotation, remark)
         elif isinstance(statement, ast.FunctionDef) and not statement.name.startswith("_"):
             arguments = ", ".join(argument.arg for argument in statement.args.args[1:])
             name = statement.name if statement.decorator_list else f"{statement.name}({arguments})"

@@ -13,12 +13,12 @@ from analyzer.conformance.consistency.profiles import judge_profile
 from analyzer.conformance.consistency.reads import ParameterReads
 from analyzer.conformance.consistency.record import Record, areas_in
 from analyzer.engine.ledger import Ledger
-from analyzer.engine.losses import DOUBT_MARGIN
 from analyzer.model.findings import Finding, Occurrence
 from analyzer.model.results import Analysis
 from analyzer.model.text import Text
 from analyzer.model.transactions import Transaction
 from analyzer.model.turns import SettingsChange
+from analyzer.rules.doubts import DOUBT_MARGIN
 from dissectors.flnet.codes import RESPONSE_OFFSET, Tcd
 from dissectors.flnet.header import Header
 from dissectors.flnet.services import Parameters, ParameterWrite, Profile

@@ -78,6 +78,7 @@ class Chunks(Sequence[Chunk]):
         self.tail = Contents([], [], [])
         """Of the last chunk, until it is sealed."""
         self.steps_back: deque[StepBack] = deque(maxlen=_KEPT_STEPS)
+        self._late_turns: defaultdict[Chunk, list[TurnRecord]] = defaultdict(list)
         self._latest: dict[int, int] = {}
         """The last time on each interface."""
         self._columns = lru_cache(_CACHED_CHUNKS)(self._read_columns)
@@ -104,16 +105,34 @@ class Chunks(Sequence[Chunk]):
                 self.steps_back.append(StepBack(number, before, time))
             latest[interface.index] = time
 
+    def add_turn(self, turn: TurnRecord) -> None:
+        """The engine may hold a frame back until its chunk has been sealed."""
+        if self._open is not None and turn.token_frame >= self._open.first:
+            self.tail.turns.append(turn)
+        elif self._chunks and turn.token_frame >= self._chunks[0].first:
+            self._late_turns[self._chunks[self.index_of(turn.token_frame)]].append(turn)
+
+    def file_late_turns(self) -> None:
+        for chunk, late in self._late_turns.items():
+            packets, columns, asides = self._read_columns(chunk)
+            turns = [*map(TurnRecord._make, zip(*columns, strict=True)), *late]
+            chunk.holders = _holders(turns)
+            self._scratch.run(
+                "UPDATE chunks SET columns = ? WHERE frame = ?",
+                (pickle.dumps((packets, list(zip(*turns, strict=True)), asides)), chunk.first),
+            )
+        if self._late_turns:
+            self._late_turns.clear()
+            self._columns.cache_clear()
+            self._timeline.cache_clear()
+
     def seal(self, file: PlainFile | None) -> None:
         chunk, (packets, turns, asides) = self._open, self.tail
         if chunk is None:
             return
         numbers, times, interfaces, data, wire_lengths, offsets = zip(*packets, strict=True)
         chunk.extent = file and find_extent(file, packets)
-        holders = defaultdict(set)
-        for network, node in set(map(itemgetter(0, 1), turns)):
-            holders[network].add(node)
-        chunk.holders = {network: bytes(sorted(nodes)) for network, nodes in holders.items()}
+        chunk.holders = _holders(turns)
         for network, node, is_join in set(map(itemgetter(0, 1, 2), asides)):
             chunk.speakers.setdefault(network, []).append((node, is_join))
         columns = (
@@ -197,6 +216,13 @@ class Chunks(Sequence[Chunk]):
             list(map(TurnRecord._make, zip(*turns, strict=True))),
             list(map(Aside._make, zip(*asides, strict=True))),
         )
+
+
+def _holders(turns: list[TurnRecord]) -> dict[str, bytes]:
+    holders = defaultdict(set)
+    for network, node in set(map(itemgetter(0, 1), turns)):
+        holders[network].add(node)
+    return {network: bytes(sorted(nodes)) for network, nodes in holders.items()}
 
 
 class DroppedError(Exception):

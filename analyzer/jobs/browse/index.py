@@ -50,7 +50,7 @@ class Index:
                 options,
                 on_occurrence=self.occurrences.add,
                 on_transaction=self.messages.add,
-                on_turn=lambda turn: self.chunks.tail.turns.append(turn),
+                on_turn=self.chunks.add_turn,
             )
         )
 
@@ -61,6 +61,7 @@ class Index:
         if not isinstance(item, list):
             self.notices.add(item)
             self._engine.feed(item)
+            self.chunks.file_late_turns()
             return
         for start in range(0, len(item), 2 * CHUNK_FRAMES):
             self._add_packets(item[start : start + 2 * CHUNK_FRAMES])
@@ -70,6 +71,7 @@ class Index:
 
     def finish(self) -> None:
         self.occurrences.add_counted(self._engine.finish().findings)
+        self.chunks.file_late_turns()
         self.messages.file_closed()
 
     @property
@@ -92,6 +94,7 @@ class Index:
         self.frames.extend([packet[0] for packet in packets])
         self.chunks.tail.asides.extend(_asides(packets))
         self._engine.feed(packets)
+        self.chunks.file_late_turns()
         if len(self.chunks.tail.packets) >= CHUNK_FRAMES:
             self._seal()
 

@@ -129,12 +129,15 @@ def _replay(session: Session, network: str, at: int) -> Steps[list[MemoryUpdate]
     noted = {update.frame: update for update in index.memory_before(first, network)}
     newest = {update.node: update.frame for update in noted.values()}
     seen: list[MemoryUpdate] = []
-    engine = Engine(Options(on_memory=seen.append, wants_memory=lambda id_, *_: id_ == network))
+    points = session.capture_points.get(network, (network,))  # here, another may come first
+    engine = Engine(Options(on_memory=seen.append, wants_memory=lambda id_, *_: id_ in points))
     for run in index.chunks.runs(first - _RUN_UP, last):
         engine.feed(list(run))
         yield
-    # About the run-up, the checkpoint has the last word.
-    kept = {u.frame: u for u in seen if u.frame >= first or u.frame < newest.get(u.node, 0)}
+    engine.finish()
+    # About the run-up, the checkpoint has the last word, as far as the engine had got by then.
+    unseen = min(first, max(noted, default=first) + 1)
+    kept = {u.frame: u for u in seen if u.frame >= unseen or u.frame < newest.get(u.node, 0)}
     updates = session.replays[key] = sorted((kept | noted).values(), key=_FRAME)
     if len(session.replays) > _KEPT_REPLAYS:
         del session.replays[next(iter(session.replays))]

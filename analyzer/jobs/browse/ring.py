@@ -72,11 +72,12 @@ def ring_lanes(session: Session, network: str, window: Window) -> Steps[Lanes]:
         for step in chunks.steps_back
     )
     painted: set[object] = set()
+    points = session.capture_points.get(network, (network,))
     for chunk in _chunks_near(chunks, window):
         if chunk.holders and (chunk.end_ns - chunk.start_ns) * window.columns <= window.span_ns:
-            _paint_summary(lanes, chunk, network, painted)
+            _paint_summary(lanes, chunk, points, painted)
         else:
-            _paint_exactly(lanes, chunks, chunk, network)
+            _paint_exactly(lanes, chunks, chunk, points)
         yield
     return lanes
 
@@ -112,22 +113,25 @@ def _chunks_near(chunks: Chunks, window: Window) -> list[Chunk]:
     return near
 
 
-def _paint_summary(lanes: Lanes, chunk: Chunk, network: str, painted: set[object]) -> None:
+def _paint_summary(
+    lanes: Lanes, chunk: Chunk, points: tuple[str, ...], painted: set[object]
+) -> None:
     """Many chunks share a column, and most would only paint the same again."""
     start, end, column_of = chunk.start_ns, chunk.end_ns, lanes.window.column_of
-    holders, middle = chunk.holders.get(network, b""), (start + end) // 2
+    holders, middle = chunk.holders.get(points[0], b""), (start + end) // 2
     if (stroke := (column_of(start), column_of(end), holders)) not in painted:
         painted.add(stroke)
         for node in holders:
             lanes.paint(node, start, end, Holding.SENDING)
     column = column_of(middle)
-    for node, is_join in chunk.speakers.get(network, ()):
+    for node, is_join in (each for point in points for each in chunk.speakers.get(point, ())):
         if (dot := (column, node, is_join)) not in painted:
             painted.add(dot)
             lanes.paint(node, middle, middle, Holding.JOINING if is_join else Holding.MESSAGE)
 
 
-def _paint_exactly(lanes: Lanes, chunks: Chunks, chunk: Chunk, network: str) -> None:
+def _paint_exactly(lanes: Lanes, chunks: Chunks, chunk: Chunk, points: tuple[str, ...]) -> None:
+    network = points[0]
     times, turns, asides = chunks.timeline(chunk)
     before: list[TurnRecord] = []
     if (position := chunks.index_of(chunk.first)) > 0:
@@ -142,11 +146,11 @@ def _paint_exactly(lanes: Lanes, chunks: Chunks, chunk: Chunk, network: str) -> 
         lanes.paint(turn.node, times.get(turn.granted_frame or 0, began), began, Holding.WAITING)
     for turn, following in pairwise(before + own):
         if following.node != turn.target:
-            passed = times[turn.token_frame]
+            passed = times.get(turn.token_frame, chunk.start_ns)
             lanes.paint(
                 turn.target, passed, times.get(following.first_frame, passed), Holding.UNSEEN
             )
     for aside in asides:
-        if aside.network == network:
+        if aside.network in points:
             what = Holding.JOINING if aside.is_join else Holding.MESSAGE
             lanes.paint(aside.node, aside.time_ns, aside.time_ns, what)

@@ -102,6 +102,8 @@ class Session:
         self._named_makers = source.options.makers
         self._makers: dict[tuple[str | None, int], Maker] = {}
         self._doubtful: set[Subject] = set()
+        self.capture_points: dict[str, tuple[str, ...]] = {}
+        """By network: the ids that its packets carry."""
 
     def choose(self, filter_text: str, network: str | None) -> None:
         self._chosen = network
@@ -172,16 +174,19 @@ class Session:
         self._doubtful = {
             Subject(f.rule, f.network, f.node) for f in analysis.findings if f.doubtful
         }
+        self.capture_points = {each.id: (each.id, *each.also_on) for each in analysis.networks}
         self._makers = {
-            (network.id, node.node): Maker(node.maker)
+            (each, node.node): Maker(node.maker)
             for network in analysis.networks
+            for each in (network.id, *network.also_on)
             for node in network.nodes
             if node.maker
         }
 
     def _refilter(self, text: str, analysis: Analysis) -> None:
         choice = NetworkChoice(self._chosen)
-        chosen = tuple(each.id for each in analysis.networks if choice.matches(each.id))
-        networks = chosen if 0 < len(chosen) < len(analysis.networks) else None
+        rings = [(each.id, *each.also_on) for each in analysis.networks]
+        chosen = [ids for ids in rings if any(map(choice.matches, ids))]
+        networks = sum(chosen, ()) if 0 < len(chosen) < len(rings) else None
         if (text, networks) != (self.matches.text, self.matches.networks):
             self.matches = Matches(self.index, text, networks, self.zone)

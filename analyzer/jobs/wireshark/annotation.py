@@ -11,21 +11,25 @@ from typing import BinaryIO
 
 from analyzer.capture.comments import copy_with_comments, is_annotated_copy
 from analyzer.capture.drafts import blaming, replacing
-from analyzer.capture.files import CaptureFiles
 from analyzer.engine.losses import Losses
 from analyzer.engine.options import Options
 from analyzer.jobs.export import refuse_input
+from analyzer.model.doubts import Reason
 from analyzer.model.errors import InputError
 from analyzer.model.findings import Finding, Occurrence
-from analyzer.model.packets import Drops, FileStart, Item
+from analyzer.model.packets import Drops, FileStart, Item, Merged
+from analyzer.model.places import Places
 from analyzer.model.results import Analysis
 from analyzer.model.text import Text, counted
 from analyzer.model.units import END_OF_TIME
+from analyzer.query.ring_files import RingFiles
 from analyzer.rules.catalogue import RULES
+from analyzer.rules.doubts import doubt_of
 
-_NEAR_A_LOSS = Text("The capture lost frames within 60 s of this, and a lost frame looks the same.")
+_NEAR_A_LOSS = doubt_of(Reason.LOSS).text
+_FRAMES_A_FILE = 2**40
 
-_Row = tuple[int, int, str, str | None, int | None, str, str | None]
+_Row = tuple[int, int, str, str | None, int | None, str, str | None, bool]
 
 
 @contextmanager
@@ -49,17 +53,18 @@ def annotating(captures: Sequence[str], path: Path, zone: tzinfo | None) -> Iter
             saving.close()
 
 
-class _WatchedFiles(CaptureFiles):
+class _WatchedFiles(RingFiles):
     def __init__(self, captures: Sequence[str], spool: Path) -> None:
         super().__init__(captures, spool)
-        self.first_numbers: list[int] = []
+        self.places = Places()
         self.drops = Losses()
 
     def __iter__(self) -> Iterator[Item]:
         file_began = last_time = 0
         for item in super().__iter__():
+            if isinstance(item, FileStart | Merged):
+                self.places.add(item)
             if isinstance(item, FileStart):
-                self.first_numbers.append(item.first_number)
                 file_began = last_time = 0
             elif isinstance(item, Drops):
                 self.drops.add(item.start_ns or file_began, item.end_ns or last_time or END_OF_TIME)
@@ -84,7 +89,9 @@ class Annotation:
         self._out, self._path, self._database, self._zone = out, path, database, zone
         self._gaps = Losses()
         self._heard: set[tuple[str, str | None, int | None]] = set()
-        database.execute("CREATE TABLE heard (frame, time, rule, network, node, evidence, doubt)")
+        database.execute(
+            "CREATE TABLE heard (frame, time, rule, network, node, evidence, doubt, sure)"
+        )
 
     def listening(self, options: Options) -> Options:
         def hear(occurrence: Occurrence) -> None:
@@ -105,11 +112,12 @@ class Annotation:
         last = analysis.capture.last_frame if analysis.capture.interrupted else END_OF_TIME
         unplaced = 0
         with blaming(self._path):
-            for path, first_number in zip(
-                self.files.plain_paths, self.files.first_numbers, strict=False
-            ):
-                comments.before = first_number - 1
-                unplaced += copy_with_comments(path, self._out, comments.of, last - comments.before)
+            files = zip(self.files.plain_paths, self.files.places.files, strict=False)
+            for index, (path, file) in enumerate(files):
+                comments.before = index * _FRAMES_A_FILE
+                unplaced += copy_with_comments(
+                    path, self._out, comments.of, last - file.first_number + 1
+                )
         self.is_written = True
         count = counted(comments.count - unplaced, "1 comment", "{count:,} comments")
         if unplaced:
@@ -136,19 +144,32 @@ class Annotation:
             *_key(each),
             each.evidence.render(self._zone),
         )
-        self._database.execute("INSERT INTO heard VALUES (?, ?, ?, ?, ?, ?, ?)", (*row, doubt))
+        self._database.execute(
+            "INSERT INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (*row, doubt, each.rules_out_loss)
+        )
 
     def _comments(self, analysis: Analysis) -> Iterator[tuple[int, str]]:
         findings = {_key(finding): finding for finding in analysis.findings}
-        rows: Iterable[_Row] = self._database.execute("SELECT * FROM heard ORDER BY frame, rowid")
-        for frame, time, rule, network, node, evidence, doubt in rows:
+        places = self.files.places
+        indexes = {file.name: index for index, file in enumerate(places.files)}
+
+        def position(frame: int) -> int:
+            """In the copy, which has the files one after another even if they were merged."""
+            place = places.of(frame)
+            return indexes[place.file] * _FRAMES_A_FILE + place.frame if place else frame
+
+        self._database.create_function("position", 1, position)
+        rows: Iterable[_Row] = self._database.execute(
+            "SELECT * FROM heard ORDER BY position(frame), rowid"
+        )
+        for frame, time, rule, network, node, evidence, doubt, is_sure in rows:
             if finding := findings.get((rule, network, node)):
                 # One occurrence may be doubtful, though another makes the finding firm.
                 is_near_loss = self._gaps.cover(time) or self.files.drops.cover(time)
                 why = doubt or finding.doubt
-                if not why and is_near_loss and RULES[rule].rests_on_absence:
+                if not (why or is_sure) and is_near_loss and RULES[rule].rests_on_absence:
                     why = _NEAR_A_LOSS
-                yield frame, _comment(finding, evidence, why).render(self._zone)
+                yield position(frame), _comment(finding, evidence, why).render(self._zone)
 
 
 class _Comments:
@@ -158,7 +179,7 @@ class _Comments:
         self._comments = comments
         self._next = next(comments, None)
         self.before = 0
-        """How many frames the earlier files have."""
+        """The position of the current file."""
         self.count = 0
 
     def of(self, number_in_file: int) -> list[str]:

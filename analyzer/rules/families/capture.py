@@ -63,14 +63,38 @@ RULES = (
     Rule(
         "capture.clock",
         WARNING,
-        Text("The capture's clock ran backwards"),
+        Text("The capture's clock cannot be trusted throughout"),
         meaning=Text(
-            "A frame is stamped earlier than the one before it. Timing is not judged across the "
-            "step."
+            "The clock ran backwards, left and came back, or stood still; or two captures were "
+            "merged whose clocks are too far apart. Timing is not judged there."
         ),
         advice=Text(
-            "Turn off time synchronisation while capturing. If you gave several files, check that "
-            "they do not cover the same time."
+            "Turn off time synchronisation while capturing. If the capture was merged from "
+            "several, analyze each of those alone."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.stall",
+        NOTE,
+        Text("The laptop stamped some frames late"),
+        meaning=Text(
+            "After a pause, frames are stamped closer together than the ring can send them: the "
+            "adapter's driver held them back. None is lost, and timing is not judged there."
+        ),
+        advice=Text("For true times, use a built-in network port and close other programs."),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.order",
+        NOTE,
+        Text("Some frames were put back in order"),
+        meaning=Text(
+            "An adapter with several receive queues, or a mirror port, can swap frames that are "
+            "close together. Where only the other order makes sense, that order is judged."
+        ),
+        advice=Text(
+            "If it is always the same node, capture at a hub or a tap to rule out the node itself."
         ),
         basis=OUR_OWN,
     ),
@@ -79,8 +103,8 @@ RULES = (
         NOTE,
         Text("The capture holds copies of frames"),
         meaning=Text(
-            "A mirror port that copies both directions of several ports records a broadcast more "
-            "than once. The copies are left out."
+            "A mirror port can record a broadcast more than once, and so can a second interface "
+            "or a second laptop. The copies are left out."
         ),
         advice=Text(
             "Mirror one port only, for a smaller file. If no mirror port was used, look for a loop "

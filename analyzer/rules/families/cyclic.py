@@ -54,7 +54,6 @@ RULES = (
         basis=CYCLIC_TRANSFER,
         judges_device=True,
         rests_on_absence=True,
-        firm_after=3,
     ),
     Rule(
         "cyclic.size",

@@ -44,8 +44,9 @@ RULES = (
         ERROR,
         Text("Node {node} uses a value that is out of range"),
         meaning=Text(
-            "The source node is 0 or 255, the token watchdog (TW) is 0, the minimum frame interval "
-            "(MFT) is over 50, P_TYPE is not 0x80, or a message holds more than 1024 bytes."
+            "The source node or a token's destination is 0 or 255, the token watchdog (TW) is 0, "
+            "the minimum frame interval (MFT) is over 50, P_TYPE is not 0x80, or a message holds "
+            "more than 1024 bytes."
         ),
         advice=Text(
             "Correct the setting that the finding names in the node's FL-net parameters. If it is "

@@ -33,9 +33,9 @@ RULES = (
         ERROR,
         Text("Node {node} held the token too long"),
         meaning=Text(
-            "The node passed the token on, but later than its own token watchdog (TW). A forward "
-            "step in the capture's clock, or a whole rotation missing from the capture, can look "
-            "the same."
+            "The node passed the token on, but later than its own token watchdog (TW). A jump of "
+            "the capture's clock can look the same, so one pause that no node reacted to is "
+            "doubtful until it has happened three times at this node and at no other."
         ),
         advice=Text(
             "Raise this node's TW above its longest hold time, or lighten its load: smaller areas, "

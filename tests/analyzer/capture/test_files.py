@@ -44,7 +44,7 @@ def test_a_damaged_file_does_not_hide_the_next(tmp_path):
 
 
 def test_a_counter_without_a_time_covers_its_own_file_only(tmp_path):
-    script = Script().rotate(4)
+    script = Script(ids="constant").rotate(4)
     script.time_out(2)
     script.rotate(2).save(tmp_path / "first.pcap")
 

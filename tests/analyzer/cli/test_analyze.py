@@ -246,7 +246,7 @@ def test_analyze_imports_no_heavy_library(dead_node):
 
 @pytest.mark.parametrize("span", [("--from", "0.1"), ("--to", "0.3")])
 def test_a_loss_just_outside_the_span_still_casts_its_doubt(flnet, tmp_path, span):
-    script = Script()
+    script = Script(ids="constant")
     for is_fault in (False, True, False):
         script.rotate(4)
         if is_fault:

@@ -4,6 +4,7 @@ from analyzer.conformance.criteria import CRITERIA
 from analyzer.rules.catalogue import RULES
 from analyzer.simulator import ALL_FAULTS, random_faulty, random_healthy
 from tests.analyzer.conformance.bench import check, flagged
+from tests.ring_packets import provable
 
 BREACHES = [name for name, kind in ALL_FAULTS.items() if RULES[kind.rules[0]].judges_device]
 
@@ -16,7 +17,7 @@ def test_every_rule_that_judges_a_device_has_a_criterion_and_a_simulated_breach(
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("name", BREACHES)
 def test_a_breach_is_flagged_under_its_rule_at_its_node_and_nowhere_else(name, seed):
-    scenario = random_faulty(seed, name)
+    scenario = provable(seed, name)
     rule = RULES[ALL_FAULTS[name].rules[0]]
     status = "fail" if rule.severity == "error" else "inconclusive"
     report = check(scenario)

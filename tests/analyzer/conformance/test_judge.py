@@ -1,14 +1,19 @@
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from analyzer.conformance.judge import judge_node
 from analyzer.conformance.verdict import name_nodes
+from analyzer.engine.options import Options
+from analyzer.jobs.checking import run_checks
 from analyzer.model.findings import Finding
 from analyzer.model.text import Text
 from analyzer.rules.catalogue import RULES
 from analyzer.simulator import Fault, Observer, Service, Traffic, uniform_nodes
 from tests.analyzer.conformance.bench import check, flagged, result_of, ring
+from tests.script import Script
 
 
 def statuses(*rules, doubt=None):
@@ -133,3 +138,37 @@ def test_joining_on_areas_that_are_taken_is_no_pass():
     report = check(ring(Fault("unchecked-overlap", 2, 0.3, peer=1), duration=2))
     assert flagged(report) == {("memory.overlap", 2, "inconclusive")}
     assert not any("overlaps" in str(remark) for remark in report.remarks)
+
+
+def checked(script):
+    analysis, checker = run_checks([script.packets()], Options())
+    return checker.finish(analysis, (), None)
+
+
+def test_a_hold_that_ends_in_a_takeover_fails_with_nothing_to_spare():
+    script = Script().rotate(4)
+    script[1].mft = 12
+    script.rotate(2).until(2).wait(68)
+    script.turn(3)
+    script.turn(2)
+    script.position = 3
+    report = checked(script.rotate(3))
+    assert result_of(report, "token.hold", 2).status == "fail"
+    assert report.devices[1].margins.hold_spare < -20
+
+
+def test_the_wait_is_set_against_the_frame_interval_of_its_moment():
+    script = Script().rotate(6)
+    script[4].mft, script.gap = 50, 5.3
+    script.until(4).wait(4)
+    margins = checked(script.rotate(6)).devices[0].margins
+    assert margins.frame_interval == 1.0
+    assert 0.2 <= margins.wait_spare < 0.3
+
+
+def test_a_twin_on_a_taken_number_fails_no_third_node(flnet):
+    """Simulated devices on Linux's own IP stack. A second one joins as node 3."""
+    run = flnet("check", Path(__file__).with_name("twin-joins.pcap.gz"), "--format", "json")
+    report = json.loads(run.out)
+    assert [each for each in report["results"] if each["status"] == "fail"] == []
+    assert "Two devices use node number 3" in run.out

@@ -8,7 +8,7 @@ def mode(request):
     return request.param
 
 
-@pytest.fixture(params=["counting", "constant", "random"])
+@pytest.fixture(params=["counting", "constant", "random", "linux"])
 def ids(request):
     return request.param
 

@@ -89,7 +89,9 @@ def test_a_lowest_node_that_nobody_heard_does_not_make_all_others_faulty():
 
 def test_two_reissues_at_once_are_no_second_token():
     scenario = ring(Fault("lossy-receiver", 3, 0.2, 2), nodes=5, duration=0.7)
-    assert run_trial(replace(scenario, seed=2, observer=Observer(loss=0.02))).blame == []
+    trial = run_trial(replace(scenario, seed=2, observer=Observer(loss=0.02)))
+    assert {finding.node for finding in trial.blame} <= {3}
+    assert "took over at once" in doubts(trial, "token.timeout")[2]
 
 
 def test_a_node_may_still_wait_for_any_that_was_just_dropped():
@@ -100,13 +102,12 @@ def test_a_node_may_still_wait_for_any_that_was_just_dropped():
         assert {finding.node for finding in trial.blame} == {20, 85}
 
 
-def test_a_bad_cable_comes_before_the_resends_that_it_causes():
+def test_a_bad_cable_is_told_with_the_resends_that_it_causes():
     trial = run_trial(polling(ring(Fault("lossy-link", 3, 0.2, 1.5), nodes=4, duration=2), 0.02))
-    cable, *later = headlines(trial)
+    (cable,) = headlines(trial)
     assert cable.startswith("Node 3 sent frames that never arrived")
-    assert any(each.startswith("Node 1 had to send a message to node 3 again") for each in later)
-    assert trial.analysis.verdict == "warning"
-    assert str(trial.analysis.diagnosis.summary).startswith("No fault is certain")
+    assert ("message.retransmit", 1) in {(f.rule, f.node) for f in trial.analysis.findings}
+    assert trial.analysis.verdict == "fault"
 
 
 def test_a_second_token_under_a_coarse_clock_is_no_firm_timeout():
@@ -121,9 +122,9 @@ def test_a_node_may_wait_for_one_that_has_asked_to_join():
     assert "waiting for node 5, which had asked" in doubts(trial, "token.timeout")[6]
 
 
-def test_a_doubtful_skip_comes_before_a_resend_to_the_skipped_node():
+def test_the_faulty_node_comes_before_a_resend_to_the_skipped_node():
     trial = run_file("skip-and-resend")
-    assert headlines(trial)[0].startswith("Node 10 skipped a member")
+    assert headlines(trial)[0].startswith("Node 10 ")
 
 
 def test_an_overlap_names_both_nodes():

@@ -11,13 +11,12 @@ from analyzer.engine.engine import Engine
 from analyzer.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.rules.catalogue import RULES
-from analyzer.simulator import FAULTS, random_faulty, random_healthy
+from analyzer.simulator import FAULTS, random_faulty, random_healthy, random_pair
 from benchmarks.trials import run_trial
 from benchmarks.upsets import UPSETS, random_upset
+from tests.ring_packets import provable
 
 TRIALS = int(os.environ.get("FLNET_TRIALS", "1"))
-# A frame that the wire loses raises its sender's IP id, so the rules call it doubtful.
-ONLY_SUSPECTED = {"lossy-link", "split-ring", "pulled-cable"}
 
 
 @pytest.mark.parametrize("seed", range(12 * TRIALS))
@@ -34,15 +33,22 @@ def test_a_healthy_ring_has_no_errors_or_warnings_wherever_it_is_cut(seed):
 @pytest.mark.parametrize("seed", range(100, 100 + 30 * TRIALS))
 def test_no_observer_gets_a_healthy_node_blamed(seed):
     trial = run_trial(random_healthy(seed, imperfect_observer=True))
-    assert trial.blame == [] or trial.is_clock_step_in_a_turn
+    assert trial.blame == []
 
 
 @pytest.mark.parametrize("seed", range(TRIALS))
 @pytest.mark.parametrize("fault", FAULTS)
 def test_each_fault_is_found_at_its_node_and_at_no_other(fault, seed):
-    trial = run_trial(random_faulty(seed, fault))
+    trial = run_trial(provable(seed, fault))
     assert trial.simulation.outcomes[0].took_effect
-    assert trial.is_suspected if fault in ONLY_SUSPECTED else trial.is_found
+    assert trial.is_found
+    assert trial.wrongly_blamed == []
+
+
+@pytest.mark.parametrize("seed", range(20 * TRIALS))
+def test_both_of_two_faults_are_found(seed):
+    trial = run_trial(random_pair(seed))
+    assert trial.is_found
     assert trial.wrongly_blamed == []
 
 
@@ -50,7 +56,7 @@ def test_each_fault_is_found_at_its_node_and_at_no_other(fault, seed):
 @pytest.mark.parametrize("fault", UPSETS)
 def test_no_upset_of_power_or_wiring_is_blamed_on_a_healthy_node(fault, seed):
     trial = run_trial(random_upset(seed, fault, lossy_capture=bool(seed % 2)))
-    assert trial.wrongly_blamed == [] or trial.is_short_outage
+    assert trial.wrongly_blamed == []
 
 
 @pytest.mark.parametrize("seed", range(2 * TRIALS))
@@ -58,7 +64,7 @@ def test_no_upset_of_power_or_wiring_is_blamed_on_a_healthy_node(fault, seed):
     "fault", ["alarm", "missing-block", "swapped-blocks", "short-data", "power-loss", "new-areas"]
 )
 def test_rebuilt_memory_is_what_a_receiver_holds(fault, seed):
-    scenario = random_faulty(seed, fault)
+    scenario = provable(seed, fault)
     # End while the fault is fresh, so that later whole turns do not hide a wrong one.
     trial = run_trial(scenario)
     end = (trial.simulation.outcomes[0].last_ns - trial.packets[0][1]) / 1e9
@@ -75,7 +81,7 @@ def test_rebuilt_memory_is_what_a_receiver_holds(fault, seed):
         assert rebuilt == {1: held.area1, 2: held.area2}
 
 
-@pytest.mark.parametrize("seed", range(8 * TRIALS))
+@pytest.mark.parametrize("seed", range(30 * TRIALS))
 def test_feeding_in_pieces_with_snapshots_changes_nothing(seed):
     trial = run_trial(random_faulty(seed, imperfect_observer=True))
     engine, random = Engine(), Random(seed)

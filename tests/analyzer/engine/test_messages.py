@@ -242,3 +242,12 @@ def test_a_response_to_a_lost_request_may_repeat_its_seq_though_an_older_one_is_
     script.message(2, 1, 65216, 8)
     script.message(2, 1, 65016, 6)
     assert "message.seq-order:2" not in script.rotate(2).faults()
+
+
+@pytest.mark.parametrize(("resends", "more"), [(2, {}), (4, {"message.retries:2": 1})])
+def test_a_response_is_resent_though_both_sides_count_from_1(resends, more):
+    script = Script().rotate(3)
+    script.message(1, 2, 65015, 1, b"ping")
+    for _ in range(1 + resends):
+        script.message(2, 1, 65215, 1, b"ping")
+    assert script.rotate(2).faults() == {"message.retransmit:2": resends, **more}

@@ -1,6 +1,7 @@
 import pytest
 
 from analyzer.engine.engine import Engine
+from analyzer.model.doubts import Reason
 from analyzer.model.packets import Drops, Tick
 from tests.script import MS, START, Script, tally
 
@@ -64,9 +65,33 @@ def test_a_node_that_dies_within_its_turn_is_not_blamed_for_its_blocks(mode, ids
     assert script.rotate(3).faults() == {"token.timeout:2": 3, "node.left:2": 1}
 
 
-def test_a_long_hold(ring, node):
-    ring.until(node).wait(90)
-    assert ring.rotate(3).faults() == {f"token.hold:{node}": 1}
+@pytest.mark.parametrize(("count", "mark"), [(1, "?"), (2, "?"), (3, "")])
+def test_a_long_hold_may_be_the_clock_until_its_third_time(ring, node, count, mark):
+    for _ in range(count):
+        ring.until(node).wait(90)
+        ring.rotate(2)
+    assert ring.faults() == {f"token.hold:{node}{mark}": count}
+
+
+def test_long_holds_at_several_nodes_stay_doubtful(ring):
+    for node in (20, 20, 90, 20):
+        ring.until(node).wait(90)
+        ring.rotate(2)
+    assert ring.faults() == {"token.hold:20?": 3, "token.hold:90?": 1}
+
+
+def test_a_turn_that_is_slow_throughout_is_no_jump_of_the_clock(ids):
+    script = Script(ids=ids, words=1100).rotate(4).until(2)
+    script.turn(gap=16)
+    assert script.rotate(2).faults() == {"token.hold:2": 1}
+
+
+@pytest.mark.parametrize("nobody", [0, 255])
+def test_a_token_to_nobody_is_its_senders_fault(ring, nobody):
+    ring.until(20).turn(to=nobody)
+    ring.wait(50)
+    ring.position = 2
+    assert ring.rotate(3).faults() == {"frame.range:20": 1}
 
 
 def test_a_late_token_after_the_reissue_blames_only_the_late_node(ring, node):
@@ -77,6 +102,8 @@ def test_a_late_token_after_the_reissue_blames_only_the_late_node(ring, node):
     ring.turn(node, to=reissuer)
     ring.position = resumed
     assert ring.rotate(3).faults() == {f"token.timeout:{node}": 1, f"token.hold:{node}": 1}
+    (late,) = (each for each in ring.analyze().networks[0].nodes if each.node == node)
+    assert late.hold_max_ms > late.tw_ms
 
 
 def test_a_skip(ring, node):
@@ -148,32 +175,63 @@ def test_a_missed_token_is_a_gap_and_nothing_else(ring, node):
 
 
 def test_missed_rotations_are_no_long_hold_where_ids_show_them(mode):
-    script = Script(mode=mode).rotate(4)
+    script = Script(mode=mode).rotate(12)
     script.recording = False
     script.rotate(15).recording = True
-    assert script.rotate(3).faults() == {"capture.gap": 1}
+    # One id a rotation is within Linux's random steps, until other senders agree.
+    maybe = {"token.hold:1?": 1} if mode == "attached" else {}
+    assert script.rotate(3).faults() == {"capture.gap": 1, **maybe}
 
 
-def test_frames_lost_on_the_wire_are_doubtful_but_point_at_the_cable():
+def test_frames_lost_on_the_wire_are_a_firm_timeout_that_points_at_the_cable():
     script = Script().rotate(4).until(2)
     script.turn(unseen=[0, 1])
     script.wait(50)
     analysis = script.rotate(3).analyze()
-    assert tally(analysis, ("error", "warning")) == {"token.timeout:2?": 1, "capture.gap": 1}
-    assert analysis.verdict == "unsure"
+    assert tally(analysis, ("error", "warning")) == {"token.timeout:2": 1}
+    assert analysis.verdict == "fault"
     assert "Suspect its cable" in str(analysis.diagnosis.summary)
+
+
+def test_a_bad_cable_does_not_excuse_another_nodes_power_loss():
+    script = Script().rotate(4).until(2)
+    script.turn(unseen=[0, 1])
+    script.wait(50)
+    script.rotate().die(4)
+    assert script.rotate(3).faults() == {
+        "token.timeout:2": 1,
+        "token.timeout:4": 3,
+        "node.left:4": 1,
+    }
+
+
+def test_ids_that_follow_each_other_rule_out_a_known_loss():
+    script = Script().rotate(4)
+    script.time_out(2)
+    assert script.rotate(2).faults(Drops(0, 5)) == {"token.timeout:2": 1, "capture.drops": 1}
+
+
+def test_three_timeouts_running_are_no_loss_whatever_the_ids(ring):
+    ring.die(21)
+    faults = ring.rotate(2).faults(Drops(0, 5))
+    assert faults == {"token.timeout:21": 3, "node.left:21": 1, "capture.drops": 1}
+
+
+def test_neighbours_that_miss_one_turn_together_may_be_their_switch(ring):
+    ring.time_out(20, 21)
+    assert ring.rotate(2).faults() == {"token.timeout:20?": 1, "token.timeout:21?": 1}
 
 
 @pytest.mark.parametrize(("seconds", "key"), [(59, "token.timeout:2?"), (62, "token.timeout:2")])
 def test_a_known_loss_puts_60_s_in_doubt(seconds, key):
-    script = Script().rotate(4)
+    script = Script(ids="constant").rotate(4)
     script.time_out(2)
     lost_at = START + seconds * 1000 * MS
     assert script.rotate(2).faults(Drops(0, 5, lost_at, lost_at)) == {key: 1, "capture.drops": 1}
 
 
 def test_drops_on_another_interface_put_nothing_in_doubt():
-    script = Script().rotate(4)
+    script = Script(ids="constant").rotate(4)
     script.time_out(2)
     assert script.rotate(2).faults(Drops(1, 5)) == {"token.timeout:2": 1, "capture.drops": 1}
 
@@ -361,8 +419,9 @@ def test_a_long_turn_without_its_block_may_be_two_turns():
     assert script.rotate(3).faults() == {"token.hold:2?": 1, "cyclic.incomplete:2?": 1}
 
 
-@pytest.mark.parametrize(("later", "key"), [(1, "token.timeout:90?"), (8, "token.timeout:90")])
-def test_a_node_may_still_wait_for_one_that_was_just_dropped(ring, later, key):
+@pytest.mark.parametrize("later", [1, 8])
+def test_a_node_may_still_wait_for_one_that_was_just_dropped(ring, later):
     ring.die(21)
     ring.rotate(later).time_out(20, 90)
-    assert key in ring.rotate(2).faults()
+    (timeout,) = (each for each in ring.rotate(2).analyze().findings if each.node == 90)
+    assert (timeout.reason is Reason.WAITS_FOR_DROPPED) == (later == 1)

@@ -6,8 +6,7 @@ from analyzer.capture.writer import PcapngWriter
 from analyzer.jobs.export import write_packets
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Interface, Tick
-from analyzer.simulator import Fault
-from tests.ring_packets import batches, packets_in, simulated
+from tests.ring_packets import batches, packets_in, simulated, unprovable
 from tests.sample_packets import START_NS, frame, numbered, read_back
 
 FIRST, THIRD = Interface(0, 1, "イーサネット", 1000), Interface(2, 101, "tun0")
@@ -78,7 +77,7 @@ def test_an_unwritable_place_is_named(tmp_path, name):
 
 def test_a_copy_keeps_the_doubt_of_its_drop_counters(flnet, tmp_path):
     source, copy = tmp_path / "in.pcapng", tmp_path / "out.pcapng"
-    records = simulated(0.5, Fault("power-loss", 3, at=0.2))
+    records = unprovable(0.5, 0.2)
     with source.open("wb") as stream:
         writer = PcapngWriter(stream)
         for record in records:

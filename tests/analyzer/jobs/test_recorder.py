@@ -8,7 +8,7 @@ from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, FileStart, Tick
 from analyzer.model.units import SECOND
 from analyzer.simulator import EPOCH_NS, Fault
-from tests.ring_packets import ARP, OTHER, batches, read, simulated
+from tests.ring_packets import ARP, OTHER, batches, read, simulated, unprovable
 
 POWER_LOSS = Fault("power-loss", 3, at=2.0)
 
@@ -73,14 +73,14 @@ def test_an_incident_ends_on_a_silent_wire(tmp_path):
 
 
 def test_a_silence_that_outlasts_the_incident_shows_in_it(tmp_path):
-    later = [(stamp + 3 * SECOND, *rest) for stamp, *rest in simulated()]
+    later = [(stamp + 3 * SECOND, *rest) for stamp, *rest in simulated(0.2)[len(simulated()) :]]
     items = [*batches(simulated() + later), Tick(later[-1][0])]
     (path,), _ = record(tmp_path, items, "ring.silence")
     assert "The whole ring went silent" in report(path)
 
 
 def test_an_earlier_loss_casts_its_doubt_on_the_incident(tmp_path):
-    items = batches(simulated(4, POWER_LOSS))
+    items = batches(unprovable(4, 2))
     items.insert(1, Drops(0, 5, EPOCH_NS, EPOCH_NS + 1))
     (path,), _ = record(tmp_path, items, "token.timeout")
     assert "CANNOT TELL" in report(path)

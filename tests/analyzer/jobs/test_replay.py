@@ -13,7 +13,7 @@ from analyzer.jobs.replay import Replay, Schedule, write_as_it_comes
 from analyzer.model.packets import Drops, Tick
 from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.simulator import EPOCH_NS, Fault
-from tests.ring_packets import batches, packets_in, read, save, simulated
+from tests.ring_packets import batches, packets_in, read, save, simulated, unprovable
 
 POWER_LOSS = Fault("power-loss", 3, at=0.2)
 
@@ -54,15 +54,22 @@ def test_the_seam_of_a_loop_is_no_fault(tmp_path, clock):
     assert run_engine(items, Options()).findings == ()
 
 
-def test_a_clock_that_was_set_back_is_not_waited_for():
-    schedule = Schedule(1)
-    times = [100, 101, 40, 42]
-    assert [schedule.offset(each * SECOND) // MILLISECOND for each in times] == [
-        0,
-        1000,
-        1001,
-        3001,
-    ]
+@pytest.mark.parametrize(
+    ("seconds", "due_ms"),
+    [
+        pytest.param([100, 101, 40, 42], [0, 1000, 1001, 3001], id="set back"),
+        pytest.param([100, 101, 9000, 102, 103], [0, 1000, 1001, 1002, 2002], id="stray ahead"),
+        pytest.param([100, 101, 7, 102, 103], [0, 1000, 1001, 1002, 2002], id="stray behind"),
+        pytest.param([7, 100, 101], [0, 1, 1001], id="stray first"),
+        pytest.param([100, 101, 9000], [0, 1000, 1001], id="stray last"),
+        pytest.param([100, 101, 200, 201], [0, 1000, 100_000, 101_000], id="a real silence"),
+    ],
+)
+@pytest.mark.parametrize("size", [1, 3])
+def test_a_wrong_clock_is_not_waited_for(seconds, due_ms, size):
+    items = batches([(each * SECOND, b"", 0) for each in seconds], size)
+    offsets = [each for _, offsets in Schedule(1).timed(items) for each in offsets]
+    assert [each // MILLISECOND for each in offsets] == due_ms
 
 
 def test_the_command_streams_and_ends_with_the_files_result(tmp_path, flnet):
@@ -75,7 +82,7 @@ def test_the_command_streams_and_ends_with_the_files_result(tmp_path, flnet):
 
 
 def test_standard_output_carries_the_drop_counts(tmp_path):
-    records = simulated(0.6, POWER_LOSS)
+    records = unprovable(0.6, 0.2)
     out = io.BytesIO()
     write_as_it_comes([Drops(0, 3, EPOCH_NS, EPOCH_NS), *batches(records)], out, print)
     path = tmp_path / "played.pcapng"

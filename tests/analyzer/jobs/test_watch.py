@@ -12,7 +12,7 @@ from analyzer.jobs.watch import PipeWatch, Watch
 from analyzer.model.packets import Drops, Tick
 from analyzer.report.finding_stream import JsonStream, TextStream
 from analyzer.simulator import EPOCH_NS, Fault
-from tests.ring_packets import batches, simulated
+from tests.ring_packets import batches, simulated, unprovable
 
 POWER_LOSS = Fault("power-loss", 3, at=0.2)
 LOSS = Drops(0, 1, EPOCH_NS, EPOCH_NS)
@@ -39,11 +39,11 @@ def doubts(text):
 
 
 def test_after_a_loss_no_line_is_firm():
-    assert set(doubts(streamed(JsonStream, [LOSS, *batches(simulated(0.6, POWER_LOSS))]))) == {True}
+    assert set(doubts(streamed(JsonStream, [LOSS, *batches(unprovable(0.6, 0.2))]))) == {True}
 
 
 def test_a_later_loss_replaces_the_firm_line_at_once():
-    items = [*batches(simulated(0.6, POWER_LOSS)), LOSS]
+    items = [*batches(unprovable(0.6, 0.2)), LOSS]
     assert doubts(streamed(JsonStream, items))[-2:] == [False, True]
     assert "error token.timeout: Now in doubt: Node 3 " in streamed(TextStream, items)
 

@@ -161,7 +161,7 @@ def test_a_stop_and_the_bench_nodes_own_frames_are_left_out(flnet, tmp_path, sho
 )
 def test_live_findings_are_those_of_the_file(flnet, short_listen, name):
     def named(analysis):
-        senders_jitter = ("ring.slow", "token.interval")
+        senders_jitter = ("ring.slow", "token.interval", "capture.stall")
         return {(f.rule, f.node) for f in analysis.findings if f.rule not in senders_jitter}
 
     path = SAMPLES / f"{name}.pcapng"

@@ -86,7 +86,10 @@ def test_saving_never_replaces_the_capture(open_tui, line_capture):
 def test_the_network_switch(open_tui, line_capture, tmp_path):
     packets = packets_of(line_capture)
     other = replace(packets[0][2], index=1)
-    healthy = [(*packet[:2], other, *packet[3:]) for packet in packets[:1000]]
+    healthy = [  # other units, so that it is not the same ring heard twice
+        (number, time, other, data[:6] + b"\x06" + data[7:], *rest)
+        for number, time, _, data, *rest in packets[:1000]
+    ]
     both = tmp_path / "two.pcapng"
     write_packets(sorted(packets + healthy, key=lambda packet: packet[1]), both)
     user = open_tui(both)

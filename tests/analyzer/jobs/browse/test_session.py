@@ -14,7 +14,7 @@ from analyzer.jobs.browse.session import Session, Source
 from analyzer.jobs.export import write_packets
 from analyzer.jobs.memory_values import up_to_frame
 from analyzer.model.errors import InputError
-from analyzer.simulator import Fault, Scenario, Simulation, uniform_nodes
+from analyzer.simulator import Fault, Observer, Scenario, Simulation, uniform_nodes
 
 NETWORK = "192.168.250.0/24"
 
@@ -149,3 +149,19 @@ def test_a_cancelled_save_leaves_nothing(session, tmp_path):
 def test_a_failed_save_names_the_cause(session, tmp_path):
     with pytest.raises(InputError, match="cannot write"):
         answer(save_listed(session, tmp_path / "missing" / "out.pcapng", (), False))
+
+
+@pytest.mark.parametrize("observer", [Observer(tap=3), Observer(second_laptop=0.3)])
+def test_frames_that_the_engine_holds_back_reach_the_lanes_and_the_memory(tmp_path, observer):
+    path = tmp_path / "ring.pcapng"
+    with path.open("wb") as stream:
+        Simulation(Scenario(uniform_nodes(5), duration=8, observer=observer)).write(stream)
+    session, updates = loaded(CaptureFiles([path])), []
+    (network,) = run_engine(CaptureFiles([path]), Options(on_memory=updates.append)).networks
+    chunks = session.index.chunks
+    turns = [(chunk, turn) for chunk in chunks for turn in chunks.timeline(chunk).turns]
+    assert len(turns) == sum(node.tokens for node in network.nodes)
+    assert all(chunk.first <= turn.token_frame <= chunk.last for chunk, turn in turns)
+    frame = session.index.checkpoints[1] + 1
+    latest = answer(memory_at(session, NETWORK, frame)).latest
+    assert [each.data for each in latest] == [u.data for u in updates if u.frame <= frame][-5:]

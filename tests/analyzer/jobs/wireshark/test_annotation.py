@@ -11,11 +11,12 @@ from analyzer.jobs.wireshark.annotation import annotating
 from analyzer.model.errors import InputError
 from analyzer.simulator import Fault
 from tests import mirroring, pcapng
-from tests.ring_packets import OTHER, read, save, simulated
+from tests.ring_packets import OTHER, read, save, simulated, unprovable
 from tests.sample_packets import saved
 from tests.wireshark_tools import tshark_rows
 
 SKIPPING = simulated(0.1, Fault("token-skip", 2, 0.05))
+UNPROVABLE = unprovable(0.2, 0.05)
 
 
 def annotate(out, *captures):
@@ -85,21 +86,21 @@ def test_every_occurrence_has_a_comment_even_a_late_one(tmp_path, out):
 
 def test_a_loss_that_is_known_only_at_the_end_makes_a_comment_doubtful(tmp_path, out):
     source = tmp_path / "in.pcapng"
-    source.write_bytes(by_hand(SKIPPING, end=pcapng.statistics(0, 3)))
+    source.write_bytes(by_hand(UNPROVABLE, end=pcapng.statistics(0, 3)))
     annotate(out, source)
-    skip, drops = (texts[0] for texts in comments_in(out).values())
-    assert skip.startswith("flnet token.skip (doubtful error)") and "lost frames" in skip
+    timeout, drops = (texts[0] for texts in comments_in(out).values())
+    assert timeout.startswith("flnet token.timeout (doubtful error)") and "lost frames" in timeout
     assert drops.startswith("flnet capture.drops")
     assert out.read_bytes().endswith(pcapng.statistics(0, 3))
 
 
 def test_one_occurrence_is_doubtful_though_its_finding_is_firm(tmp_path, out):
     lossy = tmp_path / "first.pcapng"
-    lossy.write_bytes(by_hand(SKIPPING, end=pcapng.statistics(0, 3)))
-    later = save(tmp_path / "later.pcapng", [(t + 600 * 10**9, *rest) for t, *rest in SKIPPING])
+    lossy.write_bytes(by_hand(UNPROVABLE, end=pcapng.statistics(0, 3)))
+    later = save(tmp_path / "later.pcapng", [(t + 600 * 10**9, *rest) for t, *rest in UNPROVABLE])
     analysis, _ = annotate(out, later, lossy)
     assert not analysis.findings[0].doubtful
-    texts = [texts[0] for texts in comments_in(out).values() if "token.skip" in texts[0]]
+    texts = [texts[0] for texts in comments_in(out).values() if "token.timeout" in texts[0]]
     assert ["doubtful" in text for text in texts] == [True, False]
     assert records(out) == records(lossy, later)
 

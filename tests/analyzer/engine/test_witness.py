@@ -1,4 +1,4 @@
-"""A pause at nodes whose IP ids say nothing, on a ring where others count theirs up."""
+"""What IP ids prove: those of bystanders, and those that Linux raises by random steps."""
 
 from dataclasses import replace
 
@@ -16,6 +16,7 @@ from analyzer.simulator import (
     uniform_nodes,
 )
 from benchmarks.trials import run_trial
+from tests.script import Script
 
 FRAMES_A_ROTATION = 12
 
@@ -54,3 +55,21 @@ def test_one_node_with_unseen_messages_casts_no_doubt_on_a_real_timeout(poller):
         nodes = (replace(n, traffic=traffic) if n.number == poller else n for n in scenario.nodes)
         findings = run_trial(replace(scenario, nodes=tuple(nodes))).analysis.findings
         assert doubtful_by_rule(findings) == {"token.timeout": False}
+
+
+@pytest.mark.parametrize("gap", [0.1, 1.2])
+def test_linux_ids_do_not_hide_missing_blocks(mode, gap):
+    script = Script(mode=mode, ids="linux", words=1100, gap=gap).rotate(8)
+    for _ in range(4):
+        script.until(2).turn(blocks=script.blocks(2)[1:])
+    assert script.rotate(2).faults() == {"cyclic.incomplete:2": 4}
+
+
+@pytest.mark.parametrize("gap", [0.1, 1.2])
+def test_linux_ids_do_not_hide_long_holds(mode, gap):
+    """On the fast ring they count strictly, until the pause."""
+    script = Script(mode=mode, ids="linux", gap=gap).rotate(40)
+    for _ in range(3):
+        script.until(2).wait(90)
+        script.rotate(40)
+    assert script.faults() == {"token.hold:2": 3}

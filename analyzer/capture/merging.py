@@ -1,0 +1,92 @@
+"""Reads files that cover the same time side by side, such as the two directions of a tap."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+
+from analyzer.model.packets import Damage, FileStart, Item, Merged, Packet
+from analyzer.model.units import SECOND
+
+SAMPLE_PACKETS = 8192
+SAMPLE_TIME = 12 * SECOND  # two laptops' clocks may be 5 s apart, either way
+_BATCH = 2048
+
+
+class Lane:
+    """One open file, with a look at what comes next."""
+
+    def __init__(self, name: str, items: Iterator[Item], first_number: int) -> None:
+        self.name = name
+        self._items = items
+        self._before = first_number - 1
+        self._ahead: deque[Item] = deque()
+        self._used = 0
+        """Of the first batch ahead."""
+
+    def peek(self) -> Item | None:
+        return self._ahead[0] if self._ahead or self._read() else None
+
+    def pop(self) -> Item:
+        item, used, self._used = self._ahead.popleft(), self._used, 0
+        return item[used:] if isinstance(item, list) and used else item
+
+    def next_time(self, batch: list[Packet]) -> int:
+        """The earlier of two, since one stamp may be a stray."""
+        return min(packet[1] for packet in batch[self._used : self._used + 2])
+
+    def pop_packet(self, batch: list[Packet]) -> tuple[int, Packet]:
+        """With its number in the file."""
+        packet = batch[self._used]
+        self._used += 1
+        if self._used == len(batch):
+            self.pop()
+        return packet[0] - self._before, packet
+
+    def sample(self, start: int) -> list[Packet]:
+        """Its packets from a time on."""
+        packets: list[Packet] = []
+        index = 0
+        while index < len(self._ahead) or self._read():
+            if isinstance(item := self._ahead[index], list):
+                packets += (packet for packet in item if packet[1] >= start)
+                if len(packets) >= SAMPLE_PACKETS or abs(item[-1][1] - start) > SAMPLE_TIME:
+                    break
+            index += 1
+        return packets
+
+    def _read(self) -> bool:
+        item = next(self._items, None)
+        if item is not None:
+            self._ahead.append(item)
+        return item is not None
+
+
+def next_items(lanes: list[Lane], number: int, until: int) -> Iterator[Item]:
+    """One batch in the order of time, numbered on from `number`. It ends early at `until`."""
+    packets: list[Packet] = []
+    sources = bytearray()
+    firsts: dict[int, tuple[str, int]] = {}
+    while len(packets) < _BATCH and (not packets or packets[-1][1] < until):
+        heads = [(lane.peek(), index) for index, lane in enumerate(lanes)]
+        batches = [(head, index) for head, index in heads if isinstance(head, list)]
+        if len(batches) < len(lanes):
+            break
+        batch, index = min(batches, key=lambda each: lanes[each[1]].next_time(each[0]))
+        in_file, packet = lanes[index].pop_packet(batch)
+        firsts.setdefault(index, (lanes[index].name, in_file))
+        sources.append(index)
+        packets.append((number + len(packets), *packet[1:]))
+    if packets:
+        yield Merged(number, bytes(sources), firsts)
+        yield packets
+    for lane in list(lanes):
+        while (head := lane.peek()) is not None and not isinstance(head, list):
+            yield _of_file(lane.pop(), lane.name, number + len(packets))
+        if head is None:
+            lanes.remove(lane)
+
+
+def _of_file(notice: Item, name: str, number: int) -> Item:
+    if isinstance(notice, FileStart):
+        return replace(notice, first_number=number, is_beside=True)
+    return replace(notice, file=name) if isinstance(notice, Damage) else notice

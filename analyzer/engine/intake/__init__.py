@@ -1,0 +1,1 @@
+"""Mends what the laptop did to a capture, so that the trackers see the wire."""

@@ -1,0 +1,83 @@
+"""The last seconds of the capture, to look for a frame that has been seen before.
+
+It only keeps the batches. They are indexed when somebody asks, which a clean capture never does.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from itertools import islice
+
+from analyzer.model.packets import Packet
+from analyzer.model.units import MILLISECOND
+from dissectors.flnet.header import HEADER_SIZE, MAGIC
+
+LONGEST_OFFSET = 5500 * MILLISECOND
+"""Between the clocks of two laptops, with some room for their stalls."""
+MAX_HISTORY = 32_768
+_IP_ID = slice(-24, -22)  # counted back from the FL-net header
+_LONGEST_ENVELOPE = 160
+_KEPT_DATA = 32
+_UDP_LENGTH = slice(-4, -2)
+
+
+def fingerprint(packet: Packet) -> bytes:
+    """The same for a frame wherever it is captured; empty for other traffic."""
+    data = packet[3]
+    start = data.find(MAGIC, 0, _LONGEST_ENVELOPE)
+    if start < 0:
+        return b""
+    envelope = data[:start]
+    size = min(HEADER_SIZE + _KEPT_DATA, int.from_bytes(envelope[_UDP_LENGTH]) - 8)
+    return envelope[_IP_ID] + data[start : start + size]
+
+
+class History:
+    def __init__(self) -> None:
+        self._batches: deque[list[Packet]] = deque()
+        self._count = 0
+        self._index: defaultdict[bytes, list[Packet]] = defaultdict(list)
+        self._indexed_batches = self._indexed_packets = 0
+
+    def add(self, packets: list[Packet]) -> None:
+        batches = self._batches
+        while batches and (
+            self._count - len(batches[0]) > MAX_HISTORY
+            or abs(batches[-1][-1][1] - batches[0][-1][1]) > LONGEST_OFFSET
+        ):
+            self._count -= len(batches.popleft())
+            self._indexed_batches = max(0, self._indexed_batches - 1)
+        batches.append(packets)
+        self._count += len(packets)
+
+    def clear(self) -> None:
+        self._batches.clear()
+        self._index.clear()
+        self._count = self._indexed_batches = self._indexed_packets = 0
+
+    def before(self, packet: Packet, span: int = LONGEST_OFFSET) -> Iterator[Packet]:
+        """Oldest first."""
+        for batch in self._batches:
+            yield from (p for p in batch if p[0] < packet[0] and abs(packet[1] - p[1]) <= span)
+
+    def twins(self, packet: Packet, last_frame: int) -> list[int]:
+        """How long before the packet each of its twins came, up to that frame."""
+        self._update_index()
+        return [
+            packet[1] - twin[1]
+            for twin in self._index.get(fingerprint(packet), ())
+            if twin[0] <= last_frame and twin[0] != packet[0]
+            if abs(packet[1] - twin[1]) <= LONGEST_OFFSET
+        ]
+
+    def _update_index(self) -> None:
+        if self._indexed_batches == len(self._batches):
+            return
+        if self._indexed_packets > 2 * self._count:
+            self._index.clear()
+            self._indexed_batches = self._indexed_packets = 0
+        for batch in islice(self._batches, self._indexed_batches, None):
+            self._indexed_packets += len(batch)
+            for packet in batch:
+                if key := fingerprint(packet):
+                    self._index[key].append(packet)
+        self._indexed_batches = len(self._batches)
