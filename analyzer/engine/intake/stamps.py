@@ -38,11 +38,11 @@ def most_frames_a_tick(shape: Shape, members: Members, tick: int) -> int:
 
 def excursion(frames: Sequence[Heard], now: int) -> int:
     """How many frames are stamped far off before the clock comes back; 0 if it does not."""
-    away = frames[0].stamp - now
+    away = frames[0].time - now
     for count, (before, frame) in enumerate(pairwise(frames), 1):
-        back = frame.stamp - before.stamp
+        back = frame.time - before.time
         if away * back < 0 and max(CLOSE, abs(away) / 2) < abs(back) < 2 * abs(away) + CLOSE:
-            return count if frame.stamp >= now - CLOSE else 0
+            return count if frame.time >= now - CLOSE else 0
     return 0
 
 
@@ -52,14 +52,14 @@ def is_hasty(before: Heard, frame: Heard, members: Members) -> bool:
     waited = node is not before.shape.node and node.waits >= _TURNS_TO_KNOW_A_NODE
     usual = node.wait_total // node.waits if waited else usual_step(shape, members)
     least = max(_BELOW_MFT * _interval(shape, members), usual / _FAR_BELOW, NO_NODE_IS_FASTER)
-    return -CLOSE < frame.stamp - before.stamp < least
+    return -CLOSE < frame.time - before.time < least
 
 
 def burst(frames: Sequence[Heard], members: Members, tick: int) -> int:
     """How many frames follow a pause faster than a ring can send them; 0 if that is no stall."""
     count, handovers, is_impossible, due = 1, 0, False, 0
     for before, frame in pairwise(frames):
-        step, shape = frame.stamp - before.stamp, frame.shape
+        step, shape = frame.time - before.time, frame.shape
         usual, interval = usual_step(shape, members), _interval(shape, members)
         if not is_hasty(before, frame, members):
             break

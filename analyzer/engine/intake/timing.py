@@ -107,11 +107,11 @@ class Timing:
             return False
         frames = list(islice(queue, _LONGEST_EXCURSION))
         count = stamps.excursion(frames, now)
-        self.may_go_back = any(b.stamp - a.stamp < -CLOSE for a, b in pairwise(queue))
+        self.may_go_back = any(b.time - a.time < -CLOSE for a, b in pairwise(queue))
         if count:
             evidence = Text(
                 "The clock was {offset:+,.1f} ms off up to frame {frame}, and then came back.",
-                offset=milliseconds(frames[0].stamp - now),
+                offset=milliseconds(frames[0].time - now),
                 frame=frames[count - 1].packet[0],
             )
             self._estimate("capture.clock", evidence, frames[: count + 1], floor)
@@ -142,7 +142,7 @@ class Timing:
     def _mend_stall(self, frames: list[Heard], count: int, floor: Floor) -> None:
         """The frame after the burst is the first with a true stamp, unless it too is late."""
         last, after = frames[count - 1], frames[-1]
-        step = after.stamp - last.stamp
+        step = after.time - last.time
         takes_over = after.shape.node not in (last.shape.node, last.shape.target)
         is_takeover = takes_over or (last.shape.is_token != (after.shape.node is last.shape.target))
         is_plain_timeout = step >= self._members.watchdog_of(last.shape.target)
@@ -150,15 +150,15 @@ class Timing:
             del frames[count:]
         evidence = Text(
             "After a pause of {pause:.1f} ms, {count:,} frames are stamped within {span:.2f} ms.",
-            pause=milliseconds(frames[0].stamp - self._clock.now),
+            pause=milliseconds(frames[0].time - self._clock.now),
             count=count,
-            span=milliseconds(last.stamp - frames[0].stamp),
+            span=milliseconds(last.time - frames[0].time),
         )
         self._estimate("capture.stall", evidence, frames, floor)
 
     def _mend_standstill(self, queue: deque[Heard], floor: Floor) -> None:
         now = self._clock.now
-        frames = list(takewhile(lambda frame: frame.stamp == now, queue))
+        frames = list(takewhile(lambda frame: frame.time == now, queue))
         count, tick = len(frames), self._tick_in(queue) or self._clock.finest_step
         has_moved = tick < END_OF_TIME
         before = self._run if self._run_stamp == now else 0
@@ -168,7 +168,7 @@ class Timing:
         evidence = Text(
             "The clock stood still: {count:,} frames or more have the same time.", count=count + 1
         )
-        if count < len(queue) and queue[count].stamp > now:
+        if count < len(queue) and queue[count].time > now:
             frames.append(queue[count])
         else:
             self.is_frozen = True
@@ -180,15 +180,15 @@ class Timing:
     def _tick_in(self, queue: deque[Heard]) -> int:
         """The clock's tick, by what is to come too; 0 if no two frames share a stamp."""
         clock = self._clock
-        if not clock.is_coarse and (len(queue) < 2 or queue[0].stamp != queue[1].stamp):
+        if not clock.is_coarse and (len(queue) < 2 or queue[0].time != queue[1].time):
             return 0
-        steps = (b.stamp - a.stamp for a, b in pairwise(queue))
-        first = queue[0].stamp - clock.now
+        steps = (b.time - a.time for a, b in pairwise(queue))
+        first = queue[0].time - clock.now
         return min(s for s in (clock.finest_step, first, *steps) if s > 0)
 
     def _estimate(self, rule: str, evidence: Text, frames: list[Heard], floor: Floor) -> None:
         now, first = self._clock.now, frames[0]
-        stamps.estimate(frames, now, frames[-1].stamp, floor, self._members)
+        stamps.estimate(frames, now, frames[-1].time, floor, self._members)
         span = now + 1, frames[-1].time
         self._report.doubts.open(Reason.UNTIMED, span=span)
         self._report.doubts.open(Reason.STALLS, span=span)
