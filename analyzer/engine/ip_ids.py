@@ -12,6 +12,11 @@ def precedes(ip_id: int, other: int) -> bool:
     return 0 < (other - ip_id) & ID_MASK <= SMALL_JUMP
 
 
+def is_before(ip_id: int, other: int) -> bool:
+    """The same over seconds, for a sender whose ids are known to rise."""
+    return 0 < (other - ip_id) & ID_MASK < _SMALL_RISE
+
+
 class IpIds:
     """The hot path only moves `expected` on and counts `steady`; all else goes through `record`."""
 

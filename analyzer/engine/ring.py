@@ -25,6 +25,7 @@ from analyzer.model.turns import Deed
 from dissectors.flnet.header import NODE_NUMBERS
 
 _TIMER_TOLERANCE = 0.9  # a node's watchdog timer may run a little fast
+_LATEST_REISSUE = 1.5  # or rather slow
 
 
 class Ring:
@@ -271,7 +272,8 @@ class Ring:
             return False
         # If it is long enough for a whole lost rotation, only the taker's ids can tell.
         due = sum(map(self._members.watchdog_of, silent))
-        return stall.is_whole or (missing is Missing.CANNOT_TELL and waited - resolution < 2 * due)
+        is_punctual = waited - resolution < _LATEST_REISSUE * due + unseen_turns
+        return stall.is_whole or (missing is Missing.CANNOT_TELL and is_punctual)
 
     def _settle_timeouts(self, stall: Stall, doubt: Doubt | None) -> None:
         self._verdicts.timeouts(stall, doubt, None)

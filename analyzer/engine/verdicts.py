@@ -61,7 +61,7 @@ class TokenVerdicts:
         for node in stall.silent:
             # Lost rotations do not end at the same successor, just after the watchdog, twice.
             frames_then = self._waited_for.get(node)
-            is_again = is_punctual and frames_then is not None
+            is_again = is_punctual and self._waited_for.keys() == {node}
             is_still_silent = node.timed_out and frames_then == node.frames
             is_sure = is_long and (is_still_silent or (is_alone and (stall.is_whole or is_again)))
             if is_long and (is_punctual or stall.is_whole or len(stall.silent) > 1):
@@ -92,7 +92,7 @@ class TokenVerdicts:
         waited = stall.taken.time - stall.granted.time - reaction - self._clock.tick
         longest = sum(2 * node.longest_hold for node in stall.silent) + 3 * members.frame_interval
         due = sum(map(members.watchdog_of, stall.silent))
-        late = _UNNOTICED_PAUSE + 2 * self._clock.tick + stall.holder.usual_hold
+        late = _UNNOTICED_PAUSE + min(stall.holder.usual_hold, due // 20)
         return waited > min(longest + _UNNOTICED_PAUSE, due), 0.95 * due < waited < due + late
 
     def long_hold(self, node: Node, hold: int, judged: bool, was_taken_over: bool = False) -> bool:

@@ -92,7 +92,8 @@ class Witness:
     def judge_turn(self, rule: str, node: Node, evidence: Text, since: int) -> None:
         """The same for a turn with too much in it, which may be two with a rotation lost."""
         length = self._clock.now - node.turn.granted_at + self._clock.resolution
-        if length > node.usual_hold + self._rotations.recent_shortest / 2:
+        is_untimed = self._clock.last_estimate >= node.turn.first_frame
+        if is_untimed or length > node.usual_hold + self._rotations.recent_shortest / 2:
             self.judge(rule, node, evidence, since, unless=doubt_of(Reason.TWO_TURNS))
         else:
             self.judge(rule, node, evidence, since, is_sure=True)

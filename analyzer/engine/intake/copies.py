@@ -52,7 +52,8 @@ class Copies:
             return False
         is_adjacent = twin[0] == (queue[-1].packet[0] if queue else self._clock.frame)
         is_due = self._has_had_token(node, twin, near)
-        if not (node.ids.vary or is_adjacent) and packet[0] - twin[0] > _INTERLEAVED_FRAMES:
+        reach = _INTERLEAVED_FRAMES * (3 if self.tally.count >= _USUAL_COPIES else 1)
+        if not (node.ids.vary or is_adjacent) and packet[0] - twin[0] > reach:
             return False
         if not self._is_copy(node, frame, packet[1] - twin[1], is_adjacent, is_due):
             return False

@@ -173,7 +173,9 @@ class Intake:
             return False
         if not shape.is_message:
             return shape.is_token and node.regular and shape.target is not node.successor
-        return self._is_disorderly or frame.seq <= self._last_seq.get(shape, -1)
+        just_sent = bool(node.recent) and frame.stamp - node.recent[-1][1] <= order.CLOSE
+        may_be_late = self._is_disorderly or (shape.is_unicast and just_sent)
+        return may_be_late or frame.seq <= self._last_seq.get(shape, -1)
 
     def _note_seq(self, frame: Heard) -> None:
         if len(self._last_seq) >= _MAX_MESSAGE_SHAPES:

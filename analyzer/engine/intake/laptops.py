@@ -10,6 +10,7 @@ from analyzer.engine.intake.echo import Echo, offset_by_data, offset_by_ids, off
 from analyzer.engine.intake.heard import Floor, Heard, forks
 from analyzer.engine.intake.history import LONGEST_OFFSET, History
 from analyzer.engine.intake.order import CLOSE
+from analyzer.engine.ip_ids import is_before
 from analyzer.engine.node import Node
 from analyzer.engine.reporter import Mark, Reporter
 from analyzer.model.doubts import Reason
@@ -66,7 +67,7 @@ class Laptops:
         is_fixed = not first.shape.node.ids.vary
         is_jumbled = is_forked or (is_fixed and floor.misfits(sample) >= 2 * _MANY_FORKS)
         if not (is_jumbled or self._may_repeat(sample, last_frame)):
-            return True
+            return self._leave_unexplained(sample, floor)
         has_waited, self._watches = self._watches is not None or is_last, None
         tick = self._stamp_error
         offset = offset_by_ids(sample, self._past, last_frame)
@@ -84,7 +85,7 @@ class Laptops:
             return False
         if is_forked:
             self._judge_two_tokens(list(queue))
-        return True
+        return self._leave_unexplained(sample, floor)
 
     def has_seen(self, frame: Heard) -> bool:
         """Whether it is a lone echo: of a member's old request to join, or of a message."""
@@ -125,6 +126,14 @@ class Laptops:
                 yield from echo.release(None)
                 return
 
+    def _leave_unexplained(self, sample: Sequence[Heard], floor: Floor) -> bool:
+        """No offset was found, but the ids may still show a second laptop."""
+        first = sample[0]
+        is_early = first.time - self._clock.now < first.shape.node.watchdog / 4
+        if is_early and not floor.fits(first.shape) and _ids_run_back(sample):
+            self._doubt(first.time)
+        return True
+
     def _may_repeat(self, sample: Sequence[Heard], last_frame: int) -> bool:
         """Two laptops need show no fork: one may begin after the other, or run in step with it."""
         unique = (frame for frame in sample if frame.shape.node.ids.vary)
@@ -153,10 +162,6 @@ class Laptops:
     def _judge_two_tokens(self, frames: list[Heard]) -> None:
         samples = (frames[at : at + _SAMPLE] for at in range(0, len(frames), _SAMPLE))
         forked = [frame for sample in filter(_has_two_tokens, samples) for frame in sample]
-        if _ids_run_back(frames[:_SAMPLE]):
-            self._report.doubts.open(
-                Reason.TWO_LAPTOPS, span=(frames[0].time, frames[:_SAMPLE][-1].time)
-            )
         if not forked:
             self._settled_until = frames[0].stamp, frames[-1].stamp
             return
@@ -201,7 +206,12 @@ def _one_counter_serves_both(frames: Sequence[Heard]) -> bool:
 
 def _ids_run_back(frames: Sequence[Heard]) -> bool:
     """From one turn to the next, which no wire does."""
-    return sum(any(b.precedes(a) for a, b in pairwise(own)) for own in _tokens_by_node(frames)) > 1
+    counted = (own for own in _tokens_by_node(frames) if own[0].shape.node.ids.rise)
+    return any(
+        is_before(b.ip_id, a.ip_id) and a.shape.header.v_seq == b.shape.header.v_seq
+        for own in counted
+        for a, b in pairwise(own)
+    )
 
 
 def _last(queue: deque[Heard]) -> list[Heard]:

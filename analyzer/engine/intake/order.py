@@ -58,7 +58,8 @@ class Habits:
 def is_straggler(frames: Sequence[Heard], floor: Floor, tick: int, has_just_passed: bool) -> bool:
     """Whether the first belongs to an earlier turn of its sender, by its id or by its time."""
     frame, shape, node = frames[0], frames[0].shape, frames[0].shape.node
-    if frame.lead is not None:
+    # A 1:1 frame whose id is far ahead may have it from a counter of its own.
+    if frame.lead is not None and not (shape.is_unicast and frame.lead > 1):
         is_stale = shape.epoch is node.epoch and not floor.fits(shape)
         return frame.lead < 0 and (shape.is_message or is_stale)
     if shape.is_token or (shape.is_block and shape.declared) or not node.recent:

@@ -11,6 +11,7 @@ from itertools import accumulate, pairwise
 from analyzer.engine.clock import NO_NODE_IS_FASTER
 from analyzer.engine.intake.heard import Floor, Heard
 from analyzer.engine.intake.order import CLOSE
+from analyzer.engine.joins import REQUEST_DELAY_A_NODE
 from analyzer.engine.members import MFT_UNIT, Members
 from analyzer.engine.shape import Shape
 from analyzer.model.units import MICROSECOND
@@ -65,7 +66,9 @@ def burst(frames: Sequence[Heard], members: Members, tick: int) -> int:
             break
         is_own = shape.node is before.shape.node
         is_handover = not is_own and before.shape.is_token and before.shape.target is shape.node
-        is_handover |= not (is_own or shape.in_turn)
+        if not (is_own or shape.in_turn):  # each asks to join at its own time
+            is_handover = True
+            usual = abs(shape.node.number - before.shape.node.number) * REQUEST_DELAY_A_NODE
         count, handovers, due = count + 1, handovers + is_handover, due + usual
         # With no MFT, a node may send its own frames back to back.
         is_impossible |= step < NO_NODE_IS_FASTER and (is_handover or (is_own and interval > 0))

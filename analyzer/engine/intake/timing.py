@@ -189,7 +189,7 @@ class Timing:
     def _estimate(self, rule: str, evidence: Text, frames: list[Heard], floor: Floor) -> None:
         now, first = self._clock.now, frames[0]
         stamps.estimate(frames, now, frames[-1].time, floor, self._members)
-        span = now + 1, frames[-1].time
+        span = min(now + 1, frames[-1].time), frames[-1].time
         self._report.doubts.open(Reason.UNTIMED, span=span)
         self._report.doubts.open(Reason.STALLS, span=span)
         self._report(rule, None, evidence, at=Mark(first.packet[0], first.time))
