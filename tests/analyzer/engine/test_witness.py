@@ -34,11 +34,11 @@ def doubtful_by_rule(findings):
 
 
 @pytest.mark.parametrize("counting", [{5}, {1, 5, 6}])
-@pytest.mark.parametrize(("rule", "more_lost"), [("token.hold", 0), ("token.timeout", 2)])
-def test_their_ids_show_that_rotations_were_lost(counting, rule, more_lost):
+@pytest.mark.parametrize(("rule", "lost"), [("token.hold", 36), ("token.timeout", 26)])
+def test_their_ids_show_that_rotations_were_lost(counting, rule, lost):
     packets = run_trial(ring(counting)).packets
     node_2 = 10 * FRAMES_A_ROTATION + 2
-    del packets[node_2 : node_2 + 3 * FRAMES_A_ROTATION + more_lost]
+    del packets[node_2 : node_2 + lost]
     findings = run_engine([packets], Options()).findings
     assert doubtful_by_rule(findings) == {rule: True, "capture.gap": False}
 
