@@ -27,8 +27,8 @@ class Lane:
         return self._ahead[0] if self._ahead or self._read() else None
 
     def pop(self) -> Item:
-        item, used, self._used = self._ahead.popleft(), self._used, 0
-        return item[used:] if isinstance(item, list) and used else item
+        self._used = 0
+        return self._ahead.popleft()
 
     def next_time(self, batch: list[Packet]) -> int:
         """The earlier of two, since one stamp may be a stray."""

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import replace
 
 from analyzer.conformance.consistency.watch import Consistency
 from analyzer.conformance.coverage import ServiceTally, behaviours_of
@@ -44,7 +43,7 @@ class Checker:
         """Judges the `nodes`, or all if there are none. The engine must have finished."""
         self._services.count_closed()
         findings: _ByNode = defaultdict(dict)
-        inconsistent = map(self._with_places, self._consistency.finish(analysis))
+        inconsistent = map(self._places.locate, self._consistency.finish(analysis))
         for finding in (*analysis.findings, *inconsistent):
             findings[finding.network, finding.node][finding.rule] = finding
         comparison = None if plan is None else compare(plan, analysis)
@@ -104,7 +103,3 @@ class Checker:
         return Device(
             network, number, None, False, results, behaviours_of(None), services, Margins()
         )
-
-    def _with_places(self, finding: Finding) -> Finding:
-        first, last = self._places.of(finding.first_frame), self._places.of(finding.last_frame)
-        return replace(finding, first_place=first, last_place=last)

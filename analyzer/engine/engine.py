@@ -355,4 +355,4 @@ class Engine:
                     tally_finding("capture.duplicate", network.key.id, copies, evidence)
                 )
         findings.sort(key=lambda f: (-f.severity.rank, f.doubtful, f.first_frame, f.key))
-        return tuple(map(self._quality.with_places, findings))
+        return tuple(map(self._quality.places.locate, findings))

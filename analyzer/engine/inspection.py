@@ -13,7 +13,6 @@ from analyzer.engine.reporter import Reporter
 from analyzer.engine.shape import JOIN_KINDS, Shape
 from analyzer.model.makers import merge_names
 from analyzer.model.turns import SettingsChange
-from dissectors.flnet.header import NODE_NUMBERS
 from dissectors.flnet.names import decode_names
 
 
@@ -40,10 +39,10 @@ class Inspection:
         node = shape.node
         node.first_frame = node.first_frame or self._clock.frame
         self._report_faults(shape)
-        if node.number in NODE_NUMBERS and not self.identities.accepts(node, shape, has_floor):
+        if node.can_exist and not self.identities.accepts(node, shape, has_floor):
             return False
         tells_settings = shape.is_token or shape.is_block or shape.kind in JOIN_KINDS
-        if tells_settings and node.number in NODE_NUMBERS and settings.differs(node, shape):
+        if tells_settings and node.can_exist and settings.differs(node, shape):
             self._adopt_settings(shape)
         if shape.kind in JOIN_KINDS:
             node.names = merge_names(node.names, decode_names(shape.data(packet)))

@@ -194,7 +194,10 @@ class Members:
         node.member, node.successor = False, None
 
 
-def _interval_of(node: Node) -> int:
+def asked_interval(mft: int) -> int:
     # The others need not honour an MFT that is out of range.
-    mft = node.header.mft if node.header else 0
     return mft * MFT_UNIT if mft <= MAX_MFT else 0
+
+
+def _interval_of(node: Node) -> int:
+    return asked_interval(node.header.mft) if node.header else 0

@@ -35,7 +35,6 @@ from analyzer.model.turns import TurnRecord
 from analyzer.model.units import SECOND
 from dissectors.flnet.codes import Kind
 from dissectors.flnet.frame import Frame
-from dissectors.flnet.header import NODE_NUMBERS
 
 
 class Network:
@@ -334,7 +333,7 @@ class Network:
 
     def _receive_outside_turn(self, shape: Shape, seq: int, quiet_for: int) -> None:
         node = shape.node
-        if node.number not in NODE_NUMBERS:
+        if not node.can_exist:
             return
         if shape.kind is Kind.TRIGGER:
             self.joins.trigger(node, quiet_for)

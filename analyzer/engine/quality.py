@@ -1,7 +1,6 @@
 """The quality of the capture as a whole: its files, its drop counters, and what is not FL-net."""
 
 from collections import Counter
-from dataclasses import replace
 
 from analyzer.engine.ledger import Ledger
 from analyzer.engine.tally import Tally
@@ -107,10 +106,6 @@ class Quality:
         return [
             tally_finding(rule, None, tally, text) for rule, tally, text in tallies if tally.count
         ]
-
-    def with_places(self, finding: Finding) -> Finding:
-        first, last = self.places.of(finding.first_frame), self.places.of(finding.last_frame)
-        return replace(finding, first_place=first, last_place=last)
 
     def report(self, frames: int, settled_frame: int) -> CaptureReport:
         start, end = self._span or (None, None)

@@ -22,7 +22,6 @@ from analyzer.engine.verdicts import TokenVerdicts
 from analyzer.engine.witness import Missing, Witness
 from analyzer.model.doubts import Doubt
 from analyzer.model.turns import Deed
-from dissectors.flnet.header import NODE_NUMBERS
 
 _TIMER_TOLERANCE = 0.9  # a node's watchdog timer may run a little fast
 _LATEST_REISSUE = 1.5  # or rather slow
@@ -100,7 +99,7 @@ class Ring:
         return (
             self.learned
             and not (sender.member or target.member)
-            and target.number in NODE_NUMBERS
+            and target.can_exist
             and not self._verdicts.is_expected(sender)
         )
 
@@ -186,7 +185,7 @@ class Ring:
             self.learned = members.are_known = True
         if not node.regular:
             members.took_turn(node, is_newcomer=self._verdicts.is_newcomer(node, was_learned))
-        if target.number in NODE_NUMBERS and target is not node.successor:
+        if target.can_exist and target is not node.successor:
             self._verdicts.passed_over(node, members.between(node, target), target, was_learned)
 
     def _follow(self, node: Node, judged: bool, resume: bool = False) -> None:

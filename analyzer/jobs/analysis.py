@@ -13,7 +13,7 @@ from analyzer.model.packets import Item
 from analyzer.model.results import Analysis
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
-from analyzer.query.networks import NetworkChoice
+from analyzer.query.networks import NetworkChoice, capture_points
 from analyzer.query.ring_files import RingFiles
 from analyzer.query.vendors import parse_vendors
 from analyzer.rules.catalogue import RULES
@@ -53,9 +53,9 @@ def narrow(analysis: Analysis, choice: NetworkChoice, interrupted: bool = False)
     """Keep the chosen network, and the findings about the capture as a whole."""
     if not choice and not interrupted:
         return analysis
-    choice.require_among(each for n in analysis.networks for each in (n.id, *n.also_on))
+    choice.require_among(each for n in analysis.networks for each in capture_points(n))
     capture = replace(analysis.capture, interrupted=interrupted)
-    networks = tuple(n for n in analysis.networks if any(map(choice.matches, (n.id, *n.also_on))))
+    networks = tuple(n for n in analysis.networks if any(map(choice.matches, capture_points(n))))
     chosen = {None, *(network.id for network in networks)}
     findings = tuple(finding for finding in analysis.findings if finding.network in chosen)
     return Analysis(capture, networks, findings, diagnose(capture, networks, findings))

@@ -1,9 +1,10 @@
 """Which file a frame is in, and its number there."""
 
 from bisect import bisect_right
+from dataclasses import replace
 from operator import attrgetter
 
-from analyzer.model.findings import Place
+from analyzer.model.findings import Finding, Place
 from analyzer.model.packets import FileStart, Merged
 
 _FIRST_NUMBER = attrgetter("first_number")
@@ -19,6 +20,10 @@ class Places:
             self.files.append(notice)
         else:
             self._merged.append(notice)
+
+    def locate(self, finding: Finding) -> Finding:
+        first, last = self.of(finding.first_frame), self.of(finding.last_frame)
+        return replace(finding, first_place=first, last_place=last)
 
     def of(self, frame: int) -> Place | None:
         if at := bisect_right(self._merged, frame, key=_FIRST_NUMBER):

@@ -5,9 +5,15 @@ import unicodedata
 from collections.abc import Iterable
 
 from analyzer.model.errors import InputError
+from analyzer.model.results import NetworkReport
 from analyzer.model.text import Text
 
 _LISTED_NETWORKS = 8
+
+
+def capture_points(network: NetworkReport) -> tuple[str, ...]:
+    """The ids that its packets carry; its own comes first."""
+    return network.id, *network.also_on
 
 
 class NetworkChoice:

@@ -8,7 +8,6 @@ from analyzer.engine.ip_ids import precedes
 from analyzer.engine.node import Node
 from analyzer.engine.shape import Shape
 from analyzer.model.packets import Packet
-from dissectors.flnet.header import NODE_NUMBERS
 
 
 @dataclass(slots=True, eq=False)
@@ -81,7 +80,7 @@ class Floor:
         if not shape.in_turn:
             return
         if shape.is_token:
-            target = shape.target if shape.target.number in NODE_NUMBERS else None
+            target = shape.target if shape.target.can_exist else None
             self.holder, self.blocks, self.has_all = target, 0, False
             return
         if shape.node is not self.holder:

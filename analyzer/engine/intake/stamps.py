@@ -12,10 +12,9 @@ from analyzer.engine.clock import NO_NODE_IS_FASTER
 from analyzer.engine.intake.heard import Floor, Heard
 from analyzer.engine.intake.order import CLOSE
 from analyzer.engine.joins import REQUEST_DELAY_A_NODE
-from analyzer.engine.members import MFT_UNIT, Members
+from analyzer.engine.members import Members, asked_interval
 from analyzer.engine.shape import Shape
 from analyzer.model.units import MICROSECOND
-from dissectors.flnet.header import MAX_MFT
 
 _LEAST_USUAL_STEP = 50 * MICROSECOND
 _TURNS_TO_KNOW_A_NODE = 4
@@ -60,10 +59,10 @@ def burst(frames: Sequence[Heard], members: Members, tick: int) -> int:
     """How many frames follow a pause faster than a ring can send them; 0 if that is no stall."""
     count, handovers, is_impossible, due = 1, 0, False, 0
     for before, frame in pairwise(frames):
-        step, shape = frame.time - before.time, frame.shape
-        usual, interval = usual_step(shape, members), _interval(shape, members)
         if not is_hasty(before, frame, members):
             break
+        step, shape = frame.time - before.time, frame.shape
+        usual, interval = usual_step(shape, members), _interval(shape, members)
         is_own = shape.node is before.shape.node
         is_handover = not is_own and before.shape.is_token and before.shape.target is shape.node
         if not (is_own or shape.in_turn):  # each asks to join at its own time
@@ -99,5 +98,4 @@ def estimate(frames: Sequence[Heard], start: int, end: int, floor: Floor, member
 
 
 def _interval(shape: Shape, members: Members) -> int:
-    own = shape.header.mft
-    return max(members.frame_interval, own * MFT_UNIT if own <= MAX_MFT else 0)
+    return max(members.frame_interval, asked_interval(shape.header.mft))

@@ -20,7 +20,7 @@ from analyzer.model.packets import Item
 from analyzer.model.results import Analysis
 from analyzer.model.text import Text
 from analyzer.query.fields import Dissection
-from analyzer.query.networks import NetworkChoice
+from analyzer.query.networks import NetworkChoice, capture_points
 from analyzer.query.span import TimeSpan
 from analyzer.rules.catalogue import RULES
 from dissectors.flnet.dialects import Maker
@@ -174,18 +174,18 @@ class Session:
         self._doubtful = {
             Subject(f.rule, f.network, f.node) for f in analysis.findings if f.doubtful
         }
-        self.capture_points = {each.id: (each.id, *each.also_on) for each in analysis.networks}
+        self.capture_points = {each.id: capture_points(each) for each in analysis.networks}
         self._makers = {
             (each, node.node): Maker(node.maker)
             for network in analysis.networks
-            for each in (network.id, *network.also_on)
+            for each in capture_points(network)
             for node in network.nodes
             if node.maker
         }
 
     def _refilter(self, text: str, analysis: Analysis) -> None:
         choice = NetworkChoice(self._chosen)
-        rings = [(each.id, *each.also_on) for each in analysis.networks]
+        rings = [capture_points(each) for each in analysis.networks]
         chosen = [ids for ids in rings if any(map(choice.matches, ids))]
         networks = sum(chosen, ()) if 0 < len(chosen) < len(rings) else None
         if (text, networks) != (self.matches.text, self.matches.networks):
