@@ -16,6 +16,7 @@ from analyzer.engine.node import Node
 from analyzer.engine.reporter import Reporter
 from analyzer.engine.ring import Ring
 from analyzer.engine.shape import Shape
+from analyzer.engine.witness import Missing
 from analyzer.model.doubts import Reason
 from analyzer.model.text import Text
 from analyzer.rules.doubts import doubt_of
@@ -178,7 +179,7 @@ class Cyclic:
                 self._ring.witness.judge_turn(fault.rule, node, fault.evidence, since)
 
     def _judge_missing_block(self, node: Node, fault: BlockFault, since: int) -> None:
-        self._incomplete[node] += 1
+        self._incomplete[node] += self._ring.witness.missing(node, since) is Missing.NOTHING
         # One missing block beside a counted drop is too likely that drop, whatever the ids say.
         is_sure = None if self._incomplete[node] >= _MISSES_OF_A_HABIT else False
         doubt = doubt_of(Reason.UNSEEN_BLOCK)

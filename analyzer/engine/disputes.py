@@ -44,6 +44,8 @@ class Stall:
     token_came_round: bool = False
     is_whole: bool = False
     """The capture cannot have lost a whole rotation in the wait."""
+    may_hide_turn: bool = False
+    """The holder did carry on, but may also have had a turn in the wait that the capture lost."""
 
 
 @dataclass(slots=True)
@@ -185,6 +187,7 @@ class Disputes:
         last = stalls[-1]
         missing = Witness.missing(holder, stalls[0].granted.frame)
         carries_on = self._carries_on(last, missing)
+        last.may_hide_turn = missing is not Missing.NOTHING and self._has_room_for_a_turn(last)
         for stall in stalls[:-1] if carries_on else stalls:
             self._judge_absence(stall, missing)
         if not carries_on:
@@ -216,6 +219,10 @@ class Disputes:
             and not stall.token_came_round
             and waited <= self._members.watchdog_of(stall.holder)
         )
+
+    def _has_room_for_a_turn(self, stall: Stall) -> bool:
+        waited = stall.taken.time - stall.granted.time + self._clock.tick
+        return self._report.has_gap and waited >= stall.holder.usual_hold
 
     def _may_still_carry_on(self, stalls: list[Stall]) -> bool:
         last = stalls[-1]
@@ -271,6 +278,8 @@ class Disputes:
             holder = stall.holder.number
             wait = milliseconds(stall.taken.time - stall.granted.time)
             evidence = Text(template, holder=holder, wait=wait)
+            if stall.may_hide_turn:
+                doubt = doubt_of(Reason.UNSEEN_HOLDER, holder=holder)
             self._report(
                 rule, stall.taker.number, evidence, at=stall.taken, doubt=doubt, others=(holder,)
             )

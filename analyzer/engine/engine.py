@@ -13,6 +13,7 @@ from analyzer.engine.quality import Quality, tally_finding
 from analyzer.engine.reporter import Mark
 from analyzer.engine.shape import KeyReader, Shape, key_reader
 from analyzer.engine.summary import summarize
+from analyzer.model.doubts import Reason
 from analyzer.model.findings import Finding
 from analyzer.model.networks import Wire
 from analyzer.model.packets import (
@@ -297,6 +298,9 @@ class Engine:
     def _add_headless(self, frame: Frame, packet: Packet) -> None:
         if frame.udp.payload_size >= HEADER_SIZE:
             self._quality.add_cut(packet)
+            for ring in self._networks:  # a tag or a tunnel may cut the headers of one node only
+                if ring.key.prefix == frame.ip.src[:3]:
+                    ring.report.doubts.open(Reason.CUT_HEADERS, [frame.sender(packet[3])])
         elif network := self._networks.of(frame, packet):
             network.receive_short(frame, packet)
 

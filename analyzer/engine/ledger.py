@@ -81,6 +81,7 @@ class Ledger:
         self._entries: dict[_Key, _Entry] = {}
         self._interfaces: defaultdict[str | None, set[int]] = defaultdict(set)
         self._losses: defaultdict[int, Losses] = defaultdict(Losses)
+        self._stalls: defaultdict[str | None, Losses] = defaultdict(Losses)
 
     def share_losses(self, other: "Ledger") -> None:
         self._losses = other._losses
@@ -117,11 +118,16 @@ class Ledger:
         elif occurrence.reason and (needed := EXCUSES[occurrence.reason].firm_after):
             entry.unless_repeated.add(occurrence)
             entry.repeats_needed = needed
+        self._note_flaw(occurrence)
+        if self._listener is not None:
+            self._listener(occurrence)
+
+    def _note_flaw(self, occurrence: Occurrence) -> None:
         if occurrence.rule == "capture.gap":
             for interface in self._interfaces[occurrence.network]:
                 self.add_loss(interface, occurrence.time_ns, occurrence.time_ns)
-        if self._listener is not None:
-            self._listener(occurrence)
+        elif occurrence.rule == "capture.stall":
+            self._stalls[occurrence.network].add(occurrence.time_ns, occurrence.time_ns)
 
     def _note_overflow(self, left_out: Occurrence) -> None:
         evidence = Text(
@@ -138,12 +144,13 @@ class Ledger:
 
     def _finding(self, entry: _Entry) -> Finding:
         first, last = entry.first, entry.last
-        firm = self._firm_occurrence(entry)
+        firm, flaw = self._firm_occurrence(entry)
         doubt = reason = None
         if firm is None:
             doubt, reason = first.doubt, first.reason
             if doubt is None:
-                doubt, reason = doubt_of(Reason.LOSS).text, Reason.LOSS
+                reason = flaw or Reason.LOSS
+                doubt = doubt_of(reason).text
         return Finding(
             first.rule,
             RULES[first.rule].severity,
@@ -161,13 +168,17 @@ class Ledger:
             reason=reason,
         )
 
-    def _firm_occurrence(self, entry: _Entry) -> Occurrence | None:
+    def _firm_occurrence(self, entry: _Entry) -> tuple[Occurrence | None, Reason | None]:
+        """If there is none, also the flaw of the capture that took the last one away."""
         rule, network = entry.first.rule, entry.first.network
-        interfaces = self._interfaces[network] if rule in EXCUSES[Reason.LOSS].rules else ()
-        losses = [self._losses[interface] for interface in interfaces]
-        firm = entry.sure.example_outside(losses)
+        losses = [self._losses[interface] for interface in self._interfaces[network]]
+        flaws = {Reason.LOSS: losses, Reason.STALLS: [self._stalls[network]]}
+        firm, reason = entry.sure.example_outside([]), None
+        for flaw, windows in flaws.items():
+            if firm and rule in EXCUSES[flaw].rules:
+                firm, reason = entry.sure.example_outside(windows), flaw
         if firm is None and 0 < entry.repeats_needed <= entry.unless_repeated.count:
             nodes = sum(key[:2] == (rule, network) for key in self._entries)
-            if nodes == 1:
-                return entry.unless_repeated.example_outside(losses)
-        return firm
+            if nodes == 1:  # losses repeat too
+                return entry.unless_repeated.example_outside(losses), reason
+        return firm, reason

@@ -218,7 +218,8 @@ class Ring:
         is_short = waited < ALMOST_A_ROTATION * self.rotations.recent_shortest
         stall.is_whole = is_short or missing is Missing.NOTHING
         crosses_wrap = taker.number <= holder.number
-        if (stall.is_whole or not is_midway) and self._is_reissue(stall, passed_over, missing):
+        lacks_start = is_midway and missing is not Missing.NOTHING
+        if not lacks_start and self._is_reissue(stall, passed_over, missing):
             self._verdicts.timeouts(stall, None, self.passer)
             taker.deeds[Deed.REISSUE] += 1
             self.disputes.expect_late_turn(holder, granted.time)

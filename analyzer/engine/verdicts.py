@@ -1,5 +1,7 @@
 """Puts the ring tracker's facts into findings: timeouts, long holds and skipped members."""
 
+from typing import NamedTuple
+
 from analyzer.engine.clock import Clock
 from analyzer.engine.compatibility import is_flagged
 from analyzer.engine.disputes import Stall
@@ -15,7 +17,32 @@ from analyzer.rules.doubts import doubt_of
 from dissectors.language import translatable
 
 _ROTATIONS_TO_AGREE = 5  # each member counts a node's misses for itself
+_HABIT = 3
 _UNNOTICED_PAUSE = 3 * MILLISECOND
+
+
+class _Wait(NamedTuple):
+    """Before a takeover."""
+
+    is_long: bool
+    """Too long for healthy turns that the capture lost."""
+    is_punctual: bool
+    """Just the watchdogs of the silent nodes."""
+    is_overdue: bool
+    """So far beyond them that the taker itself may be slow."""
+
+
+class _Absence(NamedTuple):
+    frames: int
+    """How many the node had sent by then."""
+    group: frozenset[Node]
+    """All who were silent in that wait."""
+    times: int
+    """How often it has timed out."""
+
+    def is_like(self, stall: Stall) -> bool:
+        """A fault silences the same nodes again, or a few more or fewer. Lost frames hit any."""
+        return self.group.issubset(stall.silent) or self.group.issuperset(stall.silent)
 
 
 class TokenVerdicts:
@@ -33,8 +60,8 @@ class TokenVerdicts:
         self._rotations = rotations
         self._witness = witness
         self._newcomers: set[Node] = set()
-        self._waited_for: dict[Node, int] = {}
-        """The nodes that have timed out, each with its count of frames by then."""
+        self._waited_for: dict[Node, _Absence] = {}
+        """The nodes that have timed out, each with the last time that it did."""
 
     def expect_newcomer(self, node: Node) -> None:
         self._newcomers.add(node)
@@ -55,45 +82,65 @@ class TokenVerdicts:
         if not stall.is_whole and stall.taken.frame == self._clock.frame:
             waited = stall.taken.time - stall.granted.time
             self._witness.ask_bystanders(waited, (*stall.silent, stall.taker))
-        # A lost turn could have passed the token on to another node that is silent.
-        is_alone = len(stall.silent) == 1 and not self._doubt_waiting(stall, stall.taker)
-        is_long, is_punctual = self._weigh_wait(stall)
-        for node in stall.silent:
-            # Lost rotations do not end at the same successor, just after the watchdog, twice.
-            frames_then = self._waited_for.get(node)
-            is_again = is_punctual and self._waited_for.keys() == {node}
-            is_still_silent = node.timed_out and frames_then == node.frames
-            is_sure = is_long and (is_still_silent or (is_alone and (stall.is_whole or is_again)))
-            if is_long and (is_punctual or stall.is_whole or len(stall.silent) > 1):
-                self._waited_for[node] = node.frames
+        wait, group = self._weigh_wait(stall), stall.silent
+        for node in group:
+            is_sure = self._surely_missed(stall, node, wait)
             if stall.may_blame and node is not excused:
                 evidence = self._describe_timeout(stall, node)
-                waiting = None if node is stall.holder else self._doubt_waiting(stall, node)
-                if len(stall.silent) > 1 and not (waiting or node.timed_out or frames_then):
-                    waiting = doubt_of(Reason.SHARED_OUTAGE)
                 self._report(
                     "token.timeout",
                     node.number,
                     evidence if stall.is_whole or is_sure else _with_caveat(evidence),
                     at=stall.taken,
-                    doubt=doubt or waiting,
-                    others=tuple(other.number for other in stall.silent if other is not node),
+                    doubt=doubt or self._doubt_timeout(stall, node, wait, is_sure),
+                    others=tuple(other.number for other in group if other is not node),
                     rules_out_loss=is_sure,
                 )
+            if wait.is_long and (wait.is_punctual or stall.is_whole or len(group) > 1):
+                count = self._waited_for[node].times if node in self._waited_for else 0
+                self._waited_for[node] = _Absence(node.frames, frozenset(group), count + 1)
             if not node.regular or node.turn.first_frame < stall.taken.frame:
                 node.cut_short = node.turn.is_open or (node.timed_out and node.cut_short)
                 node.timed_out, node.surely_timed_out = True, is_sure
                 self._members.missed_turn(node, stall.taken)
 
-    def _weigh_wait(self, stall: Stall) -> tuple[bool, bool]:
-        """Whether it is too long for healthy turns that were lost; and just the watchdogs."""
+    def _weigh_wait(self, stall: Stall) -> _Wait:
         taker, members = stall.taker, self._members
         reaction = taker.wait_total // taker.waits if taker.waits else members.frame_interval
         waited = stall.taken.time - stall.granted.time - reaction - self._clock.tick
         longest = sum(2 * node.longest_hold for node in stall.silent) + 3 * members.frame_interval
         due = sum(map(members.watchdog_of, stall.silent))
         late = _UNNOTICED_PAUSE + min(stall.holder.usual_hold, due // 20)
-        return waited > min(longest + _UNNOTICED_PAUSE, due), 0.95 * due < waited < due + late
+        return _Wait(
+            waited > min(longest + _UNNOTICED_PAUSE, due) and not self._clock.is_estimate,
+            0.95 * due < waited + self._clock.tick and waited < due + late,
+            waited > 2 * due + late,
+        )
+
+    def _surely_missed(self, stall: Stall, node: Node, wait: _Wait) -> bool:
+        """Whether no loss of the capture's can explain the timeout."""
+        if not wait.is_long:
+            return False
+        last = self._waited_for.get(node)
+        if last and node.timed_out and last.frames == node.frames and last.is_like(stall):
+            return True
+        # A lost turn could have passed the token on to another node that is silent.
+        if len(stall.silent) > 1 or self._doubt_waiting(stall, stall.taker):
+            return False
+        # Lost rotations do not keep ending at the same successor, just after the watchdog.
+        is_habit = last is not None and last.times >= _HABIT and len(self._waited_for) == 1
+        is_again = wait.is_punctual and is_habit
+        return is_again or (stall.is_whole and not wait.is_overdue)
+
+    def _doubt_timeout(self, stall: Stall, node: Node, wait: _Wait, is_sure: bool) -> Doubt | None:
+        if node is not stall.holder and (waiting := self._doubt_waiting(stall, node)):
+            return waiting
+        if len(stall.silent) > 1:
+            last = self._waited_for.get(node)
+            is_again = last.is_like(stall) if last else node.timed_out
+            return None if is_again else doubt_of(Reason.SHARED_OUTAGE)
+        is_proven = is_sure or node.timed_out or stall.is_whole or wait.is_punctual
+        return None if is_proven else doubt_of(Reason.UNSEEN_ROTATIONS)
 
     def long_hold(self, node: Node, hold: int, judged: bool, was_taken_over: bool = False) -> bool:
         """The hold is over the node's TW. Returns whether it is a true measurement."""

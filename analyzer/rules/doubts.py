@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from analyzer.model.doubts import Doubt, Reason
 from analyzer.model.services import SETTLING_TIME
 from analyzer.model.text import Text
-from analyzer.model.units import SECOND
+from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.rules.catalogue import RULES
 from dissectors.language import translatable
 
@@ -39,6 +39,7 @@ _BAD_TURN = ("cyclic.count", "cyclic.order", "cyclic.incomplete", "message.burst
 _JOIN_TIMES = ("join.timing", "join.first-token")
 _SEQUENCE = ("message.retransmit", "message.retries", "message.seq-gap", "message.seq-order")
 _BY_ORDER = (*_CONFUSION, *_BAD_TURN, *_SEQUENCE, "token.hold", "token.interval", "message.payload")
+_BY_ABSENCE = tuple(rule.id for rule in RULES.values() if rule.rests_on_absence)
 _MERGED = translatable(
     "The capture was merged from two, and we cannot tell here which frame is whose."
 )
@@ -68,7 +69,7 @@ EXCUSES = {
         translatable(
             "The capture lost frames within 60 s of this, and a lost frame looks the same."
         ),
-        tuple(rule.id for rule in RULES.values() if rule.rests_on_absence),
+        _BY_ABSENCE,
         margin=DOUBT_MARGIN,
     ),
     Reason.UNSEEN_BLOCK: Excuse(
@@ -78,6 +79,18 @@ EXCUSES = {
     ),
     Reason.UNSEEN_TURN: Excuse(
         translatable("The capture may have missed its turn."), ("token.timeout",)
+    ),
+    Reason.UNSEEN_HOLDER: Excuse(
+        translatable("The capture may have missed node {holder}'s turn just before it."),
+        _SECOND_SENDER,
+    ),
+    Reason.UNSEEN_ROTATIONS: Excuse(
+        translatable(
+            "The wait does not match the watchdog, and the capture may have missed whole "
+            "rotations in it."
+        ),
+        ("token.timeout",),
+        firm_after=2,
     ),
     Reason.UNSEEN_START: Excuse(
         translatable("The capture may have missed the turns before this one."),
@@ -97,6 +110,10 @@ EXCUSES = {
     Reason.UNSEEN_ANSWER: Excuse(
         translatable("Its IP ids show frames that the capture lacks; one may be the answer."),
         ("message.no-response",),
+    ),
+    Reason.CUT_HEADERS: Excuse(
+        translatable("The capture cut its frames off inside the header, so we cannot read them."),
+        _BY_ABSENCE,
     ),
     Reason.TWO_TURNS: Excuse(
         translatable("The turn was so long that it may be two, with frames missed in between."),
@@ -123,6 +140,14 @@ EXCUSES = {
         ("token.timeout", "token.hold", *_SECOND_SENDER),
         firm_after=3,
     ),
+    Reason.REORDERED: Excuse(
+        translatable(
+            "Frames were out of order here, and the capture's other flaws hide their true order."
+        ),
+        (*_SECOND_SENDER, *_BAD_TURN),
+        margin=2 * MILLISECOND,
+        firm_after=3,
+    ),
     Reason.STALLS: Excuse(
         translatable("The capture's timestamps were wrong within 60 s of this."),
         _JOIN_TIMES,
@@ -132,6 +157,9 @@ EXCUSES = {
         _MERGED,
         (*_BY_ORDER, *_JOIN_TIMES, "message.no-response"),
         margin=SECOND // 4,
+    ),
+    Reason.MERGE_SLIPS: Excuse(
+        _MERGED, (*_SECOND_SENDER, "token.interval", "message.seq-order"), margin=DOUBT_MARGIN
     ),
     Reason.SECOND_LAPTOP_BEGINS: Excuse(_MERGED, ("message.seq-order", "message.seq-gap")),
     # Healthy nodes do this too.

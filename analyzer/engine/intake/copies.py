@@ -28,7 +28,7 @@ _INTERLEAVED = 50 * MICROSECOND
 _SNAPPED_BY_A_TAG = 8
 _REACH = 32  # frames
 _INTERLEAVED_FRAMES = 4
-_USUAL_COPIES = 8  # from then on, a copy that is out of order is likelier than a repeat
+_USUAL_COPIES = 8
 
 
 class Copies:
@@ -42,6 +42,12 @@ class Copies:
         self._floor = floor
         self.tally = Tally()
 
+    @property
+    def _are_usual(self) -> bool:
+        """Then a copy that is out of order is likelier than a repeat."""
+        count = self.tally.count
+        return count >= _USUAL_COPIES or (count > 1 and 3 * count >= self._clock.frame)
+
     def leaves_out(self, node: Node, frame: Frame, packet: Packet) -> bool:
         """Whether a frame that arrives is the copy of one just before it. If so, it is counted."""
         queue = self._queue
@@ -52,7 +58,7 @@ class Copies:
             return False
         is_adjacent = twin[0] == (queue[-1].packet[0] if queue else self._clock.frame)
         is_due = self._has_had_token(node, twin, near)
-        reach = _INTERLEAVED_FRAMES * (3 if self.tally.count >= _USUAL_COPIES else 1)
+        reach = _INTERLEAVED_FRAMES * (3 if self._are_usual else 1)
         if not (node.ids.vary or is_adjacent) and packet[0] - twin[0] > reach:
             return False
         if not self._is_copy(node, frame, packet[1] - twin[1], is_adjacent, is_due):
@@ -88,7 +94,7 @@ class Copies:
         apart = abs(later_by)
         if node.ids.vary and (node.ids.rise or not is_due):
             return is_adjacent or apart <= AT_ONCE
-        if self.tally.count >= _USUAL_COPIES and not is_due:
+        if self._are_usual and not is_due:
             # A node whose only peer is dead sends the same token again.
             is_token = frame.header is not None and frame.header.tcd == Tcd.TOKEN
             if apart <= AT_ONCE or (is_adjacent and not (is_token and later_by > 0)):

@@ -244,6 +244,8 @@ class Intake:
         for place, frame in enumerate(better):
             frame.time, frame.is_timed = slots[place]
             queue[place] = frame
+        if tick or self._clock.skew or self._report.has_gap or self.copies.tally.count:
+            self._report.doubts.open(Reason.REORDERED, span=(slots[0][0], slots[-1][0]))
         return Text(
             "Frame {frame} makes sense only ahead of frame {other}.",
             frame=better[0].packet[0],

@@ -158,6 +158,8 @@ class Laptops:
 
     def _doubt(self, time: int) -> None:
         self._report.doubts.open(Reason.TWO_LAPTOPS, span=(time, time))
+        if self.offset is not None:
+            self._report.doubts.open(Reason.MERGE_SLIPS, span=(time, time))
 
     def _judge_two_tokens(self, frames: list[Heard]) -> None:
         samples = (frames[at : at + _SAMPLE] for at in range(0, len(frames), _SAMPLE))

@@ -34,6 +34,8 @@ def sensible_order(frames: Sequence[Heard], floor: Floor, since: int, tick: int)
     again = next((frame.shape for frame in after if not frame.shape.is_unicast), None)
     if has_left and again and again.node is overtaker and not trial.fits(again):
         return []  # it takes its turn again, so the first one was really early
+    if _follows_loss(order[0], frames):
+        return []
     is_better = len(order) > 1 and (
         floor.misfits([*order, *after]) < floor.misfits([*frames[: len(order)], *after])
     )
@@ -74,12 +76,21 @@ def is_straggler(frames: Sequence[Heard], floor: Floor, tick: int, has_just_pass
     return lateness <= LATE_UNICAST if shape.is_unicast else has_just_passed and lateness <= CLOSE
 
 
+def _follows_loss(frame: Heard, frames: Sequence[Heard]) -> bool:
+    """Whether it was given the token where it stands, and its id shows an earlier one lost."""
+    ahead = (each.shape for each in frames[: frames.index(frame)])
+    is_given = any(shape.is_token and shape.target is frame.shape.node for shape in ahead)
+    return is_given and (frame.lead or 0) > 1
+
+
 def _likely_floor(frames: list[Heard], floor: Floor, tick: int) -> Floor:
     """After a loss, a timeout or a cold start, the turn that is due is not the holder's."""
     first = frames[0]
     if len(frames) < 2 or floor.holder in (first.shape.node, frames[1].shape.node):
         return floor.copy()
     second = frames[1].shape
+    if first.shape.is_token and first.shape.target is second.node and (first.lead or 0) > 1:
+        return Floor(first.shape.node, has_all=True)
     if abs(frames[1].stamp - first.stamp) <= CLOSE + tick:
         if second.is_token and second.target is first.shape.node:
             return Floor(second.node, has_all=True)
@@ -99,7 +110,12 @@ def _next_frame(rest: list[Heard], floor: Floor, since: int, tick: int) -> Heard
     earliest = [frame for frame in own if not any(other.precedes(frame) for other in own)]
     if not (earliest and first.shape.in_turn):
         return first
-    return next((frame for frame in earliest if floor.fits(frame.shape)), earliest[0])
+    return min(earliest, key=lambda frame: _misfit(frame, floor))
+
+
+def _misfit(frame: Heard, floor: Floor) -> int:
+    """Where a block is lost nothing fits, and the token still comes last."""
+    return 0 if floor.fits(frame.shape) else 1 + frame.shape.is_token
 
 
 def _reach(frame: Heard, first: Heard) -> int:

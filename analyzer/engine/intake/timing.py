@@ -64,8 +64,10 @@ class Timing:
 
     def is_ordinary(self, frame: Heard) -> bool:
         step = frame.time - self._clock.now
-        if not frame.is_timed or frame.packet[0] == self._clock.frame:
+        if not frame.is_timed:
             return True
+        if frame.packet[0] == self._clock.frame:  # a cold start may open with a driver's burst
+            return frame.shape.in_turn
         if self.is_frozen:
             frame.is_timed = bool(step)
             return not step
@@ -90,6 +92,8 @@ class Timing:
         if not first.is_timed or (0 < step <= self.longest_step and not self.is_frozen):
             return
         if first.packet[0] == self._clock.frame:  # the first of all, or after a break
+            if not first.shape.in_turn and stamps.burst(queue, self._members, self._tick_in(queue)):
+                self._report.doubts.open(Reason.STALLS, span=(now, now))
             return
         if self.is_frozen:
             self.is_frozen = False

@@ -1,5 +1,7 @@
 import pytest
 
+from analyzer.simulator import Fault, Scenario, Start, uniform_nodes
+from benchmarks.trials import run_trial
 from tests.analyzer.engine.intake.flaws import DEATH, about_nodes, fast_ring, shifted, stalled
 from tests.script import Script
 
@@ -91,3 +93,20 @@ def test_a_stray_last_stamp_is_no_silence(mode, ids):
     script = fast_ring(mode, ids, dies=False)
     script.records[-1:] = shifted(script.records[-1:], 3_600_000)
     assert script.faults() == {"capture.clock": 1}
+
+
+def cold_start_stalled(first, ms, late_node=None):
+    faults = (Fault("late-request", late_node),) if late_node else ()
+    scenario = Scenario(uniform_nodes(30), duration=4.6, start=Start.COLD, faults=faults)
+    script = Script()
+    script.records = [(packet[1], packet[3]) for packet in run_trial(scenario).packets]
+    script.records = stalled(script.records, first, ms)
+    return {f.node: f.reason for f in script.analyze().findings if f.rule == "join.timing"}
+
+
+def test_a_burst_that_opens_the_capture_excuses_the_requests_in_it():
+    assert set(cold_start_stalled(0, 118).values()) == {"stalls"}
+
+
+def test_a_stall_casts_doubt_on_a_request_before_it():
+    assert cold_start_stalled(200, 70, late_node=5) == {5: "stalls"}
