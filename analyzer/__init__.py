@@ -1,26 +1,31 @@
 """Explain FL-net captures. The names in `__all__` are the public interface."""
 
-from analyzer.jobs.analysis import analyze
-from analyzer.model.errors import InputError
-from analyzer.model.findings import Finding, Place, Severity
-from analyzer.model.logs import CounterRise
-from analyzer.model.memory import Area, MemoryUpdate
-from analyzer.model.results import (
-    Analysis,
-    CaptureReport,
-    Control,
-    Diagnosis,
-    Durations,
-    LogRise,
-    MessageCounts,
-    NetworkReport,
-    NodeReport,
-    RotationSpan,
-    ServiceTimes,
-    Story,
-    Verdict,
-)
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from analyzer.version import __version__
+
+if TYPE_CHECKING:
+    from analyzer.jobs.analysis import analyze
+    from analyzer.model.errors import InputError
+    from analyzer.model.findings import Finding, Place, Severity
+    from analyzer.model.logs import CounterRise
+    from analyzer.model.memory import Area, MemoryUpdate
+    from analyzer.model.results import (
+        Analysis,
+        CaptureReport,
+        Control,
+        Diagnosis,
+        Durations,
+        LogRise,
+        MessageCounts,
+        NetworkReport,
+        NodeReport,
+        RotationSpan,
+        ServiceTimes,
+        Story,
+        Verdict,
+    )
 
 __all__ = [
     "Analysis",
@@ -46,3 +51,19 @@ __all__ = [
     "__version__",
     "analyze",
 ]
+_HOMES = (
+    *("model.errors", "model.findings", "model.logs", "model.memory", "model.results"),
+    "jobs.analysis",
+)
+
+if not TYPE_CHECKING:  # or a misspelt name would pass a type checker
+
+    def __getattr__(name: str) -> object:
+        """On first use, so that the command can answer Ctrl-C before the engine is imported."""
+        for home in _HOMES if name in __all__ else ():
+            if hasattr(module := import_module(f"{__name__}.{home}"), name):
+                return getattr(module, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,18 +1,22 @@
 """IPv4, UDP and ARP, as far as finding a datagram and its sender needs them.
 
-Mirrored packets are taken out of their tunnels. Every offset counts from the start of the packet
+Mirrored and wrapped packets are taken out. Every offset counts from the start of the packet
 as it was captured.
 """
 
 import struct
 from typing import NamedTuple
 
+from dissectors import wrappers
 from dissectors.link import ARP, IPV4, Link, Span, Tunnel, decode_link
 from dissectors.tunnels import Wrapper, unwrap_gre, unwrap_tzsp
 
-ICMP, TCP, UDP, GRE = 1, 6, 17, 47
+ICMP, IP_IN_IP, TCP, UDP, GRE = 1, 4, 6, 17, 47
 UDP_HEADER_SIZE = 8
 IP_ID_OFFSET, IP_CHECKSUM_OFFSET, UDP_CHECKSUM_OFFSET = 4, 10, 6
+
+LONGEST_ENVELOPE = 512
+"""What a quick search for a datagram's first bytes has to cover."""
 
 _IP_HEADER = struct.Struct(">BxHHHBB2x4s4s")
 _PORTS = struct.Struct(">HHH")
@@ -71,7 +75,7 @@ def open_envelope(link_type: int, data: bytes) -> Envelope:
     """The innermost layers. A tunnel's packet that is a fragment stays closed."""
     envelope = _open_layers(decode_link(link_type, data), data)
     for _ in range(_MAX_NESTED_TUNNELS):
-        inner = _enter_tunnel(envelope, data)
+        inner = _enter_tunnel(envelope, data) or _enter_wrapper(link_type, envelope, data)
         if inner is None:
             break
         envelope = _open_layers(inner, data)
@@ -116,6 +120,20 @@ def _enter_tunnel(envelope: Envelope, data: bytes) -> Link | None:
         tunnel=Tunnel(wrapper.name, ip.src, ip.dst, wrapper.session, wrapper.end),
         changing=(*link.changing, *id_and_checksum, *udp_checksum, *wrapper.changing),
     )
+
+
+def _enter_wrapper(link_type: int, envelope: Envelope, data: bytes) -> Link | None:
+    link, ip, _ = envelope
+    if link is None:
+        return wrappers.in_link_type(link_type, data)
+    if ip is None:
+        return wrappers.in_ethertype(link, data)
+    if ip.fragmented or ip.protocol in (ICMP, TCP):  # an ICMP error only quotes a packet
+        return None
+    changing = (*link.changing, (link.end + IP_ID_OFFSET, 2), (link.end + IP_CHECKSUM_OFFSET, 2))
+    carrier = wrappers.Carrier(link._replace(changing=changing), ip.src, ip.dst)
+    end = link.end + ip.length if ip.length else len(data)
+    return wrappers.in_ip(carrier, ip.protocol, ip.end, end, data)
 
 
 def _open_layers(link: Link | None, data: bytes) -> Envelope:

@@ -7,7 +7,7 @@ ETHERNET, RAW_IP, ERF = 1, 101, 197
 IPV4, ARP, IPV6 = 0x0800, 0x0806, 0x86DD
 NO_ETHERTYPE = 0xFFFF
 
-_VLAN_TYPES = frozenset({0x8100, 0x88A8, 0x9100})
+VLAN_TYPES = frozenset({0x8100, 0x88A8, 0x9100})
 _MAX_VLAN_TAGS = 4
 _MAC_BYTES = 6
 _ERF_ETHERNET_TYPES = frozenset({2, 11, 16, 20})
@@ -18,21 +18,18 @@ Span = tuple[int, int]
 
 
 class Tunnel(NamedTuple):
-    """What carried a mirrored packet to the capture."""
+    """What carried a wrapped packet to the capture."""
 
     name: str
     src: bytes
+    """Empty unless it runs over IPv4."""
     dst: bytes
     session: int | None
     """An ERSPAN session or a GRE key."""
     end: int
-    """The offset of the mirrored packet."""
-
-    @property
-    def label(self) -> str:
-        """Tells one mirror from another. Both directions of a tunnel have the same label."""
-        ends = "-".join("{}.{}.{}.{}".format(*end) for end in sorted((self.src, self.dst)))
-        return ends if self.session is None else f"{ends} session {self.session}"
+    """The offset of the wrapped packet."""
+    segment: int | None = None
+    """VXLAN's and Geneve's VNI, which keeps networks apart as a VLAN does."""
 
 
 class Link(NamedTuple):
@@ -49,6 +46,10 @@ class Link(NamedTuple):
     """If there is one, the other values are those of the packet inside it."""
     changing: tuple[Span, ...] = ()
     """The counters, checksums and timestamps before `end`, in order."""
+    ethernet: int | None = None
+    """The offset of the Ethernet header that the addresses are from."""
+    tags: tuple[int, ...] = ()
+    """The offset of each VLAN tag, behind the EtherType that announces it."""
 
 
 def decode_link(link_type: int, data: bytes, start: int = 0) -> Link | None:
@@ -60,13 +61,19 @@ def decode_link(link_type: int, data: bytes, start: int = 0) -> Link | None:
         return None
     link = decode(data[start:])
     if start:
-        link = link._replace(end=start + link.end)
+        ethernet = None if link.ethernet is None else start + link.ethernet
+        link = link._replace(end=start + link.end, ethernet=ethernet)
+    return past_tags(link, data)
+
+
+def past_tags(link: Link, data: bytes) -> Link:
     tags_end = link.end + 4 * _MAX_VLAN_TAGS
-    while link.ethertype in _VLAN_TYPES and link.end < tags_end:
+    while link.ethertype in VLAN_TYPES and link.end < tags_end:
         vlan = _word(data, link.end) & 0x0FFF
         link = link._replace(
             ethertype=_word(data, link.end + 2),
             end=link.end + 4,
+            tags=(*link.tags, link.end),
             vlans=(*link.vlans, vlan) if vlan else link.vlans,  # VLAN 0 only carries a priority
         )
     return link
@@ -85,7 +92,7 @@ def _word(data: bytes, offset: int) -> int:
 
 
 def _ethernet(data: bytes) -> Link:
-    return Link(data[12] << 8 | data[13], 14, data[6:12], data[:6])
+    return Link(data[12] << 8 | data[13], 14, data[6:12], data[:6], ethernet=0)
 
 
 def _cooked_v1(data: bytes) -> Link:
@@ -106,7 +113,8 @@ def _erf(data: bytes) -> Link:
         return Link(NO_ETHERTYPE, min(start, len(data)))
     link = _ethernet(data[start + 2 :])
     timestamp, loss_counter, extensions = (0, 8), (12, 2), (16, start - 16)
-    return link._replace(end=start + 2 + link.end, changing=(timestamp, loss_counter, extensions))
+    changing = timestamp, loss_counter, extensions
+    return link._replace(end=start + 2 + link.end, changing=changing, ethernet=start + 2)
 
 
 def _bare_ip(offset: int) -> Callable[[bytes], Link]:

@@ -1,6 +1,8 @@
 """For the parsers that take a path."""
 
+import io
 import tempfile
+import zipfile
 from functools import cache
 from pathlib import Path
 
@@ -26,3 +28,10 @@ def as_users_save(text: str) -> list[bytes]:
         windows.replace(",", ";").encode("cp1252", "replace"),
         windows.replace(",", "\t").encode("utf-16"),
     ]
+
+
+def zipped(members: dict[str, bytes], method: int = zipfile.ZIP_STORED) -> bytes:
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, data in members.items():
+            archive.writestr(zipfile.ZipInfo(name), data, method)
+    return stream.getvalue()

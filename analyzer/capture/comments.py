@@ -48,7 +48,7 @@ def is_annotated_copy(path: Path) -> bool:
         return False
     order = _byte_order(head)
     (size,) = struct.unpack_from(order + "I", head, 4)
-    return _MARK in _options(head[_SECTION_OPTIONS : size - 4], order)
+    return _MARK in pcapng.options_in(head[_SECTION_OPTIONS : size - 4], order)
 
 
 def _copy_pcap(packets: Iterator[Packet], out: BinaryIO, comments_of: CommentsOf) -> None:
@@ -131,7 +131,7 @@ def _commented(block: bytes, order: str, comments: Sequence[str]) -> bytes:
 
 def _with_options(block: bytes, order: str, start: int, more: list[tuple[int, bytes]]) -> bytes:
     """`start` is where the block's options begin. One that it already has is not added again."""
-    options = list(_options(block[start:-4], order))
+    options = list(pcapng.options_in(block[start:-4], order))
     options += [option for option in more if option not in options]
     body = block[8:start] + b"".join(
         struct.pack(order + "HH", code, len(value)) + value + bytes(-len(value) % 4)
@@ -139,13 +139,3 @@ def _with_options(block: bytes, order: str, start: int, more: list[tuple[int, by
     )
     size = struct.pack(order + "I", len(body) + 12)
     return block[:4] + size + body + size
-
-
-def _options(data: bytes, order: str) -> Iterator[tuple[int, bytes]]:
-    position = 0
-    while position + 4 <= len(data):
-        code, length = struct.unpack_from(order + "HH", data, position)
-        if code == 0:
-            return
-        yield code, data[position + 4 : position + 4 + length]
-        position += 4 + length + -length % 4

@@ -1,14 +1,30 @@
-"""Writing a file so that nothing is lost: neither an earlier file of that name, nor an input."""
+"""Writing a file so that nothing is lost: neither an earlier file of that name, nor the result.
 
+One rule serves every command. The result is written to a draft, and takes its place when it is
+whole. An earlier file is kept beside it, unless the same command wrote it and it is unchanged.
+"""
+
+import filecmp
 import os
-from collections.abc import Iterable, Iterator
+import stat
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
-from analyzer.model.errors import cannot_write
+from analyzer.capture import own_outputs
+from analyzer.capture.sources import KEPT_SUFFIX, files_of
+from analyzer.model.errors import InputError, cannot_write, system_cause
+from analyzer.model.text import Text
 
 _serials = count()
+
+
+class Author(NamedTuple):
+    command: str
+    """Empty if its output cannot be made again, and so is always worth keeping."""
+    tell: Callable[[Text], None]
 
 
 def is_written_in_place(path: Path) -> bool:
@@ -17,20 +33,98 @@ def is_written_in_place(path: Path) -> bool:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A draft that takes the place of `path` if the block ends well, and has not deleted it."""
+def replacing(path: Path, author: Author | None = None) -> Iterator[Path]:
+    """A draft that takes the place of `path` if the block ends well, and has not deleted it.
+
+    Without an `author`, the caller knows that an earlier file is ours to replace.
+    """
     if is_written_in_place(path):
         yield path
         return
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".flnet-{os.getpid()}-{next(_serials)}.part")
     try:
+        _create_like(draft, target)
         yield draft
         if draft.exists():
-            draft.replace(target)
+            try:
+                _put_in_place(draft, target, author)
+            except OSError as error:
+                finished, draft = draft, draft.with_suffix(".gone")
+                raise _keep_result(finished, target, error) from None
     finally:
         if os.path.lexists(draft):
             draft.unlink()
+
+
+@contextmanager
+def growing(path: Path, author: Author) -> Iterator[Path]:
+    """For a file that is read while it is written. An earlier one gives way at once."""
+    with replacing(path, author):
+        pass
+    try:
+        yield path
+    finally:
+        own_outputs.remember(Path(os.path.realpath(path)), author.command)
+
+
+def _create_like(draft: Path, target: Path) -> None:
+    """Before anything is written, so that a private file's successor is never open to others."""
+    if not target.exists():
+        draft.touch()
+        return
+    earlier = target.stat()
+    draft.touch(stat.S_IRUSR | stat.S_IWUSR)
+    if hasattr(os, "chown"):
+        for owner in (-1, earlier.st_uid):  # only root may give a file away
+            with suppress(OSError):
+                os.chown(draft, owner, earlier.st_gid)
+    with suppress(OSError):  # a memory stick has no permissions
+        draft.chmod(stat.S_IMODE(earlier.st_mode))
+
+
+def _put_in_place(draft: Path, target: Path, author: Author | None) -> None:
+    if author and _is_worth_keeping(target, draft, author.command):
+        kept = _free_name(target, target.name, KEPT_SUFFIX)
+        target.rename(kept)
+        try:
+            draft.replace(target)
+        except BaseException:
+            if not target.exists():
+                kept.rename(target)
+            raise
+        author.tell(Text("The earlier {name} is kept as {kept}.", name=target.name, kept=kept))
+    else:
+        draft.replace(target)
+    if author:
+        own_outputs.remember(target, author.command)
+
+
+def _is_worth_keeping(earlier: Path, draft: Path, command: str) -> bool:
+    if not (earlier.is_file() and earlier.stat().st_size) or own_outputs.is_own(earlier, command):
+        return False
+    with suppress(OSError):
+        return not filecmp.cmp(earlier, draft, shallow=False)
+    return True
+
+
+def _keep_result(draft: Path, target: Path, error: OSError) -> InputError:
+    with suppress(OSError):
+        draft = draft.rename(_free_name(target, f"{target.stem}.new", target.suffix))
+    return InputError(
+        Text(
+            "cannot replace {path}: {cause}. Is it open in another program? "
+            "The result is kept as {kept}",
+            path=target,
+            cause=system_cause(error),
+            kept=draft,
+        )
+    )
+
+
+def _free_name(beside: Path, stem: str, suffix: str) -> Path:
+    names = (f"{stem}.{n}{suffix}" if n > 1 else stem + suffix for n in count(1))
+    return next(path for path in map(beside.with_name, names) if not os.path.lexists(path))
 
 
 @contextmanager
@@ -45,10 +139,10 @@ def blaming(path: Path) -> Iterator[None]:
 
 
 def is_among(path: Path, inputs: Iterable[str | os.PathLike[str]]) -> bool:
-    """Under any name. `-` stands for what is redirected to standard input."""
+    """Under any name, or in a folder. `-` stands for what is redirected to standard input."""
     if not path.is_file():
         return False
-    for name in inputs:
+    for name in files_of(inputs):
         with suppress(OSError):
             source = os.fstat(0) if name == "-" else Path(name).stat()
             if os.path.samestat(source, path.stat()):

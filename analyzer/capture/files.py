@@ -4,46 +4,34 @@ import hashlib
 import io
 import os
 import shutil
-import sys
 import tempfile
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple, cast
 
 from analyzer.capture.conversion import NotConvertedError, converted
-from analyzer.capture.formats import ForeignFormatError, open_capture, reader_for, unreadable
+from analyzer.capture.formats import (
+    ForeignFormatError,
+    Reader,
+    open_capture,
+    reader_for,
+    unreadable,
+)
 from analyzer.capture.merging import Lane, next_items
-from analyzer.capture.stream import CHUNK_BYTES, GZIP_MAGIC, DamageError, Readable, Window
-from analyzer.model.errors import InputError, system_cause
+from analyzer.capture.sources import PathName, Source, captures_in, files_of, is_pipe, named
+from analyzer.capture.stream import CHUNK_BYTES, DamageError, Readable, Window
+from analyzer.capture.writer import PcapngWriter
+from analyzer.model.errors import InputError
 from analyzer.model.packets import LONGEST_SEAM, Damage, FileStart, Item, Packet
-from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME
-
-STANDARD_INPUT = "-"
-PathName = str | os.PathLike[str]
 
 _SAMPLE_BYTES = 64 * 1024
 _MAX_LANES = 16
 
 
-class _File(NamedTuple):
-    name: str
-    path: Path | None  # None is standard input
-    is_temporary: bool = False
-
-    @property
-    def is_regular(self) -> bool:
-        return self.path is not None and os.path.isfile(self.path)  # noqa: PTH113 (never raises)
-
-    @property
-    def size(self) -> int:
-        return self.path.stat().st_size if self.path and self.is_regular else 0
-
-
-_Waiting = deque[tuple[int, _File]]
+_Waiting = deque[tuple[int, Source]]
 """Files, each after its first timestamp."""
 
 
@@ -56,8 +44,8 @@ class CaptureFiles:
         self.plain_paths: list[Path] = []
         """With `spool`, one for each `FileStart` so far: the file that offsets point into."""
         names = dict.fromkeys(os.fspath(path) for path in paths)
-        self._files = [_named(name) for name in names]
-        self.total_bytes = sum(file.size for file in self._files)
+        self._files = [named(name) for name in names]
+        self.total_bytes = sum(named(name).size for name in files_of(names))
         """0 where it is unknown, as for a pipe."""
         self._bytes_done: dict[str, int] = {}
         self._digests: dict[str, str] | None = None
@@ -69,15 +57,28 @@ class CaptureFiles:
     def __iter__(self) -> Iterator[Item]:
         self.plain_paths = []
         with ExitStack() as spools:
-            files = self._files
+            files = self._captures(spools)
             if len(files) == 1:
-                yield from self._read(files[0], 1)
-                return
-            files = [_rereadable(file, spools) for file in files]
+                try:
+                    yield from self._read(files[0], 1)
+                    return
+                except ForeignFormatError as foreign:
+                    if not foreign.is_zip or files[0].member:
+                        raise
+                    spool = _copied(foreign.window, spools)  # a zip is read from its end
+                    files = captures_in(Source(files[0].name, spool, is_temporary=True), spools)
             waiting = deque(sorted(((_first_time(f), f) for f in files), key=itemgetter(0)))
             number = 1
             while waiting:
                 number = yield from self._read_group(waiting, number)
+
+    def _captures(self, spools: ExitStack) -> list[Source]:
+        files = self._files
+        if len(files) > 1:
+            files = [_rereadable(file, spools) for file in files]
+        files = list({each.name: each for f in files for each in captures_in(f, spools)}.values())
+        self.total_bytes = self.total_bytes and sum(file.size for file in files)
+        return files
 
     def belong_together(self, ours: list[Packet], theirs: list[Packet]) -> bool:
         """Whether two files of the same time are to be merged, by a sample of each."""
@@ -128,24 +129,28 @@ class CaptureFiles:
         return number
 
     @staticmethod
-    def _sample(file: _File, start: int) -> list[Packet]:
+    def _sample(file: Source, start: int) -> list[Packet]:
         with closing(CaptureFiles([])._read(file, 1)) as items:
             return Lane(file.name, items, 1).sample(start)
 
-    def _joins(self, lanes: list[Lane], start: int, file: _File) -> bool:
+    def _joins(self, lanes: list[Lane], start: int, file: Source) -> bool:
         ours = [packet for lane in lanes for packet in lane.sample(start)]
         return self.belong_together(ours, self._sample(file, start))
 
-    def _read(self, file: _File, first_number: int) -> Generator[Item, None, int]:
-        with _open(file) as stream, self._hashing(file, stream) as source, ExitStack() as stack:
-            plain = _plain_path(file, stream)
+    def _read(self, file: Source, first_number: int) -> Generator[Item, None, int]:
+        with ExitStack() as stack:
             try:
-                window, is_converted = open_capture(source, file.name), False
-            except ForeignFormatError as foreign:
-                window, is_converted, plain = _convert(file, foreign, stack), True, None
-            if self._spool is not None:
-                self.plain_paths.append(plain or _spooled(window, self._spool, stack))
-            reader = reader_for(window, file.name, first_number)
+                stream = stack.enter_context(file.open())
+                window, is_converted = _open(
+                    file, stack.enter_context(self._hashing(file, stream)), stack
+                )
+                reader = self._reader(file, window, is_converted, first_number, stack)
+            except InputError as error:
+                if not file.is_found:
+                    raise
+                self._reader(file, _no_packets(), True, first_number, stack)
+                yield from (FileStart(file.name, first_number), Damage(0, error.text))
+                return first_number
             yield FileStart(file.name, first_number)
             size = file.size
             try:
@@ -158,8 +163,19 @@ class CaptureFiles:
                 yield Damage(reader.next_number - first_number, damage.reason)
         return reader.next_number
 
+    def _reader(
+        self, file: Source, window: Window, is_converted: bool, first_number: int, stack: ExitStack
+    ) -> Reader:
+        plain = file.path
+        if self._spool and (is_converted or window.compression or not file.is_lasting):
+            plain = _spooled(window, self._spool, stack)
+        reader = reader_for(window, file.name, first_number)
+        if self._spool and plain:
+            self.plain_paths.append(plain)
+        return reader
+
     @contextmanager
-    def _hashing(self, file: _File, stream: io.BufferedReader) -> Iterator[Readable]:
+    def _hashing(self, file: Source, stream: io.BufferedReader) -> Iterator[Readable]:
         if self._digests is None:
             yield stream
         elif file.is_regular:  # first, so that an interrupted run has the digest too
@@ -190,26 +206,43 @@ class _HashedPipe:
         return self._hash.hexdigest()
 
 
-@contextmanager
-def as_regular_file(name: str) -> Iterator[tuple[str, Path]]:
-    """For another program to read too: what to call it, and a path. A pipe is saved first."""
-    with ExitStack() as spools:
-        file = _rereadable(_named(name), spools)
-        yield file.name, cast(Path, file.path)
+def as_regular_files(names: Sequence[str]) -> Iterator[tuple[str, Path]]:
+    """For another program to read too: what to call each, and a path that lasts until the next."""
+    for name in names:
+        with ExitStack() as stack:
+            for file in captures_in(_rereadable(named(name), stack), stack):
+                with ExitStack() as spools:
+                    yield file.name, _uncompressed(file, spools)
+
+
+def _uncompressed(file: Source, spools: ExitStack) -> Path:
+    """Wireshark itself undoes only gzip."""
+    with file.open() as stream:
+        try:
+            window = open_capture(stream, file.name, file.compression)
+        except ForeignFormatError as foreign:
+            window = foreign.window
+        if file.path and window.compression in (None, "gzip"):
+            return file.path
+        return _copied(window, spools)
 
 
 def read_file(path: Path, name: str) -> Generator[Item, None, int]:
     """One file, which messages call `name`."""
-    return CaptureFiles([])._read(_File(name, path), 1)
+    return CaptureFiles([])._read(Source(name, path), 1)
 
 
-def _named(name: str) -> _File:
-    return _File("standard input", None) if name == STANDARD_INPUT else _File(name, Path(name))
+def _no_packets() -> Window:
+    PcapngWriter(empty := io.BytesIO())
+    return Window(io.BytesIO(empty.getvalue()))
 
 
-def _plain_path(file: _File, stream: io.BufferedReader) -> Path | None:
-    lasts = file.is_regular and not file.is_temporary
-    return file.path if lasts and not stream.peek(2).startswith(GZIP_MAGIC) else None
+def _open(file: Source, stream: Readable, stack: ExitStack) -> tuple[Window, bool]:
+    """Also whether Wireshark converts it."""
+    try:
+        return open_capture(stream, file.name, file.compression), False
+    except ForeignFormatError as foreign:
+        return _convert(file, foreign, stack), True
 
 
 def _spooled(window: Window, folder: Path, stack: ExitStack) -> Path:
@@ -224,11 +257,12 @@ def _spooled(window: Window, folder: Path, stack: ExitStack) -> Path:
     return Path(name)
 
 
-def _convert(file: _File, foreign: ForeignFormatError, stack: ExitStack) -> Window:
+def _convert(file: Source, foreign: ForeignFormatError, stack: ExitStack) -> Window:
     if not foreign.may_be_capture:
         raise foreign
     try:
-        path = file.path if file.path and file.is_regular else _saved(foreign, stack)
+        is_at_hand = file.is_regular and foreign.window.compression in (None, "gzip")
+        path = file.path if file.path and is_at_hand else _saved(foreign, stack)
         return open_capture(stack.enter_context(converted(path)), file.name)
     except NotConvertedError as failure:
         raise (
@@ -240,12 +274,18 @@ def _convert(file: _File, foreign: ForeignFormatError, stack: ExitStack) -> Wind
 
 def _saved(foreign: ForeignFormatError, stack: ExitStack) -> Path:
     """editcap seeks in most formats, so it needs a pipe's bytes in a file."""
-    path, window = _temporary_path(stack), foreign.window
     if not foreign.is_capture:  # try a sample first: the pipe may hold endless rubbish
-        path.write_bytes(window.peek(_SAMPLE_BYTES))
-        with converted(path):
+        sample = _temporary_path(stack)
+        sample.write_bytes(foreign.window.peek(_SAMPLE_BYTES))
+        with converted(sample):
             pass
-    with path.open("wb") as copy:
+    return _copied(foreign.window, stack)
+
+
+def _copied(window: Window, stack: ExitStack) -> Path:
+    """The rest of it. Whoever reads a copy that damage has cut short says so."""
+    path = _temporary_path(stack)
+    with path.open("wb") as copy, suppress(DamageError):
         while piece := window.take_rest(CHUNK_BYTES):
             copy.write(piece)
     return path
@@ -259,39 +299,16 @@ def _reaches(packets: list[Packet], time: int) -> bool:
     return min(packet[1] for packet in packets[-2:]) > time  # one stamp may be a stray
 
 
-def _first_time(file: _File) -> int:
+def _first_time(file: Source) -> int:
     with closing(CaptureFiles([])._read(file, 1)) as items:
         return next((item[0][1] for item in items if isinstance(item, list)), END_OF_TIME)
 
 
-def _rereadable(file: _File, spools: ExitStack) -> _File:
+def _rereadable(file: Source, spools: ExitStack) -> Source:
     """A pipe can be read only once, but finding its place among other files takes a read."""
-    if file.is_regular:
+    if file.path and not is_pipe(file.name):
         return file
     spool = _temporary_path(spools)
-    with _open(file) as stream, spool.open("wb") as copy:
+    with file.open() as stream, spool.open("wb") as copy:
         shutil.copyfileobj(stream, copy)
-    return _File(file.name, spool, is_temporary=True)
-
-
-@contextmanager
-def _open(file: _File) -> Iterator[io.BufferedReader]:
-    if file.path is None:
-        if sys.stdin is None or sys.stdin.isatty():
-            raise InputError(Text("'-' reads a capture from a pipe, but nothing is piped in"))
-        yield cast(io.BufferedReader, sys.stdin.buffer)
-        return
-    try:
-        stream = file.path.open("rb")
-    except OSError as error:
-        raise InputError(_why_unreadable(file.name, error)) from None
-    with stream:
-        yield stream
-
-
-def _why_unreadable(name: str, error: OSError) -> Text:
-    if isinstance(error, FileNotFoundError):
-        return Text("{name}: no such file", name=name)
-    if os.path.isdir(name):  # noqa: PTH112 (never raises)
-        return Text("{name} is a folder: name the capture files in it", name=name)
-    return Text("{name} cannot be opened: {cause}", name=name, cause=system_cause(error))
+    return Source(file.name, spool, is_temporary=True)

@@ -1,11 +1,12 @@
 """Tells a capture's format from its first bytes; the file name proves nothing."""
 
+import re
 import struct
 from typing import NamedTuple
 
 from analyzer.capture import pcap, pcapng
 from analyzer.capture.stream import (
-    GZIP_MAGIC,
+    COMPRESSIONS,
     MAX_PACKET_BYTES,
     DamageError,
     Readable,
@@ -16,6 +17,9 @@ from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 
 Reader = pcap.PcapReader | pcapng.PcapngReader
+
+ZIP_MAGIC = b"PK\x03\x04"
+MAGIC_BYTES = 32
 
 _UNPACK = Text("unpack it first")
 _UNPACK_OR_INSTALL = Text("unpack it first, or install Wireshark to have it unpacked as it is read")
@@ -35,12 +39,28 @@ _TEXT = _Format(Text("text"), _ASK)
 _UNKNOWN = _Format(
     Text("in an unknown format"), Text("if Wireshark opens it, save it there as pcapng")
 )
+_ZIP = _Format(Text("a ZIP archive or an Office document"), _UNPACK)
+_EVENT_TRACE = _Format(
+    Text("a Windows event trace (.etl)"),
+    Text(
+        "convert it to pcapng with 'pktmon etl2pcap FILE.etl', or, if netsh trace made it, with "
+        "Microsoft's etl2pcapng"
+    ),
+)
+_EXPORT = _Format(
+    Text("a packet list or dissection that Wireshark exported (CSV, JSON, XML or text)"),
+    Text("open the capture in Wireshark, and save it as pcapng with File > Save As"),
+)
+_EXPORT_START = re.compile(
+    r'"?No\.?"?[,;\t ]+"?Time|"?frame\.(?:number|time)|Frame [0-9]+: [0-9]+ bytes'
+    r'|\[\s*\{\s*"_(?:index|source)"|\{"index":\{"_index"|<\?xml.*?<p[ds]ml',
+    re.DOTALL,
+)
 _FOREIGN_FORMATS = {
-    b"PK\x03\x04": _Format(Text("a ZIP archive or an Office document"), _UNPACK),
+    ZIP_MAGIC: _ZIP,
     b"7z\xbc\xaf": _Format(Text("a 7-Zip archive"), _UNPACK),
-    GZIP_MAGIC: _Format(Text("compressed twice with gzip"), _UNPACK),
-    b"\xfd7zXZ": _Format(Text("compressed with xz"), _UNPACK),
-    b"BZh": _Format(Text("compressed with bzip2"), _UNPACK),
+    b"Rar!\x1a\x07": _Format(Text("a RAR archive"), _UNPACK),
+    **dict.fromkeys(COMPRESSIONS, _Format(Text("compressed twice"), _UNPACK)),
     b"\x28\xb5\x2f\xfd": _Format(Text("compressed with Zstandard"), _UNPACK_OR_INSTALL),
     b"\x04\x22\x4d\x18": _Format(Text("compressed with LZ4"), _UNPACK_OR_INSTALL),
     b"snoop\0": _Format(Text("a snoop capture")),
@@ -70,8 +90,9 @@ class ForeignFormatError(InputError):
     """Neither pcap nor pcapng, though Wireshark may read it."""
 
     def __init__(self, name: str, window: Window) -> None:
-        self._name, self._format = name, _recognise(window.data)
+        self._name, self._format = name, _recognise(window.data, name)
         self.window = window
+        self.is_zip = self._format is _ZIP
         self.is_capture = self._format.remedy in (_CONVERT, _UNPACK_OR_INSTALL)
         self.may_be_capture = self.is_capture or self._format in (_TEXT, _UNKNOWN)
         super().__init__(self._describe(self._format.remedy))
@@ -103,10 +124,10 @@ def open_reader(stream: Readable, name: str, first_number: int) -> Reader:
     return reader_for(open_capture(stream, name), name, first_number)
 
 
-def open_capture(stream: Readable, name: str) -> Window:
+def open_capture(stream: Readable, name: str, compression: str | None = None) -> Window:
     """A window at the start of pcap or pcapng data."""
     try:
-        window = open_window(stream)
+        window = open_window(stream, compression)
         magic = window.peek(4)
     except DamageError as damage:
         raise unreadable(name, damage) from None
@@ -132,7 +153,7 @@ def unreadable(name: str, damage: DamageError) -> InputError:
 
 def looks_like_capture(magic: bytes) -> bool:
     """Judged by a file's first four bytes or more."""
-    if magic[:4] in pcap.MAGICS or magic.startswith((pcapng.MAGIC, GZIP_MAGIC)):
+    if magic[:4] in pcap.MAGICS or magic.startswith((pcapng.MAGIC, *COMPRESSIONS)):
         return True
     return len(magic) >= 4 and any(
         known.startswith(magic[: len(known)]) and form.remedy in (_CONVERT, _UNPACK_OR_INSTALL)
@@ -141,9 +162,21 @@ def looks_like_capture(magic: bytes) -> bool:
     )
 
 
-def _recognise(data: bytes) -> _Format:
+def holds_capture(stream: Readable, name: str, compression: str | None) -> bool:
+    """Ours, or one for Wireshark to convert. Raises `InputError` if it cannot be read."""
+    try:
+        open_capture(stream, name, compression)
+    except ForeignFormatError as foreign:
+        return foreign.is_capture
+    return True
+
+
+def _recognise(data: bytes, name: str) -> _Format:
     if data[:4] in pcap.MAGICS:
         return _OLD_PCAP
+    encoding = "utf-16" if data.startswith(b"\xff\xfe") else "utf-8-sig"  # PowerShell's, or any
+    if _EXPORT_START.match(data[:1024].decode(encoding, "ignore").lstrip()):
+        return _EXPORT
     for magic, form in _FOREIGN_FORMATS.items():
         if data.startswith(magic):
             return form
@@ -151,7 +184,15 @@ def _recognise(data: bytes) -> _Format:
         return _Format(Text("a tar archive"), _UNPACK)
     if all(byte >= 0x20 or byte in b"\t\r\n" for byte in data[:512]):
         return _TEXT
+    if name.lower().endswith(".etl") or _is_event_trace(data):
+        return _EVENT_TRACE
     return _Format(Text("an Endace ERF capture")) if _is_erf(data) else _UNKNOWN
+
+
+def _is_event_trace(data: bytes) -> bool:
+    """It has no magic number: a buffer of whole kilobytes, and in it a system event's header."""
+    size = int.from_bytes(data[:4], "little")
+    return size > 0 and not size % 1024 and data[72:76] in (b"\2\0\1\xc0", b"\2\0\2\xc0")
 
 
 def _is_erf(data: bytes) -> bool:

@@ -11,7 +11,7 @@ from analyzer.capture.stream import (
     cut_short,
     impossible_length,
 )
-from analyzer.model.packets import Drops, Gap, Interface, Item, Packet, Tick
+from analyzer.model.packets import Drops, Gap, Interface, Item, Packet, Tick, commented
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME, SECOND
 
@@ -58,6 +58,16 @@ class _Source:
         return time if 0 <= time <= END_OF_TIME else 0
 
 
+def options_in(data: bytes, order: str) -> Iterator[tuple[int, bytes]]:
+    position = 0
+    while position + 4 <= len(data):
+        code, length = struct.unpack_from(order + "HH", data, position)
+        if code == 0:
+            return
+        yield code, data[position + 4 : position + 4 + length]
+        position += 4 + length + -length % 4
+
+
 class PcapngReader:
     def __init__(self, window: Window, first_number: int) -> None:
         self._window = window
@@ -91,14 +101,12 @@ class PcapngReader:
         while (body := position + _PACKET_HEADER_BYTES) <= size:
             kind, total, index, high, low, length, wire_length = unpack(data, position)
             end, data_end = position + total, body + length
+            has_options = total != (length + _PADDED_OVERHEAD) & -4
             if (
                 kind != _PACKET
                 or end > size
                 or length > MAX_PACKET_BYTES
-                or not (
-                    total == (length + _PADDED_OVERHEAD) & -4
-                    or self._only_remarks(data, data_end + -length % 4, end)
-                )
+                or (has_options and not self._only_remarks(data, data_end + -length % 4, end))
                 or unpack_total(data, end - 4)[0] != total
             ):
                 break
@@ -111,6 +119,8 @@ class PcapngReader:
             if not (tick_ns and 0 <= time <= END_OF_TIME):
                 time = source.time(high, low)
             packet = data[body:data_end]
+            if has_options:
+                packet = self._with_comments(packet, data[data_end + -length % 4 : end - 4])
             packets.append((number, time, interface, packet, wire_length, start + position))
             number += 1
             position = end
@@ -122,6 +132,10 @@ class PcapngReader:
         if options > end - 4 or (end - options) % 4:
             return False
         return not self._count(self._options(data[options : end - 4]).get(_EPB_DROPCOUNT))
+
+    def _with_comments(self, packet: bytes, options: bytes) -> bytes:
+        values = (value for code, value in options_in(options, self._order) if code == _COMMENT)
+        return commented(packet, tuple(value.decode(errors="replace") for value in values))
 
     def _next_block(self) -> list[Item]:
         window = self._window
@@ -199,20 +213,29 @@ class PcapngReader:
             index, drops = self._unpack("HH", body)
         source = self._sources[index]
         time = self._last_time = source.time(high, low)
-        items: list[Item] = [self._packet(source, time, body[20:], length, wire_length)]
+        items: list[Item] = [self._packet(source, time, body[20:], length, wire_length, True)]
         if drops and drops not in _UNKNOWN_COUNTS:
             source.drops += drops  # the statistics will count them again
             items.append(Drops(index, drops, time, time))
         return items
 
     def _packet(
-        self, source: _Source, time: int, data: bytes, length: int, wire_length: int
+        self,
+        source: _Source,
+        time: int,
+        data: bytes,
+        length: int,
+        wire_length: int,
+        has_options: bool = False,
     ) -> list[Packet]:
         if length > min(len(data), MAX_PACKET_BYTES):
             raise impossible_length(self._window, length)
         number = self.next_number
         self.next_number += 1
-        return [(number, time, source.interface, data[:length], wire_length, self._window.offset)]
+        packet = self._with_comments(
+            data[:length], data[length + -length % 4 :] if has_options else b""
+        )
+        return [(number, time, source.interface, packet, wire_length, self._window.offset)]
 
     def _statistics(self, body: bytes) -> list[Item]:
         index, high, low = self._unpack("III", body)
@@ -237,15 +260,8 @@ class PcapngReader:
         return [Drops(index, new_drops, start or None)]
 
     def _options(self, data: bytes) -> dict[int, bytes]:
-        options: dict[int, bytes] = {}
-        position = 0
-        while position + 4 <= len(data):
-            code, length = struct.unpack_from(self._order + "HH", data, position)
-            if code == 0:
-                break
-            options.setdefault(code, data[position + 4 : position + 4 + length])
-            position += 4 + length + -length % 4
-        return options
+        """The first of each."""
+        return dict(reversed(list(options_in(data, self._order))))
 
     def _count(self, option: bytes | None) -> int:
         if option is None or len(option) != 8:

@@ -1,9 +1,8 @@
-"""A window onto a file or pipe that is read once, in pieces, and unzipped on the way."""
+"""A window onto a file or pipe that is read once, in pieces, and decompressed on the way."""
 
-import gzip
 import io
-import zlib
 from collections.abc import Callable
+from importlib import import_module
 from typing import Protocol
 
 from analyzer.model.errors import system_cause
@@ -11,7 +10,13 @@ from analyzer.model.text import Text
 
 CHUNK_BYTES = 256 * 1024
 MAX_PACKET_BYTES = 256 * 1024  # as in libpcap and Wireshark; a longer one is damage
-GZIP_MAGIC = b"\x1f\x8b"
+COMPRESSIONS = {
+    b"\x1f\x8b": ("gzip", "gzip"),
+    b"\xfd7zXZ": ("xz", "lzma"),
+    b"BZh": ("bzip2", "bz2"),
+}
+"""By first bytes: its name, and the module that reads it."""
+_LONGEST_MAGIC = max(map(len, COMPRESSIONS))
 
 
 class Readable(Protocol):
@@ -29,8 +34,9 @@ class DamageError(Exception):
 class Window:
     """`data[position:]` is read but not yet used; `data[0]` is byte `start` of the stream."""
 
-    def __init__(self, stream: Readable) -> None:
+    def __init__(self, stream: Readable, compression: str | None = None) -> None:
         self._stream = stream
+        self.compression = compression
         self.data = b""
         self.position = 0
         self.start = 0
@@ -81,16 +87,23 @@ class Window:
     def _read(self) -> bytes:
         try:
             return self._stream.read1(CHUNK_BYTES)
-        except EOFError:
-            raise DamageError(Text("the gzip data ends early")) from None
-        except (gzip.BadGzipFile, zlib.error):
-            raise DamageError(Text("the gzip data is corrupt")) from None
-        except OSError as error:
-            raise DamageError(Text("reading failed: {cause}", cause=system_cause(error))) from None
+        except DamageError:
+            raise
+        except Exception as error:  # each decompressor has errors of its own
+            raise DamageError(self._explain(error)) from None
+
+    def _explain(self, error: Exception) -> Text:
+        if isinstance(error, OSError) and (error.errno or not self.compression):
+            return Text("reading failed: {cause}", cause=system_cause(error))
+        if not self.compression:
+            raise error
+        if isinstance(error, EOFError):
+            return Text("the {compression} data ends early", compression=self.compression)
+        return Text("the {compression} data is corrupt", compression=self.compression)
 
 
 class _Remainder(io.RawIOBase):
-    """Lets gzip read the bytes that were already taken to recognise it."""
+    """Lets a decompressor read the bytes that were already taken to recognise it."""
 
     def __init__(self, window: Window) -> None:
         self._window = window
@@ -99,10 +112,13 @@ class _Remainder(io.RawIOBase):
         return self._window.take_rest(size if size >= 0 else CHUNK_BYTES)
 
 
-def open_window(stream: Readable) -> Window:
-    window = Window(stream)
-    if window.peek(len(GZIP_MAGIC)) == GZIP_MAGIC:
-        return Window(gzip.GzipFile(fileobj=_Remainder(window), mode="rb"))
+def open_window(stream: Readable, compression: str | None = None) -> Window:
+    """`compression` is what the stream itself already undoes."""
+    window = Window(stream, compression)
+    start = window.peek(_LONGEST_MAGIC)
+    for magic, (name, module) in COMPRESSIONS.items():
+        if start.startswith(magic):
+            return Window(import_module(module).open(_Remainder(window), "rb"), name)
     return window
 
 

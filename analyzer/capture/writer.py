@@ -2,12 +2,12 @@
 
 import struct
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC
 from typing import BinaryIO
 
 from analyzer.capture.pcapng import GAP_MARK, LISTENING_MARK
-from analyzer.model.packets import Drops, Gap, Interface, Tick
+from analyzer.model.packets import Commented, Drops, Gap, Interface, Tick
 from analyzer.model.units import MICROSECOND
 
 LINK_ETHERNET = 1
@@ -20,6 +20,7 @@ _SECTION, _INTERFACE, _STATISTICS, _PACKET = 0x0A0D0D0A, 1, 5, 6
 _BYTE_ORDER_MAGIC = 0x1A2B3C4D
 _COMMENT, _APPLICATION, _TIME_RESOLUTION, _INTERFACE_DROPS = 1, 4, 9, 5
 _INTERFACE_NAME = 2
+_LONGEST_OPTION = 0xFFFF
 _MOST_DROPS = 2**63
 _DECIMALS = {10 ** (9 - digits): digits for digits in range(10)}  # by nanoseconds a tick
 _PACKET_HEAD = struct.Struct("<IIIIIII")
@@ -87,6 +88,10 @@ class PcapngWriter:
 
     def write(self, time_ns: int, data: bytes, wire_length: int, interface: int = 0) -> None:
         padded = _padded(data)
+        if isinstance(data, Commented):
+            padded += _encoded(
+                (_COMMENT, text.encode()[:_LONGEST_OPTION]) for text in data.comments
+            )
         size = _PACKET_HEAD.size + len(padded) + _LENGTH.size
         high, low = divmod(time_ns // self._ticks_ns[interface], 2**32)
         head = _PACKET_HEAD.pack(_PACKET, size, interface, high, low, len(data), wire_length)
@@ -115,15 +120,16 @@ class PcapngWriter:
         )
 
     def _write_block(self, block_type: int, body: bytes, options: dict[int, bytes]) -> None:
-        encoded = b"".join(
-            struct.pack("<HH", code, len(value)) + _padded(value)
-            for code, value in options.items()
-            if value
-        )
-        if encoded:
-            body += encoded + bytes(4)  # the end-of-options mark
+        body += _encoded(options.items())
         size = _LENGTH.pack(len(body) + 12)
         self._stream.write(_LENGTH.pack(block_type) + size + body + size)
+
+
+def _encoded(options: Iterable[tuple[int, bytes]]) -> bytes:
+    encoded = b"".join(
+        struct.pack("<HH", code, len(value)) + _padded(value) for code, value in options if value
+    )
+    return encoded and encoded + bytes(4)  # the end-of-options mark
 
 
 def _padded(data: bytes) -> bytes:

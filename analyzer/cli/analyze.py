@@ -8,10 +8,11 @@ from typing import Annotated, TextIO
 
 import typer
 
+from analyzer.capture.sources import expand_wildcards
 from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.following import Follower
-from analyzer.cli.output import open_output, warn
+from analyzer.cli.output import author, open_output, warn
 from analyzer.cli.plan_option import PlanFile, read_plan
 from analyzer.jobs.gathering import gather
 from analyzer.model.errors import InputError
@@ -67,7 +68,7 @@ def analyze(
     """Say whether the ring is healthy, and if not, why."""
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout)
-    captures = options.expand_wildcards(captures or [])
+    captures = expand_wildcards(captures or [])
     source = live_options.open_source(captures, interface, backend, duration=duration, span=span)
     if annotated and interface:
         raise InputError(Text("--annotate needs a file: record one with 'flnet capture' first"))
@@ -75,12 +76,15 @@ def analyze(
         raise InputError(Text("-o and --annotate need different names"))
     plan = read_plan(plan_file)
     inputs = [*captures, plan.file] if plan else captures
-    with open_output(output, inputs) as out, ExitStack() as stack:
+    with (
+        open_output(output, inputs, has_verdict=bool(fail_on or annotated)) as out,
+        ExitStack() as stack,
+    ):
         annotation = None
         if annotated:
             from analyzer.jobs.wireshark.annotation import annotating  # SQLite is slow to import
 
-            annotation = stack.enter_context(annotating(captures, annotated, span.zone))
+            annotation = stack.enter_context(annotating(captures, annotated, span.zone, author()))
             source, settings = annotation.files, annotation.listening(settings)
         exhibits, settings = gather(output_format, source, settings)
         follower = Follower(out, output, output_format, NetworkChoice(network), span.zone)
@@ -90,7 +94,7 @@ def analyze(
 
             analysis = apply_plan(analysis, plan)
         remark = annotation.write(analysis) if annotation else None
-        stack.close()  # the copy is kept even if the report's reader goes away
+        stack.close()  # the copy is kept even if the report cannot be written
         _write(analysis, output_format, out, span.zone, exhibits)
     if remark:
         warn(remark)

@@ -14,7 +14,9 @@ from analyzer.cli.following import stopping_on_signal
 from analyzer.cli.live_options import parse_bytes, parse_seconds
 from analyzer.cli.status_line import StatusLine
 from analyzer.engine.options import Options
+from analyzer.jobs.export import refuse_input
 from analyzer.jobs.live import LiveCapture
+from analyzer.jobs.piped import PipeRecording
 from analyzer.jobs.recorder import IncidentPlan, Recorder
 from analyzer.jobs.triggers import Triggers
 from analyzer.model.errors import InputError
@@ -31,7 +33,13 @@ _FILES_IN_A_BUDGET = 10
 
 def capture(
     interface: Annotated[
-        str, typer.Option("-i", "--interface", metavar="IFACE", help="Listen on this interface.")
+        str,
+        typer.Option(
+            "-i",
+            "--interface",
+            metavar="IFACE",
+            help="Listen on this interface, or read - or a named pipe.",
+        ),
     ],
     path: Annotated[
         Path, typer.Option("-w", "--write", metavar="FILE", help="The pcapng file to write.")
@@ -95,21 +103,29 @@ def capture(
         plan = IncidentPlan(folder, Triggers(triggers, zone), *margins)
         incidents = replace(plan, budget_bytes=share, may_delete=delete_incidents, zone=zone)
     seconds = parse_seconds(duration, "--duration")
-    source = LiveCapture(
-        interface, backend, keep_all, seconds=seconds, count=count, recording=recording
-    )
+    source: LiveCapture | PipeRecording
+    if pipe := live_options.open_pipe(interface, backend, seconds):
+        refuse_input(path, [interface])
+        source = PipeRecording(pipe, keep_all, count, recording)
+    else:
+        source = LiveCapture(
+            interface, backend, keep_all, seconds=seconds, count=count, recording=recording
+        )
     _record(source, incidents, settings, StatusLine(zone))
 
 
 def _record(
-    source: LiveCapture, incidents: IncidentPlan | None, settings: Options, status: StatusLine
+    source: LiveCapture | PipeRecording,
+    incidents: IncidentPlan | None,
+    settings: Options,
+    status: StatusLine,
 ) -> None:
     source.on_note = status.note
     recorder = Recorder(incidents, source.name, settings, status.note) if incidents else None
     began = time.monotonic()
     with ExitStack() as stack:
         stack.enter_context(closing(status))
-        stack.enter_context(stopping_on_signal(source.stop))
+        stack.enter_context(stopping_on_signal(source.stop, outlives_terminal=True))
         if recorder:
             stack.enter_context(closing(recorder))
         for item in stack.enter_context(closing(iter(source))):
@@ -126,6 +142,10 @@ def _record(
     counts = (recorder.count, recorder.unsaved) if recorder else None
     for line in describe_end(source.totals, counts):
         status.note(line)
+    if deleted := source.totals.deleted:
+        raise InputError(
+            Text("{count:,} of these packets are lost: their file was deleted", count=deleted)
+        )
 
 
 def _margin(text: str, option: str) -> int:

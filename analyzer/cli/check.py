@@ -9,6 +9,7 @@ from typing import Annotated, TextIO
 
 import typer
 
+from analyzer.capture.sources import expand_wildcards
 from analyzer.cli import options
 from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.output import open_output, warn
@@ -79,11 +80,12 @@ def check(
     """
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout)
-    captures = options.expand_wildcards(captures or [])
+    captures = expand_wildcards(captures or [])
     _refuse_misuse(captures, plan_file, new_plan, output)
     plan, files = read_plan(plan_file), RingFiles(captures)
     exhibits, settings = gather(output_format, files, settings)
-    with open_output(output, [*captures, *([plan_file] if plan_file else [])]) as out:
+    inputs = [*captures, plan.file] if plan else captures
+    with open_output(output, inputs, has_verdict=True) as out:
         if plan is not None and not captures:
             report = check_plan_alone(plan, nodes or ())
         else:

@@ -4,19 +4,22 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 from typing import TextIO
 
+from analyzer.capture.drafts import growing
 from analyzer.capture.files import CaptureFiles
+from analyzer.cli.output import author
 from analyzer.cli.progress import with_progress
 from analyzer.cli.status_line import StatusLine
 from analyzer.engine.options import Options
 from analyzer.jobs.analysis import narrow, run_engine
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.live import LiveCapture, explain_silence
+from analyzer.jobs.piped import Pipe
 from analyzer.jobs.watch import PipeWatch, Watch
 from analyzer.model.packets import Drops, Gap, Item
 from analyzer.model.results import Analysis
@@ -31,7 +34,7 @@ _STOP_SIGNALS = [
 
 
 @contextmanager
-def stopping_on_signal(stop: Callable[[], None]) -> Iterator[None]:
+def stopping_on_signal(stop: Callable[[], None], outlives_terminal: bool = False) -> Iterator[None]:
     """Ctrl-C is the ordinary way to end a live capture. A second one does not wait."""
     if threading.current_thread() is not threading.main_thread():
         yield
@@ -42,6 +45,8 @@ def stopping_on_signal(stop: Callable[[], None]) -> Iterator[None]:
         stop()
 
     previous = {number: signal.signal(number, on_signal) for number in _STOP_SIGNALS}
+    if outlives_terminal and hasattr(signal, "SIGHUP"):  # as when an ssh session drops
+        previous[signal.SIGHUP] = signal.signal(signal.SIGHUP, signal.SIG_IGN)
     try:
         yield
     finally:
@@ -52,7 +57,8 @@ def stopping_on_signal(stop: Callable[[], None]) -> Iterator[None]:
 def items_of(source: CaptureFiles | LiveCapture, zone: tzinfo | None) -> Iterator[Item]:
     """For a command without findings. On an interface, it tells of losses and ends on Ctrl-C."""
     if isinstance(source, CaptureFiles):
-        yield from source
+        with stopping_on_signal(source.stop) if isinstance(source, Pipe) else nullcontext():
+            yield from source
         return
     note = source.on_note = StatusLine(zone).note
     with stopping_on_signal(source.stop), closing(iter(source)) as items:
@@ -91,8 +97,12 @@ class Follower:
             with closing(with_progress(source)) as read:
                 items = UntilInterrupted(span.select(read))
                 return narrow(run_engine(items, settings), self._choice, items.interrupted)
+        watch = PipeWatch(settings, self._show, span.end is None)
+        if isinstance(source, Pipe):
+            with stopping_on_signal(source.stop):
+                return narrow(self._follow(watch, source), self._choice)
         items = UntilInterrupted(span.select(source))
-        analysis = self._follow(PipeWatch(settings, self._show, span.end is None), items)
+        analysis = self._follow(watch, items)
         return narrow(analysis, self._choice, items.interrupted)
 
     def analyze_paced(self, source: Iterable[Item], settings: Options) -> Analysis:
@@ -142,5 +152,6 @@ class Follower:
             return TextStream(out if is_in_view else sys.stderr, self._zone)
         if path and out is not sys.stdout and (path.is_file() or not path.exists()):
             # `out` is a draft, which takes the file's place only at the end.
+            self._resources.enter_context(growing(path, author()))
             out = self._resources.enter_context(path.open("w", encoding="utf-8"))
         return JsonStream(out, self._zone)

@@ -10,8 +10,9 @@ import typer
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.live.backends import Backend
-from analyzer.cli.options import expand_wildcards
+from analyzer.capture.sources import expand_wildcards, is_pipe
 from analyzer.jobs.live import LiveCapture
+from analyzer.jobs.piped import Pipe
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from analyzer.query.ring_files import RingFiles
@@ -21,14 +22,17 @@ Captures = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="CAPTURE",
-        help="pcap or pcapng files, gzipped or not, read as one capture; - is standard input.",
+        help="Capture files, folders or zips, read as one capture; - is standard input.",
         show_default=False,
     ),
 ]
 Interface = Annotated[
     str | None,
     typer.Option(
-        "-i", "--interface", metavar="IFACE", help="Listen on this interface. Nothing is sent."
+        "-i",
+        "--interface",
+        metavar="IFACE",
+        help="Listen on this interface, or read - or a named pipe. Nothing is sent.",
     ),
 ]
 BackendOption = Annotated[
@@ -70,7 +74,17 @@ def open_source(
     if span and (span.start or span.end):
         raise InputError(Text("--from and --to are for files, and do not go with -i"))
     seconds = parse_seconds(duration, "--duration")
+    if pipe := open_pipe(interface, backend, seconds):
+        return pipe
     return LiveCapture(interface, backend, keep_all, seconds=seconds, on_note=on_note)
+
+
+def open_pipe(interface: str, backend: Backend | None, seconds: float | None) -> Pipe | None:
+    if not is_pipe(interface):
+        return None
+    if backend:
+        raise InputError(Text("--backend is for an interface, and -i names a pipe"))
+    return Pipe(interface, seconds)
 
 
 def parse_seconds(text: str | None, option: str, may_be_zero: bool = False) -> float | None:

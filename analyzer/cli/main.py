@@ -3,9 +3,9 @@
 import atexit
 import errno
 import gc
-import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, redirect_stderr
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -14,7 +14,8 @@ from typer.core import TyperCommand, TyperGroup
 
 from analyzer.cli.exit_status import INTERRUPTED, UNUSABLE
 from analyzer.cli.language_option import take_language
-from analyzer.cli.output import prepare_streams
+from analyzer.cli.output import name_command
+from analyzer.cli.streams import discard_output, has_lost_reader, outliving, prepare_streams
 from analyzer.model.errors import InputError, system_cause
 from analyzer.model.text import Text, printable
 from analyzer.version import __version__
@@ -64,28 +65,36 @@ def _options(
         raise typer.Exit
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def main(
+    arguments: Sequence[str] | None = None, on_ready: Callable[[], None] = lambda: None
+) -> int:
+    """`on_ready` is called once the command has been imported, before it does anything."""
     if arguments is None:  # we are the program: spare the collector a last walk of all imports
         atexit.register(gc.freeze)
-    try:
+    with ExitStack() as stack:
         try:
-            arguments = take_language(sys.argv[1:] if arguments is None else arguments)
-        finally:
-            prepare_streams()
-        status = _run(arguments)
-        sys.stdout.flush()
-    except InputError as error:
-        return _refuse(error.text)
-    except (KeyboardInterrupt, typer.Abort):
-        return INTERRUPTED
-    except OSError as error:
-        return _end_after_write_error(error)
+            try:
+                arguments = take_language(sys.argv[1:] if arguments is None else arguments)
+            finally:
+                prepare_streams()
+                # A remark that cannot be delivered must change neither the work nor its status.
+                stack.enter_context(redirect_stderr(outliving(sys.stderr, lambda _: True)))
+            status = _run(arguments, on_ready)
+            sys.stdout.flush()
+        except InputError as error:
+            return _end(_refuse(error.text))
+        except (KeyboardInterrupt, typer.Abort):
+            return _end(INTERRUPTED)
+        except OSError as error:
+            return _end_after_write_error(error)
     return status
 
 
-def _run(arguments: Sequence[str]) -> int:
+def _run(arguments: Sequence[str], on_ready: Callable[[], None]) -> int:
     named = [name for name in arguments[:1] if name in COMMANDS]  # importing all would be slow
     command = typer.main.get_command(build_app(named or COMMANDS))
+    name_command("".join(named))
+    on_ready()
     # Typer's own `main` would end a closed pipe with status 1, which means a failed check.
     try:
         with command.make_context("flnet", list(arguments)) as context:
@@ -109,10 +118,16 @@ def _refuse(cause: Text) -> int:
     return UNUSABLE
 
 
+def _end(status: int) -> int:
+    """The cause that is known outranks a failure to write what came before it."""
+    outliving(sys.stdout, lambda _: True).flush()
+    return status
+
+
 def _end_after_write_error(error: OSError) -> int:
-    # Python would try the failed write again as it exits.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    closed_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL
-    if isinstance(error, BrokenPipeError) or closed_on_windows:
+    discard_output(sys.stdout)
+    if has_lost_reader(error):  # a command whose status is a verdict outlives its reader
         return 0
+    if error.errno == errno.EBADF:
+        return _refuse(Text("standard output is closed: name a file with -o"))
     return _refuse(Text("cannot write the output: {cause}", cause=system_cause(error)))

@@ -8,6 +8,7 @@ from typing import Annotated, TextIO
 
 import typer
 
+from analyzer.capture.sources import expand_wildcards
 from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.memory_options import Order, OrderOption, TagFile, read_tags
@@ -25,6 +26,7 @@ from analyzer.query.networks import NetworkChoice
 from analyzer.query.readings import Reading
 from analyzer.query.ring_files import RingFiles
 from analyzer.query.selection import select
+from analyzer.query.sheet_files import sheet_files
 from analyzer.query.tags import Tags
 from analyzer.report import memory_list, rows
 from analyzer.report.page import Page
@@ -67,7 +69,7 @@ def memory(
     captures, names = _split_arguments(capture, names or [], tags)
     selection = select(names, nodes or [], tags)
     files = RingFiles(captures)
-    with open_output(output, [*captures, *filter(None, [tag_file])]) as out:
+    with open_output(output, [*captures, *sheet_files(tag_file)]) as out:
         if changes:
             items = UntilInterrupted(up_to_frame(span.select(files), frame))
             found = MemoryChanges(selection, choice, order.of_bytes).read(items, warn)
@@ -89,7 +91,7 @@ def _split_arguments(first: str, rest: list[str], tags: Tags | None) -> tuple[li
     captures, names = [first], list(rest)
     while names and os.path.isfile(names[0]) and not (tags and tags.find(names[0])):  # noqa: PTH113
         captures.append(names.pop(0))
-    return options.expand_wildcards(captures), names
+    return expand_wildcards(captures), names
 
 
 def _write_changes(

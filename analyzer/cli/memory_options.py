@@ -22,7 +22,12 @@ class Order(StrEnum):
 
 TagFile = Annotated[
     Path | None,
-    typer.Option("--tags", metavar="FILE", readable=False, help="A CSV of names and addresses."),
+    typer.Option(
+        "--tags",
+        metavar="FILE",
+        readable=False,
+        help="Names and addresses: a CSV or a workbook, or one sheet as FILE#SHEET.",
+    ),
 ]
 OrderOption = Annotated[
     Order, typer.Option("--byte-order", help="Of each word. That it is little is unconfirmed.")

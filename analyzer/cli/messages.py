@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from analyzer.capture.sources import expand_wildcards
 from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.output import open_output, started, warn
@@ -37,7 +38,7 @@ def messages(
     """List requests with their ACKs and responses."""
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout)
-    captures = options.expand_wildcards(captures)
+    captures = expand_wildcards(captures)
     table = TransactionRows(span.zone, with_bodies)
     with open_output(output, captures) as out:
         items = UntilInterrupted(span.select(RingFiles(captures)))

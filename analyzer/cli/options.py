@@ -1,6 +1,5 @@
 """The arguments that several commands share, so that they mean the same everywhere."""
 
-import glob
 from pathlib import Path
 from typing import Annotated
 
@@ -22,7 +21,7 @@ Captures = Annotated[
     list[str],
     typer.Argument(
         metavar="CAPTURE",
-        help="pcap or pcapng files, gzipped or not, read as one capture; - is standard input.",
+        help="Capture files, folders or zips, read as one capture; - is standard input.",
     ),
 ]
 Output = Annotated[
@@ -77,12 +76,3 @@ def engine_options(vendors: list[str] | None, response_timeout: float) -> Option
     if not 0 < response_timeout <= _A_DAY:
         raise InputError(Text("--response-timeout must be above 0 and at most 86400 seconds"))
     return Options(round(response_timeout * SECOND), parse_vendors(vendors or ()))
-
-
-def expand_wildcards(names: list[str]) -> list[str]:
-    """Windows shells pass `*.pcap` on as it is."""
-    expanded = []
-    for name in names:
-        is_pattern = ("*" in name or "?" in name) and not glob.glob(glob.escape(name))  # noqa: PTH207
-        expanded += (sorted(glob.glob(name)) if is_pattern else []) or [name]  # noqa: PTH207
-    return expanded

@@ -1,37 +1,37 @@
 """Where results go: standard output, or the file after `-o`."""
 
-import io
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from datetime import tzinfo
 from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO, TypeVar
 
-from analyzer.capture.drafts import blaming, is_among, replacing
-from analyzer.capture.formats import looks_like_capture
+from analyzer.capture.drafts import Author, blaming, is_among, replacing
+from analyzer.capture.formats import MAGIC_BYTES, looks_like_capture
+from analyzer.cli.streams import outliving
 from analyzer.model.errors import InputError
-from analyzer.model.language import Language, current_language
 from analyzer.model.text import Text
 
 _Row = TypeVar("_Row")
+_command = ""
 
 
-def prepare_streams() -> None:
-    """A name from the wire must not crash a console whose code page lacks it.
-
-    Japanese that was asked for goes out as UTF-8 where the code page has none.
-    """
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            lacks_japanese = "あ".encode(stream.encoding, "replace") == b"?"
-            needs_utf8 = lacks_japanese and current_language() is Language.JAPANESE
-            stream.reconfigure(encoding="utf-8" if needs_utf8 else None, errors="replace")
+def name_command(name: str) -> None:
+    global _command
+    _command = name
 
 
-def warn(text: Text) -> None:
-    sys.stdout.flush()
-    print(f"flnet: {text}", file=sys.stderr)
+def author() -> Author:
+    """Of the files that the running command writes."""
+    return Author(_command, warn)
+
+
+def warn(text: Text, zone: tzinfo | None = None) -> None:
+    with suppress(OSError):  # the next write will meet it
+        sys.stdout.flush()
+    print(f"flnet: {text.render(zone)}", file=sys.stderr, flush=True)
 
 
 def warn_of_ignored_columns(path: Path, names: tuple[str, ...]) -> None:
@@ -45,22 +45,33 @@ def started(rows: Iterator[_Row]) -> Iterator[_Row]:
 
 
 @contextmanager
-def open_output(path: Path | None, inputs: Sequence[str | Path] = ()) -> Iterator[TextIO]:
-    """An earlier file of that name stays as it is unless the command gets to its end."""
-    if path is None or str(path) == "-":
-        yield sys.stdout
-        return
-    with blaming(path):
-        _refuse_precious(path, inputs)
-        with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace") as out:
-            yield out
+def open_output(
+    path: Path | None, inputs: Sequence[str | Path] = (), has_verdict: bool = False
+) -> Iterator[TextIO]:
+    """An earlier file of that name stays as it is unless the command gets to its end.
+
+    A command that `has_verdict` in its exit status goes on when its reader has gone.
+    """
+    with ExitStack() as stack:
+        if path is None or str(path) == "-":
+            out = sys.stdout
+            if has_verdict:
+                out = stack.enter_context(redirect_stdout(outliving(out)))
+        else:
+            stack.enter_context(blaming(path))
+            _refuse_precious(path, inputs)
+            draft = stack.enter_context(replacing(path, author()))
+            out = stack.enter_context(draft.open("w", encoding="utf-8", errors="replace"))
+            out = outliving(out) if has_verdict else out
+        yield out
+        out.flush()
 
 
 def _refuse_precious(path: Path, inputs: Sequence[str | Path]) -> None:
     if not path.is_file():
         return
     with path.open("rb") as stream:
-        is_capture = looks_like_capture(stream.read(4))
+        is_capture = looks_like_capture(stream.read(MAGIC_BYTES))
     if is_capture or is_among(path, inputs):
         raise InputError(
             Text("-o {path} would overwrite a capture or an input: choose another name", path=path)

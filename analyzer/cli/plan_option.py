@@ -16,7 +16,7 @@ PlanFile = Annotated[
         "--plan",
         metavar="FILE",
         readable=False,
-        help="Compare with an allocation sheet: a CSV of node, name and areas.",
+        help="Compare with a table of node, name and areas: a CSV, a workbook, or FILE#SHEET.",
     ),
 ]
 

@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from analyzer.capture.files import STANDARD_INPUT
 from analyzer.capture.live.adapters import find_adapter
 from analyzer.capture.live.backends import Backend
 from analyzer.capture.live.transmit import open_port
+from analyzer.capture.sources import expand_wildcards, is_pipe
 from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.following import Follower, stopping_on_signal
@@ -93,8 +93,8 @@ def replay(
         raise InputError(Text("--network does not go with --stdout"))
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout)
-    captures = options.expand_wildcards(captures)
-    if (loop or send or to_tui) and any(map(_is_pipe, captures)):
+    captures = expand_wildcards(captures)
+    if (loop or send or to_tui) and any(map(is_pipe, captures)):
         raise InputError(
             Text("--loop, --send and --tui need a file: save the pipe's capture first")
         )
@@ -127,11 +127,6 @@ def replay(
             (write_jsonl if output_format is Format.JSONL else write_text)(analysis, out, span.zone)
         if analysis.capture.interrupted:
             raise typer.Exit(INTERRUPTED)
-
-
-def _is_pipe(name: str) -> bool:
-    path = Path(name)
-    return name == STANDARD_INPUT or (path.exists() and not (path.is_file() or path.is_dir()))
 
 
 def _interrupt() -> None:

@@ -1,7 +1,6 @@
 """`flnet show`"""
 
 import json
-import os
 import sys
 from collections.abc import Iterable, Iterator
 from datetime import tzinfo
@@ -11,11 +10,11 @@ from typing import Annotated, TextIO
 
 import typer
 
-from analyzer.capture.files import STANDARD_INPUT
+from analyzer.capture.sources import expand_wildcards, is_pipe
 from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.following import items_of
-from analyzer.cli.output import open_output, started, warn
+from analyzer.cli.output import author, open_output, started, warn
 from analyzer.engine.options import Options
 from analyzer.jobs.dialects import Dialects
 from analyzer.jobs.export import describe_saved, write_packets
@@ -79,7 +78,7 @@ def show(
     """List the packets, one line each."""
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout)
-    captures = options.expand_wildcards(captures or [])
+    captures = expand_wildcards(captures or [])
     wanted = _read_filter(filters or [], span.zone)
     chosen = fields_named(field_names or ())
     is_text = output_format is RowFormat.TEXT
@@ -90,6 +89,7 @@ def show(
     if chosen and is_text and (with_tree or with_hex):
         raise InputError(Text("-e prints only the chosen fields, so it cannot go with -V or -x"))
 
+    inputs = [*captures, *filter(is_pipe, [interface or ""])]
     names = {field.name for field in chosen}
     if is_pasted:
         files = _pasted(captures, is_live=bool(interface or backend or duration))
@@ -110,12 +110,15 @@ def show(
     listing = Listing(wanted, NetworkChoice(network), with_other, dialects, warn)
     if saved:
         packets = (packet for packet, _ in listing.matches(batches, sys.stdout.flush))
-        count = write_packets(packets, saved, captures, partial(notices.for_copy, bool(filters)))
+        late = partial(notices.for_copy, bool(filters))
+        # What came through a wire or a pipe cannot be made again, so no later run may replace it.
+        by = author() if _are_files(captures) else author()._replace(command="")
+        count = write_packets(packets, saved, inputs, late, by)
         warn(describe_saved(count, saved, bool(notices.losses)))
         if until_interrupted.interrupted:
             raise typer.Exit(INTERRUPTED)
         return
-    with open_output(output, captures) as out:
+    with open_output(output, inputs) as out:
         matches = started(listing.matches(batches, out.flush))  # a pipe may be slow to deliver
         if is_text and not chosen:
             text = PacketText(out, span.zone, with_tree, with_hex)
@@ -157,8 +160,12 @@ def _read_filter(texts: list[str], zone: tzinfo | None) -> Filter:
     return wanted
 
 
+def _are_files(captures: list[str]) -> bool:
+    return bool(captures) and not any(map(is_pipe, captures))
+
+
 def _marker(captures: list[str], span: TimeSpan, settings: Options) -> Marker:
-    if captures and STANDARD_INPUT not in captures and all(map(os.path.isfile, captures)):
+    if _are_files(captures):
         return analyzed_first(span.select(RingFiles(captures)), settings)
     return held_back(settings, warn)
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from analyzer.cli.live_options import parse_seconds
+from analyzer.cli.output import author
 from dissectors.language import translatable
 
 
@@ -114,6 +115,6 @@ def simulate(
         "other_traffic": other_traffic,
     }
     simulation = Simulation(scenario_from_options(scenario, ring, run, observer, fault or ()))
-    save(simulation, output, file_format, source=scenario)
+    save(simulation, output, file_format, scenario, author())
     for warning in warnings(simulation):
         typer.echo(warning, err=True)

@@ -7,6 +7,7 @@ from datetime import tzinfo
 
 from rich.cells import cell_len, set_cell_size
 
+from analyzer.cli.output import warn
 from analyzer.model.text import Text
 
 _SECONDS_BETWEEN_UPDATES = 0.2
@@ -41,8 +42,7 @@ class StatusLine:
     def note(self, text: Text) -> None:
         """A line that stays."""
         self.clear()
-        sys.stdout.flush()
-        print(f"flnet: {text.render(self._zone)}", file=sys.stderr, flush=True)
+        warn(text, self._zone)
 
     def _draw(self, line: str) -> None:
         print(line, end="\r", file=sys.stderr, flush=True)

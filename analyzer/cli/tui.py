@@ -7,12 +7,13 @@ from typing import Annotated
 
 import typer
 
-from analyzer.capture.files import STANDARD_INPUT
+from analyzer.capture.sources import STANDARD_INPUT, expand_wildcards, is_pipe
 from analyzer.cli import live_options, options
 from analyzer.cli.memory_options import Order, OrderOption, TagFile, read_tags
 from analyzer.cli.plan_option import PlanFile, read_plan
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
+from analyzer.query.sheet_files import sheet_files
 
 _LEAST_BUFFER = 10_000_000
 
@@ -59,13 +60,17 @@ def tui(
     budget = live_options.parse_bytes(buffer, "--buffer") or 0
     if budget < _LEAST_BUFFER:
         raise InputError(Text("--buffer must be 10MB or more"))
-    names, piped = _own_descriptor(options.expand_wildcards(captures or []))
+    names, piped = _own_descriptor(expand_wildcards(captures or []))
+    if interface and not names and is_pipe(interface):
+        (interface,), piped = _own_descriptor([interface])
     source = live_options.open_source(
         names, interface, backend, keep_all=keep_all, duration=duration, span=span
     )
     status = launch(
         source,
-        title=interface or _title(names),
+        title=_title([interface])
+        if interface and is_pipe(interface)
+        else interface or _title(names),
         follow=interface is not None or (len(names) == 1 and _is_pipe(names[0], piped)),
         span=span,
         options=options.engine_options(vendors, response_timeout),
@@ -76,7 +81,7 @@ def tui(
         plan=read_plan(plan_file),
         ascii_only=ascii_only,
         disk_budget=budget,
-        inputs=[*names, *filter(None, [tag_file, plan_file])],
+        inputs=[*names, *filter(is_pipe, [interface or ""]), *sheet_files(tag_file, plan_file)],
         piped=piped,
     )
     if status:
@@ -99,7 +104,7 @@ def _is_pipe(name: str, piped: int | None) -> bool:
         facts = os.fstat(piped or 0) if name == STANDARD_INPUT else Path(name).stat()
     except OSError:
         return False
-    return not stat.S_ISREG(facts.st_mode)
+    return not (stat.S_ISREG(facts.st_mode) or stat.S_ISDIR(facts.st_mode))
 
 
 def _title(names: list[str]) -> str:

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from analyzer.capture.files import as_regular_file
-from analyzer.cli import options
+from analyzer.capture.files import as_regular_files
+from analyzer.capture.sources import expand_wildcards
 from analyzer.cli.exit_status import FAILED
-from analyzer.cli.output import warn
+from analyzer.cli.output import open_output, warn
 from analyzer.jobs.wireshark import installation
 from analyzer.jobs.wireshark.verdict import LIMITS, describe
 from analyzer.jobs.wireshark.verification import verify
@@ -39,7 +39,7 @@ def wireshark(
     capture through pyshark and tshark, and exits with status 1 if their reading differs from ours.
     """
     if action is Action.VERIFY:
-        _verify(options.expand_wildcards(captures or []), count)
+        _verify(expand_wildcards(captures or []), count)
     elif captures or count:
         raise InputError(Text("only 'flnet wireshark verify' takes a capture or --count"))
     elif action is Action.INSTALL:
@@ -61,11 +61,11 @@ def _verify(captures: list[str], count: int | None) -> None:
             )
         )
     differs = False
-    for capture in captures:
-        with as_regular_file(capture) as (name, path):
+    with open_output(None, has_verdict=True) as out:
+        for name, path in as_regular_files(captures):
             result = verify(path, name, count)
-        print(*describe(result, name), sep="\n", flush=True)
-        differs |= bool(result.counts)
-    print(LIMITS)
+            print(*describe(result, name), sep="\n", file=out, flush=True)
+            differs |= bool(result.counts)
+        print(LIMITS, file=out)
     if differs:
         raise typer.Exit(FAILED)

@@ -284,6 +284,7 @@ class Engine:
         self._senders[interface, frame.ip.src] = network
         if frame.link.tunnel:
             self._senders[interface, frame.link.tunnel.src] = network
+            network.wrappers.add(frame.link.tunnel.name)
 
     def _make_room(self) -> None:
         self._shape_count += 1

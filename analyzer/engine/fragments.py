@@ -25,6 +25,7 @@ from dissectors.inet import (
     unfragmented,
 )
 from dissectors.link import Link
+from dissectors.wrappers import BY_PROTOCOL
 
 # Fragments leave their sender back to back, so a short wait is enough. It also bounds memory.
 MAX_WAIT = 250 * MILLISECOND
@@ -110,7 +111,8 @@ class _Datagram:
 
 def is_fragment(envelope: Envelope) -> bool:
     """Other protocols cannot hold a frame, so their fragments are ordinary traffic."""
-    return envelope.ip is not None and envelope.ip.fragmented and envelope.ip.protocol in (UDP, GRE)
+    ip = envelope.ip
+    return ip is not None and ip.fragmented and ip.protocol in (UDP, GRE, *BY_PROTOCOL)
 
 
 class Reassembler:

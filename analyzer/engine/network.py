@@ -51,6 +51,7 @@ class Network:
         self.also_on: list[NetworkKey] = []
         """Other capture points of the same ring."""
         self.interface = interface
+        self.wrappers: set[str] = set()
         self._makers = options.makers
         self._on_turn = options.on_turn
         self.nodes: dict[int, Node] = {}

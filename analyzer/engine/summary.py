@@ -47,6 +47,7 @@ def summarize(network: Network) -> NetworkReport:
         nodes=tuple(_summarize_node(node, network) for node in heard),
         memory=network.memory.contents(heard),
         last_frame=network.clock.frame,
+        wrappers=tuple(sorted(network.wrappers)),
         also_on=tuple(each.id for each in network.also_on),
         unjudged=network.intake.laptops.unreadable or network.intake.timing.unreadable,
     )

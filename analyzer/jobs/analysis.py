@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 
-from analyzer.capture.files import PathName
 from analyzer.capture.from_pyshark import is_from_pyshark, read_pyshark
+from analyzer.capture.sources import PathName
 from analyzer.engine.engine import Engine
 from analyzer.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
 from analyzer.model.packets import Item

@@ -7,9 +7,10 @@ from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
-from analyzer.capture.drafts import blaming, is_among, replacing
-from analyzer.capture.files import CaptureFiles, PathName
+from analyzer.capture.drafts import Author, blaming, is_among, replacing
+from analyzer.capture.files import CaptureFiles
 from analyzer.capture.names import is_pcap, writing
+from analyzer.capture.sources import PathName
 from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter, PcapWriter
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, Interface, Packet, Tick
@@ -28,6 +29,7 @@ def write_packets(
     path: PathName,
     inputs: Sequence[PathName] = (),
     notices: LateNotices = list,
+    author: Author | None = None,
 ) -> int:
     """Returns how many were written. An earlier file stays as it is until the new one is whole.
 
@@ -42,7 +44,7 @@ def write_packets(
         return _Sections(sys.stdout.buffer, {}).write_all(packets, notices)
     with blaming(path):
         refuse_input(path, inputs)
-        with replacing(path) as draft:
+        with replacing(path, author) as draft:
             count, learned = _write_file(packets, notices, draft, path.name, {})
             if learned and draft != path:
                 with replacing(draft) as tidier:

@@ -33,10 +33,10 @@ class Batch:
     previous_ns: dict[int, int] = field(default_factory=dict)
     findings: dict[int, list[str]] = field(default_factory=dict)
 
-    def context(self, packet: Packet) -> Context:
+    def context(self, packet: Packet, listed_ns: int) -> Context:
         number = packet[0]
         previous = self.previous_ns.get(number, packet[1])
-        return Context(self.findings.get(number, ()), self.first_ns, previous)
+        return Context(self.findings.get(number, ()), self.first_ns, previous, listed_ns)
 
 
 Batches = Iterable[Batch | Notice]

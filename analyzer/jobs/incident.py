@@ -3,16 +3,17 @@
 import io
 from collections import deque
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from datetime import tzinfo
 from itertools import takewhile
 from pathlib import Path
 
+from analyzer.capture.drafts import replacing
 from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
 from analyzer.engine.engine import Engine
 from analyzer.engine.options import Options
 from analyzer.jobs.triggers import Hit
-from analyzer.model.packets import Drops, FileStart, Gap, Packet, Tick
+from analyzer.model.errors import InputError
+from analyzer.model.packets import Drops, FileStart, Gap, Interface, Packet, Tick
 from analyzer.model.results import Analysis
 from analyzer.model.text import Moment, Text
 from analyzer.model.units import SECOND
@@ -38,7 +39,7 @@ class Incident:
     def __init__(
         self,
         path: Path,
-        interface: str,
+        interface: Interface,
         first: Hit,
         after_ns: int,
         room: float,
@@ -107,6 +108,10 @@ class Incident:
     def close(self) -> Analysis:
         try:
             self._write_due()
+            if self._file.is_deleted:
+                raise InputError(
+                    Text("{path} was deleted while it was being written", path=self.path)
+                )
         finally:
             self._file.close()
         analysis = self._engine.finish()
@@ -156,13 +161,10 @@ class Incident:
         write_incident(
             text, self._zone, self.path.name, self.first_ns, self._causes, self._notes, analysis
         )
-        draft = self.path.with_suffix(".part")
         try:
-            draft.parent.mkdir(exist_ok=True)  # the user may have moved it away to make room
-            # With a BOM, Notepad on a Japanese Windows does not take it for Shift-JIS.
-            draft.write_text(text.getvalue(), encoding="utf-8-sig")
-            draft.replace(self.report_path)
+            self.path.parent.mkdir(exist_ok=True)  # the user may have moved it away to make room
+            with replacing(self.report_path) as draft:
+                # With a BOM, Notepad on a Japanese Windows does not take it for Shift-JIS.
+                draft.write_text(text.getvalue(), encoding="utf-8-sig")
         except OSError as error:
-            with suppress(OSError):
-                draft.unlink()
             raise why_unwritable(self.report_path, error) from None

@@ -65,14 +65,14 @@ class Listing:
         self._has_listed = False
 
     def matches(self, batches: Batches, after_batch: Callable[[], None]) -> Iterator[Match]:
-        file, plan_for = "", self._plan_for
+        file, plan_for, listed_ns = "", self._plan_for, 0
         for item in batches:
             if isinstance(item, Batch):
                 for packet in item.packets:
                     if answer := plan_for(packet):
-                        context = item.context(packet)
+                        context = item.context(packet, listed_ns)
                         if answer is True or answer(packet, context):
-                            self._has_listed = True
+                            self._has_listed, listed_ns = True, packet[1]
                             yield packet, context
                 after_batch()
             elif isinstance(item, FileStart):

@@ -72,6 +72,8 @@ class LiveCapture:
         number, settled = 1, 0
         advise_at: float | None = None
         for index, batch in enumerate(process):
+            if batch.totals.vanished > self.totals.vanished and self.on_note:
+                self.on_note(describe_vanished(batch.totals))
             self.totals = batch.totals
             if index == 0:
                 yield FileStart(self.name, 1)
@@ -106,6 +108,13 @@ class LiveCapture:
         if self.on_note and not self.has_heard_flnet:
             self._has_advised = True
             self.on_note(explain_silence(self.name, self.totals))
+
+
+def describe_vanished(totals: Totals) -> Text:
+    return Text(
+        "The file was deleted or moved while it was being written. Recording goes on in {path}.",
+        path=totals.file,
+    )
 
 
 def explain_silence(name: str, totals: Totals) -> Text:

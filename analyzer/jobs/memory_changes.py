@@ -88,7 +88,8 @@ class MemoryChanges:
         areas = area1, area2
         items = {item.name: item for item in self._selection.whole_part(node, areas)}
         groups: defaultdict[tuple[int, int], list[tuple[Item, int]]] = defaultdict(list)
-        for item in (items | {item.name: item for item in self._selection.items}).values():
+        items |= {item.name: item for item in self._selection.items_near(node, areas)}
+        for item in items.values():
             address, own = item.address, areas[item.address.area - 1]
             word = address.word if address.node is None else None
             if address.node == node:

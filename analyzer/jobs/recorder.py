@@ -15,10 +15,11 @@ from analyzer.jobs.incident import REPORT_ROOM, Incident, packet_bytes
 from analyzer.jobs.triggers import Hit, Triggers
 from analyzer.model.errors import InputError
 from analyzer.model.findings import Occurrence
-from analyzer.model.packets import Drops, Item, Packet, Tick
+from analyzer.model.packets import Drops, Interface, Item, Packet, Tick
 from analyzer.model.text import Moment, Text
 from analyzer.model.units import SECOND
 from analyzer.rules.doubts import DOUBT_MARGIN
+from dissectors.link import ETHERNET
 
 HISTORY_BYTES = 128 * 1024 * 1024
 CALM = 5 * SECOND
@@ -45,7 +46,7 @@ class Recorder:
         self, plan: IncidentPlan, interface: str, options: Options, tell: Callable[[Text], None]
     ) -> None:
         self._plan = plan
-        self._interface = interface
+        self._interface = Interface(0, ETHERNET, interface)
         self._options = options
         self._tell = tell
         self._occurrences: list[Occurrence] = []
@@ -67,6 +68,7 @@ class Recorder:
         packets = item if isinstance(item, list) else []
         if packets:
             self._now = packets[-1][1]
+            self._interface = replace(self._interface, link_type=packets[-1][2].link_type)
             self._remember(packets)
         elif isinstance(item, Tick):
             if not 0 < self._now - item.time_ns < _TICK_LAG:  # more is a clock that was set back

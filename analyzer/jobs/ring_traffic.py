@@ -1,4 +1,4 @@
-"""Which Ethernet packets belong to a ring."""
+"""Which packets belong to a ring."""
 
 from analyzer.engine.fragments import is_fragment
 from dissectors.flnet.frame import find_frame, is_setup_traffic
@@ -18,16 +18,17 @@ def _holds_flnet(envelope: Envelope, data: bytes) -> bool:
     return find_frame(envelope, data) is not None or is_setup_traffic(envelope, data)
 
 
-def is_ring_traffic(data: bytes) -> bool:
+def is_ring_traffic(data: bytes, link_type: int = ETHERNET) -> bool:
     """FL-net; ARP, which alone reveals a duplicate node; and IP fragments, which may be FL-net."""
     # The usual frame: untagged UDP.
     if (
-        data.startswith(MAGIC, _PLAIN_PAYLOAD)
+        link_type == ETHERNET
+        and data.startswith(MAGIC, _PLAIN_PAYLOAD)
         and data.startswith(_PLAIN_IPV4, 12)
         and data[23] == 17
     ):
         return True
-    link, ip, _ = envelope = open_envelope(ETHERNET, data)
+    link, ip, _ = envelope = open_envelope(link_type, data)
     if is_fragment(envelope):
         return True
     if ip is None:

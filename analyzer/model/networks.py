@@ -9,10 +9,11 @@ class Wire(NamedTuple):
     interface: int
     device: int | None
     vlans: tuple[int, ...]
+    segment: int | None = None
 
     @classmethod
     def of(cls, interface: int, link: Link) -> "Wire":
-        return cls(interface, link.device, link.vlans)
+        return cls(interface, link.device, link.vlans, link.tunnel.segment if link.tunnel else None)
 
 
 class NetworkKey(NamedTuple):
@@ -27,10 +28,12 @@ class NetworkKey(NamedTuple):
     @property
     def id(self) -> str:
         """Unique, and known from the first frame, so that a stream of packets can carry it."""
-        interface, device, vlans = self.wire
+        interface, device, vlans, segment = self.wire
         parts = [self.subnet]
         if vlans:
             parts.append("vlan " + ".".join(map(str, vlans)))
+        if segment is not None:
+            parts.append(f"vni {segment}")
         if interface:
             parts.append(f"interface {interface}")
         if device is not None:

@@ -24,6 +24,23 @@ Packet = tuple[int, int, Interface, bytes, int, int]
 in its uncompressed file. A plain tuple, because a named one would double the cost of reading."""
 
 
+class Commented(bytes):
+    """A packet's bytes with its comments. Few packets have any, so the tuple has no place."""
+
+    comments: tuple[str, ...]
+
+
+def commented(data: bytes, comments: tuple[str, ...]) -> bytes:
+    if comments:
+        data = Commented(data)
+        data.comments = comments
+    return data
+
+
+def comments_of(packet: Packet) -> tuple[str, ...]:
+    return packet[3].comments if isinstance(packet[3], Commented) else ()
+
+
 @dataclass(frozen=True)
 class FileStart:
     name: str

@@ -183,6 +183,8 @@ class NetworkReport:
     """The ids of other capture points that hear this ring, such as a tap's second port."""
     unjudged: Text | None = None
     """Why the ring could not be judged for some or all of the capture."""
+    wrappers: tuple[str, ...] = ()
+    """What its frames came inside, such as `VXLAN`; `unknown` for one that we cannot name."""
 
     @property
     def vlan(self) -> int | None:

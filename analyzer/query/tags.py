@@ -7,9 +7,11 @@ from pathlib import Path
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text, counted, printable
 from analyzer.query.addresses import AREA_WORDS, Address, parse_ends
+from analyzer.query.sheet_files import file_error
 from analyzer.query.spelling import fold, keyword
-from analyzer.query.spreadsheet import Column, file_error, read_sheet
+from analyzer.query.spreadsheet import read_sheet
 from analyzer.query.tag_cells import TagType, is_high_word_first, parse_scale, parse_type
+from analyzer.query.titles import Column
 from analyzer.query.values import Item, Kind
 
 _COLUMNS = (
@@ -23,7 +25,7 @@ _COLUMNS = (
     Column("word order", ("ワード順", "ワード順序", "ワードオーダー", "語順")),
     Column("scale", ("scale factor", "scaling", "factor", "倍率", "スケール", "係数")),
     Column("unit", ("units", "単位")),
-    Column("comment", ("comments", "description", "コメント", "説明", "備考")),
+    Column("comment", ("comments", "description", "コメント", "説明", "備考"), is_remark=True),
 )
 
 
@@ -50,24 +52,25 @@ class Tags:
 
 
 def load_tags(path: Path | str) -> Tags:
-    path = Path(path)
-    sheet = read_sheet(path, _COLUMNS)
+    sheet = read_sheet(Path(path), _COLUMNS)
     items = []
     first_lines: dict[str, int] = {}
     for row in sheet.rows:
         if _is_remark(row.cells):
             continue
         try:
+            if row.flaw:
+                raise InputError(row.flaw)
             item = _read_tag(row.cells, sheet.separator)
         except InputError as error:
-            raise file_error(path, row.line, error.text) from None
+            raise file_error(sheet.place, row.line, error.text) from None
         first_line = first_lines.setdefault(fold(item.name), row.line)
         if first_line != row.line:
             cause = Text("Line {line} has the name '{name}' too.", name=item.name, line=first_line)
-            raise file_error(path, row.line, cause)
+            raise file_error(sheet.place, row.line, cause)
         items.append(item)
     if not items:
-        raise file_error(path, None, Text("there are no tags below the header."))
+        raise file_error(sheet.place, None, Text("there are no tags below the header."))
     return Tags(items, tuple(map(_one_line, sheet.ignored_titles)))
 
 

@@ -17,8 +17,10 @@ _SECONDS = re.compile(r"\+?(\d{1,10}(?:\.\d*)?)s?")
 _DATE_AND_TIME = re.compile(
     r"(?:(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)(?:[T ]+|$))?"
     r"(?:(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,9}))?)?)?"
-    r" ?(?P<zone>Z|[+-]\d\d:?\d\d)?"
+    r" ?(?P<zone>Z|UTC|GMT|JST|[+-]\d\d:?\d\d)?"
 )
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_WIRESHARK_DATE = re.compile(rf"({'|'.join(_MONTHS)}) +(\d\d?), *(\d{{4}})")
 _FIRST_EPOCH_SECOND = 10**9  # as an offset, it would be 31 years
 _HALF_A_DAY = 12 * 3600 * SECOND
 
@@ -75,7 +77,10 @@ def parse_time(text: str, zone: tzinfo | None) -> UserTime:
         if nanoseconds >= _FIRST_EPOCH_SECOND * SECOND:
             return UserTime(nanoseconds, datetime(1970, 1, 1), UTC)
         return UserTime(nanoseconds)
-    parts = _DATE_AND_TIME.fullmatch(typed.upper())
+    typed = _WIRESHARK_DATE.sub(
+        lambda date: f"{date[3]}-{_MONTHS.index(date[1]) + 1}-{date[2]}", typed.upper()
+    )
+    parts = _DATE_AND_TIME.fullmatch(typed.replace("東京 (標準時)", "JST"))  # Japanese Windows
     try:
         if parts and (parts["year"] or parts["hour"]):
             return _clock_time(parts, zone)

@@ -109,6 +109,7 @@ def _network(network: NetworkReport) -> Json:
         "vlans": network.vlans,
         "interface": network.interface,
         "also_on": network.also_on,
+        "wrappers": network.wrappers,
         "frames": network.frames,
         "token_mode": network.token_mode,
         "rotation": _rounded(asdict(network.rotation)),

@@ -2,7 +2,6 @@
 
 from analyzer.query.fields import Dissection, field_reader
 from analyzer.query.filters import FILTER_FIELDS, Context
-from analyzer.query.filters.envelope_fields import ethernet_start
 from dissectors.flnet.describe import Detail
 from dissectors.flnet.wording import glossed
 from dissectors.inet import UDP
@@ -35,8 +34,8 @@ _TCP: _Places = {"tcp.srcport": (0, 2), "tcp.dstport": (2, 2)}
 
 
 def link_fields(dissection: Dissection) -> tuple[Detail, ...]:
-    start = ethernet_start(dissection)
-    return () if start is None else _rows(dissection, _ETHERNET, start)
+    link = dissection.envelope.link
+    return _rows(dissection, _ETHERNET, link.ethernet) if link and link.ethernet is not None else ()
 
 
 def ip_fields(dissection: Dissection, start: int) -> tuple[Detail, ...]:

@@ -8,6 +8,7 @@ from analyzer.report.message_totals import write_message_totals
 from analyzer.report.page import Page, Part
 from analyzer.report.rotation_chart import write_rotation_chart
 from dissectors.language import translatable
+from dissectors.wrappers import UNKNOWN_WRAPPER
 
 _MODES = {
     "attached": Text("token attached to the data (version 1)"),
@@ -20,11 +21,19 @@ _NEAR_WATCHDOG = 0.8
 _NAMED_PACERS = 8
 
 
+def describe_wrappers(network: NetworkReport) -> Text:
+    unknown = Text("a wrapper that we cannot name")
+    names = tuple(unknown if name == UNKNOWN_WRAPPER else name for name in network.wrappers)
+    return Text("Its frames were found inside {wrappers}.", wrappers=names)
+
+
 def write_network(page: Page, network: NetworkReport, findings: tuple[Finding, ...]) -> None:
     name = network.id + (f" ({network.interface})" if network.interface else "")
     page.heading(Text("Network {name}", name=name))
     if network.also_on:
         page.paragraph(Text("This ring is also heard on {others}.", others=network.also_on))
+    if network.wrappers:
+        page.paragraph(describe_wrappers(network))
     members = sum(node.in_ring for node in network.nodes)
     page.paragraph(
         Text(

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from analyzer.model.text import printable
 from analyzer.query.fields import Dissection
-from dissectors.flnet.acks import FoundAcks, find_acks
+from dissectors.flnet.acks import FoundAcks
 from dissectors.flnet.codes import Kind, kind_of, name_of
 from dissectors.flnet.describe import describe_message
 from dissectors.flnet.dialects import Maker
-from dissectors.flnet.frame import Frame, surplus_in_last_block
+from dissectors.flnet.frame import Frame, acks_in_block
 from dissectors.flnet.header import HEADER_SIZE, Header
 from dissectors.flnet.names import decode_names
 from dissectors.flnet.status import LKS_OVERLAP, uls_states
@@ -51,7 +51,7 @@ def summarize(dissection: Dissection, maker: Maker | None) -> Summary:
 
 def acks_in(frame: Frame, header: Header, body: bytes) -> FoundAcks | None:
     size = frame.udp.payload_size - HEADER_SIZE
-    return find_acks(body, surplus_in_last_block(header, size)) if len(body) == size else None
+    return acks_in_block(header, body) if len(body) == size else None
 
 
 def _describe_ring_frame(frame: Frame, header: Header, body: bytes) -> str:

@@ -22,7 +22,8 @@ from dissectors.flnet.wording import count_bytes, glossed, hex_items, lks_meanin
 from dissectors.grade import Grade
 from dissectors.inet import UDP, UDP_HEADER_SIZE, ip_text
 from dissectors.language import listed, translate
-from dissectors.link import link_name, mac_text
+from dissectors.link import Tunnel, link_name, mac_text
+from dissectors.wrappers import UNKNOWN_WRAPPER
 
 _WORDS_A_ROW = 8
 
@@ -90,9 +91,12 @@ def _envelope_rows(dissection: Dissection, folds: bool) -> Iterator[Detail]:
     macs = " > ".join(mac_text(mac) for mac in (link.src_mac, link.dst_mac) if mac)
     ethertype = translate("type 0x{number:04x}", number=link.ethertype)
     facts = [macs, *(f"VLAN {vlan}" for vlan in link.vlans), ethertype]
-    name = link_name(dissection.packet[2].link_type) or ""
+    name, start = link_name(dissection.packet[2].link_type) or "", 0
+    if tunnel := link.tunnel:
+        yield _wrapper_row(tunnel)
+        name, start = "Ethernet" if link.dst_mac else "IP", tunnel.end
     rows = link_fields(dissection) if folds else ()
-    yield Detail(name, listed(filter(None, facts)), 0, link.end, children=rows)
+    yield Detail(name, listed(filter(None, facts)), start, link.end - start, children=rows)
     if ip is None:
         return
     facts = [f"{ip_text(ip.src)} > {ip_text(ip.dst)}", f"id {ip.id}", f"TTL {ip.ttl}"]
@@ -105,6 +109,15 @@ def _envelope_rows(dissection: Dissection, folds: bool) -> Iterator[Detail]:
         ports = f"{transport.src_port} > {transport.dst_port}"
         rows = transport_fields(dissection, ip.protocol, ip.end) if folds else ()
         yield Detail(name, ports, ip.end, UDP_HEADER_SIZE, children=rows)
+
+
+def _wrapper_row(tunnel: Tunnel) -> Detail:
+    facts = [translate("unknown") if tunnel.name == UNKNOWN_WRAPPER else tunnel.name]
+    if tunnel.src:
+        facts.append(f"{ip_text(tunnel.src)} > {ip_text(tunnel.dst)}")
+    if tunnel.segment is not None:
+        facts.append(f"VNI {tunnel.segment}")
+    return Detail(translate("Wrapper"), listed(facts), 0, tunnel.end)
 
 
 def _field_row(field: Field, value: int | bytes, start: int) -> Detail:

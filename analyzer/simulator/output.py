@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from analyzer.capture.drafts import blaming, is_among, replacing
+from analyzer.capture.drafts import Author, blaming, is_among, replacing
 from analyzer.capture.names import is_pcap, writing
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
@@ -22,7 +22,11 @@ _USUAL_SECONDS_TO_SHOW = 0.02
 
 
 def save(
-    simulation: Simulation, path: Path | None, format_name: str | None, source: Path | None
+    simulation: Simulation,
+    path: Path | None,
+    format_name: str | None,
+    source: Path | None,
+    author: Author,
 ) -> None:
     """`source` is the scenario file, which must not be written over."""
     file_format = _file_format(path, format_name)
@@ -39,7 +43,7 @@ def save(
     with blaming(path):
         if source and is_among(path, [source]):
             raise refusal(str(path), Text("this is the scenario file; choose another for -o"))
-        with replacing(path) as draft, writing(draft, path.name) as stream:
+        with replacing(path, author) as draft, writing(draft, path.name) as stream:
             simulation.write(stream, file_format)
 
 

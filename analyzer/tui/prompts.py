@@ -203,9 +203,13 @@ class SavePrompt(Prompt):
         path = Path(os.path.expanduser(self.text.strip().strip('"'))).absolute()  # noqa: PTH111
         self._check(path)
 
-        def saved(count: int) -> None:
+        def saved(outcome: tuple[int, list[Text]]) -> None:
+            count, remarks = outcome
             packets = counted(count, "1 packet", "{count:,} packets")
-            browser.tell(Text("Saved {packets} to {path}", packets=packets, path=path), "good")
+            news = Text("Saved {packets} to {path}", packets=packets, path=path)
+            for remark in remarks:
+                news = Text("{title}. {evidence}", title=news, evidence=remark)
+            browser.tell(news, "good")
             if self._is_whole:
                 self._on_saved()
 

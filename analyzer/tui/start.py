@@ -6,13 +6,15 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from analyzer.capture.files import STANDARD_INPUT, CaptureFiles
+from analyzer.capture.files import CaptureFiles
+from analyzer.capture.sources import STANDARD_INPUT
 from analyzer.conformance.plan.sheet import Plan
 from analyzer.engine.options import Options
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.session import Source
 from analyzer.jobs.live import LiveCapture
 from analyzer.jobs.memory_image import ByteOrder
+from analyzer.jobs.piped import Pipe
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item
 from analyzer.model.text import Text
@@ -66,7 +68,7 @@ def launch(
         tags=tags,
         byte_order=byte_order,
         follows=follows,
-        is_only_copy=isinstance(source, LiveCapture) or (follows and piped is not None),
+        is_only_copy=isinstance(source, LiveCapture | Pipe) or (follows and piped is not None),
         inputs=tuple(Path(name).absolute() for name in inputs),
     )
     reading = Source(source, span, options or Options(), disk_budget if follows else None, plan)

@@ -2,7 +2,17 @@
 
 from typing import NamedTuple
 
-from dissectors.flnet.codes import SETUP_PORT, SOURCE_PORT, Kind, kind_of
+from dissectors.flnet.acks import (
+    ACK_STATUS_NAMES,
+    MAX_ACKS,
+    Ack,
+    FoundAcks,
+    ack_list_size,
+    decode_acks,
+    encode_acks,
+    find_acks,
+)
+from dissectors.flnet.codes import SETUP_PORT, SOURCE_PORT, Kind, Tcd, kind_of
 from dissectors.flnet.header import (
     FIELD_BY_NAME,
     HEADER_SIZE,
@@ -10,6 +20,7 @@ from dissectors.flnet.header import (
     MAX_DATA_BYTES,
     Header,
     decode_header,
+    node_address,
 )
 from dissectors.inet import Envelope, Ip, Transport
 from dissectors.link import Link
@@ -67,10 +78,33 @@ def declared_bytes(header: Header) -> int:
     return 2 * (header.c_sz1 + header.c_sz2)
 
 
-def surplus_in_last_block(header: Header, data_size: int) -> int:
-    """The bytes beyond the sender's areas, judged from one frame: earlier blocks count as full."""
-    if header.cbn < header.tbn:
-        return 0
+def may_hold_acks(header: Header, data_size: int) -> bool:
+    """Unless the block has just the size that it should, if the turn's earlier ones are full."""
+    is_full = header.tcd == Tcd.CYCLIC and header.cbn < header.tbn and data_size == MAX_DATA_BYTES
+    return data_size >= ack_list_size(0) and not is_full and _surplus(header, data_size) != 0
+
+
+def acks_in_block(header: Header, data: bytes) -> FoundAcks | None:
+    """From one token or cyclic frame. The engine sees the whole turn, and may find more."""
+    if not may_hold_acks(header, len(data)):
+        return None
+    if header.cbn >= header.tbn and (found := find_acks(data, _surplus(header, len(data)))):
+        return found
+    if acks := decode_acks(data):  # in a separate token, or in a block of their own
+        return FoundAcks(acks, before_data=True)
+    # Earlier blocks may not be full. Then the size proves nothing, so more must fit.
+    for size in map(ack_list_size, range(1, MAX_ACKS + 1)) if header.tbn > 1 else ():
+        found = find_acks(data, size)
+        if found and encode_acks(found.acks) in data and all(map(_is_usual, found.acks)):
+            return found
+    return None
+
+
+def _is_usual(ack: Ack) -> bool:
+    return ack.status in ACK_STATUS_NAMES and ack.address == node_address(ack.node)
+
+
+def _surplus(header: Header, data_size: int) -> int:
     return data_size - (declared_bytes(header) - MAX_DATA_BYTES * max(0, header.tbn - 1))
 
 

@@ -1,4 +1,4 @@
-"""Link layers, VLAN tags, tunnels, IP, its fragments, UDP and ARP. Byte 0 picks the link type."""
+"""Link layers, VLAN tags, wrappers, IP, its fragments, UDP and ARP. Byte 0 picks the link type."""
 
 from collections.abc import Iterator
 from random import Random
@@ -15,8 +15,9 @@ from fuzz.mutation import mutate_bytes, rearrange
 from fuzz.samples import one_of_each_code
 from fuzz.target import Target
 from tests.mirroring import TUNNELS, split
+from tests.wrapping import WRAPPERS
 
-_LINK_TYPES = (1, 113, 276, 197, 0, 101, 105)
+_LINK_TYPES = (1, 113, 276, 197, 0, 101, 105, 239, 240, 241, 274)
 _ARP = bytes.fromhex("ffffffffffff 020000000009 0806 0001 0800 0604 0001 020000000009 c0a8fa01")
 
 
@@ -42,6 +43,8 @@ def seeds() -> Iterator[bytes]:
     yield seed(1, packet, packet.replace(MAGIC, b"text"), packet[:23] + b"\6" + packet[24:])
     yield seed(1, packet, *split(packet, 32))
     yield from (seed(1, *split(wrap(packet, 1), 64)) for wrap in TUNNELS[3:])
+    for wrap, (link_type, _) in WRAPPERS.items():
+        yield seed(link_type, wrap(packet, 1), wrap(_ARP + bytes(10), 2), wrap(packet, 3))
     yield seed(113, b"\0\1\0\1\0\6" + mac + b"\0\0\x08\0" + ip)
     yield seed(276, b"\x08\0\0\0\0\0\0\2\0\1\1\6" + mac + b"\0\0" + ip)
     yield seed(197, bytes(8) + b"\x82" + bytes(7 + 8 + 2) + packet)
@@ -53,7 +56,7 @@ def mutate(data: bytes, random: Random) -> bytes:
     if not steps or random.random() < 0.2:
         return data[:1] + records.pack(rearrange(steps, random))
     wait, cut, packet = steps[at := random.randrange(len(steps))]
-    steps[at] = wait, cut, mutate_bytes(packet[:120], random) + packet[120:]
+    steps[at] = wait, cut, mutate_bytes(packet[:160], random) + packet[160:]
     return data[:1] + records.pack(steps)
 
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from analyzer.capture import hex_dump, pcapng, stream
+from analyzer.capture import hex_dump, pcapng, sources, stream
 from analyzer.engine import fragments, ledger, messages, networks, service_use, transactions
 from analyzer.engine.intake import history
 from analyzer.jobs import frame_findings, recorder
 from analyzer.model.units import MILLISECOND, SECOND
-from analyzer.query import selection, spreadsheet
+from analyzer.query import csv_grids, selection, spreadsheet, titles, workbooks
 from analyzer.query.filters import MAX_DEPTH, MAX_LENGTH
 from analyzer.simulator import scenario, scenario_file, validation
+from dissectors import wrappers
 from dissectors.flnet.services import ber, profile
 from tools.reference.markdown import paragraph, table
 
@@ -35,6 +36,11 @@ def _captures() -> Iterator[tuple[str, str, str]]:
     yield "a packet", f"{stream.MAX_PACKET_BYTES // _KIB} KiB", _DAMAGE
     yield "a pcapng block", f"{pcapng.MAX_BLOCK_BYTES // _MIB} MiB", "The same"
     yield "interfaces in a pcapng section", f"{pcapng.MAX_INTERFACES:,}", "The same"
+    yield (
+        "a wrapper's own header",
+        f"{wrappers.MAX_WRAPPER_BYTES} bytes",
+        "The packet counts as other traffic",
+    )
     yield (
         "networks",
         f"{networks.MAX_NETWORKS}",
@@ -91,10 +97,16 @@ def _captures() -> Iterator[tuple[str, str, str]]:
 
 def _user_input() -> Iterator[tuple[str, str]]:
     yield (
-        "a tag or plan file",
-        f"{spreadsheet.MAX_BYTES // 1_000_000} MB, {spreadsheet.MAX_ROWS:,} rows, and "
-        f"{spreadsheet.MAX_TITLE_ROWS} rows above the header",
+        "a tag or plan sheet",
+        f"{spreadsheet.MAX_ROWS:,} rows, and {titles.MAX_TITLE_ROWS} rows above the header",
     )
+    yield "such a sheet as CSV", f"{csv_grids.MAX_BYTES // 1_000_000} MB"
+    yield (
+        "a workbook, unpacked",
+        f"{workbooks.MAX_UNPACKED_BYTES // 1_000_000} MB; only the first {workbooks.MAX_COLUMNS} "
+        "columns are read",
+    )
+    yield "files in a zip", f"{sources.MAX_ZIP_MEMBERS:,}"
     yield "addresses in one `flnet memory`", f"{selection.MAX_ITEMS:,}"
     yield "a display filter", f"{MAX_LENGTH:,} characters, nested {MAX_DEPTH} deep"
     yield "text for `show --hex`", f"{hex_dump.MAX_CHARACTERS // _MIB} MiB"

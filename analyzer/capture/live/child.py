@@ -101,8 +101,7 @@ def _capture(order: Order, outbox: Outbox, stop: threading.Event) -> None:
         def pass_on(batch: Batch, is_last: bool = False) -> None:
             if recording:
                 recording.add(batch.losses, batch.records, batch.settled_ns)
-                totals = batch.totals
-                totals.file, totals.files, totals.file_bytes = recording.extent()
+                batch.totals.take_extent(recording, is_last)
             outbox.offer(batch, is_last)
 
         for batch in _batches(order, listener, stop):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from analyzer.capture.live.adapters import Adapter
 from analyzer.capture.live.backends import Backend
-from analyzer.capture.live.recording import RecordingPlan
+from analyzer.capture.live.recording import Recording, RecordingPlan
 from analyzer.capture.live.sniffer import Record
 from analyzer.model.packets import Drops
 from analyzer.model.text import Text
@@ -39,6 +39,14 @@ class Totals:
     files: int = 0
     file_bytes: int = 0
     """All files that the recording has on disk."""
+    vanished: int = 0
+    """Files that were deleted or moved while they were being written."""
+    deleted: int = 0
+    """The packets that went with the deleted ones."""
+
+    def take_extent(self, recording: Recording, is_last: bool) -> None:
+        self.file, self.files, self.file_bytes = recording.extent(is_exact=is_last)
+        self.vanished, self.deleted = recording.vanished, recording.deleted_packets
 
 
 @dataclass

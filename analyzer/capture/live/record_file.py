@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import stat
 import threading
 import time
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from analyzer.capture.live.sniffer import Record
-from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter
+from analyzer.capture.writer import PcapngWriter
 from analyzer.model.errors import InputError, cannot_write
 from analyzer.model.packets import Drops, Interface, Tick
 from analyzer.model.text import Text
@@ -39,7 +40,7 @@ def why_unwritable(path: Path, error: OSError) -> InputError:
 
 
 class RecordFile:
-    def __init__(self, path: Path, interface: str, overwrite: bool = False) -> None:
+    def __init__(self, path: Path, interface: Interface, overwrite: bool = False) -> None:
         self.path = path
         self.size = 0
         self.packets = 0
@@ -50,7 +51,7 @@ class RecordFile:
         self._writer = PcapngWriter(
             self._pending,
             application=f"flnet {__version__}",
-            interfaces=[Interface(0, LINK_ETHERNET, interface)],
+            interfaces=[interface],
         )
         self._syncing: threading.Thread | None = None
         self._sync_at = 0.0
@@ -65,6 +66,19 @@ class RecordFile:
             if path.is_file():
                 path.unlink()  # without its header it is no capture
             raise
+
+    @property
+    def is_deleted(self) -> bool:
+        return not os.fstat(self._file.fileno()).st_nlink and self.has_left_its_place
+
+    @property
+    def has_left_its_place(self) -> bool:
+        """Outside Windows an open file can be deleted or moved, and writing to it still works."""
+        ours = os.fstat(self._file.fileno())
+        try:
+            return stat.S_ISREG(ours.st_mode) and not os.path.samestat(ours, self.path.stat())
+        except OSError as error:
+            return isinstance(error, FileNotFoundError | NotADirectoryError)
 
     def add_packets(self, records: Sequence[Record]) -> None:
         write = self._writer.write

@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import tzinfo
 from itertools import takewhile
@@ -10,7 +11,8 @@ from pathlib import Path
 
 from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
 from analyzer.capture.live.sniffer import Record
-from analyzer.model.packets import Drops
+from analyzer.capture.writer import LINK_ETHERNET
+from analyzer.model.packets import Drops, Interface
 from analyzer.model.text import to_datetime
 
 _HEADER_ROOM = 1024
@@ -33,6 +35,10 @@ class RecordingPlan:
     def rotates(self) -> bool:
         return bool(self.file_bytes or self.file_seconds)
 
+    def refuse_existing(self) -> None:
+        if not (self.rotates or self.overwrite) and self.path.exists():
+            raise why_unwritable(self.path, FileExistsError())
+
 
 def dated_path(like: Path, number: int, time_ns: int, zone: tzinfo | None) -> Path:
     """Such as `line_00012_20260301-104207.pcapng`. Nothing of that name exists yet."""
@@ -47,9 +53,12 @@ def dated_path(like: Path, number: int, time_ns: int, zone: tzinfo | None) -> Pa
 class Recording:
     """It deletes only files that it has written itself."""
 
-    def __init__(self, plan: RecordingPlan, interface: str) -> None:
+    def __init__(self, plan: RecordingPlan, interface: str, link_type: int = LINK_ETHERNET) -> None:
         self._plan = plan
-        self._interface = interface
+        self._interface = Interface(0, link_type, interface)
+        self.vanished = 0
+        """How many files were deleted or moved while they were being written."""
+        self.deleted_packets = 0
         self._number = 0
         self._closed: deque[RecordFile] = deque()
         self._closed_bytes = 0
@@ -57,12 +66,17 @@ class Recording:
         """A loss is known while older packets are still queued: its hole may be in a later file."""
         self._file = self._open()
 
-    def extent(self) -> tuple[str, int, int]:
-        """The current file, and the number and size of all."""
+    def extent(self, is_exact: bool = False) -> tuple[str, int, int]:
+        """The current file, and the number and size of all. `is_exact` looks which are left."""
+        if is_exact:
+            self._replace_if_gone()
+            self._closed = deque(file for file in self._closed if file.path.exists())
+            self._closed_bytes = sum(file.size for file in self._closed)
         return str(self._file.path), len(self._closed) + 1, self._closed_bytes + self._file.size
 
     def add(self, losses: Sequence[Drops], records: Sequence[Record], settled_ns: int = 0) -> None:
         """With these, every packet up to `settled_ns` has been given."""
+        self._replace_if_gone()
         seconds = self._plan.file_seconds
         if seconds and self._file.packets and time.monotonic() - self._opened_at >= seconds:
             self._rotate()
@@ -86,6 +100,18 @@ class Recording:
 
     def close(self) -> None:
         self._file.close()
+
+    def _replace_if_gone(self) -> None:
+        """What the user took away stays away, but the rest must not follow it."""
+        gone, plan = self._file, self._plan
+        if not gone.has_left_its_place:
+            return
+        self.vanished += 1
+        self.deleted_packets += gone.packets if gone.is_deleted else 0
+        gone.close()
+        with suppress(OSError):  # opening the file says why
+            plan.path.parent.mkdir(parents=True, exist_ok=True)
+        self._file = self._open(is_dated=plan.path.exists())
 
     def _add_to_closed(self, loss: Drops) -> None:
         """dumpcap counts its drops only as it ends, so their hole may be in any earlier file."""
@@ -113,10 +139,10 @@ class Recording:
                     return count
         return len(records)
 
-    def _open(self) -> RecordFile:
+    def _open(self, is_dated: bool = False) -> RecordFile:
         plan = self._plan
         self._opened_at = time.monotonic()
-        if not plan.rotates:
+        if not (plan.rotates or is_dated):
             return RecordFile(plan.path, self._interface, plan.overwrite)
         self._number += 1
         path = dated_path(plan.path, self._number, time.time_ns(), plan.zone)

@@ -63,7 +63,7 @@ def parse_range(cell: str, title: Title, area: int) -> Area:
         raise InputError(
             Text(
                 "'{cell}' is not a range such as {prefix}0040-007F. An address alone needs a "
-                "column 'area{area} size', and all titles must stand in one row.",
+                "column 'area{area} size'.",
                 cell=cell,
                 prefix=AREA_PREFIXES[area],
                 area=area,
@@ -158,6 +158,14 @@ def _address(text: str, cell: str, title: Title, area: int, base: int | None) ->
 def _number(text: str, cell: str, title: Title, base: int | None) -> int:
     if marked := _MARKED_HEX.fullmatch(text):
         return int(marked[1] or marked[2], 16)
+    if re.fullmatch(r"[0-9][.,][0-9]+e\+[0-9]+", text):
+        raise InputError(
+            Text(
+                "Excel has turned hex with an E into the number '{cell}'. Type it again with 0x "
+                "before it.",
+                cell=cell,
+            )
+        )
     digits = re.sub(r"[.,]0{1,2}$", "", text)
     as_hex, as_decimal = int(digits, 16) if _BARE_HEX.fullmatch(digits) else None, _whole(text)
     number = as_hex if base == 16 else as_decimal

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from analyzer.query.spelling import keyword
-from analyzer.query.spreadsheet import Column
+from analyzer.query.titles import Column, Vocabulary
 
 NODE = Column(
     "node",
@@ -82,6 +82,14 @@ class Title:
 
     def _says(self, pattern: str) -> bool:
         return re.search(pattern, keyword(self.text)) is not None
+
+
+def _field_of(text: str) -> str | None:
+    subject = Title(text).subject
+    return next((field for field, pattern in _FIELDS if re.fullmatch(pattern, subject)), None)
+
+
+VOCABULARY = Vocabulary([NODE], _field_of)
 
 
 def find_fields(texts: Iterable[str]) -> dict[str, Title]:

@@ -1,17 +1,19 @@
 """The allocation plan, read from a sheet."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from analyzer.conformance.plan import cells
-from analyzer.conformance.plan.columns import NODE, Title, find_fields
+from analyzer.conformance.plan.columns import NODE, VOCABULARY, Title, find_fields
 from analyzer.model.errors import InputError
 from analyzer.model.memory import Area
 from analyzer.model.text import Text
+from analyzer.query.sheet_files import file_error, split_sheet_name
 from analyzer.query.spelling import fold
-from analyzer.query.spreadsheet import Column, Row, file_error, read_sheet
+from analyzer.query.spreadsheet import Row, read_sheet
+from analyzer.query.titles import Column
 
 _EXCEL_ERROR = re.compile(r"#(?:[a-z/0]+[!?]|n/a)|##+")
 
@@ -44,27 +46,26 @@ class Plan:
 
 
 def load_plan(path: Path | str) -> Plan:
-    path = Path(path)
-    # A title may name a base or a unit, so the titles are read first, as they are written.
-    titles = read_sheet(path, [NODE]).ignored_titles
-    try:
-        fields = find_fields(titles)
-    except InputError as error:
-        raise file_error(path, None, error.text) from None
-    sheet = read_sheet(path, [NODE, *(Column(title.text) for title in fields.values())])
+    sheet = read_sheet(Path(path), VOCABULARY, _columns_of)
+    fields = find_fields(title for name, title in sheet.titles.items() if name != NODE.name)
     reader = _RowReader(fields, Title(sheet.titles[NODE.name]), sheet.rows)
     nodes: dict[int, PlannedNode] = {}
     for row in filter(reader.is_about_a_node, sheet.rows):
         try:
             node = reader.read(row)
         except InputError as error:
-            raise file_error(path, row.line, error.text) from None
+            raise file_error(sheet.place, row.line, error.text) from None
         if (first := nodes.setdefault(node.node, node)) is not node:
             cause = Text("Line {line} has node {node} too.", line=first.line, node=node.node)
-            raise file_error(path, row.line, cause)
+            raise file_error(sheet.place, row.line, cause)
     if not nodes:
-        raise file_error(path, None, Text("there are no nodes below the header."))
-    return Plan(str(path), nodes, sheet.ignored_titles)
+        raise file_error(sheet.place, None, Text("there are no nodes below the header."))
+    return Plan(str(split_sheet_name(Path(path))[0]), nodes, sheet.ignored_titles)
+
+
+def _columns_of(titles: Sequence[str]) -> list[Column]:
+    """A title may name a base or a unit, so each column goes by its title as it is written."""
+    return [NODE, *(Column(title.text) for title in find_fields(filter(None, titles)).values())]
 
 
 class _RowReader:
@@ -89,12 +90,10 @@ class _RowReader:
         return bool(node) or any(self._cell(row, field) for field in self._fields.keys() - {"name"})
 
     def read(self, row: Row) -> PlannedNode:
+        if row.flaw:
+            raise InputError(row.flaw)
         if not row.cells[NODE.name]:
-            raise InputError(
-                Text(
-                    "The row has no node number. All titles must stand in one row above the nodes."
-                )
-            )
+            raise InputError(Text("The row has no node number, or holds titles that are unknown."))
         tw, mft, mac = (self._cell(row, field) for field in ("tw", "mft", "mac"))
         return PlannedNode(
             cells.parse_node(row.cells[NODE.name], self._node_title),

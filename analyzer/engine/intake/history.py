@@ -10,12 +10,12 @@ from itertools import islice
 from analyzer.model.packets import Packet
 from analyzer.model.units import MILLISECOND
 from dissectors.flnet.header import HEADER_SIZE, MAGIC
+from dissectors.inet import LONGEST_ENVELOPE
 
 LONGEST_OFFSET = 5500 * MILLISECOND
 """Between the clocks of two laptops, with some room for their stalls."""
 MAX_HISTORY = 32_768
 _IP_ID = slice(-24, -22)  # counted back from the FL-net header
-_LONGEST_ENVELOPE = 160
 _KEPT_DATA = 32
 _UDP_LENGTH = slice(-4, -2)
 
@@ -23,7 +23,7 @@ _UDP_LENGTH = slice(-4, -2)
 def fingerprint(packet: Packet) -> bytes:
     """The same for a frame wherever it is captured; empty for other traffic."""
     data = packet[3]
-    start = data.find(MAGIC, 0, _LONGEST_ENVELOPE)
+    start = data.find(MAGIC, 0, LONGEST_ENVELOPE)
     if start < 0:
         return b""
     envelope = data[:start]

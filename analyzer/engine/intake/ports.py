@@ -43,7 +43,8 @@ class Sightings:
         if (header := frame.header) is None:
             return
         self.frames.add((frame.link.src_mac, fingerprint(packet)))
-        self.tags.add(frame.link.vlans)
+        segment = frame.link.tunnel.segment if frame.link.tunnel else None
+        self.tags.add(frame.link.vlans if segment is None else (segment, *frame.link.vlans))
         self.units.add((header.src, header.v_seq))
         if header.tcd in (Tcd.TRIGGER, Tcd.PARTICIPATION):
             self.joining_codes.add(header.tcd)
@@ -67,7 +68,7 @@ class Sightings:
         return is_whole_ring and (is_other_ring or self._has_other_tag(other))
 
     def _has_other_tag(self, other: "Sightings") -> bool:
-        """Two VLANs are apart by design, however alike their rings are."""
+        """Two VLANs or VNIs are apart by design, however alike their rings are."""
         tags = self.tags | other.tags
         return () not in tags and self.tags.isdisjoint(other.tags)
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from analyzer.jobs.browse.in_place import Extent, PlainFile, find_extent
 from analyzer.jobs.browse.scratch import Scratch
-from analyzer.model.packets import Packet
+from analyzer.model.packets import Commented, Packet, commented
 from analyzer.model.turns import TurnRecord
 from analyzer.model.units import END_OF_TIME, MILLISECOND
 
@@ -135,8 +135,9 @@ class Chunks(Sequence[Chunk]):
         chunk.holders = _holders(turns)
         for network, node, is_join in set(map(itemgetter(0, 1, 2), asides)):
             chunk.speakers.setdefault(network, []).append((node, is_join))
+        comments = {at: each.comments for at, each in enumerate(data) if type(each) is Commented}
         columns = (
-            (numbers, times, interfaces, list(map(len, data)), wire_lengths, offsets),
+            (numbers, times, interfaces, list(map(len, data)), wire_lengths, offsets, comments),
             list(zip(*turns, strict=True)),
             list(zip(*asides, strict=True)),
         )
@@ -197,7 +198,7 @@ class Chunks(Sequence[Chunk]):
         return columns
 
     def _read_packets(self, chunk: Chunk) -> list[Packet]:
-        numbers, times, interfaces, sizes, wire_lengths, offsets = self._columns(chunk)[0]
+        numbers, times, interfaces, sizes, wire_lengths, offsets, comments = self._columns(chunk)[0]
         if chunk.extent:
             whole = chunk.extent.read()
             starts = [offset - offsets[0] for offset in offsets]
@@ -207,6 +208,8 @@ class Chunks(Sequence[Chunk]):
                 raise DroppedError
             starts = [0, *accumulate(sizes[:-1])]
         data = [whole[start : start + size] for start, size in zip(starts, sizes, strict=True)]
+        for at, texts in comments.items():
+            data[at] = commented(data[at], texts)
         return list(zip(numbers, times, interfaces, data, wire_lengths, offsets, strict=True))
 
     def _read_timeline(self, chunk: Chunk) -> Timeline:

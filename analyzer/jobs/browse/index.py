@@ -21,11 +21,11 @@ from analyzer.model.results import Analysis
 from analyzer.query.fields import dissect
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import FIELD_BY_NAME, MAGIC
+from dissectors.inet import LONGEST_ENVELOPE
 
 _CHECKPOINT_FRAMES = 8 * CHUNK_FRAMES
 _RING_CODES = (Tcd.TOKEN.to_bytes(2), Tcd.CYCLIC.to_bytes(2))
 _TCD_OFFSET = FIELD_BY_NAME["tcd"].offset
-_LONGEST_ENVELOPE = 160
 
 
 class Index:
@@ -129,7 +129,7 @@ class Index:
 def _asides(packets: list[Packet]) -> Iterator[Aside]:
     for packet in packets:
         data = packet[3]
-        start = data.find(MAGIC, 0, _LONGEST_ENVELOPE)  # dissecting every packet would be slow
+        start = data.find(MAGIC, 0, LONGEST_ENVELOPE)  # dissecting every packet would be slow
         if start >= 0 and not data.startswith(_RING_CODES, start + _TCD_OFFSET):
             _, _, frame, network = dissect(packet)
             if frame and frame.header and network:

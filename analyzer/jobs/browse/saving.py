@@ -5,10 +5,12 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from queue import SimpleQueue
 
+from analyzer.capture.drafts import Author
 from analyzer.jobs.browse.matches import Matches
 from analyzer.jobs.browse.session import Session, Steps
 from analyzer.jobs.export import write_packets
 from analyzer.model.packets import Drops, Packet, Tick
+from analyzer.model.text import Text
 
 _QUEUED_CHUNKS = 4
 _PAUSE_SECONDS = 0.002
@@ -21,19 +23,23 @@ class _CancelledError(Exception):
 _Queue = SimpleQueue[list[Packet] | _CancelledError | None]
 
 
-def save_listed(session: Session, path: Path, inputs: tuple[Path, ...], so_far: bool) -> Steps[int]:
-    """Returns how many were saved. Unless `so_far`, it waits for the rest of the capture."""
+def save_listed(
+    session: Session, path: Path, inputs: tuple[Path, ...], so_far: bool
+) -> Steps[tuple[int, list[Text]]]:
+    """Returns how many were saved, and what to tell. Unless `so_far`, it waits for the rest."""
     index, queue = session.index, _Queue()
     notices: list[Drops | Tick] = []
+    remarks: list[Text] = []
+    author = Author("" if so_far else "tui", remarks.append)
     with ThreadPoolExecutor(1) as pool:
-        writing = pool.submit(write_packets, _drain(queue), path, inputs, lambda: notices)
+        writing = pool.submit(write_packets, _drain(queue), path, inputs, lambda: notices, author)
         index.readers += 1
         try:
             yield from _fill(session, queue, so_far, writing, notices)
             queue.put(None)
             while not wait([writing], _PAUSE_SECONDS).done:
                 yield
-            return writing.result()
+            return writing.result(), remarks
         finally:
             index.readers -= 1
             queue.put(_CancelledError())

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from analyzer.capture.comments import copy_with_comments, is_annotated_copy
-from analyzer.capture.drafts import blaming, replacing
+from analyzer.capture.drafts import Author, blaming, replacing
 from analyzer.engine.losses import Losses
 from analyzer.engine.options import Options
 from analyzer.jobs.export import refuse_input
@@ -33,13 +33,15 @@ _Row = tuple[int, int, str, str | None, int | None, str, str | None, bool]
 
 
 @contextmanager
-def annotating(captures: Sequence[str], path: Path, zone: tzinfo | None) -> Iterator["Annotation"]:
+def annotating(
+    captures: Sequence[str], path: Path, zone: tzinfo | None, author: Author | None = None
+) -> Iterator["Annotation"]:
     """Refuses an unusable `path` at once. An earlier file stays until the new one is whole."""
     with ExitStack() as stack:
         with blaming(path):
             _refuse_precious(path, captures)
             saving = stack.enter_context(ExitStack())
-            draft = saving.enter_context(replacing(path))
+            draft = saving.enter_context(replacing(path, author))
             out = saving.enter_context(draft.open("wb"))
         spool = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="flnet-")))
         # An unnamed database is a temporary file: there may be millions of occurrences.

@@ -214,16 +214,41 @@ local function is_ack_list(range)
     return true
 end
 
+local function is_usual_ack_list(range)
+    if range(0, 1):uint() ~= 0 or range(2, 2):uint() ~= 0 then return false end
+    for at = ACK_LIST_HEAD, range:len() - 1, ACK_SIZE do
+        local is_node = range(at + 4, 3):uint() == 0x000100
+        if not (is_node and ACK_STATUS_NAMES[range(at + 2, 2):uint()]) then return false end
+    end
+    return true
+end
+
+-- Where a list of that size stands, ahead of the data or behind it.
+local function place_of_acks(data, size)
+    if size < ACK_LIST_HEAD or size > ACK_LIST_HEAD + ACK_SIZE * MAX_ACKS then return nil end
+    if size > data:len() then return nil end
+    for _, at in ipairs({ 0, data:len() - size }) do
+        if is_ack_list(data(at, size)) then return at end
+    end
+    return nil
+end
+
 -- Returns the offset and size of the list within the data.
 local function find_acks(frame, data)
     local header, size = frame.header, frame.data_size
-    if header.cbn < header.tbn or data:len() ~= size then return nil end
     local earlier_blocks = MAX_DATA_BYTES * math.max(0, header.tbn - 1)
     local surplus = size - (2 * (header.c_sz1 + header.c_sz2) - earlier_blocks)
-    local largest = math.min(size, ACK_LIST_HEAD + ACK_SIZE * MAX_ACKS)
-    if surplus < ACK_LIST_HEAD or surplus > largest then return nil end
-    for _, at in ipairs({ 0, size - surplus }) do
-        if is_ack_list(data(at, surplus)) then return at, surplus end
+    local is_full = frame.code.kind ~= "token" and header.cbn < header.tbn and size == MAX_DATA_BYTES
+    if data:len() ~= size or is_full or surplus == 0 then return nil end
+    local at = header.cbn >= header.tbn and place_of_acks(data, surplus)
+    if at then return at, surplus end
+    -- In a separate token, or in a block of their own.
+    if size > ACK_LIST_HEAD and place_of_acks(data, size) then return 0, size end
+    -- Earlier blocks may not be full. Then the size proves nothing, so more must fit.
+    for count = 1, header.tbn > 1 and MAX_ACKS or 0 do
+        local list_size = ACK_LIST_HEAD + ACK_SIZE * count
+        at = place_of_acks(data, list_size)
+        if at and is_usual_ack_list(data(at, list_size)) then return at, list_size end
     end
     return nil
 end

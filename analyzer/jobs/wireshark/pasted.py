@@ -8,9 +8,9 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from analyzer.capture.files import STANDARD_INPUT
-from analyzer.capture.formats import looks_like_capture
+from analyzer.capture.formats import MAGIC_BYTES, looks_like_capture
 from analyzer.capture.hex_dump import MAX_CHARACTERS, ways_to_read
+from analyzer.capture.sources import STANDARD_INPUT
 from analyzer.model.errors import InputError, system_cause
 from analyzer.model.packets import FileStart, Interface, Item, Packet
 from analyzer.model.text import Text
@@ -72,7 +72,7 @@ def _read_text(name: str) -> str:
         raise InputError(
             Text("{name} cannot be opened: {cause}", name=name, cause=system_cause(error))
         ) from None
-    if looks_like_capture(data[:32]):
+    if looks_like_capture(data[:MAGIC_BYTES]):
         raise InputError(Text("{name} is a capture, not text: leave out --hex", name=name))
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", errors="replace")

@@ -19,6 +19,7 @@ from analyzer.query.filters.errors import FilterError
 from analyzer.query.filters.field import Context, FieldType, FilterField, Reader, Values
 from analyzer.query.filters.literals import Interval, read_literal, read_text, require_choice
 from analyzer.query.filters.syntax import Node
+from analyzer.query.filters.table import FILTER_FIELDS
 from analyzer.query.filters.terms import BYTE_TYPES, is_literal, read_term
 
 Test = Callable[[Packet, Context], bool]
@@ -127,6 +128,9 @@ def _is_second_field(node: Node, first: FilterField) -> bool:
     """In `ip.proto == udp` and `flnet.finding == frame.port`, the right side is a value."""
     if node.text.lower() in (name.lower() for name in first.names.values()):
         return False
+    named = FILTER_FIELDS.get(node.text.lower()) if node.kind == "WORD" else None
+    if first.type is FieldType.TEXT and named and named.type is FieldType.PROTOCOL:
+        return False  # a node may be called dns
     return not is_literal(node) or (_looks_like_field(node) and not first.choices)
 
 

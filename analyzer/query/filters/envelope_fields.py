@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from analyzer.model.packets import comments_of
 from analyzer.model.text import Text
 from analyzer.query.dissection import Dissection
 from analyzer.query.filters.field import (
@@ -23,11 +24,11 @@ from dissectors.inet import (
     UDP_CHECKSUM_OFFSET,
     Ip,
     Transport,
+    ip_text,
 )
-from dissectors.link import ARP, ETHERNET, IPV4, IPV6, Link
+from dissectors.link import ARP, IPV4, IPV6, Link
 
 _ETHERNET_SIZE, _TAG_SIZE, _FIRST_ETHERTYPE = 14, 4, 0x600
-_FIRST_TAG = {ETHERNET: _ETHERNET_SIZE, 113: 16, 276: 20}  # by link type
 _ETHERTYPES = {IPV4: "IPv4", ARP: "ARP", IPV6: "IPv6", 0x8100: "802.1Q Virtual LAN"}
 _IP_PROTOCOLS = {ICMP: "ICMP", 2: "IGMP", TCP: "TCP", UDP: "UDP"}
 
@@ -53,35 +54,19 @@ def _macs(pick: Callable[[Link], tuple[bytes | None, ...]]) -> Binder:
     return _in_link(lambda link: tuple(filter(None, pick(link))))
 
 
-def _tag_starts(each: Dissection) -> range:
-    """Each tag follows the EtherType that announces it, and ends with the next one."""
-    link = each.envelope.link
-    if link is None or link.src_mac is None:
-        return range(0)
-    first = _FIRST_TAG.get(each.packet[2].link_type, link.end - _TAG_SIZE * len(link.vlans))
-    if link.tunnel:
-        first = link.tunnel.end + _ETHERNET_SIZE
-    return range(first, link.end, _TAG_SIZE)
-
-
-def ethernet_start(each: Dissection) -> int | None:
-    link = each.envelope.link
-    return _tag_starts(each).start - _ETHERNET_SIZE if link and link.dst_mac else None
-
-
-def _ethernet(each: Dissection) -> Values | Reader:
-    start = ethernet_start(each)
-    return () if start is None else bytes_between(start)
+def _ethernet(link: Link) -> Values | Reader:
+    return () if link.ethernet is None else bytes_between(link.ethernet)
 
 
 def _ethertype(each: Dissection) -> Values:
-    start = ethernet_start(each)
+    start = each.envelope.link.ethernet if each.envelope.link else None
     code = 0 if start is None else int.from_bytes(each.data[start:][12:_ETHERNET_SIZE])
     return (code,) if code >= _FIRST_ETHERTYPE else ()
 
 
 def _tags(each: Dissection) -> tuple[bytes, ...]:
-    tags = (each.data[start : start + _TAG_SIZE] for start in _tag_starts(each))
+    starts = each.envelope.link.tags if each.envelope.link else ()
+    tags = (each.data[start : start + _TAG_SIZE] for start in starts)
     return tuple(tag for tag in tags if len(tag) == _TAG_SIZE)
 
 
@@ -107,6 +92,13 @@ def _in_ip(bind: Callable[[Ip, int], Values | Reader]) -> Binder:
         return bind(ip, link.end) if link and ip else ()
 
     return bind_ip
+
+
+def _host(
+    name: str, meaning: Text, pick: Callable[[Ip], tuple[bytes, ...]], repeats: bool = False
+) -> FilterField:
+    bind = _in_ip(lambda ip, _: tuple(map(ip_text, pick(ip))))
+    return FilterField(name, FieldType.TEXT, meaning, bind, repeats=repeats)
 
 
 def _ip_bits(offset: int, shift: int, mask: int) -> Binder:
@@ -164,6 +156,18 @@ FRAME_FIELDS = (
         Text("seconds since the previous captured packet"),
         _always(lambda packet, context: (packet[1] - context.previous_ns,)),
     ),
+    _seconds(
+        "frame.time_delta_displayed",
+        Text("seconds since the previous listed packet; 0 for the first"),
+        _always(lambda packet, context: (packet[1] - (context.listed_ns or packet[1]),)),
+    ),
+    FilterField(
+        "frame.comment",
+        FieldType.TEXT,
+        Text("the packet's comments in a pcapng file"),
+        _always(lambda packet, _: comments_of(packet)),
+        repeats=True,
+    ),
     _number("frame.len", Text("bytes on the wire"), _always(lambda packet, _: (packet[4],))),
     _number("frame.cap_len", Text("bytes captured"), _always(lambda packet, _: (len(packet[3]),))),
     _number(
@@ -180,7 +184,7 @@ FRAME_FIELDS = (
 )
 
 ENVELOPE_FIELDS = (
-    _protocol("eth", Text("Ethernet header and all that follows"), _ethernet),
+    _protocol("eth", Text("Ethernet header and all that follows"), _in_link(_ethernet)),
     _mac("eth.src", Text("source MAC address"), _macs(lambda link: (link.src_mac,))),
     _mac("eth.dst", Text("destination MAC address"), _macs(lambda link: (link.dst_mac,))),
     _mac(
@@ -193,6 +197,12 @@ ENVELOPE_FIELDS = (
         "eth.dst.ig",
         Text("1 for a broadcast or multicast"),
         _in_link(lambda link: (link.dst_mac[0] & 1,) if link.dst_mac else ()),
+    ),
+    _flag(
+        "eth.ig",
+        Text("the same bit of the destination and the source"),
+        _in_link(lambda link: tuple(mac[0] & 1 for mac in (link.dst_mac, link.src_mac) if mac)),
+        repeats=True,
     ),
     _word("eth.type", Text("EtherType"), _ethertype, hex=True, names=_ETHERTYPES),
     _protocol("vlan", Text("VLAN tag"), _tags, repeats=True),
@@ -209,6 +219,14 @@ ENVELOPE_FIELDS = (
         "ip.addr",
         Text("source and destination address"),
         _in_ip(lambda ip, _: (ip.src, ip.dst)),
+        repeats=True,
+    ),
+    _host("ip.src_host", Text("source address, as text"), lambda ip: (ip.src,)),
+    _host("ip.dst_host", Text("destination address, as text"), lambda ip: (ip.dst,)),
+    _host(
+        "ip.host",
+        Text("both addresses, as text; no name is looked up"),
+        lambda ip: (ip.src, ip.dst),
         repeats=True,
     ),
     _byte("ip.version", Text("IP version"), _ip_bits(0, 12, 0xF)),

@@ -30,6 +30,8 @@ class Context(NamedTuple):
     first_ns: int = 0
     """The time of the capture's first packet."""
     previous_ns: int = 0
+    listed_ns: int = 0
+    """The time of the last packet that passed the filter; 0 before the first."""
 
 
 Values = tuple[Any, ...]

@@ -14,7 +14,7 @@ from analyzer.query.dissection import Dissection, once_a_shape
 from analyzer.query.filters.comparisons import Plan, Test, comparison, membership, presence
 from analyzer.query.filters.field import Context, FieldType
 from analyzer.query.filters.syntax import Node, parse
-from analyzer.query.filters.table import FILTER_FIELDS, FINDING, RELATIVE_TIMES
+from analyzer.query.filters.table import FILTER_FIELDS, FINDING, RELATIVE_TIMES, SINCE_LISTED
 from analyzer.query.filters.terms import fields_in
 
 _NO_CONTEXT = Context()
@@ -36,6 +36,7 @@ class Filter:
         self.hints = tuple(_hints(tree)) if tree else ()
         """About parts that are valid, but seldom what was meant."""
         self._times: tuple[int, int] | None = None
+        self._listed_ns = 0
 
     def __reduce__(self) -> tuple[Callable[..., "Filter"], tuple[object, ...]]:
         return Filter, (self.text, self._zone)
@@ -57,7 +58,11 @@ class Filter:
 
     def matches_in(self, packet: Packet, context: Context) -> bool:
         answer = self._plan_for(packet)
-        return answer if isinstance(answer, bool) else answer(packet, context)
+        if not isinstance(answer, bool):
+            answer = answer(packet, context._replace(listed_ns=self._listed_ns))
+        if answer:
+            self._listed_ns = packet[1]
+        return answer
 
 
 def compile_filter(text: str, zone: tzinfo | None = None) -> Filter:
@@ -135,5 +140,11 @@ def _hints(node: Node) -> Iterator[Text]:
                 "{field} alone asks whether the field is there. To test it, write {field} == 1.",
                 field=field.name,
             )
+    elif node.kind == "WORD" and node.text.lower() == SINCE_LISTED:
+        yield Text(
+            "As in Wireshark, {field} is 0 until a packet has matched. To find pauses, use "
+            "frame.time_delta.",
+            field=SINCE_LISTED,
+        )
     for child in node.children:
         yield from _hints(child)

@@ -17,9 +17,9 @@ from analyzer.query.filters.field import (
 )
 from analyzer.rules.catalogue import RULES
 from dissectors.flnet import status
-from dissectors.flnet.acks import ACK_STATUS_NAMES, find_acks, is_ack_list_size
+from dissectors.flnet.acks import ACK_STATUS_NAMES
 from dissectors.flnet.codes import RESPONSE_OFFSET, RESULT_NAMES, SERVICE_NAMES, Tcd, name_of
-from dissectors.flnet.frame import Frame, surplus_in_last_block
+from dissectors.flnet.frame import Frame, acks_in_block, may_hold_acks
 from dissectors.flnet.header import EVERYONE, FIELDS, MAGIC, Field, Header
 from dissectors.flnet.names import decode_names
 from dissectors.grade import Grade
@@ -83,13 +83,12 @@ def _ack(
 ) -> FilterField:
     def bind(frame: Frame, header: Header) -> Values | Reader:
         size = frame.end - frame.data_start
-        surplus = surplus_in_last_block(header, size)
-        if header.tcd not in (Tcd.TOKEN, Tcd.CYCLIC) or not is_ack_list_size(surplus):
+        if header.tcd not in (Tcd.TOKEN, Tcd.CYCLIC) or not may_hold_acks(header, size):
             return ()
 
         def read(packet: Packet, _: Context) -> Values:
             body = packet[3][frame.data_start : frame.end]
-            found = find_acks(body, surplus) if len(body) == size else None
+            found = acks_in_block(header, body) if len(body) == size else None
             return tuple(getattr(ack, name) for ack in found.acks) if found else ()
 
         return read

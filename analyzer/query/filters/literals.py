@@ -21,7 +21,7 @@ Interval = tuple[Any, Any]
 _NUMBER = re.compile(r"0x[0-9a-f]{1,32}|0b[01]{1,64}|(0[0-7]{1,32})|0|[1-9][0-9]{0,31}", re.I)
 _SECONDS = re.compile(r"(-?)([0-9]{1,12})(?:\.([0-9]{0,9}))?")
 _BYTES = re.compile(r"[0-9a-f]{1,2}(?:[:.-][0-9a-f]{1,2})*|(?:[0-9a-f]{2}|[0-9a-f]{4}\.)+", re.I)
-_DATE = re.compile(r"\s*[0-9]{4}[-/]")
+_DATE = re.compile(r"\s*(?:[0-9]{4}[-/]|[A-Za-z]{3} )")
 _ESCAPE = re.compile(rb"\\(?:x([0-9a-fA-F]{1,2})|([0-3][0-7]{2}|[0-7]{1,2})|(.))", re.S)
 _ESCAPED = dict(zip(b"abfnrtv\\\"'", b"\a\b\f\n\r\t\v\\\"'", strict=True))
 _FLAGS = {"1": 1, "true": 1, "0": 0, "false": 0}

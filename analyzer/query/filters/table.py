@@ -1,6 +1,7 @@
 """The one table of fields, for filters, completion, `flnet fields`, `show -e` and JSON lines."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
@@ -8,13 +9,17 @@ from analyzer.query.filters.envelope_fields import ENVELOPE_FIELDS, FRAME_FIELDS
 from analyzer.query.filters.errors import nearest
 from analyzer.query.filters.field import FilterField
 from analyzer.query.filters.flnet_fields import FLNET_FIELDS
+from analyzer.query.filters.protocol_fields import PROTOCOL_FIELDS
 from analyzer.query.spelling import fold
 
 FILTER_FIELDS: dict[str, FilterField] = {
-    field.name: field for field in (*FRAME_FIELDS, *ENVELOPE_FIELDS, *FLNET_FIELDS)
+    field.name: field
+    for field in (*FRAME_FIELDS, *ENVELOPE_FIELDS, *PROTOCOL_FIELDS, *FLNET_FIELDS)
 }
 FINDING = "flnet.finding"
-RELATIVE_TIMES = frozenset({"frame.time_relative", "frame.time_delta"})
+SINCE_LISTED = "frame.time_delta_displayed"
+RELATIVE_TIMES = frozenset({"frame.time_relative", "frame.time_delta", SINCE_LISTED})
+WIRESHARK_NAMES_FILE = Path(__file__).with_name("wireshark_names.txt")
 # What people try, where the nearest spelling would be a field with another meaning.
 _OTHER_NAMES = {
     **dict.fromkeys(("flnet.addr", "flnet.host", "flnet.station"), "flnet.node"),
@@ -22,6 +27,9 @@ _OTHER_NAMES = {
     **dict.fromkeys(("flnet.dest", "flnet.destination", "flnet.to"), "flnet.dst"),
     **dict.fromkeys(("flnet.type", "flnet.code", "flnet.service"), "flnet.tcd"),
     **dict.fromkeys(("flnet.error", "_ws.expert"), FINDING),
+    "bootp": "dhcp",
+    "ssl": "tls",
+    "https": "tls",
 }
 
 
@@ -50,6 +58,21 @@ def no_such_field(name: str) -> Text:
     folded = fold(name)
     ending_so = [each for each in reversed(FILTER_FIELDS) if each.endswith(f".{folded}")]
     guess = min(ending_so, key=lambda each: each.count("."), default=None)
+    is_ours = folded in _OTHER_NAMES or (guess or "").startswith("flnet.")
+    if not is_ours and _is_wiresharks(folded):
+        return Text(
+            "'{name}' is a name of Wireshark's that flnet does not decode. To use it, open the "
+            "capture in Wireshark with our plug-in: 'flnet wireshark install'",
+            name=name,
+        )
     if guess := _OTHER_NAMES.get(folded) or guess or nearest(folded, FILTER_FIELDS):
         return Text("no field '{name}'; did you mean {guess}?", name=name, guess=guess)
     return Text("no field '{name}'; 'flnet fields' lists the fields", name=name)
+
+
+def _is_wiresharks(name: str) -> bool:
+    """The list has every protocol, but fields only where one of ours could be misspelt."""
+    names = frozenset(WIRESHARK_NAMES_FILE.read_text("ascii").split())
+    protocol = name.partition(".")[0]
+    has_fields = any(each.startswith(f"{protocol}.") for each in FILTER_FIELDS)
+    return name in names or name.startswith("_ws.col.") or (protocol in names and not has_fields)

@@ -40,7 +40,7 @@ def read_term(node: Node) -> FilterField:
 
 
 def no_field_here(node: Node) -> Text:
-    if node.kind == "WORD" and node.text[0].isalpha():
+    if node.kind == "WORD" and (node.text[0].isalpha() or node.text[0] == "_"):
         return no_such_field(node.text)
     return Text("a field such as flnet.src must stand here, not '{value}'", value=node.text)
 

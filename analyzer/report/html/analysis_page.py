@@ -23,6 +23,7 @@ from analyzer.report.html.blocks import (
 from analyzer.report.html.figures import network_figures
 from analyzer.report.html.sources import sources
 from analyzer.report.html.token_path import with_path
+from analyzer.report.network_text import describe_wrappers
 from analyzer.rules.catalogue import RULES
 
 _VERDICTS = {
@@ -52,6 +53,7 @@ def write_analysis_html(
     for network in analysis.networks:
         if network.nodes:
             blocks += [Heading(Text("Network {name}", name=network.id)), _nodes(network)]
+            blocks += [Remark(describe_wrappers(network))] if network.wrappers else []
             blocks += [*network_figures(network, marked, zone), *_response_times(network)]
     blocks += sources(analysis.capture, exhibits, zone)
     write_page(Text("FL-net health report"), blocks, out, zone)

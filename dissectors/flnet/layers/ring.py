@@ -4,9 +4,10 @@
 from scapy.fields import ByteField, FieldLenField, PacketListField, XShortField, XStrField
 from scapy.packet import Packet, Raw
 
-from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, find_acks
+from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, ack_list_size
 from dissectors.flnet.codes import Tcd
-from dissectors.flnet.header import EVERYONE, MAX_DATA_BYTES, Header, node_address
+from dissectors.flnet.frame import acks_in_block
+from dissectors.flnet.header import EVERYONE, Header, node_address
 from dissectors.flnet.layers.body import Part, _Body
 from dissectors.flnet.layers.fields import (
     NameField,
@@ -98,16 +99,13 @@ class FLnetParticipation(_Joining):
 def split_block(header: Header, data: bytes) -> list[Part]:
     """Part a token or cyclic frame into its data and its ACK list, if it has one."""
     block = FLnetToken if header.tcd == Tcd.TOKEN else FLnetCyclic
-    # A layer sees one frame, so it has to assume that the turn's earlier blocks were full.
-    sent_earlier = MAX_DATA_BYTES * max(header.tbn - 1, 0)
-    surplus = sent_earlier + len(data) - 2 * (header.c_sz1 + header.c_sz2)
-    is_last = header.cbn == header.tbn or header.tbn == 1
-    found = find_acks(data, surplus) if is_last else None
+    found = acks_in_block(header, data)
     if found is None:
         return [(block, data)]
+    size = ack_list_size(len(found.acks))
     if found.before_data:
-        return [(FLnetAcks, data[:surplus]), (block, data[surplus:])]
-    return [(block, data[:-surplus]), (FLnetAcks, data[-surplus:])]
+        return [(FLnetAcks, data[:size]), (block, data[size:])]
+    return [(block, data[:-size]), (FLnetAcks, data[-size:])]
 
 
 def split_joining(header: Header, data: bytes) -> list[Part]:

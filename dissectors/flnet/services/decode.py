@@ -141,16 +141,16 @@ _Decoder = Callable[[Header, bytes], Body]
 
 _REQUEST_AND_RESPONSE: dict[int, tuple[_Decoder, _Decoder]] = {
     Tcd.BYTE_READ: (_block_read, _byte_data),
-    Tcd.BYTE_WRITE: (_block_write, _no_data),
+    Tcd.BYTE_WRITE: (_block_write, _no_data_known),
     Tcd.WORD_READ: (_block_read, _word_data),
-    Tcd.WORD_WRITE: (_block_write, _no_data),
+    Tcd.WORD_WRITE: (_block_write, _no_data_known),
     Tcd.PARAMETER_READ: (_no_data_known, _parameters),
     Tcd.PARAMETER_WRITE: (_parameter_write, _no_data_known),
-    Tcd.STOP: (_no_data, _no_data),
-    Tcd.START: (_no_data, _no_data),
+    Tcd.STOP: (_no_data, _no_data_known),
+    Tcd.START: (_no_data, _no_data_known),
     Tcd.PROFILE_READ: (_no_data_known, _profile),
     Tcd.LOG_READ: (_no_data_known, _log),
-    Tcd.LOG_CLEAR: (_no_data, _no_data),
+    Tcd.LOG_CLEAR: (_no_data, _no_data_known),
     Tcd.ECHO: (_echo, _echo),
 }
 

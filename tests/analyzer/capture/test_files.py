@@ -64,7 +64,7 @@ def test_a_counter_without_a_time_covers_its_own_file_only(tmp_path):
     ("content", "cause"),
     [
         (b"", "is empty"),
-        (b"No.,Time,Source\n1,0.0,a\n", "it is text"),
+        (b"node,name\n1,a\n", "it is text"),
         (b"PK\x03\x04" + bytes(30), "ZIP archive"),
         (b"\xff\xfe\n\0\r\0\r\0\n\0", "PowerShell"),
         (b"\xd4\xc3\xb2\xa1\x02\0", "ends inside its file header"),

@@ -180,7 +180,8 @@ def test_output_never_replaces_a_capture_or_loses_an_earlier_report(flnet, dead_
     assert earlier.read_text() == "earlier"
     assert flnet("analyze", dead_node, "-o", earlier).status == 0
     assert earlier.read_text().startswith("FAULT")
-    assert {path.name for path in tmp_path.iterdir()} == {"dead.pcap", "other", "report.txt"}
+    assert (tmp_path / "report.txt.bak").read_text() == "earlier"
+    assert len(list(tmp_path.iterdir())) == 4
 
 
 def test_wildcards_are_expanded_for_shells_that_do_not(flnet, dead_node):

@@ -6,7 +6,7 @@ from analyzer.query.filters import FILTER_FIELDS
 def test_every_field_is_listed(flnet):
     lines = flnet("fields").out.splitlines()
     assert set(FILTER_FIELDS) <= {line.partition(" ")[0] for line in lines}
-    assert "flnet.tfl               number    total length [unconfirmed]" in lines
+    assert "flnet.tfl                   number    total length [unconfirmed]" in lines
 
 
 def test_a_word_narrows_the_list_and_adds_the_codes(flnet):

@@ -77,7 +77,7 @@ def test_frame_intervals(load, title, cell, tenths):
         ("node,area2 address,area2 size\n1,0x40,0040", "'0040' may be hex or decimal"),
         ("node,area2 address,area2 size\n1,0,0x40\n2,0x40,10", "line 3: '10' may be hex"),
         ("node,area2\n1,64-127", "'64-127' may be hex or decimal"),
-        ("node,area2 address (hex),area2 size\n1,1.00E+02,8", "is not a number"),
+        ("node,area2 address (hex),area2 size\n1,1.00E+02,8", "turned hex with an E"),
         ("node,area2 address (dec),area2 size\n1,1F,8", "is not a number"),
         ("node,area2 address,area2 size (bytes)\n1,0,8", "must count words"),
         ("node,area2 address,area2 size\n1,0,", "needs both an address and a size"),

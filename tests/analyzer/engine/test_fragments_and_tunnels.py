@@ -73,7 +73,7 @@ def test_what_a_tunnel_holds():
         55000,
     )
     assert (link.tunnel.name, link.tunnel.end) == ("ERSPAN II", 50)
-    assert link.tunnel.label == "10.0.0.1-10.0.0.2 session 5"
+    assert (link.tunnel.src, link.tunnel.session) == (bytes([10, 0, 0, 1]), 5)
     assert open_envelope(1, mirroring.tzsp(frame(), 1, port=9)).link.tunnel.name == "TZSP"
     assert open_envelope(1, mirroring.tzsp(bytes(60), 1, port=9)).link.tunnel is None
 

@@ -165,3 +165,18 @@ def test_no_permission_gets_its_remedy(start):
     assert process.wait() == 2
     (line,) = process.stderr
     assert line.startswith("flnet: no permission to use laptop: run it as 'sudo ")
+
+
+def test_a_deleted_recording_is_reported_though_the_terminal_has_gone(cable, start, tmp_path):
+    path = tmp_path / "line.pcapng"
+    process = start("capture", "-i", "laptop", "-w", path)
+    process.stderr.readline()
+    process.stderr.close()
+    process.send_signal(signal.SIGHUP)
+    cable.send(frames())
+    wait_until(lambda: len(read(path)) == len(frames()))
+    path.unlink()
+    wait_until(path.exists)
+    cable.send(frames()[:5])
+    process.terminate()
+    assert (process.wait(), len(read(path))) == (2, 5)

@@ -1,7 +1,9 @@
 import pytest
 
 from analyzer.model.errors import InputError
-from analyzer.query.spreadsheet import MAX_BYTES, MAX_ROWS, Column, Row, read_sheet
+from analyzer.query.csv_grids import MAX_BYTES
+from analyzer.query.spreadsheet import MAX_ROWS, Row, read_sheet
+from analyzer.query.titles import Column
 
 COLUMNS = (
     Column("node", ("局番",), required=True),
@@ -67,8 +69,8 @@ def test_columns_that_are_not_read_are_named(read):
         ("node,size\n1,2,5\n", "line 2: the row has more cells than the header"),
         ('node,size\n1,"4\n2,8\n', "line 2: a quoted cell does not end"),
         (b"\xef\xbb\xbfnode,size\n1,\xe9\n", "line 2: the file starts as UTF-8"),
-        (b"PK\x03\x04\x14\0", "workbook. In Excel, choose Save As"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "workbook. In Excel, choose Save As"),
+        (b"PK\x03\x04\x14\0", "or a damaged one"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "an old .xls workbook, or one with a password"),
     ],
 )
 def test_refusals(read, content, message):

@@ -268,3 +268,26 @@ def test_a_frame_cut_anywhere_rebuilds(published_frame):
     for raw in (published_frame[42:], frame(NAMES, tcd=65012)):
         for size in range(1, len(raw)):
             assert rebuilt(datagram(raw[:size]))[28:] == raw[:size]
+
+
+ONE_ACK = bytes.fromhex("00010000 fded 0001 00010003 00000007 00000009")
+
+
+@pytest.mark.parametrize(
+    ("fields", "data"),
+    [
+        ({"tcd": 65000, "cbn": 1, "tbn": 1}, ONE_ACK),  # a separate token
+        ({"tcd": 65000, "cbn": 0, "tbn": 2}, ONE_ACK),
+        ({"tcd": 65001, "cbn": 2, "tbn": 2}, ONE_ACK),  # a block of their own
+        (
+            {"tcd": 65001, "cbn": 2, "tbn": 2},
+            ONE_ACK + bytes(64),
+        ),  # after a block that is not full
+        ({"tcd": 65000, "cbn": 2, "tbn": 2}, bytes(64) + ONE_ACK),
+    ],
+)
+def test_acks_are_found_wherever_the_engine_takes_them(fields, data):
+    sent = bytes(FLnet(c_sz2=64, **fields) / data)
+    frame = FLnet(sent)
+    assert [(ack.address, ack.seq) for ack in frame[FLnetAcks].acks] == [(0x10003, 9)]
+    assert bytes(frame) == sent

@@ -109,7 +109,6 @@ def test_data_that_no_manual_lays_out(tcd):
         (65004, 4, 5, 4),
         (65004, 3, 2, 3),
         (65006, 2, 2, 4),
-        (65206, 2, 4, 0),
         (65008, 0, 10, 20),
         (65009, 0, 1, 0),
         (65207, 0, 0, 56),
@@ -178,3 +177,8 @@ def test_plain_decoders_load_neither_scapy_nor_pyasn1():
         "sys.exit('scapy' in sys.modules or 'pyasn1' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("tcd", [65204, 65206, 65209, 65210, 65214])
+def test_no_manual_forbids_data_in_the_response_to_a_write_or_a_command(tcd):
+    assert body(tcd, b"\0\1") == Opaque(b"\0\1")

@@ -14,6 +14,7 @@ from analyzer.jobs.browse.session import Session, Source
 from analyzer.jobs.export import write_packets
 from analyzer.jobs.memory_values import up_to_frame
 from analyzer.model.errors import InputError
+from analyzer.model.packets import commented, comments_of
 from analyzer.simulator import Fault, Observer, Scenario, Simulation, uniform_nodes
 
 NETWORK = "192.168.250.0/24"
@@ -165,3 +166,11 @@ def test_frames_that_the_engine_holds_back_reach_the_lanes_and_the_memory(tmp_pa
     frame = session.index.checkpoints[1] + 1
     latest = answer(memory_at(session, NETWORK, frame)).latest
     assert [each.data for each in latest] == [u.data for u in updates if u.frame <= frame][-5:]
+
+
+def test_comments_outlast_a_copy_and_the_index(packets, tmp_path):
+    number, time, interface, data, *rest = packets[7]
+    marked = number, time, interface, commented(data, ("gate", "扉")), *rest
+    write_packets([*packets[:7], marked, *packets[8:3000]], tmp_path / "a.pcapng")
+    session = loaded(CaptureFiles([tmp_path / "a.pcapng"]))
+    assert {p[0]: comments_of(p) for p in stored(session) if comments_of(p)} == {8: ("gate", "扉")}

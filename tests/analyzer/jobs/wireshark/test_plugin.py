@@ -39,7 +39,7 @@ def test_it_compiles_as_lua_5_4_and_uses_no_library_that_differs():
         *("base", "expert", "register_postdissector"),
     }
     assert set(re.findall(r"\b(?:math|string|table)\.\w+", plugin_source())) == {
-        *("math.max", "math.min", "string.char", "string.format", "table.concat", "table.insert")
+        *("math.max", "string.char", "string.format", "table.concat", "table.insert")
     }
 
 

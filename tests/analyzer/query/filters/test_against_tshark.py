@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from analyzer.jobs.export import write_packets
-from analyzer.model.packets import Interface
+from analyzer.model.packets import Interface, commented
 from analyzer.query.filters import FILTER_FIELDS, FieldType, compile_filter
 from tests.sample_packets import arp, ethernet, frame, ip, numbered, read_back, udp
 
@@ -30,17 +30,36 @@ FILTERS = [
     "ip.id & 0x2 or ip.len == 45 and ip.id & 1 == 0",
     'ip contains "hello"',
     "ip.flags.df",
-    "udp and udp.port not in {9999, 1..10}",
-    "udp.srcport > udp.dstport",
+    "ip and udp.port not in {9999, 1..10}",
+    "ip and udp.srcport > udp.dstport",
     'udp contains "hello" or len(udp.payload) == 66',
     'udp.payload matches "^HEL+o"',
     "arp or icmp or tcp",
+    "!(arp or icmp or dns)",
+    *("stp", "llc and not lldp", "mdns", "icmpv6", "http", "igmp or ntp"),
+    'ip.host == 192.168.250.2 or ip.src_host matches "\\\\.3$"',
+    "data.len > 64 and data.data[0:4] == 46:41:43:4e",
+    'data contains "hello"',
+    "frame.number == 1 or frame.time_delta_displayed > 0.0025",
+    "frame.time_delta_displayed > 0.0005",
+    'frame.comment contains "gate"',
+    'frame.protocols contains "vlan:ethertype:ip"',
+    "arp.opcode == 1 and arp.dst.proto_ipv4 == 192.168.250.0/24",
+    "arp.src.hw_mac[5] == 07",
+    "tcp.flags.syn == 1 and tcp.flags.ack == 0",
+    "icmp.type == 8",
+    'frame.time > "Jan  1, 2026 00:00:00.0045 UTC"',
 ]
+
+
+def ipv6(payload, protocol):
+    return b"\x60\0\0\0" + len(payload).to_bytes(2) + bytes([protocol, 64, *range(32)]) + payload
 
 
 @pytest.fixture(scope="module")
 def capture(tmp_path_factory):
     tcp = bytes.fromhex("c350c351 00000001 00000000 5002 0100 0000 0000")
+    query = bytes.fromhex("0001 0000 0001 0000 0000 0000 016100 0001 0001")
     packets = numbered(
         frame(1, 2, ip_id=1),
         frame(1, 2, ip_id=2, checksum=7),
@@ -54,10 +73,16 @@ def capture(tmp_path_factory):
         ethernet(ip(bytes.fromhex("0800f7ff00000000"), protocol=1)),
         ethernet(ip(tcp, protocol=6)),
         ethernet(b"\x42\x42\x03" + bytes(43), ethertype=46),
+        ethernet(bytes.fromhex("0207 04020000000009 0402 0731 0602 0078 0000"), ethertype=0x88CC),
+        ethernet(ip(udp(query, 53))),
+        ethernet(ipv6(udp(query, 5353), 17), ethertype=0x86DD),
+        ethernet(ipv6(bytes.fromhex("8000000000000000"), 58), ethertype=0x86DD),
+        ethernet(ip(tcp[:2] + b"\0\x50" + tcp[4:], protocol=6)),
+        commented(frame(6, 1), ("gate opened", "扉")),
     )
     time, whole = packets[0][1], frame(5, 1, bytes(100))
-    packets.append((13, time + 1, packets[0][2], whole[:120], len(whole), 0))
-    packets.append((14, time + 10**9, Interface(1, 101, "tun0"), whole[14:], len(whole) - 14, 0))
+    packets.append((19, time + 1, packets[0][2], whole[:120], len(whole), 0))
+    packets.append((20, time + 10**9, Interface(1, 101, "tun0"), whole[14:], len(whole) - 14, 0))
     path = tmp_path_factory.mktemp("tshark") / "mixed.pcapng"
     write_packets(packets, path)
     return path
@@ -90,4 +115,7 @@ def test_same_values(capture, flnet):
         our_row, their_row = (
             dict(zip(names, line.split("\t"), strict=True)) for line in (our_line, their_line)
         )
+        our_row["frame.protocols"] = our_row["frame.protocols"].replace("flnet", "data")
+        if "ipv6" in our_row["frame.protocols"]:  # its protocols are named, but not decoded
+            their_row |= {name: "" for name in names if name.startswith(("ip.version", "udp", "data"))}
         assert our_row == their_row

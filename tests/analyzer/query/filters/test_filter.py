@@ -19,7 +19,7 @@ from analyzer.query.filters import (
 from dissectors.flnet.acks import Ack, encode_acks
 from dissectors.flnet.header import FIELDS
 from dissectors.flnet.names import Names, encode_names
-from tests.sample_packets import arp, ethernet, frame, ip, numbered
+from tests.sample_packets import arp, ethernet, frame, ip, numbered, udp
 
 ACKS = encode_acks([Ack(65005, 1, 0x10003, 0xAB, 8), Ack(65015, 2, 0x10004, 0xCD, 9)])
 PACKETS = numbered(
@@ -212,3 +212,30 @@ SIGNS = st.sampled_from(["==", "!==", "<", "contains", "~", "in", "and", "&", ""
 def test_any_text_is_refused_or_runs(text):
     with suppress(FilterError):
         matching(text)
+
+
+@pytest.mark.parametrize(
+    "name", ["tcp.analysis.flags", "dns.qry.name", "snmp", "ip.dsfield.dscp", "_ws.col.Info"]
+)
+def test_a_name_that_only_wireshark_has_points_to_the_plug_in(name):
+    with pytest.raises(FilterError, match="flnet wireshark install"):
+        compile_filter(name)
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("ip.scr", "ip.src"), ("bootp", "dhcp")])
+def test_a_slip_still_gets_a_suggestion(typed, meant):
+    with pytest.raises(FilterError, match=f"did you mean {meant}"):
+        compile_filter(typed)
+
+
+def test_a_protocols_name_is_a_plain_word_beside_a_text():
+    (packet,) = numbered(frame(body=b"dns".ljust(32), tcd=65002))
+    assert compile_filter("flnet.name == dns").matches(packet)
+
+
+def test_malformed_is_an_impossible_length_and_not_a_short_snap():
+    whole, wanted = frame(body=bytes(8)), compile_filter("_ws.malformed")
+    short, bad_udp = ethernet(ip(udp(b"FACN1234"))), ethernet(ip(udp(b"hello")[:-2]))
+    packets = numbered(whole, frame(bsize=99), short, bad_udp, ethernet(ip(udp(b"hello"))))
+    packets.append((6, 0, packets[0][2], whole[:30], len(whole), 0))
+    assert [packet[0] for packet in packets if wanted.matches(packet)] == [2, 3, 4]
