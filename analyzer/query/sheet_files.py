@@ -10,6 +10,10 @@ from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 
 
+class Number(str):
+    """A workbook's cell that holds a number, so that a point in it can only be decimal."""
+
+
 class Record(NamedTuple):
     """A row that is not empty."""
 
@@ -34,6 +38,7 @@ class Grid:
     place: str
     """What messages call it."""
     separator: str
+    """Empty for a workbook."""
     records: Callable[[], Iterator[Record]]
     """It may raise `InputError`."""
     merges: Callable[[], list[Merge]] = list

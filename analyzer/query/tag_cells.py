@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
+from analyzer.query.sheet_files import Number
 from analyzer.query.spelling import fold, keyword
 from analyzer.query.values import Kind
 
@@ -85,7 +86,7 @@ def parse_scale(cell: str, separator: str) -> Fraction | None:
     if not _SCALE.fullmatch(number):
         raise InputError(Text("Bad scale '{cell}'. Write a number such as 0.1 or 1/10.", cell=cell))
     grouped = _MAYBE_THOUSANDS.fullmatch(number)
-    if grouped and grouped[1] != _DECIMAL_MARKS.get(separator):
+    if grouped and grouped[1] != _DECIMAL_MARKS.get(separator) and not isinstance(cell, Number):
         raise InputError(
             Text(
                 "The scale '{cell}' has two readings. Write {whole} or {decimal}.",

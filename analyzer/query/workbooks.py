@@ -20,7 +20,7 @@ from openpyxl.utils import range_boundaries
 
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
-from analyzer.query.sheet_files import Grid, Merge, Record, file_error
+from analyzer.query.sheet_files import Grid, Merge, Number, Record, file_error
 
 MAX_UNPACKED_BYTES = 64_000_000
 MAX_COLUMNS = 256
@@ -44,7 +44,7 @@ def workbook_grids(path: Path, data: bytes) -> list[Grid]:
         book = _Book(path, data)
         sheets = [_Sheet(book, place) for place in range(len(book.values.worksheets))]
     return [
-        Grid(sheet.place, ",", sheet.records, sheet.merges, sheet.name, sheet.is_hidden)
+        Grid(sheet.place, "", sheet.records, sheet.merges, sheet.name, sheet.is_hidden)
         for sheet in sheets
     ]
 
@@ -157,7 +157,7 @@ def _text_of(cell: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).upper().removesuffix(" 00:00:00")
     before, digits, after = _split_format(cell.number_format)
-    return f"{before}{_digits_of(value, digits)}{after}".strip()
+    return Number(f"{before}{_digits_of(value, digits)}{after}".strip())
 
 
 @lru_cache(maxsize=256)

@@ -16,16 +16,19 @@ from analyzer.query.filters.field import (
 )
 from dissectors.flnet.header import HEADER_SIZE
 from dissectors.inet import ICMP, TCP, UDP, UDP_HEADER_SIZE
-from dissectors.link import ARP, IPV4
+from dissectors.link import ARP, IPV4, RAW_IP
 from dissectors.traffic import WIRESHARK_NAMES, layers_of
 
 _WITH_FIELDS_OF_THEIR_OWN = ("arp", "icmp", "ip", "ipv6", "tcp", "udp", "vlan")
 _TCP_FLAGS = ("fin", "syn", "reset", "push", "ack")
 _IP_HEADER_SIZE = 20
+_LINK_TYPES = {0: "null", RAW_IP: "raw", 113: "sll", 276: "sll"}
 
 
 def _protocols(each: Dissection) -> Values:
     names = [layer.name for layer in layers_of(each.envelope, each.data)]
+    if outermost := _LINK_TYPES.get(each.packet[2].link_type):
+        names.insert(0, outermost)
     return (":".join([*names[:-1], "flnet"] if each.frame else names),)
 
 

@@ -147,6 +147,12 @@ def test_a_scale_is_the_cells_value_however_it_is_rounded(book, cell, scale):
     assert tag.scale == Fraction(scale)
 
 
+@pytest.mark.parametrize("text", ["1.000", "1,000"])
+def test_a_scale_that_is_text_may_have_two_readings(book, text):
+    with pytest.raises(InputError, match="two readings"):
+        load_tags(book(Tags=[TAGS[0], ["a", "CW0001", "", text]]))
+
+
 @pytest.mark.parametrize("form", ['"CW"0000', '0000"h"', r"\$#,##0", '"0x"General;[Red]-0'])
 def test_a_formats_letters_count_as_they_do_in_the_csv(book, form):
     plan = load_plan(book(Plan=[["node", "area2 address", "area2 size"], [1.0, (40, form), 8]]))

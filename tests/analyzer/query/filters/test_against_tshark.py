@@ -117,5 +117,7 @@ def test_same_values(capture, flnet):
         )
         our_row["frame.protocols"] = our_row["frame.protocols"].replace("flnet", "data")
         if "ipv6" in our_row["frame.protocols"]:  # its protocols are named, but not decoded
-            their_row |= {name: "" for name in names if name.startswith(("ip.version", "udp", "data"))}
+            their_row |= {
+                name: "" for name in names if name.startswith(("ip.version", "udp", "data"))
+            }
         assert our_row == their_row
