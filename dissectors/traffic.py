@@ -17,7 +17,9 @@ _LARGEST_802_3_LENGTH = 1500
 _RUNT = translatable("runt packet")
 _OTHER_ETHERNET = translatable("other Ethernet")
 _FRAGMENT = translatable("IP fragment")
-_STP, _LLC = b"\x42\x42\x03", "LLC"
+_LLC = "LLC"
+_STP_STARTS = (b"\x42\x42\x03", b"\xaa\xaa\x03\x00\x00\x0c\x01\x0b")  # and Cisco's PVST+
+_PINGS = (b"\0", b"\x08")
 _IPV6_SIZE, _ICMPV6, _HOP_BY_HOP = 40, 58, 0
 
 
@@ -57,15 +59,19 @@ _BY_PROTOCOL = {
     GRE: _known("GRE"),
 }
 _BY_PORT = {
+    22: _known("SSH"),
     53: _known("DNS"),
     67: _known("DHCP"),
     80: _known("HTTP"),
     123: _known("NTP"),
     137: _known("NetBIOS", "nbns"),
     138: _known("NetBIOS", "nbdgm"),
+    161: _known("SNMP"),
+    **dict.fromkeys((319, 320), _known("PTP")),
     443: _known("HTTPS", "tls"),
     445: _known("SMB", "nbss"),
     502: _known("Modbus TCP", "mbtcp modbus"),
+    547: _known("DHCPv6"),
     1900: _known("SSDP"),
     2222: _known("EtherNet/IP", "enip"),
     4840: _known("OPC UA", "opcua"),
@@ -180,8 +186,9 @@ def _layers_above(link: Link, envelope: Envelope, data: bytes) -> Iterator[Layer
     ip = envelope.ip
     if link.src_mac and link.ethertype <= _LARGEST_802_3_LENGTH:
         yield Layer("llc", link.end)
-        if data.startswith(_STP, link.end):
-            yield Layer("stp", link.end + len(_STP))
+        for mark in _STP_STARTS:
+            if data.startswith(mark, link.end):
+                yield Layer("stp", link.end + len(mark))
         return
     if link.src_mac:
         yield Layer("ethertype", link.end - 2)
@@ -203,6 +210,8 @@ def _layers_in_ip(protocol: int, start: int, end: int, data: bytes) -> Iterator[
         yield Layer("icmpv6", start, end)
         return
     yield from _named(_BY_PROTOCOL.get(protocol), None, start, end)
+    if protocol == ICMP and data.startswith(_PINGS, start) and start + 8 < end:
+        yield Layer("data", start + 8, end)
     if protocol not in (TCP, UDP) or len(data) < start + (20 if protocol == TCP else 8):
         return
     src, dst, length = struct.unpack_from(">HHH", data, start)

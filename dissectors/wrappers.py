@@ -17,7 +17,6 @@ from dissectors.link import (
     Span,
     Tunnel,
     link_name,
-    past_tags,
 )
 
 UNKNOWN_WRAPPER = "unknown"
@@ -34,17 +33,21 @@ BY_PORT = {**_WITH_VNI, 1701: "L2TP", 2152: "GTP", 5247: "CAPWAP", 6635: "MPLS"}
 # These quote packets, or carry a user's data, which may be a packet or a whole capture.
 _QUOTING_PORTS = frozenset({2055, 4739, 6343})  # NetFlow, IPFIX and sFlow
 _QUOTING_PROTOCOLS = frozenset({6, 58})  # TCP and ICMPv6
-_QUOTING_MARK = b"FACN"
+_QUOTING_STARTS = (b"FACN", b"\0\0\0\5\0\0\0\1", b"\0\0\0\5\0\0\0\2")  # and sFlow on any port
+_IPFIX_VERSION = 10
 _UDP, _GRE = 17, 47
 
 _IP_START = re.compile(
-    rb"\x45.[\x00-\x24]...[\x00-\x05\x20-\x25\x40]..[\x01\x02\x04\x06\x11\x2f]", re.DOTALL
+    rb"\x45(?=.[\x00-\x24]...[\x00-\x05\x20-\x25\x40]..[\x01\x02\x04\x06\x11\x2f])", re.DOTALL
 )
+_UNREAD_IP = re.compile(rb"(?<=\x08\x00)[\x46-\x4f]|(?<=\x86\xdd)[\x60-\x6f]")
+_TAG_SIZES = ((16, {0x88E5}), (8, {0x893F, 0x88E5}), (6, {0x892F, 0x8926, 0xF1C1}), (4, VLAN_TYPES))
+_MOST_TAGS = 6
 _ARP_START = b"\x08\x06\x00\x01\x08\x00\x06\x04"
 _ARP_SIZE, _IP_SIZE, _IPV6_SIZE, _UDP_SIZE = 28, 20, 40, 8
-_MACS_SIZE, _TAG_SIZE = 12, 4
+_MACS_SIZE, _VNI_HEADER_SIZE = 12, 8
 _LEAST_PAYLOAD = 46  # Ethernet pads to this
-_TRAILER_IN_IP = 10  # an FCS and PRP's trailer
+_TRAILER_IN_IP = 26  # MACsec's check value, PRP's trailer and an FCS
 _TRAILER_OF_A_LINK = 64
 _SNAP_HEADER = b"\xaa\xaa\x03\x00\x00\x00"
 _BROADCAST = b"\xff" * 6
@@ -56,6 +59,11 @@ class Carrier(NamedTuple):
     link: Link
     src: bytes = b""
     dst: bytes = b""
+
+
+class _Found(NamedTuple):
+    link: Link
+    start: int
 
 
 def may_hold_packet(data: bytes, start: int) -> bool:
@@ -77,19 +85,17 @@ def in_ethertype(link: Link, data: bytes) -> Link | None:
         return _in_ipv6(link, data)
     if link.ethertype in (IPV4, ARP):
         return None
-    inner = _find(data, link.end, None, may_have_macs=link.ethertype not in _TAGS)
-    if inner is None:
+    is_tag = link.ethertype in _TAGS
+    found = _find(data, link.end, None, may_have_macs=not is_tag)
+    if found is None:
         return None
-    wrapped = _wrapped(inner, Carrier(link), BY_ETHERTYPE.get(link.ethertype), link.end)
+    inner = _wrapped(found, Carrier(link), BY_ETHERTYPE.get(link.ethertype), link.end)
     if inner.src_mac:
-        return wrapped
-    return wrapped._replace(
-        src_mac=link.src_mac,
-        dst_mac=link.dst_mac,
-        ethernet=link.ethernet,
-        vlans=link.vlans + inner.vlans,
-        tags=link.tags + inner.tags,
-    )
+        return inner
+    inner = inner._replace(vlans=link.vlans + inner.vlans, tags=link.tags + inner.tags)
+    if not (is_tag or link.dst_mac == _BROADCAST):  # then they may be a router's
+        return inner
+    return inner._replace(src_mac=link.src_mac, dst_mac=link.dst_mac, ethernet=link.ethernet)
 
 
 def in_ip(carrier: Carrier, protocol: int, start: int, end: int, data: bytes) -> Link | None:
@@ -99,15 +105,16 @@ def in_ip(carrier: Carrier, protocol: int, start: int, end: int, data: bytes) ->
         name = "GRE" if protocol == _GRE else BY_PROTOCOL.get(protocol)
         return inner and _wrapped(inner, carrier, name, start)
     port, payload = _word(data, start + 2), start + _UDP_SIZE
-    if port in _QUOTING_PORTS or data.startswith(_QUOTING_MARK, payload):
+    is_ipfix = (_word(data, payload), _word(data, payload + 2)) == (_IPFIX_VERSION, end - payload)
+    if port in _QUOTING_PORTS or is_ipfix or data.startswith(_QUOTING_STARTS, payload):
         return None
-    inner = _find(data, payload, end)
+    inner = _find(data, payload + _VNI_HEADER_SIZE * (port in _WITH_VNI), end)
     if inner is None:
         return None
     # The source port is often a hash of the packet inside.
     changing: tuple[Span, ...] = (*carrier.link.changing, (start, 2), (start + 6, 2))
     segment = None
-    if port in _WITH_VNI and _begins(inner) >= payload + 8:
+    if port in _WITH_VNI:
         segment = int.from_bytes(data[payload + 4 : payload + 7])
         changing, payload = (*changing, (payload, 4)), payload + 7
     carrier = carrier._replace(link=carrier.link._replace(changing=changing))
@@ -124,9 +131,9 @@ def _in_ipv6(link: Link, data: bytes) -> Link | None:
 
 
 def _wrapped(
-    inner: Link, carrier: Carrier, name: str | None, start: int, segment: int | None = None
+    found: _Found, carrier: Carrier, name: str | None, start: int, segment: int | None = None
 ) -> Link:
-    end, outer = _begins(inner), carrier.link
+    (inner, end), outer = found, carrier.link
     if outer.tunnel:  # of two wrappers, the outer one tells who sent it, and may have the name
         carrier = Carrier(outer, carrier.src or outer.tunnel.src, carrier.dst or outer.tunnel.dst)
         name = name or outer.tunnel.name
@@ -134,30 +141,47 @@ def _wrapped(
     return inner._replace(
         device=outer.device,
         tunnel=Tunnel(name or UNKNOWN_WRAPPER, carrier.src, carrier.dst, None, end, segment),
-        changing=(*outer.changing, (start, end - start)),
+        changing=(*outer.changing, (start, end - start), *inner.changing),
     )
 
 
-def _begins(inner: Link) -> int:
-    if inner.ethernet is not None:
-        return inner.ethernet
-    return inner.tags[0] - 2 if inner.tags else inner.end
-
-
-def _find(data: bytes, start: int, end: int | None, may_have_macs: bool = True) -> Link | None:
+def _find(data: bytes, start: int, end: int | None, may_have_macs: bool = True) -> _Found | None:
     """`end` is where the wrapper ends, if a header says so."""
     reach = start + MAX_WRAPPER_BYTES + _IP_SIZE
-    found = [(match.start(), IPV4) for match in _IP_START.finditer(data, start, reach)]
+    headers = [(match.start(), IPV4) for match in _IP_START.finditer(data, start, reach)]
     if (at := data.find(_ARP_START, start, reach)) >= 0:
-        found.append((at + 2, ARP))
-    for at, ethertype in sorted(found):
-        size = _word(data, at + 2) if ethertype == IPV4 else _ARP_SIZE
-        if size >= _IP_SIZE and _fills(at, size, end, len(data)):
-            return _link_before(data, start, at, ethertype, may_have_macs)
-    return None
+        headers.append((at + 2, ARP))
+    sizes = {at: _word(data, at + 2) if kind == IPV4 else _ARP_SIZE for at, kind in headers}
+    fitting = [each for each in headers if _fills(each[0], sizes[each[0]], end, len(data))]
+    if not fitting:
+        return None
+    # Any length fits a packet that may be cut short, so there a chance match must come last.
+    at, ethertype = min(
+        fitting, key=lambda each: (not _is_proven(data, each[0], sizes[each[0]]), each)
+    )
+    found = _link_before(data, start, at, ethertype, may_have_macs)
+    return None if _is_quoted(data, start, found, sizes[at]) else found
+
+
+def _is_proven(data: bytes, at: int, size: int) -> bool:
+    has_checksum = not int.from_bytes(data[at : at + _IP_SIZE]) % 0xFFFF
+    return at + size <= len(data) or has_checksum or _word(data, at - 2) == IPV4
+
+
+def _is_quoted(data: bytes, start: int, found: _Found, size: int) -> bool:
+    """It lies in a packet whose header we do not read, or in a record of a capture file."""
+    end = found.link.end + size
+    for match in _UNREAD_IP.finditer(data, start, found.start):
+        at = match.start()
+        length = _word(data, at + 2) if data[at] >> 4 == 4 else _IPV6_SIZE + _word(data, at + 4)
+        if at + length == end:
+            return True
+    return data[: found.start].endswith(2 * (end - found.start).to_bytes(4, "little"))
 
 
 def _fills(at: int, size: int, end: int | None, captured: int) -> bool:
+    if size < _IP_SIZE:
+        return False
     padded = at + max(size, _LEAST_PAYLOAD)
     if end is None:  # the capture may have cut it short
         return captured <= padded + _TRAILER_OF_A_LINK
@@ -165,24 +189,38 @@ def _fills(at: int, size: int, end: int | None, captured: int) -> bool:
     return is_joined or at + size <= end <= padded + _TRAILER_IN_IP
 
 
-def _link_before(data: bytes, start: int, at: int, ethertype: int, may_have_macs: bool) -> Link:
+def _link_before(data: bytes, start: int, at: int, ethertype: int, may_have_macs: bool) -> _Found:
     first_type = at - 2
     if first_type < start or _word(data, first_type) != ethertype:
-        return Link(ethertype, at)
-    while (
-        first_type - 2 * _TAG_SIZE >= start
-        and _word(data, first_type - _TAG_SIZE) in VLAN_TYPES
-        and not data.startswith(_BROADCAST, first_type - _MACS_SIZE)  # or that is part of a MAC
-    ):
-        first_type -= _TAG_SIZE
-    link = past_tags(Link(_word(data, first_type), first_type + 2), data)
-    if link.end != at:  # more tags than any switch sets
-        return Link(ethertype, at)
+        return _Found(Link(ethertype, at), at)
+    tags: tuple[int, ...] = ()
+    changing: tuple[Span, ...] = ()
+    for _ in range(_MOST_TAGS):
+        if not (size := _tag_before(data, start, first_type, may_have_macs)):
+            break
+        first_type -= size
+        if _word(data, first_type) in VLAN_TYPES:
+            tags = first_type + 2, *tags
+        else:
+            changing = (first_type + 2, size - 2), *changing
+    vlans = tuple(filter(None, (_word(data, tag) & 0x0FFF for tag in tags)))
+    link = Link(ethertype, at, vlans=vlans, tags=tags, changing=changing)
     ethernet = first_type - _MACS_SIZE
     dst, src = data[ethernet : ethernet + 6], data[ethernet + 6 : first_type]
     if may_have_macs and ethernet >= start and _are_macs(src, dst):
-        return link._replace(src_mac=src, dst_mac=dst, ethernet=ethernet)
-    return link
+        return _Found(link._replace(src_mac=src, dst_mac=dst, ethernet=ethernet), ethernet)
+    return _Found(link, first_type)
+
+
+def _tag_before(data: bytes, start: int, ethertype_at: int, may_have_macs: bool) -> int:
+    """Its size, or 0. Part of a MAC address can look like a tag."""
+    ethernet = ethertype_at - _MACS_SIZE
+    has_room = may_have_macs and ethernet >= start
+    if has_room and data.startswith(_BROADCAST, ethernet):
+        return 0
+    room = ethernet - start if has_room else ethertype_at - start - 4  # a wrapper's least size
+    sizes = (size for size, types in _TAG_SIZES if _word(data, ethertype_at - size) in types)
+    return next((size for size in sizes if size <= room), 0)
 
 
 def _are_macs(src: bytes, dst: bytes) -> bool:

@@ -18,6 +18,8 @@ from analyzer.capture.sources import KEPT_SUFFIX, files_of
 from analyzer.model.errors import InputError, cannot_write, system_cause
 from analyzer.model.text import Text
 
+_LONGEST_STEM = 230  # bytes; a name may have 255
+_NO_PACKETS = 24  # the bytes of an empty pcap file
 _serials = count()
 
 
@@ -25,6 +27,10 @@ class Author(NamedTuple):
     command: str
     """Empty if its output cannot be made again, and so is always worth keeping."""
     tell: Callable[[Text], None]
+
+
+def is_standard_output(path: Path) -> bool:
+    return str(path) in ("-", "/dev/stdout", "/dev/fd/1")
 
 
 def is_written_in_place(path: Path) -> bool:
@@ -51,7 +57,12 @@ def replacing(path: Path, author: Author | None = None) -> Iterator[Path]:
                 _put_in_place(draft, target, author)
             except OSError as error:
                 finished, draft = draft, draft.with_suffix(".gone")
-                raise _keep_result(finished, target, error) from None
+                raise _not_in_place(target, _set_beside(finished, target), error) from None
+    except BaseException:
+        if author and not author.command and draft.exists() and draft.stat().st_size > _NO_PACKETS:
+            kept, draft = _set_beside(draft, target), draft.with_suffix(".gone")
+            author.tell(Text("What had arrived is kept as {kept}.", kept=kept))
+        raise
     finally:
         if os.path.lexists(draft):
             draft.unlink()
@@ -108,21 +119,27 @@ def _is_worth_keeping(earlier: Path, draft: Path, command: str) -> bool:
     return True
 
 
-def _keep_result(draft: Path, target: Path, error: OSError) -> InputError:
+def _set_beside(draft: Path, target: Path) -> Path:
     with suppress(OSError):
-        draft = draft.rename(_free_name(target, f"{target.stem}.new", target.suffix))
+        return draft.rename(_free_name(target, target.stem, f".new{target.suffix}"))
+    return draft
+
+
+def _not_in_place(target: Path, kept: Path, error: OSError) -> InputError:
     return InputError(
         Text(
             "cannot replace {path}: {cause}. Is it open in another program? "
             "The result is kept as {kept}",
             path=target,
             cause=system_cause(error),
-            kept=draft,
+            kept=kept,
         )
     )
 
 
 def _free_name(beside: Path, stem: str, suffix: str) -> Path:
+    while len(os.fsencode(stem)) > _LONGEST_STEM:
+        stem = stem[:-1]
     names = (f"{stem}.{n}{suffix}" if n > 1 else stem + suffix for n in count(1))
     return next(path for path in map(beside.with_name, names) if not os.path.lexists(path))
 

@@ -58,15 +58,14 @@ class CaptureFiles:
         self.plain_paths = []
         with ExitStack() as spools:
             files = self._captures(spools)
-            if len(files) == 1:
+            if len(files) == 1 and not files[0].is_found:
                 try:
-                    yield from self._read(files[0], 1)
+                    yield from self._read(files[0], 1, spools)
                     return
-                except ForeignFormatError as foreign:
-                    if not foreign.is_zip or files[0].member:
-                        raise
-                    spool = _copied(foreign.window, spools)  # a zip is read from its end
-                    files = captures_in(Source(files[0].name, spool, is_temporary=True), spools)
+                except _StreamedZipError as saved:
+                    files = captures_in(saved.archive, spools)
+            if all(file.is_found for file in files):
+                _require_a_readable(files)
             waiting = deque(sorted(((_first_time(f), f) for f in files), key=itemgetter(0)))
             number = 1
             while waiting:
@@ -137,7 +136,10 @@ class CaptureFiles:
         ours = [packet for lane in lanes for packet in lane.sample(start)]
         return self.belong_together(ours, self._sample(file, start))
 
-    def _read(self, file: Source, first_number: int) -> Generator[Item, None, int]:
+    def _read(
+        self, file: Source, first_number: int, spools: ExitStack | None = None
+    ) -> Generator[Item, None, int]:
+        """Given `spools`, it saves there a zip that is piped or compressed."""
         with ExitStack() as stack:
             try:
                 stream = stack.enter_context(file.open())
@@ -146,6 +148,13 @@ class CaptureFiles:
                 )
                 reader = self._reader(file, window, is_converted, first_number, stack)
             except InputError as error:
+                if (
+                    spools
+                    and isinstance(error, ForeignFormatError)
+                    and error.is_zip
+                    and not file.member
+                ):
+                    raise _StreamedZipError(file, _copied(error.window, spools)) from None
                 if not file.is_found:
                     raise
                 self._reader(file, _no_packets(), True, first_number, stack)
@@ -188,6 +197,13 @@ class CaptureFiles:
             yield pipe
             with suppress(OSError):
                 self._digests[file.name] = pipe.read_to_digest()
+
+
+class _StreamedZipError(Exception):
+    """A zip is read from its end, so it had to be saved first."""
+
+    def __init__(self, file: Source, copy: Path) -> None:
+        self.archive = Source(file.name, copy, is_temporary=True)
 
 
 class _HashedPipe:
@@ -302,6 +318,17 @@ def _reaches(packets: list[Packet], time: int) -> bool:
 def _first_time(file: Source) -> int:
     with closing(CaptureFiles([])._read(file, 1)) as items:
         return next((item[0][1] for item in items if isinstance(item, list)), END_OF_TIME)
+
+
+def _require_a_readable(files: list[Source]) -> None:
+    errors = []
+    for file in files:
+        try:
+            _first_time(file._replace(is_found=False))
+            return
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
 
 
 def _rereadable(file: Source, spools: ExitStack) -> Source:

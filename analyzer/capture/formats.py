@@ -52,7 +52,8 @@ _EXPORT = _Format(
     Text("open the capture in Wireshark, and save it as pcapng with File > Save As"),
 )
 _EXPORT_START = re.compile(
-    r'"?No\.?"?[,;\t ]+"?Time|"?frame\.(?:number|time)|Frame [0-9]+: [0-9]+ bytes'
+    r'"No\."[,;]|No\.?[,;\t ]+Time|"?(?:frame|eth|ip|udp|flnet|_ws)\.[a-z]|Frame [0-9]+: [0-9]+ b'
+    r"|[0-9]+ +[0-9]+\.[0-9]{6,9} "
     r'|\[\s*\{\s*"_(?:index|source)"|\{"index":\{"_index"|<\?xml.*?<p[ds]ml',
     re.DOTALL,
 )

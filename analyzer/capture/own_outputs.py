@@ -37,4 +37,4 @@ def _note_on(path: Path) -> Path:
 
 def _state(path: Path, command: str) -> bytes:
     facts = path.stat()
-    return f"{command} {facts.st_size} {facts.st_mtime_ns}".encode()
+    return hashlib.sha256(os.fsencode(f"{command} {facts.st_size} {facts.st_mtime_ns}")).digest()

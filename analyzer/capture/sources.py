@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 STANDARD_INPUT = "-"
 KEPT_SUFFIX = ".bak"
-"""Of an earlier file that an output has replaced. Neither `*.pcapng` nor a folder takes it."""
+"""Of an earlier file that an output has replaced. Neither a wildcard nor a folder takes it."""
 MAX_ZIP_MEMBERS = 20_000
 PathName = str | os.PathLike[str]
 
@@ -91,8 +91,13 @@ def expand_wildcards(names: Iterable[str]) -> list[str]:
     for name in names:
         is_pattern = ("*" in name or "?" in name) and not os.path.lexists(name)
         patterns = (name.replace("[", "[[]"), name) if is_pattern else ()
-        expanded += next(filter(None, (sorted(glob.glob(each)) for each in patterns)), [name])  # noqa: PTH207
+        expanded += next(filter(None, map(_matches, patterns)), [name])
     return expanded
+
+
+def _matches(pattern: str) -> list[str]:
+    names = sorted(glob.glob(pattern))  # noqa: PTH207
+    return [name for name in names if pattern.endswith(KEPT_SUFFIX) == name.endswith(KEPT_SUFFIX)]
 
 
 def files_of(names: Iterable[PathName]) -> Iterator[str]:

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from analyzer.capture.drafts import blaming
 from analyzer.capture.live.recording import RecordingPlan
 from analyzer.cli import live_options, options
 from analyzer.cli.following import stopping_on_signal
@@ -88,8 +89,9 @@ def capture(
     """Record from an interface, for a moment or for weeks. Nothing is sent."""
     zone = parse_zone(zone_name)
     settings = options.engine_options(vendors, response_timeout)
-    if str(path) == "-" or not path.name or path.is_dir():
-        raise InputError(Text("-w takes the name of a file, such as line.pcapng"))
+    with blaming(path):
+        if str(path) == "-" or not path.name or path.is_dir():
+            raise InputError(Text("-w takes the name of a file, such as line.pcapng"))
     if not triggers and (before or after or delete_incidents):
         raise InputError(Text("--before, --after and --delete-old-incidents need --trigger"))
     share = _share_of(parse_bytes(budget, "--budget"), bool(triggers))

@@ -45,8 +45,9 @@ def stopping_on_signal(stop: Callable[[], None], outlives_terminal: bool = False
         stop()
 
     previous = {number: signal.signal(number, on_signal) for number in _STOP_SIGNALS}
-    if outlives_terminal and hasattr(signal, "SIGHUP"):  # as when an ssh session drops
-        previous[signal.SIGHUP] = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    hangup = getattr(signal, "SIGHUP", None)  # as when an ssh session drops
+    if hangup and signal.getsignal(hangup) is not signal.SIG_IGN:
+        previous[hangup] = signal.signal(hangup, signal.SIG_IGN if outlives_terminal else on_signal)
     try:
         yield
     finally:

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO, TypeVar
 
-from analyzer.capture.drafts import Author, blaming, is_among, replacing
+from analyzer.capture.drafts import Author, blaming, is_among, is_standard_output, replacing
 from analyzer.capture.formats import MAGIC_BYTES, looks_like_capture
 from analyzer.cli.streams import outliving
 from analyzer.model.errors import InputError
@@ -53,7 +53,7 @@ def open_output(
     A command that `has_verdict` in its exit status goes on when its reader has gone.
     """
     with ExitStack() as stack:
-        if path is None or str(path) == "-":
+        if path is None or is_standard_output(path):
             out = sys.stdout
             if has_verdict:
                 out = stack.enter_context(redirect_stdout(outliving(out)))

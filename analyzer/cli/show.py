@@ -1,6 +1,7 @@
 """`flnet show`"""
 
 import json
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from datetime import tzinfo
@@ -10,6 +11,7 @@ from typing import Annotated, TextIO
 
 import typer
 
+from analyzer.capture.drafts import Author
 from analyzer.capture.sources import expand_wildcards, is_pipe
 from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import INTERRUPTED
@@ -111,9 +113,7 @@ def show(
     if saved:
         packets = (packet for packet, _ in listing.matches(batches, sys.stdout.flush))
         late = partial(notices.for_copy, bool(filters))
-        # What came through a wire or a pipe cannot be made again, so no later run may replace it.
-        by = author() if _are_files(captures) else author()._replace(command="")
-        count = write_packets(packets, saved, inputs, late, by)
+        count = write_packets(packets, saved, inputs, late, _author_of(saved, captures))
         warn(describe_saved(count, saved, bool(notices.losses)))
         if until_interrupted.interrupted:
             raise typer.Exit(INTERRUPTED)
@@ -158,6 +158,19 @@ def _read_filter(texts: list[str], zone: tzinfo | None) -> Filter:
     for hint in wanted.hints:
         warn(hint)
     return wanted
+
+
+def _author_of(saved: Path, captures: list[str]) -> Author:
+    if not _are_files(captures):  # what came through a wire or a pipe cannot be made again
+        return author()._replace(command="")
+    if _series_of(saved) in map(_series_of, map(Path, captures)):
+        # `-w cut_*.pcapng`, with the output's name forgotten, names an earlier extract.
+        return author()._replace(command=f"show {captures}")
+    return author()
+
+
+def _series_of(path: Path) -> tuple[Path, str]:
+    return path.parent, re.sub("[0-9]+", "0", path.name)
 
 
 def _are_files(captures: list[str]) -> bool:

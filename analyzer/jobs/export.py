@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
-from analyzer.capture.drafts import Author, blaming, is_among, replacing
+from analyzer.capture.drafts import Author, blaming, is_among, is_standard_output, replacing
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.names import is_pcap, writing
 from analyzer.capture.sources import PathName
@@ -38,7 +38,7 @@ def write_packets(
     `notices` is asked after the last packet; pcap cannot hold them.
     """
     path = Path(path)
-    if str(path) == "-":
+    if is_standard_output(path):
         if sys.stdout.isatty():
             raise InputError(Text("a capture is binary; give a file name, or pipe it to a program"))
         return _Sections(sys.stdout.buffer, {}).write_all(packets, notices)

@@ -28,11 +28,11 @@ class Pipe(RingFiles):
         self.name = named(name).name
         self.total_bytes = 0
         self._seconds = seconds
-        self._is_stopped = False
+        self.is_stopped = False
 
     def stop(self) -> None:
         """A signal handler may call it."""
-        self._is_stopped = True
+        self.is_stopped = True
 
     def __iter__(self) -> Iterator[Item]:
         queue: Queue[Item | Exception | None] = Queue(_QUEUED_ITEMS)
@@ -42,7 +42,7 @@ class Pipe(RingFiles):
         threading.Thread(target=self._pump, args=[queue, sys.stdin], daemon=True).start()
         left = _QUEUED_ITEMS
         while left:
-            is_over = self._is_stopped or time.monotonic() >= deadline
+            is_over = self.is_stopped or time.monotonic() >= deadline
             left -= is_over  # what has arrived still counts
             try:
                 item = queue.get(timeout=_PATIENCE_SECONDS)
@@ -76,7 +76,7 @@ class PipeRecording:
         self._recording: Recording | None = None
 
     def __iter__(self) -> Generator[Item, None, None]:
-        self._plan.refuse_existing()
+        self._plan.check_path()
         try:
             for item in self._pipe:
                 if isinstance(item, list):
@@ -107,7 +107,10 @@ class PipeRecording:
 
     def _record(self, item: Item) -> None:
         if isinstance(item, Damage):
-            self.on_note(item.describe(self.name))
+            if not self._pipe.is_stopped:  # Ctrl-C reaches the program that feeds it too
+                raise InputError(
+                    Text("the recording ended early. {cause}", cause=item.describe(self.name))
+                )
         elif isinstance(item, list | Drops | Tick):
             losses = [item] if isinstance(item, Drops) else []
             packets = item if isinstance(item, list) else []

@@ -24,11 +24,12 @@ class Record(NamedTuple):
 
 
 class Merge(NamedTuple):
-    """Cells that are merged downwards, and so share the top one's value."""
+    """Cells that share the value of the first. Columns count from 0, and lines from 1."""
 
     column: int
     top: int
     bottom: int
+    last_column: int
 
 
 @dataclass(frozen=True)

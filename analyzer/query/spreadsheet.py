@@ -58,13 +58,15 @@ def read_sheet(
     grids = _grids(path)
     tables, refusals = [], []
     for grid in grids:
-        if header := words.find_header(_top_records(grid)):
+        for header in words.headers(_top_records(grid)):
+            header = words.with_merged_remarks(header, grid.merges())
             try:
-                tables.append(
-                    (grid, header, columns_of(header.titles) if columns_of else words.columns)
-                )
-            except InputError as error:
+                found = columns_of(header.titles) if columns_of else words.columns
+            except InputError as error:  # it may be a cover's "Station: paint shop"
                 refusals.append(file_error(grid.place, None, error.text))
+            else:
+                tables.append((grid, header, found))
+                break
     if not tables:
         raise refusals[0] if refusals else _no_header(path, grids, words)
     tables = [table for table in tables if not table[0].is_hidden] or tables
@@ -155,6 +157,8 @@ def _read_table(grid: Grid, header: Header, columns: Sequence[Column]) -> Sheet:
         raise file_error(grid.place, None, cause)
     blank = {column.name: "" for column in columns}
     remarks = {column.name for column in columns if column.is_remark}
+    needed = {column.name for column in columns if column.required}
+    required = [index for index, name in places.items() if name in needed]
     merged = _MergedCells(grid, body, places)
     repeated = [_trimmed(row.cells) for row in header.rows]
     rows = []
@@ -167,7 +171,8 @@ def _read_table(grid: Grid, header: Header, columns: Sequence[Column]) -> Sheet:
             )
             raise file_error(grid.place, record.line, cause)
         if any(_cell(record, index) for index in places) and _trimmed(record.cells) not in repeated:
-            holders = {index: merged.holder(record, index) for index in places}
+            is_own = any(_cell(record, index) for index in required)  # or it is a heading
+            holders = {at: merged.holder(record, at) if is_own else record for at in places}
             cells = {places[index]: _cell(holder, index) for index, holder in holders.items()}
             flaws = (
                 Text(
@@ -189,7 +194,7 @@ class _MergedCells:
         by_line, wanted = {record.line: record for record in body}, set(columns)
         self._spans: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         self._by_line = by_line
-        for column, top, bottom in sorted(grid.merges()):
+        for column, top, bottom, _ in sorted(grid.merges()):
             if column in wanted and top in by_line:
                 self._spans[column].append((top, bottom))
 

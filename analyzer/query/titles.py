@@ -1,12 +1,12 @@
 """Finds a sheet's titles, which may lie below a heading and spread over several rows."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from analyzer.query.sheet_files import Record
+from analyzer.query.sheet_files import Merge, Record
 from analyzer.query.spelling import keyword
 
 MAX_TITLE_ROWS = 50
@@ -36,6 +36,8 @@ class Column:
 class Header(NamedTuple):
     rows: Sequence[Record]
     titles: list[str]
+    heading: Record | None = None
+    """The row above."""
 
 
 class Vocabulary:
@@ -59,48 +61,83 @@ class Vocabulary:
     def fields(self, titles: Sequence[str]) -> set[str]:
         return set(filter(None, map(self._field_of, titles)))
 
-    def find_header(self, records: Sequence[Record]) -> Header | None:
-        """The first rows that have the required titles."""
-        headers = (self._header_at(records[at:]) for at in range(len(records)))
-        header = next((each for each in headers if not self.missing(each.titles)), None)
-        if header and len(header.rows) > 1 and self.missing(header.rows[0].cells):
-            lower = self._header_at(records[records.index(header.rows[1]) :])
-            if self.fields(lower.titles) >= self.fields(header.titles):
-                return lower  # the first row was only a heading
-        return header
+    def headers(self, records: Sequence[Record]) -> Iterator[Header]:
+        """The rows that have the required titles, from the top down."""
+        for at in range(len(records)):
+            header = self._header_at(records[at:])
+            if self.missing(header.titles):
+                continue
+            if self.missing(records[at].cells):
+                lower = self._header_at(records[at + 1 :])
+                if self.fields(lower.titles) >= self.fields(header.titles):
+                    continue  # the first row is only a heading
+            yield header._replace(heading=records[at - 1] if at else None)
+
+    def with_merged_remarks(self, header: Header, merges: Iterable[Merge]) -> Header:
+        """A `(hex)` that is merged over several titles goes for each. The sheet's name does not."""
+        titles = list(header.titles)
+        rows = {row.line: row for row in (header.heading, *header.rows) if row}
+        for left, top, _, right in merges:
+            cells = rows[top].cells if top in rows else []
+            remarks = _remarks_in(cells[left]) if left < len(cells) else ""
+            if remarks and self.missing(titles[left : right + 1]) == self.missing(()):
+                for at in range(left, min(right + 1, len(titles))):
+                    if self._field_of(titles[at]) and not _remarks_in(titles[at]):
+                        titles[at] += f" {remarks}"
+        return header._replace(titles=titles)
 
     def _field_of(self, title: str) -> str | None:
         return (self._names.get(_title_key(title)) or self._other_field(title)) if title else None
 
     def _header_at(self, records: Sequence[Record]) -> Header:
-        """A row below belongs to the titles if they make as much sense with it as without."""
         titles, count = records[0].cells, 1
         for record in records[1:_MOST_ROWS_OF_TITLES]:
-            joined = self._joined(titles, record.cells)
-            changed = [new for old, new in zip_longest(titles, joined) if new != old]
-            is_spoiled = any(
-                self._field_of(old) and not self._field_of(new)
-                for old, new in zip(titles, joined, strict=False)
-            )
-            if (is_spoiled and not self.missing(titles)) or not self.fields(changed):
+            if (joined := self._with_row(titles, record.cells)) is None:
                 break
             titles, count = joined, count + 1
         return Header(records[:count], titles)
 
+    def _with_row(self, titles: list[str], cells: list[str]) -> list[str] | None:
+        """None unless the row below adds to the titles, or repeats them in other words."""
+        if cells[0].startswith("#"):
+            return None
+        joined = self._joined(titles, cells)
+        fields = self.fields(joined)
+        spoiled = {
+            at: old
+            for at, old in enumerate(titles)
+            if not self._field_of(joined[at]) and self._field_of(old) not in (None, *fields)
+        }
+        if not self.missing(titles):
+            if self.missing(joined) or (spoiled and fields <= self.fields(titles)):
+                return None
+            joined = [spoiled.get(at, title) for at, title in enumerate(joined)]
+        touched = [title for title, cell in zip(joined, cells, strict=False) if cell]
+        return joined if self.fields(touched) else None
+
     def _joined(self, upper: Sequence[str], lower: Sequence[str]) -> list[str]:
         titles, group = [], ""
+        taken = self.fields([above for above, below in zip_longest(upper, lower) if not below])
         for above, below in zip_longest(upper, lower, fillvalue=""):
             group = above or group  # a merged cell has its text in its first column
-            both = f"{group} {below}"
+            both, field = f"{group} {below}", self._field_of(below)
+            if field in taken and not self._field_of(above):
+                field = None
             if not below or below == above:
                 titles.append(above)
+            elif not _title_key(below):
+                titles.append(above and f"{above} {below}")
             elif _title_key(group) and self._field_of(both):
                 titles.append(both)
-            elif self._field_of(below) and not self._field_of(above):
-                titles.append(below)
+            elif field and field == self._field_of(above) and _remarks_in(above):
+                titles.append(above)
             else:
-                titles.append(f"{above} {below}".strip())
+                titles.append(below if field else f"{above} {below}".strip())
         return titles
+
+
+def _remarks_in(title: str) -> str:
+    return "".join(re.findall(r"[(（][^()（）]*[)）]", title))
 
 
 def _title_key(title: str) -> str:

@@ -29,9 +29,13 @@ _EXCELS_ROWS = 2**20
 _EXCELS_DIGITS = 15
 _MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s+ref=[\"']([A-Z]{1,3}[0-9]+:[A-Z]{1,3}[0-9]+)[\"']")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+_SETTINGS = "xl/workbook.xml"
+_UNCALCULATED = re.compile(
+    rb"fullCalcOnLoad=.(?:1|true)"
+)  # a script wrote it, and 0 for each value
 _FORMAT_PART = re.compile(
     r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|\[\$(?P<currency>[^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].'
-    r"|(?P<digits>general|[0#?][0#?,.]*(?:e[+-]0+)?)|(?P<end>;.*)|[@%/]|(?P<plain>.)",
+    r"|(?P<digits>general|@|[0#?][0#?,.]*(?:e[+-]0+)?)|(?P<end>;.*)|[%/]|(?P<plain>.)",
     re.IGNORECASE | re.DOTALL,
 )
 
@@ -41,7 +45,8 @@ def workbook_grids(path: Path, data: bytes) -> list[Grid]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise too_large(path)
-        book = _Book(path, data)
+            settings = archive.read(_SETTINGS) if _SETTINGS in archive.namelist() else b""
+        book = _Book(path, data, is_uncalculated=bool(_UNCALCULATED.search(settings)))
         sheets = [_Sheet(book, place) for place in range(len(book.values.worksheets))]
     return [
         Grid(sheet.place, "", sheet.records, sheet.merges, sheet.name, sheet.is_hidden)
@@ -72,8 +77,9 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 class _Book:
-    def __init__(self, path: Path, data: bytes) -> None:
+    def __init__(self, path: Path, data: bytes, is_uncalculated: bool) -> None:
         self.path = path
+        self.is_uncalculated = is_uncalculated
         self._data = data
         self.values = self._load(data_only=True)
 
@@ -103,7 +109,7 @@ class _Sheet:
     def merges(self) -> list[Merge]:
         with _reading(self._book.path):
             ranges: list[Any] = [range_boundaries(r.decode()) for r in _MERGE.findall(self._xml)]
-        return [Merge(left - 1, top, bottom) for left, top, _, bottom in ranges if bottom > top]
+        return [Merge(left - 1, top, bottom, right - 1) for left, top, right, bottom in ranges]
 
     def records(self) -> Iterator[Record]:
         records = self._records()
@@ -125,13 +131,18 @@ class _Sheet:
             texts = [_text_of(cell) for cell in cells]
             flaws = {at: flaw for at, cell in enumerate(cells) if (flaw := _flaw_of(cell))}
             for at, (cell, formula) in enumerate(zip(cells, typed, strict=False)):
-                if formula.data_type == "f" and cell.value is None and cell.data_type != "str":
+                if formula.data_type == "f" and self._lacks_value(cell):
                     texts[at] = "="
                     flaws[at] = Text(
                         "A formula has no saved value. Open the workbook in Excel, and save it."
                     )
             if any(texts):
                 yield Record(line, texts, flaws)
+
+    def _lacks_value(self, cell: Any) -> bool:
+        if cell.value is None:
+            return bool(cell.data_type != "str")  # which is an empty text
+        return self._book.is_uncalculated and cell.value == 0
 
 
 def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
@@ -152,8 +163,12 @@ def _flaw_of(cell: Any) -> Text | None:
 
 def _text_of(cell: Any) -> str:
     value = cell.value
-    if value is None or isinstance(value, str):
-        return (value or "").replace("_x000D_", "").replace("\ufeff", "").strip()
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        text = value.replace("_x000D_", "").replace("\ufeff", "").strip()
+        before, mark, after = _split_format(cell.number_format.rpartition(";")[2])
+        return f"{before}{text}{after}".strip() if text and mark == "@" else text
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).upper().removesuffix(" 00:00:00")
     before, digits, after = _split_format(cell.number_format)

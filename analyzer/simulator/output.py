@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from analyzer.capture.drafts import Author, blaming, is_among, replacing
+from analyzer.capture.drafts import Author, blaming, is_among, is_standard_output, replacing
 from analyzer.capture.names import is_pcap, writing
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
@@ -34,7 +34,7 @@ def save(
         raise InputError(Text("pcap has no drop counter; write pcapng to report drops"))
     if simulation.scenario.observer.interfaces > 1 and file_format is FileFormat.PCAP:
         raise InputError(Text("pcap holds one interface only; write pcapng for two"))
-    if path is None or str(path) == "-":
+    if path is None or is_standard_output(path):
         if sys.stdout.isatty():
             raise InputError(Text("a capture is binary; give -o FILE, or pipe it to a program"))
         simulation.write(sys.stdout.buffer, file_format)

@@ -12,7 +12,17 @@ from dissectors.inet import decode_arp, open_envelope
 from tests.mirroring import _outer, fragmented, wrapped
 from tests.ring_packets import ARP, save, simulated, tagged
 from tests.sample_packets import frame
-from tests.wrapping import WRAPPERS, hsr, in_udp, ip_in_ip, nameless, netanalyzer, vn_tag, vxlan
+from tests.wrapping import (
+    WRAPPERS,
+    hsr,
+    in_udp,
+    ip_in_ip,
+    mpls,
+    nameless,
+    netanalyzer,
+    vn_tag,
+    vxlan,
+)
 
 RING = simulated(0.4, Fault("power-loss", 3, 0.1))
 each_wrapper = pytest.mark.parametrize("wrap", WRAPPERS, ids=lambda wrap: wrap.__name__)
@@ -97,3 +107,40 @@ def test_reports_and_the_tree_name_the_wrapper(flnet, tmp_path):
     (network,) = json.loads(flnet("analyze", path, "--format", "json").out)["networks"]
     assert network["wrappers"] == ["VXLAN"]
     assert "VXLAN, 10.0.0.1 > 10.0.0.2, VNI 7" in flnet("show", path, "-V", "-Y", "vxlan").out
+
+
+@each_wrapper
+def test_no_counter_or_address_hides_a_frame(wrap):
+    link_type = WRAPPERS[wrap][0]
+    data = frame(ip_id=0x1107)
+    data = data[:9] + b"\x45\0\7" + data[12:]
+    assert all(frame_in(wrap(data, n), link_type) for n in (0x4500, 0x4511, 0x0800, 0x8100))
+
+
+@pytest.mark.parametrize("outer", [vxlan, netanalyzer, nameless])
+@pytest.mark.parametrize("inner", [hsr, vn_tag])
+def test_a_tag_within_a_wrapper_hides_no_address(outer, inner):
+    engine = engine_on(wrapped(wrapped(RING, inner), outer), WRAPPERS[outer][0])
+    plain = engine_on(RING)
+    assert engine.finish().networks[0].nodes == plain.finish().networks[0].nodes
+    assert engine._shape_count <= 2 * plain._shape_count
+
+
+def test_a_routers_address_is_not_the_nodes_and_an_address_is_no_tag():
+    unicast = bytes.fromhex("020000000002 080081000007") + frame()[12:]
+    assert frame_in(mpls(unicast, 1)).link.src_mac is None
+    link = frame_in(vxlan(unicast, 1)).link
+    assert (link.src_mac, link.vlans) == (unicast[6:12], ())
+
+
+def test_quotes_are_known_on_any_port_and_within_any_wrapper():
+    data = frame()
+    assert (
+        frame_in(in_udp(b"\0\x0a" + (24 + len(data)).to_bytes(2) + bytes(20) + data, 1, 9995))
+        is None
+    )
+    record = bytes(8) + 2 * len(data).to_bytes(4, "little") + data
+    assert frame_in(in_udp(b"\0\3\0\1" + record, 1, 40000)) is None
+    error = b"\x60\0\0\0" + (len(data) - 6).to_bytes(2) + b"\x3a\x40" + bytes(40) + data[14:]
+    for wrap in (hsr, vxlan):
+        assert frame_in(wrap(data[:12] + b"\x86\xdd" + error, 1)) is None

@@ -1,5 +1,6 @@
 """Writes a capture to one file, or to a series that stays within a budget."""
 
+import tempfile
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -35,9 +36,15 @@ class RecordingPlan:
     def rotates(self) -> bool:
         return bool(self.file_bytes or self.file_seconds)
 
-    def refuse_existing(self) -> None:
+    def check_path(self) -> None:
+        """For a recording that opens its file only when the first packet comes."""
         if not (self.rotates or self.overwrite) and self.path.exists():
             raise why_unwritable(self.path, FileExistsError())
+        if self.rotates or not self.path.exists():
+            try:
+                tempfile.TemporaryFile(dir=self.path.parent).close()
+            except OSError as error:
+                raise why_unwritable(self.path, error) from None
 
 
 def dated_path(like: Path, number: int, time_ns: int, zone: tzinfo | None) -> Path:

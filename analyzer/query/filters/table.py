@@ -1,6 +1,7 @@
 """The one table of fields, for filters, completion, `flnet fields`, `show -e` and JSON lines."""
 
 from collections.abc import Iterable
+from difflib import SequenceMatcher
 from pathlib import Path
 
 from analyzer.model.errors import InputError
@@ -20,6 +21,7 @@ FINDING = "flnet.finding"
 SINCE_LISTED = "frame.time_delta_displayed"
 RELATIVE_TIMES = frozenset({"frame.time_relative", "frame.time_delta", SINCE_LISTED})
 WIRESHARK_NAMES_FILE = Path(__file__).with_name("wireshark_names.txt")
+_NEARLY = 0.8
 # What people try, where the nearest spelling would be a field with another meaning.
 _OTHER_NAMES = {
     **dict.fromkeys(("flnet.addr", "flnet.host", "flnet.station"), "flnet.node"),
@@ -30,6 +32,9 @@ _OTHER_NAMES = {
     "bootp": "dhcp",
     "ssl": "tls",
     "https": "tls",
+    "profinet": "pn_rt",
+    "ethercat": "ecat",
+    "fins": "omron",
 }
 
 
@@ -65,9 +70,17 @@ def no_such_field(name: str) -> Text:
             "capture in Wireshark with our plug-in: 'flnet wireshark install'",
             name=name,
         )
-    if guess := _OTHER_NAMES.get(folded) or guess or nearest(folded, FILTER_FIELDS):
+    if guess := _OTHER_NAMES.get(folded) or guess or _misspelt(folded):
         return Text("no field '{name}'; did you mean {guess}?", name=name, guess=guess)
     return Text("no field '{name}'; 'flnet fields' lists the fields", name=name)
+
+
+def _misspelt(name: str) -> str | None:
+    """Short names are all alike, so a protocol's must be nearly right."""
+    guess = nearest(name, FILTER_FIELDS)
+    if guess is None or "." in name + guess or sorted(name) == sorted(guess):
+        return guess
+    return guess if SequenceMatcher(None, name, guess).ratio() >= _NEARLY else None
 
 
 def _is_wiresharks(name: str) -> bool:

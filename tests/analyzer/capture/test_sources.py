@@ -157,3 +157,22 @@ def test_brackets_in_a_pattern_are_letters_first(tmp_path):
 def test_what_is_no_capture_gets_the_way_to_one(tmp_path, name, data, advice):
     with pytest.raises(analyzer.InputError, match=advice):
         analyzer.analyze(written(tmp_path / name, data))
+
+
+def test_a_folder_or_zip_with_nothing_readable_is_refused(flnet, tmp_path):
+    trace = bytes(range(256))
+    folder = written(tmp_path / "traces/a.etl", trace).parent
+    for path in (folder, written(tmp_path / "a.zip", zipped({"a.etl": trace, "b.pcap": b""}))):
+        run = flnet("analyze", path)
+        assert (run.status, "pktmon etl2pcap" in run.err) == (2, True)
+
+
+def test_a_large_zip_may_be_compressed_again(tmp_path, halves):
+    members = {"a": halves[0], "photo": bytes(2_000_000), "b": halves[1]}
+    data = gzip.compress(zipped(members, zipfile.ZIP_STORED), 0)
+    assert data_of(written(tmp_path / "a.zip.gz", data)) == frames()
+
+
+def test_a_wildcard_takes_kept_files_only_when_it_names_them(tmp_path):
+    new, kept = (str(written(tmp_path / name, b"")) for name in ("a.pcap", "a.pcap.bak"))
+    assert sources.expand_wildcards([f"{tmp_path}/*", f"{tmp_path}/*.bak"]) == [new, kept]

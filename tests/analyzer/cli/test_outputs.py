@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -149,3 +150,41 @@ def test_a_signal_leaves_no_draft(name):
             time.sleep(0.01)
         run.send_signal(number)
     assert (run.returncode, files(), Path("out").read_text()) == (-number, {"out"}, "notes")
+
+
+def test_a_forgotten_output_name_loses_no_earlier_extract(flnet):
+    for n in (1, 2):
+        flnet("show", "ring.pcapng", "-Y", f"flnet.src == {n}", "-w", f"cut_{n}.pcapng")
+    before = Path("cut_1.pcapng").read_bytes()
+    for node in (99, 2):
+        flnet("show", "-Y", f"flnet.src == {node}", "-w", "cut_1.pcapng", "cut_2.pcapng")
+    assert files() == {"cut_1.pcapng", "cut_2.pcapng", "cut_1.pcapng.bak"}
+    assert Path("cut_1.pcapng.bak").read_bytes() == before
+
+
+@posix
+@pytest.mark.parametrize(("source", "kept"), [("-", "out.new.pcap"), ("-i -", "out.pcap")])
+def test_piped_packets_outlast_a_hangup(source, kept):
+    command = [*FLNET, "show", *source.split(), "-w", "out.pcap"]
+    reset = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)
+    with subprocess.Popen(command, stdin=subprocess.PIPE, preexec_fn=reset) as run:
+        run.stdin.write(Path("ring.pcapng").read_bytes())
+        run.stdin.flush()
+        while not any(path.stat().st_size for path in Path().glob(".*.part")):
+            assert run.poll() is None
+            time.sleep(0.01)
+        run.send_signal(signal.SIGHUP)
+        run.wait()
+    assert files() == {kept}
+    assert len(read(kept)) > 10
+
+
+@posix
+def test_standard_output_by_its_name_is_a_stream_and_a_long_name_has_its_copy(flnet):
+    Path("log").write_text("earlier\n")
+    with Path("log").open("a") as log:
+        subprocess.run([*FLNET, "analyze", "ring.pcapng", "-o", "/dev/stdout"], stdout=log)
+    assert (files(), Path("log").read_text()[:15]) == ({"log"}, "earlier\nHEALTHY")
+    Path("x" * 254).write_text("notes")
+    assert flnet("rules", "-o", "x" * 254).status == 0
+    assert [path.read_text() for path in Path().glob("*.bak")] == ["notes"]

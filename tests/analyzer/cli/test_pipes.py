@@ -111,3 +111,14 @@ def test_a_recording_that_is_taken_away_is_not_called_saved(start, tmp_path, is_
     assert (process.returncode, len(read(path))) == (status, 15)
     assert "was deleted or moved while it was being written" in said
     assert ("10 of these packets are lost" in said) != is_moved
+
+
+def test_a_recording_that_damage_ends_is_a_failure_and_keeps_its_packets(start, tmp_path):
+    process = start("capture", "-i", "-", "-w", tmp_path / "line.pcapng")
+    said = process.communicate(pcap(RING[:10]) + b"\xff" * 100)[1]
+    assert (process.returncode, len(read(tmp_path / "line.pcapng"))) == (2, 10)
+    assert b"the recording ended early" in said
+
+
+def test_a_bad_path_is_refused_before_the_pipe_flows(start, tmp_path):
+    assert start("capture", "-i", "-", "-w", tmp_path / "nowhere/line.pcapng").wait(30) == 2

@@ -85,7 +85,7 @@ def test_frame_intervals(load, title, cell, tenths):
         ("node,area1\n1,CW0000-0003", "is not in area 1"),
         ("node,area1\n1,CB0000-15", "names a bit"),
         ("node,area1\n1,CB0004-0000", "ends before it starts"),
-        ("node,area1,\n,address,size\n1,0,4", "titles must stand in one row"),
+        ("node,area1,\n,here,there\n1,0,4", "holds titles that are unknown"),
         ("node,area1,mft\n1,-,2", "may be 2 ms or 0.2 ms"),
         ("node,area1,mft\n1,-,10\n2,-,0.5", "other rows count in 0.1 ms"),
         ("node,area1 (bits)\n1,0x40-0x7F", "must count words"),

@@ -195,3 +195,42 @@ def test_the_unpacked_size_is_limited_and_damage_is_named(book, monkeypatch):
     monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 2 * path.stat().st_size)
     with pytest.raises(InputError, match="unpacked, the workbook is over the limit"):
         load_tags(path)
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        [["Name", "Address", "Type", ""], ["", "", "Data type", "Word order"]],
+        [["Name", "Address", "Type", ""], ["", "", "Kind", "Word order"]],
+        [["名前", "アドレス", "型", "ワード順"], ["name", "address", "type", "word order"]],
+    ],
+)
+def test_no_column_is_lost_below_a_title_that_is_a_columns_name(as_csv, titles):
+    (tag,) = load_tags(as_csv([*titles, ["Count", "CW0028", "uint32", "high"]]))
+    assert (tag.words, tag.high_word_first) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("titles", "merge"),
+    [
+        ([["Node", "Area 2"], ["", "Address", "Size"], ["", "(hex)"]], "B3:C3"),
+        ([["", "Settings (hex)"], ["Node", "area2 address", "area2 size"]], "B1:C1"),
+    ],
+)
+def test_a_merged_base_goes_for_all_of_its_columns(book, titles, merge):
+    assert load_plan(book(merge, Plan=[*titles, [10, 40, 40]])).nodes[10].areas[1] == Area(64, 64)
+
+
+def test_a_cover_block_and_a_heading_among_merged_cells_are_passed_over(book):
+    rows = [["Station", "Paint shop"], ["node", "name", "area1", "tw"], [1, "a", "-", 50]]
+    plan = load_plan(book("D3:D5", Plan=[*rows, ["", "Line B"], [2, "b", "-"]]))
+    assert {node.node: node.tw for node in plan.nodes.values()} == {1: 50, 2: 50}
+
+
+def test_a_texts_format_counts_and_a_scripts_zero_is_no_saved_value(book):
+    titles = ["node", "area2 address", "area2 size"]
+    plan = load_plan(book(Plan=[titles, [1, ("004A", '"CW"@'), ("40", '@"h"')]]))
+    assert plan.nodes[1].areas[1] == Area(0x4A, 64)
+    path = edited(book(Plan=[titles, [1, "0x40", "=8*8"]]), b"</f>", b"</f><v>0</v>")
+    with pytest.raises(InputError, match="no saved value"):
+        load_plan(path)

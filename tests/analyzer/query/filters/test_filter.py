@@ -215,17 +215,25 @@ def test_any_text_is_refused_or_runs(text):
 
 
 @pytest.mark.parametrize(
-    "name", ["tcp.analysis.flags", "dns.qry.name", "snmp", "ip.dsfield.dscp", "_ws.col.Info"]
+    "name", ["tcp.analysis.flags", "dns.qry.name", "ftp", "ip.dsfield.dscp", "_ws.col.Info"]
 )
 def test_a_name_that_only_wireshark_has_points_to_the_plug_in(name):
     with pytest.raises(FilterError, match="flnet wireshark install"):
         compile_filter(name)
 
 
-@pytest.mark.parametrize(("typed", "meant"), [("ip.scr", "ip.src"), ("bootp", "dhcp")])
+@pytest.mark.parametrize(
+    ("typed", "meant"), [("ip.scr", "ip.src"), ("bootp", "dhcp"), ("upd", "udp")]
+)
 def test_a_slip_still_gets_a_suggestion(typed, meant):
     with pytest.raises(FilterError, match=f"did you mean {meant}"):
         compile_filter(typed)
+
+
+@pytest.mark.parametrize("name", ["melsec", "mrp"])
+def test_another_protocol_is_no_slip(name):
+    with pytest.raises(FilterError, match="lists the fields"):
+        compile_filter(name)
 
 
 def test_a_protocols_name_is_a_plain_word_beside_a_text():
