@@ -160,7 +160,8 @@ def _find(data: bytes, start: int, end: int | None, may_have_macs: bool = True) 
         fitting, key=lambda each: (not _is_proven(data, each[0], sizes[each[0]]), each)
     )
     found = _link_before(data, start, at, ethertype, may_have_macs)
-    return None if _is_quoted(data, start, found, sizes[at]) else found
+    is_copied = end is not None and _is_in_a_capture_file(data, found.start, at + sizes[at])
+    return None if is_copied or _is_quoted(data, start, found, sizes[at]) else found
 
 
 def _is_proven(data: bytes, at: int, size: int) -> bool:
@@ -169,14 +170,19 @@ def _is_proven(data: bytes, at: int, size: int) -> bool:
 
 
 def _is_quoted(data: bytes, start: int, found: _Found, size: int) -> bool:
-    """It lies in a packet whose header we do not read, or in a record of a capture file."""
+    """It lies in a packet whose header we do not read."""
     end = found.link.end + size
     for match in _UNREAD_IP.finditer(data, start, found.start):
         at = match.start()
         length = _word(data, at + 2) if data[at] >> 4 == 4 else _IPV6_SIZE + _word(data, at + 4)
         if at + length == end:
             return True
-    return data[: found.start].endswith(2 * (end - found.start).to_bytes(4, "little"))
+    return False
+
+
+def _is_in_a_capture_file(data: bytes, start: int, end: int) -> bool:
+    """A record's header ends with the packet's length, twice."""
+    return data.endswith(2 * (end - start).to_bytes(4, "little"), 0, start)
 
 
 def _fills(at: int, size: int, end: int | None, captured: int) -> bool:

@@ -49,6 +49,7 @@ def replacing(path: Path, author: Author | None = None) -> Iterator[Path]:
         return
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".flnet-{os.getpid()}-{next(_serials)}.part")
+    kept = None
     try:
         _create_like(draft, target)
         yield draft
@@ -56,16 +57,15 @@ def replacing(path: Path, author: Author | None = None) -> Iterator[Path]:
             try:
                 _put_in_place(draft, target, author)
             except OSError as error:
-                finished, draft = draft, draft.with_suffix(".gone")
-                raise _not_in_place(target, _set_beside(finished, target), error) from None
-    except BaseException:
-        if author and not author.command and draft.exists() and draft.stat().st_size > _NO_PACKETS:
-            kept, draft = _set_beside(draft, target), draft.with_suffix(".gone")
-            author.tell(Text("What had arrived is kept as {kept}.", kept=kept))
-        raise
+                kept = _set_beside(draft, target)
+                raise _not_in_place(target, kept, error) from None
     finally:
-        if os.path.lexists(draft):
-            draft.unlink()
+        if not kept and os.path.lexists(draft):
+            if author and not author.command and draft.stat().st_size > _NO_PACKETS:
+                kept = _set_beside(draft, target)
+                author.tell(Text("What had arrived is kept as {kept}.", kept=kept))
+            else:
+                draft.unlink()
 
 
 @contextmanager

@@ -61,16 +61,16 @@ def tui(
     if budget < _LEAST_BUFFER:
         raise InputError(Text("--buffer must be 10MB or more"))
     names, piped = _own_descriptor(expand_wildcards(captures or []))
+    pipes: list[str] = []
     if interface and not names and is_pipe(interface):
-        (interface,), piped = _own_descriptor([interface])
+        pipes, piped = _own_descriptor([interface])
+        interface = pipes[0]
     source = live_options.open_source(
         names, interface, backend, keep_all=keep_all, duration=duration, span=span
     )
     status = launch(
         source,
-        title=_title([interface])
-        if interface and is_pipe(interface)
-        else interface or _title(names),
+        title=interface if interface and not pipes else _title(names + pipes),
         follow=interface is not None or (len(names) == 1 and _is_pipe(names[0], piped)),
         span=span,
         options=options.engine_options(vendors, response_timeout),
@@ -81,7 +81,7 @@ def tui(
         plan=read_plan(plan_file),
         ascii_only=ascii_only,
         disk_budget=budget,
-        inputs=[*names, *filter(is_pipe, [interface or ""]), *sheet_files(tag_file, plan_file)],
+        inputs=[*names, *pipes, *sheet_files(tag_file, plan_file)],
         piped=piped,
     )
     if status:

@@ -315,10 +315,9 @@ class Network:
             node.ids.restart()
             node.timed_out = False
         # A frame that was put back in order counts as later than those now ahead of it.
-        ahead = node.turn.first_frame if node is self.ring.sender else 0
-        frame = max(
-            self.clock.frame, self.ring.granted_frame + 1, ahead + (ahead > self.clock.frame)
-        )
+        frame = max(self.clock.frame, self.ring.granted_frame + 1)
+        if node is self.ring.sender and node.turn.first_frame > self.clock.frame:
+            frame = max(frame, node.turn.first_frame + 1)
         if (skipped := node.ids.record(ip_id, frame, shape.is_unicast)) and node.ids.rise:
             self.ring.witness.hear_jump(node, skipped, is_due)
         if node.timed_out and is_due:

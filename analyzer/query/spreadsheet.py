@@ -68,7 +68,7 @@ def read_sheet(
                 tables.append((grid, header, found))
                 break
     if not tables:
-        raise refusals[0] if refusals else _no_header(path, grids, words)
+        raise refusals[-1] if refusals else _no_header(path, grids, words)
     tables = [table for table in tables if not table[0].is_hidden] or tables
     if len(names := tuple(grid.sheet_name for grid, _, _ in tables)) > 1 and names[0]:
         cause = Text(
