@@ -42,7 +42,8 @@ def run(data: bytes) -> bool:
         return refused(InputError(error.pointing_into(text)))
     for packet in _packets():
         first = compiled.matches(packet, ("token.timeout",))
-        assert compiled.matches(packet, ("token.timeout",)) == first  # now from its cache
+        from_cache = compiled.matches(packet, ("token.timeout",))
+        assert from_cache == first or compiled.needs_times  # which count from the call before
     return True
 
 
