@@ -11,7 +11,7 @@ from dissectors import wrappers
 from dissectors.link import ARP, IPV4, Link, Span, Tunnel, decode_link
 from dissectors.tunnels import Wrapper, unwrap_gre, unwrap_tzsp
 
-ICMP, IP_IN_IP, TCP, UDP, GRE = 1, 4, 6, 17, 47
+ICMP, TCP, UDP, GRE = 1, 6, 17, 47
 UDP_HEADER_SIZE = 8
 IP_ID_OFFSET, IP_CHECKSUM_OFFSET, UDP_CHECKSUM_OFFSET = 4, 10, 6
 
@@ -113,12 +113,11 @@ def _enter_tunnel(envelope: Envelope, data: bytes) -> Link | None:
     inner = decode_link(wrapper.link_type, data, wrapper.end) if wrapper else None
     if wrapper is None or inner is None:
         return None
-    id_and_checksum = (link.end + IP_ID_OFFSET, 2), (link.end + IP_CHECKSUM_OFFSET, 2)
     return inner._replace(
         vlans=inner.vlans or ((wrapper.vlan,) if wrapper.vlan else ()),
         device=link.device,
         tunnel=Tunnel(wrapper.name, ip.src, ip.dst, wrapper.session, wrapper.end),
-        changing=(*link.changing, *id_and_checksum, *udp_checksum, *wrapper.changing),
+        changing=(*_changing_up_to_ip(link), *udp_checksum, *wrapper.changing),
     )
 
 
@@ -130,10 +129,13 @@ def _enter_wrapper(link_type: int, envelope: Envelope, data: bytes) -> Link | No
         return wrappers.in_ethertype(link, data)
     if ip.fragmented or ip.protocol in (ICMP, TCP):  # an ICMP error only quotes a packet
         return None
-    changing = (*link.changing, (link.end + IP_ID_OFFSET, 2), (link.end + IP_CHECKSUM_OFFSET, 2))
-    carrier = wrappers.Carrier(link._replace(changing=changing), ip.src, ip.dst)
+    carrier = wrappers.Carrier(link._replace(changing=_changing_up_to_ip(link)), ip.src, ip.dst)
     end = link.end + ip.length if ip.length else len(data)
     return wrappers.in_ip(carrier, ip.protocol, ip.end, end, data)
+
+
+def _changing_up_to_ip(link: Link) -> tuple[Span, ...]:
+    return *link.changing, (link.end + IP_ID_OFFSET, 2), (link.end + IP_CHECKSUM_OFFSET, 2)
 
 
 def _open_layers(link: Link | None, data: bytes) -> Envelope:

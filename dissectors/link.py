@@ -63,15 +63,11 @@ def decode_link(link_type: int, data: bytes, start: int = 0) -> Link | None:
     if start:
         ethernet = None if link.ethernet is None else start + link.ethernet
         link = link._replace(end=start + link.end, ethernet=ethernet)
-    return past_tags(link, data)
-
-
-def past_tags(link: Link, data: bytes) -> Link:
     tags_end = link.end + 4 * _MAX_VLAN_TAGS
     while link.ethertype in VLAN_TYPES and link.end < tags_end:
-        vlan = _word(data, link.end) & 0x0FFF
+        vlan = word_at(data, link.end) & 0x0FFF
         link = link._replace(
-            ethertype=_word(data, link.end + 2),
+            ethertype=word_at(data, link.end + 2),
             end=link.end + 4,
             tags=(*link.tags, link.end),
             vlans=(*link.vlans, vlan) if vlan else link.vlans,  # VLAN 0 only carries a priority
@@ -87,7 +83,7 @@ def mac_text(mac: bytes) -> str:
     return mac.hex(":")
 
 
-def _word(data: bytes, offset: int) -> int:
+def word_at(data: bytes, offset: int) -> int:
     return int.from_bytes(data[offset : offset + 2])
 
 
@@ -96,12 +92,12 @@ def _ethernet(data: bytes) -> Link:
 
 
 def _cooked_v1(data: bytes) -> Link:
-    return Link(_word(data, 14), 16, data[6:12] if _word(data, 4) == _MAC_BYTES else None)
+    return Link(word_at(data, 14), 16, data[6:12] if word_at(data, 4) == _MAC_BYTES else None)
 
 
 def _cooked_v2(data: bytes) -> Link:
     mac = data[12:18] if data[11] == _MAC_BYTES else None
-    return Link(_word(data, 0), 20, mac, device=int.from_bytes(data[4:8]))
+    return Link(word_at(data, 0), 20, mac, device=int.from_bytes(data[4:8]))
 
 
 def _erf(data: bytes) -> Link:

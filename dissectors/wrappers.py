@@ -17,6 +17,7 @@ from dissectors.link import (
     Span,
     Tunnel,
     link_name,
+    word_at,
 )
 
 UNKNOWN_WRAPPER = "unknown"
@@ -104,8 +105,11 @@ def in_ip(carrier: Carrier, protocol: int, start: int, end: int, data: bytes) ->
         inner = _find(data, start, end)
         name = "GRE" if protocol == _GRE else BY_PROTOCOL.get(protocol)
         return inner and _wrapped(inner, carrier, name, start)
-    port, payload = _word(data, start + 2), start + _UDP_SIZE
-    is_ipfix = (_word(data, payload), _word(data, payload + 2)) == (_IPFIX_VERSION, end - payload)
+    port, payload = word_at(data, start + 2), start + _UDP_SIZE
+    is_ipfix = (word_at(data, payload), word_at(data, payload + 2)) == (
+        _IPFIX_VERSION,
+        end - payload,
+    )
     if port in _QUOTING_PORTS or is_ipfix or data.startswith(_QUOTING_STARTS, payload):
         return None
     inner = _find(data, payload + _VNI_HEADER_SIZE * (port in _WITH_VNI), end)
@@ -127,7 +131,7 @@ def _in_ipv6(link: Link, data: bytes) -> Link | None:
         return None
     flow_label = link.end, 4
     carrier = Carrier(link._replace(changing=(*link.changing, flow_label)))
-    return in_ip(carrier, protocol, start, start + _word(data, link.end + 4), data)
+    return in_ip(carrier, protocol, start, start + word_at(data, link.end + 4), data)
 
 
 def _wrapped(
@@ -151,7 +155,7 @@ def _find(data: bytes, start: int, end: int | None, may_have_macs: bool = True) 
     headers = [(match.start(), IPV4) for match in _IP_START.finditer(data, start, reach)]
     if (at := data.find(_ARP_START, start, reach)) >= 0:
         headers.append((at + 2, ARP))
-    sizes = {at: _word(data, at + 2) if kind == IPV4 else _ARP_SIZE for at, kind in headers}
+    sizes = {at: word_at(data, at + 2) if kind == IPV4 else _ARP_SIZE for at, kind in headers}
     fitting = [each for each in headers if _fills(each[0], sizes[each[0]], end, len(data))]
     if not fitting:
         return None
@@ -166,7 +170,7 @@ def _find(data: bytes, start: int, end: int | None, may_have_macs: bool = True) 
 
 def _is_proven(data: bytes, at: int, size: int) -> bool:
     has_checksum = not int.from_bytes(data[at : at + _IP_SIZE]) % 0xFFFF
-    return at + size <= len(data) or has_checksum or _word(data, at - 2) == IPV4
+    return at + size <= len(data) or has_checksum or word_at(data, at - 2) == IPV4
 
 
 def _is_quoted(data: bytes, start: int, found: _Found, size: int) -> bool:
@@ -174,7 +178,7 @@ def _is_quoted(data: bytes, start: int, found: _Found, size: int) -> bool:
     end = found.link.end + size
     for match in _UNREAD_IP.finditer(data, start, found.start):
         at = match.start()
-        length = _word(data, at + 2) if data[at] >> 4 == 4 else _IPV6_SIZE + _word(data, at + 4)
+        length = word_at(data, at + 2) if data[at] >> 4 == 4 else _IPV6_SIZE + word_at(data, at + 4)
         if at + length == end:
             return True
     return False
@@ -197,7 +201,7 @@ def _fills(at: int, size: int, end: int | None, captured: int) -> bool:
 
 def _link_before(data: bytes, start: int, at: int, ethertype: int, may_have_macs: bool) -> _Found:
     first_type = at - 2
-    if first_type < start or _word(data, first_type) != ethertype:
+    if first_type < start or word_at(data, first_type) != ethertype:
         return _Found(Link(ethertype, at), at)
     tags: tuple[int, ...] = ()
     changing: tuple[Span, ...] = ()
@@ -205,11 +209,11 @@ def _link_before(data: bytes, start: int, at: int, ethertype: int, may_have_macs
         if not (size := _tag_before(data, start, first_type, may_have_macs)):
             break
         first_type -= size
-        if _word(data, first_type) in VLAN_TYPES:
+        if word_at(data, first_type) in VLAN_TYPES:
             tags = first_type + 2, *tags
         else:
             changing = (first_type + 2, size - 2), *changing
-    vlans = tuple(filter(None, (_word(data, tag) & 0x0FFF for tag in tags)))
+    vlans = tuple(filter(None, (word_at(data, tag) & 0x0FFF for tag in tags)))
     link = Link(ethertype, at, vlans=vlans, tags=tags, changing=changing)
     ethernet = first_type - _MACS_SIZE
     dst, src = data[ethernet : ethernet + 6], data[ethernet + 6 : first_type]
@@ -225,7 +229,7 @@ def _tag_before(data: bytes, start: int, ethertype_at: int, may_have_macs: bool)
     if has_room and data.startswith(_BROADCAST, ethernet):
         return 0
     room = ethernet - start if has_room else ethertype_at - start - 4  # a wrapper's least size
-    sizes = (size for size, types in _TAG_SIZES if _word(data, ethertype_at - size) in types)
+    sizes = (size for size, types in _TAG_SIZES if word_at(data, ethertype_at - size) in types)
     return next((size for size in sizes if size <= room), 0)
 
 
@@ -233,7 +237,3 @@ def _are_macs(src: bytes, dst: bytes) -> bool:
     """A wrapper's counters, taken for an address, would make twins of every node."""
     is_unit = not src[0] & 1 and any(src) and src != _SNAP_HEADER
     return is_unit and (dst == _BROADCAST or not dst[0] & 1 or dst[:3] == b"\x01\x00\x5e")
-
-
-def _word(data: bytes, offset: int) -> int:
-    return int.from_bytes(data[offset : offset + 2])

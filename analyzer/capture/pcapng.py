@@ -101,12 +101,15 @@ class PcapngReader:
         while (body := position + _PACKET_HEADER_BYTES) <= size:
             kind, total, index, high, low, length, wire_length = unpack(data, position)
             end, data_end = position + total, body + length
-            has_options = total != (length + _PADDED_OVERHEAD) & -4
+            comments: tuple[str, ...] | None = ()
             if (
                 kind != _PACKET
                 or end > size
                 or length > MAX_PACKET_BYTES
-                or (has_options and not self._only_remarks(data, data_end + -length % 4, end))
+                or (
+                    total != (length + _PADDED_OVERHEAD) & -4
+                    and (comments := self._remarks(data, data_end + -length % 4, end)) is None
+                )
                 or unpack_total(data, end - 4)[0] != total
             ):
                 break
@@ -119,23 +122,30 @@ class PcapngReader:
             if not (tick_ns and 0 <= time <= END_OF_TIME):
                 time = source.time(high, low)
             packet = data[body:data_end]
-            if has_options:
-                packet = self._with_comments(packet, data[data_end + -length % 4 : end - 4])
+            if comments:
+                packet = commented(packet, comments)
             packets.append((number, time, interface, packet, wire_length, start + position))
             number += 1
             position = end
         window.position, self.next_number = position, number
         return packets
 
-    def _only_remarks(self, data: bytes, options: int, end: int) -> bool:
-        """Whether a packet's options are well placed and report no drops."""
+    def _remarks(self, data: bytes, options: int, end: int) -> tuple[str, ...] | None:
+        """A packet's comments; None unless its options are well placed and report no drops."""
         if options > end - 4 or (end - options) % 4:
-            return False
-        return not self._count(self._options(data[options : end - 4]).get(_EPB_DROPCOUNT))
+            return None
+        drops, comments = self._packet_options(data[options : end - 4])
+        return None if drops else comments
 
-    def _with_comments(self, packet: bytes, options: bytes) -> bytes:
-        values = (value for code, value in options_in(options, self._order) if code == _COMMENT)
-        return commented(packet, tuple(value.decode(errors="replace") for value in values))
+    def _packet_options(self, data: bytes) -> tuple[int, tuple[str, ...]]:
+        """Its count of drops, and its comments."""
+        count, comments = None, []
+        for code, value in options_in(data, self._order):
+            if code == _COMMENT:
+                comments.append(value.decode(errors="replace"))
+            elif code == _EPB_DROPCOUNT and count is None:
+                count = value
+        return self._count(count), tuple(comments)
 
     def _next_block(self) -> list[Item]:
         window = self._window
@@ -205,15 +215,14 @@ class PcapngReader:
 
     def _timed_packet(self, kind: int, body: bytes) -> list[Item]:
         high, low, length, wire_length = self._unpack("4xIIII", body)
+        drops, comments = self._packet_options(body[20 + length + -length % 4 :])
         if kind == _PACKET:
             (index,) = self._unpack("I", body)
-            options = self._options(body[20 + length + -length % 4 :])
-            drops = self._count(options.get(_EPB_DROPCOUNT))
         else:
             index, drops = self._unpack("HH", body)
         source = self._sources[index]
         time = self._last_time = source.time(high, low)
-        items: list[Item] = [self._packet(source, time, body[20:], length, wire_length, True)]
+        items: list[Item] = [self._packet(source, time, body[20:], length, wire_length, comments)]
         if drops and drops not in _UNKNOWN_COUNTS:
             source.drops += drops  # the statistics will count them again
             items.append(Drops(index, drops, time, time))
@@ -226,15 +235,13 @@ class PcapngReader:
         data: bytes,
         length: int,
         wire_length: int,
-        has_options: bool = False,
+        comments: tuple[str, ...] = (),
     ) -> list[Packet]:
         if length > min(len(data), MAX_PACKET_BYTES):
             raise impossible_length(self._window, length)
         number = self.next_number
         self.next_number += 1
-        packet = self._with_comments(
-            data[:length], data[length + -length % 4 :] if has_options else b""
-        )
+        packet = commented(data[:length], comments)
         return [(number, time, source.interface, packet, wire_length, self._window.offset)]
 
     def _statistics(self, body: bytes) -> list[Item]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from analyzer.engine.intake.history import History
-from analyzer.engine.intake.ports import Survey, key_of
+from analyzer.engine.intake.ports import Survey
 from analyzer.engine.ledger import Ledger
 from analyzer.engine.members import COLD_START_SILENCE
 from analyzer.engine.network import Network
@@ -49,7 +49,7 @@ class Networks:
 
     def survey(self, frame: Frame, packet: Packet) -> Survey[Network] | None:
         """If the frame comes from a new capture point, which may hear a ring that we know."""
-        key = key_of(frame, packet)
+        key = NetworkKey.of(packet[2].index, frame)
         own, state = self._by_key.get(key), (key, frame.udp.dst_port != JOIN_PORT)
         if own and (own.joins.has_had_turns or own.also_on or own.intake.is_holding):
             return None
@@ -78,7 +78,7 @@ class Networks:
     def of(self, frame: Frame, packet: Packet) -> Network | None:
         """The frame's network; None once there are too many."""
         number, time, interface = packet[:3]
-        key = key_of(frame, packet)
+        key = NetworkKey.of(packet[2].index, frame)
         network = self._by_key.get(key)
         if network is None and len(self._all) < MAX_NETWORKS:
             self._ledger.add_network(key.id, interface.index)

@@ -26,7 +26,6 @@ class Pipe(RingFiles):
     def __init__(self, name: str, seconds: float | None = None) -> None:
         super().__init__([name])
         self.name = named(name).name
-        self.total_bytes = 0
         self._seconds = seconds
         self.is_stopped = False
 

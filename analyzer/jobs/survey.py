@@ -9,7 +9,7 @@ from analyzer.capture.live.adapters import Adapter, has_link
 from analyzer.capture.live.backends import Backend
 from analyzer.jobs.live import LiveCapture
 from analyzer.model.errors import InputError
-from analyzer.model.networks import NetworkKey, Wire
+from analyzer.model.networks import NetworkKey
 from analyzer.model.text import Text
 from dissectors.flnet.frame import find_frame
 from dissectors.inet import open_envelope
@@ -53,6 +53,6 @@ def _listen(adapter: Adapter, backend: Backend | None, seconds: float) -> Hearin
 def _count(hearing: Hearing, data: bytes) -> None:
     if frame := find_frame(open_envelope(ETHERNET, data), data):
         hearing.frames += 1
-        network = NetworkKey(Wire.of(0, frame.link), frame.ip.src[:3]).id
+        network = NetworkKey.of(0, frame).id
         if network in hearing.nodes or len(hearing.nodes) < _MOST_NETWORKS:
             hearing.nodes[network].add(frame.sender(data))

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from dissectors.flnet.frame import Frame
 from dissectors.link import Link
 
 
@@ -20,6 +21,10 @@ class NetworkKey(NamedTuple):
     wire: Wire
     prefix: bytes
     """The first three bytes of the IP address."""
+
+    @classmethod
+    def of(cls, interface: int, frame: Frame) -> "NetworkKey":
+        return cls(Wire.of(interface, frame.link), frame.ip.src[:3])
 
     @property
     def subnet(self) -> str:

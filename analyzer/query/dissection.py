@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from analyzer.engine.shape import key_reader
-from analyzer.model.networks import NetworkKey, Wire
+from analyzer.model.networks import NetworkKey
 from analyzer.model.packets import Interface, Packet
 from dissectors.flnet.frame import Frame, find_frame
 from dissectors.inet import Envelope, open_envelope
@@ -45,8 +45,7 @@ def dissect(packet: Packet) -> Dissection:
     frame = find_frame(envelope, data)
     if frame is None:
         return Dissection(packet, envelope, None, None)
-    key = NetworkKey(Wire.of(interface.index, frame.link), frame.ip.src[:3])
-    return Dissection(packet, envelope, frame, key.id)
+    return Dissection(packet, envelope, frame, NetworkKey.of(interface.index, frame).id)
 
 
 def once_a_shape(prepare: Callable[[Dissection], _Result]) -> Callable[[Packet], _Result]:

@@ -11,7 +11,7 @@ from typing import Generic, TypeVar
 
 from analyzer.engine.intake.history import LONGEST_OFFSET, MAX_HISTORY, fingerprint
 from analyzer.engine.intake.order import CLOSE
-from analyzer.model.networks import NetworkKey, Wire
+from analyzer.model.networks import NetworkKey
 from analyzer.model.packets import Packet
 from analyzer.model.units import MILLISECOND
 from dissectors.flnet.codes import Tcd
@@ -85,10 +85,6 @@ class Sightings:
         return not (self.targets - self.passers).isdisjoint(other.passers)
 
 
-def key_of(frame: Frame, packet: Packet) -> NetworkKey:
-    return NetworkKey(Wire.of(packet[2].index, frame.link), frame.ip.src[:3])
-
-
 def frames_in(packets: Iterable[Packet]) -> Iterable[tuple[Frame, Packet]]:
     for packet in packets:
         if frame := find_frame(open_envelope(packet[2].link_type, packet[3]), packet[3]):
@@ -132,7 +128,7 @@ class Survey(Generic[_Point]):
 
     def _note(self, packets: Iterable[Packet]) -> None:
         for frame, packet in frames_in(packets):
-            if sightings := self._by_key.get(key_of(frame, packet)):
+            if sightings := self._by_key.get(NetworkKey.of(packet[2].index, frame)):
                 sightings.add(frame, packet)
 
     def _decide(self, has_seen_all: bool) -> None:
