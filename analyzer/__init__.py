@@ -6,26 +6,22 @@ from typing import TYPE_CHECKING
 from analyzer.version import __version__
 
 if TYPE_CHECKING:
-    from analyzer.jobs.analysis import analyze
-    from analyzer.model.errors import InputError
-    from analyzer.model.findings import Finding, Place, Severity
-    from analyzer.model.logs import CounterRise
-    from analyzer.model.memory import Area, MemoryUpdate
-    from analyzer.model.results import (
+    from analyzer.findings.finding import Finding, Place, Severity
+    from analyzer.findings.results import CaptureReport, Diagnosis, Durations, Story, Verdict
+    from analyzer.flnet.model.logs import CounterRise
+    from analyzer.flnet.model.memory import Area, MemoryUpdate
+    from analyzer.flnet.model.results import (
         Analysis,
-        CaptureReport,
         Control,
-        Diagnosis,
-        Durations,
         LogRise,
         MessageCounts,
         NetworkReport,
         NodeReport,
         RotationSpan,
         ServiceTimes,
-        Story,
-        Verdict,
     )
+    from analyzer.jobs.analysis import analyze
+    from analyzer.model.errors import InputError
 
 __all__ = [
     "Analysis",
@@ -52,8 +48,8 @@ __all__ = [
     "analyze",
 ]
 _HOMES = (
-    *("model.errors", "model.findings", "model.logs", "model.memory", "model.results"),
-    "jobs.analysis",
+    *("model.errors", "findings.finding", "findings.results"),
+    *("flnet.model.logs", "flnet.model.memory", "flnet.model.results", "jobs.analysis"),
 )
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a type checker

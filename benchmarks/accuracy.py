@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
 
-from analyzer.simulator import Scenario, random_faulty, random_healthy, random_pair
+from analyzer.flnet.simulator import Scenario, random_faulty, random_healthy, random_pair
 from benchmarks.trials import Trial, run_trial
 from benchmarks.upsets import random_upset
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from analyzer.cli.main import main as flnet
-from analyzer.simulator import Scenario, Service, Simulation, Traffic, uniform_nodes
+from analyzer.flnet.simulator import Scenario, Service, Simulation, Traffic, uniform_nodes
 
 AIM = 1.5
 NODES = 16

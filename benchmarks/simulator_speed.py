@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 
-from analyzer.simulator import Mode, Scenario, Simulation, uniform_nodes
+from analyzer.flnet.simulator import Mode, Scenario, Simulation, uniform_nodes
 
 AIM_NODES, AIM = 32, 20_000
 RUNS = 3

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 from analyzer import Analysis, Finding, Severity
 from analyzer.capture.formats import open_reader
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.rules.stories import causes_of
+from analyzer.flnet.simulator import FaultOutcome, Scenario, Simulation
+from analyzer.flnet.simulator.device import Log
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.packets import Item, Packet
-from analyzer.rules.stories import causes_of
-from analyzer.simulator import FaultOutcome, Scenario, Simulation
-from analyzer.simulator.device import Log
 
 
 @dataclass(frozen=True)

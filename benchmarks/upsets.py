@@ -7,8 +7,7 @@ tell whether a healthy node is blamed.
 from dataclasses import replace
 from random import Random
 
-from analyzer.model.units import SECOND
-from analyzer.simulator import (
+from analyzer.flnet.simulator import (
     FAULTS,
     Fault,
     NodeSpec,
@@ -20,7 +19,8 @@ from analyzer.simulator import (
     Trait,
     random_healthy,
 )
-from analyzer.simulator.timing import usual_rotation
+from analyzer.flnet.simulator.timing import usual_rotation
+from analyzer.model.units import SECOND
 
 UPSETS = (
     *("power-loss", "power-cycle", "unit-swap", "pulled-cable", "split-ring"),

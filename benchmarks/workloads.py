@@ -9,8 +9,7 @@ from random import Random
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.writer import PcapngWriter, PcapWriter
-from analyzer.model.units import MILLISECOND, SECOND
-from analyzer.simulator import (
+from analyzer.flnet.simulator import (
     Fault,
     Observer,
     Scenario,
@@ -19,6 +18,7 @@ from analyzer.simulator import (
     Traffic,
     uniform_nodes,
 )
+from analyzer.model.units import MILLISECOND, SECOND
 
 Record = tuple[int, bytes, int]
 _A_DAY = 86_400

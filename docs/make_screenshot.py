@@ -15,10 +15,10 @@ from pathlib import Path
 from rich.cells import cell_len
 
 from analyzer.capture.files import CaptureFiles
+from analyzer.capture.span import TimeSpan
+from analyzer.flnet.simulator import Fault, Scenario, Simulation, uniform_nodes
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.session import Source
-from analyzer.query.span import TimeSpan
-from analyzer.simulator import Fault, Scenario, Simulation, uniform_nodes
 from analyzer.tui.app import Tui
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, fit

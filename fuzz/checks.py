@@ -5,15 +5,16 @@ import json
 from collections.abc import Iterable
 from datetime import UTC
 
-from analyzer.engine.options import Options
+from analyzer.filters import FILTER_FIELDS, Context
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.fields.values import dissect, field_reader
+from analyzer.flnet.views.check import as_json
+from analyzer.flnet.views.packets.listing import PacketText
 from analyzer.jobs.checking import run_checks
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item, Packet
 from analyzer.model.text import printable
-from analyzer.query.fields import dissect, field_reader
-from analyzer.query.filters import FILTER_FIELDS, Context
-from analyzer.report import analysis_json, check_json
-from analyzer.report.packet_list import PacketText
+from analyzer.report import analysis_json
 from dissectors.flnet.dialects import Maker
 
 
@@ -37,15 +38,16 @@ def judge(items: Iterable[Item], write_text: bool = False) -> bool:
     assert all(finding.count > 0 for finding in analysis.findings)
     first, second = io.StringIO(), io.StringIO()
     analysis_json.write_json(analysis, first, UTC)
-    check_json.write_json(report, second, UTC)
+    as_json.write_json(report, second, UTC)
     for document in (first, second):
         json.loads(document.getvalue(), parse_constant=_no_number)
     if write_text:
-        from analyzer.report import analysis_text, check_text
+        from analyzer.flnet.views.check import as_text
+        from analyzer.report import analysis_text
 
         out = io.StringIO()
         analysis_text.write_text(analysis, out, UTC)
-        check_text.write_text(report, out, UTC)
+        as_text.write_text(report, out, UTC)
         assert_printable(out.getvalue())
     return analysis.capture.frames > 0
 

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from analyzer.capture.files import CaptureFiles
-from analyzer.simulator import Simulation, load_scenario
+from analyzer.flnet.simulator import Simulation, load_scenario
 from dissectors.flnet.codes import RING_CODES
 from dissectors.flnet.frame import find_frame
 from dissectors.flnet.header import Header

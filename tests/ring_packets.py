@@ -5,8 +5,15 @@ from functools import cache
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.writer import PcapngWriter
+from analyzer.flnet.simulator import (
+    Fault,
+    IpIdStyle,
+    Scenario,
+    Simulation,
+    random_faulty,
+    uniform_nodes,
+)
 from analyzer.model.packets import Interface
-from analyzer.simulator import Fault, IpIdStyle, Scenario, Simulation, random_faulty, uniform_nodes
 
 ETHERNET = Interface(0, 1)
 ARP = bytes.fromhex(

@@ -2,8 +2,8 @@
 
 import struct
 
+from analyzer.capture.export import write_packets
 from analyzer.capture.files import CaptureFiles
-from analyzer.jobs.export import write_packets
 from analyzer.model.packets import Interface
 from dissectors.flnet.header import Header, encode_header, node_address
 

@@ -4,7 +4,7 @@ import struct
 from dataclasses import dataclass
 from random import Random
 
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.packets import Interface
 from dissectors.flnet.acks import Ack, encode_acks

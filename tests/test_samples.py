@@ -1,12 +1,12 @@
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 
 import analyzer
+from tests.paths import ROOT
 
-CAPTURES = Path(__file__).parents[1] / "captures"
+CAPTURES = ROOT / "captures"
 COMMANDS = re.findall(
     r"^    flnet (simulate .*) -o (\S+)$", (CAPTURES / "README.md").read_text("utf-8"), re.M
 )

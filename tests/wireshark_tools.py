@@ -1,13 +1,12 @@
 """Wireshark's real tools, for tests. They only read and write files."""
 
 import subprocess
-from pathlib import Path
 
 import pytest
 
 from tests.namespaces import missing, need
+from tests.paths import ROOT
 
-ROOT = Path(__file__).parent.parent
 PLUGIN = ROOT / "wireshark/flnet.lua"
 SAMPLES = sorted((ROOT / "captures").glob("*.pcap*"))
 HEALTHY = [path for path in SAMPLES if path.name.startswith("healthy")]

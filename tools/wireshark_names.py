@@ -6,7 +6,7 @@
 import subprocess
 import textwrap
 
-from analyzer.query.filters.table import FILTER_FIELDS, WIRESHARK_NAMES_FILE
+from analyzer.filters.table import FILTER_FIELDS, WIRESHARK_NAMES_FILE
 
 
 def _column(report: str, kind: str = "") -> set[str]:

@@ -1,7 +1,7 @@
 -- FL-net (OPCN-2) for Wireshark, from flnet-analyzer. SPDX-License-Identifier: GPL-2.0-or-later
 --
 -- Put this file in the folder that Wireshark names under Help > About > Folders > Personal Lua
--- Plugins, and restart Wireshark. It is generated: change analyzer/jobs/wireshark/dissector.lua.
+-- Plugins, and restart Wireshark. It is generated: change analyzer/flnet/wireshark/dissector.lua.
 --
 -- It follows makers' manuals, not the standard's own text. What no manual states is marked
 -- [unconfirmed], and is never called an error. It uses only what Lua 5.2 and 5.4 share.

@@ -14,15 +14,15 @@ from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.following import Follower
 from analyzer.cli.output import author, open_output, warn
 from analyzer.cli.plan_option import PlanFile, read_plan
+from analyzer.findings.finding import Severity
+from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.jobs.gathering import gather
 from analyzer.model.errors import InputError
-from analyzer.model.findings import Severity
-from analyzer.model.results import Analysis
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.text import Text
-from analyzer.query.networks import NetworkChoice
 from analyzer.report.analysis_json import write_json, write_jsonl
 from analyzer.report.analysis_text import write_text
-from analyzer.report.exhibits import Exhibits
 
 
 class Format(StrEnum):
@@ -82,7 +82,7 @@ def analyze(
     ):
         annotation = None
         if annotated:
-            from analyzer.jobs.wireshark.annotation import annotating  # SQLite is slow to import
+            from analyzer.flnet.wireshark.annotation import annotating  # SQLite is slow to import
 
             annotation = stack.enter_context(annotating(captures, annotated, span.zone, author()))
             source, settings = annotation.files, annotation.listening(settings)
@@ -90,7 +90,7 @@ def analyze(
         follower = Follower(out, output, output_format, NetworkChoice(network), span.zone)
         analysis = follower.analyze(source, span, settings)
         if plan is not None:
-            from analyzer.conformance.plan.comparison import apply_plan
+            from analyzer.flnet.conformance.plan.comparison import apply_plan
 
             analysis = apply_plan(analysis, plan)
         remark = annotation.write(analysis) if annotation else None

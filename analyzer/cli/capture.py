@@ -9,22 +9,22 @@ from typing import Annotated
 import typer
 
 from analyzer.capture.drafts import blaming
+from analyzer.capture.export import refuse_input
 from analyzer.capture.live.recording import RecordingPlan
 from analyzer.cli import live_options, options
 from analyzer.cli.following import stopping_on_signal
 from analyzer.cli.live_options import parse_bytes, parse_seconds
 from analyzer.cli.status_line import StatusLine
-from analyzer.engine.options import Options
-from analyzer.jobs.export import refuse_input
-from analyzer.jobs.live import LiveCapture
-from analyzer.jobs.piped import PipeRecording
-from analyzer.jobs.recorder import IncidentPlan, Recorder
-from analyzer.jobs.triggers import Triggers
+from analyzer.flnet.engine.options import Options
+from analyzer.jobs.live.interface import LiveCapture
+from analyzer.jobs.live.piped import PipeRecording
+from analyzer.jobs.recording.recorder import IncidentPlan, Recorder
+from analyzer.jobs.recording.triggers import Triggers
 from analyzer.model.errors import InputError
 from analyzer.model.packets import FileStart
 from analyzer.model.text import Text
+from analyzer.model.times import parse_zone
 from analyzer.model.units import SECOND
-from analyzer.query.times import parse_zone
 from analyzer.report.capture_text import describe_end, describe_progress
 
 _SMALLEST_FILE = 10_000

@@ -5,7 +5,7 @@ import sys
 from itertools import chain
 
 from analyzer.capture.formats import open_reader
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.packets import FileStart
 from analyzer.model.text import Text
@@ -17,7 +17,7 @@ _COMMAND = "flnet simulate --duration 4 --fault power-cycle:7@2 -o demo.pcapng"
 
 def demo() -> None:
     """Analyze a simulated ring in which one node loses power."""
-    from analyzer.simulator import Fault, Scenario, Simulation, uniform_nodes
+    from analyzer.flnet.simulator import Fault, Scenario, Simulation, uniform_nodes
 
     scenario = Scenario(uniform_nodes(8), duration=4, faults=(Fault("power-cycle", 7, at=2),))
     file = io.BytesIO()

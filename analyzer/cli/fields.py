@@ -6,7 +6,7 @@ import typer
 
 from analyzer.cli import options
 from analyzer.cli.output import open_output
-from analyzer.query.filters.table import find_fields
+from analyzer.filters.table import find_fields
 from analyzer.report import field_list
 from analyzer.report.page import Page
 from analyzer.report.rows import RowFormat, write_rows

@@ -12,20 +12,20 @@ from typing import TextIO
 
 from analyzer.capture.drafts import growing
 from analyzer.capture.files import CaptureFiles
+from analyzer.capture.span import TimeSpan
 from analyzer.cli.output import author
 from analyzer.cli.progress import with_progress
 from analyzer.cli.status_line import StatusLine
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.model.results import Analysis
 from analyzer.jobs.analysis import narrow, run_engine
 from analyzer.jobs.interrupts import UntilInterrupted
-from analyzer.jobs.live import LiveCapture, explain_silence
-from analyzer.jobs.piped import Pipe
-from analyzer.jobs.watch import PipeWatch, Watch
+from analyzer.jobs.live.interface import LiveCapture, explain_silence
+from analyzer.jobs.live.piped import Pipe
+from analyzer.jobs.live.watch import PipeWatch, Watch
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Drops, Gap, Item
-from analyzer.model.results import Analysis
 from analyzer.model.text import Text, counted
-from analyzer.query.networks import NetworkChoice
-from analyzer.query.span import TimeSpan
 from analyzer.report.finding_stream import FindingStream, JsonStream, TextStream
 
 _STOP_SIGNALS = [

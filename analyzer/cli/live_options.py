@@ -11,12 +11,12 @@ import typer
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.live.backends import Backend
 from analyzer.capture.sources import expand_wildcards, is_pipe
-from analyzer.jobs.live import LiveCapture
-from analyzer.jobs.piped import Pipe
+from analyzer.capture.span import TimeSpan
+from analyzer.flnet.ring_files import RingFiles
+from analyzer.jobs.live.interface import LiveCapture
+from analyzer.jobs.live.piped import Pipe
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
-from analyzer.query.ring_files import RingFiles
-from analyzer.query.span import TimeSpan
 
 Captures = Annotated[
     list[str] | None,

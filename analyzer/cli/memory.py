@@ -14,23 +14,24 @@ from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.memory_options import Order, OrderOption, TagFile, read_tags
 from analyzer.cli.output import open_output, started, warn
 from analyzer.cli.progress import with_progress
-from analyzer.engine.options import Options
+from analyzer.findings.results import CaptureReport
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.memory.readings import Reading
+from analyzer.flnet.memory.selection import select
+from analyzer.flnet.memory.values import one_network, read_values, up_to_frame
+from analyzer.flnet.ring_files import RingFiles
+from analyzer.flnet.views import memory_list
 from analyzer.jobs.analysis import capture_warnings, run_engine
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.memory_changes import MemoryChanges
-from analyzer.jobs.memory_values import one_network, read_values, up_to_frame
 from analyzer.model.errors import InputError
-from analyzer.model.results import CaptureReport
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.text import Text
-from analyzer.query.networks import NetworkChoice
-from analyzer.query.readings import Reading
-from analyzer.query.ring_files import RingFiles
-from analyzer.query.selection import select
-from analyzer.query.sheet_files import sheet_files
-from analyzer.query.tags import Tags
-from analyzer.report import memory_list, rows
+from analyzer.report import rows
 from analyzer.report.page import Page
 from analyzer.report.rows import RowFormat
+from analyzer.sheets.sheet_files import sheet_files
+from analyzer.signals.tags import Tags
 
 
 def memory(

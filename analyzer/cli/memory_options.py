@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from analyzer.cli.output import warn_of_ignored_columns
-from analyzer.jobs.memory_image import ByteOrder
-from analyzer.query.tags import Tags, load_tags
+from analyzer.flnet.memory.image import ByteOrder
+from analyzer.signals.tags import Tags, load_tags
 
 
 class Order(StrEnum):

@@ -8,13 +8,13 @@ from analyzer.capture.sources import expand_wildcards
 from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.output import open_output, started, warn
+from analyzer.flnet.ring_files import RingFiles
+from analyzer.flnet.views.transaction_list import COLUMNS, TransactionRows
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.transactions import read_transactions
-from analyzer.query.networks import NetworkChoice
-from analyzer.query.ring_files import RingFiles
+from analyzer.model.networks import NetworkChoice
 from analyzer.report import rows
 from analyzer.report.rows import RowFormat
-from analyzer.report.transaction_list import COLUMNS, TransactionRows
 
 
 def messages(

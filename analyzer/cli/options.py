@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from analyzer.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
+from analyzer.capture.span import TimeSpan
+from analyzer.flnet.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
+from analyzer.flnet.model.vendors import parse_vendors
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
+from analyzer.model.times import parse_time, parse_zone
 from analyzer.model.units import SECOND
-from analyzer.query.span import TimeSpan
-from analyzer.query.times import parse_time, parse_zone
-from analyzer.query.vendors import parse_vendors
 from analyzer.report.rows import RowFormat
 
 _A_DAY = 86400

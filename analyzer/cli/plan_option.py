@@ -8,7 +8,7 @@ import typer
 from analyzer.cli.output import warn_of_ignored_columns
 
 if TYPE_CHECKING:
-    from analyzer.conformance.plan.sheet import Plan
+    from analyzer.flnet.conformance.plan.sheet import Plan
 
 PlanFile = Annotated[
     Path | None,
@@ -24,7 +24,7 @@ PlanFile = Annotated[
 def read_plan(path: Path | None) -> "Plan | None":
     if path is None:
         return None
-    from analyzer.conformance.plan.sheet import load_plan  # not at every start
+    from analyzer.flnet.conformance.plan.sheet import load_plan  # not at every start
 
     plan = load_plan(path)
     warn_of_ignored_columns(path, plan.ignored_columns)

@@ -12,18 +12,18 @@ from analyzer.capture.live.adapters import find_adapter
 from analyzer.capture.live.backends import Backend
 from analyzer.capture.live.transmit import open_port
 from analyzer.capture.sources import expand_wildcards, is_pipe
+from analyzer.capture.span import TimeSpan
 from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.following import Follower, stopping_on_signal
 from analyzer.cli.output import open_output, warn
-from analyzer.jobs.bench import BenchReplay
-from analyzer.jobs.guard import LISTEN_SECONDS, GuardedPort
+from analyzer.flnet.bench.guard import LISTEN_SECONDS, GuardedPort
+from analyzer.flnet.bench.screening import Screen
 from analyzer.jobs.replay import Replay, write_as_it_comes
-from analyzer.jobs.screening import Screen
+from analyzer.jobs.sending import BenchReplay
 from analyzer.model.errors import InputError
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.text import Text
-from analyzer.query.networks import NetworkChoice
-from analyzer.query.span import TimeSpan
 from analyzer.report.analysis_json import write_jsonl
 from analyzer.report.analysis_text import write_text
 

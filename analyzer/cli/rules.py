@@ -8,10 +8,10 @@ import typer
 
 from analyzer.cli import options
 from analyzer.cli.output import open_output
+from analyzer.flnet.rules.catalogue import RULES, find_rules
+from analyzer.flnet.rules.panel_codes import find_panel_codes
 from analyzer.report import rules_text
 from analyzer.report.page import Page
-from analyzer.rules.catalogue import RULES, find_rules
-from analyzer.rules.panel_codes import find_panel_codes
 
 
 class Format(StrEnum):

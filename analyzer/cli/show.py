@@ -12,29 +12,29 @@ from typing import Annotated, TextIO
 import typer
 
 from analyzer.capture.drafts import Author
+from analyzer.capture.export import describe_saved, write_packets
+from analyzer.capture.notices import Notices
 from analyzer.capture.sources import expand_wildcards, is_pipe
+from analyzer.capture.span import TimeSpan
 from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.following import items_of
 from analyzer.cli.output import author, open_output, started, warn
-from analyzer.engine.options import Options
-from analyzer.jobs.dialects import Dialects
-from analyzer.jobs.export import describe_saved, write_packets
+from analyzer.filters import Filter, FilterError, compile_filter
+from analyzer.filters.table import FINDING, RELATIVE_TIMES, fields_named
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.fields.values import dissect
+from analyzer.flnet.ring_files import RingFiles
+from analyzer.flnet.views.dialects import Dialects
+from analyzer.flnet.views.packets.listing import PacketRows, PacketText
+from analyzer.flnet.wireshark.pasted import pasted_items, pasted_text
 from analyzer.jobs.frame_findings import Marker, analyzed_first, held_back
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.listing import Listing, Match, in_batches
-from analyzer.jobs.notices import Notices
-from analyzer.jobs.wireshark.pasted import pasted_items, pasted_text
 from analyzer.model.errors import InputError
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item
 from analyzer.model.text import Text
-from analyzer.query.fields import dissect
-from analyzer.query.filters import Filter, FilterError, compile_filter
-from analyzer.query.filters.table import FINDING, RELATIVE_TIMES, fields_named
-from analyzer.query.networks import NetworkChoice
-from analyzer.query.ring_files import RingFiles
-from analyzer.query.span import TimeSpan
-from analyzer.report.packet_list import PacketRows, PacketText
 from analyzer.report.rows import RowFormat, write_rows
 
 

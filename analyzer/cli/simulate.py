@@ -85,9 +85,9 @@ def simulate(
     other_traffic: Annotated[float | None, _observer("Other packets a second.")] = None,
 ) -> None:
     """Write the capture of a simulated ring, with faults on demand."""
-    from analyzer.simulator import Simulation
-    from analyzer.simulator.options import fault_list, scenario_from_options
-    from analyzer.simulator.output import save, warnings
+    from analyzer.flnet.simulator import Simulation
+    from analyzer.flnet.simulator.options import fault_list, scenario_from_options
+    from analyzer.flnet.simulator.output import save, warnings
 
     if list_faults:
         typer.echo("\n".join(map(str, fault_list())))

@@ -13,7 +13,7 @@ from analyzer.cli.memory_options import Order, OrderOption, TagFile, read_tags
 from analyzer.cli.plan_option import PlanFile, read_plan
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
-from analyzer.query.sheet_files import sheet_files
+from analyzer.sheets.sheet_files import sheet_files
 
 _LEAST_BUFFER = 10_000_000
 
@@ -49,7 +49,7 @@ def tui(
     ] = "500MB",
 ) -> None:
     """Explore a capture, or watch a ring, in the terminal."""
-    from analyzer.query.filters import FilterError, compile_filter
+    from analyzer.filters import FilterError, compile_filter
     from analyzer.tui import launch
 
     span = options.time_span(start, end, zone)

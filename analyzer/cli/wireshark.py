@@ -9,9 +9,9 @@ from analyzer.capture.files import as_regular_files
 from analyzer.capture.sources import expand_wildcards
 from analyzer.cli.exit_status import FAILED
 from analyzer.cli.output import open_output, warn
-from analyzer.jobs.wireshark import installation
-from analyzer.jobs.wireshark.verdict import LIMITS, describe
-from analyzer.jobs.wireshark.verification import verify
+from analyzer.flnet.wireshark import installation
+from analyzer.flnet.wireshark.verification import verify
+from analyzer.flnet.wireshark.wording import LIMITS, describe
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 

@@ -7,17 +7,17 @@ from itertools import chain
 
 from analyzer.capture.from_pyshark import is_from_pyshark, read_pyshark
 from analyzer.capture.sources import PathName
-from analyzer.engine.engine import Engine
-from analyzer.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
+from analyzer.flnet.engine.engine import Engine
+from analyzer.flnet.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
+from analyzer.flnet.model.results import Analysis, capture_points
+from analyzer.flnet.model.vendors import parse_vendors
+from analyzer.flnet.ring_files import RingFiles
+from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.rules.diagnosis import diagnose
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item
-from analyzer.model.results import Analysis
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
-from analyzer.query.networks import NetworkChoice, capture_points
-from analyzer.query.ring_files import RingFiles
-from analyzer.query.vendors import parse_vendors
-from analyzer.rules.catalogue import RULES
-from analyzer.rules.diagnosis import diagnose
 
 _INCOMPLETE = ("capture.truncated", "capture.snaplen", "capture.drops", "capture.gap")
 
@@ -75,7 +75,7 @@ def _items_of(source: PathName | Iterable[object]) -> Iterable[Item]:
     if isinstance(source, str | os.PathLike):
         return RingFiles([source])
     if is_from_pyshark(source):
-        from analyzer.jobs.wireshark.pyshark_source import items_of_capture
+        from analyzer.flnet.wireshark.pyshark_source import items_of_capture
 
         return items_of_capture(source)
     members: Iterator[object] = iter(source)

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from analyzer.conformance.checker import Checker
-from analyzer.engine.options import Options
+from analyzer.flnet.conformance.checker import Checker
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.model.results import Analysis
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.listeners import with_listeners
 from analyzer.model.packets import Item
-from analyzer.model.results import Analysis
 
 
 def run_checks(items: Iterable[Item], options: Options) -> tuple[Analysis, Checker]:

@@ -10,14 +10,14 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
-from analyzer.engine.engine import Engine
-from analyzer.engine.options import Options
+from analyzer.filters import Context
+from analyzer.findings.finding import Finding, Occurrence
+from analyzer.flnet.engine.engine import Engine
+from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
-from analyzer.model.findings import Finding, Occurrence
 from analyzer.model.packets import Item, Notice, Packet, Tick
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
-from analyzer.query.filters import Context
 
 HOLD_NS = 10 * SECOND
 """Beyond what the engine calls unsettled: some rules name the first frame of a long story."""

@@ -1,10 +1,10 @@
 """Gathers a report's exhibits during a run. Only what the report's form shows is paid for."""
 
 from analyzer.capture.files import CaptureFiles
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.views.exhibits import Exhibits
+from analyzer.flnet.views.token_paths import TokenPaths
 from analyzer.jobs.listeners import with_listeners
-from analyzer.jobs.token_paths import TokenPaths
-from analyzer.report.exhibits import Exhibits
 
 
 def gather(form: str, source: object, options: Options) -> tuple[Exhibits, Options]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.options import Options
 
 _Listener = Callable[[Any], None]
 

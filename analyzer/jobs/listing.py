@@ -3,16 +3,16 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
-from analyzer.jobs.dialects import Dialects
+from analyzer.capture.span import TimeSpan
+from analyzer.filters import Context, Filter
+from analyzer.filters.comparisons import Test
+from analyzer.flnet.model.dissection import Dissection, dissect, once_a_shape
+from analyzer.flnet.rules.diagnosis import name_traffic
+from analyzer.flnet.views.dialects import Dialects
 from analyzer.jobs.frame_findings import Batch, Batches
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Damage, FileStart, Item, Notice, Packet
 from analyzer.model.text import Text, counted
-from analyzer.query.dissection import Dissection, dissect, once_a_shape
-from analyzer.query.filters import Context, Filter
-from analyzer.query.filters.comparisons import Test
-from analyzer.query.networks import NetworkChoice
-from analyzer.query.span import TimeSpan
-from analyzer.rules.diagnosis import name_traffic
 from dissectors.traffic import traffic_name
 
 _MAX_REMEMBERED_NETWORKS = 256

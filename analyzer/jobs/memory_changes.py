@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from analyzer.engine.engine import Engine
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.engine import Engine
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.memory.image import ByteOrder, MemoryImage
+from analyzer.flnet.memory.readings import Reading
+from analyzer.flnet.memory.selection import Selection, absolute_word
+from analyzer.flnet.model.memory import Area, MemoryUpdate
 from analyzer.jobs.analysis import capture_warnings
-from analyzer.jobs.memory_image import ByteOrder, MemoryImage
-from analyzer.model.memory import Area, MemoryUpdate
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item as CaptureItem
 from analyzer.model.text import Text
-from analyzer.query.networks import NetworkChoice
-from analyzer.query.readings import Reading
-from analyzer.query.selection import Selection, absolute_word
-from analyzer.query.values import Item, Value
+from analyzer.signals.values import Item, Value
 
 _WORDS_A_GROUP = 32
 _CACHED_PLANS = 512

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, pairwise
 from typing import BinaryIO
 
+from analyzer.capture.span import TimeSpan
 from analyzer.capture.writer import PcapngWriter
+from analyzer.flnet.ring_files import RingFiles
 from analyzer.model.packets import (
     LONGEST_SEAM,
     Damage,
@@ -20,8 +22,6 @@ from analyzer.model.packets import (
 )
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND, SECOND
-from analyzer.query.ring_files import RingFiles
-from analyzer.query.span import TimeSpan
 
 LOOP_PAUSE = LONGEST_SEAM + SECOND
 """In capture time. It makes the engine start afresh."""

@@ -4,13 +4,13 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from analyzer.engine.engine import Engine
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.engine import Engine
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.model.transactions import Transaction
 from analyzer.jobs.analysis import capture_warnings
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item
 from analyzer.model.text import Text
-from analyzer.model.transactions import Transaction
-from analyzer.query.networks import NetworkChoice
 
 # An open transaction holds back those after it, for example on a network that has gone silent.
 _MAX_HELD_BACK = 20_000

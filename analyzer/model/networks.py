@@ -1,46 +1,43 @@
-"""What makes two frames belong to the same network."""
+"""Picks a network by what the user typed after `--network`."""
 
-from typing import NamedTuple
+import re
+import unicodedata
+from collections.abc import Iterable
 
-from dissectors.flnet.frame import Frame
-from dissectors.link import Link
+from analyzer.model.errors import InputError
+from analyzer.model.text import Text
 
-
-class Wire(NamedTuple):
-    interface: int
-    device: int | None
-    vlans: tuple[int, ...]
-    segment: int | None = None
-
-    @classmethod
-    def of(cls, interface: int, link: Link) -> "Wire":
-        return cls(interface, link.device, link.vlans, link.tunnel.segment if link.tunnel else None)
+_LISTED_NETWORKS = 8
 
 
-class NetworkKey(NamedTuple):
-    wire: Wire
-    prefix: bytes
-    """The first three bytes of the IP address."""
+class NetworkChoice:
+    """A whole id picks that network. A part of one, such as `vlan 10`, picks all that have it."""
 
-    @classmethod
-    def of(cls, interface: int, frame: Frame) -> "NetworkKey":
-        return cls(Wire.of(interface, frame.link), frame.ip.src[:3])
+    def __init__(self, text: str | None) -> None:
+        self._text = text
+        self._wanted = " ".join(unicodedata.normalize("NFKC", text or "").lower().split())
 
-    @property
-    def subnet(self) -> str:
-        return "{}.{}.{}.0/24".format(*self.prefix)
+    def __bool__(self) -> bool:
+        return self._text is not None
 
-    @property
-    def id(self) -> str:
-        """Unique, and known from the first frame, so that a stream of packets can carry it."""
-        interface, device, vlans, segment = self.wire
-        parts = [self.subnet]
-        if vlans:
-            parts.append("vlan " + ".".join(map(str, vlans)))
-        if segment is not None:
-            parts.append(f"vni {segment}")
-        if interface:
-            parts.append(f"interface {interface}")
-        if device is not None:
-            parts.append(f"device {device}")
-        return " ".join(parts)
+    def matches(self, network_id: str) -> bool:
+        return not self or self._wanted in (network_id, *_parts(network_id))
+
+    def require_among(self, network_ids: Iterable[str]) -> None:
+        ids = list(network_ids)
+        if self and ids and not any(map(self.matches, ids)):
+            raise InputError(
+                Text(
+                    "no network has the id '{text}': the capture has {ids}",
+                    text=self._text,
+                    ids=tuple(f"'{each}'" for each in ids[:_LISTED_NETWORKS]),
+                )
+            )
+
+
+def _parts(network_id: str) -> list[str]:
+    address = network_id.partition("/")[0]
+    parts = [address, address.removesuffix(".0"), *re.findall(r"[a-z]+ [\d.]+", network_id)]
+    if vlan := re.search(r"vlan ([\d.]+)", network_id):
+        parts += [vlan[1], f"vlan{vlan[1]}"]
+    return parts

@@ -6,18 +6,12 @@ from dataclasses import asdict
 from datetime import tzinfo
 from typing import Any, TextIO
 
-from analyzer.model.findings import Finding
-from analyzer.model.results import (
-    Analysis,
-    CaptureReport,
-    Control,
-    LogRise,
-    NetworkReport,
-    NodeReport,
-)
+from analyzer.findings.finding import Finding
+from analyzer.findings.results import CaptureReport
+from analyzer.flnet.model.results import Analysis, Control, LogRise, NetworkReport, NodeReport
+from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model.text import epoch_text
 from analyzer.report.rules_text import panel_codes_json
-from analyzer.rules.catalogue import RULES
 from analyzer.version import __version__
 
 SCHEMA = 1

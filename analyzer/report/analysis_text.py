@@ -3,11 +3,12 @@
 from datetime import tzinfo
 from typing import TextIO
 
-from analyzer.model.results import Analysis, CaptureReport, Verdict
+from analyzer.findings.results import CaptureReport, Verdict
+from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.views.network_text import write_network
 from analyzer.model.text import Moment, Text, counted, to_datetime
 from analyzer.model.units import SECOND
 from analyzer.report.findings_text import write_findings
-from analyzer.report.network_text import write_network
 from analyzer.report.page import Page
 
 _VERDICTS = {

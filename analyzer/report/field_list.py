@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from analyzer.filters import FilterField
 from analyzer.model.text import Text
-from analyzer.query.filters import FilterField
 from analyzer.report.page import Page
 from analyzer.report.rows import Row
 from dissectors.grade import Grade

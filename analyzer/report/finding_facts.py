@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from analyzer.model.findings import Finding, Severity
-from analyzer.model.results import Analysis
+from analyzer.findings.finding import Finding, Severity
+from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.views.check.wording import describe_frames
 from analyzer.model.text import Moment, Text
-from analyzer.report.check_wording import describe_frames
 from analyzer.report.rules_text import describe_panel_codes
-from analyzer.rules.catalogue import RULES
 
 
 def finding_facts(analysis: Analysis, finding: Finding) -> Iterator[tuple[Text, Text]]:

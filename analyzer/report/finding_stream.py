@@ -7,11 +7,11 @@ from dataclasses import replace
 from datetime import tzinfo
 from typing import TextIO
 
-from analyzer.model.findings import Finding
+from analyzer.findings.finding import Finding
+from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model.text import Text, time_of_day, to_datetime
 from analyzer.report.analysis_json import finding_json
 from analyzer.report.page import SEVERITY_NAMES, SEVERITY_STYLES, Page
-from analyzer.rules.catalogue import RULES
 
 
 class FindingStream:

@@ -1,11 +1,12 @@
 """Findings as text: the stories, then notes, then the quality of the capture."""
 
-from analyzer.model.findings import Finding, Severity
-from analyzer.model.results import Analysis, Story
+from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.results import Story
+from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model.text import Moment, Text, counted, to_datetime
 from analyzer.report.page import SEVERITY_NAMES, SEVERITY_STYLES, Page
 from analyzer.report.rules_text import describe_panel_codes
-from analyzer.rules.catalogue import RULES
 
 _INDENT = 3
 _LISTED_FRAMES = 4

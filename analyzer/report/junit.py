@@ -6,14 +6,15 @@ from datetime import tzinfo
 from typing import TextIO
 from xml.etree import ElementTree
 
-from analyzer.conformance.results import NOTICE, CheckReport, Result, Status
-from analyzer.model.findings import Finding, Severity
-from analyzer.model.results import Analysis, Verdict
+from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.results import Verdict
+from analyzer.flnet.conformance.results import NOTICE, CheckReport, Result, Status
+from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.views.check import wording
+from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.model.text import Text, printable
-from analyzer.report import check_wording as wording
-from analyzer.report.exhibits import Exhibits
 from analyzer.report.finding_facts import finding_facts
-from analyzer.rules.catalogue import RULES
 from analyzer.version import __version__
 
 _ELEMENTS = {

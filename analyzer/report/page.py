@@ -13,7 +13,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text as Styled
 
-from analyzer.model.findings import Severity
+from analyzer.findings.finding import Severity
 from analyzer.model.text import Text, printable
 from analyzer.report.wrapping import wrap
 from dissectors.language import Translatable, translate

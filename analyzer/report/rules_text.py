@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from analyzer.findings.rule import Rule
+from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.rules.panel_codes import PanelCode, codes_for_rule
 from analyzer.model.text import Text
 from analyzer.report.columns import padded, widest
 from analyzer.report.page import SEVERITY_NAMES, SEVERITY_STYLES, Page
-from analyzer.rules.catalogue import RULES
-from analyzer.rules.panel_codes import PanelCode, codes_for_rule
-from analyzer.rules.rule import Rule
 from dissectors.grade import Grade
 
 _ANY_NODE = "N"

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from analyzer.model.text import Text, counted, printable
 from analyzer.tui.browser import Browser
+from analyzer.tui.flnet.overview import verdict_badge
 from analyzer.tui.keys import VIEW_TITLES, keys_of
 from analyzer.tui.lines import Line, fit, length, shorten, spread
 from analyzer.tui.state import ViewName
-from analyzer.tui.views.overview import verdict_badge
 
 _PROGRESS_CELLS = 10
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
+from analyzer.flnet.model.results import NetworkReport, NodeReport
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.packets import frame_numbered
 from analyzer.jobs.browse.session import Position, Session, Status
 from analyzer.jobs.browse.tasks import Job
-from analyzer.model.results import NetworkReport, NodeReport
 from analyzer.model.text import Text, printable, time_of_day
 from analyzer.model.units import SECOND
 from analyzer.tui.look import Look

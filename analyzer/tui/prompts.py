@@ -6,13 +6,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from analyzer.capture.drafts import is_among
+from analyzer.filters import FilterError, compile_filter, complete, completion_start
 from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.saving import save_listed
 from analyzer.model.errors import InputError, cannot_write
+from analyzer.model.spelling import fold
 from analyzer.model.text import Text, counted, printable, to_datetime
-from analyzer.query.filters import FilterError, compile_filter, complete, completion_start
-from analyzer.query.spelling import fold
-from analyzer.query.times import parse_time
+from analyzer.model.times import parse_time
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, wrap
 from analyzer.tui.state import ViewName

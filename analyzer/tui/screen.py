@@ -5,11 +5,16 @@ from analyzer.jobs.browse.saving import save_listed
 from analyzer.jobs.browse.session import Status
 from analyzer.jobs.browse.worker import End
 from analyzer.model.errors import InputError
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.text import Text
-from analyzer.query.networks import NetworkChoice
 from analyzer.tui import bars
 from analyzer.tui.actions import Actions
 from analyzer.tui.browser import Browser
+from analyzer.tui.flnet.memory import Memory
+from analyzer.tui.flnet.messages import Messages
+from analyzer.tui.flnet.overview import Overview
+from analyzer.tui.flnet.packets import Packets
+from analyzer.tui.flnet.ring import Ring
 from analyzer.tui.keys import action_for, keys_of
 from analyzer.tui.lines import Line, fit, wrap
 from analyzer.tui.panes import View
@@ -17,11 +22,6 @@ from analyzer.tui.prompts import Prompt
 from analyzer.tui.state import ViewName
 from analyzer.tui.views.findings import Findings
 from analyzer.tui.views.help import Help
-from analyzer.tui.views.memory import Memory
-from analyzer.tui.views.messages import Messages
-from analyzer.tui.views.overview import Overview
-from analyzer.tui.views.packets import Packets
-from analyzer.tui.views.ring import Ring
 
 PROMPT_ROW = 1
 LEAST_WIDTH, LEAST_HEIGHT = 50, 14

@@ -8,18 +8,18 @@ from pathlib import Path
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.sources import STANDARD_INPUT
-from analyzer.conformance.plan.sheet import Plan
-from analyzer.engine.options import Options
+from analyzer.capture.span import TimeSpan
+from analyzer.flnet.conformance.plan.sheet import Plan
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.memory.image import ByteOrder
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.session import Source
-from analyzer.jobs.live import LiveCapture
-from analyzer.jobs.memory_image import ByteOrder
-from analyzer.jobs.piped import Pipe
+from analyzer.jobs.live.interface import LiveCapture
+from analyzer.jobs.live.piped import Pipe
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item
 from analyzer.model.text import Text
-from analyzer.query.span import TimeSpan
-from analyzer.query.tags import Tags
+from analyzer.signals.tags import Tags
 from analyzer.tui import terminal
 from analyzer.tui.state import Settings
 

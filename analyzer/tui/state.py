@@ -5,9 +5,9 @@ from datetime import tzinfo
 from enum import Enum, StrEnum
 from pathlib import Path
 
+from analyzer.flnet.memory.image import ByteOrder
 from analyzer.jobs.browse.session import Position
-from analyzer.jobs.memory_image import ByteOrder
-from analyzer.query.tags import Tags
+from analyzer.signals.tags import Tags
 
 
 class ViewName(StrEnum):

@@ -1,7 +1,7 @@
 """Addresses and ranges in common memory, as typed."""
 
+from analyzer.flnet.memory.addresses import AREA_WORDS, parse_address, parse_ends, parse_range
 from analyzer.model.errors import InputError
-from analyzer.query.addresses import AREA_WORDS, parse_address, parse_ends, parse_range
 from fuzz.checks import refused
 from fuzz.mutation import text_mutator, text_of
 from fuzz.target import Target

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from unittest.mock import patch
 
 from analyzer.capture import conversion
+from analyzer.flnet.ring_files import RingFiles
 from analyzer.model.errors import InputError
-from analyzer.query.ring_files import RingFiles
 from fuzz.checks import judge, refused
 from fuzz.files import as_file, zipped
 from fuzz.mutation import mutate_bytes

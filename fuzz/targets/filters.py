@@ -3,9 +3,9 @@
 from datetime import UTC
 from functools import cache
 
+from analyzer.filters import FILTER_FIELDS, FilterError, compile_filter, complete
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Packet
-from analyzer.query.filters import FILTER_FIELDS, FilterError, compile_filter, complete
 from fuzz import records
 from fuzz.checks import refused
 from fuzz.mutation import text_mutator, text_of

@@ -6,8 +6,8 @@ from datetime import UTC
 from functools import cache
 
 import analyzer
-from analyzer.conformance.plan.comparison import apply_plan
-from analyzer.conformance.plan.sheet import load_plan
+from analyzer.flnet.conformance.plan.comparison import apply_plan
+from analyzer.flnet.conformance.plan.sheet import load_plan
 from analyzer.model.errors import InputError
 from analyzer.report.analysis_json import write_json
 from fuzz.checks import assert_printable, refused

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
+from analyzer.flnet.simulator import Observer, Simulation, load_scenario
+from analyzer.flnet.simulator.faults import ALL_FAULTS
 from analyzer.model.errors import InputError
-from analyzer.simulator import Observer, Simulation, load_scenario
-from analyzer.simulator.faults import ALL_FAULTS
 from fuzz.checks import refused
 from fuzz.files import as_file, as_users_save
 from fuzz.mutation import text_mutator

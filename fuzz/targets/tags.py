@@ -3,9 +3,9 @@
 import json
 from collections.abc import Iterator
 
+from analyzer.flnet.memory.selection import select
 from analyzer.model.errors import InputError
-from analyzer.query.selection import select
-from analyzer.query.tags import load_tags
+from analyzer.signals.tags import load_tags
 from fuzz.checks import refused
 from fuzz.files import as_file, as_users_save
 from fuzz.mutation import text_mutator

@@ -9,9 +9,9 @@ from random import Random
 
 from openpyxl import Workbook
 
-from analyzer.conformance.plan.sheet import load_plan
+from analyzer.flnet.conformance.plan.sheet import load_plan
 from analyzer.model.errors import InputError
-from analyzer.query.tags import load_tags
+from analyzer.signals.tags import load_tags
 from fuzz.checks import refused
 from fuzz.files import as_file, zipped
 from fuzz.mutation import mutate_bytes, text_mutator

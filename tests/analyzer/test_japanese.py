@@ -14,10 +14,10 @@ import pytest
 from rich.cells import cell_len
 
 from analyzer.cli.main import COMMANDS
-from analyzer.simulator import Simulation, load_scenario
+from analyzer.flnet.simulator import Simulation, load_scenario
 from tests.japanese import english_in
+from tests.paths import ROOT
 
-ROOT = Path(__file__).parents[2]
 SAMPLES = sorted(ROOT.glob("captures/*.pcap*"))
 FAULTY = ROOT / "captures/node-loses-power.pcapng"
 PROSE_KEYS = {

@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from analyzer.engine.engine import Engine
-from analyzer.jobs.ring_traffic import is_ring_traffic
+from analyzer.flnet.engine.engine import Engine
+from analyzer.flnet.ring_traffic import is_ring_traffic
+from analyzer.flnet.simulator import Fault
 from analyzer.model.packets import Interface
-from analyzer.simulator import Fault
 from dissectors.flnet.frame import find_frame
 from dissectors.inet import decode_arp, open_envelope
 from tests.mirroring import _outer, fragmented, wrapped

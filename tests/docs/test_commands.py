@@ -10,15 +10,14 @@ import shlex
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 import typer
 
 from analyzer.cli.language_option import take_language
 from analyzer.cli.main import build_app
+from tests.paths import ROOT
 
-ROOT = Path(__file__).parents[2]
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]
 NEEDS_MORE = re.compile(r" -i |--interface|flnet (tui|interfaces|capture)|--tui")
 STAND_INS = ("line", "ring", "good", "night", "monday", "friday", "step0")

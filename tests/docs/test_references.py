@@ -1,14 +1,13 @@
 import doctest
 import json
 import re
-from pathlib import Path
 
 import pytest
 
-from analyzer.rules.catalogue import RULES
+from analyzer.flnet.rules.catalogue import RULES
+from tests.paths import ROOT
 from tools.reference import pages
 
-ROOT = Path(__file__).parents[2]
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md"), ROOT / "captures/README.md"]
 # Their keys are data, or have a page of their own.
 OPEN_OBJECTS = {"other_traffic", "deeds"}

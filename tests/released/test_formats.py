@@ -7,7 +7,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from analyzer.conformance.plan.sheet import load_plan
+from analyzer.flnet.conformance.plan.sheet import load_plan
 
 HERE = Path(__file__).parent
 CAPTURES = HERE.parents[1] / "captures"

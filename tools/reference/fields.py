@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from analyzer.query.filters import FILTER_FIELDS, FilterField
+from analyzer.filters import FILTER_FIELDS, FilterField
 from dissectors.flnet.header import FIELD_BY_NAME
 from dissectors.grade import Grade
 from tools.reference.markdown import paragraph, table

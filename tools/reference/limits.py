@@ -3,13 +3,17 @@
 from collections.abc import Iterator
 
 from analyzer.capture import hex_dump, pcapng, sources, stream
-from analyzer.engine import fragments, ledger, messages, networks, service_use, transactions
-from analyzer.engine.intake import history
-from analyzer.jobs import frame_findings, recorder
+from analyzer.filters import MAX_DEPTH, MAX_LENGTH
+from analyzer.findings import ledger
+from analyzer.flnet.engine import networks
+from analyzer.flnet.engine.intake import fragments, history
+from analyzer.flnet.engine.messages import messages, service_use, transactions
+from analyzer.flnet.memory import selection
+from analyzer.flnet.simulator import scenario, scenario_file, validation
+from analyzer.jobs import frame_findings
+from analyzer.jobs.recording import recorder
 from analyzer.model.units import MILLISECOND, SECOND
-from analyzer.query import csv_grids, selection, spreadsheet, titles, workbooks
-from analyzer.query.filters import MAX_DEPTH, MAX_LENGTH
-from analyzer.simulator import scenario, scenario_file, validation
+from analyzer.sheets import csv_grids, spreadsheet, titles, workbooks
 from dissectors import wrappers
 from dissectors.flnet.services import ber, profile
 from tools.reference.markdown import paragraph, table

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from analyzer.findings.rule import Rule
+from analyzer.flnet.rules.catalogue import RULES
 from analyzer.report.rules_text import describe_panel_codes
-from analyzer.rules.catalogue import RULES
-from analyzer.rules.rule import Rule
 from dissectors.grade import Grade
 from tools.reference.markdown import paragraph, table
 

@@ -1,4 +1,4 @@
-"""The only code that can send a packet. Use it through `analyzer.jobs.bench`, which guards it."""
+"""The only code that can send a packet. Use it through `analyzer.jobs.sending`, which guards it."""
 
 import sys
 from typing import Protocol

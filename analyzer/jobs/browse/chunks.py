@@ -10,10 +10,10 @@ from itertools import accumulate
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
+from analyzer.flnet.model.turns import TurnRecord
 from analyzer.jobs.browse.in_place import Extent, PlainFile, find_extent
 from analyzer.jobs.browse.scratch import Scratch
 from analyzer.model.packets import Commented, Packet, commented
-from analyzer.model.turns import TurnRecord
 from analyzer.model.units import END_OF_TIME, MILLISECOND
 
 CHUNK_FRAMES = 1024

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from analyzer.findings.finding import Occurrence
+from analyzer.flnet.fields.values import Dissection, dissect
+from analyzer.flnet.model.turns import TurnRecord
+from analyzer.flnet.views.packets.summary import summarize
+from analyzer.flnet.views.packets.tree import field_tree
 from analyzer.jobs.browse.chunks import Chunks
 from analyzer.jobs.browse.messages import MessageRow
 from analyzer.jobs.browse.occurrences import Subject
 from analyzer.jobs.browse.session import Flag, Position, Session
-from analyzer.model.findings import Occurrence
-from analyzer.model.turns import TurnRecord
-from analyzer.query.fields import Dissection, dissect
-from analyzer.report.packet_summary import summarize
-from analyzer.report.packet_tree import field_tree
 from dissectors.flnet.describe import Detail, describe_message
 
 _LONGEST_TURN = 600  # frames; 256 blocks and their mirror copies

@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import tzinfo
 
-from analyzer.engine.engine import Engine
-from analyzer.engine.options import Options
+from analyzer.capture.notices import Notices
+from analyzer.flnet.engine.engine import Engine
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.fields.values import dissect
+from analyzer.flnet.model.memory import MemoryUpdate
+from analyzer.flnet.model.results import Analysis
 from analyzer.jobs.browse.chunks import CHUNK_FRAMES, Aside, Chunks
 from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.in_place import PlainFile, plain_file
 from analyzer.jobs.browse.messages import Messages
 from analyzer.jobs.browse.occurrences import Occurrences
 from analyzer.jobs.browse.scratch import Scratch
-from analyzer.jobs.notices import Notices
-from analyzer.model.memory import MemoryUpdate
 from analyzer.model.packets import FileStart, Item, Packet
-from analyzer.model.results import Analysis
-from analyzer.query.fields import dissect
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import FIELD_BY_NAME, MAGIC
 from dissectors.inet import LONGEST_ENVELOPE

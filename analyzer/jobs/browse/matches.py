@@ -2,10 +2,10 @@
 
 from datetime import tzinfo
 
+from analyzer.filters import Context, compile_filter
 from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.index import Index
 from analyzer.model.packets import Packet
-from analyzer.query.filters import Context, compile_filter
 
 
 class Matches:

@@ -4,15 +4,15 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from operator import attrgetter
 
-from analyzer.engine.engine import Engine
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.engine import Engine
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.memory.image import ByteOrder
+from analyzer.flnet.memory.selection import absolute_word
+from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.jobs.browse.chunks import CHUNK_FRAMES
 from analyzer.jobs.browse.ring import Window
 from analyzer.jobs.browse.session import Position, Session, Steps
-from analyzer.jobs.memory_image import ByteOrder
-from analyzer.model.memory import MemoryUpdate
-from analyzer.query.selection import absolute_word
-from analyzer.query.values import Item, Value
+from analyzer.signals.values import Item, Value
 
 _RUN_UP = 2 * CHUNK_FRAMES  # frames; enough for each node's last two turns
 _KEPT_REPLAYS = 4

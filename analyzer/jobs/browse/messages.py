@@ -5,10 +5,10 @@ from collections import defaultdict
 from datetime import tzinfo
 from typing import Any
 
+from analyzer.flnet.model.transactions import Transaction
+from analyzer.flnet.views.transaction_list import TransactionRows
 from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.scratch import Scratch
-from analyzer.model.transactions import Transaction
-from analyzer.report.transaction_list import TransactionRows
 
 MessageRow = dict[str, Any]
 

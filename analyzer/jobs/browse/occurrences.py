@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from analyzer.findings.finding import Finding, Occurrence
 from analyzer.jobs.browse.scratch import Scratch
-from analyzer.model.findings import Finding, Occurrence
 from analyzer.model.units import END_OF_TIME
 
 _OF_FINDING = "FROM occurrences WHERE rule = ? AND network IS ? AND node IS ?"

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
+from analyzer.findings.finding import Occurrence
+from analyzer.flnet.fields.values import dissect
+from analyzer.flnet.views.packets.summary import Summary, summarize
 from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.messages import MessageRow
 from analyzer.jobs.browse.occurrences import Subject
 from analyzer.jobs.browse.session import Flag, Position, Session, Steps
-from analyzer.model.findings import Occurrence
-from analyzer.query.fields import dissect
-from analyzer.report.packet_summary import Summary, summarize
 
 _Content = TypeVar("_Content")
 

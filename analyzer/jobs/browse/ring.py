@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import pairwise
 
+from analyzer.flnet.model.turns import TurnRecord
 from analyzer.jobs.browse.chunks import Chunk, Chunks
 from analyzer.jobs.browse.session import Flag, Session, Steps
-from analyzer.model.turns import TurnRecord
 
 
 class Holding(IntEnum):

@@ -6,9 +6,9 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from analyzer.capture.drafts import Author
+from analyzer.capture.export import write_packets
 from analyzer.jobs.browse.matches import Matches
 from analyzer.jobs.browse.session import Session, Steps
-from analyzer.jobs.export import write_packets
 from analyzer.model.packets import Drops, Packet, Tick
 from analyzer.model.text import Text
 

@@ -5,24 +5,24 @@ from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from typing import NamedTuple, TypeVar
 
-from analyzer.conformance.plan.comparison import apply_plan, compare
-from analyzer.conformance.plan.sheet import Plan
-from analyzer.engine.options import Options
+from analyzer.capture.span import TimeSpan
+from analyzer.findings.finding import Severity
+from analyzer.flnet.conformance.plan.comparison import apply_plan, compare
+from analyzer.flnet.conformance.plan.sheet import Plan
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.fields.values import Dissection
+from analyzer.flnet.model.makers import serving_maker
+from analyzer.flnet.model.memory import MemoryUpdate
+from analyzer.flnet.model.results import Analysis, capture_points
+from analyzer.flnet.rules.catalogue import RULES
 from analyzer.jobs.analysis import narrow
 from analyzer.jobs.browse.index import Index
 from analyzer.jobs.browse.matches import Matches
 from analyzer.jobs.browse.occurrences import Subject
-from analyzer.model.findings import Severity
 from analyzer.model.language import Language, current_language
-from analyzer.model.makers import serving_maker
-from analyzer.model.memory import MemoryUpdate
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item
-from analyzer.model.results import Analysis
 from analyzer.model.text import Text
-from analyzer.query.fields import Dissection
-from analyzer.query.networks import NetworkChoice, capture_points
-from analyzer.query.span import TimeSpan
-from analyzer.rules.catalogue import RULES
 from dissectors.flnet.dialects import Maker
 
 _Answer = TypeVar("_Answer")

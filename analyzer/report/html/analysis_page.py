@@ -4,11 +4,16 @@ from collections.abc import Iterator
 from datetime import tzinfo
 from typing import TextIO
 
-from analyzer.conformance.results import NOTICE
-from analyzer.model.findings import Finding, Severity
-from analyzer.model.results import Analysis, NetworkReport, Verdict
+from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.results import Verdict
+from analyzer.flnet.conformance.results import NOTICE
+from analyzer.flnet.model.results import Analysis, NetworkReport
+from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.views.exhibits import Exhibits
+from analyzer.flnet.views.figures import network_figures
+from analyzer.flnet.views.network_text import describe_wrappers
+from analyzer.flnet.views.token_chain import with_path
 from analyzer.model.text import Text
-from analyzer.report.exhibits import Exhibits
 from analyzer.report.finding_facts import finding_facts
 from analyzer.report.html.blocks import (
     Banner,
@@ -20,11 +25,7 @@ from analyzer.report.html.blocks import (
     Table,
     write_page,
 )
-from analyzer.report.html.figures import network_figures
 from analyzer.report.html.sources import sources
-from analyzer.report.html.token_path import with_path
-from analyzer.report.network_text import describe_wrappers
-from analyzer.rules.catalogue import RULES
 
 _VERDICTS = {
     Verdict.HEALTHY: ("good", Text("HEALTHY")),

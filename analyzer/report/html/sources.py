@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from datetime import tzinfo
 
-from analyzer.model.results import CaptureReport
+from analyzer.findings.results import CaptureReport
+from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.model.text import Text, counted, to_datetime
-from analyzer.report.exhibits import Exhibits
 from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Table
 from analyzer.version import __version__
 

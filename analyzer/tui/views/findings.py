@@ -1,14 +1,14 @@
 """The findings, each with its explanation, evidence and advice."""
 
+from analyzer.findings.finding import Finding
+from analyzer.findings.results import Story
+from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.rules.stories import causes_of
 from analyzer.jobs.browse.occurrences import Subject
 from analyzer.jobs.browse.packets import Found, occurrence_beside
 from analyzer.jobs.browse.session import Position
-from analyzer.model.findings import Finding
-from analyzer.model.results import Story
 from analyzer.model.text import Text, counted
 from analyzer.report.rules_text import describe_panel_codes
-from analyzer.rules.catalogue import RULES
-from analyzer.rules.stories import causes_of
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, length, pad, right, squeezed, wrap
 from analyzer.tui.marks import severity_word

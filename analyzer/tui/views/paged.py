@@ -2,9 +2,9 @@
 
 from typing import Generic, TypeVar
 
+from analyzer.findings.finding import Severity
 from analyzer.jobs.browse.packets import Aim, Page, Row
 from analyzer.jobs.browse.tasks import Job
-from analyzer.model.findings import Severity
 from analyzer.model.text import Text
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.lines import Line, fit, wrap

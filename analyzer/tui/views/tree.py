@@ -5,9 +5,9 @@ from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from analyzer.tui.browser import Browser
+from analyzer.tui.flnet.branches import Branch
 from analyzer.tui.lines import Line, squeezed
 from analyzer.tui.panes import Pane
-from analyzer.tui.views.branches import Branch
 
 _Path = tuple[tuple[str, int], ...]
 """Each name on the way down, and how many earlier siblings have it too."""

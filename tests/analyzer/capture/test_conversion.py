@@ -12,8 +12,9 @@ from analyzer.capture.files import CaptureFiles
 from analyzer.capture.formats import looks_like_capture
 from analyzer.model.errors import InputError
 from tests.namespaces import need
+from tests.paths import ROOT
 from tests.ring_packets import packets_in, read
-from tests.wireshark_tools import ROOT, each_sample, hide_tools, run, watch_processes
+from tests.wireshark_tools import each_sample, hide_tools, run, watch_processes
 
 SAMPLE = ROOT / "captures/device-skips-neighbour.pcapng"
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from analyzer.capture.formats import open_reader
 from analyzer.capture.stream import DamageError
 from analyzer.capture.writer import PcapngWriter
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, Gap

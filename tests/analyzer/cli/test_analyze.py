@@ -8,7 +8,7 @@ import sys
 import pytest
 from rich.cells import cell_len
 
-from analyzer.engine.engine import Engine
+from analyzer.flnet.engine.engine import Engine
 from analyzer.jobs.interrupts import UntilInterrupted
 from dissectors.flnet.names import Names
 from tests.script import Script, pcap_bytes, udp_packet

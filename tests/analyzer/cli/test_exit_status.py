@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from analyzer.simulator import Fault
+from analyzer.flnet.simulator import Fault
 from tests.ring_packets import save, simulated
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a shell's descriptors")
@@ -77,7 +77,9 @@ def test_any_width_gives_the_report(faulty, columns):
     assert done.stdout == run("analyze {}", faulty).stdout != ""
 
 
-@pytest.mark.parametrize("module", ["typer", "analyzer.engine.engine", "analyzer.cli.analyze"])
+@pytest.mark.parametrize(
+    "module", ["typer", "analyzer.flnet.engine.engine", "analyzer.cli.analyze"]
+)
 def test_ctrl_c_during_an_import_ends_quietly(faulty, module):
     script = (
         "import runpy, signal, sys\n"

@@ -1,6 +1,6 @@
 import json
 
-from analyzer.query.filters import FILTER_FIELDS
+from analyzer.filters import FILTER_FIELDS
 
 
 def test_every_field_is_listed(flnet):

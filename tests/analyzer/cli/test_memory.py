@@ -1,13 +1,13 @@
 import csv
 import io
 import json
-from pathlib import Path
 
 import pytest
 
+from tests.paths import ROOT
 from tests.script import Script
 
-PUBLISHED = Path(__file__).parents[3] / "captures" / "published-frame.pcap"
+PUBLISHED = ROOT / "captures" / "published-frame.pcap"
 TAGS = (
     "ライン1\r\n\r\nタグ名;アドレス;型;倍率;単位\r\n"
     "油温;ＣＷ０００８;int16;0,1;℃\r\nCount;2:MW0;uint32;;\r\n"

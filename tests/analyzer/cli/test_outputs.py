@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from analyzer.capture import own_outputs
-from analyzer.simulator import Fault
+from analyzer.flnet.simulator import Fault
 from tests.ring_packets import read, save, simulated
 
 FLNET = [sys.executable, "-m", "analyzer"]

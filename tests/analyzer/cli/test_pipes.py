@@ -11,7 +11,7 @@ import time
 import pytest
 
 from analyzer.capture.writer import PcapWriter
-from analyzer.simulator import Fault
+from analyzer.flnet.simulator import Fault
 from tests.ring_packets import OTHER, read, simulated
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and FIFOs")

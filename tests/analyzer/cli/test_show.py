@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from analyzer.query.fields import dissect, fields_of
-from analyzer.query.filters import FILTER_FIELDS
+from analyzer.filters import FILTER_FIELDS
+from analyzer.flnet.fields.values import dissect, fields_of
 from dissectors.flnet.names import Names, encode_names
 from tests.sample_packets import arp, frame, read_back, saved
 

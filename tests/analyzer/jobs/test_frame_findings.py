@@ -1,11 +1,11 @@
 import pytest
 
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.simulator import Fault, Scenario, Simulation, uniform_nodes
 from analyzer.jobs import frame_findings
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.frame_findings import Batch, analyzed_first, held_back
 from analyzer.model.units import SECOND
-from analyzer.simulator import Fault, Scenario, Simulation, uniform_nodes
 from tests.sample_packets import ETHERNET
 
 

@@ -11,9 +11,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from analyzer.simulator import Fault, Start, uniform_nodes
+from analyzer.flnet.simulator import Fault, Start, uniform_nodes
 from analyzer.version import __version__
-from tests.analyzer.conformance.bench import ring, save
+from tests.analyzer.flnet.conformance.bench import ring, save
 
 MARKUP = "<script>document.title='x'</script>搬送]]>&"
 ON_THE_WIRE = "<i>\x01\x1b&"
@@ -134,7 +134,7 @@ def test_a_plain_analysis_imports_neither_plans_nor_pages(files):
     command = [sys.executable, "-c", script, "analyze", files[0], "-o", os.devnull]
     modules = set(subprocess.check_output(command, text=True).split())
     assert "analyzer.cli.analyze" in modules
-    assert not modules & {"analyzer.conformance", "analyzer.report.html", "jinja2", "sqlite3"}
+    assert not modules & {"analyzer.flnet.conformance", "analyzer.report.html", "jinja2", "sqlite3"}
 
 
 def failures(root):

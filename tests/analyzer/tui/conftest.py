@@ -4,12 +4,12 @@ from datetime import UTC
 import pytest
 
 from analyzer.capture.files import CaptureFiles
-from analyzer.conformance.plan.sheet import load_plan
+from analyzer.capture.span import TimeSpan
+from analyzer.flnet.conformance.plan.sheet import load_plan
+from analyzer.flnet.simulator import Simulation, load_scenario
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.session import Source
 from analyzer.model.language import current_language
-from analyzer.query.span import TimeSpan
-from analyzer.simulator import Simulation, load_scenario
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import fit
 from analyzer.tui.look import UNICODE, Look

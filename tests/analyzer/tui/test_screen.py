@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from analyzer.capture.export import write_packets
 from analyzer.capture.files import CaptureFiles
-from analyzer.jobs.export import write_packets
 from analyzer.model.errors import InputError
 
 

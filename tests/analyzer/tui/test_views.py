@@ -1,18 +1,18 @@
 """Each view, worked by keys on a simulated ring."""
 
 import json
-from pathlib import Path
 
 import pytest
 from rich.cells import cell_len
 
 from analyzer import analyze
-from analyzer.query.tags import load_tags
+from analyzer.signals.tags import load_tags
 from analyzer.tui.keys import KEYS
 from analyzer.tui.look import ASCII
 from tests.analyzer.tui.conftest import LINE
+from tests.paths import ROOT
 
-SAMPLES = Path(__file__).parents[3] / "captures"
+SAMPLES = ROOT / "captures"
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,8 @@
 import doctest
-from pathlib import Path
 
-PAGE = Path(__file__).resolve().parents[3] / "docs" / "scapy.md"
+from tests.paths import ROOT
+
+PAGE = ROOT / "docs" / "scapy.md"
 
 
 def test_the_examples_run_as_printed(tmp_path, monkeypatch):

@@ -2,8 +2,11 @@
 
 import pytest
 
+from analyzer.capture.export import write_packets
 from analyzer.capture.files import CaptureFiles
-from analyzer.engine.options import Options
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.memory.values import up_to_frame
+from analyzer.flnet.simulator import Fault, Observer, Scenario, Simulation, uniform_nodes
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.browse.detail import frame_detail
 from analyzer.jobs.browse.memory import memory_at
@@ -11,11 +14,8 @@ from analyzer.jobs.browse.packets import Aim, message_page, packet_page
 from analyzer.jobs.browse.ring import Holding, Window, ring_lanes
 from analyzer.jobs.browse.saving import save_listed
 from analyzer.jobs.browse.session import Session, Source
-from analyzer.jobs.export import write_packets
-from analyzer.jobs.memory_values import up_to_frame
 from analyzer.model.errors import InputError
 from analyzer.model.packets import commented, comments_of
-from analyzer.simulator import Fault, Observer, Scenario, Simulation, uniform_nodes
 
 NETWORK = "192.168.250.0/24"
 

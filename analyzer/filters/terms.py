@@ -1,0 +1,111 @@
+"""The things that a filter compares: a field, a slice or a mask of one, or a function of one.
+
+Each is a `FilterField` again, so a comparison need not know which it has.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from analyzer.filters.errors import FilterError
+from analyzer.filters.field import FieldType, FilterField, Reader, Values
+from analyzer.filters.literals import read_literal
+from analyzer.filters.syntax import Node
+from analyzer.filters.table import FILTER_FIELDS, no_such_field
+from analyzer.flnet.model.dissection import Dissection
+from analyzer.model.text import Text
+
+BYTE_TYPES = (FieldType.BYTES, FieldType.PROTOCOL, FieldType.MAC)
+_SLICE = re.compile(r"(-?[0-9]{1,6})?(?:(:)([0-9]{1,6})?|-([0-9]{1,6}))?")
+
+
+def is_literal(node: Node) -> bool:
+    return node.kind == "STRING" or (node.kind == "WORD" and node.text.lower() not in FILTER_FIELDS)
+
+
+def fields_in(node: Node) -> frozenset[str]:
+    if node.kind == "WORD" and not is_literal(node):
+        return frozenset({node.text.lower()})
+    return frozenset().union(*map(fields_in, node.children))
+
+
+def read_term(node: Node) -> FilterField:
+    if node.kind == "STRING":
+        raise FilterError(no_field_here(node), *node.span)
+    if node.kind == "WORD":
+        if is_literal(node):
+            raise FilterError(no_field_here(node), *node.span)
+        return FILTER_FIELDS[node.text.lower()]
+    return {"masked": _masked, "slice": _sliced, "call": _called}[node.kind](*node.children)
+
+
+def no_field_here(node: Node) -> Text:
+    if node.kind == "WORD" and (node.text[0].isalpha() or node.text[0] == "_"):
+        return no_such_field(node.text)
+    return Text("a field such as flnet.src must stand here, not '{value}'", value=node.text)
+
+
+def _derived(field: FilterField, change: Callable[[Values], Values]) -> FilterField:
+    def bind(dissection: Dissection) -> Values | Reader:
+        bound = field.bind(dissection)
+        if isinstance(bound, tuple):
+            return change(bound)
+        return lambda packet, context: change(bound(packet, context))
+
+    return replace(field, bind=bind, names={}, choices=())
+
+
+def _masked(subject: Node, literal: Node) -> FilterField:
+    field = read_term(subject)
+    mask, _ = read_literal(literal, field, None)
+    if field.type in (FieldType.NUMBER, FieldType.FLAG):
+        return _derived(field, lambda values: tuple(value & mask for value in values))
+    if not isinstance(mask, bytes):
+        reason = Text("& needs a number or bytes, and {field} is neither", field=field.name)
+        raise FilterError(reason, *subject.span)
+    return _derived(
+        field,
+        lambda values: tuple(
+            bytes(a & b for a, b in zip(value, mask, strict=False)) for value in values
+        ),
+    )
+
+
+def _sliced(subject: Node, brackets: Node) -> FilterField:
+    field = read_term(subject)
+    if field.type not in (*BYTE_TYPES, FieldType.IPV4, FieldType.TEXT):
+        raise FilterError(Text("{field} has no bytes to pick", field=field.name), *brackets.span)
+    start, size = _slice_bounds(brackets)
+
+    def pick(values: Values) -> Values:
+        parts = (value[start:][:size] for value in values if -len(value) <= start < len(value))
+        return tuple(part for part in parts if size in (None, len(part)))
+
+    kind = FieldType.TEXT if field.type is FieldType.TEXT else FieldType.BYTES
+    return replace(_derived(field, pick), type=kind)
+
+
+def _slice_bounds(brackets: Node) -> tuple[int, int | None]:
+    match = _SLICE.fullmatch(brackets.text[1:-1].replace(" ", ""))
+    if match and (match[1] or match[3]):
+        start, (colon, length, last) = int(match[1] or 0), match.groups()[1:]
+        if colon and not length:
+            return start, None
+        size = int(length) if colon else int(last) - start + 1 if last else 1
+        if size > 0:
+            return start, size
+    reason = Text("write a slice as [offset], [offset:length] or [first-last]")
+    raise FilterError(reason, *brackets.span)
+
+
+def _called(function: Node, argument: Node) -> FilterField:
+    field = read_term(argument)
+    if function.text == "count":
+        counted = _derived(field, lambda values: (len(values),) if values else ())
+    elif function.text != "len":
+        raise FilterError(Text("the only functions are len() and count()"), *function.span)
+    elif field.type in (*BYTE_TYPES, FieldType.TEXT):
+        counted = _derived(field, lambda values: tuple(map(len, values)))
+    else:
+        raise FilterError(Text("len() needs text or bytes"), *argument.span)
+    return replace(counted, type=FieldType.NUMBER, bits=32, name=f"{function.text}({field.name})")

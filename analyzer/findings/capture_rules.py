@@ -1,0 +1,149 @@
+"""The quality of the capture, kept apart from faults of the network."""
+
+from analyzer.findings.rule import (
+    NOTE,
+    OUR_OWN,
+    WARNING,
+    Rule,
+)
+from analyzer.model.text import Text
+from dissectors.grade import Grade
+
+RULES = (
+    Rule(
+        "capture.gap",
+        WARNING,
+        Text("The capture missed frames"),
+        meaning=Text(
+            "The order of turns, or a sender's IP ids, show frames that are not in the capture. "
+            "Findings within 60 s that rest on a missing frame are doubtful."
+        ),
+        advice=Text(
+            "Capture again on a wired port, with no other programs running, and without a USB hub "
+            "in between."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.drops",
+        WARNING,
+        Text("The capture tool lost packets"),
+        meaning=Text(
+            "The capture's own counters say that packets were lost: the tool could not keep up, or "
+            "could not listen. Findings near the loss that rest on a missing frame are doubtful."
+        ),
+        advice=Text(
+            "If the link went down or the laptop slept, mend that. Otherwise capture again with a "
+            "larger buffer and no live display, for example with dumpcap -B 64."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.truncated",
+        WARNING,
+        Text("The file is cut short or damaged"),
+        meaning=Text("The file was analyzed up to the damage. What came after it is unknown."),
+        advice=Text(
+            "Copy the file again. Stop the capture tool before you copy a file or switch the "
+            "laptop off."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.snaplen",
+        WARNING,
+        Text("Packets were cut short when captured"),
+        meaning=Text(
+            "The capture tool kept only the start of each packet. With whole headers the ring can "
+            "be judged, but not the data."
+        ),
+        advice=Text("Capture again without a snap length limit (tcpdump -s 0)."),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.clock",
+        WARNING,
+        Text("The capture's clock cannot be trusted throughout"),
+        meaning=Text(
+            "The clock ran backwards, left and came back, or stood still; or two captures were "
+            "merged whose clocks are too far apart. Timing is not judged there."
+        ),
+        advice=Text(
+            "Turn off time synchronisation while capturing. If the capture was merged from "
+            "several, analyze each of those alone."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.stall",
+        NOTE,
+        Text("The laptop stamped some frames late"),
+        meaning=Text(
+            "After a pause, frames are stamped closer together than the ring can send them: the "
+            "adapter's driver held them back. None is lost, and timing is not judged there."
+        ),
+        advice=Text("For true times, use a built-in network port and close other programs."),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.order",
+        NOTE,
+        Text("Some frames were put back in order"),
+        meaning=Text(
+            "An adapter with several receive queues, or a mirror port, can swap frames that are "
+            "close together. Where only the other order makes sense, that order is judged."
+        ),
+        advice=Text(
+            "If it is always the same node, capture at a hub or a tap to rule out the node itself."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.duplicate",
+        NOTE,
+        Text("The capture holds copies of frames"),
+        meaning=Text(
+            "A mirror port can record a broadcast more than once, and so can a second interface "
+            "or a second laptop. The copies are left out."
+        ),
+        advice=Text(
+            "Mirror one port only, for a smaller file. If no mirror port was used, look for a loop "
+            "between switches."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.foreign",
+        NOTE,
+        Text("The capture holds other traffic"),
+        meaning=Text("These packets are not FL-net. They are counted, and only ARP is read."),
+        advice=Text(
+            "A little is normal. Much of it on the FL-net wire can delay the token: keep office "
+            "traffic off that network."
+        ),
+        basis=OUR_OWN,
+    ),
+    Rule(
+        "capture.no-unicast",
+        NOTE,
+        Text("The capture does not see 1:1 messages"),
+        meaning=Text(
+            "There are ACKs for messages that the capture lacks. An ordinary switch port gets only "
+            "broadcasts, which is enough to judge the ring but not its messages."
+        ),
+        advice=Text("To see messages, capture at a hub, a mirror port or a tap."),
+        basis=OUR_OWN,
+        grade=Grade.UNCONFIRMED,
+    ),
+    Rule(
+        "capture.limit",
+        WARNING,
+        Text("The capture holds more than can be followed"),
+        meaning=Text(
+            "There are more networks, findings or pairs of messaging nodes than the analyzer "
+            "follows. The finding says what was left out."
+        ),
+        advice=Text("Cut the capture down to the network in question with a Wireshark filter."),
+        basis=OUR_OWN,
+    ),
+)

@@ -1,0 +1,83 @@
+"""What the engine noticed. Nothing here knows FL-net."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from analyzer.findings.doubts import Reason
+from analyzer.model.text import Text
+
+
+class Severity(StrEnum):
+    NOTE = "note"
+    WARNING = "warning"
+    ERROR = "error"
+
+    @property
+    def rank(self) -> int:
+        return list(Severity).index(self)
+
+
+@dataclass(frozen=True, slots=True)
+class Occurrence:
+    """One time that a rule applied."""
+
+    rule: str
+    network: str | None
+    node: int | None
+    frame: int
+    time_ns: int
+    evidence: Text
+    doubt: Text | None = None
+    """Why the capture cannot be sure, as far as is known when it happens."""
+    others: tuple[int, ...] = ()
+    """Other nodes that are involved, and not blamed."""
+    reason: Reason | None = None
+    """The kind of `doubt`, if it is one of the engine's."""
+    rules_out_loss: bool = False
+    """There is evidence that the capture missed nothing here, whatever it lost nearby."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a frame is: its file, and its number within that file."""
+
+    file: str
+    frame: int
+
+
+@dataclass(frozen=True)
+class Finding:
+    """All occurrences of one rule at one node."""
+
+    rule: str
+    severity: Severity
+    network: str | None
+    node: int | None
+    count: int
+    first_frame: int
+    last_frame: int
+    first_time_ns: int
+    last_time_ns: int
+    frames: tuple[int, ...]
+    """The frames of the first few occurrences."""
+    evidence: Text
+    """The numbers behind one occurrence: the first, or a later one that is more certain."""
+    doubt: Text | None = None
+    others: tuple[int, ...] = ()
+    first_place: Place | None = None
+    last_place: Place | None = None
+    reason: Reason | None = None
+    """Private, since the kinds may change: the kind of `doubt`."""
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether every occurrence may be the capture's fault. Such a finding fails nothing."""
+        return self.doubt is not None
+
+    @property
+    def message(self) -> str:
+        return str(self.evidence)
+
+    @property
+    def key(self) -> str:
+        return f"{self.rule}|{self.network or ''}|{'' if self.node is None else self.node}"

@@ -1,0 +1,184 @@
+"""Folds occurrences into findings.
+
+Doubt is worked out when findings are read, because a loss can become known long after the
+occurrences that it puts in doubt: a drop counter usually stands at the end of its file.
+"""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from analyzer.findings.doubts import Reason
+from analyzer.findings.finding import Finding, Occurrence
+from analyzer.findings.losses import Losses
+from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.rules.doubts import EXCUSES, doubt_of
+from analyzer.model.text import Text
+from analyzer.model.units import SECOND
+
+MAX_FINDINGS = 10_000
+MAX_EXAMPLE_FRAMES = 20
+_MAX_SAMPLES = 64
+_MAX_OTHERS = 16
+
+_Key = tuple[str, str | None, int | None]
+
+
+class _Samples:
+    """The times of occurrences. When full, it keeps every other one and spaces them wider."""
+
+    __slots__ = ("_first", "_last", "_proven", "_spacing", "_times", "count")
+
+    def __init__(self) -> None:
+        self._times = array("q")
+        self._first: Occurrence | None = None
+        self._last: Occurrence | None = None
+        self._proven: Occurrence | None = None
+        self._spacing = SECOND
+        self.count = 0
+
+    def add(self, occurrence: Occurrence) -> None:
+        self._first, self._last = self._first or occurrence, occurrence
+        self.count += 1
+        if occurrence.rules_out_loss and self._proven is None:
+            self._proven = occurrence
+        if not self._times or abs(occurrence.time_ns - self._times[-1]) >= self._spacing:
+            self._times.append(occurrence.time_ns)
+            if len(self._times) > _MAX_SAMPLES:
+                self._times = self._times[::2]
+                self._spacing *= 2
+
+    def example_outside(self, losses: list[Losses]) -> Occurrence | None:
+        """An occurrence to quote, if any rules out a loss or lies clear of those known."""
+
+        def is_covered(time: int) -> bool:
+            return any(each.cover(time) for each in losses)
+
+        if self._first is None or self._last is None:
+            return None
+        if self._proven or not is_covered(self._first.time_ns):
+            return self._proven or self._first
+        is_lost = all(map(is_covered, (*self._times, self._last.time_ns)))
+        return None if is_lost else self._last
+
+
+@dataclass(slots=True)
+class _Entry:
+    first: Occurrence
+    last: Occurrence
+    count: int = 0
+    frames: list[int] = field(default_factory=list)
+    others: set[int] = field(default_factory=set)
+    sure: _Samples = field(default_factory=_Samples)
+    unless_repeated: _Samples = field(default_factory=_Samples)
+    repeats_needed: int = 0
+
+
+class Ledger:
+    def __init__(self, listener: Callable[[Occurrence], None] | None) -> None:
+        self._listener = listener
+        self._entries: dict[_Key, _Entry] = {}
+        self._interfaces: defaultdict[str | None, set[int]] = defaultdict(set)
+        self._losses: defaultdict[int, Losses] = defaultdict(Losses)
+        self._stalls: defaultdict[str | None, Losses] = defaultdict(Losses)
+
+    def share_losses(self, other: "Ledger") -> None:
+        self._losses = other._losses
+
+    def add_network(self, network: str, interface: int) -> None:
+        self._interfaces[network].add(interface)
+
+    def forget(self, network: str) -> None:
+        self._entries = {key: entry for key, entry in self._entries.items() if key[1] != network}
+
+    def add_loss(self, interface: int, start: int, end: int) -> None:
+        self._losses[interface].add(start, end)
+
+    def record(self, occurrence: Occurrence) -> None:
+        key = occurrence.rule, occurrence.network, occurrence.node
+        entry = self._entries.get(key)
+        if entry is None:
+            if len(self._entries) >= MAX_FINDINGS and occurrence.node is not None:
+                self._note_overflow(occurrence)
+                return
+            entry = self._entries[key] = _Entry(occurrence, occurrence)
+        entry.count += 1
+        # Some verdicts come late, so occurrences do not arrive in the order of their frames.
+        if occurrence.frame < entry.first.frame:
+            entry.first = occurrence
+        if occurrence.frame >= entry.last.frame:
+            entry.last = occurrence
+        if len(entry.frames) < MAX_EXAMPLE_FRAMES:
+            entry.frames.append(occurrence.frame)
+        if len(entry.others) < _MAX_OTHERS:
+            entry.others.update(occurrence.others)
+        if occurrence.doubt is None:
+            entry.sure.add(occurrence)
+        elif occurrence.reason and (needed := EXCUSES[occurrence.reason].firm_after):
+            entry.unless_repeated.add(occurrence)
+            entry.repeats_needed = needed
+        self._note_flaw(occurrence)
+        if self._listener is not None:
+            self._listener(occurrence)
+
+    def _note_flaw(self, occurrence: Occurrence) -> None:
+        if occurrence.rule == "capture.gap":
+            for interface in self._interfaces[occurrence.network]:
+                self.add_loss(interface, occurrence.time_ns, occurrence.time_ns)
+        elif occurrence.rule == "capture.stall":
+            self._stalls[occurrence.network].add(occurrence.time_ns, occurrence.time_ns)
+
+    def _note_overflow(self, left_out: Occurrence) -> None:
+        evidence = Text(
+            "There are over {limit:,} findings; new ones are left out.", limit=MAX_FINDINGS
+        )
+        self.record(
+            Occurrence(
+                "capture.limit", left_out.network, None, left_out.frame, left_out.time_ns, evidence
+            )
+        )
+
+    def findings(self) -> list[Finding]:
+        return [self._finding(entry) for entry in self._entries.values()]
+
+    def _finding(self, entry: _Entry) -> Finding:
+        first, last = entry.first, entry.last
+        firm, flaw = self._firm_occurrence(entry)
+        doubt = reason = None
+        if firm is None:
+            doubt, reason = first.doubt, first.reason
+            if doubt is None:
+                reason = flaw or Reason.LOSS
+                doubt = doubt_of(reason).text
+        return Finding(
+            first.rule,
+            RULES[first.rule].severity,
+            first.network,
+            first.node,
+            entry.count,
+            first.frame,
+            last.frame,
+            first.time_ns,
+            last.time_ns,
+            tuple(sorted(set(entry.frames))),
+            (firm or first).evidence,
+            doubt,
+            tuple(sorted(entry.others)),
+            reason=reason,
+        )
+
+    def _firm_occurrence(self, entry: _Entry) -> tuple[Occurrence | None, Reason | None]:
+        """If there is none, also the flaw of the capture that took the last one away."""
+        rule, network = entry.first.rule, entry.first.network
+        losses = [self._losses[interface] for interface in self._interfaces[network]]
+        flaws = {Reason.LOSS: losses, Reason.STALLS: [self._stalls[network]]}
+        firm, reason = entry.sure.example_outside([]), None
+        for flaw, windows in flaws.items():
+            if firm and rule in EXCUSES[flaw].rules:
+                firm, reason = entry.sure.example_outside(windows), flaw
+        if firm is None and 0 < entry.repeats_needed <= entry.unless_repeated.count:
+            nodes = sum(key[:2] == (rule, network) for key in self._entries)
+            if nodes == 1:  # losses repeat too
+                return entry.unless_repeated.example_outside(losses), reason
+        return firm, reason

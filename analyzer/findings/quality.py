@@ -1,0 +1,139 @@
+"""The quality of the capture as a whole: its files, its drop counters, and what is not FL-net."""
+
+from collections import Counter
+
+from analyzer.findings.finding import Finding, Occurrence
+from analyzer.findings.ledger import Ledger
+from analyzer.findings.places import Places
+from analyzer.findings.results import CaptureReport
+from analyzer.findings.tally import Tally
+from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.rules.diagnosis import name_traffic
+from analyzer.model.packets import Damage, Drops, FileStart, Gap, Packet
+from analyzer.model.text import Text, counted
+
+
+def tally_finding(rule: str, network: str | None, tally: Tally, evidence: Text) -> Finding:
+    (first_frame, first_time), last_frame = tally.first, tally.last_frame
+    return Finding(
+        rule,
+        RULES[rule].severity,
+        network,
+        None,
+        tally.count,
+        first_frame,
+        last_frame,
+        first_time,
+        tally.last_time,
+        (first_frame,),
+        evidence,
+    )
+
+
+class Quality:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self.packets = 0
+        self.last_frame = 0
+        self.last_time: int | None = None
+        self.foreign = Tally()
+        self.traffic: Counter[str] = Counter()
+        self.cut = Tally()
+        self.shortest_cut = 0
+        self.unfollowed = Tally()
+        self.places = Places()
+        self._last_drops: Drops | None = None
+        self._span: tuple[int, int] | None = None
+        self._file_span: tuple[int, int] | None = None
+        self._untimed_drops: dict[int, int | None] = {}
+        """By interface: when the counting began, if we know."""
+
+    def add_packets(self, packets: list[Packet]) -> None:
+        self.packets += len(packets)
+        self.last_frame, self.last_time = packets[-1][:2]
+        times = [packet[1] for packet in packets]
+        times.sort()  # quicker than min and max, being in order
+        first, last = times[0], times[-1]
+        self._span = _widen(self._span, first, last)
+        self._file_span = _widen(self._file_span, first, last)
+        self._spread_untimed_drops()
+
+    def add_cut(self, packet: Packet) -> None:
+        size = len(packet[3])
+        self.shortest_cut = min(size, self.shortest_cut or size)
+        self.cut.add(packet[0], packet[1])
+
+    def start_file(self, start: FileStart) -> None:
+        self.places.add(start)
+        if not start.is_beside:
+            self._file_span = None
+            self._untimed_drops.clear()
+
+    def add_drops(self, drops: Drops) -> None:
+        evidence = counted(
+            drops.count,
+            "The capture's own counter says that 1 packet was dropped.",
+            "The capture's own counter says that {count:,} packets were dropped.",
+        )
+        if drops != self._last_drops or drops.end_ns is None:  # files of a series repeat a loss
+            evidence = drops.reason if isinstance(drops, Gap) else evidence
+            self._record("capture.drops", evidence, drops.start_ns)
+        self._last_drops = drops
+        if drops.start_ns is not None and drops.end_ns is not None:
+            self._ledger.add_loss(drops.interface, drops.start_ns, drops.end_ns)
+        else:
+            self._untimed_drops[drops.interface] = drops.start_ns
+            self._spread_untimed_drops()
+
+    def add_damage(self, damage: Damage) -> None:
+        self._record("capture.truncated", damage.describe(self.places.files[-1].name))
+
+    def findings(self, network_limit: int) -> list[Finding]:
+        foreign = Text(
+            "Not FL-net: {traffic}.", traffic=name_traffic(tuple(self.traffic.most_common()))
+        )
+        cut = Text("Frames were cut to as little as {size} bytes.", size=self.shortest_cut)
+        limit = Text(
+            "Only the first {limit} networks were analyzed; {count:,} frames of others were not.",
+            limit=network_limit,
+            count=self.unfollowed.count,
+        )
+        tallies = (
+            ("capture.foreign", self.foreign, foreign),
+            ("capture.snaplen", self.cut, cut),
+            ("capture.limit", self.unfollowed, limit),
+        )
+        return [
+            tally_finding(rule, None, tally, text) for rule, tally, text in tallies if tally.count
+        ]
+
+    def report(self, frames: int, settled_frame: int) -> CaptureReport:
+        start, end = self._span or (None, None)
+        names = tuple(file.name for file in self.places.files)
+        traffic = tuple(self.traffic.most_common())
+        return CaptureReport(
+            names,
+            self.packets,
+            frames,
+            start,
+            end,
+            traffic,
+            self.last_frame,
+            self.last_time,
+            settled_frame,
+        )
+
+    def _spread_untimed_drops(self) -> None:
+        if self._file_span is not None:
+            first, last = self._file_span
+            for interface, began in self._untimed_drops.items():
+                self._ledger.add_loss(interface, min(first, began or first), last)
+
+    def _record(self, rule: str, evidence: Text, began: int | None = None) -> None:
+        """At the last packet, or before the first."""
+        frame, time = max(1, self.last_frame), self.last_time or began or 0
+        self._ledger.record(Occurrence(rule, None, None, frame, time, evidence))
+
+
+def _widen(span: tuple[int, int] | None, first: int, last: int) -> tuple[int, int]:
+    return (first, last) if span is None else (min(span[0], first), max(span[1], last))

@@ -1,0 +1,74 @@
+"""What every analysis ends in, whatever its protocol. Public: add to these, but rename nothing."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from analyzer.findings.finding import Finding, Severity
+from analyzer.model.text import Text
+
+
+class Verdict(StrEnum):
+    HEALTHY = "healthy"
+    WARNING = "warning"
+    FAULT = "fault"
+    UNSURE = "unsure"
+    NO_FLNET = "no-flnet"
+
+
+@dataclass(frozen=True)
+class Story:
+    """Findings that have one cause, told together."""
+
+    headline: Text
+    findings: tuple[Finding, ...]
+    """The cause first, then its after-effects."""
+
+    @property
+    def cause(self) -> Finding:
+        return self.findings[0]
+
+    @property
+    def doubtful(self) -> bool:
+        return self.cause.doubtful
+
+    @property
+    def severity(self) -> Severity:
+        return self.cause.severity
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    verdict: Verdict
+    summary: Text
+    stories: tuple[Story, ...]
+    """The most likely cause first."""
+    remarks: tuple[Text, ...] = ()
+    """What limits the verdict, or what to try when there is none."""
+
+
+@dataclass(frozen=True)
+class Durations:
+    """Statistics of a time, in milliseconds. With a count of 0 the others are None."""
+
+    count: int = 0
+    min_ms: float | None = None
+    mean_ms: float | None = None
+    p99_ms: float | None = None
+    max_ms: float | None = None
+
+
+@dataclass(frozen=True)
+class CaptureReport:
+    files: tuple[str, ...]
+    packets: int
+    frames: int
+    start_ns: int | None
+    end_ns: int | None
+    other_traffic: tuple[tuple[str, int], ...]
+    """Names and packet counts, the commonest first."""
+    last_frame: int
+    last_time_ns: int | None
+    settled_frame: int
+    """No verdict is awaited on the frames up to this one. Something that is yet to be heard, such
+    as a second device or a silence, can still be pinned to an earlier frame."""
+    interrupted: bool = False

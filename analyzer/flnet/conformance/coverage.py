@@ -1,0 +1,115 @@
+"""Which behaviour and which services a capture shows of each node."""
+
+from collections import Counter, defaultdict
+
+from analyzer.flnet.conformance.results import Behaviour, Outcome, Role, ServiceCoverage
+from analyzer.flnet.model.results import NodeReport
+from analyzer.flnet.model.transactions import Transaction
+from analyzer.flnet.model.turns import Deed
+from analyzer.model.text import Text
+from dissectors.flnet.codes import (
+    RESPONSE_OFFSET,
+    RESULT_NORMAL,
+    RESULT_UNSUPPORTED,
+    SERVICE_NAMES,
+    TRANSPARENT_CODES,
+)
+from dissectors.language import translatable
+
+_TRANSPARENT = translatable("transparent message")
+_SERVICES = (*SERVICE_NAMES.values(), _TRANSPARENT)
+_RESULTS = {RESULT_NORMAL: Outcome.ANSWERED, RESULT_UNSUPPORTED: Outcome.UNSUPPORTED}
+
+_BEHAVIOURS = {
+    Deed.COLD_START: Behaviour(
+        "cold-start",
+        Text("Cold start"),
+        Text("Start the capture, then switch on all nodes together."),
+    ),
+    Deed.RUNNING_JOIN: Behaviour(
+        "running-join",
+        Text("Joining a running ring"),
+        Text("Switch it on while two other nodes run."),
+    ),
+    Deed.REISSUE: Behaviour(
+        "reissue",
+        Text("Reissuing a lost token"),
+        Text("Switch off the node just before it in the ring."),
+    ),
+    Deed.MEMBER_DROPPED: Behaviour(
+        "drop-member",
+        Text("Dropping a silent member"),
+        Text("Switch off the node just after it in the ring."),
+    ),
+    Deed.OVERLAP_FLAGGED: Behaviour(
+        "overlap",
+        Text("Reacting to an overlap"),
+        Text("Give it an area of a running node, then switch it on."),
+    ),
+    Deed.SPLIT_TURN: Behaviour(
+        "split-data",
+        Text("Sending split data"),
+        Text("Give it over 512 words of common memory."),
+    ),
+    Deed.ACK: Behaviour(
+        "ack",
+        Text("Acknowledging a message"),
+        Text("Send it a 1:1 message from a second node."),
+    ),
+    Deed.RESEND: Behaviour(
+        "resend",
+        Text("Resending a message"),
+        Text("Pull its peer's cable while it sends that peer one message after another."),
+    ),
+}
+
+
+def behaviours_of(node: NodeReport | None) -> dict[Behaviour, int]:
+    deeds = node.deeds if node else {}
+    return {behaviour: deeds.get(deed, 0) for deed, behaviour in _BEHAVIOURS.items()}
+
+
+class ServiceTally:
+    """Counts how each transaction ended. It holds only those that are still open."""
+
+    def __init__(self) -> None:
+        self._open: list[Transaction] = []
+        self._counts: defaultdict[tuple[str | None, int, str, Role], Counter[Outcome]]
+        self._counts = defaultdict(Counter)
+
+    def add(self, transaction: Transaction) -> None:
+        self._open.append(transaction)
+
+    def count_closed(self) -> None:
+        transactions, self._open = self._open, []
+        for transaction in transactions:
+            if transaction.is_closed:
+                self._count(transaction)
+            else:
+                self._open.append(transaction)
+
+    def of(self, network: str | None, node: int) -> tuple[ServiceCoverage, ...]:
+        return tuple(
+            ServiceCoverage(name, role, self._counts.get((network, node, name, role), Counter()))
+            for name in _SERVICES
+            for role in Role
+        )
+
+    def _count(self, transaction: Transaction) -> None:
+        tcd = transaction.first_message.header.tcd
+        if tcd in TRANSPARENT_CODES:
+            service, outcome = _TRANSPARENT, Outcome.ONE_WAY
+        elif name := SERVICE_NAMES.get(tcd if transaction.request else tcd - RESPONSE_OFFSET):
+            service, outcome = name, _outcome(transaction)
+        else:
+            return
+        network = transaction.network
+        self._counts[network, transaction.server, service, Role.SERVER][outcome] += 1
+        if transaction.request is not None:
+            self._counts[network, transaction.client, service, Role.CLIENT][outcome] += 1
+
+
+def _outcome(transaction: Transaction) -> Outcome:
+    if transaction.response is not None:
+        return _RESULTS.get(transaction.response.header.m_rlt, Outcome.REFUSED)
+    return Outcome.UNANSWERED if transaction.expects_response else Outcome.ONE_WAY

@@ -1,0 +1,118 @@
+"""One node's result under each rule. Only a firm error, on a documented fact, fails it."""
+
+from collections.abc import Mapping
+from functools import partial
+from math import ceil
+
+from analyzer.findings.finding import Finding, Severity
+from analyzer.flnet.conformance.criteria import CRITERIA, Subject
+from analyzer.flnet.conformance.results import Result, Status
+from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.rules.catalogue import RULES
+from analyzer.model.text import Text
+from dissectors.grade import Grade
+
+_CAPTURE_AGAIN = Text(
+    "Capture it again for longer, at a hub or a tap, on a wired port of an otherwise idle "
+    "computer. A real fault will show again."
+)
+_ASK_TEST_HOUSE = Text("Compare these frames with the standard, or ask the test house.")
+_TOO_CLOSE = Text("The difference is within the error of the capture's clock.")
+_TO_SETTLE_DOUBT = {
+    "consistency.parameters": _ASK_TEST_HOUSE,
+    "consistency.profile": _ASK_TEST_HOUSE,
+    "consistency.write": CRITERIA["consistency.write"].how,
+}
+
+
+def judge_node(
+    network: str | None,
+    node: int,
+    subject: Subject | None,
+    findings: Mapping[str, Finding],
+    sees_unicast: bool,
+) -> tuple[Result, ...]:
+    """`findings` are the node's own, by rule. Without a `subject`, it was never heard."""
+    results = []
+    for rule, criterion in CRITERIA.items():
+        result = partial(Result, rule, network, node, expected=criterion.expected)
+        notes = (findings[note] for note in criterion.unconfirmed_notes if note in findings)
+        if finding := findings.get(rule) or next(notes, None):
+            reason, advice = _why_open(finding, subject, findings)
+            status = Status.FAIL if reason is None else Status.INCONCLUSIVE
+            observed = finding.evidence
+            results.append(
+                result(status, observed=observed, reason=reason, advice=advice, finding=finding)
+            )
+        elif subject and (amount := criterion.amount(subject)):
+            if rule == "token.hold" and (over := _hold_within_error(subject)):
+                results.append(
+                    result(
+                        Status.INCONCLUSIVE, observed=over, reason=_TOO_CLOSE, advice=criterion.how
+                    )
+                )
+            else:
+                results.append(
+                    result(Status.PASS, observed=criterion.evidence(amount), amount=amount)
+                )
+        else:
+            how = criterion.how
+            if criterion.needs_unicast and not sees_unicast:
+                how = Text("{how} Capture at a hub, a mirror port or a tap.", how=how)
+            observed = Text("The capture did not put this to the test.")
+            results.append(result(Status.NOT_EXERCISED, observed=observed, advice=how))
+    overlap = findings.get("memory.overlap")
+    if overlap and subject and subject.node.deeds.get(Deed.OVERLAP_IGNORED):
+        results.append(_ignored_overlap(network, node, overlap))
+    return tuple(results)
+
+
+def _why_open(
+    finding: Finding, subject: Subject | None, findings: Mapping[str, Finding]
+) -> tuple[Text | None, Text]:
+    """Why the finding cannot fail the device, if it cannot; and what to do next."""
+    rule = RULES[finding.rule]
+    if "node.duplicate" in findings:
+        reason = Text("Two devices use this node number, and either may have sent these frames.")
+        return reason, Text("Give the second device a free number, and capture again.")
+    if rule.grade is Grade.UNCONFIRMED:
+        reason = Text("This contradicts only a fact that we cannot confirm from a manual.")
+        return reason, _ASK_TEST_HOUSE
+    if finding.doubt is not None:
+        return finding.doubt, _TO_SETTLE_DOUBT.get(rule.id, _CAPTURE_AGAIN)
+    if finding.severity is not Severity.ERROR:
+        reason = Text("The manuals set no firm limit here, so we cannot call it a failure.")
+        return reason, rule.advice
+    if finding.rule == "token.hold" and subject and _is_held_up_by_others(subject):
+        reason = Text("Without another node's frame interval (MFT), it may have kept its TW.")
+        return reason, Text("Raise its TW or lower the other node's MFT, and capture again.")
+    return None, rule.advice
+
+
+def _is_held_up_by_others(subject: Subject) -> bool:
+    node, interval = subject.node, subject.network.frame_interval_ms or 0
+    frames_a_turn = ceil(node.frames / max(1, node.tokens))
+    imposed = frames_a_turn * (interval - (node.mft_ms or 0))
+    return imposed > 0 and (node.hold_max_ms or 0) - imposed <= (node.tw_ms or 0)
+
+
+def _hold_within_error(subject: Subject) -> Text | None:
+    hold, tw = subject.node.hold_max_ms or 0, subject.node.tw_ms or 0
+    if hold <= tw:
+        return None
+    return Text("Its longest hold measures {hold:.2f} ms; its TW is {tw} ms.", hold=hold, tw=tw)
+
+
+def _ignored_overlap(network: str | None, node: int, finding: Finding) -> Result:
+    """Either setting may be the wrong one, so it fails nobody; but the newcomer had to react."""
+    return Result(
+        finding.rule,
+        network,
+        node,
+        Status.INCONCLUSIVE,
+        Text("A newcomer that finds its areas taken joins without areas, and flags the overlap."),
+        finding.evidence,
+        reason=Text("It joined with those areas. It may not have heard the other node first."),
+        advice=Text("Switch it on again beside the running ring. If it repeats, tell its maker."),
+        finding=finding,
+    )

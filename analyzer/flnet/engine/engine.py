@@ -1,0 +1,363 @@
+"""The engine's verbs: `feed`, `advance`, `flush`, `snapshot` and `finish`."""
+
+from collections import defaultdict
+
+from analyzer.findings.doubts import Reason
+from analyzer.findings.finding import Finding
+from analyzer.findings.ledger import Ledger
+from analyzer.findings.quality import Quality, tally_finding
+from analyzer.flnet.engine.intake.fragments import Reassembler, Unit, is_fragment
+from analyzer.flnet.engine.intake.history import History
+from analyzer.flnet.engine.intake.ports import Survey, TimeOrder
+from analyzer.flnet.engine.network import Network
+from analyzer.flnet.engine.networks import MAX_NETWORKS, Networks
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.engine.reporter import Mark
+from analyzer.flnet.engine.shape import KeyReader, Shape, key_reader
+from analyzer.flnet.engine.summary import summarize
+from analyzer.flnet.model.networks import Wire
+from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.rules.diagnosis import diagnose
+from analyzer.model.packets import (
+    LONGEST_SEAM,
+    Damage,
+    Drops,
+    FileStart,
+    Interface,
+    Item,
+    Margin,
+    Merged,
+    Packet,
+    Tick,
+)
+from analyzer.model.text import Text
+from analyzer.model.units import END_OF_TIME
+from dissectors.flnet.codes import SETUP_PORT
+from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
+from dissectors.flnet.header import HEADER_SIZE, MAGIC
+from dissectors.inet import Envelope, decode_arp, ip_text, open_envelope
+from dissectors.language import translatable
+from dissectors.link import ETHERNET
+from dissectors.traffic import plain_traffic_name, traffic_name
+
+MAX_CACHED_SHAPES = 8192
+_MAX_SENDERS = 4096
+_PLAIN_ETHERNET = key_reader(14, 42)
+
+_Shapes = dict[tuple[bytes, ...], Shape]
+
+
+class Engine:
+    def __init__(self, options: Options | None = None) -> None:
+        options = options or Options()
+        self._ledger = Ledger(options.on_occurrence)
+        self._past = History()
+        self._networks = Networks(self._ledger, options, self._past)
+        self._survey: Survey[Network] | None = None
+        self._time_order: TimeOrder | None = None
+        """Once there are several interfaces."""
+        self._quality = Quality(self._ledger)
+        self._on_fresh_start = options.on_fresh_start
+        self._shapes: defaultdict[tuple[int, int], _Shapes] = defaultdict(dict)
+        self._shape_count = 0
+        self._last_foreign: dict[int, int] = {}
+        """By interface: proof that the capture ran on, even if FL-net stopped."""
+        self._at_file_start = False
+        self._listened_until = END_OF_TIME
+        self._scout: Engine | None = None
+        """Reads the margin of a time span, and tells our ledger of the losses in it."""
+        self._fragments = Reassembler()
+        self._senders: dict[tuple[int, bytes], Network] = {}
+        """By interface and IP address, of a node or of a tunnel: whose fragments matter."""
+
+    def feed(self, item: Item) -> None:
+        """Take a batch of packets, or a notice about the capture."""
+        if isinstance(item, FileStart):
+            self._quality.start_file(item)
+            self._at_file_start = True
+            self._end_scouting()
+        elif isinstance(item, Merged):
+            self._quality.places.add(item)
+            self._networks.note_merged_files()
+        elif isinstance(item, Margin):
+            self._look_for_losses(item.packets)
+        elif isinstance(item, Drops):
+            self._quality.add_drops(item)
+        elif isinstance(item, Damage):
+            self._quality.add_damage(item)
+        elif isinstance(item, Tick):
+            self._keep_listening(item.time_ns, item.time_ns)
+            self.advance(item.time_ns)
+        elif item:
+            self._end_scouting()
+            self._keep_listening(item[0][1], item[-1][1])
+            self._quality.add_packets(item)
+            self._past.add(item)
+            if self._time_order is None and item[0][2].has_siblings:
+                self._time_order = TimeOrder()
+            self._feed_in_order(self._time_order.feed(item) if self._time_order else item)
+
+    def advance(self, time_ns: int) -> None:
+        """No packet has arrived up to this capture time: let the timers run."""
+        if self._time_order:
+            self._feed_in_order(self._time_order.advance(time_ns))
+        self._feed_units(self._fragments.advance(time_ns))
+        if self._survey:
+            self._survey.advance(time_ns)
+            self._end_survey()
+        if self._held_frames():
+            return  # those packets have arrived
+        for network in self._networks:
+            network.advance(time_ns)
+        self._networks.check_strays(time_ns)
+
+    def flush(self) -> None:
+        """Judge the frames that wait for a look-ahead, since none may come. No timer runs."""
+        while self._held_frames():
+            if self._time_order:
+                self._feed_in_order(self._time_order.flush())
+            self._feed_units(self._fragments.finish())
+            if self._survey:
+                self._survey.end()
+                self._end_survey()
+        for network in self._networks:
+            network.flush()
+
+    def snapshot(self) -> Analysis:
+        """The result so far. Verdicts on frames after `capture.settled_frame` may still come."""
+        networks = tuple(summarize(network) for network in self._networks)
+        frames = sum(network.frames for network in networks) + self._quality.unfollowed.count
+        unsettled = [frame - 1 for network in self._networks for frame in network.open_frames()]
+        unsettled += [frame - 1 for frame in self._held_frames()]
+        capture = self._quality.report(frames, min(unsettled, default=self._quality.last_frame))
+        findings = self._findings()
+        return Analysis(capture, networks, findings, diagnose(capture, networks, findings))
+
+    def finish(self) -> Analysis:
+        self._end_scouting()
+        self._end_capture()
+        for network in self._networks:
+            network.finish()
+        return self.snapshot()
+
+    def _look_for_losses(self, packets: list[Packet]) -> None:
+        if self._scout is None:
+            self._scout = Engine()
+            self._scout._ledger.share_losses(self._ledger)
+        self._scout.feed(packets)
+
+    def _end_scouting(self) -> None:
+        scout, self._scout = self._scout, None
+        if scout is not None:
+            scout.finish()
+
+    def _held_frames(self) -> list[int]:
+        held = (
+            *self._fragments.open_frames(),
+            self._survey and self._survey.held[0][0],
+            self._time_order and self._time_order.oldest_frame,
+        )
+        return [frame for frame in held if frame]
+
+    def _feed_in_order(self, packets: list[Packet]) -> None:
+        if self._fragments.is_waiting:
+            self._feed_units(self._fragments.feed(packets))
+        else:
+            self._feed_packets(packets)
+
+    def _end_survey(self) -> None:
+        survey = self._survey
+        if survey is None or not survey.is_over:
+            return
+        self._survey, packets = None, survey.held
+        if survey.ring:
+            self._networks.join(survey.key, survey.ring)
+            self._forget_shapes()
+            if self._time_order is None and self._networks.spans_interfaces:
+                self._time_order = TimeOrder()
+                packets = self._time_order.feed(packets)
+        self._feed_packets(packets)
+
+    def _feed_packets(self, packets: list[Packet], cuts_are_known: bool = False) -> None:
+        if self._survey:
+            self._survey.add(packets)
+            self._end_survey()
+        else:
+            self._route(packets, cuts_are_known)
+
+    def _route(self, packets: list[Packet], cuts_are_known: bool) -> None:
+        interface: Interface | None = None
+        shapes: _Shapes = {}
+        size, read_key, read_variables = _PLAIN_ETHERNET
+        for packet in packets:
+            data = packet[3]
+            length = len(data)
+            if packet[2] is not interface:
+                interface = packet[2]
+                shapes = self._shapes[interface.index, interface.link_type]
+            # A key holds every header up to FL-net's, so a hit proves that the offsets were right.
+            shape = shapes.get(read_key(data)) if length >= size else None
+            if shape is None:
+                if interface.link_type == ETHERNET and (
+                    name := plain_traffic_name(data, MAGIC, SETUP_PORT)
+                ):
+                    self._count_foreign(name, packet)
+                    continue
+                envelope = open_envelope(interface.link_type, data)
+                if is_fragment(envelope):  # never cached, so whole packets pay nothing for this
+                    self._feed_units(self._fragments.feed(packets[packets.index(packet) :]))
+                    return
+                found = self._dissect(packet, envelope, shapes)
+                if self._survey:
+                    self._feed_packets(packets[packets.index(packet) :])
+                    return
+                if found is None:
+                    continue
+                shape, (size, read_key, read_variables) = found
+            if length < shape.end and not cuts_are_known:
+                self._quality.add_cut(packet)
+            ip_id, seq, rct = read_variables(data)
+            shape.network.receive(shape, packet, ip_id, seq, rct, False)
+
+    def _feed_units(self, units: list[Unit]) -> None:
+        for unit in units:
+            if not unit.parts:
+                self._feed_packets([unit.packet])
+            elif unit.speaks:
+                self._feed_datagram(unit)
+
+    def _feed_datagram(self, unit: Unit) -> None:
+        packet = unit.joined or unit.packet
+        envelope = open_envelope(packet[2].link_type, packet[3])
+        is_frame = unit.joined is not None and find_frame(envelope, packet[3]) is not None
+        if is_frame:
+            self._feed_packets([packet], cuts_are_known=not unit.is_whole)
+        may_be_frame = is_frame or unit.joined is None
+        is_gap = may_be_frame and unit.is_lost and self._report_lost_fragment(unit)
+        if not (is_frame or is_gap):
+            for part in unit.parts:
+                self._add_foreign(envelope, part)
+
+    def _report_lost_fragment(self, unit: Unit) -> bool:
+        """Whether the nodes lost it too, we cannot tell. So it casts doubt and blames nobody."""
+        number, time, interface, data, _, _ = unit.packet
+        ip = open_envelope(interface.link_type, data).ip
+        network = self._senders.get((interface.index, ip.src)) if ip else None
+        if ip and network:
+            evidence = Text(
+                "An IP fragment from {address} is missing. A capture filter on UDP ports drops "
+                "every fragment but the first.",
+                address=ip_text(ip.src),
+            )
+            network.report.gap(evidence, Mark(number, time))
+        return network is not None
+
+    def _dissect(
+        self, packet: Packet, envelope: Envelope, shapes: _Shapes
+    ) -> tuple[Shape, KeyReader] | None:
+        data = packet[3]
+        frame = find_frame(envelope, data)
+        if frame is None:
+            self._add_foreign(envelope, packet)
+            return None
+        if frame.header is None:
+            self._add_headless(frame, packet)
+            return None
+        reader = key_reader(frame.link.end, frame.start, frame.link.changing)
+        key = reader.key(data)
+        if key not in shapes:
+            self._survey = self._networks.survey(frame, packet)
+            if self._survey:
+                return None
+            network = self._networks.of(frame, packet)
+            if network is None:
+                self._quality.unfollowed.add(packet[0], packet[1])
+                return None
+            self._make_room()
+            self._note_senders(frame, network, packet[2].index)
+            shapes[key] = Shape(network, frame, frame.header)
+        return shapes[key], reader
+
+    def _note_senders(self, frame: Frame, network: Network, interface: int) -> None:
+        if len(self._senders) >= _MAX_SENDERS:
+            self._senders.clear()
+        self._senders[interface, frame.ip.src] = network
+        if frame.link.tunnel:
+            self._senders[interface, frame.link.tunnel.src] = network
+            network.wrappers.add(frame.link.tunnel.name)
+
+    def _make_room(self) -> None:
+        self._shape_count += 1
+        if self._shape_count > MAX_CACHED_SHAPES:
+            self._forget_shapes()
+
+    def _forget_shapes(self) -> None:
+        self._shape_count = 1
+        for shapes in self._shapes.values():
+            shapes.clear()
+
+    def _add_headless(self, frame: Frame, packet: Packet) -> None:
+        if frame.udp.payload_size >= HEADER_SIZE:
+            self._quality.add_cut(packet)
+            for ring in self._networks:  # a tag or a tunnel may cut the headers of one node only
+                if ring.key.prefix == frame.ip.src[:3]:
+                    ring.report.doubts.open(Reason.CUT_HEADERS, [frame.sender(packet[3])])
+        elif network := self._networks.of(frame, packet):
+            network.receive_short(frame, packet)
+
+    def _add_foreign(self, envelope: Envelope, packet: Packet) -> None:
+        number, time, interface, data, _, _ = packet
+        name = traffic_name(interface.link_type, envelope)
+        if is_setup_traffic(envelope, data):
+            name = translatable("FL-net version 3 set-up (unconfirmed)")
+        self._count_foreign(name, packet)
+        if envelope.link and (arp := decode_arp(envelope.link, data)):
+            self._networks.hear_arp(
+                Wire.of(interface.index, envelope.link), arp, Mark(number, time)
+            )
+
+    def _count_foreign(self, name: str, packet: Packet) -> None:
+        self._quality.foreign.add(packet[0], packet[1])
+        self._quality.traffic[name] += 1
+        self._last_foreign[packet[2].index] = packet[1]
+
+    def _keep_listening(self, first: int, last: int) -> None:
+        if self._at_file_start and first - self._listened_until > LONGEST_SEAM:
+            if self._on_fresh_start is not None:
+                self._on_fresh_start(self._quality.last_frame + 1)
+            self._end_capture()
+            self._past.clear()
+            for network in self._networks:
+                network.start_afresh()
+        self._at_file_start, self._listened_until = False, last
+
+    def _end_capture(self) -> None:
+        self.flush()
+        for network in self._networks:
+            if (ran_until := self._ran_until(network)) > network.clock.now:
+                network.advance(ran_until)
+        self._last_foreign.clear()
+        self._networks.check_strays(None)
+
+    def _ran_until(self, network: Network) -> int:
+        """How long its interface is known to have been listened to."""
+        interface = network.key.wire.interface
+        # Rings that were merged into one file seldom end at the same moment.
+        later_rings = (
+            other.clock.now
+            for other in self._networks
+            if other.key.wire.interface == interface
+            and other.clock.now - network.clock.now > LONGEST_SEAM
+        )
+        return max([self._last_foreign.get(interface, 0), *later_rings])
+
+    def _findings(self) -> tuple[Finding, ...]:
+        findings = [*self._ledger.findings(), *self._quality.findings(MAX_NETWORKS)]
+        for network in self._networks:
+            if evidence := network.intake.describe_copies():
+                copies = network.intake.copies.tally
+                findings.append(
+                    tally_finding("capture.duplicate", network.key.id, copies, evidence)
+                )
+        findings.sort(key=lambda f: (-f.severity.rank, f.doubtful, f.first_frame, f.key))
+        return tuple(map(self._quality.places.locate, findings))

@@ -1,0 +1,203 @@
+"""Decides what an odd step between two stamps was: the ring's own pause, or a flaw of the clock."""
+
+from collections import deque
+from collections.abc import Callable
+from itertools import islice, pairwise, takewhile
+
+from analyzer.findings.doubts import Reason
+from analyzer.flnet.engine.clock import Clock
+from analyzer.flnet.engine.intake import stamps
+from analyzer.flnet.engine.intake.heard import Floor, Heard
+from analyzer.flnet.engine.intake.order import CLOSE
+from analyzer.flnet.engine.membership.members import Members
+from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.shape import Shape
+from analyzer.model.text import Text
+from analyzer.model.units import END_OF_TIME, MILLISECOND, milliseconds
+
+_SLOW_REACTION = 3 * MILLISECOND
+_LONG_PAUSES = 4
+_LONGEST_EXCURSION = 64  # frames
+
+
+class Timing:
+    def __init__(
+        self,
+        clock: Clock,
+        report: Reporter,
+        members: Members,
+        set_clock: Callable[[Heard], None],
+    ) -> None:
+        self._clock = clock
+        self._report = report
+        self._members = members
+        self._set_clock = set_clock
+        self._stamp_of_now = clock.now, clock.now
+        self._run_stamp = self._run = 0
+        """How many frames have had one stamp."""
+        self._went_back = 0
+        """The clock's last step back, which it may yet undo."""
+        self.may_go_back = False
+        """The queue may hold a step back."""
+        self.is_frozen = False
+        self.unreadable: Text | None = None
+
+    @property
+    def longest_step(self) -> int:
+        """Any longer is a pause."""
+        return self._members.frame_interval + _SLOW_REACTION + self._clock.tick
+
+    @property
+    def last_stamp(self) -> int:
+        time, stamp = self._stamp_of_now
+        return stamp if time == self._clock.now else self._clock.now
+
+    def shares_tick(self, shape: Shape) -> bool:
+        """Another frame has the last one's stamp. Whether a coarse clock explains that."""
+        clock = self._clock
+        if self._run_stamp != clock.now:
+            self._run_stamp, self._run = clock.now, 0
+        self._run += 1
+        return clock.is_coarse and (
+            self._run < stamps.most_frames_a_tick(shape, self._members, clock.tick)
+        )
+
+    def is_ordinary(self, frame: Heard) -> bool:
+        step = frame.time - self._clock.now
+        if not frame.is_timed:
+            return True
+        if frame.packet[0] == self._clock.frame:  # a cold start may open with a driver's burst
+            return frame.shape.in_turn
+        if self.is_frozen:
+            frame.is_timed = bool(step)
+            return not step
+        return 0 < step <= self.longest_step or (not step and self.shares_tick(frame.shape))
+
+    def is_hasty(self, before: Heard, frame: Heard) -> bool:
+        return stamps.is_hasty(before, frame, self._members)
+
+    def is_long_pause(self, frame: Heard) -> bool:
+        return frame.time - self._clock.now > _LONG_PAUSES * self.longest_step
+
+    def may_be_timeout(self, frame: Heard) -> bool:
+        is_silence = frame.time - self._clock.now > self._members.patience
+        return frame.shape.in_turn and self.is_long_pause(frame) and not is_silence
+
+    def deliver(self, frame: Heard) -> None:
+        self._stamp_of_now = frame.time, frame.stamp
+
+    def mend(self, queue: deque[Heard], floor: Floor) -> None:
+        first, now = queue[0], self._clock.now
+        step = first.time - now
+        if not first.is_timed or (0 < step <= self.longest_step and not self.is_frozen):
+            return
+        if first.packet[0] == self._clock.frame:  # the first of all, or after a break
+            if not first.shape.in_turn and stamps.burst(queue, self._members, self._tick_in(queue)):
+                self._report.doubts.open(Reason.STALLS, span=(now, now))
+            return
+        if self.is_frozen:
+            self.is_frozen = False
+            self._set_clock(first)
+        elif not step:
+            self._mend_standstill(queue, floor)
+        elif -CLOSE <= step < 0:
+            first.time, first.is_timed = now, False
+        elif not self._mend_excursion(queue, floor):
+            self._mend_step(queue, floor, step)
+
+    def _mend_excursion(self, queue: deque[Heard], floor: Floor) -> bool:
+        now = self._clock.now
+        if queue[0].time > now and not self.may_go_back:
+            return False
+        frames = list(islice(queue, _LONGEST_EXCURSION))
+        count = stamps.excursion(frames, now)
+        self.may_go_back = any(b.time - a.time < -CLOSE for a, b in pairwise(queue))
+        if count:
+            evidence = Text(
+                "The clock was {offset:+,.1f} ms off up to frame {frame}, and then came back.",
+                offset=milliseconds(frames[0].time - now),
+                frame=frames[count - 1].packet[0],
+            )
+            self._estimate("capture.clock", evidence, frames[: count + 1], floor)
+        return bool(count)
+
+    def _mend_step(self, queue: deque[Heard], floor: Floor, step: int) -> None:
+        first = queue[0]
+        at = Mark(first.packet[0], first.time)
+        if step < 0:
+            evidence = Text("Time went back by {step:.3f} ms.", step=milliseconds(-step))
+            self._report("capture.clock", None, evidence, at=at)
+            self._went_back = -step
+            self._set_clock(first)
+        elif count := stamps.burst(queue, self._members, self._tick_in(queue)):
+            self._mend_stall(list(islice(queue, count + 1)), count, floor)
+        elif self._went_back and abs(step - self._went_back) <= 2 * self.longest_step:
+            self._went_back = 0
+            self._set_clock(first)
+        elif len(queue) == 1 and step > self._members.patience and _carries_on(first, floor):
+            evidence = Text(
+                "The last frame is stamped {step:,.0f} ms late.", step=milliseconds(step)
+            )
+            self._report("capture.clock", None, evidence, at=at)
+            self._set_clock(first)
+        else:
+            self._clock.pauses.append((first.packet[0], step))
+
+    def _mend_stall(self, frames: list[Heard], count: int, floor: Floor) -> None:
+        """The frame after the burst is the first with a true stamp, unless it too is late."""
+        last, after = frames[count - 1], frames[-1]
+        step = after.time - last.time
+        takes_over = after.shape.node not in (last.shape.node, last.shape.target)
+        is_takeover = takes_over or (last.shape.is_token != (after.shape.node is last.shape.target))
+        is_plain_timeout = step >= self._members.watchdog_of(last.shape.target)
+        if step < 0 or (step > self.longest_step and (is_plain_timeout or not is_takeover)):
+            del frames[count:]
+        evidence = Text(
+            "After a pause of {pause:.1f} ms, {count:,} frames are stamped within {span:.2f} ms.",
+            pause=milliseconds(frames[0].time - self._clock.now),
+            count=count,
+            span=milliseconds(last.time - frames[0].time),
+        )
+        self._estimate("capture.stall", evidence, frames, floor)
+
+    def _mend_standstill(self, queue: deque[Heard], floor: Floor) -> None:
+        now = self._clock.now
+        frames = list(takewhile(lambda frame: frame.time == now, queue))
+        count, tick = len(frames), self._tick_in(queue) or self._clock.finest_step
+        has_moved = tick < END_OF_TIME
+        before = self._run if self._run_stamp == now else 0
+        most = stamps.most_frames_a_tick(queue[0].shape, self._members, tick) if has_moved else 8
+        if count + before <= most:
+            return
+        evidence = Text(
+            "The clock stood still: {count:,} frames or more have the same time.", count=count + 1
+        )
+        if count < len(queue) and queue[count].time > now:
+            frames.append(queue[count])
+        else:
+            self.is_frozen = True
+            self.unreadable = Text(
+                "The capture's clock stands still, so waits and timeouts cannot be judged."
+            )
+        self._estimate("capture.clock", evidence, frames, floor)
+
+    def _tick_in(self, queue: deque[Heard]) -> int:
+        """The clock's tick, by what is to come too; 0 if no two frames share a stamp."""
+        clock = self._clock
+        if not clock.is_coarse and (len(queue) < 2 or queue[0].time != queue[1].time):
+            return 0
+        steps = (b.time - a.time for a, b in pairwise(queue))
+        first = queue[0].time - clock.now
+        return min(s for s in (clock.finest_step, first, *steps) if s > 0)
+
+    def _estimate(self, rule: str, evidence: Text, frames: list[Heard], floor: Floor) -> None:
+        now, first = self._clock.now, frames[0]
+        stamps.estimate(frames, now, frames[-1].time, floor, self._members)
+        span = min(now + 1, frames[-1].time), frames[-1].time
+        self._report.doubts.open(Reason.UNTIMED, span=span)
+        self._report.doubts.open(Reason.STALLS, span=span)
+        self._report(rule, None, evidence, at=Mark(first.packet[0], first.time))
+
+
+def _carries_on(frame: Heard, floor: Floor) -> bool:
+    return frame.shape.in_turn and frame.shape.node is floor.holder and floor.fits(frame.shape)

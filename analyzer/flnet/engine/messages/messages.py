@@ -1,0 +1,291 @@
+"""Follows messages: one a turn, their numbers, their ACKs and their responses."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from analyzer.findings.doubts import Doubt, Reason
+from analyzer.flnet.engine.clock import Clock
+from analyzer.flnet.engine.evidence.witness import Missing
+from analyzer.flnet.engine.messages import commands
+from analyzer.flnet.engine.messages.bodies import Bodies
+from analyzer.flnet.engine.messages.sequences import Sequences
+from analyzer.flnet.engine.messages.service_use import ServiceUse
+from analyzer.flnet.engine.messages.transactions import Transactions
+from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.shape import Shape
+from analyzer.flnet.engine.token.ring import Ring
+from analyzer.flnet.model.makers import is_dialect_request, serving_maker
+from analyzer.flnet.model.services import is_refusal, service_of
+from analyzer.flnet.model.transactions import Message, Transaction
+from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.model.text import Text
+from analyzer.model.units import SECOND
+from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, Ack
+from dissectors.flnet.codes import RESPONSE_OFFSET, SERVICE_NAMES
+from dissectors.flnet.dialects import Maker
+from dissectors.flnet.dialects.sharp_link import decode_link
+from dissectors.flnet.header import EVERYONE, Header, with_counters
+from dissectors.flnet.services import Log, decode_body
+
+MAX_PAIRS = 8192
+_REMEMBERED_MESSAGES = 8
+
+
+@dataclass(slots=True)
+class _Path:
+    """What we have seen of the messages from one node to another."""
+
+    recent: list[tuple[int, int]] = field(default_factory=list)
+    """SEQ and TCD."""
+    last: tuple[int, int, int] | None = None
+    """V_SEQ, SEQ and TCD of the message that could be sent again."""
+    last_unseen_frame: int = 0
+    """Where an ACK last showed a message that the capture lacks."""
+    repeats_request_seq: bool = False
+
+    def is_repeat(self, header: Header) -> bool:
+        return self.last == (header.v_seq, header.seq, header.tcd)
+
+
+class Messages:
+    def __init__(
+        self,
+        clock: Clock,
+        report: Reporter,
+        ring: Ring,
+        options: Options,
+        node: Callable[[int], Node],
+    ) -> None:
+        self._clock = clock
+        self._report = report
+        self._ring = ring
+        self._node = node
+        self._timeout = options.response_timeout_ns
+        self._bodies = Bodies(report, self._doubt_pairing)
+        self._paths: defaultdict[tuple[int, int], _Path] = defaultdict(_Path)
+        self.sequences = Sequences(clock, report, ring.rotations, ring.witness)
+        self.transactions = Transactions(report.network, options, self._judge_overdue)
+        self.use = ServiceUse()
+        self.frames = 0
+        self._has_forgotten = False
+
+    def receive(self, shape: Shape, packet: bytes, seq: int, rct: int) -> None:
+        node, clock = shape.node, self._clock
+        self.frames += 1
+        if len(self._paths) > MAX_PAIRS:
+            self._forget_pairs()
+        turn, target = node.turn, shape.target
+        turn.messages += 1
+        if turn.messages == 1:
+            node.deeds[Deed.MESSAGE_TURN] += turn.judged
+        elif turn.messages == 2:
+            self._judge_burst(node)
+        header, data = with_counters(shape.header, seq, rct), shape.data(packet)
+        body = None if data else shape.empty_body  # a poll repeats itself
+        if body is None:
+            body = decode_body(header, data)
+            shape.empty_body = None if data else body
+        message = Message(clock.frame, clock.now, header, data, body, node.header)
+        path = self._paths[node.number, target.number]
+        back = self._paths.get((target.number, node.number))
+        repeats_request = back is not None and (seq, header.tcd - RESPONSE_OFFSET) in back.recent
+        maker = serving_maker(header, self._maker_of) if node.maker or target.maker else None
+        if shape.is_response or (maker and self._is_dialect_response(node, message, maker)):
+            self._receive_response(node, message, path, maker, repeats_request)
+        else:
+            self._receive_request(node, message, path, maker, repeats_request)
+        path.recent.append((seq, header.tcd))
+        del path.recent[:-_REMEMBERED_MESSAGES]
+        path.last = header.v_seq, seq, header.tcd
+
+    def start_afresh(self, node: int | None = None) -> None:
+        """The node, or else the capture, begins again: a number that repeats is no resend."""
+        if node is None:
+            self.sequences.forget_all()
+        else:
+            self.sequences.forget(node)
+            self._node(node).absent_frame = self._clock.frame
+        for (sender, peer), path in self._paths.items():
+            if path.last is None or node not in (None, sender, peer):
+                continue
+            # A sender that stayed goes on resending until it has its ACK.
+            sent = self.transactions.find(sender, peer, *path.last[1:]) if node == peer else None
+            if sent is None or sent.ack_status is not None:
+                path.last = None
+
+    def receive_acks(self, node: Node, acks: tuple[Ack, ...]) -> None:
+        node.deeds[Deed.ACK] += len(acks)
+        for ack in acks:
+            self.transactions.acknowledge(node.number, ack)
+            if ack.status != ACK_DELIVERED:
+                evidence = Text(
+                    "Its ACK for SEQ {seq} from node {sender} has status {status} ({meaning}). "
+                    "The layout of ACKs is unconfirmed.",
+                    seq=ack.seq,
+                    sender=ack.node,
+                    status=ack.status,
+                    meaning=ACK_STATUS_NAMES.get(ack.status) or Text("unknown"),
+                )
+                self._report("message.ack-error", node.number, evidence, others=(ack.node,))
+            path = self._paths[ack.node, node.number]
+            if (ack.seq, ack.tcd) not in path.recent and self._is_unseen(ack, path):
+                self._note_unseen(node, ack, path)
+
+    def _is_unseen(self, ack: Ack, path: _Path) -> bool:
+        is_known = self._ring.learned and not self._has_forgotten
+        return is_known and all(seq != ack.seq for seq, _ in path.recent)
+
+    def _forget_pairs(self) -> None:
+        self._has_forgotten = True
+        self._paths.clear()
+        self.sequences.forget_all()
+        evidence = Text(
+            "More than {limit:,} pairs of nodes exchange messages, so their sequence numbers were "
+            "not followed throughout.",
+            limit=MAX_PAIRS,
+        )
+        self._report("capture.limit", None, evidence)
+
+    def _maker_of(self, node: int) -> Maker | None:
+        return self._node(node).maker
+
+    def _is_dialect_response(self, node: Node, message: Message, maker: Maker) -> bool:
+        """Another maker may use the same code for a message of its own."""
+        header = message.header
+        if header.dst == EVERYONE or not is_dialect_request(header.tcd - RESPONSE_OFFSET, maker):
+            return False
+        return (
+            node.maker is maker
+            or decode_link(header.tcd, message.data) is not None
+            or self.transactions.request_for(message) is not None
+        )
+
+    def _receive_request(
+        self, node: Node, message: Message, path: _Path, maker: Maker | None, repeats_request: bool
+    ) -> None:
+        header = message.header
+        src, dst = header.src, header.dst
+        is_resend = path.is_repeat(header)
+        if repeats_request:  # a transparent response in a dialect that we do not know
+            self.sequences.count_loose(node, header, is_resend)
+        else:
+            self.sequences.count(node, header)
+        if is_resend:
+            if transaction := self.transactions.find(src, dst, header.seq, header.tcd):
+                transaction.resends += 1
+            return
+        back = self._paths.get((dst, src))
+        if back and back.last and back.last[1:] == (header.seq, header.tcd + RESPONSE_OFFSET):
+            back.last = None  # the answer to this request may look just like the last one
+        is_request = header.tcd in SERVICE_NAMES or is_dialect_request(header.tcd, maker)
+        self.transactions.open(message, is_request and dst != EVERYONE, maker, self._ring.learned)
+        self._bodies.read(node, message, maker)
+        if service := service_of(message, maker):
+            self.use.add_request(message, service)
+        if service and service.is_control:
+            commands.note_command(self._node(dst), message, service, self._report.doubts)
+            evidence = Text("It sent node {peer} a request: {name}.", name=service.name, peer=dst)
+            self._report("message.control", src, evidence, others=(dst,))
+
+    def _receive_response(
+        self, node: Node, message: Message, path: _Path, maker: Maker | None, repeats_request: bool
+    ) -> None:
+        header = message.header
+        is_resend = path.is_repeat(header)
+        absence = max(node.absent_frame, self._node(header.dst).absent_frame)
+        transaction = None if is_resend else self.transactions.request_for(message, absence)
+        # Without its request we cannot see whether it repeats that request's SEQ.
+        if repeats_request or (
+            not self.sequences.fits_count(header)
+            and (
+                transaction is None or path.repeats_request_seq or self._doubt_pairing(transaction)
+            )
+        ):
+            self.sequences.count_loose(node, header, is_resend)
+        else:
+            self.sequences.count(node, header)
+        if is_resend:
+            return
+        path.repeats_request_seq = repeats_request
+        self._bodies.read(node, message, maker)
+        if isinstance(message.body, Log):
+            self.use.add_log(message, message.body)
+        if transaction is None:
+            self.transactions.add_orphan(message, maker)
+            return
+        if was_refused := is_refusal(message, maker):
+            commands.note_refusal(node, transaction.first_message, self._report.doubts)
+        self._bodies.compare(node, transaction, message)
+        self.transactions.answer(transaction, message)
+        self.use.add_answer(transaction, was_refused)
+
+    def _doubt_pairing(self, transaction: Transaction) -> Doubt | None:
+        client, server = transaction.client, transaction.server
+        asked = transaction.first_message.frame
+        missing = self._ring.witness.missing(self._node(client), asked)
+        by_server = self._ring.witness.missing(self._node(server), asked)
+        could_hide_one = self._report.has_gap and self._ring.rotations.could_hide_one(asked)
+        has_had_a_turn = self._node(client).turn.first_frame > asked
+        could_ask_again = has_had_a_turn and self._may_lack_frames(client)
+        if (
+            not transaction.is_in_context
+            or self._paths[client, server].last_unseen_frame
+            or self._paths[server, client].last_unseen_frame
+            or missing is Missing.FRAMES
+            or (missing is Missing.CANNOT_TELL and could_ask_again)
+            or by_server is Missing.FRAMES
+            or (by_server is Missing.CANNOT_TELL and could_hide_one)
+        ):
+            return doubt_of(Reason.UNSEEN_REQUEST)
+        return None
+
+    def _may_lack_frames(self, client: int) -> bool:
+        """Ids that rise by random steps are no reason to think so."""
+        return self._report.has_gap or not self._node(client).ids.rise
+
+    def _judge_burst(self, node: Node) -> None:
+        if node.turn.judged:
+            evidence = Text("It sent a second message before it passed the token.")
+            self._ring.witness.judge_turn("message.burst", node, evidence, node.turn.first_frame)
+
+    def _note_unseen(self, receiver: Node, ack: Ack, path: _Path) -> None:
+        path.last_unseen_frame = self._clock.frame
+        self.sequences.add_loose(ack.node, receiver.number, ack.seq)
+        evidence = Text(
+            "Node {receiver} acknowledged a message from node {sender} that is not in the capture.",
+            receiver=receiver.number,
+            sender=ack.node,
+        )
+        self._report("capture.no-unicast", None, evidence)
+
+    def _who_left(self, transaction: Transaction) -> int | None:
+        """A node that leaves the ring gives up its exchanges, and so do its peers."""
+        asked, parties = transaction.first_message.frame, (transaction.client, transaction.server)
+        return next((each for each in parties if self._node(each).absent_frame > asked), None)
+
+    def _judge_overdue(self, transaction: Transaction) -> None:
+        request, server = transaction.first_message, transaction.server
+        service = SERVICE_NAMES.get(request.header.tcd)
+        was_refused = transaction.ack_status not in (None, ACK_DELIVERED)
+        answered_unseen = self._paths[server, transaction.client].last_unseen_frame > request.frame
+        transaction.is_overdue = not (was_refused or answered_unseen)
+        if service is None or not transaction.is_overdue:  # a dialect's code is never a finding
+            return
+        doubt = None
+        if self._ring.witness.missing(self._node(server), request.frame) is Missing.FRAMES:
+            doubt = doubt_of(Reason.UNSEEN_ANSWER)
+        elif gone := self._who_left(transaction):
+            doubt = doubt_of(Reason.PARTY_LEFT, node=gone)
+        evidence = Text(
+            "Node {client}'s {service} (SEQ {seq}) got no response within {limit:g} s.",
+            client=transaction.client,
+            service=service,
+            seq=request.header.seq,
+            limit=self._timeout / SECOND,
+        )
+        at, others = Mark(request.frame, request.time_ns), (transaction.client,)
+        self._report("message.no-response", server, evidence, at=at, doubt=doubt, others=others)

@@ -1,0 +1,176 @@
+"""Checks each sender's message numbers (SEQ).
+
+Makers count 1:1 messages either for each peer or with one counter for all, so a number is in order
+if it follows by either way. Some messages may or may not use up a number, such as a response that
+repeats its request's SEQ. These are *loose*: never judged, but allowed as a predecessor.
+"""
+
+from dataclasses import dataclass, field
+
+from analyzer.findings.doubts import Reason
+from analyzer.flnet.engine.clock import Clock
+from analyzer.flnet.engine.evidence.witness import Witness
+from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.rotations import Rotations
+from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.model.text import Text
+from dissectors.flnet.header import EVERYONE, Header
+
+MAX_RESENDS = 3
+_ODD_TURNS = 8
+_MASK = 0xFFFF_FFFF
+
+
+@dataclass(slots=True)
+class _Stream:
+    """The messages from one node to one peer."""
+
+    seq: int
+    highest: int
+    frame: int
+    tcd: int
+    time: int = 0
+    resends: int = 0
+
+
+@dataclass(slots=True)
+class _Sender:
+    v_seq: int
+    streams: dict[int, _Stream] = field(default_factory=dict)
+    loose: dict[int, int] = field(default_factory=dict)
+    loose_resends: dict[int, int] = field(default_factory=dict)
+    last: int | None = None
+    last_unicast: int | None = None
+    highest_unicast: int | None = None
+    """A resend can come after a later message to another peer."""
+
+
+class Sequences:
+    def __init__(
+        self, clock: Clock, report: Reporter, rotations: Rotations, witness: Witness
+    ) -> None:
+        self._clock = clock
+        self._rotations = rotations
+        self._report = report
+        self._witness = witness
+        self._senders: dict[int, _Sender] = {}
+
+    def forget_all(self) -> None:
+        self._senders.clear()
+
+    def forget(self, node: int) -> None:
+        """The node starts afresh, and its peers may restart their counters for it as well."""
+        self._senders.pop(node, None)
+        for sender in self._senders.values():
+            sender.streams.pop(node, None)
+
+    def add_loose(self, node: int, peer: int, seq: int) -> None:
+        if sender := self._senders.get(node):
+            sender.loose[peer] = seq
+
+    def count_loose(self, node: Node, header: Header, is_resend: bool) -> None:
+        """Its number is not judged, but it can still be sent again."""
+        sender, peer = self._sender(header), header.dst
+        is_resend &= sender.loose.get(peer) == header.seq
+        sender.loose[peer] = header.seq
+        resends = sender.loose_resends[peer] = is_resend * (sender.loose_resends.get(peer, 0) + 1)
+        if is_resend:
+            self._report_resend(node, header, resends)
+
+    def fits_count(self, header: Header) -> bool:
+        """Whether it repeats or follows the sender's last counted message to that peer."""
+        stream = self._stream(header)
+        return stream is not None and (header.seq == stream.seq or _follows(header.seq, stream.seq))
+
+    def _stream(self, header: Header) -> _Stream | None:
+        sender = self._senders.get(header.src)
+        return sender.streams.get(header.dst) if sender and sender.v_seq == header.v_seq else None
+
+    def count(self, node: Node, header: Header) -> None:
+        peer, seq, sender = header.dst, header.seq, self._sender(header)
+        stream = sender.streams.get(peer)
+        if stream is None:
+            stream = sender.streams[peer] = _Stream(seq, seq, 0, header.tcd)
+        elif seq == stream.seq:
+            if header.tcd == stream.tcd:
+                stream.resends += 1
+                self._report_resend(node, header, stream.resends)
+            return
+        else:
+            node.deeds[Deed.SEQ_STEP] += 1
+            if not _follows(seq, stream.seq):
+                self._judge_break(node, peer, sender, stream, seq)
+        stream.seq, stream.tcd, stream.frame, stream.resends = seq, header.tcd, self._clock.frame, 0
+        stream.time = self._clock.now
+        if _is_before(stream.highest, seq):
+            stream.highest = seq
+        sender.last = seq
+        if peer != EVERYONE:
+            sender.last_unicast = seq
+            if sender.highest_unicast is None or _is_before(sender.highest_unicast, seq):
+                sender.highest_unicast = seq
+
+    def _sender(self, header: Header) -> _Sender:
+        sender = self._senders.get(header.src)
+        if sender is None or sender.v_seq != header.v_seq:
+            sender = self._senders[header.src] = _Sender(header.v_seq)
+        return sender
+
+    def _report_resend(self, node: Node, header: Header, resends: int) -> None:
+        peer = header.dst
+        node.deeds[Deed.RESEND] += 1
+        values = {"peer": _peer_name(peer), "seq": header.seq}
+        evidence = Text("It sent SEQ {seq} to {peer} again.", **values)
+        self._report("message.retransmit", node.number, evidence, others=_others(peer))
+        if resends == MAX_RESENDS + 1:
+            evidence = Text("It sent SEQ {seq} to {peer} again more than three times.", **values)
+            self._report("message.retries", node.number, evidence, others=_others(peer))
+
+    def _judge_break(
+        self, node: Node, peer: int, sender: _Sender, stream: _Stream, seq: int
+    ) -> None:
+        evidence = Text(
+            "SEQ to {peer} went from {old} to {new}.",
+            peer=_peer_name(peer),
+            old=stream.seq,
+            new=seq,
+        )
+        if _is_before(seq, stream.seq):
+            self._report("message.seq-order", node.number, evidence, others=_others(peer))
+            return
+        of_any_peer = sender.last, sender.last_unicast, sender.highest_unicast
+        predecessors = (stream.highest, *of_any_peer, *sender.loose.values())
+        if any(before is not None and _follows(seq, before) for before in predecessors):
+            return
+        could_hide = self._rotations.could_hide_one(stream.frame)
+        rotation = self._rotations.recent_shortest
+        elapsed = abs(self._clock.now - stream.time) + self._clock.tick
+        turns = elapsed / rotation if rotation else 0
+        is_too_far = 0 < 2 * turns < ((seq - stream.highest) & _MASK) - _ODD_TURNS  # one a turn
+        self._witness.judge(
+            "message.seq-gap",
+            node,
+            Text("{jump} The capture may lack the messages in between.", jump=evidence),
+            stream.frame,
+            unless=doubt_of(Reason.TWO_ROTATIONS) if could_hide and not is_too_far else None,
+            is_sure=is_too_far or None,
+            others=_others(peer),
+        )
+
+
+def _follows(seq: int, before: int) -> bool:
+    return seq == (before + 1) & _MASK or (before == _MASK and seq == 1)
+
+
+def _is_before(seq: int, other: int) -> bool:
+    return (seq - other) & _MASK > _MASK // 2
+
+
+def _peer_name(peer: int) -> Text:
+    return Text("everyone") if peer == EVERYONE else Text("node {node}", node=peer)
+
+
+def _others(peer: int) -> tuple[int, ...]:
+    return () if peer == EVERYONE else (peer,)

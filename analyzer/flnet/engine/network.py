@@ -1,0 +1,377 @@
+"""One ring. Hands each frame to the trackers.
+
+`receive` is the hot path. A frame whose shape is known, and whose sender, IP id and time are the
+expected ones, goes straight to its turn. Every other frame passes through the intake to `follow`.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from analyzer.findings.doubts import Reason
+from analyzer.findings.finding import Occurrence
+from analyzer.flnet.engine.clock import Clock
+from analyzer.flnet.engine.cyclic.cyclic import Cyclic
+from analyzer.flnet.engine.cyclic.memory import CommonMemory
+from analyzer.flnet.engine.evidence.witness import Missing
+from analyzer.flnet.engine.frame_checks import short_frame
+from analyzer.flnet.engine.inspection import Inspection
+from analyzer.flnet.engine.intake.heard import Floor, Heard, comes_next, may_follow
+from analyzer.flnet.engine.intake.history import History
+from analyzer.flnet.engine.intake.intake import Intake
+from analyzer.flnet.engine.membership.joins import Joins
+from analyzer.flnet.engine.membership.members import Members
+from analyzer.flnet.engine.messages import commands
+from analyzer.flnet.engine.messages.messages import Messages
+from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.rotations import Rotations
+from analyzer.flnet.engine.shape import JOIN_KINDS, Shape
+from analyzer.flnet.engine.silence import Flow
+from analyzer.flnet.engine.token.ring import Ring
+from analyzer.flnet.model.networks import NetworkKey
+from analyzer.flnet.model.turns import TurnRecord
+from analyzer.model.packets import Interface, Packet
+from analyzer.model.units import SECOND
+from dissectors.flnet.codes import Kind
+from dissectors.flnet.frame import Frame
+
+
+class Network:
+    def __init__(
+        self,
+        key: NetworkKey,
+        interface: Interface,
+        first: Mark,
+        options: Options,
+        record: Callable[[Occurrence], None],
+        past: History,
+    ) -> None:
+        self.key = key
+        self.also_on: list[NetworkKey] = []
+        """Other capture points of the same ring."""
+        self.interface = interface
+        self.wrappers: set[str] = set()
+        self._makers = options.makers
+        self._on_turn = options.on_turn
+        self.nodes: dict[int, Node] = {}
+        self.clock = clock = Clock(interface.resolution_ns, *first)
+        self.report = report = Reporter(key.id, clock, record)
+        self.members = members = Members(report)
+        self.rotations = Rotations(clock, report)
+        self.ring = Ring(clock, report, members, self.rotations, self._on_rotation)
+        self.joins = Joins(clock, report, members, self.ring.witness)
+        self.memory = CommonMemory(key.id, clock, options)
+        self.messages = Messages(clock, report, self.ring, options, self.node)
+        self.inspection = Inspection(clock, report, members, self.messages, options.on_settings)
+        self.intake = Intake(self, clock, report, members, past)
+        self._cyclic = Cyclic(clock, report, self.ring, self.memory, self.messages.receive_acks)
+        self._flow = Flow(clock, report, members, self.joins, self.ring.witness, self._lose_track)
+        self._steady_step = -1
+        """The longest step between two frames that needs no explaining."""
+        self._longest_step = -1
+        """The same, or -1 while the hot path is shut."""
+
+    def node(self, number: int) -> Node:
+        node = self.nodes.get(number)
+        if node is None:
+            node = self.nodes[number] = Node(number, self._makers.get(number))
+        return node
+
+    def receive(
+        self,
+        shape: Shape,
+        packet: Packet,
+        ip_id: int,
+        seq: int,
+        rct: int,
+        is_admitted: bool,
+    ) -> None:
+        node, clock, ring = shape.node, self.clock, self.ring
+        step = packet[1] - clock.now
+        if (
+            node is ring.holder
+            and shape.epoch is node.epoch
+            and (clock.finest_step <= step <= self._longest_step or self._shares_tick(shape, step))
+            and ((is_next := ip_id == (ids := node.ids).expected) or self._is_plain(shape, ip_id))
+        ):
+            clock.frame, clock.now = packet[0], packet[1]
+            node.frames += 1
+            node.recent.append(packet)
+            if is_next:
+                ids.expected = (ip_id + 1) & 0xFFFF
+                ids.steady += 1
+            else:
+                self._hear_id(shape, ip_id, is_due=True)
+            if node is not ring.sender:
+                ring.begin_turn(node, False)
+        elif not is_admitted:
+            self._hand_to_intake(Heard(shape, packet, ip_id, seq, rct, packet[1]))
+            return
+        if shape.is_block:
+            self._cyclic.add_block(node, shape, packet[3])
+        if shape.is_token:
+            layout = node.turn.layout or self._cyclic.end_unwhole_turn(node, shape)
+            if layout is node.last_layout:
+                node.last_layout_turns += 1
+            elif node.change_layout(layout):
+                self.members.changed = True
+            if self._on_turn is not None:
+                self._on_turn(self._turn_record(node, shape))
+            if self.joins.applicants:
+                self.joins.token_passed(node, shape.target)
+            ring.pass_token(node, shape.target, rct)
+        elif shape.is_message:
+            self.messages.receive(shape, packet[3], seq, rct)
+
+    def follow_if_steady(self, frame: Heard) -> bool:
+        """Take a frame by the hot path, if it waited in the intake only behind another."""
+        shape, packet = frame.shape, frame.packet
+        node, step = shape.node, packet[1] - self.clock.now
+        if not (
+            node is self.ring.holder
+            and shape.epoch is node.epoch
+            and frame.ip_id == node.ids.expected
+            and (frame.is_timed and frame.time == packet[1] and self._flow.is_flowing)
+            and self.clock.finest_step <= step <= self._steady_step
+        ):
+            return False
+        self._longest_step = step
+        self.receive(shape, packet, frame.ip_id, frame.seq, frame.rct, False)
+        self._longest_step = -1
+        return True
+
+    def follow(self, frame: Heard) -> None:
+        """Take a frame that the intake has mended."""
+        self.clock.is_estimate = not frame.is_timed
+        if frame.time - self.clock.now > SECOND:  # that much may be the clock's
+            self.messages.transactions.stop_timing()
+        if self._admit(frame):
+            self.receive(frame.shape, frame.packet, frame.ip_id, frame.seq, frame.rct, True)
+        self.clock.is_estimate = False
+        timing = self.intake.timing
+        self._steady_step = (
+            -1 if timing.is_frozen else min(timing.longest_step, self.members.patience)
+        )
+
+    def floor(self) -> Floor:
+        if (sender := self.ring.sender) is None:
+            return Floor(self.ring.holder)
+        return Floor(sender, len(sender.turn.shapes), sender.turn.layout is not None)
+
+    def has_just_passed(self, node: Node) -> bool:
+        return node is self.ring.passer
+
+    def set_clock(self, frame: Heard) -> None:
+        """The clock was set just before this frame. The token is followed on, if it fits."""
+        node, is_next = frame.shape.node, frame.ip_id == frame.shape.node.ids.expected
+        self._flow.set_clock(Mark(frame.packet[0], frame.time))
+        if frame.follows_break or node is not self.ring.holder or not self._may_carry_on(frame):
+            self._lose_track()
+            return
+        frame.is_timed = False
+        self.ring.forget_times()
+        self.messages.transactions.stop_timing()
+        if not is_next:  # rotations may be missing too
+            self.messages.sequences.forget_all()
+
+    def receive_short(self, frame: Frame, packet: Packet) -> None:
+        """A datagram that ends inside the header."""
+        self._longest_step = -1
+        self.intake.after(packet[0], partial(self._follow_short, frame, packet))
+
+    def advance(self, time: int) -> None:
+        """Nothing has arrived on this network up to `time`."""
+        self._longest_step = -1
+        if (until := self.intake.advance(time)) is not None:
+            self._flow.advance(until)
+            self.messages.transactions.expire(until)
+
+    def start_afresh(self) -> None:
+        """What comes next is another capture of the same network."""
+        self.finish()
+        self.intake.start_afresh()
+        self.ring.lose_track()
+        self.members.forget()
+        self.joins.start_afresh()
+        self.messages.start_afresh()
+        for node in self.nodes.values():
+            node.ids.restart()
+            node.missed, node.timed_out = 0, False
+        self._flow.start_afresh()
+
+    def flush(self) -> None:
+        """Nothing more will explain the frames that wait in the intake."""
+        self._longest_step = -1
+        self.intake.flush()
+
+    def finish(self) -> None:
+        self.flush()
+        self.ring.finish()
+        self.joins.end_all()
+        self.inspection.compatibility.check_members()
+        self.messages.transactions.expire(self.clock.now)
+        self.messages.transactions.close_all()
+
+    def open_frames(self) -> list[int]:
+        """The frames on which a verdict is still to come."""
+        oldest_request = next(iter(self.messages.transactions.waiting), None)
+        frames = (
+            self.ring.disputes.oldest_frame,
+            oldest_request and oldest_request.first_message.frame,
+            self.joins.oldest_frame,
+            (waiting := self.intake.oldest) and waiting.packet[0],
+        )
+        return [frame for frame in frames if frame]
+
+    def _turn_record(self, node: Node, token: Shape) -> TurnRecord:
+        turn = node.turn
+        return TurnRecord(
+            self.report.network,
+            node.number,
+            token.target.number,
+            self.rotations.wraps,
+            turn.granted_frame if turn.timed else None,
+            turn.first_frame,
+            self.clock.frame,
+            turn.layout is not None or not token.declared,
+        )
+
+    def _hand_to_intake(self, frame: Heard) -> None:
+        self._longest_step = -1
+        self.intake.take(frame)
+        if self._flow.is_flowing and not self.intake.is_holding:
+            self._longest_step = self._steady_step
+
+    def _may_carry_on(self, frame: Heard) -> bool:
+        if frame.ip_id == frame.shape.node.ids.expected:
+            return True
+        return self.floor().fits(frame.shape) and may_follow(frame.shape, frame.ip_id)
+
+    def _shares_tick(self, shape: Shape, step: int) -> bool:
+        return not step and self._longest_step > 0 and self.intake.timing.shares_tick(shape)
+
+    def _is_plain(self, shape: Shape, ip_id: int) -> bool:
+        """For senders whose ids do not count: it is the block or the token that is due."""
+        turn, has_begun = shape.node.turn, self.ring.sender is not None
+        blocks, has_all = (len(turn.shapes), turn.layout is not None) if has_begun else (0, False)
+        return (
+            (shape.target is shape.node.successor if shape.is_token else shape.declared > 0)
+            and not shape.is_message
+            and comes_next(shape, blocks, has_all)
+            and may_follow(shape, ip_id)
+        )
+
+    def _follow_short(self, frame: Frame, packet: Packet) -> None:
+        node = self.node(frame.sender(packet[3]))
+        if self.intake.copies.leaves_out(node, frame, packet):
+            return
+        node.recent.append(packet)
+        node.ids.record(frame.ip.id, packet[0], unicast=False)
+        fault = short_frame(frame)
+        self.report(fault.rule, node.number, fault.evidence, at=Mark(*packet[:2]))
+        self.clock.frame = packet[0]
+        if node is self.ring.holder:
+            if node is not self.ring.sender:
+                self.clock.is_estimate = True
+                self.ring.skip_timing()
+                self.ring.begin_turn(node, is_midway=False)
+                self.clock.is_estimate = False
+            node.turn.spoiled = True
+
+    def _admit(self, frame: Heard) -> bool:
+        """The slow path. True if the frame is part of a turn, which has then begun."""
+        shape, packet, ring = frame.shape, frame.packet, self.ring
+        node = shape.node
+        node.frames += 1
+        quiet_for = self._flow.keep_time(frame)
+        if not frame.is_timed:
+            ring.skip_timing()
+        is_new = shape.epoch is not node.epoch
+        if is_new and not self.inspection.accepts(shape, packet[3], ring.has_floor(node)):
+            return False
+        node.recent.append(packet)
+        if not frame.is_late:
+            self._hear_id(shape, frame.ip_id, self.floor().fits(shape))
+        if not shape.in_turn:
+            self._receive_outside_turn(shape, frame.seq, quiet_for or 0)
+            return False
+        if quiet_for is not None:
+            self._resume(node, quiet_for)
+        if frame.is_late:
+            return shape.is_message
+        if node is self.joins.awaited:
+            self.joins.settle_starter(awaited_spoke=True)
+        self._note_return(shape)
+        if node is not ring.sender:
+            ring.begin_turn(node, is_midway=not comes_next(shape, 0, has_all=False))
+        if any(fault.rule in ("frame.malformed", "frame.port") for fault in shape.faults):
+            node.turn.spoiled |= not shape.is_message
+        return True
+
+    def _hear_id(self, shape: Shape, ip_id: int, is_due: bool) -> None:
+        node = shape.node
+        if not shape.in_turn and shape.kind in JOIN_KINDS:  # it starts afresh
+            node.ids.restart()
+            node.timed_out = False
+        # A frame that was put back in order counts as later than those now ahead of it.
+        frame = max(self.clock.frame, self.ring.granted_frame + 1)
+        if node is self.ring.sender and node.turn.first_frame > self.clock.frame:
+            frame = max(frame, node.turn.first_frame + 1)
+        if (skipped := node.ids.record(ip_id, frame, shape.is_unicast)) and node.ids.rise:
+            self.ring.witness.hear_jump(node, skipped, is_due)
+        if node.timed_out and is_due:
+            self._note_return(shape)
+
+    def _note_return(self, shape: Shape) -> None:
+        """Nodes that were cut off have run a ring of their own, or none."""
+        node, doubts = shape.node, self.report.doubts
+        if not node.timed_out:
+            if not shape.is_message and self.ring.are_strangers(node, shape.target):
+                doubts.open(Reason.RINGS_MEET, pair=(node.number, shape.target.number))
+        elif not node.member:
+            doubts.open(Reason.RING_MERGE, node=node.number)
+        elif self.ring.witness.missing(node, self.clock.frame - 1) is not Missing.NOTHING:
+            doubts.open(Reason.CABLE_BACK, [node.number], node=node.number)
+
+    def _receive_outside_turn(self, shape: Shape, seq: int, quiet_for: int) -> None:
+        node = shape.node
+        if not node.can_exist:
+            return
+        if shape.kind is Kind.TRIGGER:
+            self.joins.trigger(node, quiet_for)
+        elif shape.kind is Kind.PARTICIPATION:
+            # It has left the ring by its own account, so passing over it is no fault.
+            self.ring.disputes.holder_left(node)
+            node.regular = False
+            commands.end_relocation(node, self.report.doubts)
+            self.messages.start_afresh(node.number)
+            ring_is_running = not self._flow.is_silent
+            self.joins.request(node, ring_is_running)
+            if ring_is_running and not self.joins.is_cold_start:
+                self.ring.expect_newcomer(node)
+        else:  # a code that we do not know may or may not use up a number
+            self.messages.sequences.add_loose(node.number, shape.header.dst, seq)
+
+    def _lose_track(self) -> None:
+        self.ring.lose_track()
+        self.messages.transactions.stop_timing()
+        self.messages.sequences.forget_all()
+
+    def _resume(self, starter: Node, quiet_for: int) -> None:
+        was_silent = self._flow.resume(starter, quiet_for)
+        founders = self.joins.turns_resume(starter, quiet_for)
+        if founders is not None:
+            self._lose_track()
+            self.ring.start_cold(founders)
+            if awaited := self.joins.awaited:
+                awaited.recheck_shapes()
+        if was_silent and starter not in (founders or ()):
+            self.report.doubts.open(Reason.AFTER_SILENCE)
+
+    def _on_rotation(self) -> None:
+        if self.report.doubts.rotations_left:
+            self.report.doubts.count_rotation()
+        if self.members.changed:
+            self.inspection.compatibility.check_members()
+        self.messages.transactions.expire(self.clock.now)

@@ -1,0 +1,97 @@
+"""Turns the trackers' state into result records. It changes nothing, so it can run at any time."""
+
+from collections import Counter
+
+from analyzer.flnet.engine.network import Network
+from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.model.results import MessageCounts, NetworkReport, NodeReport
+from analyzer.flnet.model.turns import Deed
+from analyzer.model.units import END_OF_TIME, milliseconds
+from dissectors.flnet.codes import SERVICE_NAMES
+from dissectors.flnet.status import uls_states
+from dissectors.inet import ip_text
+from dissectors.link import mac_text
+
+
+def summarize(network: Network) -> NetworkReport:
+    key, members = network.key, network.members
+    heard = [node for _, node in sorted(network.nodes.items()) if node.frames]
+    resolution = network.clock.resolution
+    use = network.messages.use
+    times = use.response_times()
+    standard = [service for service in times if service.tcd in SERVICE_NAMES]
+    interface = network.interface.name
+    if interface is None and key.wire.interface:
+        interface = str(key.wire.interface)
+    return NetworkReport(
+        id=key.id,
+        subnet=key.subnet,
+        vlans=key.wire.vlans,
+        interface=interface,
+        frames=sum(node.frames for node in heard),
+        token_mode=_token_mode(members.nodes) or _token_mode(heard),
+        rotation=network.rotations.statistics(),
+        rotation_series=network.rotations.series(),
+        rct_ms=network.rotations.rct or None,
+        frame_interval_ms=milliseconds(members.frame_interval) if members.nodes else None,
+        clock_resolution_ms=milliseconds(resolution) if resolution < END_OF_TIME else None,
+        paced_by=tuple(node.number for node in members.pacers()),
+        messages=MessageCounts(
+            sum(service.requests for service in standard),
+            sum(service.answered for service in standard),
+            network.messages.frames,
+        ),
+        response_times=times,
+        controls=use.controls(),
+        log_rises=use.log_rises(),
+        nodes=tuple(_summarize_node(node, network) for node in heard),
+        memory=network.memory.contents(heard),
+        last_frame=network.clock.frame,
+        wrappers=tuple(sorted(network.wrappers)),
+        also_on=tuple(each.id for each in network.also_on),
+        unjudged=network.intake.laptops.unreadable or network.intake.timing.unreadable,
+    )
+
+
+def _token_mode(nodes: list[Node]) -> str | None:
+    modes = {node.mode for node in nodes if node.mode}
+    return "mixed" if len(modes) > 1 else next(iter(modes), None)
+
+
+def _summarize_node(node: Node, network: Network) -> NodeReport:
+    header = node.header
+    # The capture may end in the middle of a node's first turn.
+    is_taking_turn = node is network.ring.sender and bool(node.turn.shapes)
+    deeds = Counter({Deed.TIMED_TURN: node.holds, Deed.DATA_TURN: 0, Deed.SPLIT_TURN: 0})
+    deeds.update(node.deeds)
+    node.count_layout_turns(deeds)
+    waits = node.shortest_waits(network.members.frame_interval)
+    tightest = min(waits, key=lambda due: waits[due] - due, default=None)
+    return NodeReport(
+        node=node.number,
+        in_ring=node.member or is_taking_turn,
+        tokens=node.tokens,
+        frames=node.frames,
+        ip=ip_text(node.ip) if node.ip else None,
+        mac=mac_text(node.mac) if node.mac else None,
+        name=node.names.name or None,
+        vendor=node.names.vendor or None,
+        model=node.names.model or None,
+        maker=node.maker,
+        area1=node.areas[0],
+        area2=node.areas[1],
+        token_mode=node.mode,
+        states=() if node.uls is None else uls_states(node.uls),
+        uls=node.uls,
+        lks=header.lks if header else None,
+        tw_ms=header.tw if header else None,
+        mft_ms=header.mft / 10 if header else None,
+        hold_mean_ms=milliseconds(node.hold_total / node.holds) if node.holds else None,
+        hold_max_ms=milliseconds(node.longest_hold) if node.holds else None,
+        wait_mean_ms=milliseconds(node.wait_total / node.waits) if node.waits else None,
+        wait_min_ms=milliseconds(min(waits.values())) if waits else None,
+        deeds={deed: count for deed, count in deeds.items() if count},
+        tightest_wait_ms=None
+        if tightest is None
+        else (milliseconds(waits[tightest]), milliseconds(tightest)),
+    )

@@ -1,0 +1,297 @@
+"""Decides what it meant when a node sent without the token.
+
+The ring tracker follows such a sender at once, because the usual cause is a token that the capture
+missed. The passed-over holder is kept here as a *stall* until its next frame:
+
+- its IP id has jumped: it did take its turn, and the capture missed it (`capture.gap`);
+- it carries on soon: there were two senders, and the early one is at fault;
+- it comes back only a rotation later: the capture missed its turn.
+
+Once there are two senders, the token that the ring tracker is not following is a *rival*. Rivals
+blame nobody further: they end when the two tokens meet, or when the rival's holder stays silent.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from analyzer.findings.doubts import Doubt, Reason
+from analyzer.flnet.engine.clock import Clock
+from analyzer.flnet.engine.evidence.witness import Missing, Witness
+from analyzer.flnet.engine.membership.members import MISSES_UNTIL_DROPPED, Members
+from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
+from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.model.text import Text
+from analyzer.model.units import milliseconds
+from dissectors.language import translatable
+
+_SURELY_LESS_THAN_A_ROTATION = 0.45
+_MAX_STALLS = 8
+
+
+@dataclass(slots=True)
+class Stall:
+    holder: Node
+    granted: Mark
+    taker: Node
+    taken: Mark
+    silent: list[Node]
+    """Who timed out, if this was a reissue. Empty if the taker came too early for one."""
+    may_blame: bool
+    wraps: int
+    taker_passed_token: bool = False
+    token_came_round: bool = False
+    is_whole: bool = False
+    """The capture cannot have lost a whole rotation in the wait."""
+    may_hide_turn: bool = False
+    """The holder did carry on, but may also have had a turn in the wait that the capture lost."""
+
+
+@dataclass(slots=True)
+class Rival:
+    expires: int
+    offence: Stall | None = None
+    """Its holder sent without the token, and may yet pass one of its own."""
+    overdue_since: int | None = None
+    """Its holder timed out, and may yet finish its turn."""
+
+
+class Disputes:
+    def __init__(
+        self,
+        clock: Clock,
+        report: Reporter,
+        members: Members,
+        rotations: Rotations,
+        report_timeouts: Callable[[Stall, Doubt | None], None],
+    ) -> None:
+        self._clock = clock
+        self._report = report
+        self._members = members
+        self._rotations = rotations
+        self._report_timeouts = report_timeouts
+        self._stalls: dict[Node, list[Stall]] = {}
+        self._latest: Stall | None = None
+        self._rivals: dict[Node, Rival] = {}
+        self._followed: Rival | None = None
+        """What was known of the current holder while it was a rival."""
+        self._may_have_token: Node | None = None
+        """A stalled holder that has just spoken, though we could not prove that it carried on."""
+        self.are_open = False
+
+    @property
+    def has_second_token(self) -> bool:
+        return any(rival.overdue_since is None for rival in self._rivals.values())
+
+    @property
+    def oldest_frame(self) -> int | None:
+        stalls = [stalls[0] for stalls in self._stalls.values()]
+        stalls += [rival.offence for rival in self._rivals.values() if rival.offence]
+        return min((stall.taken.frame for stall in stalls), default=None)
+
+    def add_stall(self, stall: Stall) -> None:
+        # The token that the holder was given may itself have been an early sender's.
+        if not stall.silent and any(map(self._may_still_carry_on, self._stalls.values())):
+            stall.may_blame = False
+        if stall.taker is self._may_have_token:
+            stall.may_blame = False
+        self._may_have_token = None
+        stalls = self._stalls.setdefault(stall.holder, [])
+        if len(stalls) == _MAX_STALLS:
+            self._report_gap(stalls.pop(0))
+        stalls.append(stall)
+        self._latest, self._followed, self.are_open = stall, None, True
+
+    def expect_late_turn(self, holder: Node, granted_at: int) -> None:
+        span = int(ALMOST_A_ROTATION * self._rotations.recent_shortest)
+        self._rivals[holder] = Rival(self._clock.now + span, overdue_since=granted_at)
+        self._followed, self.are_open = None, True
+
+    def has_own_token(self, sender: Node, holder: Node | None) -> bool:
+        """A node starts sending. True if it has a token other than `holder`'s, now a rival."""
+        self._end_expired_rivals()
+        stall = self._settle(sender)
+        rival = self._rivals.pop(sender, None)
+        if stall is not None:
+            offence = None if stall.taker_passed_token else stall
+            if offence is None:
+                self._report_duplicate(stall)
+            if stall.taker is not holder and offence:
+                self._add_rival(stall.taker, Rival(0, offence))
+            else:
+                self._followed = Rival(0, offence)
+        switches = (stall is not None or rival is not None) and sender is not holder
+        if switches:
+            if holder is not None:
+                self._add_rival(holder, self._followed or Rival(0))
+            self._followed = rival
+            if stall is None or stall.taker_passed_token:
+                self._rotations.void()
+        self._update()
+        return switches
+
+    def token_passed(self, sender: Node, target: Node) -> int | None:
+        """Returns when the sender got this token, if it has already timed out with it."""
+        followed, self._followed = self._followed, None
+        if followed and followed.offence:
+            self._report_duplicate(followed.offence)
+        if self._latest and self._latest.taker is sender:
+            self._latest.taker_passed_token = True
+        self._latest = None
+        for stall in self._stalls.get(target, ()):
+            stall.token_came_round = True
+        if rival := self._rivals.pop(target, None):
+            self._end_rival(rival)
+        self._update()
+        return followed.overdue_since if followed else None
+
+    def is_rival(self, node: Node) -> bool:
+        return node in self._rivals
+
+    def end_old_stalls(self) -> None:
+        """A holder that has not come back for three rotations will not explain itself."""
+        for holder, stalls in list(self._stalls.items()):
+            if self._rotations.wraps - stalls[0].wraps > MISSES_UNTIL_DROPPED:
+                for stall in self._stalls.pop(holder):
+                    self._end_unanswered(stall, holder_is_gone=True)
+        self._update()
+
+    def holder_left(self, holder: Node) -> None:
+        """It asks to join, so it was out of the ring, and the capture missed no turn of it."""
+        for stall in self._stalls.pop(holder, ()):
+            self._end_unanswered(stall, holder_is_gone=True)
+        self._update()
+
+    def end_all(self) -> None:
+        """The capture ends or breaks off. A stall that has only just begun proves nothing."""
+        for stalls in self._stalls.values():
+            for stall in stalls:
+                ring_moved_on = (
+                    stall.taker_passed_token and self._clock.frame > stall.taker.recent[-1][0]
+                )
+                if ring_moved_on or stall is not stalls[-1] or stall.token_came_round:
+                    self._end_unanswered(stall, holder_is_gone=False)
+        for rival in (*self._rivals.values(), self._followed):
+            if rival:
+                self._end_rival(rival)
+        self._stalls, self._rivals = {}, {}
+        self._latest = self._followed = None
+        self.are_open = False
+
+    def _settle(self, holder: Node) -> Stall | None:
+        """The stalled holder speaks. Returns its stall if it carries on with that same token."""
+        stalls = self._stalls.pop(holder, None)
+        if stalls is None:
+            return None
+        last = stalls[-1]
+        missing = Witness.missing(holder, stalls[0].granted.frame)
+        carries_on = self._carries_on(last, missing)
+        last.may_hide_turn = missing is not Missing.NOTHING and self._has_room_for_a_turn(last)
+        for stall in stalls[:-1] if carries_on else stalls:
+            self._judge_absence(stall, missing)
+        if not carries_on:
+            self._may_have_token = None if last.token_came_round or last.silent else holder
+            return None
+        # Whoever sent after the taker had only the taker's token.
+        for other, later in list(self._stalls.items()):
+            if later[0].taken.frame > last.taken.frame:
+                del self._stalls[other]
+        if last.token_came_round:
+            self._report_duplicate(last)
+            return None
+        return last
+
+    def _carries_on(self, stall: Stall, missing: Missing) -> bool:
+        if stall.silent or (missing is Missing.FRAMES and stall.token_came_round):
+            return False
+        waited = self._clock.now - stall.granted.time
+        # A rotation without messages can take half as long as all the recent ones.
+        is_unproven = missing is Missing.FRAMES or (
+            stall.token_came_round and missing is Missing.CANNOT_TELL
+        )
+        share = _SURELY_LESS_THAN_A_ROTATION if is_unproven else ALMOST_A_ROTATION
+        rotation = self._rotations.recent_shortest - self._members.time_of_the_absent()
+        if waited + self._clock.resolution < share * rotation:
+            return True
+        return (
+            missing is Missing.NOTHING
+            and not stall.token_came_round
+            and waited <= self._members.watchdog_of(stall.holder)
+        )
+
+    def _has_room_for_a_turn(self, stall: Stall) -> bool:
+        waited = stall.taken.time - stall.granted.time + self._clock.tick
+        return self._report.has_gap and waited >= stall.holder.usual_hold
+
+    def _may_still_carry_on(self, stalls: list[Stall]) -> bool:
+        last = stalls[-1]
+        waited = self._clock.now - last.granted.time
+        return not last.silent and waited <= self._members.watchdog_of(last.holder)
+
+    def _judge_absence(self, stall: Stall, missing: Missing) -> None:
+        if missing is not Missing.NOTHING:
+            self._report_gap(stall)
+        elif stall.silent:
+            doubt = None if self._surely_waited(stall) else doubt_of(Reason.COARSE_CLOCK)
+            self._report_timeouts(stall, doubt)
+        else:
+            self._report_duplicate(stall, doubt_of(Reason.GAVE_WAY, holder=stall.holder.number))
+
+    def _end_unanswered(self, stall: Stall, holder_is_gone: bool) -> None:
+        if not stall.silent:
+            self._report_gap(stall)
+        elif holder_is_gone and self._surely_waited(stall):
+            self._report_timeouts(stall, None)
+        else:
+            self._report_timeouts(stall, doubt_of(Reason.UNSEEN_TURN))
+
+    def _surely_waited(self, stall: Stall) -> bool:
+        waited = stall.taken.time - stall.granted.time - self._clock.resolution
+        return waited > self._members.watchdog_of(stall.holder) / 2
+
+    def _add_rival(self, holder: Node, rival: Rival) -> None:
+        rival.expires = self._clock.now + self._members.watchdog_of(holder)
+        self._rivals[holder] = rival
+
+    def _end_expired_rivals(self) -> None:
+        for holder, rival in list(self._rivals.items()):
+            if self._clock.now > rival.expires:
+                self._end_rival(self._rivals.pop(holder))
+
+    def _end_rival(self, rival: Rival) -> None:
+        if rival.offence:
+            template = translatable(
+                "It sent while node {holder} held the token, and node {holder} carried on."
+            )
+            self._blame("token.out-of-turn", rival.offence, template, None)
+
+    def _report_duplicate(self, stall: Stall, doubt: Doubt | None = None) -> None:
+        template = translatable(
+            "It took a turn {wait:.1f} ms after the token went to node {holder}, and passed on a "
+            "token of its own."
+        )
+        self._blame("token.duplicate", stall, template, doubt)
+
+    def _blame(self, rule: str, stall: Stall, template: str, doubt: Doubt | None) -> None:
+        if stall.may_blame:
+            holder = stall.holder.number
+            wait = milliseconds(stall.taken.time - stall.granted.time)
+            evidence = Text(template, holder=holder, wait=wait)
+            if stall.may_hide_turn:
+                doubt = doubt_of(Reason.UNSEEN_HOLDER, holder=holder)
+            self._report(
+                rule, stall.taker.number, evidence, at=stall.taken, doubt=doubt, others=(holder,)
+            )
+
+    def _report_gap(self, stall: Stall) -> None:
+        evidence = Text(
+            "Node {taker} took its turn after node {holder}, but the token that led to it is not "
+            "in the capture.",
+            taker=stall.taker.number,
+            holder=stall.holder.number,
+        )
+        self._report.gap(evidence, stall.taken)
+
+    def _update(self) -> None:
+        self.are_open = bool(self._stalls or self._rivals or self._followed)

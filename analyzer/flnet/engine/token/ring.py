@@ -1,0 +1,288 @@
+"""Follows the token.
+
+A turn begins with a node's first frame and ends with its token. When the sender is not the holder:
+
+- the holder's watchdog has run out and the sender is next in line: a reissue (`token.timeout`);
+- otherwise we cannot tell yet, and `disputes` decides later.
+
+The ring is *learned* once the token reaches a node for the second time. Until then nobody is
+blamed, and the same holds after every break in the capture.
+"""
+
+from collections.abc import Callable
+
+from analyzer.findings.doubts import Doubt
+from analyzer.flnet.engine.clock import NO_NODE_IS_FASTER, Clock
+from analyzer.flnet.engine.evidence.witness import Missing, Witness
+from analyzer.flnet.engine.membership.members import Members
+from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
+from analyzer.flnet.engine.token.disputes import Disputes, Stall
+from analyzer.flnet.engine.token.faults import TokenVerdicts
+from analyzer.flnet.engine.token.pace import TURNS_A_STEP, Pace
+from analyzer.flnet.model.turns import Deed
+
+_TIMER_TOLERANCE = 0.9  # a node's watchdog timer may run a little fast
+_LATEST_REISSUE = 1.5  # or rather slow
+
+
+class Ring:
+    def __init__(
+        self,
+        clock: Clock,
+        report: Reporter,
+        members: Members,
+        rotations: Rotations,
+        on_rotation: Callable[[], None],
+    ) -> None:
+        self._clock = clock
+        self._members = members
+        self.rotations = rotations
+        self._on_rotation = on_rotation
+        self.witness = Witness(clock, report, members, rotations)
+        self._verdicts = TokenVerdicts(clock, report, members, rotations, self.witness)
+        self._pace = Pace(clock, report)
+        self.disputes = Disputes(clock, report, members, rotations, self._settle_timeouts)
+        self.learned = False
+        self.holder: Node | None = None
+        self.sender: Node | None = None
+        """The holder, once it has begun its turn."""
+        self.passer: Node | None = None
+        """Who passed the current token; None if the holder took it."""
+        self.granted_frame = 0
+        self._granted_at = 0
+        self._untimed_frame = 0
+        """The last one whose time is an estimate."""
+        self._is_presumed = False
+        """The holder sent early, and nothing says that it has a token at all."""
+        self._meets_rival = False
+        self._reissuer: Node | None = None
+        """The holder, if it took the token after a timeout."""
+        self._late_token = 0
+        """The last frame in which a node passed the token after its TW."""
+
+    def lose_track(self) -> None:
+        """The capture broke off, or its clock did: what is under way cannot be judged."""
+        self.disputes.end_all()
+        self._members.lose_sight()
+        self.rotations.void()
+        self.holder = self.sender = self.passer = None
+        self.learned = self._is_presumed = self._meets_rival = False
+
+    def forget_times(self) -> None:
+        """The clock was set: follow the token on, but measure nothing from before."""
+        self.disputes.end_all()
+        self.rotations.void()
+        self._granted_at = self._clock.now
+        if self.sender is not None:
+            self.sender.turn.granted_at, self.sender.turn.timed = self._granted_at, False
+
+    def start_cold(self, founders: list[Node]) -> None:
+        self._members.start_cold(founders)
+        self.learned = self._members.are_known
+
+    def finish(self) -> None:
+        self.disputes.end_all()
+        self._pace.finish()
+
+    def skip_timing(self) -> None:
+        """The current frame's time is an estimate: measure nothing that begins or ends with it."""
+        self._untimed_frame = self._clock.frame
+
+    def has_floor(self, node: Node) -> bool:
+        """Whether the node has been given the token, and has not used it yet."""
+        return node is self.holder and self.sender is None
+
+    def are_strangers(self, sender: Node, target: Node) -> bool:
+        """Whether a token goes between two nodes that are not in the ring and have not asked."""
+        return (
+            self.learned
+            and not (sender.member or target.member)
+            and target.can_exist
+            and not self._verdicts.is_expected(sender)
+        )
+
+    def begin_turn(self, node: Node, is_midway: bool) -> None:
+        """`is_midway` says that the frame is not one that a turn opens with."""
+        if self.disputes.are_open and self.disputes.has_own_token(node, self.holder):
+            self._follow(node, judged=False, resume=True)
+        elif node is self.holder and not self._meets_rival:
+            clock = self._clock
+            node.turn.begin(self.granted_frame, self._granted_at, clock.frame, self.learned, True)
+            self.sender = node
+            if self._untimed_frame and self._is_untimed(node):
+                return
+            wait = clock.now - self._granted_at
+            if wait < node.shortest_wait:
+                if 0 < wait < NO_NODE_IS_FASTER:  # a burst whose pause we did not see
+                    return
+                node.shortest_wait = wait
+            node.wait_total += wait
+            node.wait_due += self._members.frame_interval
+            node.waits += 1
+            if not node.waits % TURNS_A_STEP:
+                self._pace.step(node)
+        elif node is self.holder or self.holder is None:
+            self._follow(node, judged=False)
+        else:
+            self._take_over(node, self.holder, is_midway)
+
+    def pass_token(self, node: Node, target: Node, rct: int) -> None:
+        clock, turn = self._clock, node.turn
+        node.tokens += 1
+        if turn.timed and not clock.is_estimate:
+            hold = clock.now - turn.granted_at
+            if hold <= node.watchdog or self._pass_late(node, target, hold):
+                node.holds += 1
+                node.hold_total += hold
+                if hold > node.longest_hold:
+                    node.longest_hold = hold
+        if self.disputes.are_open:
+            self._pass_in_dispute(node, target)
+        if not (self.learned and node.regular and target is node.successor):
+            self._pass_unusually(node, target)
+        if self._members.just_dropped:
+            self._members.note_token(node, target)
+        turn.is_open = target.turn.is_open = self._is_presumed = False
+        self.holder, self.sender, self.passer = target, None, node
+        self.granted_frame, self._granted_at = clock.frame, clock.now
+        if not target.can_exist:
+            self.holder = None
+            self.rotations.void()
+        elif target.number <= node.number:
+            self._wrap(rct)
+
+    def _is_untimed(self, node: Node) -> bool:
+        untimed, self._untimed_frame = self._untimed_frame, 0
+        node.turn.timed = untimed != self.granted_frame
+        if self._clock.is_estimate:  # it may be the token too
+            self._untimed_frame = untimed
+            node.turn.timed = False
+        return self._clock.is_estimate or not node.turn.timed
+
+    def _pass_late(self, node: Node, target: Node, hold: int) -> bool:
+        """Returns whether the hold is a true measurement."""
+        if node.watchdog:
+            self._late_token = self._clock.frame
+            self._pace.start_over(target)  # it may be counting its wait from its own watchdog
+        return self._verdicts.long_hold(node, hold, node.turn.judged)
+
+    def _pass_in_dispute(self, node: Node, target: Node) -> None:
+        self._meets_rival = self.disputes.is_rival(target) and target.turn.is_open
+        overdue_since = self.disputes.token_passed(node, target)
+        if overdue_since is not None:
+            hold = self._clock.now - overdue_since
+            is_true = self._verdicts.long_hold(node, hold, self.learned, was_taken_over=True)
+            if is_true and not self._clock.is_estimate:
+                node.holds += 1
+                node.hold_total += hold
+                node.longest_hold = max(node.longest_hold, hold)
+
+    def _pass_unusually(self, node: Node, target: Node) -> None:
+        members, was_learned = self._members, self.learned
+        if not was_learned and (node.regular or target.regular):
+            self.learned = members.are_known = True
+        if not node.regular:
+            members.took_turn(node, is_newcomer=self._verdicts.is_newcomer(node, was_learned))
+        if target.can_exist and target is not node.successor:
+            self._verdicts.passed_over(node, members.between(node, target), target, was_learned)
+
+    def _follow(self, node: Node, judged: bool, resume: bool = False) -> None:
+        """Make the node the holder, though we saw no token reach it."""
+        clock = self._clock
+        if resume and node.turn.is_open:
+            node.turn.timed = False
+        else:
+            since = self.granted_frame if judged else clock.frame
+            node.turn.begin(since, clock.now, clock.frame, judged, timed=False)
+        self.holder = self.sender = node
+        self.passer = None
+        self.granted_frame, self._granted_at = clock.frame, clock.now
+        self._is_presumed = self._meets_rival = False
+
+    def _take_over(self, taker: Node, holder: Node, is_midway: bool) -> None:
+        clock = self._clock
+        granted, here = Mark(self.granted_frame, self._granted_at), Mark(clock.frame, clock.now)
+        waited = clock.now - granted.time
+        passed_over = [holder, *self._members.between(holder, taker)]
+        silent = [] if self._is_presumed else self._timed_out(passed_over, waited)
+        if not silent and holder.turn.is_open and holder.turn.spoiled:
+            self._follow(taker, judged=False)  # the malformed frame may have been its token
+            return
+        trusted = self.learned and not self._is_presumed and not self.disputes.has_second_token
+        trusted = trusted and (bool(silent) or not self._may_send_unasked(taker, holder))
+        self._reissuer = taker if silent else None
+        stall = Stall(holder, granted, taker, here, silent, trusted, self.rotations.wraps)
+        missing = self.witness.missing(taker, granted.frame)
+        is_short = waited < ALMOST_A_ROTATION * self.rotations.recent_shortest
+        stall.is_whole = is_short or missing is Missing.NOTHING
+        crosses_wrap = taker.number <= holder.number
+        lacks_start = is_midway and missing is not Missing.NOTHING
+        if not lacks_start and self._is_reissue(stall, passed_over, missing):
+            self._verdicts.timeouts(stall, None, self.passer)
+            taker.deeds[Deed.REISSUE] += 1
+            self.disputes.expect_late_turn(holder, granted.time)
+            self._follow(taker, judged=self.learned)
+            if crosses_wrap:
+                self._wrap(None)
+            return
+        for node in passed_over:
+            node.regular = False
+        # The rotation is still true if the wait is just what the unseen turns would have taken.
+        unseen_turns = sum(node.usual_hold for node in passed_over)
+        leeway = self.rotations.recent_shortest / 2 or unseen_turns
+        if crosses_wrap or not unseen_turns < waited < unseen_turns + leeway:
+            self.rotations.void()
+        self.rotations.excuse()
+        self.disputes.add_stall(stall)
+        self._follow(taker, judged=False)
+        self._is_presumed = not silent
+        if silent and crosses_wrap:
+            self._wrap(None)
+
+    def _may_send_unasked(self, taker: Node, holder: Node) -> bool:
+        """Its reissue may have crossed another, or a late token. Or it opens a new ring."""
+        return (
+            (holder is self._reissuer and self.passer is None)
+            or self.granted_frame == self._late_token
+            or self._members.may_start(taker)
+        )
+
+    def _timed_out(self, passed_over: list[Node], waited: int) -> list[Node]:
+        """Those of the nodes whose watchdogs, one after another, fit into the wait."""
+        remaining = (waited + self._clock.resolution) / _TIMER_TOLERANCE
+        for count, node in enumerate(passed_over):
+            remaining -= self._members.watchdog_of(node)
+            if remaining < 0:
+                # Our count of their misses may lag behind the ring's, which has dropped them.
+                explained = all(later.missed for later in passed_over[count:])
+                return passed_over[: count if explained else min(count, 1)]
+        return passed_over
+
+    def _is_reissue(self, stall: Stall, passed_over: list[Node], missing: Missing) -> bool:
+        """Whether the wait was a timeout beyond doubt, and not turns that the capture missed."""
+        silent, resolution = stall.silent, self._clock.resolution
+        # If the wait covers only some of them, any that is not known to be silent may have spoken.
+        if not silent or (silent != passed_over and not all(node.missed for node in passed_over)):
+            return False
+        waited = stall.taken.time - stall.granted.time
+        unseen_turns = sum(node.usual_hold for node in passed_over) + self._members.frame_interval
+        if waited - resolution <= 1.25 * unseen_turns:
+            return False
+        # If it is long enough for a whole lost rotation, only the taker's ids can tell.
+        due = sum(map(self._members.watchdog_of, silent))
+        is_punctual = waited - resolution < _LATEST_REISSUE * due + unseen_turns
+        return stall.is_whole or (missing is Missing.CANNOT_TELL and is_punctual)
+
+    def _settle_timeouts(self, stall: Stall, doubt: Doubt | None) -> None:
+        self._verdicts.timeouts(stall, doubt, None)
+
+    def _wrap(self, rct: int | None) -> None:
+        self.rotations.wrap(rct)
+        if self.disputes.are_open:
+            self.disputes.end_old_stalls()
+        self._on_rotation()
+
+    def expect_newcomer(self, node: Node) -> None:
+        self._verdicts.expect_newcomer(node)

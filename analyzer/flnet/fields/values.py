@@ -1,0 +1,90 @@
+"""A packet's fields as JSON values, under the names that filters use."""
+
+from collections.abc import Callable, Sequence
+from datetime import tzinfo
+from functools import partial
+from typing import Any
+
+from analyzer.filters import FILTER_FIELDS, Context, FieldType, FilterField
+from analyzer.filters.field import Values
+from analyzer.filters.table import FINDING
+from analyzer.flnet.model.dissection import Dissection, dissect, once_a_shape
+from analyzer.model.packets import Packet
+from analyzer.model.text import epoch_text, time_of_day, to_datetime
+from dissectors.inet import ip_text
+from dissectors.link import mac_text
+
+__all__ = ["Dissection", "dissect", "field_reader", "fields_of"]
+
+Value = int | str
+Fields = dict[str, Value | list[Value]]
+FieldReader = Callable[[Packet, Context], Fields]
+
+_USUAL_NAMES = (
+    *("frame.number", "frame.time_epoch", "frame.len", "frame.cap_len", "frame.interface_id"),
+    *("eth.src", "eth.dst", "ip.src", "ip.dst", "ip.id", "udp.srcport", "udp.dstport"),
+    *(name for name in FILTER_FIELDS if name.startswith("flnet.")),
+)
+_ONLY_IF_CHOSEN = ("flnet.data", "flnet.node", FINDING)
+_USUAL = [FILTER_FIELDS[name] for name in _USUAL_NAMES if name not in _ONLY_IF_CHOSEN]
+
+
+def fields_of(dissection: Dissection) -> Fields:
+    """What `show --format jsonl` writes unasked. `vlan.id` is the innermost one."""
+    return _prepare(dissection, (), None)(dissection.packet, Context())
+
+
+def field_reader(chosen: Sequence[FilterField], zone: tzinfo | None) -> FieldReader:
+    """For many packets. With none chosen, it reads what `fields_of` does.
+
+    An absent field is left out. One that can have several values is always a list.
+    """
+    reader_for = once_a_shape(lambda dissection: _prepare(dissection, chosen, zone))
+    return lambda packet, context: reader_for(packet)(packet, context)
+
+
+def _prepare(
+    dissection: Dissection, chosen: Sequence[FilterField], zone: tzinfo | None
+) -> FieldReader:
+    shared: Fields = {}
+    changing = []
+    for field in {field.name: field for field in chosen}.values() or _USUAL:
+        bound = field.bind(dissection)
+        if not isinstance(bound, tuple):
+            shared[field.name] = ""  # keeps its place in the order
+            changing.append((field, bound))
+        elif bound:
+            shared[field.name] = _json_value(field, bound, zone)
+    if not chosen and (link := dissection.envelope.link) and link.vlans:
+        shared["vlan.id"] = link.vlans[-1]
+
+    def read(packet: Packet, context: Context) -> Fields:
+        fields = shared.copy()
+        for field, read_values in changing:
+            if values := read_values(packet, context):
+                fields[field.name] = _json_value(field, values, zone)
+            else:
+                del fields[field.name]
+        return fields
+
+    return read
+
+
+def _json_value(field: FilterField, values: Values, zone: tzinfo | None) -> Value | list[Value]:
+    form = partial(_iso_time, zone=zone) if field.type is FieldType.TIME else _FORMS.get(field.type)
+    formed = list(map(form, values) if form else values)
+    return formed if field.repeats else formed[0]
+
+
+def _iso_time(time_ns: int, zone: tzinfo | None) -> str:
+    moment = to_datetime(time_ns, zone)
+    return f"{moment:%Y-%m-%d}T{time_of_day(time_ns, zone, 9)}{moment:%z}"
+
+
+_FORMS: dict[FieldType, Callable[[Any], Value]] = {
+    FieldType.PROTOCOL: bytes.hex,
+    FieldType.BYTES: bytes.hex,
+    FieldType.MAC: mac_text,
+    FieldType.IPV4: ip_text,
+    FieldType.SECONDS: lambda time: "-" * (time < 0) + epoch_text(abs(time)),
+}

@@ -1,0 +1,138 @@
+"""The answer to the user's question: is the ring healthy, and if not, what is the likely cause?"""
+
+from collections.abc import Iterator
+
+from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.results import CaptureReport, Diagnosis, Story, Verdict
+from analyzer.flnet.model.results import NetworkReport
+from analyzer.flnet.rules.stories import CONTROLLER_STATES, tell_stories
+from analyzer.model.text import Text, counted
+from dissectors.language import translatable
+
+_NAMED_KINDS_OF_TRAFFIC = 5
+_FINE_CLOCK_MS = 2
+
+_LIMITS = {
+    "capture.gap": Text(
+        "The capture missed some frames, so it may also have missed a short fault."
+    ),
+    "capture.drops": Text("The capture tool lost packets, so a short fault may be missing."),
+    "capture.truncated": Text(
+        "The file is cut short or damaged; it was analyzed up to that point."
+    ),
+    "capture.limit": Text("The capture passed a limit, so part of it was not analyzed."),
+}
+
+
+def diagnose(
+    capture: CaptureReport, networks: tuple[NetworkReport, ...], findings: tuple[Finding, ...]
+) -> Diagnosis:
+    stories = tell_stories(findings, networks)
+    rules = {finding.rule for finding in findings}
+    remarks = list(_limits(rules, networks))
+    if capture.interrupted:
+        remarks.insert(0, Text("Interrupted: this covers only the frames read so far."))
+    if stories:
+        verdict, summary = _judge_stories(stories)
+        remarks += dict.fromkeys(each.unjudged for each in networks if each.unjudged)
+        if all(story.cause.rule in CONTROLLER_STATES for story in stories):
+            remarks.insert(0, Text("The network itself shows no fault."))
+    elif not capture.frames:
+        verdict, summary = _explain_absence(capture, rules)
+        remarks += _likely_reasons(capture, rules)
+    else:
+        verdict, summary = _judge_quiet_networks(networks)
+    return Diagnosis(verdict, summary, stories, tuple(remarks))
+
+
+def _limits(rules: set[str], networks: tuple[NetworkReport, ...]) -> Iterator[Text]:
+    told = rules - {"capture.gap"} if "capture.drops" in rules else rules  # one says it all
+    yield from (text for rule, text in _LIMITS.items() if rule in told)
+    ticks = (each.clock_resolution_ms or 0 for each in networks if each.rotation.count)
+    if (tick := max(ticks, default=0)) > _FINE_CLOCK_MS:
+        yield Text(
+            "The capture's clock is coarse, so a single hold or rotation may be off by "
+            "{tick:.3g} ms.",
+            tick=tick,
+        )
+
+
+def name_traffic(traffic: tuple[tuple[str, int], ...]) -> tuple[Text, ...]:
+    names = [Text("{name} ({count:,})", name=name, count=count) for name, count in traffic]
+    if len(names) > _NAMED_KINDS_OF_TRAFFIC:
+        names[_NAMED_KINDS_OF_TRAFFIC:] = [Text("and more")]
+    return tuple(names)
+
+
+def _judge_stories(stories: tuple[Story, ...]) -> tuple[Verdict, Text]:
+    firm = [f for story in stories for f in story.findings if not f.doubtful]
+    if any(finding.severity is Severity.ERROR for finding in firm):
+        return Verdict.FAULT, stories[0].headline
+    if not stories[0].doubtful:
+        return Verdict.WARNING, stories[0].headline
+    summary = Text("No fault is certain. This may be one: {story}", story=stories[0].headline)
+    return Verdict.UNSURE if all(story.doubtful for story in stories) else Verdict.WARNING, summary
+
+
+def _judge_quiet_networks(networks: tuple[NetworkReport, ...]) -> tuple[Verdict, Text]:
+    for network in networks:
+        if network.unjudged:
+            return Verdict.UNSURE, network.unjudged
+        if not network.rotation.count:
+            return Verdict.UNSURE, _explain_no_rotation(network)
+    nodes = sum(node.in_ring for network in networks for node in network.nodes)
+    rotations = sum(network.rotation.count for network in networks)
+    values = {
+        "nodes": counted(nodes, "1 node", "{count} nodes"),
+        "rotations": counted(rotations, "1 rotation", "{count:,} rotations"),
+    }
+    if len(networks) > 1:
+        template = translatable("No fault in {rotations} of {nodes} on {rings} networks.")
+    else:
+        template = translatable("No fault in {rotations} of {nodes}.")
+    return Verdict.HEALTHY, Text(template, rings=len(networks), **values)
+
+
+def _explain_no_rotation(network: NetworkReport) -> Text:
+    if any(node.tokens for node in network.nodes):
+        template = translatable(
+            "The capture holds no whole rotation of {network}, too little to judge the ring."
+        )
+    elif network.messages.frames:
+        template = translatable(
+            "The capture holds messages of {network} but no token, so it cannot judge the ring."
+        )
+    elif len(network.nodes) == 1:
+        template = translatable(
+            "Only node {node} is heard on {network}, and no token goes round. A node that is alone "
+            "keeps asking to start a ring: check the other nodes and the hub."
+        )
+    else:
+        template = translatable(
+            "Nodes are heard on {network}, but no token goes round before the capture ends."
+        )
+    return Text(template, network=network.id, node=network.nodes[0].node if network.nodes else 0)
+
+
+def _explain_absence(capture: CaptureReport, rules: set[str]) -> tuple[Verdict, Text]:
+    if "capture.snaplen" in rules:
+        return Verdict.UNSURE, Text("There is FL-net, but the capture cut off its headers.")
+    if not capture.packets:
+        return Verdict.NO_FLNET, Text("The capture holds no packets.")
+    summary = Text("The capture holds only {traffic}.", traffic=name_traffic(capture.other_traffic))
+    return Verdict.NO_FLNET, summary
+
+
+def _likely_reasons(capture: CaptureReport, rules: set[str]) -> Iterator[Text]:
+    if "capture.snaplen" in rules:
+        yield Text("Capture again without a snap length limit (tcpdump -s 0).")
+    elif not capture.packets:
+        yield Text("Check the adapter that was chosen, its link LED, and the capture filter.")
+    elif all(name.startswith("link type") for name, _ in capture.other_traffic):
+        yield Text("We cannot read this kind of link. Capture on a wired Ethernet adapter.")
+    else:
+        yield Text(
+            "A running ring's broadcasts reach every port of its hub or switch. So the capture was "
+            "probably made on another adapter, network or VLAN, or with a filter that hides UDP "
+            "ports 55000-55003. Otherwise, no node was powered."
+        )

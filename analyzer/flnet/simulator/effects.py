@@ -1,0 +1,89 @@
+"""A fault during a run: its parameters filled in, and a record of when it really struck."""
+
+from dataclasses import dataclass
+
+from analyzer.flnet.simulator.clock import EPOCH_NS, Clock
+from analyzer.flnet.simulator.faults import ALL_FAULTS, Blame, Trait
+from analyzer.flnet.simulator.scenario import Fault, Scenario
+
+
+@dataclass(frozen=True)
+class FaultOutcome:
+    """Times are capture times by a true clock, taken when the node or the wire went wrong."""
+
+    fault: Fault
+    rules: tuple[str, ...]
+    blamed: tuple[int, ...]
+    peer: int | None
+    count: int
+    first_ns: int | None
+    last_ns: int | None
+
+    @property
+    def took_effect(self) -> bool:
+        return self.count > 0
+
+
+def peer_of(fault: Fault, scenario: Scenario) -> int:
+    """The other party: the one that was asked for, or else the next node of the ring."""
+    numbers = sorted(node.number for node in scenario.nodes)
+    return fault.peer or next((n for n in numbers if n > (fault.node or 0)), numbers[0])
+
+
+class LiveFault:
+    def __init__(self, fault: Fault, scenario: Scenario, clock: Clock) -> None:
+        self.fault = fault
+        self.kind = ALL_FAULTS[fault.name]
+        defaults = self.kind.parameters
+        self.at = 0.0 if Trait.COLD_START in self.kind.traits else fault.at
+        self.duration = fault.duration or defaults.get("duration")
+        self.loss = (defaults.get("loss") or 0.0) if fault.loss is None else fault.loss
+        self.peer = peer_of(fault, scenario)
+        # A fault strikes for as long as it lasts, or a number of times, or once.
+        self.limit = None if "duration" in defaults else fault.count or defaults.get("count") or 1
+        self.count = 0
+        self.nodes = self._affected(scenario)
+        self._clock = clock
+        self._first: int | None = None
+        self._last: int | None = None
+
+    def _affected(self, scenario: Scenario) -> tuple[int, ...]:
+        numbers = sorted(node.number for node in scenario.nodes)
+        if self.fault.node is None:
+            return tuple(numbers)
+        if self.kind.blames is Blame.CUT_OFF:
+            return tuple(number for number in numbers if number >= self.fault.node)
+        return (self.fault.node,)
+
+    def strike(self) -> None:
+        self.count += 1
+        self._last = EPOCH_NS + self._clock.now
+        self._first = self._first or self._last
+
+    def outcome(self) -> FaultOutcome:
+        return FaultOutcome(
+            self.fault,
+            self.kind.rules,
+            () if self.kind.blames is Blame.NOBODY else self.nodes,
+            self.peer if "peer" in self.kind.parameters else None,
+            self.count,
+            self._first,
+            self._last,
+        )
+
+
+class ArmedFaults(list[LiveFault]):
+    """The faults that are waiting for their chance at one device."""
+
+    def find(self, name: str) -> LiveFault | None:
+        return next((live for live in self if live.fault.name == name), None)
+
+    def strikes(self, name: str) -> bool:
+        """Ask only where the fault would change something: a yes is recorded as an effect."""
+        live = self.find(name) if self else None
+        if live is None:
+            return False
+        live.strike()
+        if live.count == live.limit:
+            self.remove(live)
+        return True

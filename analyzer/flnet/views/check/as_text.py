@@ -1,0 +1,98 @@
+"""A check as text: the verdict, what failed or is open, then each rule, coverage and margins."""
+
+from collections.abc import Iterable, Sequence
+from datetime import tzinfo
+from typing import TextIO
+
+from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device, Result, Status
+from analyzer.flnet.views.check import wording
+from analyzer.flnet.views.check.wording import Line
+from analyzer.model.text import Text, counted
+from analyzer.report.columns import padded, widest
+from analyzer.report.page import Page
+
+_STYLES = {
+    Status.FAIL: "bold red",
+    Status.INCONCLUSIVE: "bold yellow",
+    Status.PASS: "green",
+    Status.NOT_EXERCISED: "dim",
+}
+_MAX_TOLD = 30
+
+
+def write_text(report: CheckReport, out: TextIO, zone: tzinfo | None) -> None:
+    page = Page(out, zone)
+    verdict = Text("{verdict}: ", verdict=wording.VERDICT_WORDS[report.verdict])
+    page.paragraph((verdict, f"bold {_STYLES[report.verdict]}"), (report.summary, "bold"))
+    for remark in report.remarks:
+        page.paragraph(remark)
+    _write_details(page, report, Text("Failures"), Status.FAIL)
+    _write_details(page, report, Text("Inconclusive"), Status.INCONCLUSIVE)
+    if report.plan_results:
+        page.heading(Text("Plan {file}", file=report.plan_file))
+        _write_lines(page, wording.result_lines(report.plan_results))
+    for network, devices in wording.by_network(report).items():
+        _write_network(page, report, network, devices)
+    page.blank()
+    if report.analysis is not None:
+        capture = report.analysis.capture
+        frames = counted(capture.frames, "1 FL-net frame", "{count:,} FL-net frames")
+        page.paragraph(Text("Read {frames} from {files}.", frames=frames, files=capture.files))
+    page.paragraph(NOTICE)
+
+
+def _write_details(page: Page, report: CheckReport, title: Text, status: Status) -> None:
+    results = wording.needing_attention(report, status)
+    if results:
+        page.heading(title)
+    for number, result in enumerate(results[:_MAX_TOLD], 1):
+        if number > 1:
+            page.blank()
+        _write_result(page, report, result, f"{number}. ")
+    page.omitted(len(results) - _MAX_TOLD)
+
+
+def _write_result(page: Page, report: CheckReport, result: Result, label: str) -> None:
+    page.paragraph((wording.headline(report, result), "bold"), f" [{result.rule}]", label=label)
+    for name, text in wording.facts(report, result):
+        page.paragraph((Text("{name}: ", name=name), "bold"), text, indent=len(label))
+
+
+def _write_network(
+    page: Page, report: CheckReport, network: str | None, devices: Sequence[Device]
+) -> None:
+    if not wording.were_heard(devices):
+        return
+    page.heading(wording.rules_title(network, devices))
+    results = [result for device in devices for result in device.results]
+    if len(devices) > 1:
+        page.paragraph(wording.TOTALS_HINT)
+    _write_lines(page, wording.result_lines(results))
+    page.heading(Text("Behaviour"))
+    _write_lines(page, wording.behaviour_lines(devices), passed=Text("seen"))
+    page.heading(Text("Services"))
+    if services := wording.service_rows(devices):
+        page.table(wording.SERVICE_HEADERS, services)
+    for remark in wording.service_remarks(devices):
+        page.paragraph(remark)
+    if rows := wording.margin_rows(devices):
+        page.heading(Text("Margins"))
+        page.table(wording.MARGIN_HEADERS, rows, right=range(len(wording.MARGIN_HEADERS)))
+        for remark in wording.margin_remarks(report, devices):
+            page.paragraph(remark)
+
+
+def _write_lines(page: Page, lines: Iterable[Line], passed: Text | None = None) -> None:
+    lines = list(lines)
+    for status in Status:
+        chosen = [line for line in lines if line.status is status]
+        if not chosen:
+            continue
+        word = passed if passed and status is Status.PASS else wording.STATUS_WORDS[status]
+        page.paragraph((Text("{status}:", status=word), _STYLES[status]))
+        width = widest(str(line.subject) for line in lines)
+        for line in chosen:
+            detail = line.detail
+            if line.nodes is not None:
+                detail = Text("{nodes}: {detail}", nodes=line.nodes, detail=detail)
+            page.paragraph(detail, label=f"  {padded(line.subject, width)}  ")

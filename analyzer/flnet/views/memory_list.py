@@ -1,0 +1,148 @@
+"""`flnet memory`: values at one moment, or their changes."""
+
+import json
+from collections.abc import Iterable, Iterator
+from datetime import tzinfo
+from typing import TextIO
+
+from analyzer.flnet.memory.readings import Reading
+from analyzer.model.text import Moment, Text, epoch_text, printable, time_of_day
+from analyzer.model.units import SECOND, milliseconds
+from analyzer.report.columns import Column, Columns
+from analyzer.report.page import Page, Part
+from analyzer.report.rows import Row, iso_time
+from analyzer.signals.values import Kind, Value
+from dissectors.language import translate
+
+VALUE_COLUMNS = (
+    *("name", "address", "value", "unit", "owner", "frame", "time", "age_ms", "valid"),
+    *("owner_in_ring", "given_up", "comment"),
+)
+CHANGE_COLUMNS = (
+    *("time", "seconds", "frame", "network", "writer", "name", "address", "old", "new", "unit"),
+    "valid",
+)
+
+
+def write_values_json(readings: Iterable[Reading], out: TextIO) -> None:
+    out.write(json.dumps({reading.item.name: reading.value for reading in readings}) + "\n")
+
+
+def value_rows(readings: Iterable[Reading], now: int, zone: tzinfo | None) -> Iterator[Row]:
+    for reading in readings:
+        item, update = reading.item, reading.update
+        yield {
+            "name": item.name,
+            "address": str(reading.address),
+            "value": reading.value,
+            "unit": item.unit,
+            "owner": update and update.node,
+            "frame": update and update.frame,
+            "time": update and iso_time(update.time_ns, zone),
+            "age_ms": update and round(milliseconds(now - update.time_ns), 3),
+            "valid": update and update.valid,
+            "owner_in_ring": update and reading.owner_in_ring,
+            "given_up": update and reading.is_given_up,
+            "comment": item.comment,
+        }
+
+
+def write_values_text(readings: list[Reading], page: Page, frame: int, now: int) -> None:
+    page.paragraph(
+        Text("Common memory after frame {frame} ({time})", frame=frame, time=Moment(now))
+    )
+    page.blank()
+    headers = (
+        *(Text("Name"), Text("Address"), Text("Value"), Text("Unit"), Text("Hex")),
+        *(Text("Owner"), Text("Age"), Text("Status"), Text("Comment")),
+    )
+    page.table(headers, (_value_cells(reading, now) for reading in readings), right=(2, 5, 6))
+
+
+def change_rows(changes: Iterable[Reading], zone: tzinfo | None) -> Iterator[Row]:
+    began = None
+    for change in changes:
+        if update := change.update:
+            began = update.time_ns if began is None else began
+            yield {
+                "time": iso_time(update.time_ns, zone),
+                "time_epoch": epoch_text(update.time_ns),
+                "seconds": round((update.time_ns - began) / SECOND, 6),
+                "frame": update.frame,
+                "network": update.network,
+                "writer": update.node,
+                "name": change.item.name,
+                "address": str(change.address),
+                "old": change.previous,
+                "new": change.value,
+                "unit": change.item.unit,
+                "valid": update.valid,
+            }
+
+
+def write_changes_text(changes: Iterable[Reading], out: TextIO, zone: tzinfo | None) -> None:
+    first_network = None
+    columns = Columns(
+        Column(translate("Frame"), 7),
+        Column(translate("Time"), 15, "<"),
+        Column(translate("Writer"), 6),
+    )
+    for change in changes:
+        if (update := change.update) is None:
+            continue
+        if first_network is None:
+            first_network = update.network
+            out.write(f"{columns.heading} {translate('Change')}\n")
+        new = f"{_shown(change.value)} {change.item.unit}".rstrip()
+        what = (
+            translate("{value} (first seen)", value=new)
+            if change.previous is None
+            else f"{_shown(change.previous)} -> {new}"
+        )
+        if not update.valid:
+            what = translate("{change} (marked not valid)", change=what)
+        what += "" if update.network == first_network else f" [{update.network}]"
+        cells = columns.line(update.frame, time_of_day(update.time_ns, zone, 6), update.node)
+        out.write(printable(f"{cells} {change.item.name}: {what}") + "\n")
+
+
+def _shown(value: Value) -> str:
+    return "-" if value is None else f'"{value}"' if value == "" else str(value)
+
+
+def _value_cells(reading: Reading, now: int) -> tuple[Part, ...]:
+    item, update, value = reading.item, reading.update, reading.value
+    is_plain = item.kind is Kind.UNSIGNED and item.scale is None and isinstance(value, int)
+    address = str(reading.address)
+    return (
+        "" if item.name.upper() == address else item.name,
+        address,
+        _shown(value),
+        item.unit,
+        f"0x{value:0{4 * item.words}X}" if is_plain else "",
+        str(update.node) if update else "-",
+        _age(now - update.time_ns) if update else "-",
+        _status(reading),
+        item.comment,
+    )
+
+
+def _age(age: int) -> Text:
+    if age < SECOND:
+        return Text("{age:.1f} ms", age=milliseconds(age))
+    return Text("{age:,.1f} s", age=age / SECOND)
+
+
+def _status(reading: Reading) -> Part:
+    if reading.word is None:
+        return Text("not in a part that the node sent"), "yellow"
+    if reading.update is None:
+        return Text("never received"), "yellow"
+    if reading.value is None:
+        return Text("not all in the capture"), "yellow"
+    validity = Text("valid") if reading.update.valid else Text("marked not valid")
+    if reading.is_given_up:
+        return Text("no longer sent: its owner has moved"), "yellow"
+    if not reading.owner_in_ring:
+        return Text("{validity}, owner not in ring", validity=validity), "yellow"
+    return validity, "" if reading.update.valid else "yellow"

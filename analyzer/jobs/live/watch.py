@@ -1,0 +1,147 @@
+"""Runs the engine on packets that are still arriving, and shows the result as it grows."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from analyzer.findings.finding import Finding
+from analyzer.flnet.engine.engine import Engine
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.model.results import Analysis, NetworkReport
+from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.rules.diagnosis import diagnose
+from analyzer.model.packets import Item, Tick
+from analyzer.model.text import Text
+from analyzer.model.units import MILLISECOND, SECOND
+
+Show = Callable[[Analysis], None]
+
+_SECONDS_BETWEEN_SHOWS = 0.2
+_WORK_PER_SHOW = 20
+_WAITED_IF_SLOW = SECOND
+_LIVE_CLOCK_ERROR = 60 * SECOND
+_PIPE_DELAY = 2 * SECOND
+
+
+class Watch:
+    """For a source that never stays quiet for long: it ticks when it has no packets."""
+
+    def __init__(self, options: Options, show: Show) -> None:
+        self._engine = Engine(options)
+        self._show = show
+        self._due = 0.0
+
+    def run(self, items: Iterable[Item]) -> Analysis:
+        for item in items:
+            self._engine.feed(item)
+            self._show_if_due()
+        return self._engine.finish()
+
+    def _snapshot(self) -> Analysis:
+        return self._engine.snapshot()
+
+    def _show_if_due(self) -> None:
+        began = time.monotonic()
+        if began >= self._due:
+            analysis = self._snapshot()
+            cost = time.monotonic() - began
+            self._due = began + max(_SECONDS_BETWEEN_SHOWS, _WORK_PER_SHOW * cost)
+            self._show(analysis)
+
+
+class PipeWatch(Watch):
+    """For a pipe, which may stall at any moment and says nothing when the wire is silent.
+
+    Nothing is shown while a finished file pours through. If the packets bear the present time, a
+    quiet pipe is probably a quiet ring. That is a guess, so it never reaches the engine.
+    """
+
+    def __init__(self, options: Options, show: Show, may_guess: bool = True) -> None:
+        super().__init__(options, show)
+        self._may_guess = may_guess
+        self._is_live = False
+        self._waiting_since: int | None = None
+        self._waited = 0
+        self._lock = threading.Lock()
+        self._failure: Exception | None = None
+
+    def run(self, items: Iterable[Item]) -> Analysis:
+        done = threading.Event()
+        timer = threading.Thread(target=self._show_while_waiting, args=[done])
+        timer.start()
+        try:
+            for item in items:
+                with self._lock:
+                    self._feed(item)
+        finally:
+            done.set()
+            timer.join()
+        return self._with_guess(self._engine.finish())
+
+    def _feed(self, item: Item) -> None:
+        if self._failure:
+            raise self._failure
+        waited = self._quiet_for()
+        self._engine.feed(item)
+        if isinstance(item, list) and item:
+            last = item[-1][1]
+            self._is_live = abs(time.time_ns() - last) < _LIVE_CLOCK_ERROR
+            if self._is_live:  # any later packet proves that the capture ran on
+                self._engine.feed(Tick(last - _PIPE_DELAY))
+            self._waited += waited
+            self._waiting_since = None
+            self._show_if_slow()
+            self._waiting_since = time.monotonic_ns()
+
+    def _show_while_waiting(self, done: threading.Event) -> None:
+        try:
+            while not done.wait(_SECONDS_BETWEEN_SHOWS):
+                with self._lock:
+                    self._show_if_slow()
+        except Exception as error:  # such as a closed output
+            self._failure = error
+
+    def _show_if_slow(self) -> None:
+        if self._is_live or self._waited + self._quiet_for() > _WAITED_IF_SLOW:
+            self._show_if_due()
+
+    def _quiet_for(self) -> int:
+        return 0 if self._waiting_since is None else time.monotonic_ns() - self._waiting_since
+
+    def _snapshot(self) -> Analysis:
+        if self._is_live and self._quiet_for() > _PIPE_DELAY:
+            self._engine.flush()
+        return self._with_guess(self._engine.snapshot())
+
+    def _with_guess(self, analysis: Analysis) -> Analysis:
+        if not (self._is_live and self._may_guess):
+            return analysis
+        quiet_for, known = self._quiet_for(), {finding.key for finding in analysis.findings}
+        guesses = [
+            guess
+            for network in analysis.networks
+            if network.rotation.count and quiet_for > _PIPE_DELAY + _all_watchdogs(network)
+            if (guess := _guess_silence(analysis, network)).key not in known
+        ]
+        if not guesses:
+            return analysis
+        findings = tuple(sorted([*analysis.findings, *guesses], key=lambda f: -f.severity.rank))
+        diagnosis = diagnose(analysis.capture, analysis.networks, findings)
+        return replace(analysis, findings=findings, diagnosis=diagnosis)
+
+
+def _all_watchdogs(network: NetworkReport) -> int:
+    return sum(node.tw_ms or 0 for node in network.nodes if node.in_ring) * MILLISECOND
+
+
+def _guess_silence(analysis: Analysis, network: NetworkReport) -> Finding:
+    frame, at = analysis.capture.last_frame, analysis.capture.last_time_ns or 0
+    rule = RULES["ring.silence"]
+    return Finding(
+        *(rule.id, rule.severity, network.id, None, 1, frame, frame, at, at, (frame,)),
+        evidence=Text("No packet has come through the pipe since frame {frame}.", frame=frame),
+        doubt=Text(
+            "The program that feeds the pipe may have stalled instead. With -i we can tell."
+        ),
+    )

@@ -1,0 +1,170 @@
+"""One incident: a capture of the time round a trigger, and a short report."""
+
+import io
+from collections import deque
+from collections.abc import Iterable, Sequence
+from datetime import tzinfo
+from itertools import takewhile
+from pathlib import Path
+
+from analyzer.capture.drafts import replacing
+from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
+from analyzer.flnet.engine.engine import Engine
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.model.results import Analysis
+from analyzer.jobs.recording.incident_text import Cause, write_incident
+from analyzer.jobs.recording.triggers import Hit
+from analyzer.model.errors import InputError
+from analyzer.model.packets import Drops, FileStart, Gap, Interface, Packet, Tick
+from analyzer.model.text import Moment, Text
+from analyzer.model.units import SECOND
+
+REPORT_ROOM = 32 * 1024
+LONGEST_STORM = 600 * SECOND
+_MOST_CAUSES = 12
+_MOST_NOTES = 8
+
+
+def packet_bytes(packets: Iterable[Packet]) -> int:
+    return sum(stored_size(packet[3]) for packet in packets)
+
+
+def _cause_of(hit: Hit) -> Cause:
+    return Cause(hit.cause, hit.node, hit.network)
+
+
+class Incident:
+    """Packets wait until they are known to lie before the end, which each new hit moves on."""
+
+    def __init__(
+        self,
+        path: Path,
+        interface: Interface,
+        first: Hit,
+        after_ns: int,
+        room: float,
+        options: Options,
+        zone: tzinfo | None,
+    ) -> None:
+        self.path = path
+        self.report_path = path.with_suffix(".txt")
+        self.first_ns = self.last_ns = first.time_ns
+        self._after = after_ns
+        self._room = room - REPORT_ROOM
+        self._zone = zone
+        self._file = RecordFile(path, interface)
+        self._engine = Engine(options)
+        self._engine.feed(FileStart(path.name, 1))
+        self._waiting: deque[Sequence[Packet]] = deque()
+        self._causes: dict[Cause, tuple[int, int]] = {}
+        self._last_hits: dict[Cause, int] = {}
+        self._notes: list[Text] = []
+        self._is_cut = False
+        self.add_hit(first)
+        self._write_report(None)  # in case we are killed
+
+    @property
+    def end_ns(self) -> int:
+        return self.last_ns + self._after
+
+    def would_miss(self, hit: Hit) -> bool:
+        """Whether the file has ended, and this is no part of the storm that goes on."""
+        return self._is_cut and hit.time_ns - self._last_hits.get(_cause_of(hit), 0) > LONGEST_STORM
+
+    def add_hit(self, hit: Hit) -> None:
+        self.last_ns = max(self.last_ns, hit.time_ns)
+        cause = _cause_of(hit)
+        self._last_hits[cause] = hit.time_ns
+        if cause in self._causes or len(self._causes) < _MOST_CAUSES:
+            first, count = self._causes.get(cause, (hit.time_ns, 0))
+            self._causes[cause] = first, count + 1
+
+    def add_note(self, note: Text) -> None:
+        if len(self._notes) < _MOST_NOTES:
+            self._notes.append(note)
+
+    def add_loss(self, loss: Drops) -> None:
+        self._engine.feed(loss)
+        if isinstance(loss, Gap):
+            self.add_note(loss.reason)
+        if not self._is_cut:
+            self._file.add_loss(loss)
+            self._file.flush()
+            self._cut_if_full(loss.end_ns or 0, 0)
+
+    def add_packets(self, packets: Sequence[Packet]) -> None:
+        if not self._is_cut:
+            self._waiting.append(packets)
+        self._write_due()
+
+    def advance(self, time_ns: int) -> None:
+        self._write_due()
+        if not self._is_cut:  # what still waits lies past the end
+            self._file.listened_ns = min(time_ns, self.end_ns)
+            self._engine.feed(Tick(self._file.listened_ns))
+            self._file.mark_silence()
+            self._file.flush()
+
+    def close(self) -> Analysis:
+        try:
+            self._write_due()
+            if self._file.is_deleted:
+                raise InputError(
+                    Text("{path} was deleted while it was being written", path=self.path)
+                )
+        finally:
+            self._file.close()
+        analysis = self._engine.finish()
+        self._write_report(analysis)
+        return analysis
+
+    def abandon(self) -> None:
+        self._file.close()
+
+    def _write_due(self) -> None:
+        end = self.end_ns
+        while self._waiting:
+            packets = self._waiting.popleft()
+            due = list(takewhile(lambda packet: packet[1] <= end, packets))
+            if due and not self._cut_if_full(due[0][1], packet_bytes(due)):
+                self._write(due)
+            if len(due) < len(packets) and not self._is_cut:
+                self._waiting.appendleft(packets[len(due) :])
+                return
+
+    def _write(self, packets: list[Packet]) -> None:
+        numbered = enumerate(packets, self._file.packets + 1)
+        self._engine.feed([(number, *packet[1:]) for number, packet in numbered])
+        self._file.add_packets([(packet[1], packet[3], packet[4]) for packet in packets])
+        self._file.flush()
+
+    def _cut_if_full(self, time_ns: int, more_bytes: int) -> bool:
+        """A storm may not take the room that later incidents need."""
+        overtime = time_ns - (self.first_ns + self._after)
+        size = self._file.size + more_bytes
+        if size > self._room:
+            note = Text(
+                "The file ends at {time}, for want of room in the --budget.", time=Moment(time_ns)
+            )
+        elif overtime > LONGEST_STORM or (overtime > 0 and size > self._room / 2):
+            note = Text("The triggers went on, but the file ends at {time}.", time=Moment(time_ns))
+        else:
+            return False
+        self._notes.append(note)
+        self._is_cut = True
+        self._waiting.clear()
+        self._write_report(self._engine.snapshot())  # the storm may last for days
+        return True
+
+    def _write_report(self, analysis: Analysis | None) -> None:
+        text = io.StringIO()
+        write_incident(
+            text, self._zone, self.path.name, self.first_ns, self._causes, self._notes, analysis
+        )
+        try:
+            self.path.parent.mkdir(exist_ok=True)  # the user may have moved it away to make room
+            with replacing(self.report_path) as draft:
+                # With a BOM, Notepad on a Japanese Windows does not take it for Shift-JIS.
+                draft.write_text(text.getvalue(), encoding="utf-8-sig")
+        except OSError as error:
+            raise why_unwritable(self.report_path, error) from None

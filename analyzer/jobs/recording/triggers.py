@@ -1,0 +1,75 @@
+"""What makes the flight recorder keep an incident: a severity, a rule or a display filter."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import tzinfo
+from typing import NamedTuple
+
+from analyzer.filters import Filter, compile_filter
+from analyzer.findings.finding import Occurrence, Severity
+from analyzer.flnet.rules.catalogue import RULES, find_rules
+from analyzer.model.errors import InputError
+from analyzer.model.packets import Packet
+from analyzer.model.text import Text
+
+_FAMILIES = {rule.partition(".")[0] for rule in RULES}
+# The engine counts these over the whole capture: they have no moment.
+_TALLIES = frozenset({"capture.foreign", "capture.snaplen", "capture.duplicate", "capture.limit"})
+
+
+class Hit(NamedTuple):
+    time_ns: int
+    cause: str
+    """A rule's id, or a filter's text."""
+    node: int | None = None
+    network: str | None = None
+
+
+class Triggers:
+    def __init__(self, texts: Iterable[str], zone: tzinfo | None = None) -> None:
+        self._rules: set[str] = set()
+        self._filters: list[Filter] = []
+        for text in texts:
+            self._add(text, zone)
+
+    def hits(self, packets: Sequence[Packet], occurrences: Sequence[Occurrence]) -> Iterator[Hit]:
+        for each in occurrences:
+            if each.rule in self._rules:
+                yield Hit(each.time_ns, each.rule, each.node, each.network)
+        for chosen in self._filters:
+            for packet in packets:
+                if chosen.matches(packet):
+                    yield Hit(packet[1], chosen.text)
+
+    def _add(self, text: str, zone: tzinfo | None) -> None:
+        name = unicodedata.normalize("NFKC", text).strip().lower().removesuffix(".*")
+        if not name:
+            raise InputError(Text("--trigger takes a severity, a rule or a filter"))
+        if name in _TALLIES:
+            raise InputError(Text("{rule} has no moment, so it cannot be a --trigger", rule=name))
+        if name in list(Severity):
+            least = Severity(name).rank
+            self._rules |= {rule.id for rule in RULES.values() if rule.severity.rank >= least}
+        elif name in RULES or name in _FAMILIES:
+            self._rules |= {rule for rule in RULES if name in (rule, rule.partition(".")[0])}
+        else:
+            self._filters.append(_compile(text, name, zone))
+
+
+def _compile(text: str, name: str, zone: tzinfo | None) -> Filter:
+    try:
+        chosen = compile_filter(text, zone)
+    except InputError as error:
+        if re.fullmatch(r"[a-z]+\.[a-z-]+", name) and name.partition(".")[0] in _FAMILIES:
+            find_rules(name)  # it names the nearest rule
+        raise InputError(
+            Text(
+                "--trigger '{text}' is not error, warning, note, a rule or a filter: {reason}",
+                text=text,
+                reason=error.text,
+            )
+        ) from None
+    if chosen.needs_findings:  # many verdicts come long after their frame has passed
+        raise InputError(Text("to trigger on a finding, name its rule: --trigger token.timeout"))
+    return chosen

@@ -1,0 +1,63 @@
+"""The chosen word along time."""
+
+from analyzer.jobs.browse.memory import Trend, trend_of
+from analyzer.jobs.browse.packets import frame_at_time
+from analyzer.model.text import Text, printable
+from analyzer.signals.values import Kind
+from analyzer.tui.browser import Browser, Fetch
+from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis
+from analyzer.tui.flnet.memory_state import MemoryPane, MemoryState, value_text
+from analyzer.tui.lines import Line
+
+
+class TrendChart(MemoryPane):
+    takes_keys = False
+
+    def __init__(self, browser: Browser, memory: MemoryState) -> None:
+        super().__init__(browser, memory)
+        self._trend: Fetch[Trend] = Fetch(browser, trend_of)
+
+    def ask(self) -> None:
+        browser, columns = self.browser, max(1, self.width - SCALE_WIDTH)
+        if (network := browser.network) and (item := self.memory.item):
+            self._trend.want(network.id, browser.frame, item, browser.settings.byte_order, columns)
+
+    def title(self) -> Line:
+        words, item = self.memory.words, self.memory.item
+        if words is None or item is None:
+            return []
+        word, name = words.read(item), printable(item.name)
+        if word.writer is None:
+            return [(str(Text("{name}: never received by this frame", name=name)), "")]
+        value = f"{name} = {value_text(word.value)} {printable(item.unit)}".rstrip()
+        if item.kind is Kind.UNSIGNED and item.words == 1 and item.scale is None and word.value:
+            value += f" = 0b{word.value:019_b}"
+        source = Text("node {node}, frame {frame}", node=word.writer.node, frame=word.writer.frame)
+        if word.has_changed:
+            source = Text("was {old}; {source}", old=value_text(word.before), source=source)
+        return [(value, ""), (f"  {source}", "faint")]
+
+    def draw(self) -> list[Line]:
+        trend = self._trend.value
+        if trend is None or not trend.columns:
+            return []
+        low = min(least for least, _ in trend.columns.values())
+        high = max(most for _, most in trend.columns.values())
+        shares: list[float | None] = [None] * trend.window.columns
+        shown = low
+        reach = self.fresh_ns * trend.window.columns // trend.window.span_ns
+        for at, (least, most) in sorted(trend.columns.items()):
+            # The further end of its range, so that a short pulse shows, up or down.
+            shown = least if shown - least > most - shown else most
+            # A receiver holds the value until the next turn.
+            for held in range(at, min(at + reach + 1, len(shares))):
+                shares[held] = (shown - low) / (high - low or 1)
+        cursor = trend.window.column_of(self.browser.state.selected.time_ns)
+        labels = f"{low:.8g}", f"{high:.8g}" if high > low else ""
+        chart = column_chart(self.browser, shares, self.height - 1, labels, cursor)
+        return [*chart, time_axis(self.browser, trend.window)]
+
+    def click(self, x: int, y: int) -> None:
+        if (trend := self._trend.value) and x >= SCALE_WIDTH:
+            time = trend.window.time_of(x - SCALE_WIDTH)
+            self.browser.client.ask(frame_at_time, time, then=self.browser.select)

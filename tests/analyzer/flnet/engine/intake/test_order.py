@@ -1,0 +1,67 @@
+import pytest
+
+from tests.analyzer.flnet.engine.intake.flaws import DEATH, fast_ring, shifted, swapped
+from tests.script import MS, Script
+
+TCD = slice(42 + 40, 42 + 42)
+
+
+@pytest.mark.parametrize("keeps_stamps", [False, True])
+def test_any_two_close_frames_may_change_places(mode, ids, keeps_stamps):
+    script = fast_ring(mode, ids, dies=True, rotations=4)
+    whole = script.records
+    for first in range(len(whole) // 8, len(whole) - 5):
+        if whole[first + 1][0] - whole[first][0] < MS:
+            script.records = swapped(whole, first, keeps_stamps)
+            faults = script.faults()
+            assert {key for key in faults if key[-1] != "?"} == DEATH.keys(), first
+
+
+def test_a_swap_is_a_note_and_costs_no_rotation(mode, ids):
+    script = fast_ring(mode, ids, dies=False)
+    rotations = script.analyze().networks[0].rotation.count
+    script.records = swapped(script.records, 31, keeps_stamps=False)
+    assert (script.faults(), script.notes()) == ({}, {"capture.order": 1})
+    assert script.analyze().networks[0].rotation.count == rotations
+
+
+@pytest.mark.parametrize("late_ms", [0.5, 1, 1.5])
+def test_a_mirror_port_may_deliver_unicast_late(mode, ids, late_ms):
+    script = fast_ring(mode, ids, dies=True)
+    messages = [each for each in script.records if int.from_bytes(each[1][TCD]) > 65012]
+    others = [each for each in script.records if each not in messages]
+    script.records = sorted(others + shifted(messages, late_ms))
+    assert script.faults() == DEATH
+    assert script.analyze().networks[0].messages.answered == 3
+
+
+def test_ids_prove_that_close_blocks_were_sent_in_the_wrong_order():
+    script = Script(words=600, gap=0.4).rotate(4).until(2)
+    script.turn(blocks=script.blocks(2)[::-1])
+    assert script.rotate(2).faults() == {"cyclic.order:2": 1}
+
+
+@pytest.mark.parametrize(("turns", "is_blamed"), [(2, False), (12, True)])
+def test_without_ids_a_node_that_keeps_swapping_its_blocks_is_blamed(turns, is_blamed):
+    script = Script(ids="constant", words=600, gap=0.4).rotate(4)
+    for _ in range(turns):
+        script.until(2).turn(blocks=script.blocks(2)[::-1])
+    assert list(script.rotate(2).faults()) == ["cyclic.order:2"] * is_blamed
+
+
+def test_a_successor_that_takes_its_turn_twice_was_really_early(mode, ids):
+    script = Script(mode=mode, ids=ids, gap=0.4).rotate(4).until(2)
+    script.turn(3)
+    script.position = 1
+    assert script.rotate(3).faults() == {"token.duplicate:3": 1}
+
+
+def test_many_swaps_among_frames_that_never_change_are_no_second_laptop():
+    script = Script(range(1, 9), "attached", "constant", gap=0.4)
+    for _ in range(8 * 40):
+        script[script.holder].turns = 0
+        script.turn()
+    for first in range(12, len(script.records) - 4, 7):
+        script.records = swapped(script.records, first, keeps_stamps=False)
+    assert script.faults() == {}
+    assert script.analyze().capture.frames == len(script.records)

@@ -1,0 +1,93 @@
+import io
+import json
+import threading
+import time
+
+import pytest
+
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.simulator import EPOCH_NS, Fault
+from analyzer.jobs.analysis import run_engine
+from analyzer.jobs.live import watch
+from analyzer.jobs.live.watch import PipeWatch, Watch
+from analyzer.model.packets import Drops, Tick
+from analyzer.report.finding_stream import JsonStream, TextStream
+from tests.ring_packets import batches, simulated, unprovable
+
+POWER_LOSS = Fault("power-loss", 3, at=0.2)
+LOSS = Drops(0, 1, EPOCH_NS, EPOCH_NS)
+
+
+@pytest.fixture(autouse=True)
+def eager(monkeypatch):
+    for name in ("_WORK_PER_SHOW", "_WAITED_IF_SLOW"):
+        monkeypatch.setattr(watch, name, 0)
+    monkeypatch.setattr(watch, "_SECONDS_BETWEEN_SHOWS", 1e-6)
+    monkeypatch.setattr(watch, "_PIPE_DELAY", 10**8)
+
+
+def streamed(kind, items):
+    out = io.StringIO()
+    stream = kind(out, None)
+    Watch(Options(), lambda analysis: stream.update(analysis.findings)).run(items)
+    return out.getvalue()
+
+
+def doubts(text):
+    lines = map(json.loads, text.splitlines())
+    return [line["doubtful"] for line in lines if line["rule"] == "token.timeout"]
+
+
+def test_after_a_loss_no_line_is_firm():
+    assert set(doubts(streamed(JsonStream, [LOSS, *batches(unprovable(0.6, 0.2))]))) == {True}
+
+
+def test_a_later_loss_replaces_the_firm_line_at_once():
+    items = [*batches(unprovable(0.6, 0.2)), LOSS]
+    assert doubts(streamed(JsonStream, items))[-2:] == [False, True]
+    assert "error token.timeout: Now in doubt: Node 3 " in streamed(TextStream, items)
+
+
+@pytest.mark.parametrize("fault", ["power-loss", "late-token", "duplicate-token", "lossy-link"])
+def test_ticks_between_packets_change_no_finding(fault):
+    items = batches(simulated(0.6, Fault(fault, 3, at=0.2)), 1)
+    ticked = [each for item in items for each in (item, Tick(item[0][1] - 250_000_000))]
+    assert run_engine(ticked, Options()).findings == run_engine(items, Options()).findings
+
+
+def test_a_stalled_pipe_is_only_a_guess_and_is_withdrawn():
+    shift = time.time_ns() - EPOCH_NS
+    items = batches([(stamp + shift, data, size) for stamp, data, size in simulated()])
+    out, guessed = io.StringIO(), threading.Event()
+    stream = JsonStream(out, None)
+
+    def show(analysis):
+        stream.update(analysis.findings)
+        if analysis.findings:
+            guessed.set()
+
+    def pipe():
+        yield from items[:-1]
+        assert guessed.wait(30)
+        yield items[-1]
+
+    assert PipeWatch(Options(), show).run(pipe()).findings == ()
+    lines = [json.loads(line) for line in out.getvalue().splitlines()]
+    assert [
+        (line["rule"], line["doubtful"], line["count"], "withdrawn" in line) for line in lines
+    ] == [
+        ("ring.silence", True, 1, False),
+        ("ring.silence", True, 0, True),
+    ]
+
+
+def test_an_old_capture_in_a_stalled_pipe_shows_its_findings_and_no_silence():
+    items, shown = batches(simulated(0.6, POWER_LOSS)), []
+
+    def pipe():
+        yield from items
+        time.sleep(0.4)
+
+    analysis = PipeWatch(Options(), shown.append).run(pipe())
+    assert analysis == run_engine(items, Options())
+    assert shown[-1].findings == analysis.findings
