@@ -5,16 +5,18 @@ import json
 from collections.abc import Iterable
 from datetime import UTC
 
-from analyzer.filters import FILTER_FIELDS, Context
+from analyzer.filters.field import Context
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.fields.values import dissect, field_reader
+from analyzer.flnet.fields.table import FILTER_FIELDS
+from analyzer.flnet.fields.values import field_reader
+from analyzer.flnet.model.dissection import dissect
 from analyzer.flnet.views.check import as_json
 from analyzer.flnet.views.packets.listing import PacketText
+from analyzer.jobs import reports
 from analyzer.jobs.checking import run_checks
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item, Packet
 from analyzer.model.text import printable
-from analyzer.report import analysis_json
 from dissectors.flnet.dialects import Maker
 
 
@@ -37,16 +39,15 @@ def judge(items: Iterable[Item], write_text: bool = False) -> bool:
     assert analysis.capture.frames <= analysis.capture.packets
     assert all(finding.count > 0 for finding in analysis.findings)
     first, second = io.StringIO(), io.StringIO()
-    analysis_json.write_json(analysis, first, UTC)
+    reports.write_json(analysis, first, UTC)
     as_json.write_json(report, second, UTC)
     for document in (first, second):
         json.loads(document.getvalue(), parse_constant=_no_number)
     if write_text:
         from analyzer.flnet.views.check import as_text
-        from analyzer.report import analysis_text
 
         out = io.StringIO()
-        analysis_text.write_text(analysis, out, UTC)
+        reports.write_text(analysis, out, UTC)
         as_text.write_text(report, out, UTC)
         assert_printable(out.getvalue())
     return analysis.capture.frames > 0

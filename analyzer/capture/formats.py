@@ -2,7 +2,8 @@
 
 import re
 import struct
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol
 
 from analyzer.capture import pcap, pcapng
 from analyzer.capture.stream import (
@@ -14,9 +15,21 @@ from analyzer.capture.stream import (
     open_window,
 )
 from analyzer.model.errors import InputError
+from analyzer.model.packets import Item
 from analyzer.model.text import Text
 
-Reader = pcap.PcapReader | pcapng.PcapngReader
+
+class Reader(Protocol):
+    next_number: int
+
+    def __iter__(self) -> Iterator[Item]: ...
+
+
+_READERS: dict[Callable[[Window, int], Reader], Callable[[bytes], bool]] = {
+    pcapng.PcapngReader: lambda head: head.startswith(pcapng.MAGIC),
+    pcap.PcapReader: lambda head: head[:4] in pcap.MAGICS and not _is_old_pcap(head),
+}
+"""Each is given a window and its first frame's number, if it recognises the first bytes."""
 
 ZIP_MAGIC = b"PK\x03\x04"
 MAGIC_BYTES = 32
@@ -134,16 +147,16 @@ def open_capture(stream: Readable, name: str, compression: str | None = None) ->
         raise unreadable(name, damage) from None
     if not magic:
         raise InputError(Text("{name} is empty (0 bytes): nothing was saved into it", name=name))
-    if magic == pcapng.MAGIC or (magic in pcap.MAGICS and not _is_old_pcap(window.data)):
+    if any(recognises(window.data) for recognises in _READERS.values()):
         return window
     raise ForeignFormatError(name, window)
 
 
 def reader_for(window: Window, name: str, first_number: int) -> Reader:
     try:
-        if window.peek(4) == pcapng.MAGIC:
-            return pcapng.PcapngReader(window, first_number)
-        return pcap.PcapReader(window, first_number)
+        window.peek(4)
+        reader = next(each for each, recognises in _READERS.items() if recognises(window.data))
+        return reader(window, first_number)
     except DamageError as damage:
         raise unreadable(name, damage) from None
 

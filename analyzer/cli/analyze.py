@@ -18,11 +18,10 @@ from analyzer.findings.finding import Severity
 from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.jobs.gathering import gather
+from analyzer.jobs.reports import write_json, write_jsonl, write_text
 from analyzer.model.errors import InputError
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.text import Text
-from analyzer.report.analysis_json import write_json, write_jsonl
-from analyzer.report.analysis_text import write_text
 
 
 class Format(StrEnum):
@@ -108,14 +107,9 @@ def analyze(
 def _write(
     analysis: Analysis, form: Format, out: TextIO, zone: tzinfo | None, exhibits: Exhibits
 ) -> None:
-    """The rarer forms are imported here, to keep the start quick."""
-    if form is Format.HTML:
-        from analyzer.report.html.analysis_page import write_analysis_html
-
-        write_analysis_html(analysis, out, zone, exhibits)
-    elif form is Format.JUNIT:
-        from analyzer.report.junit import write_analysis_junit
-
-        write_analysis_junit(analysis, out, zone, exhibits)
-    else:
+    if form in _WRITERS:
         _WRITERS[form](analysis, out, zone)
+    else:
+        from analyzer.jobs.documents import write_html, write_junit
+
+        (write_html if form is Format.HTML else write_junit)(analysis, out, zone, exhibits)

@@ -15,14 +15,15 @@ from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.output import open_output, warn
 from analyzer.cli.plan_option import PlanFile, read_plan
 from analyzer.cli.progress import with_progress
-from analyzer.findings.results import Verdict
+from analyzer.findings.results import Status, Verdict
 from analyzer.flnet.conformance.plan import baseline
-from analyzer.flnet.conformance.results import CheckReport, Status
+from analyzer.flnet.conformance.results import CheckReport
 from analyzer.flnet.conformance.verdict import check_plan_alone
 from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.views.check.as_html import write_check_html
 from analyzer.flnet.views.check.as_json import write_json
+from analyzer.flnet.views.check.as_junit import write_check_junit
 from analyzer.flnet.views.check.as_text import write_text
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.jobs.analysis import narrow
@@ -32,7 +33,6 @@ from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.model.errors import InputError
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.text import Text, counted
-from analyzer.report.junit import write_check_junit
 from analyzer.report.rows import RowFormat, write_rows
 
 _INCONCLUSIVE = 3

@@ -6,7 +6,7 @@ import typer
 
 from analyzer.cli import options
 from analyzer.cli.output import open_output
-from analyzer.filters.table import find_fields
+from analyzer.protocols import filter_fields
 from analyzer.report import field_list
 from analyzer.report.page import Page
 from analyzer.report.rows import RowFormat, write_rows
@@ -23,7 +23,7 @@ def fields(
     output: options.Output = None,
 ) -> None:
     """List the fields that filters and show -e can name."""
-    found = find_fields(word or "")
+    found = filter_fields().find(word or "")
     with open_output(output) as out:
         if output_format is RowFormat.TEXT:
             field_list.write_fields(Page(out), found, with_values=bool(word))

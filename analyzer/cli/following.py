@@ -26,6 +26,7 @@ from analyzer.jobs.live.watch import PipeWatch, Watch
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Drops, Gap, Item
 from analyzer.model.text import Text, counted
+from analyzer.protocols import RULES
 from analyzer.report.finding_stream import FindingStream, JsonStream, TextStream
 
 _STOP_SIGNALS = [
@@ -150,9 +151,9 @@ class Follower:
         out, path = self._out, self._path
         if self._format != "jsonl":
             is_in_view = self._format == "text" and out is sys.stdout
-            return TextStream(out if is_in_view else sys.stderr, self._zone)
+            return TextStream(out if is_in_view else sys.stderr, self._zone, RULES)
         if path and out is not sys.stdout and (path.is_file() or not path.exists()):
             # `out` is a draft, which takes the file's place only at the end.
             self._resources.enter_context(growing(path, author()))
             out = self._resources.enter_context(path.open("w", encoding="utf-8"))
-        return JsonStream(out, self._zone)
+        return JsonStream(out, self._zone, RULES)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from analyzer.cli.output import warn_of_ignored_columns
+from analyzer.flnet.memory.addresses import NOTATION
 from analyzer.flnet.memory.image import ByteOrder
 from analyzer.signals.tags import Tags, load_tags
 
@@ -37,6 +38,6 @@ OrderOption = Annotated[
 def read_tags(path: Path | None) -> Tags | None:
     if path is None:
         return None
-    tags = load_tags(path)
+    tags = load_tags(path, NOTATION)
     warn_of_ignored_columns(path, tags.ignored_columns)
     return tags

@@ -20,12 +20,11 @@ from analyzer.cli.output import open_output, warn
 from analyzer.flnet.bench.guard import LISTEN_SECONDS, GuardedPort
 from analyzer.flnet.bench.screening import Screen
 from analyzer.jobs.replay import Replay, write_as_it_comes
+from analyzer.jobs.reports import write_jsonl, write_text
 from analyzer.jobs.sending import BenchReplay
 from analyzer.model.errors import InputError
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.text import Text
-from analyzer.report.analysis_json import write_jsonl
-from analyzer.report.analysis_text import write_text
 
 _SLOWEST, _FASTEST = 0.001, 1_000_000
 

@@ -8,8 +8,8 @@ import typer
 
 from analyzer.cli import options
 from analyzer.cli.output import open_output
-from analyzer.flnet.rules.catalogue import RULES, find_rules
-from analyzer.flnet.rules.panel_codes import find_panel_codes
+from analyzer.findings.rule import find_rules
+from analyzer.protocols import PROTOCOLS, RULES
 from analyzer.report import rules_text
 from analyzer.report.page import Page
 
@@ -33,8 +33,8 @@ def rules(
     output: options.Output = None,
 ) -> None:
     """Explain a rule, or a code on a device's display."""
-    codes = find_panel_codes(name or "")
-    chosen = list(RULES.values()) if name is None else [] if codes else find_rules(name)
+    codes = [code for each in PROTOCOLS for code in each.find_panel_codes(name or "")]
+    chosen = list(RULES.values()) if name is None else [] if codes else find_rules(name, RULES)
     with open_output(output) as out:
         if output_format is Format.JSON:
             document = {
@@ -46,4 +46,4 @@ def rules(
         elif name is None and not verbose:
             rules_text.write_rule_list(Page(out), chosen)
         else:
-            rules_text.write_explanations(Page(out), chosen, codes)
+            rules_text.write_explanations(Page(out), chosen, codes, RULES)

@@ -20,10 +20,11 @@ from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.following import items_of
 from analyzer.cli.output import author, open_output, started, warn
-from analyzer.filters import Filter, FilterError, compile_filter
-from analyzer.filters.table import FINDING, RELATIVE_TIMES, fields_named
+from analyzer.filters.errors import FilterError
+from analyzer.filters.filter import Filter
+from analyzer.filters.table import needs_times
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.fields.values import dissect
+from analyzer.flnet.model.dissection import dissect
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.views.dialects import Dialects
 from analyzer.flnet.views.packets.listing import PacketRows, PacketText
@@ -35,6 +36,7 @@ from analyzer.model.errors import InputError
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item
 from analyzer.model.text import Text
+from analyzer.protocols import compile_filter, filter_fields
 from analyzer.report.rows import RowFormat, write_rows
 
 
@@ -82,7 +84,7 @@ def show(
     settings = options.engine_options(vendors, response_timeout)
     captures = expand_wildcards(captures or [])
     wanted = _read_filter(filters or [], span.zone)
-    chosen = fields_named(field_names or ())
+    chosen = filter_fields().named(field_names or ())
     is_text = output_format is RowFormat.TEXT
     if saved:
         _check_saving(
@@ -92,7 +94,6 @@ def show(
         raise InputError(Text("-e prints only the chosen fields, so it cannot go with -V or -x"))
 
     inputs = [*captures, *filter(is_pipe, [interface or ""])]
-    names = {field.name for field in chosen}
     if is_pasted:
         files = _pasted(captures, is_live=bool(interface or backend or duration))
         with_other = True  # whoever pastes a packet wants to see it
@@ -102,11 +103,11 @@ def show(
         )
         files = items_of(source, span.zone)
     until_interrupted = UntilInterrupted(files)  # what a pipe has delivered is still saved
-    with_times = wanted.needs_times or not names.isdisjoint(RELATIVE_TIMES)
+    with_times = wanted.needs_times or needs_times(chosen)
     batches = in_batches(until_interrupted if saved else files, span, with_times)
     notices = Notices()
     batches = notices.watch(batches)
-    if wanted.needs_findings or FINDING in names:
+    if wanted.needs_findings or any(field.reads_findings for field in chosen):
         batches = iter(_marker([] if is_pasted else captures, span, settings)(batches))
     dialects = Dialects(settings.makers)
     listing = Listing(wanted, NetworkChoice(network), with_other, dialects, warn)

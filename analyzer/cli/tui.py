@@ -49,7 +49,8 @@ def tui(
     ] = "500MB",
 ) -> None:
     """Explore a capture, or watch a ring, in the terminal."""
-    from analyzer.filters import FilterError, compile_filter
+    from analyzer.filters.errors import FilterError
+    from analyzer.protocols import compile_filter
     from analyzer.tui import launch
 
     span = options.time_span(start, end, zone)

@@ -13,17 +13,16 @@ from datetime import tzinfo
 from typing import Any
 
 from analyzer.filters.errors import FilterError
-from analyzer.filters.field import Context, FieldType, FilterField, Reader, Values
+from analyzer.filters.field import Context, Dissected, FieldType, FilterField, Reader, Values
 from analyzer.filters.literals import Interval, read_literal, read_text, require_choice
 from analyzer.filters.syntax import Node
-from analyzer.filters.table import FILTER_FIELDS
+from analyzer.filters.table import FieldTable
 from analyzer.filters.terms import BYTE_TYPES, is_literal, read_term
-from analyzer.flnet.model.dissection import Dissection
 from analyzer.model.packets import Packet
 from analyzer.model.text import Text
 
 Test = Callable[[Packet, Context], bool]
-Plan = Callable[[Dissection], bool | Test]
+Plan = Callable[[Dissected], bool | Test]
 """Gives the answer for all packets of this shape, or else the test that is left for each."""
 
 _Check = Callable[[Any], object]
@@ -61,8 +60,8 @@ _FAMILIES = {
 }
 
 
-def presence(term: Node) -> Plan:
-    field = read_term(term)
+def presence(term: Node, fields: FieldTable) -> Plan:
+    field = read_term(term, fields)
     if term.kind == "masked":
         return _plan(field, lambda value: any(value) if isinstance(value, bytes) else value)
     if term.kind == "call":
@@ -70,13 +69,16 @@ def presence(term: Node) -> Plan:
     return _plan(field, lambda _: True)
 
 
-def comparison(left: Node, sign: Node, right: Node, zone: tzinfo | None) -> Plan:
+def comparison(
+    left: Node, sign: Node, right: Node, zone: tzinfo | None, fields: FieldTable
+) -> Plan:
     word = sign.children[0].text
     symbol = _SYMBOLS.get(word, word)
     searches = symbol in ("contains", "matches")
-    if is_literal(left) and not is_literal(right) and not searches and not _looks_like_field(left):
+    is_value = is_literal(left, fields) and not _looks_like_field(left, fields)
+    if is_value and not is_literal(right, fields) and not searches:
         left, right, symbol = right, left, _MIRRORED.get(symbol, symbol)
-    field = read_term(left)
+    field = read_term(left, fields)
     if searches and field.type not in (*BYTE_TYPES, FieldType.TEXT):
         reason = Text(
             "'{word}' needs text or bytes, and {field} is neither", word=word, field=field.name
@@ -84,8 +86,8 @@ def comparison(left: Node, sign: Node, right: Node, zone: tzinfo | None) -> Plan
         raise FilterError(reason, *sign.span)
     if symbol == "matches":
         return _plan(field, _pattern(right, field).search)
-    if _is_second_field(right, field):
-        return _between_fields(field, symbol, right)
+    if _is_second_field(right, field, fields):
+        return _between_fields(field, symbol, right, fields)
     if searches:
         sought = field if field.type is FieldType.TEXT else replace(field, type=FieldType.BYTES)
         part, _ = read_literal(right, sought, zone)
@@ -98,8 +100,8 @@ def comparison(left: Node, sign: Node, right: Node, zone: tzinfo | None) -> Plan
     return _plan(field, _check(symbol, low, high), symbol in _FOR_ALL)
 
 
-def membership(term: Node, members: Node, zone: tzinfo | None) -> Plan:
-    field = read_term(term)
+def membership(term: Node, members: Node, zone: tzinfo | None, fields: FieldTable) -> Plan:
+    field = read_term(term, fields)
     intervals = [_member(member, field, zone) for member in members.children]
     singles = frozenset(low for low, high in intervals if low == high)
     ranges = [(low, high) for low, high in intervals if low != high]
@@ -120,18 +122,18 @@ def _in_shift_jis(node: Node, sought: str | bytes) -> bytes | None:
         return None
 
 
-def _looks_like_field(node: Node) -> bool:
-    return node.kind == "WORD" and bool(re.match(r"(frame|eth|vlan|ip|udp|tcp|flnet)\.", node.text))
+def _looks_like_field(node: Node, fields: FieldTable) -> bool:
+    return node.kind == "WORD" and node.text.startswith(fields.prefixes)
 
 
-def _is_second_field(node: Node, first: FilterField) -> bool:
+def _is_second_field(node: Node, first: FilterField, fields: FieldTable) -> bool:
     """In `ip.proto == udp` and `flnet.finding == frame.port`, the right side is a value."""
     if node.text.lower() in (name.lower() for name in first.names.values()):
         return False
-    named = FILTER_FIELDS.get(node.text.lower()) if node.kind == "WORD" else None
+    named = fields.get(node.text.lower()) if node.kind == "WORD" else None
     if first.type is FieldType.TEXT and named and named.type is FieldType.PROTOCOL:
         return False  # a node may be called dns
-    return not is_literal(node) or (_looks_like_field(node) and not first.choices)
+    return not is_literal(node, fields) or (_looks_like_field(node, fields) and not first.choices)
 
 
 def _member(member: Node, field: FilterField, zone: tzinfo | None) -> Interval:
@@ -174,7 +176,7 @@ def _plan(field: FilterField, check: _Check, for_all: bool = False) -> Plan:
     def holds(values: Values) -> bool:
         return bool(values) and all(map(check, values)) if for_all else any(map(check, values))
 
-    def plan(dissection: Dissection) -> bool | Test:
+    def plan(dissection: Dissected) -> bool | Test:
         bound = field.bind(dissection)
         if isinstance(bound, tuple):
             return holds(bound)
@@ -183,8 +185,8 @@ def _plan(field: FilterField, check: _Check, for_all: bool = False) -> Plan:
     return plan
 
 
-def _between_fields(first: FilterField, symbol: str, right: Node) -> Plan:
-    second = read_term(right)
+def _between_fields(first: FilterField, symbol: str, right: Node, fields: FieldTable) -> Plan:
+    second = read_term(right, fields)
     if _FAMILIES.get(first.type, first.type) != _FAMILIES.get(second.type, second.type):
         reason = Text(
             "{first} cannot be compared with {second}", first=first.name, second=second.name
@@ -196,7 +198,7 @@ def _between_fields(first: FilterField, symbol: str, right: Node) -> Plan:
         results = [relation(one, other) for one in ours for other in theirs]
         return bool(results) and (all(results) if symbol in _FOR_ALL else any(results))
 
-    def plan(dissection: Dissection) -> bool | Test:
+    def plan(dissection: Dissected) -> bool | Test:
         ours, theirs = first.bind(dissection), second.bind(dissection)
         if isinstance(ours, tuple) and isinstance(theirs, tuple):
             return holds(ours, theirs)

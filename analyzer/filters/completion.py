@@ -4,7 +4,7 @@ import re
 
 from analyzer.filters.field import FieldType, FilterField
 from analyzer.filters.syntax import MAX_LENGTH, plain
-from analyzer.filters.table import FILTER_FIELDS
+from analyzer.filters.table import FieldTable
 from analyzer.model.spelling import keyword
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*(?:(")|\\?$)|[\w.:/-]+|[=!<>]=+|&&|\|\||\^\^|\S', re.S)
@@ -15,7 +15,7 @@ _COMPARISONS = frozenset(
 _BEFORE_A_FIELD = frozenset({"and", "or", "xor", "not", "&&", "||", "^^", "!", "("})
 
 
-def complete(text: str, cursor: int) -> list[str]:
+def complete(text: str, cursor: int, fields: FieldTable) -> list[str]:
     """Field names, or value names after a comparison.
 
     Each replaces `text[completion_start(text, cursor):cursor]`. They are those that begin with
@@ -25,15 +25,15 @@ def complete(text: str, cursor: int) -> list[str]:
         return []
     before, begun = _split(text, cursor)
     if not before or before[-1] in _BEFORE_A_FIELD:
-        return _ranked(begun, list(FILTER_FIELDS))
-    field = _compared_field(before)
+        return _ranked(begun, list(fields))
+    field = _compared_field(before, fields)
     if field is None:
         return []
     names = _value_names(field)
     if begun.startswith('"'):
         return _ranked(begun, [f'"{name}"' for name in names])
     bare = [re.sub(r"\s", "_", name) for name in names]
-    return _ranked(begun, bare) or (_ranked(begun, list(FILTER_FIELDS)) if "." in begun else [])
+    return _ranked(begun, bare) or (_ranked(begun, list(fields)) if "." in begun else [])
 
 
 def completion_start(text: str, cursor: int) -> int:
@@ -52,7 +52,7 @@ def _split(text: str, cursor: int) -> tuple[list[str], str]:
     return [token[0] for token in tokens], begun
 
 
-def _compared_field(before: list[str]) -> FilterField | None:
+def _compared_field(before: list[str], fields: FieldTable) -> FilterField | None:
     if before.count("{") > before.count("}"):
         opening = len(before) - 1 - before[::-1].index("{")
         before = [token for token in before[:opening] if token not in ("in", "not")]
@@ -60,7 +60,7 @@ def _compared_field(before: list[str]) -> FilterField | None:
         before = before[:-1]
     else:
         return None
-    return FILTER_FIELDS.get(before[-1].lower()) if before else None
+    return fields.get(before[-1].lower()) if before else None
 
 
 def _value_names(field: FilterField) -> list[str]:

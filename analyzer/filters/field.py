@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from analyzer.flnet.model.dissection import Dissection
 from analyzer.model.packets import Packet
 from analyzer.model.text import Text
 from dissectors.grade import Grade
@@ -37,7 +36,9 @@ class Context(NamedTuple):
 Values = tuple[Any, ...]
 """Empty if the field is absent. Numbers, flags and nanoseconds are `int`, addresses `bytes`."""
 Reader = Callable[[Packet, Context], Values]
-Binder = Callable[[Dissection], Values | Reader]
+Dissected = Any
+"""A packet as its protocol has dissected it. Only that protocol's fields look inside."""
+Binder = Callable[[Dissected], Values | Reader]
 """Gives the values that all packets of this shape share, or else how to read them from each."""
 
 
@@ -57,8 +58,9 @@ class FilterField:
     """Every value that a text can have, if they are known."""
     repeats: bool = False
     """Whether one packet can hold several values."""
+    reads_findings: bool = False
 
-    def read(self, dissection: Dissection, context: Context) -> Values:
+    def read(self, dissection: Dissected, context: Context) -> Values:
         bound = self.bind(dissection)
         return bound if isinstance(bound, tuple) else bound(dissection.packet, context)
 

@@ -9,11 +9,10 @@ from collections.abc import Callable, Collection, Iterator
 from datetime import tzinfo
 
 from analyzer.filters.comparisons import Plan, Test, comparison, membership, presence
-from analyzer.filters.field import Context, FieldType
+from analyzer.filters.field import Context, Dissected, FieldType
 from analyzer.filters.syntax import Node, parse
-from analyzer.filters.table import FILTER_FIELDS, FINDING, RELATIVE_TIMES, SINCE_LISTED
+from analyzer.filters.table import SINCE_LISTED, FieldTable, needs_times
 from analyzer.filters.terms import fields_in
-from analyzer.flnet.model.dissection import Dissection, once_a_shape
 from analyzer.model.packets import Packet
 from analyzer.model.text import Text
 
@@ -21,25 +20,25 @@ _NO_CONTEXT = Context()
 
 
 class Filter:
-    """It keeps a cache, so give each thread its own. It can be pickled."""
+    """It keeps a cache, so give each thread its own."""
 
-    def __init__(self, text: str, zone: tzinfo | None = None) -> None:
+    def __init__(self, text: str, fields: FieldTable, zone: tzinfo | None = None) -> None:
+        """An empty text matches everything. `zone` is that of `frame.time`; the default is local.
+
+        Raises `FilterError`.
+        """
         self.text = text
-        self._zone = zone
         tree = parse(text) if text.strip() else None
-        self.plan: Plan = _compile(tree, zone) if tree else lambda _: True
+        self.plan: Plan = _compile(tree, zone, fields) if tree else lambda _: True
         """For a caller that has its own cache of shapes."""
-        self._plan_for = once_a_shape(self.plan)
-        names = fields_in(tree) if tree else frozenset()
-        self.needs_findings = FINDING in names
-        self.needs_times = not names.isdisjoint(RELATIVE_TIMES)
-        self.hints = tuple(_hints(tree)) if tree else ()
+        self._plan_for: Callable[[Packet], bool | Test] = fields.once_a_shape(self.plan)
+        named = fields_in(tree, fields) if tree else []
+        self.needs_findings = any(field.reads_findings for field in named)
+        self.needs_times = needs_times(named)
+        self.hints = tuple(_hints(tree, fields)) if tree else ()
         """About parts that are valid, but seldom what was meant."""
         self._times: tuple[int, int] | None = None
         self._listed_ns = 0
-
-    def __reduce__(self) -> tuple[Callable[..., "Filter"], tuple[object, ...]]:
-        return Filter, (self.text, self._zone)
 
     def matches(self, packet: Packet, findings: Collection[str] = ()) -> bool:
         """`findings` holds the rule ids of the occurrences at this frame.
@@ -65,24 +64,16 @@ class Filter:
         return answer
 
 
-def compile_filter(text: str, zone: tzinfo | None = None) -> Filter:
-    """An empty filter matches everything. `zone` is that of `frame.time`; the default is local.
-
-    Raises `FilterError`.
-    """
-    return Filter(text, zone)
-
-
-def _compile(node: Node, zone: tzinfo | None) -> Plan:
+def _compile(node: Node, zone: tzinfo | None, fields: FieldTable) -> Plan:
     parts = node.children
     if node.kind == "presence":
-        return presence(parts[0])
+        return presence(parts[0], fields)
     if node.kind == "comparison":
-        return comparison(parts[0], parts[1], parts[2], zone)
+        return comparison(parts[0], parts[1], parts[2], zone, fields)
     if node.kind in ("inside", "outside"):
-        inside = membership(parts[0], parts[1], zone)
+        inside = membership(parts[0], parts[1], zone, fields)
         return inside if node.kind == "inside" else _parity([inside], start=True)
-    plans = [_compile(part, zone) for part in parts]
+    plans = [_compile(part, zone, fields) for part in parts]
     if node.kind == "group":
         return plans[0]
     if node.kind in ("negation", "odd"):
@@ -93,7 +84,7 @@ def _compile(node: Node, zone: tzinfo | None) -> Plan:
 def _junction(plans: list[Plan], decisive: bool) -> Plan:
     """One true part decides an `or`, and one false part an `and`."""
 
-    def plan(dissection: Dissection) -> bool | Test:
+    def plan(dissection: Dissected) -> bool | Test:
         tests: list[Test] = []
         for part in plans:
             answer = part(dissection)
@@ -116,7 +107,7 @@ def _junction(plans: list[Plan], decisive: bool) -> Plan:
 def _parity(plans: list[Plan], start: bool) -> Plan:
     """`xor`, of which `not` is a case: true xor its one part."""
 
-    def plan(dissection: Dissection) -> bool | Test:
+    def plan(dissection: Dissected) -> bool | Test:
         answers = [part(dissection) for part in plans]
         known = start ^ bool(answers.count(True) % 2)
         tests = [answer for answer in answers if not isinstance(answer, bool)]
@@ -132,9 +123,9 @@ def _parity(plans: list[Plan], start: bool) -> Plan:
     return plan
 
 
-def _hints(node: Node) -> Iterator[Text]:
+def _hints(node: Node, fields: FieldTable) -> Iterator[Text]:
     if node.kind == "presence":
-        field = FILTER_FIELDS.get(node.children[0].text.lower())
+        field = fields.get(node.children[0].text.lower())
         if field and field.type is FieldType.FLAG:
             yield Text(
                 "{field} alone asks whether the field is there. To test it, write {field} == 1.",
@@ -147,4 +138,4 @@ def _hints(node: Node) -> Iterator[Text]:
             field=SINCE_LISTED,
         )
     for child in node.children:
-        yield from _hints(child)
+        yield from _hints(child, fields)

@@ -8,45 +8,43 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from analyzer.filters.errors import FilterError
-from analyzer.filters.field import FieldType, FilterField, Reader, Values
+from analyzer.filters.field import Dissected, FieldType, FilterField, Reader, Values
 from analyzer.filters.literals import read_literal
 from analyzer.filters.syntax import Node
-from analyzer.filters.table import FILTER_FIELDS, no_such_field
-from analyzer.flnet.model.dissection import Dissection
+from analyzer.filters.table import FieldTable
 from analyzer.model.text import Text
 
 BYTE_TYPES = (FieldType.BYTES, FieldType.PROTOCOL, FieldType.MAC)
 _SLICE = re.compile(r"(-?[0-9]{1,6})?(?:(:)([0-9]{1,6})?|-([0-9]{1,6}))?")
 
 
-def is_literal(node: Node) -> bool:
-    return node.kind == "STRING" or (node.kind == "WORD" and node.text.lower() not in FILTER_FIELDS)
+def is_literal(node: Node, fields: FieldTable) -> bool:
+    return node.kind == "STRING" or (node.kind == "WORD" and node.text.lower() not in fields)
 
 
-def fields_in(node: Node) -> frozenset[str]:
-    if node.kind == "WORD" and not is_literal(node):
-        return frozenset({node.text.lower()})
-    return frozenset().union(*map(fields_in, node.children))
+def fields_in(node: Node, fields: FieldTable) -> list[FilterField]:
+    if node.kind == "WORD" and not is_literal(node, fields):
+        return [fields[node.text.lower()]]
+    return [field for child in node.children for field in fields_in(child, fields)]
 
 
-def read_term(node: Node) -> FilterField:
-    if node.kind == "STRING":
-        raise FilterError(no_field_here(node), *node.span)
+def read_term(node: Node, fields: FieldTable) -> FilterField:
+    if is_literal(node, fields):
+        raise FilterError(no_field_here(node, fields), *node.span)
     if node.kind == "WORD":
-        if is_literal(node):
-            raise FilterError(no_field_here(node), *node.span)
-        return FILTER_FIELDS[node.text.lower()]
-    return {"masked": _masked, "slice": _sliced, "call": _called}[node.kind](*node.children)
+        return fields[node.text.lower()]
+    first, second = node.children
+    return {"masked": _masked, "slice": _sliced, "call": _called}[node.kind](first, second, fields)
 
 
-def no_field_here(node: Node) -> Text:
+def no_field_here(node: Node, fields: FieldTable) -> Text:
     if node.kind == "WORD" and (node.text[0].isalpha() or node.text[0] == "_"):
-        return no_such_field(node.text)
+        return fields.no_such_field(node.text)
     return Text("a field such as flnet.src must stand here, not '{value}'", value=node.text)
 
 
 def _derived(field: FilterField, change: Callable[[Values], Values]) -> FilterField:
-    def bind(dissection: Dissection) -> Values | Reader:
+    def bind(dissection: Dissected) -> Values | Reader:
         bound = field.bind(dissection)
         if isinstance(bound, tuple):
             return change(bound)
@@ -55,8 +53,8 @@ def _derived(field: FilterField, change: Callable[[Values], Values]) -> FilterFi
     return replace(field, bind=bind, names={}, choices=())
 
 
-def _masked(subject: Node, literal: Node) -> FilterField:
-    field = read_term(subject)
+def _masked(subject: Node, literal: Node, fields: FieldTable) -> FilterField:
+    field = read_term(subject, fields)
     mask, _ = read_literal(literal, field, None)
     if field.type in (FieldType.NUMBER, FieldType.FLAG):
         return _derived(field, lambda values: tuple(value & mask for value in values))
@@ -71,8 +69,8 @@ def _masked(subject: Node, literal: Node) -> FilterField:
     )
 
 
-def _sliced(subject: Node, brackets: Node) -> FilterField:
-    field = read_term(subject)
+def _sliced(subject: Node, brackets: Node, fields: FieldTable) -> FilterField:
+    field = read_term(subject, fields)
     if field.type not in (*BYTE_TYPES, FieldType.IPV4, FieldType.TEXT):
         raise FilterError(Text("{field} has no bytes to pick", field=field.name), *brackets.span)
     start, size = _slice_bounds(brackets)
@@ -98,8 +96,8 @@ def _slice_bounds(brackets: Node) -> tuple[int, int | None]:
     raise FilterError(reason, *brackets.span)
 
 
-def _called(function: Node, argument: Node) -> FilterField:
-    field = read_term(argument)
+def _called(function: Node, argument: Node, fields: FieldTable) -> FilterField:
+    field = read_term(argument, fields)
     if function.text == "count":
         counted = _derived(field, lambda values: (len(values),) if values else ())
     elif function.text != "len":

@@ -2,12 +2,13 @@
 
 from analyzer.findings.rule import (
     NOTE,
-    OUR_OWN,
     WARNING,
     Rule,
 )
 from analyzer.model.text import Text
 from dissectors.grade import Grade
+
+_OUR_OWN = Text("Our own check of the capture. It says nothing about a device.")
 
 RULES = (
     Rule(
@@ -22,7 +23,7 @@ RULES = (
             "Capture again on a wired port, with no other programs running, and without a USB hub "
             "in between."
         ),
-        basis=OUR_OWN,
+        basis=_OUR_OWN,
     ),
     Rule(
         "capture.drops",
@@ -36,7 +37,7 @@ RULES = (
             "If the link went down or the laptop slept, mend that. Otherwise capture again with a "
             "larger buffer and no live display, for example with dumpcap -B 64."
         ),
-        basis=OUR_OWN,
+        basis=_OUR_OWN,
     ),
     Rule(
         "capture.truncated",
@@ -47,7 +48,7 @@ RULES = (
             "Copy the file again. Stop the capture tool before you copy a file or switch the "
             "laptop off."
         ),
-        basis=OUR_OWN,
+        basis=_OUR_OWN,
     ),
     Rule(
         "capture.snaplen",
@@ -58,7 +59,7 @@ RULES = (
             "be judged, but not the data."
         ),
         advice=Text("Capture again without a snap length limit (tcpdump -s 0)."),
-        basis=OUR_OWN,
+        basis=_OUR_OWN,
     ),
     Rule(
         "capture.clock",
@@ -72,7 +73,7 @@ RULES = (
             "Turn off time synchronisation while capturing. If the capture was merged from "
             "several, analyze each of those alone."
         ),
-        basis=OUR_OWN,
+        basis=_OUR_OWN,
     ),
     Rule(
         "capture.stall",
@@ -83,7 +84,7 @@ RULES = (
             "adapter's driver held them back. None is lost, and timing is not judged there."
         ),
         advice=Text("For true times, use a built-in network port and close other programs."),
-        basis=OUR_OWN,
+        basis=_OUR_OWN,
     ),
     Rule(
         "capture.order",
@@ -96,7 +97,7 @@ RULES = (
         advice=Text(
             "If it is always the same node, capture at a hub or a tap to rule out the node itself."
         ),
-        basis=OUR_OWN,
+        basis=_OUR_OWN,
     ),
     Rule(
         "capture.duplicate",
@@ -110,7 +111,7 @@ RULES = (
             "Mirror one port only, for a smaller file. If no mirror port was used, look for a loop "
             "between switches."
         ),
-        basis=OUR_OWN,
+        basis=_OUR_OWN,
     ),
     Rule(
         "capture.foreign",
@@ -121,7 +122,7 @@ RULES = (
             "A little is normal. Much of it on the FL-net wire can delay the token: keep office "
             "traffic off that network."
         ),
-        basis=OUR_OWN,
+        basis=_OUR_OWN,
     ),
     Rule(
         "capture.no-unicast",
@@ -132,7 +133,7 @@ RULES = (
             "broadcasts, which is enough to judge the ring but not its messages."
         ),
         advice=Text("To see messages, capture at a hub, a mirror port or a tap."),
-        basis=OUR_OWN,
+        basis=_OUR_OWN,
         grade=Grade.UNCONFIRMED,
     ),
     Rule(
@@ -144,6 +145,6 @@ RULES = (
             "follows. The finding says what was left out."
         ),
         advice=Text("Cut the capture down to the network in question with a Wireshark filter."),
-        basis=OUR_OWN,
+        basis=_OUR_OWN,
     ),
 )

@@ -1,9 +1,9 @@
-"""What the engine noticed. Nothing here knows FL-net."""
+"""What an engine noticed."""
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
-from analyzer.findings.doubts import Reason
 from analyzer.model.text import Text
 
 
@@ -15,6 +15,13 @@ class Severity(StrEnum):
     @property
     def rank(self) -> int:
         return list(Severity).index(self)
+
+
+class Mark(NamedTuple):
+    """A place in the capture, kept for a judgement that comes later."""
+
+    frame: int
+    time: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +38,7 @@ class Occurrence:
     """Why the capture cannot be sure, as far as is known when it happens."""
     others: tuple[int, ...] = ()
     """Other nodes that are involved, and not blamed."""
-    reason: Reason | None = None
+    reason: StrEnum | None = None
     """The kind of `doubt`, if it is one of the engine's."""
     rules_out_loss: bool = False
     """There is evidence that the capture missed nothing here, whatever it lost nearby."""
@@ -66,7 +73,7 @@ class Finding:
     others: tuple[int, ...] = ()
     first_place: Place | None = None
     last_place: Place | None = None
-    reason: Reason | None = None
+    reason: StrEnum | None = None
     """Private, since the kinds may change: the kind of `doubt`."""
 
     @property

@@ -8,12 +8,12 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from enum import StrEnum
 
-from analyzer.findings.doubts import Reason
+from analyzer.findings.doubts import Excuses, Flaw
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.losses import Losses
-from analyzer.flnet.rules.catalogue import RULES
-from analyzer.flnet.rules.doubts import EXCUSES, doubt_of
+from analyzer.findings.rule import Catalogue
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
 
@@ -76,7 +76,11 @@ class _Entry:
 
 
 class Ledger:
-    def __init__(self, listener: Callable[[Occurrence], None] | None) -> None:
+    def __init__(
+        self, rules: Catalogue, excuses: Excuses, listener: Callable[[Occurrence], None] | None
+    ) -> None:
+        self._rules = rules
+        self._excuses = excuses
         self._listener = listener
         self._entries: dict[_Key, _Entry] = {}
         self._interfaces: defaultdict[str | None, set[int]] = defaultdict(set)
@@ -115,7 +119,7 @@ class Ledger:
             entry.others.update(occurrence.others)
         if occurrence.doubt is None:
             entry.sure.add(occurrence)
-        elif occurrence.reason and (needed := EXCUSES[occurrence.reason].firm_after):
+        elif occurrence.reason and (needed := self._excuses[occurrence.reason].firm_after):
             entry.unless_repeated.add(occurrence)
             entry.repeats_needed = needed
         self._note_flaw(occurrence)
@@ -149,11 +153,11 @@ class Ledger:
         if firm is None:
             doubt, reason = first.doubt, first.reason
             if doubt is None:
-                reason = flaw or Reason.LOSS
-                doubt = doubt_of(reason).text
+                reason = flaw or Flaw.LOSS
+                doubt = self._excuses[reason].doubt(reason).text
         return Finding(
             first.rule,
-            RULES[first.rule].severity,
+            self._rules[first.rule].severity,
             first.network,
             first.node,
             entry.count,
@@ -168,14 +172,14 @@ class Ledger:
             reason=reason,
         )
 
-    def _firm_occurrence(self, entry: _Entry) -> tuple[Occurrence | None, Reason | None]:
+    def _firm_occurrence(self, entry: _Entry) -> tuple[Occurrence | None, StrEnum | None]:
         """If there is none, also the flaw of the capture that took the last one away."""
         rule, network = entry.first.rule, entry.first.network
         losses = [self._losses[interface] for interface in self._interfaces[network]]
-        flaws = {Reason.LOSS: losses, Reason.STALLS: [self._stalls[network]]}
+        flaws = {Flaw.LOSS: losses, Flaw.STALLS: [self._stalls[network]]}
         firm, reason = entry.sure.example_outside([]), None
         for flaw, windows in flaws.items():
-            if firm and rule in EXCUSES[flaw].rules:
+            if firm and rule in self._excuses[flaw].rules:
                 firm, reason = entry.sure.example_outside(windows), flaw
         if firm is None and 0 < entry.repeats_needed <= entry.unless_repeated.count:
             nodes = sum(key[:2] == (rule, network) for key in self._entries)

@@ -1,33 +1,18 @@
-"""The quality of the capture as a whole: its files, its drop counters, and what is not FL-net."""
+"""The quality of the capture as a whole: its files, its drop counters, and other traffic."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.ledger import Ledger
 from analyzer.findings.places import Places
 from analyzer.findings.results import CaptureReport
+from analyzer.findings.rule import Catalogue
 from analyzer.findings.tally import Tally
-from analyzer.flnet.rules.catalogue import RULES
-from analyzer.flnet.rules.diagnosis import name_traffic
 from analyzer.model.packets import Damage, Drops, FileStart, Gap, Packet
 from analyzer.model.text import Text, counted
 
-
-def tally_finding(rule: str, network: str | None, tally: Tally, evidence: Text) -> Finding:
-    (first_frame, first_time), last_frame = tally.first, tally.last_frame
-    return Finding(
-        rule,
-        RULES[rule].severity,
-        network,
-        None,
-        tally.count,
-        first_frame,
-        last_frame,
-        first_time,
-        tally.last_time,
-        (first_frame,),
-        evidence,
-    )
+_NAMED_KINDS_OF_TRAFFIC = 5
 
 
 class Quality:
@@ -88,10 +73,8 @@ class Quality:
     def add_damage(self, damage: Damage) -> None:
         self._record("capture.truncated", damage.describe(self.places.files[-1].name))
 
-    def findings(self, network_limit: int) -> list[Finding]:
-        foreign = Text(
-            "Not FL-net: {traffic}.", traffic=name_traffic(tuple(self.traffic.most_common()))
-        )
+    def findings(self, rules: Catalogue, network_limit: int) -> list[Finding]:
+        foreign = Text("Not FL-net: {traffic}.", traffic=name_traffic(self.traffic.most_common()))
         cut = Text("Frames were cut to as little as {size} bytes.", size=self.shortest_cut)
         limit = Text(
             "Only the first {limit} networks were analyzed; {count:,} frames of others were not.",
@@ -104,7 +87,7 @@ class Quality:
             ("capture.limit", self.unfollowed, limit),
         )
         return [
-            tally_finding(rule, None, tally, text) for rule, tally, text in tallies if tally.count
+            tally.finding(rules[rule], None, text) for rule, tally, text in tallies if tally.count
         ]
 
     def report(self, frames: int, settled_frame: int) -> CaptureReport:
@@ -137,3 +120,10 @@ class Quality:
 
 def _widen(span: tuple[int, int] | None, first: int, last: int) -> tuple[int, int]:
     return (first, last) if span is None else (min(span[0], first), max(span[1], last))
+
+
+def name_traffic(traffic: Iterable[tuple[str, int]]) -> tuple[Text, ...]:
+    names = [Text("{name} ({count:,})", name=name, count=count) for name, count in traffic]
+    if len(names) > _NAMED_KINDS_OF_TRAFFIC:
+        names[_NAMED_KINDS_OF_TRAFFIC:] = [Text("and more")]
+    return tuple(names)

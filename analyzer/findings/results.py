@@ -1,7 +1,9 @@
 """What every analysis ends in, whatever its protocol. Public: add to these, but rename nothing."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Protocol
 
 from analyzer.findings.finding import Finding, Severity
 from analyzer.model.text import Text
@@ -72,3 +74,25 @@ class CaptureReport:
     """No verdict is awaited on the frames up to this one. Something that is yet to be heard, such
     as a second device or a silence, can still be pinned to an earlier frame."""
     interrupted: bool = False
+
+
+class Outcome(Protocol):
+    """The part of an analysis that the shared writers read."""
+
+    @property
+    def capture(self) -> CaptureReport: ...
+    @property
+    def networks(self) -> Sized: ...
+    @property
+    def findings(self) -> tuple[Finding, ...]: ...
+    @property
+    def diagnosis(self) -> Diagnosis: ...
+
+
+class Status(StrEnum):
+    """Of one check. The worst first."""
+
+    FAIL = "fail"
+    INCONCLUSIVE = "inconclusive"
+    PASS = "pass"
+    NOT_EXERCISED = "not-exercised"

@@ -1,22 +1,33 @@
-"""What the catalogue knows of a rule, and the sources that rules rest on."""
+"""What a catalogue knows of a rule, and of the codes that devices show for the same trouble."""
 
-from dataclasses import dataclass
+import difflib
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 from analyzer.findings.finding import Severity
+from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from dissectors.grade import Grade
 
 ERROR, WARNING, NOTE = Severity.ERROR, Severity.WARNING, Severity.NOTE
 
-HEADER_TABLE = Text("The header table in Omron's CJ1W-FLN22 manual.")
-TOKEN_CONTROL = Text("Sharp JW-50FL manual, 15-4 [1] (token control).")
-JOINING = Text("Sharp JW-50FL manual, 15-4 [2] (joining and leaving).")
-CYCLIC_TRANSFER = Text("Sharp JW-50FL manual, 7-2 (cyclic transfer and common memory).")
-SEQUENCE_NUMBERS = Text(
-    "Omron CJ1W-FLN22 manual (SEQ counts up, and wraps to 1); Sharp JW-50FL manual, 15-4 [7], and "
-    "M-System R3-GFL1 manual, C-7 (which counters a node keeps)."
-)
-OUR_OWN = Text("Our own check of the capture. It says nothing about a device.")
+
+@dataclass(frozen=True)
+class PanelCode:
+    device: str
+    code: str
+    """As the device shows it."""
+    meaning: Text
+    rules: tuple[str, ...]
+    """The rules that would show the same trouble; empty if a capture cannot show it."""
+    source: Text
+    grade: Grade = Grade.DOCUMENTED
+    other_spellings: tuple[str, ...] = ()
+    """In upper case."""
+
+    def is_spelled(self, upper_case: str) -> bool:
+        return upper_case == self.code.upper() or upper_case in self.other_spellings
 
 
 @dataclass(frozen=True)
@@ -33,6 +44,8 @@ class Rule:
     """A conformance check judges the named device by it."""
     rests_on_absence: bool = False
     """A frame that the capture lost could cause it, so it is doubtful near a known loss."""
+    panel_codes: tuple[PanelCode, ...] = ()
+    """The documented ones. `catalogue_of` fills them in."""
 
     @property
     def about_capture(self) -> bool:
@@ -40,3 +53,33 @@ class Rule:
 
     def headline(self, node: int | str | None) -> Text:
         return Text(self.title.template, node=node)
+
+
+def hex_spellings(*digit_forms: str) -> tuple[str, ...]:
+    return tuple(
+        spelling for digits in digit_forms for spelling in (digits, f"{digits}H", f"0X{digits}")
+    )
+
+
+Catalogue = Mapping[str, Rule]
+"""By id."""
+
+
+def catalogue_of(rules: Iterable[Rule], codes: Iterable[PanelCode]) -> Catalogue:
+    documented = [code for code in codes if code.grade is Grade.DOCUMENTED]
+    return {
+        rule.id: replace(rule, panel_codes=tuple(c for c in documented if rule.id in c.rules))
+        for rule in rules
+    }
+
+
+def find_rules(text: str, rules: Catalogue) -> list[Rule]:
+    """The rule with this id, or all of a family such as `token`."""
+    name = unicodedata.normalize("NFKC", text).strip().lower().removesuffix(".*")
+    if found := [rule for rule in rules.values() if name in (rule.id, *rule.id.split("."))]:
+        return found
+    if nearest := difflib.get_close_matches(name, rules, n=1):
+        raise InputError(Text("no rule '{text}'; did you mean {id}?", text=text, id=nearest[0]))
+    raise InputError(
+        Text("no rule or panel code '{text}'; 'flnet rules' lists the rules", text=text)
+    )

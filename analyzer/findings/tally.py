@@ -1,6 +1,8 @@
 """Counts packets that are too many to report one by one."""
 
-from analyzer.flnet.engine.reporter import Mark
+from analyzer.findings.finding import Finding, Mark
+from analyzer.findings.rule import Rule
+from analyzer.model.text import Text
 
 
 class Tally:
@@ -16,3 +18,8 @@ class Tally:
             self.first = Mark(frame, time)
         self.count += 1
         self.last_frame, self.last_time = frame, time
+
+    def finding(self, rule: Rule, network: str | None, evidence: Text) -> Finding:
+        frame, time = self.first
+        span = frame, self.last_frame, time, self.last_time
+        return Finding(rule.id, rule.severity, network, None, self.count, *span, (frame,), evidence)

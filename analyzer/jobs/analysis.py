@@ -7,17 +7,16 @@ from itertools import chain
 
 from analyzer.capture.from_pyshark import is_from_pyshark, read_pyshark
 from analyzer.capture.sources import PathName
-from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
 from analyzer.flnet.model.results import Analysis, capture_points
 from analyzer.flnet.model.vendors import parse_vendors
 from analyzer.flnet.ring_files import RingFiles
-from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.diagnosis import diagnose
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
+from analyzer.protocols import RULES, start_engine
 
 _INCOMPLETE = ("capture.truncated", "capture.snaplen", "capture.drops", "capture.gap")
 
@@ -43,7 +42,7 @@ def analyze(
 
 
 def run_engine(items: Iterable[Item], options: Options) -> Analysis:
-    engine = Engine(options)
+    engine = start_engine(options)
     for item in items:
         engine.feed(item)
     return engine.finish()

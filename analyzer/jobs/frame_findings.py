@@ -8,16 +8,17 @@ from array import array
 from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-from analyzer.filters import Context
+from analyzer.filters.field import Context
 from analyzer.findings.finding import Finding, Occurrence
-from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
+from analyzer.model.listeners import Listener
 from analyzer.model.packets import Item, Notice, Packet, Tick
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
+from analyzer.protocols import start_engine
 
 HOLD_NS = 10 * SECOND
 """Beyond what the engine calls unsettled: some rules name the first frame of a long story."""
@@ -61,7 +62,7 @@ def held_back(options: Options, warn: Callable[[Text], None]) -> Marker:
 
     def mark(batches: Batches) -> Iterator[Batch | Notice]:
         marks = _Marks(warn)
-        engine = Engine(marks.listening(options))
+        engine = start_engine(marks.listening(options))
         held: deque[Batch] = deque()
         count = frames = now = 0
         for item in batches:
@@ -101,7 +102,7 @@ class _Marks:
         self._missed: set[str] = set()
 
     def listening(self, options: Options) -> Options:
-        return replace(options, on_occurrence=self._hear)
+        return options.with_listeners(Listener(Occurrence, self._hear))
 
     def add_first_frames(self, findings: Iterable[Finding]) -> None:
         """Rules that only count, such as `capture.snaplen`, have no occurrences."""

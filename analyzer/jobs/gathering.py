@@ -1,10 +1,12 @@
 """Gathers a report's exhibits during a run. Only what the report's form shows is paid for."""
 
 from analyzer.capture.files import CaptureFiles
+from analyzer.findings.finding import Occurrence
 from analyzer.flnet.engine.options import Options
+from analyzer.flnet.model.turns import TurnRecord
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.flnet.views.token_paths import TokenPaths
-from analyzer.jobs.listeners import with_listeners
+from analyzer.model.listeners import Listener
 
 
 def gather(form: str, source: object, options: Options) -> tuple[Exhibits, Options]:
@@ -14,5 +16,7 @@ def gather(form: str, source: object, options: Options) -> tuple[Exhibits, Optio
         source.hash_into(exhibits.sha256)
     if form == "html":
         paths = TokenPaths(exhibits.paths)
-        options = with_listeners(options, on_turn=paths.on_turn, on_occurrence=paths.on_occurrence)
+        options = options.with_listeners(
+            Listener(TurnRecord, paths.on_turn), Listener(Occurrence, paths.on_occurrence)
+        )
     return exhibits, options

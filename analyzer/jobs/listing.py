@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
 from analyzer.capture.span import TimeSpan
-from analyzer.filters import Context, Filter
 from analyzer.filters.comparisons import Test
+from analyzer.filters.field import Context
+from analyzer.filters.filter import Filter
+from analyzer.findings.quality import name_traffic
 from analyzer.flnet.model.dissection import Dissection, dissect, once_a_shape
-from analyzer.flnet.rules.diagnosis import name_traffic
 from analyzer.flnet.views.dialects import Dialects
 from analyzer.jobs.frame_findings import Batch, Batches
 from analyzer.model.networks import NetworkChoice
@@ -85,7 +86,7 @@ class Listing:
 
     def _closing_remark(self) -> Text | None:
         if self._hidden and not self._is_chosen:
-            traffic = name_traffic(tuple(self._hidden.most_common()))
+            traffic = name_traffic(self._hidden.most_common())
             return Text("No FL-net, only {traffic}. --all lists them.", traffic=traffic)
         if not self._wanted.text.strip():
             return None

@@ -5,16 +5,17 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.memory.image import ByteOrder, MemoryImage
 from analyzer.flnet.memory.readings import Reading
 from analyzer.flnet.memory.selection import Selection, absolute_word
 from analyzer.flnet.model.memory import Area, MemoryUpdate
 from analyzer.jobs.analysis import capture_warnings
+from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item as CaptureItem
 from analyzer.model.text import Text
+from analyzer.protocols import start_engine
 from analyzer.signals.values import Item, Value
 
 _WORDS_A_GROUP = 32
@@ -49,7 +50,8 @@ class MemoryChanges:
         self._any_value = False
 
     def read(self, items: Iterable[CaptureItem], warn: Callable[[Text], None]) -> Iterator[Reading]:
-        engine = Engine(Options(on_memory=self._on_update, wants_memory=self._is_wanted))
+        options = Options(wants_memory=self._is_wanted)
+        engine = start_engine(options.with_listeners(Listener(MemoryUpdate, self._on_update)))
         for item in items:
             for piece in _pieces(item):
                 engine.feed(piece)

@@ -2,15 +2,15 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 
-from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.jobs.analysis import capture_warnings
+from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item
 from analyzer.model.text import Text
+from analyzer.protocols import start_engine
 
 # An open transaction holds back those after it, for example on a network that has gone silent.
 _MAX_HELD_BACK = 20_000
@@ -33,7 +33,7 @@ def read_transactions(
             queue.append(transaction)
             count += 1
 
-    engine = Engine(replace(options, on_transaction=keep))
+    engine = start_engine(options.with_listeners(Listener(Transaction, keep)))
     for item in items:
         engine.feed(item)
         while queue and (queue[0].is_closed or len(queue) > _MAX_HELD_BACK):

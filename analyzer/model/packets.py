@@ -7,6 +7,8 @@ from analyzer.model.units import SECOND
 
 LONGEST_SEAM = 3 * SECOND
 """After a longer pause between two files, the second is another capture."""
+DOUBT_MARGIN = 60 * SECOND
+"""How far a known loss casts doubt."""
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,7 @@
-"""The health report: the answer first, then the findings, then each network."""
+"""The head of the health report: the answer first, then the findings."""
 
-from datetime import tzinfo
-from typing import TextIO
-
-from analyzer.findings.results import CaptureReport, Verdict
-from analyzer.flnet.model.results import Analysis
-from analyzer.flnet.views.network_text import write_network
+from analyzer.findings.results import CaptureReport, Outcome, Verdict
+from analyzer.findings.rule import Catalogue
 from analyzer.model.text import Moment, Text, counted, to_datetime
 from analyzer.model.units import SECOND
 from analyzer.report.findings_text import write_findings
@@ -20,18 +16,14 @@ _VERDICTS = {
 }
 
 
-def write_text(analysis: Analysis, out: TextIO, zone: tzinfo | None) -> None:
-    page = Page(out, zone)
+def write_head(page: Page, analysis: Outcome, rules: Catalogue) -> None:
     _write_verdict(page, analysis)
     page.blank()
     _write_capture(page, analysis.capture)
-    write_findings(page, analysis)
-    for network in analysis.networks:
-        if network.nodes:
-            write_network(page, network, analysis.findings)
+    write_findings(page, analysis, rules)
 
 
-def _write_verdict(page: Page, analysis: Analysis) -> None:
+def _write_verdict(page: Page, analysis: Outcome) -> None:
     diagnosis = analysis.diagnosis
     word, style = _VERDICTS[diagnosis.verdict]
     page.paragraph((Text("{verdict}: ", verdict=word), style), (diagnosis.summary, "bold"))

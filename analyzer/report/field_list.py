@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from analyzer.filters import FilterField
+from analyzer.filters.field import FilterField
 from analyzer.model.text import Text
 from analyzer.report.page import Page
 from analyzer.report.rows import Row

@@ -3,15 +3,13 @@
 from collections.abc import Iterator
 
 from analyzer.findings.finding import Finding, Severity
-from analyzer.flnet.model.results import Analysis
-from analyzer.flnet.rules.catalogue import RULES
-from analyzer.flnet.views.check.wording import describe_frames
-from analyzer.model.text import Moment, Text
+from analyzer.findings.results import Outcome
+from analyzer.findings.rule import Rule
+from analyzer.model.text import Moment, Text, counted
 from analyzer.report.rules_text import describe_panel_codes
 
 
-def finding_facts(analysis: Analysis, finding: Finding) -> Iterator[tuple[Text, Text]]:
-    rule = RULES[finding.rule]
+def finding_facts(analysis: Outcome, finding: Finding, rule: Rule) -> Iterator[tuple[Text, Text]]:
     if finding.network and len(analysis.networks) > 1:
         yield Text("Network"), Text("{network}", network=finding.network)
     yield Text("Observed"), finding.evidence
@@ -23,7 +21,7 @@ def finding_facts(analysis: Analysis, finding: Finding) -> Iterator[tuple[Text, 
     if finding.severity is not Severity.NOTE:
         yield Text("Rests on"), rule.basis
         yield Text("What to do"), rule.advice
-    if codes := describe_panel_codes(finding.rule):
+    if codes := describe_panel_codes(rule):
         yield Text("Devices may show"), codes
 
 
@@ -32,3 +30,19 @@ def _when(finding: Finding) -> Text:
     if first == last:
         return Text("{time}", time=first)
     return Text("{first} to {last}", first=first, last=last)
+
+
+def describe_frames(finding: Finding, has_several_files: bool) -> Text:
+    frames: list[int | str] = list(finding.frames)
+    if finding.last_frame not in frames:
+        frames += ["...", finding.last_frame]
+    times = counted(finding.count, "once", "{count:,} times")
+    if has_several_files and (place := finding.first_place):
+        return Text(
+            "{frames} ({times}; the first is frame {frame} of {file})",
+            frames=tuple(frames),
+            times=times,
+            frame=place.frame,
+            file=place.file,
+        )
+    return Text("{frames} ({times})", frames=tuple(frames), times=times)

@@ -8,7 +8,7 @@ from datetime import tzinfo
 from typing import TextIO
 
 from analyzer.findings.finding import Finding
-from analyzer.flnet.rules.catalogue import RULES
+from analyzer.findings.rule import Catalogue
 from analyzer.model.text import Text, time_of_day, to_datetime
 from analyzer.report.analysis_json import finding_json
 from analyzer.report.page import SEVERITY_NAMES, SEVERITY_STYLES, Page
@@ -19,9 +19,10 @@ class FindingStream:
 
     seconds_between_repeats = 1.0
 
-    def __init__(self, out: TextIO, zone: tzinfo | None) -> None:
+    def __init__(self, out: TextIO, zone: tzinfo | None, rules: Catalogue) -> None:
         self._out = out
         self._zone = zone
+        self._rules = rules
         self._written: dict[str, tuple[Finding, float]] = {}
 
     def update(self, findings: Sequence[Finding]) -> None:
@@ -61,15 +62,15 @@ class JsonStream(FindingStream):
         self._write_line(replace(finding, count=0), withdrawn=True)
 
     def _write_line(self, finding: Finding, **more: bool) -> None:
-        line = {"type": "finding", **finding_json(finding, self._zone), **more}
+        line = {"type": "finding", **finding_json(finding, self._rules, self._zone), **more}
         self._out.write(json.dumps(line) + "\n")
 
 
 class TextStream(FindingStream):
     seconds_between_repeats = 10.0
 
-    def __init__(self, out: TextIO, zone: tzinfo | None) -> None:
-        super().__init__(out, zone)
+    def __init__(self, out: TextIO, zone: tzinfo | None, rules: Catalogue) -> None:
+        super().__init__(out, zone, rules)
         self._page = Page(out, zone)
         self._day = ""
         self._networks: set[str] = set()
@@ -84,7 +85,7 @@ class TextStream(FindingStream):
             self._page.blank()
 
     def _write(self, finding: Finding, earlier: Finding | None) -> None:
-        title = RULES[finding.rule].headline(finding.node)
+        title = self._rules[finding.rule].headline(finding.node)
         if finding.doubtful and (earlier is None or earlier.doubtful):
             title = Text("Possibly: {story}", story=title)
         if earlier is None:

@@ -1,9 +1,10 @@
 """Findings as text: the stories, then notes, then the quality of the capture."""
 
+from collections.abc import Iterator
+
 from analyzer.findings.finding import Finding, Severity
-from analyzer.findings.results import Story
-from analyzer.flnet.model.results import Analysis
-from analyzer.flnet.rules.catalogue import RULES
+from analyzer.findings.results import Outcome, Story
+from analyzer.findings.rule import Catalogue, Rule
 from analyzer.model.text import Moment, Text, counted, to_datetime
 from analyzer.report.page import SEVERITY_NAMES, SEVERITY_STYLES, Page
 from analyzer.report.rules_text import describe_panel_codes
@@ -13,7 +14,7 @@ _LISTED_FRAMES = 4
 _MAX_TOLD = 30
 
 
-def write_findings(page: Page, analysis: Analysis) -> None:
+def write_findings(page: Page, analysis: Outcome, rules: Catalogue) -> None:
     stories = analysis.diagnosis.stories
     if stories:
         page.heading(Text("Problems, the most likely cause first"))
@@ -21,19 +22,25 @@ def write_findings(page: Page, analysis: Analysis) -> None:
         if number > 1:
             page.blank()
         _write_story(page, analysis, number, story)
+        _write_advice(page, rules[story.cause.rule], len(f"{number}. "))
     page.omitted(len(stories) - _MAX_TOLD)
-    told = {finding.key for story in stories for finding in story.findings}
+    for title, findings in untold_findings(analysis, rules):
+        _write_list(page, analysis, title, findings, rules)
+
+
+def untold_findings(analysis: Outcome, rules: Catalogue) -> Iterator[tuple[Text, list[Finding]]]:
+    """Those that belong to no story, under their headings."""
+    told = {finding.key for story in analysis.diagnosis.stories for finding in story.findings}
     rest = [finding for finding in analysis.findings if finding.key not in told]
-    _write_list(page, analysis, Text("Notes"), [f for f in rest if not RULES[f.rule].about_capture])
-    _write_list(
-        page,
-        analysis,
-        Text("About the capture (these blame no device)"),
-        [f for f in rest if RULES[f.rule].about_capture],
-    )
+    for title, about_capture in (
+        (Text("Notes"), False),
+        (Text("About the capture (these blame no device)"), True),
+    ):
+        if chosen := [each for each in rest if rules[each.rule].about_capture == about_capture]:
+            yield title, chosen
 
 
-def _write_story(page: Page, analysis: Analysis, number: int, story: Story) -> None:
+def _write_story(page: Page, analysis: Outcome, number: int, story: Story) -> None:
     headline = story.headline
     if story.doubtful:
         headline = Text("Possibly: {story}", story=headline)
@@ -42,28 +49,28 @@ def _write_story(page: Page, analysis: Analysis, number: int, story: Story) -> N
     for finding in story.findings[:_MAX_TOLD]:
         _write_finding(page, analysis, finding, len(label))
     page.omitted(len(story.findings) - _MAX_TOLD)
-    _write_advice(page, story.cause, len(label))
 
 
-def _write_list(page: Page, analysis: Analysis, title: Text, findings: list[Finding]) -> None:
-    if findings:
-        page.heading(title)
+def _write_list(
+    page: Page, analysis: Outcome, title: Text, findings: list[Finding], rules: Catalogue
+) -> None:
+    page.heading(title)
     for finding in findings[:_MAX_TOLD]:
-        headline = Text("{title}.", title=RULES[finding.rule].headline(finding.node))
+        headline = Text("{title}.", title=rules[finding.rule].headline(finding.node))
         page.paragraph(headline, label="-  ")
         _write_finding(page, analysis, finding, _INDENT)
         if finding.severity is not Severity.NOTE or finding.rule == "capture.no-unicast":
-            _write_advice(page, finding, _INDENT)
+            _write_advice(page, rules[finding.rule], _INDENT)
     page.omitted(len(findings) - _MAX_TOLD)
 
 
-def _write_advice(page: Page, finding: Finding, indent: int) -> None:
-    page.paragraph((Text("What to do: "), "bold"), RULES[finding.rule].advice, indent=indent)
-    if codes := describe_panel_codes(finding.rule):
+def _write_advice(page: Page, rule: Rule, indent: int) -> None:
+    page.paragraph((Text("What to do: "), "bold"), rule.advice, indent=indent)
+    if codes := describe_panel_codes(rule):
         page.paragraph((Text("Devices may show: "), "bold"), codes, indent=indent)
 
 
-def _write_finding(page: Page, analysis: Analysis, finding: Finding, indent: int) -> None:
+def _write_finding(page: Page, analysis: Outcome, finding: Finding, indent: int) -> None:
     facts: list[Text | str] = []
     if finding.network and len(analysis.networks) > 1:
         facts.append(finding.network)
@@ -81,7 +88,7 @@ def _write_finding(page: Page, analysis: Analysis, finding: Finding, indent: int
         page.paragraph(Text("Doubtful: {reason}", reason=finding.doubt), indent=indent + 2)
 
 
-def _when(page: Page, analysis: Analysis, finding: Finding) -> Text:
+def _when(page: Page, analysis: Outcome, finding: Finding) -> Text:
     capture = analysis.capture
     days = {to_datetime(time or 0, page.zone).date() for time in (capture.start_ns, capture.end_ns)}
     first, last = (
@@ -97,7 +104,7 @@ def _when(page: Page, analysis: Analysis, finding: Finding) -> Text:
     return Text("{first} to {last}", first=first, last=last)
 
 
-def _where(analysis: Analysis, finding: Finding) -> Text:
+def _where(analysis: Outcome, finding: Finding) -> Text:
     frames: list[int | str] = list(finding.frames)
     if finding.first_frame == finding.last_frame:
         where = Text("frame {frame}", frame=finding.first_frame)

@@ -3,9 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from analyzer.findings.rule import Rule
-from analyzer.flnet.rules.catalogue import RULES
-from analyzer.flnet.rules.panel_codes import PanelCode, codes_for_rule
+from analyzer.findings.rule import Catalogue, PanelCode, Rule
 from analyzer.model.text import Text
 from analyzer.report.columns import padded, widest
 from analyzer.report.page import SEVERITY_NAMES, SEVERITY_STYLES, Page
@@ -31,7 +29,9 @@ def write_rule_list(page: Page, rules: Iterable[Rule]) -> None:
     )
 
 
-def write_explanations(page: Page, rules: Iterable[Rule], codes: Iterable[PanelCode]) -> None:
+def write_explanations(
+    page: Page, rules: Iterable[Rule], codes: Iterable[PanelCode], catalogue: Catalogue
+) -> None:
     entries: list[Rule | PanelCode] = [*rules, *codes]
     for index, entry in enumerate(entries):
         if index:
@@ -39,7 +39,7 @@ def write_explanations(page: Page, rules: Iterable[Rule], codes: Iterable[PanelC
         if isinstance(entry, Rule):
             _write_rule(page, entry)
         else:
-            _write_panel_code(page, entry)
+            _write_panel_code(page, entry, catalogue)
 
 
 def _write_rule(page: Page, rule: Rule) -> None:
@@ -54,20 +54,20 @@ def _write_rule(page: Page, rule: Rule) -> None:
         _write_section(page, title, text)
 
 
-def _write_panel_code(page: Page, code: PanelCode) -> None:
+def _write_panel_code(page: Page, code: PanelCode, catalogue: Catalogue) -> None:
     page.paragraph((Text("{code} on a {device}", code=code.code, device=code.device), "bold"))
     _write_section(page, Text("What it means"), code.meaning)
     _write_section(page, Text("Rests on"), code.source)
     if not code.rules:
         _write_section(page, Text("In a capture"), Text("None of our findings shows this."))
-    for rule in map(RULES.__getitem__, code.rules):
+    for rule in map(catalogue.__getitem__, code.rules):
         shown = Text("{id} ({title})", id=rule.id, title=rule.headline(_ANY_NODE))
         _write_section(page, Text("In a capture"), shown)
 
 
-def describe_panel_codes(rule: str) -> Text | None:
+def describe_panel_codes(rule: Rule) -> Text | None:
     by_device: dict[str, list[str]] = {}
-    for code in _documented_codes(rule):
+    for code in rule.panel_codes:
         by_device.setdefault(code.device, []).append(code.code)
     parts = tuple(
         Text("{value} ({meaning})", value="/".join(codes), meaning=device)
@@ -76,12 +76,8 @@ def describe_panel_codes(rule: str) -> Text | None:
     return Text("{codes}.", codes=parts) if parts else None
 
 
-def panel_codes_json(rule: str) -> list[dict[str, str]]:
-    return [{"device": code.device, "code": code.code} for code in _documented_codes(rule)]
-
-
-def _documented_codes(rule: str) -> list[PanelCode]:
-    return [code for code in codes_for_rule(rule) if code.grade is Grade.DOCUMENTED]
+def panel_codes_json(rule: Rule) -> list[dict[str, str]]:
+    return [{"device": code.device, "code": code.code} for code in rule.panel_codes]
 
 
 def panel_code_json(code: PanelCode) -> dict[str, Any]:
@@ -108,7 +104,7 @@ def rule_json(rule: Rule) -> dict[str, Any]:
         "advice": str(rule.advice),
         "basis": str(rule.basis),
         "grade": rule.grade,
-        "panel_codes": panel_codes_json(rule.id),
+        "panel_codes": panel_codes_json(rule),
         "judges_device": rule.judges_device,
         "rests_on_absence": rule.rests_on_absence,
     }
@@ -117,7 +113,7 @@ def rule_json(rule: Rule) -> dict[str, Any]:
 def _sections(rule: Rule) -> Iterator[tuple[Text, Text]]:
     yield Text("What it means"), rule.meaning
     yield Text("What to do"), rule.advice
-    if codes := describe_panel_codes(rule.id):
+    if codes := describe_panel_codes(rule):
         yield Text("Devices may show"), codes
     yield Text("Rests on"), rule.basis
     if rule.grade is Grade.UNCONFIRMED:

@@ -4,13 +4,13 @@ import difflib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from analyzer.flnet.memory.addresses import AREA_WORDS, Address, parse_ends
 from analyzer.model.errors import InputError
 from analyzer.model.spelling import fold, keyword
 from analyzer.model.text import Text, counted, printable
 from analyzer.sheets.sheet_files import file_error
 from analyzer.sheets.spreadsheet import read_sheet
 from analyzer.sheets.titles import Column
+from analyzer.signals.addresses import Location, Notation
 from analyzer.signals.tag_cells import TagType, is_high_word_first, parse_scale, parse_type
 from analyzer.signals.values import Item, Kind
 
@@ -51,7 +51,7 @@ class Tags:
         return self._items[close[0]].name if close else None
 
 
-def load_tags(path: Path | str) -> Tags:
+def load_tags(path: Path | str, notation: Notation) -> Tags:
     sheet = read_sheet(Path(path), _COLUMNS)
     items = []
     first_lines: dict[str, int] = {}
@@ -61,7 +61,7 @@ def load_tags(path: Path | str) -> Tags:
         try:
             if row.flaw:
                 raise InputError(row.flaw)
-            item = _read_tag(row.cells, sheet.separator)
+            item = _read_tag(row.cells, sheet.separator, notation)
         except InputError as error:
             raise file_error(sheet.place, row.line, error.text) from None
         first_line = first_lines.setdefault(fold(item.name), row.line)
@@ -78,7 +78,7 @@ def _is_remark(cells: Mapping[str, str]) -> bool:
     return not cells["address"] and fold(cells["name"])[:1] in ("", "#")
 
 
-def _read_tag(cells: Mapping[str, str], separator: str) -> Item:
+def _read_tag(cells: Mapping[str, str], separator: str, notation: Notation) -> Item:
     name = _one_line(cells["name"])
     if not name:
         raise InputError(Text("The tag at {address} has no name.", address=cells["address"]))
@@ -86,8 +86,8 @@ def _read_tag(cells: Mapping[str, str], separator: str) -> Item:
         raise InputError(
             Text("'{name}' has no address. If it is a heading, start it with #.", name=name)
         )
-    first, last = parse_ends(cells["address"])
-    _check_name(name, first, last)
+    first, last = notation.parse_ends(cells["address"])
+    _check_name(name, first, last, notation)
     tag_type = _type_at(first, cells["type"])
     scale = parse_scale(cells["scale"], separator)
     if scale is not None and tag_type.kind in (Kind.BIT, Kind.TEXT):
@@ -95,7 +95,7 @@ def _read_tag(cells: Mapping[str, str], separator: str) -> Item:
     return Item(
         name,
         first,
-        _count_words(tag_type, first, last),
+        _count_words(tag_type, first, last, notation.area_words[first.area]),
         unit=_one_line(cells["unit"]),
         comment=_one_line(cells["comment"]),
         kind=tag_type.kind,
@@ -109,10 +109,10 @@ def _one_line(cell: str) -> str:
     return printable(" ".join(cell.split()))
 
 
-def _check_name(name: str, first: Address, last: Address) -> None:
+def _check_name(name: str, first: Location, last: Location, notation: Notation) -> None:
     """Tags stand wherever addresses do, so a name must not point two ways."""
     try:
-        named = parse_ends(name)
+        named = notation.parse_ends(name)
     except InputError:
         return
     if named not in ((first, first), (first, last)):
@@ -127,7 +127,7 @@ def _check_name(name: str, first: Address, last: Address) -> None:
         )
 
 
-def _type_at(address: Address, cell: str) -> TagType:
+def _type_at(address: Location, cell: str) -> TagType:
     is_bit = address.bit is not None
     if not keyword(cell):
         return TagType(Kind.BIT if is_bit else Kind.UNSIGNED, 1)
@@ -141,7 +141,7 @@ def _type_at(address: Address, cell: str) -> TagType:
     return tag_type
 
 
-def _count_words(tag_type: TagType, first: Address, last: Address) -> int:
+def _count_words(tag_type: TagType, first: Location, last: Location, area_words: int) -> int:
     spanned = last.word - first.word + 1
     if first == last:
         if tag_type.words is None:
@@ -157,7 +157,7 @@ def _count_words(tag_type: TagType, first: Address, last: Address) -> int:
             )
         )
     words = tag_type.words or spanned
-    if first.word + words > AREA_WORDS[first.area]:
+    if first.word + words > area_words:
         raise InputError(
             Text(
                 "The {words} words from {address} run past the end of area {area}.",

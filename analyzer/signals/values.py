@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 
-from analyzer.flnet.memory.addresses import Address
 from analyzer.model.text import printable
+from analyzer.signals.addresses import Location
 
 Value = int | float | str | None
 
@@ -31,7 +31,7 @@ class Item:
     """Something to read from common memory."""
 
     name: str
-    address: Address
+    address: Location
     words: int = 1
     unit: str = ""
     comment: str = ""
@@ -70,7 +70,7 @@ class Item:
         return printable(text.rstrip(" "))
 
 
-def item_for(address: Address) -> Item:
+def item_for(address: Location) -> Item:
     """The plain reading of an address: an unsigned word, or a bit."""
     return Item(str(address), address, kind=Kind.UNSIGNED if address.bit is None else Kind.BIT)
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from analyzer.flnet.rules.catalogue import RULES
 from analyzer.jobs.browse.memory import next_change
 from analyzer.jobs.browse.packets import Found, frame_beside, occurrence_beside
 from analyzer.jobs.browse.saving import save_listed
 from analyzer.model.text import Text
+from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser
 from analyzer.tui.prompts import AddressPrompt, FilterPrompt, GoToPrompt, Prompt, SavePrompt
 from analyzer.tui.state import TimeMode, ViewName

@@ -1,10 +1,10 @@
 """How a finding, an occurrence and a length of time are written in a few cells."""
 
 from analyzer.findings.finding import Finding, Severity
-from analyzer.flnet.rules.catalogue import RULES
 from analyzer.jobs.browse.session import Flag
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND, milliseconds
+from analyzer.protocols import RULES
 from analyzer.tui.lines import Span
 
 _RULE_LETTERS = {"token.timeout": "T", "node.left": "L", "node.joined": "J"}

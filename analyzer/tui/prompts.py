@@ -6,13 +6,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from analyzer.capture.drafts import is_among
-from analyzer.filters import FilterError, compile_filter, complete, completion_start
+from analyzer.filters.completion import complete, completion_start
+from analyzer.filters.errors import FilterError
 from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.saving import save_listed
 from analyzer.model.errors import InputError, cannot_write
 from analyzer.model.spelling import fold
 from analyzer.model.text import Text, counted, printable, to_datetime
 from analyzer.model.times import parse_time
+from analyzer.protocols import compile_filter, filter_fields
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, wrap
 from analyzer.tui.state import ViewName
@@ -123,7 +125,9 @@ class FilterPrompt(Prompt):
         return lines + self.offer(width)
 
     def completions(self) -> tuple[int, list[str]]:
-        return completion_start(self.text, self.cursor), complete(self.text, self.cursor)
+        return completion_start(self.text, self.cursor), complete(
+            self.text, self.cursor, filter_fields()
+        )
 
     def _place_of(self, error: FilterError) -> Line:
         before = self.text[max(0, error.start - _AROUND_ERROR) : error.start]

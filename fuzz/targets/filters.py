@@ -3,9 +3,12 @@
 from datetime import UTC
 from functools import cache
 
-from analyzer.filters import FILTER_FIELDS, FilterError, compile_filter, complete
+from analyzer.filters.completion import complete
+from analyzer.filters.errors import FilterError
+from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Packet
+from analyzer.protocols import compile_filter
 from fuzz import records
 from fuzz.checks import refused
 from fuzz.mutation import text_mutator, text_of
@@ -34,7 +37,7 @@ def _packets() -> list[Packet]:
 
 def run(data: bytes) -> bool:
     text = text_of(data)
-    complete(text, len(text))
+    complete(text, len(text), FILTER_FIELDS)
     try:
         compiled = compile_filter(text, UTC)
     except FilterError as error:

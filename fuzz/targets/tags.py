@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 
+from analyzer.flnet.memory.addresses import NOTATION
 from analyzer.flnet.memory.selection import select
 from analyzer.model.errors import InputError
 from analyzer.signals.tags import load_tags
@@ -21,7 +22,7 @@ _WORDS = (",", ";", "sep=;", "#", "bit", "float", "bcd", "text(3)", "low", "1/0"
 
 def run(data: bytes) -> bool:
     try:
-        tags = load_tags(as_file(data, "tags.csv"))
+        tags = load_tags(as_file(data, "tags.csv"), NOTATION)
         items = select([], [], tags).items
     except InputError as error:
         return refused(error)

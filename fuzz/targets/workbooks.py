@@ -10,6 +10,7 @@ from random import Random
 from openpyxl import Workbook
 
 from analyzer.flnet.conformance.plan.sheet import load_plan
+from analyzer.flnet.memory.addresses import NOTATION
 from analyzer.model.errors import InputError
 from analyzer.signals.tags import load_tags
 from fuzz.checks import refused
@@ -50,7 +51,7 @@ def _parts(rows: tuple[tuple[object, ...], ...]) -> dict[str, bytes]:
 def run(data: bytes) -> bool:
     is_whole = data.startswith(b"PK")
     path = as_file(data if is_whole else zipped(_parts(_TAGS) | {_SHEET: data}), "book.xlsx")
-    for load in (load_tags, load_plan):
+    for load in (lambda path: load_tags(path, NOTATION), load_plan):
         try:
             load(path)
         except InputError as error:

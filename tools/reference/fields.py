@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from analyzer.filters import FILTER_FIELDS, FilterField
+from analyzer.filters.field import FilterField
+from analyzer.flnet.fields.table import FILTER_FIELDS
 from dissectors.flnet.header import FIELD_BY_NAME
 from dissectors.grade import Grade
 from tools.reference.markdown import paragraph, table

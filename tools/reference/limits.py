@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analyzer.capture import hex_dump, pcapng, sources, stream
-from analyzer.filters import MAX_DEPTH, MAX_LENGTH
+from analyzer.filters.syntax import MAX_DEPTH, MAX_LENGTH
 from analyzer.findings import ledger
 from analyzer.flnet.engine import networks
 from analyzer.flnet.engine.intake import fragments, history

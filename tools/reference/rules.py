@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analyzer.findings.rule import Rule
-from analyzer.flnet.rules.catalogue import RULES
+from analyzer.protocols import RULES
 from analyzer.report.rules_text import describe_panel_codes
 from dissectors.grade import Grade
 from tools.reference.markdown import paragraph, table
@@ -31,6 +31,6 @@ def _row(rule: Rule) -> tuple[object, ...]:
 
 def _facts(rule: Rule) -> Iterator[tuple[str, object]]:
     yield "What to do", rule.advice
-    if codes := describe_panel_codes(rule.id):
+    if codes := describe_panel_codes(rule):
         yield "Devices may show", codes
     yield "Rests on (unconfirmed)" if rule.grade is Grade.UNCONFIRMED else "Rests on", rule.basis

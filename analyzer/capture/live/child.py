@@ -15,8 +15,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
 from typing import BinaryIO
 
-from analyzer.capture.live.listener import Listener
 from analyzer.capture.live.messages import Batch, End, Order
+from analyzer.capture.live.receiver import Receiver
 from analyzer.capture.live.recording import Recording
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, Gap
@@ -80,20 +80,20 @@ class Outbox:
                 self._written += len(data)
 
 
-def _batches(order: Order, listener: Listener, stop: threading.Event) -> Iterator[Batch]:
+def _batches(order: Order, receiver: Receiver, stop: threading.Event) -> Iterator[Batch]:
     deadline = time.monotonic() + (order.seconds or float("inf"))
-    while not (stop.is_set() or listener.has_enough or time.monotonic() >= deadline):
-        yield listener.listen()
+    while not (stop.is_set() or receiver.has_enough or time.monotonic() >= deadline):
+        yield receiver.listen()
     stopped_at, deadline = time.time_ns(), time.monotonic() + _SECONDS_TO_CATCH_UP
-    while not listener.has_enough and time.monotonic() < deadline:
-        yield listener.listen()
-        if not listener.is_behind(stopped_at):
+    while not receiver.has_enough and time.monotonic() < deadline:
+        yield receiver.listen()
+        if not receiver.is_behind(stopped_at):
             break
 
 
 def _capture(order: Order, outbox: Outbox, stop: threading.Event) -> None:
     with ExitStack() as stack:
-        listener = stack.enter_context(closing(Listener(order)))
+        receiver = stack.enter_context(closing(Receiver(order)))
         recording = None
         if order.recording:
             recording = stack.enter_context(closing(Recording(order.recording, order.adapter.name)))
@@ -104,9 +104,9 @@ def _capture(order: Order, outbox: Outbox, stop: threading.Event) -> None:
                 batch.totals.take_extent(recording, is_last)
             outbox.offer(batch, is_last)
 
-        for batch in _batches(order, listener, stop):
+        for batch in _batches(order, receiver, stop):
             pass_on(batch)
-        pass_on(listener.close(), is_last=True)
+        pass_on(receiver.close(), is_last=True)
 
 
 def main() -> None:

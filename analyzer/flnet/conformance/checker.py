@@ -15,6 +15,7 @@ from analyzer.flnet.conformance.results import CheckReport, Device, Margins
 from analyzer.flnet.conformance.verdict import conclude
 from analyzer.flnet.model.results import Analysis, NetworkReport, NodeReport
 from analyzer.flnet.model.transactions import Transaction
+from analyzer.model.listeners import Listener
 from analyzer.model.packets import FileStart, Item, Merged
 
 _ByNode = defaultdict[tuple[str | None, int | None], dict[str, Finding]]
@@ -25,13 +26,7 @@ class Checker:
         self._consistency = Consistency(on_breach)
         self._services = ServiceTally()
         self._places = Places()
-        self.on_fresh_start = self._consistency.lose_sight
-        self.on_settings = self._consistency.on_settings
-        self.on_occurrence = self._consistency.on_occurrence
-
-    def on_transaction(self, transaction: Transaction) -> None:
-        self._services.add(transaction)
-        self._consistency.on_transaction(transaction)
+        self.listeners = (Listener(Transaction, self._services.add), *self._consistency.listeners)
 
     def before_feeding(self, item: Item) -> None:
         if isinstance(item, FileStart | Merged):

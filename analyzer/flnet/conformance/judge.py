@@ -5,8 +5,9 @@ from functools import partial
 from math import ceil
 
 from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.results import Status
 from analyzer.flnet.conformance.criteria import CRITERIA, Subject
-from analyzer.flnet.conformance.results import Result, Status
+from analyzer.flnet.conformance.results import Result
 from analyzer.flnet.model.turns import Deed
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model.text import Text

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from analyzer.findings.finding import Finding
+from analyzer.findings.results import Status
 from analyzer.flnet.model.results import Analysis
 from analyzer.model.text import Text
 
@@ -12,15 +13,6 @@ NOTICE = Text(
     "This is a passive pre-check built from makers' manuals, not the official FL-net "
     "certification test."
 )
-
-
-class Status(StrEnum):
-    """The worst first."""
-
-    FAIL = "fail"
-    INCONCLUSIVE = "inconclusive"
-    PASS = "pass"
-    NOT_EXERCISED = "not-exercised"
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,11 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby
 
+from analyzer.findings.results import Status
 from analyzer.flnet.conformance.criteria import CRITERIA
 from analyzer.flnet.conformance.plan.comparison import Comparison, compare
 from analyzer.flnet.conformance.plan.sheet import Plan
-from analyzer.flnet.conformance.results import CheckReport, Device, Result, Status
+from analyzer.flnet.conformance.results import CheckReport, Device, Result
 from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model.text import Text, counted

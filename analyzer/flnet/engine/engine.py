@@ -2,22 +2,23 @@
 
 from collections import defaultdict
 
-from analyzer.findings.doubts import Reason
-from analyzer.findings.finding import Finding
+from analyzer.findings.finding import Finding, Mark, Occurrence
 from analyzer.findings.ledger import Ledger
-from analyzer.findings.quality import Quality, tally_finding
+from analyzer.findings.quality import Quality
 from analyzer.flnet.engine.intake.fragments import Reassembler, Unit, is_fragment
 from analyzer.flnet.engine.intake.history import History
 from analyzer.flnet.engine.intake.ports import Survey, TimeOrder
 from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.networks import MAX_NETWORKS, Networks
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.engine.reporter import Mark
 from analyzer.flnet.engine.shape import KeyReader, Shape, key_reader
 from analyzer.flnet.engine.summary import summarize
 from analyzer.flnet.model.networks import Wire
 from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.turns import FreshStart
+from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.diagnosis import diagnose
+from analyzer.flnet.rules.doubts import EXCUSES, Reason
 from analyzer.model.packets import (
     LONGEST_SEAM,
     Damage,
@@ -50,14 +51,14 @@ _Shapes = dict[tuple[bytes, ...], Shape]
 class Engine:
     def __init__(self, options: Options | None = None) -> None:
         options = options or Options()
-        self._ledger = Ledger(options.on_occurrence)
+        self._ledger = Ledger(RULES, EXCUSES, options.listener_for(Occurrence))
         self._past = History()
         self._networks = Networks(self._ledger, options, self._past)
         self._survey: Survey[Network] | None = None
         self._time_order: TimeOrder | None = None
         """Once there are several interfaces."""
         self._quality = Quality(self._ledger)
-        self._on_fresh_start = options.on_fresh_start
+        self._on_fresh_start = options.listener_for(FreshStart)
         self._shapes: defaultdict[tuple[int, int], _Shapes] = defaultdict(dict)
         self._shape_count = 0
         self._last_foreign: dict[int, int] = {}
@@ -324,7 +325,7 @@ class Engine:
     def _keep_listening(self, first: int, last: int) -> None:
         if self._at_file_start and first - self._listened_until > LONGEST_SEAM:
             if self._on_fresh_start is not None:
-                self._on_fresh_start(self._quality.last_frame + 1)
+                self._on_fresh_start(FreshStart(self._quality.last_frame + 1))
             self._end_capture()
             self._past.clear()
             for network in self._networks:
@@ -352,12 +353,12 @@ class Engine:
         return max([self._last_foreign.get(interface, 0), *later_rings])
 
     def _findings(self) -> tuple[Finding, ...]:
-        findings = [*self._ledger.findings(), *self._quality.findings(MAX_NETWORKS)]
+        findings = [*self._ledger.findings(), *self._quality.findings(RULES, MAX_NETWORKS)]
         for network in self._networks:
             if evidence := network.intake.describe_copies():
                 copies = network.intake.copies.tally
                 findings.append(
-                    tally_finding("capture.duplicate", network.key.id, copies, evidence)
+                    copies.finding(RULES["capture.duplicate"], network.key.id, evidence)
                 )
         findings.sort(key=lambda f: (-f.severity.rank, f.doubtful, f.first_frame, f.key))
         return tuple(map(self._quality.places.locate, findings))

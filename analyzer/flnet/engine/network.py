@@ -7,8 +7,7 @@ expected ones, goes straight to its turn. Every other frame passes through the i
 from collections.abc import Callable
 from functools import partial
 
-from analyzer.findings.doubts import Reason
-from analyzer.findings.finding import Occurrence
+from analyzer.findings.finding import Mark, Occurrence
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.cyclic.cyclic import Cyclic
 from analyzer.flnet.engine.cyclic.memory import CommonMemory
@@ -24,13 +23,14 @@ from analyzer.flnet.engine.messages import commands
 from analyzer.flnet.engine.messages.messages import Messages
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import Rotations
 from analyzer.flnet.engine.shape import JOIN_KINDS, Shape
 from analyzer.flnet.engine.silence import Flow
 from analyzer.flnet.engine.token.ring import Ring
 from analyzer.flnet.model.networks import NetworkKey
-from analyzer.flnet.model.turns import TurnRecord
+from analyzer.flnet.model.turns import SettingsChange, TurnRecord
+from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.packets import Interface, Packet
 from analyzer.model.units import SECOND
 from dissectors.flnet.codes import Kind
@@ -53,7 +53,7 @@ class Network:
         self.interface = interface
         self.wrappers: set[str] = set()
         self._makers = options.makers
-        self._on_turn = options.on_turn
+        self._on_turn = options.listener_for(TurnRecord)
         self.nodes: dict[int, Node] = {}
         self.clock = clock = Clock(interface.resolution_ns, *first)
         self.report = report = Reporter(key.id, clock, record)
@@ -63,7 +63,9 @@ class Network:
         self.joins = Joins(clock, report, members, self.ring.witness)
         self.memory = CommonMemory(key.id, clock, options)
         self.messages = Messages(clock, report, self.ring, options, self.node)
-        self.inspection = Inspection(clock, report, members, self.messages, options.on_settings)
+        self.inspection = Inspection(
+            clock, report, members, self.messages, options.listener_for(SettingsChange)
+        )
         self.intake = Intake(self, clock, report, members, past)
         self._cyclic = Cyclic(clock, report, self.ring, self.memory, self.messages.receive_acks)
         self._flow = Flow(clock, report, members, self.joins, self.ring.witness, self._lose_track)

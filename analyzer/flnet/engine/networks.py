@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
+from analyzer.findings.finding import Mark
 from analyzer.findings.ledger import Ledger
 from analyzer.flnet.engine.intake.history import History
 from analyzer.flnet.engine.intake.ports import Survey
 from analyzer.flnet.engine.membership.members import COLD_START_SILENCE
 from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.engine.reporter import Mark
 from analyzer.flnet.model.networks import NetworkKey, Wire
 from analyzer.model.packets import Packet
 from analyzer.model.text import Text

@@ -1,21 +1,12 @@
 """How the trackers of one network say what happened."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
-from analyzer.findings.doubts import Doubt
-from analyzer.findings.finding import Occurrence
-from analyzer.findings.standing import Doubts
+from analyzer.findings.doubts import Doubt, Doubts
+from analyzer.findings.finding import Mark, Occurrence
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.rules.doubts import EXCUSES
 from analyzer.model.text import Text
-
-
-class Mark(NamedTuple):
-    """A place in the capture, kept for a verdict that comes later."""
-
-    frame: int
-    time: int
 
 
 class Reporter:
@@ -23,7 +14,7 @@ class Reporter:
         self.network = network
         self._clock = clock
         self._record = record
-        self.doubts = Doubts()
+        self.doubts = Doubts(EXCUSES)
         self.has_gap = False
 
     def here(self) -> Mark:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.intake.heard import Heard
 from analyzer.flnet.engine.membership.joins import Joins
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND, milliseconds
 from dissectors.flnet.codes import Kind

@@ -187,5 +187,6 @@ FLNET_FIELDS = (
         lambda _: lambda _, context: tuple(context.findings),
         choices=tuple(RULES),
         repeats=True,
+        reads_findings=True,
     ),
 )

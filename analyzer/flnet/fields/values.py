@@ -5,16 +5,13 @@ from datetime import tzinfo
 from functools import partial
 from typing import Any
 
-from analyzer.filters import FILTER_FIELDS, Context, FieldType, FilterField
-from analyzer.filters.field import Values
-from analyzer.filters.table import FINDING
-from analyzer.flnet.model.dissection import Dissection, dissect, once_a_shape
+from analyzer.filters.field import Context, FieldType, FilterField, Values
+from analyzer.flnet.fields.table import FILTER_FIELDS
+from analyzer.flnet.model.dissection import Dissection, once_a_shape
 from analyzer.model.packets import Packet
 from analyzer.model.text import epoch_text, time_of_day, to_datetime
 from dissectors.inet import ip_text
 from dissectors.link import mac_text
-
-__all__ = ["Dissection", "dissect", "field_reader", "fields_of"]
 
 Value = int | str
 Fields = dict[str, Value | list[Value]]
@@ -25,7 +22,7 @@ _USUAL_NAMES = (
     *("eth.src", "eth.dst", "ip.src", "ip.dst", "ip.id", "udp.srcport", "udp.dstport"),
     *(name for name in FILTER_FIELDS if name.startswith("flnet.")),
 )
-_ONLY_IF_CHOSEN = ("flnet.data", "flnet.node", FINDING)
+_ONLY_IF_CHOSEN = ("flnet.data", "flnet.node", "flnet.finding")
 _USUAL = [FILTER_FIELDS[name] for name in _USUAL_NAMES if name not in _ONLY_IF_CHOSEN]
 
 

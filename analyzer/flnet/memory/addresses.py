@@ -7,6 +7,7 @@ from analyzer.flnet.model.memory import word_label
 from analyzer.model.errors import InputError
 from analyzer.model.spelling import fold
 from analyzer.model.text import Text
+from analyzer.signals.addresses import Location, Notation
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS
 
 AREA_WORDS = {1: AREA1_WORDS, 2: AREA2_WORDS}
@@ -25,13 +26,7 @@ _RANGE_MARK = re.compile(r"\.\.\.?|~|-(?= ?(?:[0-9a-f]{4}$|[cm][bw]|[0-9]+:))")
 
 
 @dataclass(frozen=True, slots=True)
-class Address:
-    area: int
-    word: int
-    bit: int | None = None
-    node: int | None = None
-    """If set, `word` counts from the start of this node's own part."""
-
+class Address(Location):
     def __str__(self) -> str:
         if self.node is None:
             word = word_label(self.area, self.word)
@@ -74,6 +69,9 @@ def parse_ends(text: str) -> tuple[Address, Address]:
     if _position(last) < _position(first):
         raise _refusal(text, Text("the range ends before it starts"))
     return first, last
+
+
+NOTATION = Notation(parse_ends, AREA_WORDS)
 
 
 def _parse_one(folded: str, typed: str) -> Address:

@@ -1,9 +1,9 @@
 """Values that were read from common memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from analyzer.flnet.memory.addresses import Address
 from analyzer.flnet.model.memory import MemoryUpdate
+from analyzer.signals.addresses import Location
 from analyzer.signals.values import Item, Value
 
 
@@ -22,6 +22,6 @@ class Reading:
     """Its owner has moved to other words since, so nobody refreshes it."""
 
     @property
-    def address(self) -> Address:
+    def address(self) -> Location:
         own = self.item.address
-        return own if self.word is None else Address(own.area, self.word, own.bit)
+        return own if self.word is None else replace(own, word=self.word, node=None)

@@ -30,6 +30,12 @@ class SettingsChange(NamedTuple):
     header: Header
 
 
+class FreshStart(NamedTuple):
+    """Another capture begins at this frame."""
+
+    frame: int
+
+
 class Deed(StrEnum):
     """Things that a node was seen to do. They show which rules a capture put to the test."""
 

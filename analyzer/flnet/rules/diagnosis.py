@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.quality import name_traffic
 from analyzer.findings.results import CaptureReport, Diagnosis, Story, Verdict
 from analyzer.flnet.model.results import NetworkReport
 from analyzer.flnet.rules.stories import CONTROLLER_STATES, tell_stories
 from analyzer.model.text import Text, counted
 from dissectors.language import translatable
 
-_NAMED_KINDS_OF_TRAFFIC = 5
 _FINE_CLOCK_MS = 2
 
 _LIMITS = {
@@ -55,13 +55,6 @@ def _limits(rules: set[str], networks: tuple[NetworkReport, ...]) -> Iterator[Te
             "{tick:.3g} ms.",
             tick=tick,
         )
-
-
-def name_traffic(traffic: tuple[tuple[str, int], ...]) -> tuple[Text, ...]:
-    names = [Text("{name} ({count:,})", name=name, count=count) for name, count in traffic]
-    if len(names) > _NAMED_KINDS_OF_TRAFFIC:
-        names[_NAMED_KINDS_OF_TRAFFIC:] = [Text("and more")]
-    return tuple(names)
 
 
 def _judge_stories(stories: tuple[Story, ...]) -> tuple[Verdict, Text]:

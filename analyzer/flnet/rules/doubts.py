@@ -1,34 +1,50 @@
 """The one table of doubt: what each reason excuses, for how long, and in which words."""
 
-from dataclasses import dataclass
+from enum import StrEnum, auto
 
-from analyzer.findings.doubts import Doubt, Reason
+from analyzer.findings.doubts import Doubt, Excuse, Excuses, Flaw
 from analyzer.flnet.model.services import SETTLING_TIME
 from analyzer.flnet.rules.catalogue import RULES
-from analyzer.model.text import Text
+from analyzer.model.packets import DOUBT_MARGIN
 from analyzer.model.units import MILLISECOND, SECOND
 from dissectors.language import translatable
 
-DOUBT_MARGIN = 60 * SECOND
 
-
-@dataclass(frozen=True)
-class Excuse:
-    template: str
-    rules: tuple[str, ...]
-    margin: int = 0
-    """It reaches this far either side of its event."""
-    rotations: int | None = None
-    """It ends after so many rotations."""
-    firm_after: int | None = None
-    """It no longer holds after so many occurrences at one node, if no other node has any."""
-    spreads_to: Reason | None = None
-    """Once it has excused something, the whole ring has this reason."""
-    hides: tuple[str, ...] = ()
-    """The rules whose occurrences are not even worth a doubtful finding."""
-
-    def applies_to(self, rule: str) -> bool:
-        return rule in self.rules or rule in self.hides
+class Reason(StrEnum):
+    UNSEEN_BLOCK = auto()
+    UNSEEN_TURN = auto()
+    UNSEEN_HOLDER = auto()
+    UNSEEN_ROTATIONS = auto()
+    UNSEEN_START = auto()
+    UNSEEN_TRIGGER = auto()
+    UNSEEN_REQUEST = auto()
+    UNSEEN_ANSWER = auto()
+    CUT_HEADERS = auto()
+    TWO_TURNS = auto()
+    TWO_ROTATIONS = auto()
+    COARSE_CLOCK = auto()
+    CLOCK_JUMP = auto()
+    UNTIMED = auto()
+    REORDERED = auto()
+    TWO_LAPTOPS = auto()
+    MERGE_SLIPS = auto()
+    SECOND_LAPTOP_BEGINS = auto()
+    TWO_TOKENS = auto()
+    AFTER_SILENCE = auto()
+    RINGS_MEET = auto()
+    RING_MERGE = auto()
+    CABLE_BACK = auto()
+    SHARED_OUTAGE = auto()
+    TWIN = auto()
+    TWO_REISSUES = auto()
+    GAVE_WAY = auto()
+    WAITS_FOR_DROPPED = auto()
+    WAITS_FOR_NEWCOMER = auto()
+    UNHEARD_STARTER = auto()
+    UNHEARD_REQUEST = auto()
+    NEW_AREAS = auto()
+    PARTY_LEFT = auto()
+    SIZE_IN_BYTES = auto()
 
 
 _TO_SETTLE = 10
@@ -48,8 +64,7 @@ _CAME_BACK = translatable(
     "a ring are connected again."
 )
 
-# Where several apply, the first is given.
-EXCUSES = {
+EXCUSES: Excuses = {
     # The capture cannot be read.
     Reason.TWO_TOKENS: Excuse(
         translatable(
@@ -65,7 +80,7 @@ EXCUSES = {
         margin=SECOND,
     ),
     # The capture may lack frames.
-    Reason.LOSS: Excuse(
+    Flaw.LOSS: Excuse(
         translatable(
             "The capture lost frames within 60 s of this, and a lost frame looks the same."
         ),
@@ -148,7 +163,7 @@ EXCUSES = {
         margin=2 * MILLISECOND,
         firm_after=3,
     ),
-    Reason.STALLS: Excuse(
+    Flaw.STALLS: Excuse(
         translatable("The capture's timestamps were wrong within 60 s of this."),
         _JOIN_TIMES,
         margin=DOUBT_MARGIN,
@@ -257,6 +272,6 @@ EXCUSES = {
 }
 
 
-def doubt_of(reason: Reason, **values: object) -> Doubt:
+def doubt_of(reason: StrEnum, **values: object) -> Doubt:
     """For any node and time. `values` fill in the reason's text."""
-    return Doubt(reason, Text(EXCUSES[reason].template, **values))
+    return EXCUSES[reason].doubt(reason, **values)

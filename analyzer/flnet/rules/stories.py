@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from analyzer.findings.doubts import Reason
 from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Story
 from analyzer.flnet.model.results import NetworkReport
 from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Moment, Text, counted
 from analyzer.model.units import SECOND
 from dissectors.language import translatable

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from analyzer.flnet.fields.values import Dissection
+from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.model.makers import names_in, serving_maker
 from dissectors.flnet.codes import RESPONSE_OFFSET, Tcd
 from dissectors.flnet.dialects import Maker, maker_of

@@ -1,7 +1,7 @@
 """One network as text: its nodes, its rotation times and its memory map."""
 
 from analyzer.findings.finding import Finding
-from analyzer.flnet.model.results import NetworkReport, NodeReport
+from analyzer.flnet.model.results import Analysis, NetworkReport, NodeReport
 from analyzer.flnet.views.memory_map import write_memory_map
 from analyzer.flnet.views.message_totals import write_message_totals
 from analyzer.flnet.views.rotation_chart import write_rotation_chart
@@ -27,7 +27,13 @@ def describe_wrappers(network: NetworkReport) -> Text:
     return Text("Its frames were found inside {wrappers}.", wrappers=names)
 
 
-def write_network(page: Page, network: NetworkReport, findings: tuple[Finding, ...]) -> None:
+def write_networks(page: Page, analysis: Analysis) -> None:
+    for network in analysis.networks:
+        if network.nodes:
+            _write_network(page, network, analysis.findings)
+
+
+def _write_network(page: Page, network: NetworkReport, findings: tuple[Finding, ...]) -> None:
     name = network.id + (f" ({network.interface})" if network.interface else "")
     page.heading(Text("Network {name}", name=name))
     if network.also_on:

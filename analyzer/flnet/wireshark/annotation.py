@@ -4,7 +4,6 @@ import sqlite3
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 from typing import BinaryIO
@@ -12,7 +11,7 @@ from typing import BinaryIO
 from analyzer.capture.comments import copy_with_comments, is_annotated_copy
 from analyzer.capture.drafts import Author, blaming, replacing
 from analyzer.capture.export import refuse_input
-from analyzer.findings.doubts import Reason
+from analyzer.findings.doubts import Flaw
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.losses import Losses
 from analyzer.findings.places import Places
@@ -22,11 +21,12 @@ from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.doubts import doubt_of
 from analyzer.model.errors import InputError
+from analyzer.model.listeners import Listener
 from analyzer.model.packets import Drops, FileStart, Item, Merged
 from analyzer.model.text import Text, counted
 from analyzer.model.units import END_OF_TIME
 
-_NEAR_A_LOSS = doubt_of(Reason.LOSS).text
+_NEAR_A_LOSS = doubt_of(Flaw.LOSS).text
 _FRAMES_A_FILE = 2**40
 
 _Row = tuple[int, int, str, str | None, int | None, str, str | None, bool]
@@ -96,12 +96,7 @@ class Annotation:
         )
 
     def listening(self, options: Options) -> Options:
-        def hear(occurrence: Occurrence) -> None:
-            self._keep(occurrence)
-            if options.on_occurrence:
-                options.on_occurrence(occurrence)
-
-        return replace(options, on_occurrence=hear)
+        return options.with_listeners(Listener(Occurrence, self._keep))
 
     def write(self, analysis: Analysis) -> Text:
         """Comments on what `analysis` holds, which may be one network. Returns what to tell."""

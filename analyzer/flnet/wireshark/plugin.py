@@ -9,8 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from importlib.resources import files
 from pathlib import Path
 
-from analyzer.filters import FILTER_FIELDS, FieldType, FilterField
+from analyzer.filters.field import FieldType, FilterField
 from analyzer.findings.finding import Severity
+from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.flnet.rules.catalogue import RULES
 from dissectors.flnet import acks, codes, header, status
 from dissectors.flnet.codes import Kind, Tcd

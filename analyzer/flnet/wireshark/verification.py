@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 from analyzer.capture.files import read_file
 from analyzer.capture.tools import epoch_ns
-from analyzer.filters import FILTER_FIELDS, Context, FieldType, FilterField
+from analyzer.filters.field import Context, FieldType, FilterField
 from analyzer.flnet.engine.intake.fragments import Unit, in_units
+from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.flnet.model.dissection import Dissection, dissect
 from analyzer.flnet.wireshark.plugin import SHARED_FIELDS
 from analyzer.flnet.wireshark.tshark import read_with_plugin

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from analyzer.findings.finding import Occurrence
-from analyzer.flnet.fields.values import Dissection, dissect
+from analyzer.flnet.model.dissection import Dissection, dissect
 from analyzer.flnet.model.turns import TurnRecord
 from analyzer.flnet.views.packets.summary import summarize
 from analyzer.flnet.views.packets.tree import field_tree

@@ -3,22 +3,25 @@
 import pickle
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import tzinfo
 
 from analyzer.capture.notices import Notices
-from analyzer.flnet.engine.engine import Engine
+from analyzer.findings.finding import Occurrence
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.fields.values import dissect
+from analyzer.flnet.model.dissection import dissect
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.transactions import Transaction
+from analyzer.flnet.model.turns import TurnRecord
 from analyzer.jobs.browse.chunks import CHUNK_FRAMES, Aside, Chunks
 from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.in_place import PlainFile, plain_file
 from analyzer.jobs.browse.messages import Messages
 from analyzer.jobs.browse.occurrences import Occurrences
 from analyzer.jobs.browse.scratch import Scratch
+from analyzer.model.listeners import Listener
 from analyzer.model.packets import FileStart, Item, Packet
+from analyzer.protocols import start_engine
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import FIELD_BY_NAME, MAGIC
 from dissectors.inet import LONGEST_ENVELOPE
@@ -45,12 +48,11 @@ class Index:
         self.readers = 0
         """While frames are being saved, none is dropped."""
         self._file: PlainFile | None = None
-        self._engine = Engine(
-            replace(
-                options,
-                on_occurrence=self.occurrences.add,
-                on_transaction=self.messages.add,
-                on_turn=self.chunks.add_turn,
+        self._engine = start_engine(
+            options.with_listeners(
+                Listener(Occurrence, self.occurrences.add),
+                Listener(Transaction, self.messages.add),
+                Listener(TurnRecord, self.chunks.add_turn),
             )
         )
 

@@ -2,10 +2,11 @@
 
 from datetime import tzinfo
 
-from analyzer.filters import Context, compile_filter
+from analyzer.filters.field import Context
 from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.index import Index
 from analyzer.model.packets import Packet
+from analyzer.protocols import compile_filter
 
 
 class Matches:

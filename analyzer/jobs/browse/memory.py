@@ -4,7 +4,6 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from operator import attrgetter
 
-from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.memory.image import ByteOrder
 from analyzer.flnet.memory.selection import absolute_word
@@ -12,6 +11,8 @@ from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.jobs.browse.chunks import CHUNK_FRAMES
 from analyzer.jobs.browse.ring import Window
 from analyzer.jobs.browse.session import Position, Session, Steps
+from analyzer.model.listeners import Listener
+from analyzer.protocols import start_engine
 from analyzer.signals.values import Item, Value
 
 _RUN_UP = 2 * CHUNK_FRAMES  # frames; enough for each node's last two turns
@@ -130,7 +131,8 @@ def _replay(session: Session, network: str, at: int) -> Steps[list[MemoryUpdate]
     newest = {update.node: update.frame for update in noted.values()}
     seen: list[MemoryUpdate] = []
     points = session.capture_points.get(network, (network,))  # here, another may come first
-    engine = Engine(Options(on_memory=seen.append, wants_memory=lambda id_, *_: id_ in points))
+    options = Options(wants_memory=lambda id_, *_: id_ in points)
+    engine = start_engine(options.with_listeners(Listener(MemoryUpdate, seen.append)))
     for run in index.chunks.runs(first - _RUN_UP, last):
         engine.feed(list(run))
         yield

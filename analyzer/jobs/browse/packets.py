@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 from analyzer.findings.finding import Occurrence
-from analyzer.flnet.fields.values import dissect
+from analyzer.flnet.model.dissection import dissect
 from analyzer.flnet.views.packets.summary import Summary, summarize
 from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.messages import MessageRow

@@ -10,11 +10,10 @@ from analyzer.findings.finding import Severity
 from analyzer.flnet.conformance.plan.comparison import apply_plan, compare
 from analyzer.flnet.conformance.plan.sheet import Plan
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.fields.values import Dissection
+from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.model.makers import serving_maker
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.model.results import Analysis, capture_points
-from analyzer.flnet.rules.catalogue import RULES
 from analyzer.jobs.analysis import narrow
 from analyzer.jobs.browse.index import Index
 from analyzer.jobs.browse.matches import Matches
@@ -23,6 +22,7 @@ from analyzer.model.language import Language, current_language
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item
 from analyzer.model.text import Text
+from analyzer.protocols import RULES
 from dissectors.flnet.dialects import Maker
 
 _Answer = TypeVar("_Answer")

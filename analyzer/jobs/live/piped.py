@@ -10,11 +10,11 @@ from analyzer.capture.live.messages import Totals
 from analyzer.capture.live.recording import Recording, RecordingPlan
 from analyzer.capture.sources import named
 from analyzer.flnet.ring_files import RingFiles
-from analyzer.flnet.ring_traffic import is_ring_traffic
 from analyzer.jobs.live.interface import describe_vanished
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Damage, Drops, Interface, Item, Packet, Tick
 from analyzer.model.text import Text
+from analyzer.protocols import is_recognised
 
 _QUEUED_ITEMS = 16
 _PATIENCE_SECONDS = 0.05
@@ -96,7 +96,7 @@ class PipeRecording:
             raise InputError(
                 Text("the pipe carries several interfaces, but a recording holds only one")
             )
-        kept = [p for p in packets if self._keep_all or is_ring_traffic(p[3], ours.link_type)]
+        kept = [p for p in packets if self._keep_all or is_recognised(p[3], ours.link_type)]
         totals = self.totals
         totals.ignored += len(packets) - len(kept)
         kept = kept[: self._count and self._count - totals.kept]

@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from analyzer.findings.finding import Finding
-from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.results import Analysis, NetworkReport
-from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.diagnosis import diagnose
 from analyzer.model.packets import Item, Tick
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.protocols import RULES, start_engine
 
 Show = Callable[[Analysis], None]
 
@@ -28,7 +27,7 @@ class Watch:
     """For a source that never stays quiet for long: it ticks when it has no packets."""
 
     def __init__(self, options: Options, show: Show) -> None:
-        self._engine = Engine(options)
+        self._engine = start_engine(options)
         self._show = show
         self._due = 0.0
 

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from analyzer.capture.drafts import replacing
 from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
-from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.results import Analysis
 from analyzer.jobs.recording.incident_text import Cause, write_incident
@@ -18,6 +17,7 @@ from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, FileStart, Gap, Interface, Packet, Tick
 from analyzer.model.text import Moment, Text
 from analyzer.model.units import SECOND
+from analyzer.protocols import start_engine
 
 REPORT_ROOM = 32 * 1024
 LONGEST_STORM = 600 * SECOND
@@ -53,7 +53,7 @@ class Incident:
         self._room = room - REPORT_ROOM
         self._zone = zone
         self._file = RecordFile(path, interface)
-        self._engine = Engine(options)
+        self._engine = start_engine(options)
         self._engine.feed(FileStart(path.name, 1))
         self._waiting: deque[Sequence[Packet]] = deque()
         self._causes: dict[Cause, tuple[int, int]] = {}

@@ -6,8 +6,8 @@ from datetime import tzinfo
 from typing import NamedTuple, TextIO
 
 from analyzer.flnet.model.results import Analysis
+from analyzer.jobs.reports import write_text
 from analyzer.model.text import Moment, Text, counted, to_datetime
-from analyzer.report.analysis_text import write_text
 from analyzer.report.page import Page
 
 _MOST_STORIES = 3

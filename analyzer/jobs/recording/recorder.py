@@ -10,15 +10,15 @@ from pathlib import Path
 from analyzer.capture.live.record_file import why_unwritable
 from analyzer.capture.live.recording import dated_path
 from analyzer.findings.finding import Occurrence
-from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.rules.doubts import DOUBT_MARGIN
 from analyzer.jobs.recording.incident import REPORT_ROOM, Incident, packet_bytes
 from analyzer.jobs.recording.triggers import Hit, Triggers
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops, Interface, Item, Packet, Tick
+from analyzer.model.listeners import Listener
+from analyzer.model.packets import DOUBT_MARGIN, Drops, Interface, Item, Packet, Tick
 from analyzer.model.text import Moment, Text
 from analyzer.model.units import SECOND
+from analyzer.protocols import start_engine
 from dissectors.link import ETHERNET
 
 HISTORY_BYTES = 128 * 1024 * 1024
@@ -50,7 +50,9 @@ class Recorder:
         self._options = options
         self._tell = tell
         self._occurrences: list[Occurrence] = []
-        self._engine = Engine(replace(options, on_occurrence=self._occurrences.append))
+        self._engine = start_engine(
+            options.with_listeners(Listener(Occurrence, self._occurrences.append))
+        )
         self._lateness = _LATEST_VERDICT + options.response_timeout_ns
         self._history: deque[tuple[Sequence[Packet], int]] = deque()
         self._history_bytes = 0

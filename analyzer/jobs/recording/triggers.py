@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import tzinfo
 from typing import NamedTuple
 
-from analyzer.filters import Filter, compile_filter
+from analyzer.filters.filter import Filter
 from analyzer.findings.finding import Occurrence, Severity
-from analyzer.flnet.rules.catalogue import RULES, find_rules
+from analyzer.findings.rule import find_rules
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Packet
 from analyzer.model.text import Text
+from analyzer.protocols import RULES, compile_filter
 
 _FAMILIES = {rule.partition(".")[0] for rule in RULES}
 # The engine counts these over the whole capture: they have no moment.
@@ -62,7 +63,7 @@ def _compile(text: str, name: str, zone: tzinfo | None) -> Filter:
         chosen = compile_filter(text, zone)
     except InputError as error:
         if re.fullmatch(r"[a-z]+\.[a-z-]+", name) and name.partition(".")[0] in _FAMILIES:
-            find_rules(name)  # it names the nearest rule
+            find_rules(name, RULES)  # it names the nearest rule
         raise InputError(
             Text(
                 "--trigger '{text}' is not error, warning, note, a rule or a filter: {reason}",

@@ -1,23 +1,22 @@
 """What a report was made from, and by what."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import tzinfo
 
 from analyzer.findings.results import CaptureReport
-from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.model.text import Text, counted, to_datetime
 from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Table
 from analyzer.version import __version__
 
 
 def sources(
-    capture: CaptureReport | None, exhibits: Exhibits, zone: tzinfo | None
+    capture: CaptureReport | None, sha256: Mapping[str, str], zone: tzinfo | None
 ) -> Iterator[Block]:
     yield Heading(Text("Sources"))
     if capture is not None:
         unknown = Text("not known: it was not read to its end")
         rows = [
-            (Cell(name, "anywhere"), Cell(exhibits.sha256.get(name, unknown), "digest"))
+            (Cell(name, "anywhere"), Cell(sha256.get(name, unknown), "digest"))
             for name in capture.files
         ]
         if rows:

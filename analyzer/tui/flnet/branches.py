@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from string import digits
 
-from analyzer.flnet.rules.catalogue import RULES
 from analyzer.jobs.browse.detail import FrameDetail, Turn
 from analyzer.jobs.browse.messages import MessageRow
 from analyzer.model.text import Text, printable
+from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, wrap
 from analyzer.tui.marks import duration, severity_word

@@ -1,11 +1,11 @@
 """A lane for each node along time, from the whole capture down to one rotation and closer."""
 
-from analyzer.flnet.rules.catalogue import RULES
 from analyzer.jobs.browse.packets import frame_at_time, frame_numbered
 from analyzer.jobs.browse.ring import Holding, Lanes, Window, ring_lanes
 from analyzer.jobs.browse.session import Flag, Position
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND
+from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import time_axis
 from analyzer.tui.lines import Line, Span, joined, pad

@@ -2,12 +2,12 @@
 
 from analyzer.findings.finding import Finding
 from analyzer.findings.results import Story
-from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.stories import causes_of
 from analyzer.jobs.browse.occurrences import Subject
 from analyzer.jobs.browse.packets import Found, occurrence_beside
 from analyzer.jobs.browse.session import Position
 from analyzer.model.text import Text, counted
+from analyzer.protocols import RULES
 from analyzer.report.rules_text import describe_panel_codes
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, length, pad, right, squeezed, wrap
@@ -124,7 +124,7 @@ class _Explanation(TextPane):
             (Text("Doubtful"), doubt, "warning"),
             (Text("What to do"), rule.advice, ""),
             (Text("Meaning"), rule.meaning, ""),
-            (Text("On panels"), describe_panel_codes(finding.rule), ""),
+            (Text("On panels"), describe_panel_codes(RULES[finding.rule]), ""),
             (Text("Rests on"), basis, "faint"),
         ):
             if text is not None:

@@ -1,6 +1,6 @@
 import json
 
-from analyzer.filters import FILTER_FIELDS
+from analyzer.flnet.fields.table import FILTER_FIELDS
 
 
 def test_every_field_is_listed(flnet):

@@ -4,8 +4,9 @@ import sys
 
 import pytest
 
-from analyzer.filters import FILTER_FIELDS
-from analyzer.flnet.fields.values import dissect, fields_of
+from analyzer.flnet.fields.table import FILTER_FIELDS
+from analyzer.flnet.fields.values import fields_of
+from analyzer.flnet.model.dissection import dissect
 from dissectors.flnet.names import Names, encode_names
 from tests.sample_packets import arp, frame, read_back, saved
 

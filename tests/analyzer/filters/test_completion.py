@@ -1,6 +1,8 @@
 import pytest
 
-from analyzer.filters import FILTER_FIELDS, compile_filter, complete, completion_start
+from analyzer.filters.completion import complete, completion_start
+from analyzer.flnet.fields.table import FILTER_FIELDS
+from analyzer.protocols import compile_filter
 
 
 @pytest.mark.parametrize(
@@ -22,14 +24,14 @@ from analyzer.filters import FILTER_FIELDS, compile_filter, complete, completion
 )
 def test_offers(text, start, offers):
     line = text + " or arp"
-    assert complete(line, len(text)) == offers
+    assert complete(line, len(text), FILTER_FIELDS) == offers
     assert completion_start(line, len(text)) == start
 
 
 def test_every_offer_compiles():
-    assert complete("", 0) == list(FILTER_FIELDS)
+    assert complete("", 0, FILTER_FIELDS) == list(FILTER_FIELDS)
     for name in FILTER_FIELDS:
         compile_filter(name)
         for begun in (f"{name} == ", f'{name} == "'):
-            for offer in complete(begun, len(begun)):
+            for offer in complete(begun, len(begun), FILTER_FIELDS):
                 compile_filter(f"{name} == {offer}")

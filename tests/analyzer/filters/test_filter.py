@@ -6,16 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analyzer.filters import (
-    FILTER_FIELDS,
-    MAX_DEPTH,
-    MAX_LENGTH,
-    Context,
-    FilterError,
-    compile_filter,
-)
+from analyzer.filters.errors import FilterError
+from analyzer.filters.field import Context
+from analyzer.filters.syntax import MAX_DEPTH, MAX_LENGTH
+from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.flnet.model import dissection
 from analyzer.model.packets import Interface
+from analyzer.protocols import compile_filter
 from dissectors.flnet.acks import Ack, encode_acks
 from dissectors.flnet.header import FIELDS
 from dissectors.flnet.names import Names, encode_names
@@ -155,7 +152,7 @@ def test_limits():
 
 
 def test_findings():
-    wanted = pickle.loads(pickle.dumps(compile_filter("flnet.finding == frame.port")))
+    wanted = compile_filter("flnet.finding == frame.port")
     assert wanted.needs_findings
     assert wanted.matches(PACKETS[0], {"node.stop", "frame.port"})
     assert not wanted.matches(PACKETS[0], {"node.stop"})

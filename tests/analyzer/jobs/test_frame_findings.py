@@ -1,10 +1,12 @@
 import pytest
 
+from analyzer.findings.finding import Occurrence
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.simulator import Fault, Scenario, Simulation, uniform_nodes
 from analyzer.jobs import frame_findings
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.frame_findings import Batch, analyzed_first, held_back
+from analyzer.model.listeners import Listener
 from analyzer.model.units import SECOND
 from tests.sample_packets import ETHERNET
 
@@ -29,7 +31,7 @@ def marks(marked):
 def test_late_verdicts_reach_their_frames(batches, monkeypatch):
     monkeypatch.setattr(frame_findings, "HOLD_NS", SECOND)
     heard, warnings = [], []
-    run_engine(batches, Options(on_occurrence=heard.append))
+    run_engine(batches, Options(listeners=(Listener(Occurrence, heard.append),)))
     expected = {(each.frame, each.rule) for each in heard}
     assert {"message.no-response", "join.ignored"} <= {rule for _, rule in expected}
     for marker in (analyzed_first(batches, Options()), held_back(Options(), warnings.append)):

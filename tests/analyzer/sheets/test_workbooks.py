@@ -11,6 +11,7 @@ from openpyxl import Workbook
 
 from analyzer import Area, InputError
 from analyzer.flnet.conformance.plan.sheet import load_plan
+from analyzer.flnet.memory.addresses import NOTATION
 from analyzer.sheets import workbooks
 from analyzer.signals.tags import load_tags
 from tests.ring_packets import save, simulated
@@ -64,7 +65,7 @@ def edited(path, old, new):
 
 def test_each_reader_finds_its_sheet_and_agrees_with_the_csv(book, as_csv):
     path = book(Cover=[["Line 1"], ["node", "owner"]], Tags=TAGS, Plan=PLAN, name="book.xlsm")
-    assert list(load_tags(path)) == list(load_tags(as_csv(TAGS)))
+    assert list(load_tags(path, NOTATION)) == list(load_tags(as_csv(TAGS), NOTATION))
     assert load_plan(path).nodes == load_plan(as_csv(PLAN)).nodes
     assert load_plan(path).nodes[1].areas[1] == Area(0x40, 64)
 
@@ -72,11 +73,11 @@ def test_each_reader_finds_its_sheet_and_agrees_with_the_csv(book, as_csv):
 def test_of_two_sheets_that_fit_the_user_names_one(book):
     path = book(Old=TAGS[:2], **{"Line #2": TAGS})
     with pytest.raises(InputError, match=r"Old, Line #2 all have these columns.*book.xlsx#Old"):
-        load_tags(path)
-    assert len(load_tags(f"{path}#line #2")) == 2
+        load_tags(path, NOTATION)
+    assert len(load_tags(f"{path}#line #2", NOTATION)) == 2
     with pytest.raises(InputError, match="there is no sheet 'New', only Old, Line #2"):
-        load_tags(f"{path}#New")
-    assert len(load_tags(book(Old=TAGS[:2], New=TAGS, hidden=["Old"]))) == 2
+        load_tags(f"{path}#New", NOTATION)
+    assert len(load_tags(book(Old=TAGS[:2], New=TAGS, hidden=["Old"]), NOTATION)) == 2
 
 
 def test_the_workbook_is_an_input_that_no_output_replaces(book, flnet, tmp_path):
@@ -119,7 +120,9 @@ def test_a_plans_titles_in_several_rows(book, as_csv, titles):
     ],
 )
 def test_tag_titles_in_two_rows(book, as_csv, titles):
-    assert list(load_tags(book(Tags=[*titles, *TAGS[1:]]))) == list(load_tags(as_csv(TAGS)))
+    assert list(load_tags(book(Tags=[*titles, *TAGS[1:]]), NOTATION)) == list(
+        load_tags(as_csv(TAGS), NOTATION)
+    )
 
 
 def test_a_row_without_its_node_is_not_taken_for_titles(as_csv):
@@ -129,7 +132,7 @@ def test_a_row_without_its_node_is_not_taken_for_titles(as_csv):
 
 def test_cells_that_are_merged_downwards_share_their_value(book):
     rows = [TAGS[0], ["a", "CW0001", "int16", 0.5], ["b", "CW0002"], [], ["c", "CW0003"]]
-    tags = load_tags(book("C2:C4", "D2:D3", Tags=rows))
+    tags = load_tags(book("C2:C4", "D2:D3", Tags=rows), NOTATION)
     assert [(tag.kind, tag.scale) for tag in tags][1:] == [
         (tags.find("a").kind, Fraction(1, 2)),
         (tags.find("c").kind, None),
@@ -143,14 +146,14 @@ def test_cells_that_are_merged_downwards_share_their_value(book):
      ((1.2345e-5, "0.00E+00"), "0.000012345"), ((1000, "#,##0"), "1000")],
 )  # fmt: skip
 def test_a_scale_is_the_cells_value_however_it_is_rounded(book, cell, scale):
-    (tag,) = load_tags(book(Tags=[TAGS[0], ["a", "CW0001", "", cell]]))
+    (tag,) = load_tags(book(Tags=[TAGS[0], ["a", "CW0001", "", cell]]), NOTATION)
     assert tag.scale == Fraction(scale)
 
 
 @pytest.mark.parametrize("text", ["1.000", "1,000"])
 def test_a_scale_that_is_text_may_have_two_readings(book, text):
     with pytest.raises(InputError, match="two readings"):
-        load_tags(book(Tags=[TAGS[0], ["a", "CW0001", "", text]]))
+        load_tags(book(Tags=[TAGS[0], ["a", "CW0001", "", text]]), NOTATION)
 
 
 @pytest.mark.parametrize("form", ['"CW"0000', '0000"h"', r"\$#,##0", '"0x"General;[Red]-0'])
@@ -178,23 +181,23 @@ def test_what_excel_has_spoiled_is_refused(book, address, size, cause):
 def test_a_formula_has_its_saved_value_even_an_empty_one(book):
     path = book(Tags=[TAGS[0], ["a", "CW0001", "=B9", "=1/4"]])
     edited(path, b"<f>1/4</f>", b"<f>1/4</f><v>0.25</v>")
-    (tag,) = load_tags(edited(path, b'<c r="C2">', b'<c r="C2" t="str">'))
+    (tag,) = load_tags(edited(path, b'<c r="C2">', b'<c r="C2" t="str">'), NOTATION)
     assert tag.scale == Fraction(1, 4)
 
 
 def test_a_comment_may_be_a_date_and_a_sheet_may_understate_its_size(book):
     path = book(Tags=[["name", "address", "comment"], ["a", "CW0001", datetime(2026, 1, 4)]])
-    (tag,) = load_tags(edited(path, b'ref="A1:C2"', b'ref="A1:A1"'))
+    (tag,) = load_tags(edited(path, b'ref="A1:C2"', b'ref="A1:A1"'), NOTATION)
     assert tag.comment == "2026-01-04"
 
 
 def test_the_unpacked_size_is_limited_and_damage_is_named(book, monkeypatch):
     with pytest.raises(InputError, match="a damaged one"):
-        load_tags(edited(book(Tags=TAGS), b"</sheetData>", b"</sheet>"))
+        load_tags(edited(book(Tags=TAGS), b"</sheetData>", b"</sheet>"), NOTATION)
     path = book(Tags=TAGS)
     monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 2 * path.stat().st_size)
     with pytest.raises(InputError, match="unpacked, the workbook is over the limit"):
-        load_tags(path)
+        load_tags(path, NOTATION)
 
 
 @pytest.mark.parametrize(
@@ -206,7 +209,7 @@ def test_the_unpacked_size_is_limited_and_damage_is_named(book, monkeypatch):
     ],
 )
 def test_no_column_is_lost_below_a_title_that_is_a_columns_name(as_csv, titles):
-    (tag,) = load_tags(as_csv([*titles, ["Count", "CW0028", "uint32", "high"]]))
+    (tag,) = load_tags(as_csv([*titles, ["Count", "CW0028", "uint32", "high"]]), NOTATION)
     assert (tag.words, tag.high_word_first) == (2, True)
 
 

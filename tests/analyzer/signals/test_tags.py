@@ -1,5 +1,6 @@
 import pytest
 
+from analyzer.flnet.memory.addresses import NOTATION
 from analyzer.model.errors import InputError
 from analyzer.signals.tags import load_tags
 
@@ -11,7 +12,7 @@ def load(tmp_path):
     def load(text, encoding="utf-8"):
         path = tmp_path / "tags.csv"
         path.write_bytes(text.encode(encoding))
-        return load_tags(path)
+        return load_tags(path, NOTATION)
 
     return load
 

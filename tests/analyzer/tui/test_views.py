@@ -6,6 +6,7 @@ import pytest
 from rich.cells import cell_len
 
 from analyzer import analyze
+from analyzer.flnet.memory.addresses import NOTATION
 from analyzer.signals.tags import load_tags
 from analyzer.tui.keys import KEYS
 from analyzer.tui.look import ASCII
@@ -142,7 +143,7 @@ def test_memory_shows_values_changes_and_tags(open_tui, flnet, line_capture, tmp
     tags.write_text("name,address,unit\nカウンタ,2:MW0000,回\n", encoding="utf-8")
     run = flnet("memory", line_capture, "CW0040", "--frame", 9000, "--format", "json")
     value = json.loads(run.out)["CW0040"]
-    user = open_tui(tags=load_tags(tags)).press("5").answer("g", "9000")
+    user = open_tui(tags=load_tags(tags, NOTATION)).press("5").answer("g", "9000")
     assert f"カウンタ 2:MW0000 {value}*回" in user.text
     assert f"was {value - 1}; node 2" in user.text
     assert f"{value:04X}*" in user.text

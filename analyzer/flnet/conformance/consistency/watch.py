@@ -16,8 +16,11 @@ from analyzer.flnet.conformance.consistency.reads import ParameterReads
 from analyzer.flnet.conformance.consistency.record import Record, areas_in
 from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.model.transactions import Transaction
-from analyzer.flnet.model.turns import SettingsChange
-from analyzer.flnet.rules.doubts import DOUBT_MARGIN
+from analyzer.flnet.model.turns import FreshStart, SettingsChange
+from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.rules.doubts import EXCUSES
+from analyzer.model.listeners import Listener
+from analyzer.model.packets import DOUBT_MARGIN
 from analyzer.model.text import Text
 from dissectors.flnet.codes import RESPONSE_OFFSET, Tcd
 from dissectors.flnet.header import Header
@@ -40,8 +43,14 @@ class _Node:
 
 class Consistency:
     def __init__(self, on_breach: Callable[[Occurrence], None] | None = None) -> None:
-        self._ledger = Ledger(on_breach)
+        self._ledger = Ledger(RULES, EXCUSES, on_breach)
         self._networks: dict[str, dict[int, _Node]] = {}
+        self.listeners = (
+            Listener(Transaction, self.on_transaction),
+            Listener(SettingsChange, self.on_settings),
+            Listener(Occurrence, self.on_occurrence),
+            Listener(FreshStart, lambda start: self.lose_sight(start.frame)),
+        )
 
     def on_transaction(self, transaction: Transaction) -> None:
         message = transaction.first_message

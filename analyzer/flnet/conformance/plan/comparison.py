@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.results import Status
 from analyzer.flnet.conformance.plan.differences import Point, against_node, within_sheet
 from analyzer.flnet.conformance.plan.sheet import Plan, PlannedNode
-from analyzer.flnet.conformance.results import Result, Status
+from analyzer.flnet.conformance.results import Result
 from analyzer.flnet.model.results import Analysis, NetworkReport, NodeReport
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.diagnosis import diagnose

@@ -7,7 +7,6 @@ the token ends the turn.
 from collections import Counter
 from collections.abc import Callable
 
-from analyzer.findings.doubts import Reason
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.cyclic import blocks
 from analyzer.flnet.engine.cyclic.blocks import BlockFault, Layout
@@ -18,7 +17,7 @@ from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.shape import Shape
 from analyzer.flnet.engine.token.ring import Ring
-from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from dissectors.flnet.acks import (
     MAX_ACKS,

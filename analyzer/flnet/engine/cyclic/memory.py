@@ -18,7 +18,7 @@ class CommonMemory:
     def __init__(self, network: str, clock: Clock, options: Options) -> None:
         self._network = network
         self._clock = clock
-        self._listener = options.on_memory
+        self._listener = options.listener_for(MemoryUpdate)
         self._wants = options.wants_memory
         self._former: dict[tuple[int, Area, Area], MemoryUpdate] = {}
         """The last words of areas that their owners have since given up."""

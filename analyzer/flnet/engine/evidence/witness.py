@@ -9,13 +9,14 @@ from collections.abc import Collection
 from enum import Enum, auto
 from math import ceil
 
-from analyzer.findings.doubts import Doubt, Reason
+from analyzer.findings.doubts import Doubt
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
-from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from itertools import islice
 from typing import Protocol
 
-from analyzer.findings.doubts import Reason
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.intake import order
 from analyzer.flnet.engine.intake.copies import Copies
@@ -19,8 +19,9 @@ from analyzer.flnet.engine.intake.laptops import Laptops
 from analyzer.flnet.engine.intake.timing import Timing
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.shape import Shape
+from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text, counted
 from analyzer.model.units import MILLISECOND, milliseconds
 

@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Sequence
 from itertools import islice, pairwise
 
-from analyzer.findings.doubts import Reason
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.intake.copies import AT_ONCE
 from analyzer.flnet.engine.intake.echo import Echo, offset_by_data, offset_by_ids, offset_by_sense
@@ -13,8 +13,8 @@ from analyzer.flnet.engine.intake.history import LONGEST_OFFSET, History
 from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.node.ip_ids import is_before
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Mark, Reporter
-from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME, SECOND
 

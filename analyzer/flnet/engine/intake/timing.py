@@ -4,14 +4,16 @@ from collections import deque
 from collections.abc import Callable
 from itertools import islice, pairwise, takewhile
 
-from analyzer.findings.doubts import Reason
+from analyzer.findings.doubts import Flaw
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.intake import stamps
 from analyzer.flnet.engine.intake.heard import Floor, Heard
 from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.membership.members import Members
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.shape import Shape
+from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME, MILLISECOND, milliseconds
 
@@ -93,7 +95,7 @@ class Timing:
             return
         if first.packet[0] == self._clock.frame:  # the first of all, or after a break
             if not first.shape.in_turn and stamps.burst(queue, self._members, self._tick_in(queue)):
-                self._report.doubts.open(Reason.STALLS, span=(now, now))
+                self._report.doubts.open(Flaw.STALLS, span=(now, now))
             return
         if self.is_frozen:
             self.is_frozen = False
@@ -195,7 +197,7 @@ class Timing:
         stamps.estimate(frames, now, frames[-1].time, floor, self._members)
         span = min(now + 1, frames[-1].time), frames[-1].time
         self._report.doubts.open(Reason.UNTIMED, span=span)
-        self._report.doubts.open(Reason.STALLS, span=span)
+        self._report.doubts.open(Flaw.STALLS, span=span)
         self._report(rule, None, evidence, at=Mark(first.packet[0], first.time))
 
 

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.model.turns import Deed
 from analyzer.model.text import Text, counted

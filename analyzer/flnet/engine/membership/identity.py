@@ -6,11 +6,12 @@ is. So a newcomer is only a claim until the earlier device speaks once more.
 
 from dataclasses import dataclass, field
 
-from analyzer.findings.doubts import Reason
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.shape import JOIN_KINDS, Shape
+from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
 from dissectors.flnet.codes import Kind

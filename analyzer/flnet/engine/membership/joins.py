@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from analyzer.findings.doubts import Reason
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.membership.compatibility import is_flagged, overlaps
 from analyzer.flnet.engine.membership.members import COLD_START_SILENCE, Members, lies_between
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.model.turns import Deed
-from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text, counted
 from analyzer.model.units import MILLISECOND, milliseconds
 

@@ -3,10 +3,11 @@
 from bisect import bisect_left, bisect_right, insort
 from operator import attrgetter
 
-from analyzer.findings.doubts import Reason
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME, MICROSECOND, MILLISECOND, SECOND
 from dissectors.flnet.header import MAX_MFT

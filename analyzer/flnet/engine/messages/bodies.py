@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from analyzer.findings.doubts import Doubt, Reason
+from analyzer.findings.doubts import Doubt
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.model.makers import merge_names, names_in
 from analyzer.flnet.model.transactions import Message, Transaction
 from analyzer.flnet.model.turns import Deed
-from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from dissectors.flnet.codes import RESPONSE_OFFSET, RESULT_ERROR, SERVICE_NAMES, name_of
 from dissectors.flnet.describe import describe_message

@@ -1,11 +1,11 @@
 """Notes what a node does because another told it to: it stops, or leaves for new areas."""
 
-from analyzer.findings.doubts import Reason
-from analyzer.findings.standing import Doubts
+from analyzer.findings.doubts import Doubts
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.model.services import SETTLING_TIME, Service
 from analyzer.flnet.model.transactions import Message
+from analyzer.flnet.rules.doubts import Reason
 from dissectors.flnet.services import ParameterWrite
 
 

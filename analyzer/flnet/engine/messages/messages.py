@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from analyzer.findings.doubts import Doubt, Reason
+from analyzer.findings.doubts import Doubt
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing
 from analyzer.flnet.engine.messages import commands
@@ -14,14 +15,14 @@ from analyzer.flnet.engine.messages.service_use import ServiceUse
 from analyzer.flnet.engine.messages.transactions import Transactions
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.shape import Shape
 from analyzer.flnet.engine.token.ring import Ring
 from analyzer.flnet.model.makers import is_dialect_request, serving_maker
 from analyzer.flnet.model.services import is_refusal, service_of
 from analyzer.flnet.model.transactions import Message, Transaction
 from analyzer.flnet.model.turns import Deed
-from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
 from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, Ack

@@ -7,14 +7,13 @@ repeats its request's SEQ. These are *loose*: never judged, but allowed as a pre
 
 from dataclasses import dataclass, field
 
-from analyzer.findings.doubts import Reason
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Witness
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import Rotations
 from analyzer.flnet.model.turns import Deed
-from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from dissectors.flnet.header import EVERYONE, Header
 

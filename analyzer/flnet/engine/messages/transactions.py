@@ -22,7 +22,7 @@ class Transactions:
     ) -> None:
         self._network = network
         self._timeout = options.response_timeout_ns
-        self._listener = options.on_transaction
+        self._listener = options.listener_for(Transaction)
         self._on_overdue = on_overdue
         self._by_pair: dict[tuple[int, int], list[Transaction]] = {}
         self.waiting: dict[Transaction, None] = {}

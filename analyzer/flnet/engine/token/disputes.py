@@ -14,14 +14,15 @@ blame nobody further: they end when the two tokens meet, or when the rival's hol
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from analyzer.findings.doubts import Doubt, Reason
+from analyzer.findings.doubts import Doubt
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.membership.members import MISSES_UNTIL_DROPPED, Members
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
-from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from analyzer.model.units import milliseconds
 from dissectors.language import translatable

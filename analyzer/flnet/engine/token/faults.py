@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from analyzer.findings.doubts import Doubt, Reason
+from analyzer.findings.doubts import Doubt
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.membership.compatibility import is_flagged
@@ -11,7 +11,7 @@ from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.engine.token.disputes import Stall
-from analyzer.flnet.rules.doubts import doubt_of
+from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND, milliseconds
 from dissectors.language import translatable

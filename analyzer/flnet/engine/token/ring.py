@@ -12,11 +12,12 @@ blamed, and the same holds after every break in the capture.
 from collections.abc import Callable
 
 from analyzer.findings.doubts import Doubt
+from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import NO_NODE_IS_FASTER, Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Mark, Reporter
+from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.engine.token.disputes import Disputes, Stall
 from analyzer.flnet.engine.token.faults import TokenVerdicts

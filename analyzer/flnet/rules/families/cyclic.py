@@ -1,13 +1,7 @@
 """Cyclic data and common memory."""
 
-from analyzer.findings.rule import (
-    CYCLIC_TRANSFER,
-    ERROR,
-    HEADER_TABLE,
-    JOINING,
-    NOTE,
-    Rule,
-)
+from analyzer.findings.rule import ERROR, NOTE, Rule
+from analyzer.flnet.rules.sources import CYCLIC_TRANSFER, HEADER_TABLE, JOINING
 from analyzer.model.text import Text
 from dissectors.grade import Grade
 

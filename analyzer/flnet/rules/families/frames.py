@@ -1,11 +1,7 @@
 """Faults that show in a single frame."""
 
-from analyzer.findings.rule import (
-    ERROR,
-    HEADER_TABLE,
-    WARNING,
-    Rule,
-)
+from analyzer.findings.rule import ERROR, WARNING, Rule
+from analyzer.flnet.rules.sources import HEADER_TABLE
 from analyzer.model.text import Text
 
 RULES = (

@@ -1,13 +1,7 @@
 """Joining and leaving, and the state of each node."""
 
-from analyzer.findings.rule import (
-    ERROR,
-    HEADER_TABLE,
-    JOINING,
-    NOTE,
-    WARNING,
-    Rule,
-)
+from analyzer.findings.rule import ERROR, NOTE, WARNING, Rule
+from analyzer.flnet.rules.sources import HEADER_TABLE, JOINING
 from analyzer.model.text import Text
 
 RULES = (

@@ -1,14 +1,7 @@
 """Messages, their sequence numbers and their answers."""
 
-from analyzer.findings.rule import (
-    ERROR,
-    HEADER_TABLE,
-    NOTE,
-    SEQUENCE_NUMBERS,
-    TOKEN_CONTROL,
-    WARNING,
-    Rule,
-)
+from analyzer.findings.rule import ERROR, NOTE, WARNING, Rule
+from analyzer.flnet.rules.sources import HEADER_TABLE, SEQUENCE_NUMBERS, TOKEN_CONTROL
 from analyzer.model.text import Text
 from dissectors.grade import Grade
 

@@ -1,6 +1,7 @@
 """Differences between a ring and its allocation sheet. They apply only with `--plan`."""
 
-from analyzer.findings.rule import CYCLIC_TRANSFER, ERROR, NOTE, WARNING, Rule
+from analyzer.findings.rule import ERROR, NOTE, WARNING, Rule
+from analyzer.flnet.rules.sources import CYCLIC_TRANSFER
 from analyzer.model.text import Text
 
 _THE_PLAN = Text("The file given to --plan. Either it or the device's setting may be wrong.")

@@ -1,13 +1,7 @@
 """The token, and the ring as a whole."""
 
-from analyzer.findings.rule import (
-    ERROR,
-    JOINING,
-    NOTE,
-    TOKEN_CONTROL,
-    WARNING,
-    Rule,
-)
+from analyzer.findings.rule import ERROR, NOTE, WARNING, Rule
+from analyzer.flnet.rules.sources import JOINING, TOKEN_CONTROL
 from analyzer.model.text import Text
 
 RULES = (

@@ -3,10 +3,8 @@
 import re
 import unicodedata
 
-from analyzer.findings.panel_code import PanelCode
+from analyzer.findings.rule import PanelCode
 from analyzer.flnet.rules.panel_codes import hitachi, sharp_jw, sharp_zm
-
-__all__ = ["PANEL_CODES", "PanelCode", "codes_for_rule", "find_panel_codes"]
 
 PANEL_CODES: tuple[PanelCode, ...] = (*hitachi.CODES, *sharp_jw.CODES, *sharp_zm.CODES)
 
@@ -20,7 +18,3 @@ def find_panel_codes(text: str) -> tuple[PanelCode, ...]:
     if line is None:
         return ()
     return tuple(code for code in PANEL_CODES if code.is_spelled(line["code"]))
-
-
-def codes_for_rule(rule_id: str) -> tuple[PanelCode, ...]:
-    return tuple(code for code in PANEL_CODES if rule_id in code.rules)

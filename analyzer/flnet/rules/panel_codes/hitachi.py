@@ -1,6 +1,6 @@
 """Hitachi S10mini with the LQE000 module: the CPU's indicator, and the codes of failed requests."""
 
-from analyzer.findings.panel_code import PanelCode, hex_spellings
+from analyzer.findings.rule import PanelCode, hex_spellings
 from analyzer.model.text import Text
 from dissectors.language import translatable
 

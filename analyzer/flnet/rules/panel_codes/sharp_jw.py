@@ -1,6 +1,6 @@
 """Sharp JW: the lamps S0 to S7, read as a hex number, and the two error lamps."""
 
-from analyzer.findings.panel_code import PanelCode, hex_spellings
+from analyzer.findings.rule import PanelCode, hex_spellings
 from analyzer.model.text import Text
 from dissectors.language import translatable
 

@@ -1,6 +1,6 @@
 """Sharp ZM touch panels with the ZM-80NU unit: the number after "Error:" on the screen."""
 
-from analyzer.findings.panel_code import PanelCode
+from analyzer.findings.rule import PanelCode
 from analyzer.model.text import Text
 from dissectors.grade import Grade
 from dissectors.language import translatable

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import tzinfo
 from typing import TextIO
 
-from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device, Status
+from analyzer.findings.results import Status
+from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device
 from analyzer.flnet.views.check import wording
 from analyzer.flnet.views.check.wording import Line
 from analyzer.flnet.views.exhibits import Exhibits
@@ -46,7 +47,7 @@ def write_check_html(
         blocks.append(_table(Text("Rule"), wording.result_lines(report.plan_results), True))
     for network, devices in wording.by_network(report).items():
         blocks += _network(report, network, devices, zone)
-    blocks += sources(report.analysis.capture if report.analysis else None, exhibits, zone)
+    blocks += sources(report.analysis.capture if report.analysis else None, exhibits.sha256, zone)
     write_page(Text("FL-net conformance pre-check"), blocks, out, zone)
 
 

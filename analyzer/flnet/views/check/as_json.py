@@ -2,15 +2,16 @@
 
 import json
 from datetime import tzinfo
-from typing import Any, TextIO
+from typing import TextIO
 
-from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device, Outcome, Result, Status
+from analyzer.findings.results import Status
+from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device, Outcome, Result
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model.text import Text
+from analyzer.report.analysis_json import Json
 from analyzer.version import __version__
 
 SCHEMA = 1
-Json = dict[str, Any]
 
 
 def write_json(report: CheckReport, out: TextIO, zone: tzinfo | None) -> None:

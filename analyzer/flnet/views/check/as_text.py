@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from datetime import tzinfo
 from typing import TextIO
 
-from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device, Result, Status
+from analyzer.findings.results import Status
+from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device, Result
 from analyzer.flnet.views.check import wording
 from analyzer.flnet.views.check.wording import Line
 from analyzer.model.text import Text, counted

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from analyzer.findings.finding import Finding
+from analyzer.findings.results import Status
 from analyzer.flnet.conformance.criteria import CRITERIA
 from analyzer.flnet.conformance.results import (
     CheckReport,
@@ -13,11 +13,11 @@ from analyzer.flnet.conformance.results import (
     Result,
     Role,
     ServiceCoverage,
-    Status,
 )
 from analyzer.flnet.conformance.verdict import name_nodes
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model.text import Text, counted
+from analyzer.report.finding_facts import describe_frames
 
 VERDICT_WORDS = {
     Status.FAIL: Text("FAIL"),
@@ -104,22 +104,6 @@ def facts(report: CheckReport, result: Result) -> Iterator[tuple[Text, Text]]:
     yield Text("Rests on"), RULES[finding.rule if finding else result.rule].basis
     if result.advice:
         yield Text("What to do"), result.advice
-
-
-def describe_frames(finding: Finding, has_several_files: bool) -> Text:
-    frames: list[int | str] = list(finding.frames)
-    if finding.last_frame not in frames:
-        frames += ["...", finding.last_frame]
-    times = counted(finding.count, "once", "{count:,} times")
-    if has_several_files and (place := finding.first_place):
-        return Text(
-            "{frames} ({times}; the first is frame {frame} of {file})",
-            frames=tuple(frames),
-            times=times,
-            frame=place.frame,
-            file=place.file,
-        )
-    return Text("{frames} ({times})", frames=tuple(frames), times=times)
 
 
 def _unless_all(nodes: Iterable[int], everyone: set[int]) -> Text | None:

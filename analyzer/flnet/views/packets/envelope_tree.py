@@ -1,7 +1,9 @@
 """The fields of Ethernet, IPv4 and UDP as rows of the field tree, under their filter names."""
 
-from analyzer.filters import FILTER_FIELDS, Context
-from analyzer.flnet.fields.values import Dissection, field_reader
+from analyzer.filters.field import Context
+from analyzer.flnet.fields.table import FILTER_FIELDS
+from analyzer.flnet.fields.values import field_reader
+from analyzer.flnet.model.dissection import Dissection
 from dissectors.flnet.describe import Detail
 from dissectors.flnet.wording import glossed
 from dissectors.inet import UDP

@@ -4,8 +4,10 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import tzinfo
 from typing import TextIO
 
-from analyzer.filters import FILTER_FIELDS, Context, FilterField
-from analyzer.flnet.fields.values import Dissection, Fields, field_reader
+from analyzer.filters.field import Context, FilterField
+from analyzer.flnet.fields.table import FILTER_FIELDS
+from analyzer.flnet.fields.values import Fields, field_reader
+from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.views.packets.summary import summarize
 from analyzer.flnet.views.packets.tree import field_tree
 from analyzer.model.packets import Packet

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from analyzer.flnet.fields.values import Dissection
+from analyzer.flnet.model.dissection import Dissection
 from analyzer.model.text import printable
 from dissectors.flnet.acks import FoundAcks
 from dissectors.flnet.codes import Kind, kind_of, name_of

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import tzinfo
 
-from analyzer.flnet.fields.values import Dissection
+from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.model.memory import Area, word_label
 from analyzer.flnet.views.packets.envelope_tree import ip_fields, link_fields, transport_fields
 from analyzer.flnet.views.packets.summary import JOIN_KINDS, RING_KINDS, acks_in

@@ -6,8 +6,10 @@ import subprocess
 import pytest
 
 from analyzer.capture.export import write_packets
-from analyzer.filters import FILTER_FIELDS, FieldType, compile_filter
+from analyzer.filters.field import FieldType
+from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.model.packets import Interface, commented
+from analyzer.protocols import compile_filter
 from tests.sample_packets import arp, ethernet, frame, ip, numbered, read_back, udp
 
 pytestmark = pytest.mark.skipif(not shutil.which("tshark"), reason="tshark is not installed")

@@ -1,7 +1,7 @@
 import pytest
 
 from analyzer.flnet.rules.catalogue import RULES
-from analyzer.flnet.rules.panel_codes import PANEL_CODES, codes_for_rule, find_panel_codes
+from analyzer.flnet.rules.panel_codes import PANEL_CODES, find_panel_codes
 from dissectors.grade import Grade
 
 HITACHI, JW, ZM = "Hitachi S10mini LQE000", "Sharp JW-50FL", "Sharp ZM-80NU"
@@ -42,9 +42,9 @@ def test_codes_as_people_type_them(spellings, expected):
 
 
 def test_codes_for_a_rule():
-    assert names(codes_for_rule("node.duplicate")) == [(HITACHI, "NDBL"), (JW, "10")]
-    assert names(codes_for_rule("memory.overlap")) == [(HITACHI, "ADBL"), (JW, "11")]
-    assert codes_for_rule("capture.gap") == ()
+    assert names(RULES["node.duplicate"].panel_codes) == [(HITACHI, "NDBL"), (JW, "10")]
+    assert names(RULES["memory.overlap"].panel_codes) == [(HITACHI, "ADBL"), (JW, "11")]
+    assert RULES["capture.gap"].panel_codes == ()
 
 
 def test_a_capture_cannot_show_a_hardware_fault():

@@ -2,7 +2,7 @@ from datetime import UTC
 
 import pytest
 
-from analyzer.flnet.fields.values import dissect
+from analyzer.flnet.model.dissection import dissect
 from analyzer.flnet.views.packets.listing import hex_lines, tree_lines
 from analyzer.flnet.views.packets.summary import summarize
 from analyzer.flnet.views.packets.tree import field_tree

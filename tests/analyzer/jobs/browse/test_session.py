@@ -6,6 +6,7 @@ from analyzer.capture.export import write_packets
 from analyzer.capture.files import CaptureFiles
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.memory.values import up_to_frame
+from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.simulator import Fault, Observer, Scenario, Simulation, uniform_nodes
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.browse.detail import frame_detail
@@ -15,6 +16,7 @@ from analyzer.jobs.browse.ring import Holding, Window, ring_lanes
 from analyzer.jobs.browse.saving import save_listed
 from analyzer.jobs.browse.session import Session, Source
 from analyzer.model.errors import InputError
+from analyzer.model.listeners import Listener
 from analyzer.model.packets import commented, comments_of
 
 NETWORK = "192.168.250.0/24"
@@ -158,7 +160,9 @@ def test_frames_that_the_engine_holds_back_reach_the_lanes_and_the_memory(tmp_pa
     with path.open("wb") as stream:
         Simulation(Scenario(uniform_nodes(5), duration=8, observer=observer)).write(stream)
     session, updates = loaded(CaptureFiles([path])), []
-    (network,) = run_engine(CaptureFiles([path]), Options(on_memory=updates.append)).networks
+    (network,) = run_engine(
+        CaptureFiles([path]), Options(listeners=(Listener(MemoryUpdate, updates.append),))
+    ).networks
     chunks = session.index.chunks
     turns = [(chunk, turn) for chunk in chunks for turn in chunks.timeline(chunk).turns]
     assert len(turns) == sum(node.tokens for node in network.nodes)

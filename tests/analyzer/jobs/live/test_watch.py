@@ -11,6 +11,7 @@ from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.live import watch
 from analyzer.jobs.live.watch import PipeWatch, Watch
 from analyzer.model.packets import Drops, Tick
+from analyzer.protocols import RULES
 from analyzer.report.finding_stream import JsonStream, TextStream
 from tests.ring_packets import batches, simulated, unprovable
 
@@ -28,7 +29,7 @@ def eager(monkeypatch):
 
 def streamed(kind, items):
     out = io.StringIO()
-    stream = kind(out, None)
+    stream = kind(out, None, RULES)
     Watch(Options(), lambda analysis: stream.update(analysis.findings)).run(items)
     return out.getvalue()
 
@@ -59,7 +60,7 @@ def test_a_stalled_pipe_is_only_a_guess_and_is_withdrawn():
     shift = time.time_ns() - EPOCH_NS
     items = batches([(stamp + shift, data, size) for stamp, data, size in simulated()])
     out, guessed = io.StringIO(), threading.Event()
-    stream = JsonStream(out, None)
+    stream = JsonStream(out, None, RULES)
 
     def show(analysis):
         stream.update(analysis.findings)

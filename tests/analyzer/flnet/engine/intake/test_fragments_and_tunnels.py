@@ -8,8 +8,10 @@ from analyzer.flnet.engine import engine as engine_module
 from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.engine.intake.fragments import MAX_HELD_PACKETS, Reassembler
 from analyzer.flnet.engine.options import Options
+from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.simulator import Fault, Scenario, Simulation, uniform_nodes
 from analyzer.jobs.analysis import run_engine
+from analyzer.model.listeners import Listener
 from analyzer.model.packets import Tick
 from dissectors.inet import open_envelope
 from tests import mirroring
@@ -34,7 +36,7 @@ def analysis_of(records, **options):
 def outcome(records):
     """All that must not depend on how the frames were carried."""
     updates = []
-    analysis = analysis_of(records, on_memory=updates.append)
+    analysis = analysis_of(records, listeners=(Listener(MemoryUpdate, updates.append),))
     findings = [(each.rule, each.node, each.count, each.doubtful) for each in analysis.findings]
     return findings, analysis.capture.frames, [(each.node, each.data) for each in updates]
 
@@ -119,7 +121,10 @@ def test_a_lost_fragment_blames_nobody(ip_id):
     assert outcome(records) == outcome(ring_with_ids(ip_id))
     for lost in range(150, 178):
         updates = []
-        analysis = analysis_of(records[:lost] + records[lost + 1 :], on_memory=updates.append)
+        analysis = analysis_of(
+            records[:lost] + records[lost + 1 :],
+            listeners=(Listener(MemoryUpdate, updates.append),),
+        )
         assert not blamed(analysis)
         assert "capture.gap" in {each.rule for each in analysis.findings}
         for each in updates:  # the start of a turn's data, and never a mix of two turns

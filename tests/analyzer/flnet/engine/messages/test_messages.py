@@ -2,6 +2,8 @@ import struct
 
 import pytest
 
+from analyzer.flnet.model.transactions import Transaction
+from analyzer.model.listeners import Listener
 from dissectors.flnet.dialects import Maker
 from dissectors.flnet.names import Names, encode_names
 from tests.script import MS, Script
@@ -79,7 +81,9 @@ def test_two_messages_in_a_turn(script):
 def test_requests_are_paired_with_acks_and_responses(script):
     transactions = []
     script.exchange(1, 3, ECHO, 1, b"ping", b"ping")
-    (network,) = script.rotate().analyze(on_transaction=transactions.append).networks
+    (network,) = (
+        script.rotate().analyze(listeners=(Listener(Transaction, transactions.append),)).networks
+    )
     (transaction,) = transactions
     assert (transaction.client, transaction.server, transaction.ack_status) == (1, 3, 1)
     assert transaction.response.data == b"ping"
@@ -198,7 +202,12 @@ def test_code_1000_is_a_request_only_for_sharp(script, makers, count):
     transactions = []
     script.exchange(1, 3, 1000, 1, b"any", b"thing")
     makers = {node: Maker(name) for node, name in makers.items()}
-    assert script.analyze(makers=makers, on_transaction=transactions.append).findings == ()
+    assert (
+        script.analyze(
+            makers=makers, listeners=(Listener(Transaction, transactions.append),)
+        ).findings
+        == ()
+    )
     assert len(transactions) == count
 
 

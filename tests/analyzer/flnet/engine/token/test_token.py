@@ -1,7 +1,7 @@
 import pytest
 
-from analyzer.findings.doubts import Reason
 from analyzer.flnet.engine.engine import Engine
+from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.packets import Drops, Tick
 from tests.script import MS, START, Script, tally
 

@@ -20,7 +20,7 @@ _REOPEN_EVERY = 250 * MILLISECOND
 _CLOCK_JUMP = SECOND // 2
 
 
-class Listener:
+class Receiver:
     def __init__(self, order: Order) -> None:
         self._order = order
         self._sniffer: Sniffer | None = open_sniffer(order.adapter, order.backend)

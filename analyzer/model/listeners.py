@@ -1,0 +1,26 @@
+"""How anyone hears what an engine sees. The type of an event is its channel."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+Event = TypeVar("Event")
+
+
+@dataclass(frozen=True)
+class Listener(Generic[Event]):
+    kind: type[Event]
+    hear: Callable[[Event], None]
+
+
+def combined(
+    kind: type[Event], listeners: Iterable[Listener[Any]]
+) -> Callable[[Event], None] | None:
+    """Tells all who listen for this kind. None if nobody does, so the event need not be made."""
+    hearers = [each.hear for each in listeners if each.kind is kind]
+
+    def tell_all(event: Event) -> None:
+        for hear in hearers:
+            hear(event)
+
+    return tell_all if len(hearers) > 1 else next(iter(hearers), None)

@@ -1,0 +1,88 @@
+"""The table of protocols: what each lends to the commands, the jobs and the TUI.
+
+Fields and HTML are loaded only when needed, to keep the start quick.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from datetime import tzinfo
+from typing import TYPE_CHECKING, NamedTuple
+
+from analyzer.findings.rule import Catalogue, PanelCode
+from analyzer.flnet.engine.engine import Engine
+from analyzer.flnet.engine.options import Options
+from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.ring_traffic import is_ring_traffic
+from analyzer.flnet.rules import catalogue, panel_codes
+from analyzer.flnet.views.network_json import networks_json
+from analyzer.flnet.views.network_text import write_networks
+from analyzer.report.analysis_json import Json
+from analyzer.report.page import Page
+
+if TYPE_CHECKING:
+    from analyzer.filters.filter import Filter
+    from analyzer.filters.table import FieldTable
+    from analyzer.report.html.blocks import Block
+
+
+class Sections(NamedTuple):
+    """A protocol's own part of the health report."""
+
+    write_text: Callable[[Page, Analysis], None]
+    json_key: str
+    json_line_type: str
+    as_json: Callable[[Analysis], list[Json]]
+    as_html: Callable[[Analysis, tzinfo | None], Iterable[Block]]
+
+
+class Protocol(NamedTuple):
+    recognises: Callable[[bytes, int], bool]
+    """Given a packet and its link type: whether a recording of this protocol needs it."""
+    engine: Callable[[Options], Engine]
+    fields: Callable[[], FieldTable]
+    rules: Catalogue
+    find_panel_codes: Callable[[str], Iterable[PanelCode]]
+    sections: Sections
+
+
+def _flnet_fields() -> FieldTable:
+    from analyzer.flnet.fields.table import FILTER_FIELDS
+
+    return FILTER_FIELDS
+
+
+def _flnet_html(analysis: Analysis, zone: tzinfo | None) -> Iterable[Block]:
+    from analyzer.flnet.views.network_html import network_blocks
+
+    return network_blocks(analysis, zone)
+
+
+FLNET = Protocol(
+    recognises=is_ring_traffic,
+    engine=Engine,
+    fields=_flnet_fields,
+    rules=catalogue.RULES,
+    find_panel_codes=panel_codes.find_panel_codes,
+    sections=Sections(write_networks, "networks", "network", networks_json, _flnet_html),
+)
+PROTOCOLS = (FLNET,)
+RULES: Catalogue = {name: rule for each in PROTOCOLS for name, rule in each.rules.items()}
+
+
+def is_recognised(data: bytes, link_type: int) -> bool:
+    return any(each.recognises(data, link_type) for each in PROTOCOLS)
+
+
+def start_engine(options: Options) -> Engine:
+    return FLNET.engine(options)
+
+
+def filter_fields() -> FieldTable:
+    return FLNET.fields()
+
+
+def compile_filter(text: str, zone: tzinfo | None = None) -> Filter:
+    from analyzer.filters.filter import Filter
+
+    return Filter(text, filter_fields(), zone)
