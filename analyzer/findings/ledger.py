@@ -108,7 +108,7 @@ class Ledger:
                 return
             entry = self._entries[key] = _Entry(occurrence, occurrence)
         entry.count += 1
-        # Some verdicts come late, so occurrences do not arrive in the order of their frames.
+        # Some judgements come late, so occurrences do not arrive in the order of their frames.
         if occurrence.frame < entry.first.frame:
             entry.first = occurrence
         if occurrence.frame >= entry.last.frame:

@@ -71,8 +71,8 @@ class CaptureReport:
     last_frame: int
     last_time_ns: int | None
     settled_frame: int
-    """No verdict is awaited on the frames up to this one. Something that is yet to be heard, such
-    as a second device or a silence, can still be pinned to an earlier frame."""
+    """No judgement is awaited on the frames up to this one. Something that is yet to be heard,
+    such as a second device or a silence, can still be pinned to an earlier frame."""
     interrupted: bool = False
 
 

@@ -1,6 +1,6 @@
 """Which rules applied at which frame, for `flnet.finding`.
 
-A verdict can come long after its frame: a missing response, say. A file is therefore analyzed
+A judgement can come long after its frame: a missing response, say. A file is therefore analyzed
 first and listed afterwards. A stream cannot be read twice, so its packets are held back instead.
 """
 

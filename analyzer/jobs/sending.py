@@ -115,16 +115,16 @@ class BenchReplay:
                 self.outcome.damage = item.describe(file)
             elif isinstance(item, list):
                 for packet, offset in zip(item, offsets, strict=True):
-                    verdict = self._check(packet)
-                    if isinstance(verdict, LeftOut):
-                        self.outcome.left_out[verdict] += 1
+                    screened = self._check(packet)
+                    if isinstance(screened, LeftOut):
+                        self.outcome.left_out[screened] += 1
                     else:
-                        yield offset, verdict
+                        yield offset, screened
 
     def _check(self, packet: Packet) -> bytes | LeftOut:
-        verdict = self._screen.check(packet)
-        if isinstance(verdict, LeftOut):
-            return verdict
+        screened = self._screen.check(packet)
+        if isinstance(screened, LeftOut):
+            return screened
         # Rings that were captured on two interfaces must not meet on one wire.
         index = packet[2].index
         if self._choice:
@@ -133,7 +133,7 @@ class BenchReplay:
                 return LeftOut.OTHER_NETWORK
         if self._interface is None:
             self._interface = index
-        return verdict if index == self._interface else LeftOut.OTHER_NETWORK
+        return screened if index == self._interface else LeftOut.OTHER_NETWORK
 
 
 def _wait_until(due: int, port: GuardedPort) -> None:

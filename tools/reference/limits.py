@@ -90,7 +90,7 @@ def _captures() -> Iterator[tuple[str, str, str]]:
     yield (
         "packets that `show` holds back for `flnet.finding`",
         f"{frame_findings.MAX_HELD_PACKETS:,}",
-        "The oldest are listed without verdicts that come later",
+        "The oldest are listed without findings that come later",
     )
     yield (
         "packets kept for the time before an incident",

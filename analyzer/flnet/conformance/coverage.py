@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from analyzer.flnet.conformance.results import Behaviour, Outcome, Role, ServiceCoverage
 from analyzer.flnet.model.results import NodeReport
 from analyzer.flnet.model.transactions import Transaction
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.model.text import Text
 from dissectors.flnet.codes import (
     RESPONSE_OFFSET,
@@ -21,42 +21,42 @@ _SERVICES = (*SERVICE_NAMES.values(), _TRANSPARENT)
 _RESULTS = {RESULT_NORMAL: Outcome.ANSWERED, RESULT_UNSUPPORTED: Outcome.UNSUPPORTED}
 
 _BEHAVIOURS = {
-    Deed.COLD_START: Behaviour(
+    Activity.COLD_START: Behaviour(
         "cold-start",
         Text("Cold start"),
         Text("Start the capture, then switch on all nodes together."),
     ),
-    Deed.RUNNING_JOIN: Behaviour(
+    Activity.RUNNING_JOIN: Behaviour(
         "running-join",
         Text("Joining a running ring"),
         Text("Switch it on while two other nodes run."),
     ),
-    Deed.REISSUE: Behaviour(
+    Activity.REISSUE: Behaviour(
         "reissue",
         Text("Reissuing a lost token"),
         Text("Switch off the node just before it in the ring."),
     ),
-    Deed.MEMBER_DROPPED: Behaviour(
+    Activity.MEMBER_DROPPED: Behaviour(
         "drop-member",
         Text("Dropping a silent member"),
         Text("Switch off the node just after it in the ring."),
     ),
-    Deed.OVERLAP_FLAGGED: Behaviour(
+    Activity.OVERLAP_FLAGGED: Behaviour(
         "overlap",
         Text("Reacting to an overlap"),
         Text("Give it an area of a running node, then switch it on."),
     ),
-    Deed.SPLIT_TURN: Behaviour(
+    Activity.SPLIT_TURN: Behaviour(
         "split-data",
         Text("Sending split data"),
         Text("Give it over 512 words of common memory."),
     ),
-    Deed.ACK: Behaviour(
+    Activity.ACK: Behaviour(
         "ack",
         Text("Acknowledging a message"),
         Text("Send it a 1:1 message from a second node."),
     ),
-    Deed.RESEND: Behaviour(
+    Activity.RESEND: Behaviour(
         "resend",
         Text("Resending a message"),
         Text("Pull its peer's cable while it sends that peer one message after another."),

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from analyzer.flnet.model.results import NetworkReport, NodeReport
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.model.text import Text, counted
 
 _FEWEST_NODES_TO_SKIP_ONE = 3
@@ -34,8 +34,8 @@ def _frames(subject: Subject) -> int:
     return subject.node.frames
 
 
-def _deed(deed: Deed) -> Callable[[Subject], int]:
-    return lambda subject: subject.node.deeds.get(deed, 0)
+def _count_of(activity: Activity) -> Callable[[Subject], int]:
+    return lambda subject: subject.node.deeds.get(activity, 0)
 
 
 def _kept(rule: str) -> Callable[[Subject], int]:
@@ -44,7 +44,7 @@ def _kept(rule: str) -> Callable[[Subject], int]:
 
 def _turns(subject: Subject) -> int:
     """Nobody is blamed until the token has gone round."""
-    return subject.node.deeds.get(Deed.TIMED_TURN, 0) if subject.network.rotation.count else 0
+    return subject.node.deeds.get(Activity.TIMED_TURN, 0) if subject.network.rotation.count else 0
 
 
 def _measured_holds(subject: Subject) -> int:
@@ -120,7 +120,7 @@ CRITERIA: dict[str, Criterion] = {
     ),
     "token.interval": Criterion(
         Text("After receiving the token, it waits for the largest MFT of the ring."),
-        _deed(Deed.PACED_TURN),
+        _count_of(Activity.PACED_TURN),
         lambda n: Text("{count:,} waits, long enough on average.", count=n),
         Text(
             "Set one node's MFT to 3 ms or more, and capture over 20 rotations with a clock finer "
@@ -129,40 +129,40 @@ CRITERIA: dict[str, Criterion] = {
     ),
     "join.first-token": Criterion(
         Text("After a cold start, it takes the first turn only if it is the lowest node."),
-        _deed(Deed.COLD_START),
+        _count_of(Activity.COLD_START),
         lambda n: counted(n, "1 cold start, in order.", "{count:,} cold starts, all in order."),
         _COLD_START,
     ),
     "join.timing": Criterion(
         Text("It asks to join its node number x 4 ms after the trigger."),
-        _deed(Deed.COLD_START_REQUEST),
+        _count_of(Activity.COLD_START_REQUEST),
         lambda n: counted(n, "1 request, on time.", "{count:,} requests, all on time."),
         _COLD_START,
     ),
     "cyclic.count": Criterion(
         Text("The number of blocks (TBN) is the same throughout a turn, and no CBN is above it."),
-        _deed(Deed.DATA_TURN),
+        _count_of(Activity.DATA_TURN),
         lambda n: counted(n, "1 turn, counted right.", "{count:,} turns, all counted right."),
         _GIVE_AREA,
         unconfirmed_notes=("cyclic.numbering",),
     ),
     "cyclic.order": Criterion(
         Text("The blocks of a turn come in order, each once."),
-        _deed(Deed.SPLIT_TURN),
+        _count_of(Activity.SPLIT_TURN),
         lambda n: counted(n, "1 split turn, in order.", "{count:,} split turns, all in order."),
         _SPLIT,
         unconfirmed_notes=("cyclic.numbering",),
     ),
     "cyclic.incomplete": Criterion(
         Text("Each turn holds all its blocks."),
-        _deed(Deed.SPLIT_TURN),
+        _count_of(Activity.SPLIT_TURN),
         lambda n: counted(n, "1 split turn, whole.", "{count:,} split turns, all whole."),
         _SPLIT,
         unconfirmed_notes=("cyclic.numbering",),
     ),
     "cyclic.size": Criterion(
         Text("Each turn holds all the data of its areas, at most 1024 bytes a block."),
-        _deed(Deed.DATA_TURN),
+        _count_of(Activity.DATA_TURN),
         lambda n: counted(n, "1 turn, of the right size.", "{count:,} turns, of the right size."),
         _GIVE_AREA,
         unconfirmed_notes=("cyclic.surplus",),
@@ -175,7 +175,7 @@ CRITERIA: dict[str, Criterion] = {
     ),
     "message.burst": Criterion(
         Text("It sends at most one message in a turn."),
-        _deed(Deed.MESSAGE_TURN),
+        _count_of(Activity.MESSAGE_TURN),
         lambda n: counted(
             n, "1 turn with a message, and no second.", "{count:,} turns with one message each."
         ),
@@ -184,14 +184,14 @@ CRITERIA: dict[str, Criterion] = {
     ),
     "message.seq-order": Criterion(
         Text("Its sequence number (SEQ) to one peer never goes back."),
-        _deed(Deed.SEQ_STEP),
+        _count_of(Activity.SEQ_STEP),
         lambda n: counted(n, "1 step of SEQ, forward.", "{count:,} steps of SEQ, all forward."),
         Text("Have it send several messages to the same node."),
         needs_unicast=True,
     ),
     "message.payload": Criterion(
         Text("The data of each request and response fits its service."),
-        _deed(Deed.BODY_CHECKED),
+        _count_of(Activity.BODY_CHECKED),
         lambda n: counted(n, "1 message, which fits.", "{count:,} messages, which all fit."),
         Text("Send it requests from a second node, such as an echo or a word block read."),
         needs_unicast=True,

@@ -8,7 +8,7 @@ from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Status
 from analyzer.flnet.conformance.criteria import CRITERIA, Subject
 from analyzer.flnet.conformance.results import Result
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model.text import Text
 from dissectors.grade import Grade
@@ -63,7 +63,7 @@ def judge_node(
             observed = Text("The capture did not put this to the test.")
             results.append(result(Status.NOT_EXERCISED, observed=observed, advice=how))
     overlap = findings.get("memory.overlap")
-    if overlap and subject and subject.node.deeds.get(Deed.OVERLAP_IGNORED):
+    if overlap and subject and subject.node.deeds.get(Activity.OVERLAP_IGNORED):
         results.append(_ignored_overlap(network, node, overlap))
     return tuple(results)
 

@@ -1,7 +1,5 @@
 """The engine's verbs: `feed`, `advance`, `flush`, `snapshot` and `finish`."""
 
-from collections import defaultdict
-
 from analyzer.findings.finding import Finding, Mark, Occurrence
 from analyzer.findings.ledger import Ledger
 from analyzer.findings.quality import Quality
@@ -10,11 +8,12 @@ from analyzer.flnet.engine.intake.history import History
 from analyzer.flnet.engine.intake.ports import Survey, TimeOrder
 from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.networks import MAX_NETWORKS, Networks
+from analyzer.flnet.engine.node.node import BoundShape
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.engine.shape import KeyReader, Shape, key_reader
 from analyzer.flnet.engine.summary import summarize
 from analyzer.flnet.model.networks import Wire
 from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.shapes import ShapeCache
 from analyzer.flnet.model.turns import FreshStart
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.diagnosis import diagnose
@@ -24,7 +23,6 @@ from analyzer.model.packets import (
     Damage,
     Drops,
     FileStart,
-    Interface,
     Item,
     Margin,
     Merged,
@@ -35,17 +33,13 @@ from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME
 from dissectors.flnet.codes import SETUP_PORT
 from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
-from dissectors.flnet.header import HEADER_SIZE, MAGIC
+from dissectors.flnet.header import HEADER_SIZE, MAGIC, Header
 from dissectors.inet import Envelope, decode_arp, ip_text, open_envelope
 from dissectors.language import translatable
 from dissectors.link import ETHERNET
 from dissectors.traffic import plain_traffic_name, traffic_name
 
-MAX_CACHED_SHAPES = 8192
 _MAX_SENDERS = 4096
-_PLAIN_ETHERNET = key_reader(14, 42)
-
-_Shapes = dict[tuple[bytes, ...], Shape]
 
 
 class Engine:
@@ -59,8 +53,9 @@ class Engine:
         """Once there are several interfaces."""
         self._quality = Quality(self._ledger)
         self._on_fresh_start = options.listener_for(FreshStart)
-        self._shapes: defaultdict[tuple[int, int], _Shapes] = defaultdict(dict)
-        self._shape_count = 0
+        self._shapes = ShapeCache(self._dissect)
+        self._fragment: Packet | None = None
+        """The last one met. Never cached, so whole packets pay nothing for fragments."""
         self._last_foreign: dict[int, int] = {}
         """By interface: proof that the capture ran on, even if FL-net stopped."""
         self._at_file_start = False
@@ -125,7 +120,7 @@ class Engine:
             network.flush()
 
     def snapshot(self) -> Analysis:
-        """The result so far. Verdicts on frames after `capture.settled_frame` may still come."""
+        """The result so far. Judgements on frames after `capture.settled_frame` may still come."""
         networks = tuple(summarize(network) for network in self._networks)
         frames = sum(network.frames for network in networks) + self._quality.unfollowed.count
         unsettled = [frame - 1 for network in self._networks for frame in network.open_frames()]
@@ -173,7 +168,7 @@ class Engine:
         self._survey, packets = None, survey.held
         if survey.ring:
             self._networks.join(survey.key, survey.ring)
-            self._forget_shapes()
+            self._shapes.clear()
             if self._time_order is None and self._networks.spans_interfaces:
                 self._time_order = TimeOrder()
                 packets = self._time_order.feed(packets)
@@ -187,38 +182,21 @@ class Engine:
             self._route(packets, cuts_are_known)
 
     def _route(self, packets: list[Packet], cuts_are_known: bool) -> None:
-        interface: Interface | None = None
-        shapes: _Shapes = {}
-        size, read_key, read_variables = _PLAIN_ETHERNET
+        look_up = self._shapes.look_up
         for packet in packets:
-            data = packet[3]
-            length = len(data)
-            if packet[2] is not interface:
-                interface = packet[2]
-                shapes = self._shapes[interface.index, interface.link_type]
-            # A key holds every header up to FL-net's, so a hit proves that the offsets were right.
-            shape = shapes.get(read_key(data)) if length >= size else None
-            if shape is None:
-                if interface.link_type == ETHERNET and (
-                    name := plain_traffic_name(data, MAGIC, SETUP_PORT)
-                ):
-                    self._count_foreign(name, packet)
-                    continue
-                envelope = open_envelope(interface.link_type, data)
-                if is_fragment(envelope):  # never cached, so whole packets pay nothing for this
-                    self._feed_units(self._fragments.feed(packets[packets.index(packet) :]))
-                    return
-                found = self._dissect(packet, envelope, shapes)
-                if self._survey:
-                    self._feed_packets(packets[packets.index(packet) :])
-                    return
-                if found is None:
-                    continue
-                shape, (size, read_key, read_variables) = found
-            if length < shape.end and not cuts_are_known:
-                self._quality.add_cut(packet)
-            ip_id, seq, rct = read_variables(data)
-            shape.network.receive(shape, packet, ip_id, seq, rct, False)
+            shape = look_up(packet)
+            if shape is not None:
+                data, read_counters, receive = packet[3], shape.read_counters, shape.receive
+                if len(data) < shape.end and not cuts_are_known:
+                    self._quality.add_cut(packet)
+                ip_id, seq, rct = read_counters(data)
+                receive(shape, packet, ip_id, seq, rct, False)
+            elif packet is self._fragment:
+                self._feed_units(self._fragments.feed(packets[packets.index(packet) :]))
+                return
+            elif self._survey:
+                self._feed_packets(packets[packets.index(packet) :])
+                return
 
     def _feed_units(self, units: list[Unit]) -> None:
         for unit in units:
@@ -253,31 +231,32 @@ class Engine:
             network.report.gap(evidence, Mark(number, time))
         return network is not None
 
-    def _dissect(
-        self, packet: Packet, envelope: Envelope, shapes: _Shapes
-    ) -> tuple[Shape, KeyReader] | None:
-        data = packet[3]
-        frame = find_frame(envelope, data)
-        if frame is None:
+    def _dissect(self, packet: Packet) -> BoundShape | None:
+        """None if it is no whole frame of a network that we follow, or has to wait."""
+        link_type, data = packet[2].link_type, packet[3]
+        if link_type == ETHERNET and (name := plain_traffic_name(data, MAGIC, SETUP_PORT)):
+            self._count_foreign(name, packet)
+        elif is_fragment(envelope := open_envelope(link_type, data)):
+            self._fragment = packet
+        elif (frame := find_frame(envelope, data)) is None:
             self._add_foreign(envelope, packet)
-            return None
-        if frame.header is None:
+        elif frame.header is None:
             self._add_headless(frame, packet)
+        else:
+            return self._shapes.recall(frame, data) or self._bind(frame, frame.header, packet)
+        return None
+
+    def _bind(self, frame: Frame, header: Header, packet: Packet) -> BoundShape | None:
+        self._survey = self._networks.survey(frame, packet)
+        if self._survey:
             return None
-        reader = key_reader(frame.link.end, frame.start, frame.link.changing)
-        key = reader.key(data)
-        if key not in shapes:
-            self._survey = self._networks.survey(frame, packet)
-            if self._survey:
-                return None
-            network = self._networks.of(frame, packet)
-            if network is None:
-                self._quality.unfollowed.add(packet[0], packet[1])
-                return None
-            self._make_room()
-            self._note_senders(frame, network, packet[2].index)
-            shapes[key] = Shape(network, frame, frame.header)
-        return shapes[key], reader
+        network = self._networks.of(frame, packet)
+        if network is None:
+            self._quality.unfollowed.add(packet[0], packet[1])
+            return None
+        self._note_senders(frame, network, packet[2].index)
+        shape = BoundShape(frame, header, network.node, network.receive)
+        return self._shapes.remember(packet[3], shape)
 
     def _note_senders(self, frame: Frame, network: Network, interface: int) -> None:
         if len(self._senders) >= _MAX_SENDERS:
@@ -286,16 +265,6 @@ class Engine:
         if frame.link.tunnel:
             self._senders[interface, frame.link.tunnel.src] = network
             network.wrappers.add(frame.link.tunnel.name)
-
-    def _make_room(self) -> None:
-        self._shape_count += 1
-        if self._shape_count > MAX_CACHED_SHAPES:
-            self._forget_shapes()
-
-    def _forget_shapes(self) -> None:
-        self._shape_count = 1
-        for shapes in self._shapes.values():
-            shapes.clear()
 
     def _add_headless(self, frame: Frame, packet: Packet) -> None:
         if frame.udp.payload_size >= HEADER_SIZE:

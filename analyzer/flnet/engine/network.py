@@ -13,22 +13,21 @@ from analyzer.flnet.engine.cyclic.cyclic import Cyclic
 from analyzer.flnet.engine.cyclic.memory import CommonMemory
 from analyzer.flnet.engine.evidence.witness import Missing
 from analyzer.flnet.engine.frame_checks import short_frame
-from analyzer.flnet.engine.inspection import Inspection
-from analyzer.flnet.engine.intake.heard import Floor, Heard, comes_next, may_follow
+from analyzer.flnet.engine.intake.arrivals import Arrival, Floor, comes_next, may_follow
 from analyzer.flnet.engine.intake.history import History
 from analyzer.flnet.engine.intake.intake import Intake
+from analyzer.flnet.engine.membership.inspection import Inspection
 from analyzer.flnet.engine.membership.joins import Joins
 from analyzer.flnet.engine.membership.members import Members
-from analyzer.flnet.engine.messages import commands
 from analyzer.flnet.engine.messages.messages import Messages
-from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import Rotations
-from analyzer.flnet.engine.shape import JOIN_KINDS, Shape
-from analyzer.flnet.engine.silence import Flow
 from analyzer.flnet.engine.token.ring import Ring
+from analyzer.flnet.engine.token.silence import SilenceWatch
 from analyzer.flnet.model.networks import NetworkKey
+from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.flnet.model.turns import SettingsChange, TurnRecord
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.packets import Interface, Packet
@@ -64,11 +63,18 @@ class Network:
         self.memory = CommonMemory(key.id, clock, options)
         self.messages = Messages(clock, report, self.ring, options, self.node)
         self.inspection = Inspection(
-            clock, report, members, self.messages, options.listener_for(SettingsChange)
+            clock,
+            report,
+            members,
+            self._on_restart,
+            self.messages.commands.take_stop_request,
+            options.listener_for(SettingsChange),
         )
         self.intake = Intake(self, clock, report, members, past)
         self._cyclic = Cyclic(clock, report, self.ring, self.memory, self.messages.receive_acks)
-        self._flow = Flow(clock, report, members, self.joins, self.ring.witness, self._lose_track)
+        self._silence = SilenceWatch(
+            clock, report, members, self.joins, self.ring.witness, self._lose_track
+        )
         self._steady_step = -1
         """The longest step between two frames that needs no explaining."""
         self._longest_step = -1
@@ -82,7 +88,7 @@ class Network:
 
     def receive(
         self,
-        shape: Shape,
+        shape: BoundShape,
         packet: Packet,
         ip_id: int,
         seq: int,
@@ -108,15 +114,13 @@ class Network:
             if node is not ring.sender:
                 ring.begin_turn(node, False)
         elif not is_admitted:
-            self._hand_to_intake(Heard(shape, packet, ip_id, seq, rct, packet[1]))
+            self._hand_to_intake(Arrival(shape, packet, ip_id, seq, rct, packet[1]))
             return
         if shape.is_block:
             self._cyclic.add_block(node, shape, packet[3])
         if shape.is_token:
             layout = node.turn.layout or self._cyclic.end_unwhole_turn(node, shape)
-            if layout is node.last_layout:
-                node.last_layout_turns += 1
-            elif node.change_layout(layout):
+            if layout is not node.blocks.last_layout and self._cyclic.change_layout(node, layout):
                 self.members.changed = True
             if self._on_turn is not None:
                 self._on_turn(self._turn_record(node, shape))
@@ -126,7 +130,7 @@ class Network:
         elif shape.is_message:
             self.messages.receive(shape, packet[3], seq, rct)
 
-    def follow_if_steady(self, frame: Heard) -> bool:
+    def follow_if_steady(self, frame: Arrival) -> bool:
         """Take a frame by the hot path, if it waited in the intake only behind another."""
         shape, packet = frame.shape, frame.packet
         node, step = shape.node, packet[1] - self.clock.now
@@ -134,7 +138,7 @@ class Network:
             node is self.ring.holder
             and shape.epoch is node.epoch
             and frame.ip_id == node.ids.expected
-            and (frame.is_timed and frame.time == packet[1] and self._flow.is_flowing)
+            and (frame.is_timed and frame.time == packet[1] and self._silence.is_flowing)
             and self.clock.finest_step <= step <= self._steady_step
         ):
             return False
@@ -143,7 +147,7 @@ class Network:
         self._longest_step = -1
         return True
 
-    def follow(self, frame: Heard) -> None:
+    def follow(self, frame: Arrival) -> None:
         """Take a frame that the intake has mended."""
         self.clock.is_estimate = not frame.is_timed
         if frame.time - self.clock.now > SECOND:  # that much may be the clock's
@@ -153,7 +157,7 @@ class Network:
         self.clock.is_estimate = False
         timing = self.intake.timing
         self._steady_step = (
-            -1 if timing.is_frozen else min(timing.longest_step, self.members.patience)
+            -1 if timing.is_frozen else min(timing.longest_step, self.members.silence_limit)
         )
 
     def floor(self) -> Floor:
@@ -164,10 +168,10 @@ class Network:
     def has_just_passed(self, node: Node) -> bool:
         return node is self.ring.passer
 
-    def set_clock(self, frame: Heard) -> None:
+    def set_clock(self, frame: Arrival) -> None:
         """The clock was set just before this frame. The token is followed on, if it fits."""
         node, is_next = frame.shape.node, frame.ip_id == frame.shape.node.ids.expected
-        self._flow.set_clock(Mark(frame.packet[0], frame.time))
+        self._silence.set_clock(Mark(frame.packet[0], frame.time))
         if frame.follows_break or node is not self.ring.holder or not self._may_carry_on(frame):
             self._lose_track()
             return
@@ -186,7 +190,7 @@ class Network:
         """Nothing has arrived on this network up to `time`."""
         self._longest_step = -1
         if (until := self.intake.advance(time)) is not None:
-            self._flow.advance(until)
+            self._silence.advance(until)
             self.messages.transactions.expire(until)
 
     def start_afresh(self) -> None:
@@ -194,13 +198,12 @@ class Network:
         self.finish()
         self.intake.start_afresh()
         self.ring.lose_track()
-        self.members.forget()
+        self.members.forget(self.nodes.values())
         self.joins.start_afresh()
         self.messages.start_afresh()
         for node in self.nodes.values():
             node.ids.restart()
-            node.missed, node.timed_out = 0, False
-        self._flow.start_afresh()
+        self._silence.start_afresh()
 
     def flush(self) -> None:
         """Nothing more will explain the frames that wait in the intake."""
@@ -216,7 +219,7 @@ class Network:
         self.messages.transactions.close_all()
 
     def open_frames(self) -> list[int]:
-        """The frames on which a verdict is still to come."""
+        """The frames on which a judgement is still to come."""
         oldest_request = next(iter(self.messages.transactions.waiting), None)
         frames = (
             self.ring.disputes.oldest_frame,
@@ -226,7 +229,7 @@ class Network:
         )
         return [frame for frame in frames if frame]
 
-    def _turn_record(self, node: Node, token: Shape) -> TurnRecord:
+    def _turn_record(self, node: Node, token: BoundShape) -> TurnRecord:
         turn = node.turn
         return TurnRecord(
             self.report.network,
@@ -239,26 +242,30 @@ class Network:
             turn.layout is not None or not token.declared,
         )
 
-    def _hand_to_intake(self, frame: Heard) -> None:
+    def _hand_to_intake(self, frame: Arrival) -> None:
         self._longest_step = -1
         self.intake.take(frame)
-        if self._flow.is_flowing and not self.intake.is_holding:
+        if self._silence.is_flowing and not self.intake.is_holding:
             self._longest_step = self._steady_step
 
-    def _may_carry_on(self, frame: Heard) -> bool:
+    def _may_carry_on(self, frame: Arrival) -> bool:
         if frame.ip_id == frame.shape.node.ids.expected:
             return True
         return self.floor().fits(frame.shape) and may_follow(frame.shape, frame.ip_id)
 
-    def _shares_tick(self, shape: Shape, step: int) -> bool:
+    def _shares_tick(self, shape: BoundShape, step: int) -> bool:
         return not step and self._longest_step > 0 and self.intake.timing.shares_tick(shape)
 
-    def _is_plain(self, shape: Shape, ip_id: int) -> bool:
+    def _is_plain(self, shape: BoundShape, ip_id: int) -> bool:
         """For senders whose ids do not count: it is the block or the token that is due."""
         turn, has_begun = shape.node.turn, self.ring.sender is not None
         blocks, has_all = (len(turn.shapes), turn.layout is not None) if has_begun else (0, False)
         return (
-            (shape.target is shape.node.successor if shape.is_token else shape.declared > 0)
+            (
+                shape.target.number == shape.node.membership.successor
+                if shape.is_token
+                else shape.declared > 0
+            )
             and not shape.is_message
             and comes_next(shape, blocks, has_all)
             and may_follow(shape, ip_id)
@@ -281,12 +288,12 @@ class Network:
                 self.clock.is_estimate = False
             node.turn.spoiled = True
 
-    def _admit(self, frame: Heard) -> bool:
+    def _admit(self, frame: Arrival) -> bool:
         """The slow path. True if the frame is part of a turn, which has then begun."""
         shape, packet, ring = frame.shape, frame.packet, self.ring
         node = shape.node
         node.frames += 1
-        quiet_for = self._flow.keep_time(frame)
+        quiet_for = self._silence.keep_time(frame)
         if not frame.is_timed:
             ring.skip_timing()
         is_new = shape.epoch is not node.epoch
@@ -311,32 +318,32 @@ class Network:
             node.turn.spoiled |= not shape.is_message
         return True
 
-    def _hear_id(self, shape: Shape, ip_id: int, is_due: bool) -> None:
+    def _hear_id(self, shape: BoundShape, ip_id: int, is_due: bool) -> None:
         node = shape.node
         if not shape.in_turn and shape.kind in JOIN_KINDS:  # it starts afresh
             node.ids.restart()
-            node.timed_out = False
+            self.members.sent_joining_frame(node)
         # A frame that was put back in order counts as later than those now ahead of it.
         frame = max(self.clock.frame, self.ring.granted_frame + 1)
         if node is self.ring.sender and node.turn.first_frame > self.clock.frame:
             frame = max(frame, node.turn.first_frame + 1)
         if (skipped := node.ids.record(ip_id, frame, shape.is_unicast)) and node.ids.rise:
             self.ring.witness.hear_jump(node, skipped, is_due)
-        if node.timed_out and is_due:
+        if node.membership.has_timed_out and is_due:
             self._note_return(shape)
 
-    def _note_return(self, shape: Shape) -> None:
+    def _note_return(self, shape: BoundShape) -> None:
         """Nodes that were cut off have run a ring of their own, or none."""
         node, doubts = shape.node, self.report.doubts
-        if not node.timed_out:
+        if not node.membership.has_timed_out:
             if not shape.is_message and self.ring.are_strangers(node, shape.target):
                 doubts.open(Reason.RINGS_MEET, pair=(node.number, shape.target.number))
-        elif not node.member:
+        elif not node.membership.is_member:
             doubts.open(Reason.RING_MERGE, node=node.number)
         elif self.ring.witness.missing(node, self.clock.frame - 1) is not Missing.NOTHING:
             doubts.open(Reason.CABLE_BACK, [node.number], node=node.number)
 
-    def _receive_outside_turn(self, shape: Shape, seq: int, quiet_for: int) -> None:
+    def _receive_outside_turn(self, shape: BoundShape, seq: int, quiet_for: int) -> None:
         node = shape.node
         if not node.can_exist:
             return
@@ -345,15 +352,19 @@ class Network:
         elif shape.kind is Kind.PARTICIPATION:
             # It has left the ring by its own account, so passing over it is no fault.
             self.ring.disputes.holder_left(node)
-            node.regular = False
-            commands.end_relocation(node, self.report.doubts)
-            self.messages.start_afresh(node.number)
-            ring_is_running = not self._flow.is_silent
+            self.members.lose_sight([node])
+            self.messages.commands.end_relocation(node)
+            self._on_restart(node)
+            ring_is_running = not self._silence.is_silent
             self.joins.request(node, ring_is_running)
             if ring_is_running and not self.joins.is_cold_start:
-                self.ring.expect_newcomer(node)
+                self.members.expected.add(node)
         else:  # a code that we do not know may or may not use up a number
             self.messages.sequences.add_loose(node.number, shape.header.dst, seq)
+
+    def _on_restart(self, node: Node) -> None:
+        self.members.note_absence(node)
+        self.messages.start_afresh(node.number)
 
     def _lose_track(self) -> None:
         self.ring.lose_track()
@@ -361,14 +372,14 @@ class Network:
         self.messages.sequences.forget_all()
 
     def _resume(self, starter: Node, quiet_for: int) -> None:
-        was_silent = self._flow.resume(starter, quiet_for)
-        founders = self.joins.turns_resume(starter, quiet_for)
-        if founders is not None:
+        was_silent = self._silence.resume(starter, quiet_for)
+        requesters = self.joins.turns_resume(starter, quiet_for)
+        if requesters is not None:
             self._lose_track()
-            self.ring.start_cold(founders)
+            self.ring.start_cold(requesters)
             if awaited := self.joins.awaited:
                 awaited.recheck_shapes()
-        if was_silent and starter not in (founders or ()):
+        if was_silent and starter not in (requesters or ()):
             self.report.doubts.open(Reason.AFTER_SILENCE)
 
     def _on_rotation(self) -> None:

@@ -9,6 +9,7 @@ from analyzer.flnet.engine.intake.history import History
 from analyzer.flnet.engine.intake.ports import Survey
 from analyzer.flnet.engine.membership.members import COLD_START_SILENCE
 from analyzer.flnet.engine.network import Network
+from analyzer.flnet.engine.node.node import Onsets
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.networks import NetworkKey, Wire
 from analyzer.model.packets import Packet
@@ -28,6 +29,7 @@ class Networks:
         self._ledger = ledger
         self._options = options
         self._past = past
+        self._onsets = Onsets()
         self._are_merged = False
         self._all: list[Network] = []
         self._by_key: dict[NetworkKey, Network] = {}
@@ -105,8 +107,8 @@ class Networks:
 
     def _hear_arp(self, network: Network | None, wire: Wire, arp: Arp, at: Mark) -> None:
         node = network.nodes.get(arp.sender_ip[3]) if network else None
-        if network and node and node.ip == arp.sender_ip:
-            if node.mac is not None:
+        if network and node and node.settings.ip == arp.sender_ip:
+            if node.settings.mac is not None:
                 network.inspection.identities.hear_arp(node, arp.sender_mac, at)
             return
         if len(self._early_claims) == _MAX_EARLY_CLAIMS:
@@ -129,16 +131,15 @@ class Networks:
             if rings and not network.joins.has_had_turns:
                 self._report_strays(network, rings[0], now)
 
-    @staticmethod
-    def _report_strays(network: Network, ring: Network, now: int | None) -> None:
+    def _report_strays(self, network: Network, ring: Network, now: int | None) -> None:
         requests = network.joins.first_requests
         for node, at in requests.items():
             waited = (ring.clock.now if now is None else now) - at.time
             is_due = waited > COLD_START_SILENCE or (now is None and len(requests) == 1)
-            if is_due and node.enters("other subnet", True):
+            if is_due and self._onsets.begins(node, "other subnet"):
                 evidence = Text(
                     "It asks to join from {ip}, but the ring on its wire is {subnet}.",
-                    ip=ip_text(node.ip),
+                    ip=ip_text(node.settings.ip),
                     subnet=ring.key.subnet,
                 )
                 network.report("join.address", node.number, evidence, at=at)

@@ -5,7 +5,7 @@ from collections import Counter
 from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.model.results import MessageCounts, NetworkReport, NodeReport
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.model.units import END_OF_TIME, milliseconds
 from dissectors.flnet.codes import SERVICE_NAMES
 from dissectors.flnet.status import uls_states
@@ -54,43 +54,45 @@ def summarize(network: Network) -> NetworkReport:
 
 
 def _token_mode(nodes: list[Node]) -> str | None:
-    modes = {node.mode for node in nodes if node.mode}
+    modes = {node.blocks.mode for node in nodes if node.blocks.mode}
     return "mixed" if len(modes) > 1 else next(iter(modes), None)
 
 
 def _summarize_node(node: Node, network: Network) -> NodeReport:
-    header = node.header
+    own, times, header = node.settings, node.times, node.settings.header
     # The capture may end in the middle of a node's first turn.
     is_taking_turn = node is network.ring.sender and bool(node.turn.shapes)
-    deeds = Counter({Deed.TIMED_TURN: node.holds, Deed.DATA_TURN: 0, Deed.SPLIT_TURN: 0})
-    deeds.update(node.deeds)
-    node.count_layout_turns(deeds)
-    waits = node.shortest_waits(network.members.frame_interval)
+    activities = Counter(
+        {Activity.TIMED_TURN: times.holds, Activity.DATA_TURN: 0, Activity.SPLIT_TURN: 0}
+    )
+    activities.update(node.activities)
+    node.blocks.count_turns(times.tokens, activities)
+    waits = times.shortest_waits(network.members.frame_interval)
     tightest = min(waits, key=lambda due: waits[due] - due, default=None)
     return NodeReport(
         node=node.number,
-        in_ring=node.member or is_taking_turn,
-        tokens=node.tokens,
+        in_ring=node.membership.is_member or is_taking_turn,
+        tokens=times.tokens,
         frames=node.frames,
-        ip=ip_text(node.ip) if node.ip else None,
-        mac=mac_text(node.mac) if node.mac else None,
-        name=node.names.name or None,
-        vendor=node.names.vendor or None,
-        model=node.names.model or None,
-        maker=node.maker,
-        area1=node.areas[0],
-        area2=node.areas[1],
-        token_mode=node.mode,
-        states=() if node.uls is None else uls_states(node.uls),
-        uls=node.uls,
+        ip=ip_text(own.ip) if own.ip else None,
+        mac=mac_text(own.mac) if own.mac else None,
+        name=own.names.name or None,
+        vendor=own.names.vendor or None,
+        model=own.names.model or None,
+        maker=own.maker,
+        area1=own.areas[0],
+        area2=own.areas[1],
+        token_mode=node.blocks.mode,
+        states=() if own.uls is None else uls_states(own.uls),
+        uls=own.uls,
         lks=header.lks if header else None,
         tw_ms=header.tw if header else None,
         mft_ms=header.mft / 10 if header else None,
-        hold_mean_ms=milliseconds(node.hold_total / node.holds) if node.holds else None,
-        hold_max_ms=milliseconds(node.longest_hold) if node.holds else None,
-        wait_mean_ms=milliseconds(node.wait_total / node.waits) if node.waits else None,
+        hold_mean_ms=milliseconds(times.hold_total / times.holds) if times.holds else None,
+        hold_max_ms=milliseconds(times.longest_hold) if times.holds else None,
+        wait_mean_ms=milliseconds(times.wait_total / times.waits) if times.waits else None,
         wait_min_ms=milliseconds(min(waits.values())) if waits else None,
-        deeds={deed: count for deed, count in deeds.items() if count},
+        deeds={deed: count for deed, count in activities.items() if count},
         tightest_wait_ms=None
         if tightest is None
         else (milliseconds(waits[tightest]), milliseconds(tightest)),

@@ -1,16 +1,13 @@
 """A dissected packet, and a way to dissect only one of all the packets that look alike."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
-from analyzer.flnet.engine.shape import key_reader
 from analyzer.flnet.model.networks import NetworkKey
-from analyzer.model.packets import Interface, Packet
+from analyzer.flnet.model.shapes import ShapeCache
+from analyzer.model.packets import Packet
 from dissectors.flnet.frame import Frame, find_frame
 from dissectors.inet import Envelope, open_envelope
-
-MAX_CACHED_SHAPES = 8192
 
 _Result = TypeVar("_Result")
 
@@ -54,37 +51,13 @@ def once_a_shape(prepare: Callable[[Dissection], _Result]) -> Callable[[Packet],
     So its result, which is never None, must not depend on the IP id, a checksum, SEQ, RCT, the
     data, or the packet's number, time and length.
     """
-    caches: defaultdict[tuple[int, int], dict[tuple[bytes, ...], _Result]] = defaultdict(dict)
-    cache: dict[tuple[bytes, ...], _Result] = {}
-    interface: Interface | None = None
-    size, read_key, _ = key_reader(14, 42)
-    count = 0
 
-    def look_up(packet: Packet) -> _Result:
-        nonlocal cache, interface
-        if packet[2] is not interface:
-            interface = packet[2]
-            cache = caches[interface.index, interface.link_type]
-        data = packet[3]
-        # A key holds every header up to FL-net's, so a hit proves that the offsets were right.
-        if len(data) >= size and (result := cache.get(read_key(data))) is not None:
-            return result
-        return learn(dissect(packet))
-
-    def learn(dissection: Dissection) -> _Result:
-        nonlocal size, read_key, count
-        frame = dissection.frame
-        if frame is None or frame.header is None:
+    def learn(packet: Packet) -> _Result:
+        dissection = dissect(packet)
+        if dissection.frame is None or dissection.frame.header is None:
             return prepare(dissection)
-        size, read_key, _ = key_reader(frame.link.end, frame.start, frame.link.changing)
-        key = read_key(dissection.data)
-        if key not in cache:
-            count += 1
-            if count > MAX_CACHED_SHAPES:
-                count = 1
-                for each in caches.values():
-                    each.clear()
-            cache[key] = prepare(dissection)
-        return cache[key]
+        known = cache.recall(dissection.frame, packet[3])
+        return cache.remember(packet[3], prepare(dissection)) if known is None else known
 
-    return look_up
+    cache = ShapeCache(learn)
+    return cache.look_up

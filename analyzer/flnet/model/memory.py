@@ -1,7 +1,10 @@
 """Common memory: which words a node owns, and what they last held."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
+
+from dissectors.flnet.header import Header
 
 AREA_PREFIXES = {1: "CB", 2: "CW"}
 
@@ -58,3 +61,10 @@ class MemoryUpdate:
         offset = 2 * (address - own.address + (self.area1.size if area == 2 else 0))
         word = self.data[offset : offset + 2]
         return word if len(word) == 2 else None
+
+
+_area = lru_cache(maxsize=1024)(Area)  # every memory update holds two, so they share them
+
+
+def areas_of(header: Header) -> tuple[Area, Area]:
+    return _area(header.c_ad1, header.c_sz1), _area(header.c_ad2, header.c_sz2)

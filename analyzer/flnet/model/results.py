@@ -6,7 +6,7 @@ from analyzer.findings.finding import Finding
 from analyzer.findings.results import CaptureReport, Diagnosis, Durations, Verdict
 from analyzer.flnet.model.logs import CounterRise
 from analyzer.flnet.model.memory import Area, MemoryUpdate
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.model.text import Text
 
 
@@ -47,7 +47,7 @@ class NodeReport:
     hold_max_ms: float | None
     wait_mean_ms: float | None
     wait_min_ms: float | None
-    deeds: dict[Deed, int]
+    deeds: dict[Activity, int]
     """How often it was seen to do each thing; what it never did is left out."""
     tightest_wait_ms: tuple[float, float] | None = None
     """The wait with the least to spare, and the ring's frame interval at that moment."""

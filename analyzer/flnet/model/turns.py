@@ -36,7 +36,7 @@ class FreshStart(NamedTuple):
     frame: int
 
 
-class Deed(StrEnum):
+class Activity(StrEnum):
     """Things that a node was seen to do. They show which rules a capture put to the test."""
 
     TIMED_TURN = "timed-turn"

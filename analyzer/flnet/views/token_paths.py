@@ -9,7 +9,7 @@ from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.views.exhibits import PathKey, TokenPath
 
 _TURNS_EITHER_SIDE = 3
-_REMEMBERED_TURNS = 8192  # some verdicts come seconds after their frame
+_REMEMBERED_TURNS = 8192  # some judgements come seconds after their frame
 _MAX_FINDINGS = 2048
 
 

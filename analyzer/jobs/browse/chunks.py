@@ -23,7 +23,7 @@ _DISORDER = MILLISECOND  # network cards stamp neighbouring frames slightly out 
 _NUMBER, _TIME = itemgetter(0), itemgetter(1)
 
 
-class Aside(NamedTuple):
+class AcyclicFrame(NamedTuple):
     """A frame that is neither token nor cyclic data."""
 
     network: str
@@ -52,14 +52,14 @@ class Chunk:
     holders: dict[str, bytes] = field(default_factory=dict)
     """By network, the nodes that took a turn in it. Filled in when it is sealed."""
     speakers: dict[str, list[tuple[int, bool]]] = field(default_factory=dict)
-    """Likewise the senders of its asides, and whether they asked to join."""
+    """Likewise the senders of its acyclic frames, and whether they asked to join."""
 
 
 class Contents(NamedTuple):
     packets: list[Packet]
     turns: list[TurnRecord]
     """Those whose token is in the chunk."""
-    asides: list[Aside]
+    acyclic: list[AcyclicFrame]
 
 
 class Timeline(NamedTuple):
@@ -67,7 +67,7 @@ class Timeline(NamedTuple):
 
     times: dict[int, int]
     turns: list[TurnRecord]
-    asides: list[Aside]
+    acyclic: list[AcyclicFrame]
 
 
 class Chunks(Sequence[Chunk]):
@@ -114,12 +114,12 @@ class Chunks(Sequence[Chunk]):
 
     def file_late_turns(self) -> None:
         for chunk, late in self._late_turns.items():
-            packets, columns, asides = self._read_columns(chunk)
+            packets, columns, acyclic = self._read_columns(chunk)
             turns = [*map(TurnRecord._make, zip(*columns, strict=True)), *late]
             chunk.holders = _holders(turns)
             self._scratch.run(
                 "UPDATE chunks SET columns = ? WHERE frame = ?",
-                (pickle.dumps((packets, list(zip(*turns, strict=True)), asides)), chunk.first),
+                (pickle.dumps((packets, list(zip(*turns, strict=True)), acyclic)), chunk.first),
             )
         if self._late_turns:
             self._late_turns.clear()
@@ -127,19 +127,19 @@ class Chunks(Sequence[Chunk]):
             self._timeline.cache_clear()
 
     def seal(self, file: PlainFile | None) -> None:
-        chunk, (packets, turns, asides) = self._open, self.tail
+        chunk, (packets, turns, acyclic) = self._open, self.tail
         if chunk is None:
             return
         numbers, times, interfaces, data, wire_lengths, offsets = zip(*packets, strict=True)
         chunk.extent = file and find_extent(file, packets)
         chunk.holders = _holders(turns)
-        for network, node, is_join in set(map(itemgetter(0, 1, 2), asides)):
+        for network, node, is_join in set(map(itemgetter(0, 1, 2), acyclic)):
             chunk.speakers.setdefault(network, []).append((node, is_join))
         comments = {at: each.comments for at, each in enumerate(data) if type(each) is Commented}
         columns = (
             (numbers, times, interfaces, list(map(len, data)), wire_lengths, offsets, comments),
             list(zip(*turns, strict=True)),
-            list(zip(*asides, strict=True)),
+            list(zip(*acyclic, strict=True)),
         )
         self._scratch.run(
             "INSERT INTO chunks VALUES (?, ?, ?)",
@@ -163,8 +163,8 @@ class Chunks(Sequence[Chunk]):
 
     def timeline(self, chunk: Chunk) -> Timeline:
         if chunk is self._open:
-            packets, turns, asides = self.tail
-            return Timeline({packet[0]: packet[1] for packet in packets}, turns, asides)
+            packets, turns, acyclic = self.tail
+            return Timeline({packet[0]: packet[1] for packet in packets}, turns, acyclic)
         return self._timeline(chunk)
 
     def runs(self, first: int, last: int) -> Iterator[list[Packet]]:
@@ -213,11 +213,11 @@ class Chunks(Sequence[Chunk]):
         return list(zip(numbers, times, interfaces, data, wire_lengths, offsets, strict=True))
 
     def _read_timeline(self, chunk: Chunk) -> Timeline:
-        (numbers, times, *_), turns, asides = self._columns(chunk)
+        (numbers, times, *_), turns, acyclic = self._columns(chunk)
         return Timeline(
             dict(zip(numbers, times, strict=True)),
             list(map(TurnRecord._make, zip(*turns, strict=True))),
-            list(map(Aside._make, zip(*asides, strict=True))),
+            list(map(AcyclicFrame._make, zip(*acyclic, strict=True))),
         )
 
 

@@ -2,18 +2,18 @@
 
 import pickle
 from bisect import bisect_right
-from collections.abc import Iterator
 from datetime import tzinfo
 
 from analyzer.capture.notices import Notices
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.model.dissection import dissect
+from analyzer.flnet.model.dissection import Dissection, once_a_shape
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.flnet.model.turns import TurnRecord
-from analyzer.jobs.browse.chunks import CHUNK_FRAMES, Aside, Chunks
+from analyzer.jobs.browse.chunks import CHUNK_FRAMES, AcyclicFrame, Chunks
 from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.in_place import PlainFile, plain_file
 from analyzer.jobs.browse.messages import Messages
@@ -22,13 +22,10 @@ from analyzer.jobs.browse.scratch import Scratch
 from analyzer.model.listeners import Listener
 from analyzer.model.packets import FileStart, Item, Packet
 from analyzer.protocols import start_engine
-from dissectors.flnet.codes import Tcd
-from dissectors.flnet.header import FIELD_BY_NAME, MAGIC
-from dissectors.inet import LONGEST_ENVELOPE
+from dissectors.flnet.codes import Tcd, kind_of
+from dissectors.flnet.header import MAGIC
 
 _CHECKPOINT_FRAMES = 8 * CHUNK_FRAMES
-_RING_CODES = (Tcd.TOKEN.to_bytes(2), Tcd.CYCLIC.to_bytes(2))
-_TCD_OFFSET = FIELD_BY_NAME["tcd"].offset
 
 
 class Index:
@@ -47,6 +44,7 @@ class Index:
         self.dropped = 0
         self.readers = 0
         """While frames are being saved, none is dropped."""
+        self._acyclic_sender = once_a_shape(_acyclic_sender)
         self._file: PlainFile | None = None
         self._engine = start_engine(
             options.with_listeners(
@@ -94,7 +92,11 @@ class Index:
             self.origin_ns = packets[0][1]
         self.chunks.add(packets)
         self.frames.extend([packet[0] for packet in packets])
-        self.chunks.tail.asides.extend(_asides(packets))
+        self.chunks.tail.acyclic.extend(
+            AcyclicFrame(*sender, packet[0], packet[1])
+            for packet in packets
+            if MAGIC in packet[3] and (sender := self._acyclic_sender(packet))
+        )
         self._engine.feed(packets)
         self.chunks.file_late_turns()
         if len(self.chunks.tail.packets) >= CHUNK_FRAMES:
@@ -128,12 +130,8 @@ class Index:
             part.drop_before(frame)
 
 
-def _asides(packets: list[Packet]) -> Iterator[Aside]:
-    for packet in packets:
-        data = packet[3]
-        start = data.find(MAGIC, 0, LONGEST_ENVELOPE)  # dissecting every packet would be slow
-        if start >= 0 and not data.startswith(_RING_CODES, start + _TCD_OFFSET):
-            _, _, frame, network = dissect(packet)
-            if frame and frame.header and network:
-                is_join = frame.header.tcd in (Tcd.TRIGGER, Tcd.PARTICIPATION)
-                yield Aside(network, frame.header.src, is_join, packet[0], packet[1])
+def _acyclic_sender(each: Dissection) -> tuple[str, int, bool] | tuple[()]:
+    header = each.frame and each.frame.header
+    if not (header and each.network) or header.tcd in (Tcd.TOKEN, Tcd.CYCLIC):
+        return ()
+    return each.network, header.src, kind_of(header.tcd) in JOIN_KINDS

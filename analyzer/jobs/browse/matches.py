@@ -33,7 +33,7 @@ class Matches:
         return bool(chunks) and self.scanned < chunks[-1].last
 
     def catch_up(self) -> None:
-        """A frame that was scanned may since have had a late verdict, or been dropped."""
+        """A frame that was scanned may since have had a late judgement, or been dropped."""
         news, chunks = self._index.occurrences.take_earliest_news(), self._index.chunks
         if self._filter.needs_findings and news <= self._scanned:
             self.frames.drop_from(news)

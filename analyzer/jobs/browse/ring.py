@@ -132,7 +132,7 @@ def _paint_summary(
 
 def _paint_exactly(lanes: Lanes, chunks: Chunks, chunk: Chunk, points: tuple[str, ...]) -> None:
     network = points[0]
-    times, turns, asides = chunks.timeline(chunk)
+    times, turns, acyclic = chunks.timeline(chunk)
     before: list[TurnRecord] = []
     if (position := chunks.index_of(chunk.first)) > 0:
         earlier = chunks.timeline(chunks[position - 1])
@@ -150,7 +150,7 @@ def _paint_exactly(lanes: Lanes, chunks: Chunks, chunk: Chunk, points: tuple[str
             lanes.paint(
                 turn.target, passed, times.get(following.first_frame, passed), Holding.UNSEEN
             )
-    for aside in asides:
-        if aside.network in points:
-            what = Holding.JOINING if aside.is_join else Holding.MESSAGE
-            lanes.paint(aside.node, aside.time_ns, aside.time_ns, what)
+    for frame in acyclic:
+        if frame.network in points:
+            what = Holding.JOINING if frame.is_join else Holding.MESSAGE
+            lanes.paint(frame.node, frame.time_ns, frame.time_ns, what)

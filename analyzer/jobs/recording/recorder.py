@@ -24,7 +24,7 @@ from dissectors.link import ETHERNET
 HISTORY_BYTES = 128 * 1024 * 1024
 CALM = 5 * SECOND
 """An incident lasts until no trigger has come for this long, and for `after_ns`."""
-_LATEST_VERDICT = 15 * SECOND
+_LATEST_JUDGEMENT = 15 * SECOND
 _TICK_LAG = 2 * SECOND
 _MOST_LOSSES = 50
 
@@ -53,7 +53,7 @@ class Recorder:
         self._engine = start_engine(
             options.with_listeners(Listener(Occurrence, self._occurrences.append))
         )
-        self._lateness = _LATEST_VERDICT + options.response_timeout_ns
+        self._lateness = _LATEST_JUDGEMENT + options.response_timeout_ns
         self._history: deque[tuple[Sequence[Packet], int]] = deque()
         self._history_bytes = 0
         self._forgotten_ns = 0

@@ -71,6 +71,6 @@ def _compile(text: str, name: str, zone: tzinfo | None) -> Filter:
                 reason=error.text,
             )
         ) from None
-    if chosen.needs_findings:  # many verdicts come long after their frame has passed
+    if chosen.needs_findings:  # many judgements come long after their frame has passed
         raise InputError(Text("to trigger on a finding, name its rule: --trigger token.timeout"))
     return chosen

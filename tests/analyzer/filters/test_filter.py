@@ -179,7 +179,7 @@ def test_every_header_field_is_in_the_table_with_its_grade():
 
 @pytest.mark.parametrize("limit", [1, 100])
 def test_the_cache_of_shapes_changes_no_value(monkeypatch, limit):
-    monkeypatch.setattr(dissection, "MAX_CACHED_SHAPES", limit)
+    monkeypatch.setattr("analyzer.flnet.model.shapes.MAX_CACHED_SHAPES", limit)
     twin = frame(1, 2, b"zz", c_sz1=1, seq=7, rct=3, lks=0x60, ip_id=9, checksum=4)
     packets = [
         *PACKETS,

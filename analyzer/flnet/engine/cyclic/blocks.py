@@ -1,44 +1,17 @@
 """Reads one turn's run of cyclic blocks: is it whole, and if not, what is wrong with it?"""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from analyzer.flnet.model.shapes import Shape
 from analyzer.model.text import Text
 from dissectors.flnet.header import HEADER_SIZE, MAX_DATA_BYTES
-
-if TYPE_CHECKING:
-    from analyzer.flnet.engine.shape import Shape
 
 
 class BlockFault(NamedTuple):
     rule: str
     evidence: Text
     loss_could_explain: bool
-
-
-@dataclass(frozen=True, slots=True)
-class Layout:
-    """A whole run of blocks."""
-
-    shapes: list[Shape]
-    mode: str | None
-    is_watched: bool
-    """A listener wants each update of these areas."""
-    skip: int = 0
-    """The bytes of ACKs that stand before the last block's data."""
-
-    def data(self, packets: list[bytes]) -> bytes:
-        """The areas' bytes, up to the first packet that was cut short."""
-        pieces = []
-        for shape, packet in zip(self.shapes, packets, strict=False):
-            piece = shape.data(packet)
-            pieces.append(piece[self.skip :] if shape is self.shapes[-1] else piece)
-            if len(packet) < shape.end:
-                break
-        return b"".join(pieces)[: self.shapes[-1].declared]
 
 
 def mode_of(shapes: list[Shape]) -> str | None:

@@ -9,13 +9,12 @@ from collections.abc import Callable
 
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.cyclic import blocks
-from analyzer.flnet.engine.cyclic.blocks import BlockFault, Layout
+from analyzer.flnet.engine.cyclic.blocks import BlockFault
 from analyzer.flnet.engine.cyclic.memory import CommonMemory
 from analyzer.flnet.engine.evidence.witness import Missing
-from analyzer.flnet.engine.membership.compatibility import is_flagged
-from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.node.node import BoundShape, Node
+from analyzer.flnet.engine.node.records import Layout
 from analyzer.flnet.engine.reporter import Reporter
-from analyzer.flnet.engine.shape import Shape
 from analyzer.flnet.engine.token.ring import Ring
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
@@ -48,15 +47,15 @@ class Cyclic:
         self._on_acks = on_acks
         self._incomplete: Counter[Node] = Counter()
 
-    def add_block(self, node: Node, shape: Shape, packet: bytes) -> None:
-        turn, usual = node.turn, node.layout
+    def add_block(self, node: Node, shape: BoundShape, packet: bytes) -> None:
+        turn, usual = node.turn, node.blocks.layout
         shapes = turn.shapes
         shapes.append(shape)
         turn.packets.append(packet)
         if usual is not None and shapes == usual.shapes and not turn.spoiled:
             turn.layout = usual
             clock = self._clock
-            node.update = usual, turn.packets, clock.frame, clock.now
+            node.blocks.update = usual, turn.packets, clock.frame, clock.now
             if usual.is_watched:
                 self._memory.announce(node)
         elif turn.layout is not None:
@@ -66,7 +65,7 @@ class Cyclic:
         elif shape.closes_blocks and not self._repeat_ack_turn(node, packet):
             self._assemble(node)
 
-    def end_unwhole_turn(self, node: Node, token: Shape) -> Layout | None:
+    def end_unwhole_turn(self, node: Node, token: BoundShape) -> Layout | None:
         """Returns the layout, if the blocks make a whole after all."""
         turn = node.turn
         if turn.spoiled:
@@ -77,14 +76,25 @@ class Cyclic:
                 self._assemble(node)
                 return turn.layout
             self._salvage_acks(node)
-        elif token.declared and not is_flagged(node):
+        elif token.declared and not node.settings.flags_overlap:
             fault = blocks.missing_blocks(token.declared)
         else:
             return None
         self._judge(node, fault)
         return None
 
-    def _add_after_whole(self, node: Node, shape: Shape, packet: bytes) -> None:
+    @staticmethod
+    def change_layout(node: Node, layout: Layout | None) -> bool:
+        """A turn ends with other blocks than the last. Returns whether its token mode changed."""
+        own = node.blocks
+        own.count_turns(node.times.tokens, node.activities)
+        own.last_layout, own.last_layout_since = layout, node.times.tokens
+        if layout is None or layout.mode == own.mode:
+            return False
+        own.mode = layout.mode
+        return True
+
+    def _add_after_whole(self, node: Node, shape: BoundShape, packet: bytes) -> None:
         turn = node.turn
         acks = decode_acks(shape.data(packet)) if shape.is_token else None
         if acks is None:
@@ -95,7 +105,7 @@ class Cyclic:
     def _repeat_ack_turn(self, node: Node, packet: bytes) -> bool:
         """A shortcut for a busy node: the same blocks as in an earlier turn with ACKs ahead."""
         turn = node.turn
-        layout = node.ack_layouts.get(turn.shapes[-1])
+        layout = node.blocks.ack_layouts.get(turn.shapes[-1])
         if layout is None or turn.shapes != layout.shapes or turn.spoiled:
             return False
         start = layout.shapes[-1].frame.data_start
@@ -104,7 +114,7 @@ class Cyclic:
             return False
         self._on_acks(node, acks)
         turn.layout = layout
-        node.update = layout, turn.packets, self._clock.frame, self._clock.now
+        node.blocks.update = layout, turn.packets, self._clock.frame, self._clock.now
         if layout.is_watched:
             self._memory.announce(node)
         return True
@@ -114,9 +124,11 @@ class Cyclic:
         shapes = list(turn.shapes)
         if turn.spoiled or blocks.find_fault(shapes) is not None:
             return
-        if node.enters("cyclic.numbering", blocks.counts_from_zero(shapes)):
+        own, is_from_zero = node.blocks, blocks.counts_from_zero(shapes)
+        if is_from_zero and not own.counts_from_zero:
             evidence = Text("Its first block has the number 0.")
             self._report("cyclic.numbering", node.number, evidence)
+        own.counts_from_zero = is_from_zero
         mode, surplus = blocks.mode_of(shapes), blocks.surplus_of(shapes)
         is_watched = self._memory.is_watched(node, shapes[-1].header)
         turn.layout = Layout(shapes, mode, is_watched)
@@ -126,11 +138,11 @@ class Cyclic:
             turn.layout = Layout(shapes, mode, is_watched, skip)
         self._memory.apply(node, turn.layout, turn.packets)
         if not surplus:
-            node.layout = turn.layout
+            node.blocks.layout = turn.layout
         elif turn.layout.skip:
-            if len(node.ack_layouts) >= MAX_ACKS:
-                node.ack_layouts.clear()
-            node.ack_layouts[shapes[-1]] = turn.layout
+            if len(node.blocks.ack_layouts) >= MAX_ACKS:
+                node.blocks.ack_layouts.clear()
+            node.blocks.ack_layouts[shapes[-1]] = turn.layout
 
     def _place_surplus(self, node: Node, surplus: int) -> int | None:
         """How many bytes precede the last block's data, or None if we cannot tell."""
@@ -158,7 +170,7 @@ class Cyclic:
 
     def _salvage_acks(self, node: Node) -> None:
         """The last block's ACKs still count when an earlier block is missing."""
-        usual, last = node.layout, node.turn.shapes[-1]
+        usual, last = node.blocks.layout, node.turn.shapes[-1]
         if usual is not None and last.header.cbn == usual.shapes[-1].header.cbn:
             surplus = last.data_size - usual.shapes[-1].data_size
             if found := find_acks(last.data(node.turn.packets[-1]), surplus):

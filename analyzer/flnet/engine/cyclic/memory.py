@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 
 from analyzer.flnet.engine.clock import Clock
-from analyzer.flnet.engine.cyclic.blocks import Layout
-from analyzer.flnet.engine.membership.settings import areas_of
 from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.node.records import Layout
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.model.memory import Area, MemoryUpdate
+from analyzer.flnet.model.memory import Area, MemoryUpdate, areas_of
 from dissectors.flnet.header import Header
 from dissectors.flnet.status import LKS_DATA_VALID
 
@@ -24,11 +23,11 @@ class CommonMemory:
         """The last words of areas that their owners have since given up."""
 
     def apply(self, node: Node, layout: Layout, packets: list[bytes]) -> None:
-        if node.update is not None and _areas(node.update[0]) != _areas(layout):
+        if node.blocks.update is not None and _areas(node.blocks.update[0]) != _areas(layout):
             self._retire(node)
-            node.layout = None
-            node.ack_layouts.clear()
-        node.update = layout, packets, self._clock.frame, self._clock.now
+            node.blocks.layout = None
+            node.blocks.ack_layouts.clear()
+        node.blocks.update = layout, packets, self._clock.frame, self._clock.now
         if layout.is_watched:
             self.announce(node)
 
@@ -54,9 +53,9 @@ class CommonMemory:
                 del self._former[next(iter(self._former))]
 
     def _decode(self, node: Node) -> MemoryUpdate | None:
-        if node.update is None:
+        if node.blocks.update is None:
             return None
-        layout, packets, frame, time = node.update
+        layout, packets, frame, time = node.blocks.update
         last = layout.shapes[-1]
         if not last.declared:
             return None

@@ -12,7 +12,6 @@ from math import ceil
 from analyzer.findings.doubts import Doubt
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
-from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
@@ -29,7 +28,7 @@ _MOST_OF = 0.6
 _BEYOND_LINUX = 1.3  # ids a rotation
 _ODD_TURNS = 1.5
 _ENOUGH_TO_AGREE = 3
-_ENOUGH_BYSTANDERS = 2
+_ENOUGH_SENDERS = 2
 
 
 class Missing(Enum):
@@ -40,13 +39,14 @@ class Missing(Enum):
 
 class Witness:
     def __init__(
-        self, clock: Clock, report: Reporter, members: Members, rotations: Rotations
+        self, clock: Clock, report: Reporter, members: Collection[Node], rotations: Rotations
     ) -> None:
+        """`members` is kept up to date by its owner."""
         self._clock = clock
         self._report = report
         self._members = members
         self._rotations = rotations
-        self._bystanders: dict[Node, int] = {}
+        self._other_senders: dict[Node, int] = {}
         """Each one's count of frames at the pause that they are asked about."""
         self._still_needed = 0
         self._jumps: dict[Node, tuple[float, int]] = {}
@@ -94,7 +94,7 @@ class Witness:
         """The same for a turn with too much in it, which may be two with a rotation lost."""
         length = self._clock.now - node.turn.granted_at + self._clock.resolution
         is_untimed = self._clock.last_estimate >= node.turn.first_frame
-        if is_untimed or length > node.usual_hold + self._rotations.recent_shortest / 2:
+        if is_untimed or length > node.times.usual_hold + self._rotations.recent_shortest / 2:
             self.judge(rule, node, evidence, since, unless=doubt_of(Reason.TWO_TURNS))
         else:
             self.judge(rule, node, evidence, since, is_sure=True)
@@ -107,16 +107,16 @@ class Witness:
         )
         self._report.gap(evidence, at)
 
-    def ask_bystanders(self, pause: int, involved: Collection[Node]) -> None:
+    def cross_check(self, pause: int, involved: Collection[Node]) -> None:
         """If the capture missed whole rotations, every strict sender's next id jumps."""
         if pause < ALMOST_A_ROTATION * self._rotations.recent_shortest:
             return
-        self._bystanders = {
+        self._other_senders = {
             node: node.frames
-            for node in self._members.nodes
-            if self._is_strict(node) and node.regular and node not in involved
+            for node in self._members
+            if self._is_strict(node) and node.membership.is_active and node not in involved
         }
-        self._still_needed = min(_ENOUGH_BYSTANDERS, len(self._bystanders))
+        self._still_needed = min(_ENOUGH_SENDERS, len(self._other_senders))
 
     def hear_jump(self, node: Node, skipped: int, is_due: bool) -> None:
         """`is_due` says that, but for its id, this is the very frame that was to come next."""
@@ -134,15 +134,15 @@ class Witness:
             is_proof = self._is_strict(node, least_turns=0) and self._others_agree(node, skipped)
         else:
             is_proof = fits and self._is_strict(node, least_turns=0)
-        if is_due and node.regular and not (fits or is_untimed):
+        if is_due and node.membership.is_active and not (fits or is_untimed):
             ids.idle_jumps += 1
             self._has_loose_counter = True
         if not is_proof:
             return
         ids.jumped_at, ids.skipped = ids.broken_at, skipped
-        if node.missed and node.member:
+        if node.membership.missed and node.membership.is_member:
             self._explain_absence(node, skipped)
-        elif self._bystanders_confirm(node):
+        elif self._others_confirm(node):
             self.report_loss(node)
 
     def ran_on_unseen(self, node: Node, since: int, quiet_for: int) -> bool:
@@ -158,7 +158,7 @@ class Witness:
         if self._has_loose_counter:  # nodes are often of a kind, and it may not have shown yet
             least_turns = _TURNS_BESIDE_LINUX
         least_turns = max(least_turns, _TURNS_AN_IDLE_JUMP * node.ids.idle_jumps)
-        return node.ids.rise and node.tokens >= least_turns
+        return node.ids.rise and node.times.tokens >= least_turns
 
     def _others_agree(self, node: Node, skipped: int) -> bool:
         """Linux may add this much by chance, but lost rotations cost every sender the same."""
@@ -169,10 +169,10 @@ class Witness:
             if abs(lost - turns) < _ODD_TURNS and now - at < 2 * self._rotations.recent_shortest
         }
         self._jumps[node] = turns, now
-        counters = sum(self._is_strict(each, least_turns=0) for each in self._members.nodes)
+        counters = sum(self._is_strict(each, least_turns=0) for each in self._members)
         if len(self._jumps) == min(_ENOUGH_TO_AGREE, counters) > 1:
             node.ids.skipped = skipped
-            self._bystanders = {}
+            self._other_senders = {}
             self.report_loss(node)
             return False  # it has been told
         return counters <= 1 and not self._has_loose_counter
@@ -184,8 +184,8 @@ class Witness:
 
     def _explain_absence(self, node: Node, skipped: int) -> None:
         """A loss that the ring waited out is the ring's, and casts no doubt on the capture."""
-        is_own_turns = skipped < 2 * int(_frames_a_turn(node)) * node.missed
-        if node.timed_out and (node.surely_timed_out or is_own_turns):
+        is_own_turns = skipped < 2 * int(_frames_a_turn(node)) * node.membership.missed
+        if node.membership.has_timed_out and (node.membership.surely_timed_out or is_own_turns):
             evidence = Text(
                 "Its IP ids show that it did send, yet the next node waited for the watchdog. So "
                 "the ring did not hear those frames either."
@@ -194,33 +194,40 @@ class Witness:
         else:
             self.report_loss(node)
 
-    def _bystanders_confirm(self, jumper: Node) -> bool:
+    def _others_confirm(self, jumper: Node) -> bool:
         """One jump beside a steady count means only that a node sent something else."""
-        frames_before = self._bystanders.pop(jumper, None)
+        frames_before = self._other_senders.pop(jumper, None)
         if frames_before is None:
             return False
         is_contradicted = jumper.frames > frames_before + 1 or any(
-            node.frames > frames for node, frames in self._bystanders.items()
+            node.frames > frames for node, frames in self._other_senders.items()
         )
         self._still_needed -= 1
         if is_contradicted or not self._still_needed:
-            self._bystanders = {}
+            self._other_senders = {}
         return not (is_contradicted or self._still_needed)
 
 
 def _most_for_linux(node: Node, idle: int, rotation: int) -> float:
     """A kernel with ticks much shorter than a rotation would have shown its steps by now."""
-    if node.tokens < _TURNS_BESIDE_LINUX:
+    if node.times.tokens < _TURNS_BESIDE_LINUX:
         return idle / MILLISECOND
     return _BEYOND_LINUX * idle / rotation
 
 
 def _frames_a_turn(node: Node) -> float:
-    return max(1, (node.frames - 1) / max(1, node.tokens))
+    return max(1, (node.frames - 1) / max(1, node.times.tokens))
 
 
 def _fits_lost_turns(node: Node, skipped: int) -> bool:
     """Whether the jump is just what the turns that the ring waited for would have held."""
     frames = _frames_a_turn(node)
-    least = 1 if node.turn.is_open or node.cut_short else int(frames) * node.missed
-    return node.timed_out and least <= skipped <= (ceil(frames) + 1) * node.missed
+    least = (
+        1
+        if node.turn.is_open or node.membership.cut_short
+        else int(frames) * node.membership.missed
+    )
+    return (
+        node.membership.has_timed_out
+        and least <= skipped <= (ceil(frames) + 1) * node.membership.missed
+    )

@@ -10,7 +10,7 @@ from itertools import chain, islice
 
 from analyzer.findings.tally import Tally
 from analyzer.flnet.engine.clock import Clock
-from analyzer.flnet.engine.intake.heard import Floor, Heard
+from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.membership.members import MFT_UNIT, Members
 from analyzer.flnet.engine.node.node import Node
@@ -33,7 +33,7 @@ _USUAL_COPIES = 8
 
 class Copies:
     def __init__(
-        self, clock: Clock, members: Members, queue: deque[Heard], floor: Callable[[], Floor]
+        self, clock: Clock, members: Members, queue: deque[Arrival], floor: Callable[[], Floor]
     ) -> None:
         """`queue` holds the frames that the trackers have yet to see."""
         self._clock = clock
@@ -66,7 +66,7 @@ class Copies:
         self.tally.add(packet[0], packet[1])
         return True
 
-    def is_late_copy(self, frame: Heard) -> bool:
+    def is_late_copy(self, frame: Arrival) -> bool:
         """To be asked only once a second laptop has been ruled out, whose frames look the same."""
         shape, node = frame.shape, frame.shape.node
         is_unique = node.ids.rise or (node.ids.vary and not self._floor().fits(shape))
@@ -75,7 +75,7 @@ class Copies:
         twin = _twin(shape.frame, frame.packet, reversed(node.recent))
         return twin is not None and abs(frame.stamp - twin[1]) <= _SAME_ID_WINDOW
 
-    def _has_had_token(self, node: Node, twin: Packet, near: list[Heard]) -> bool:
+    def _has_had_token(self, node: Node, twin: Packet, near: list[Arrival]) -> bool:
         """Whether the node has been given the token since it sent the twin."""
         since = [each.shape for each in near if each.packet[0] > twin[0]]
         targets = [shape.target for shape in since if shape.is_token]

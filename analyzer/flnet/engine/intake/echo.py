@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from statistics import median_low
 
-from analyzer.flnet.engine.intake.heard import Floor, Heard
+from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.intake.history import MAX_HISTORY, History, fingerprint
 from analyzer.flnet.engine.node.node import Node
 from analyzer.model.packets import Packet
@@ -39,18 +39,18 @@ class Side(Enum):
 class _Entry:
     key: bytes
     stamp: int
-    frame: Heard | None
+    frame: Arrival | None
     side: Side = Side.SINGLE
 
 
-def offset_by_ids(frames: Sequence[Heard], history: History, last_frame: int) -> int | None:
+def offset_by_ids(frames: Sequence[Arrival], history: History, last_frame: int) -> int | None:
     """From frames whose IP ids make them unique."""
     unique = [frame for frame in frames if frame.shape.node.ids.vary]
     offsets = [apart for frame in unique for apart in history.twins(frame.packet, last_frame)]
     return _agreed(offsets, max(min(_AGREEING_FRAMES, len(frames)), len(unique) // _MUCH_BETTER))
 
 
-def offset_by_data(frames: Sequence[Heard], history: History, last_frame: int) -> int | None:
+def offset_by_data(frames: Sequence[Arrival], history: History, last_frame: int) -> int | None:
     """From frames that have just one twin, if most senders have such. One may repeat itself."""
     twins = [(frame.shape.node, history.twins(frame.packet, last_frame)) for frame in frames]
     once = [(node, offsets[0]) for node, offsets in twins if len(offsets) == 1]
@@ -69,7 +69,7 @@ def _agreed(offsets: list[int], needed: int) -> int | None:
 
 
 def offset_by_sense(
-    frames: Sequence[Heard], history: History, last_frame: int, floor: Floor, tick: int
+    frames: Sequence[Arrival], history: History, last_frame: int, floor: Floor, tick: int
 ) -> int | None:
     """Where frames repeat anyway: the offset whose echo leaves one orderly ring behind."""
     twins = {frame: history.twins(frame.packet, last_frame) for frame in frames}
@@ -97,7 +97,7 @@ class Echo:
         """By how much the two stamps of a frame usually stray from the offset."""
         self._floor = floor
         self._follows: Side | None = None
-        self._latest: dict[Node, Heard] = {}
+        self._latest: dict[Node, Arrival] = {}
         self._waiting: deque[_Entry] = deque()
         self._by_key: defaultdict[bytes, list[_Entry]] = defaultdict(list)
         self._pairs_waiting = self._stamp = 0
@@ -108,10 +108,10 @@ class Echo:
             self._follows = Side.FIRST
 
     @property
-    def oldest(self) -> Heard | None:
+    def oldest(self) -> Arrival | None:
         return next((entry.frame for entry in self._waiting if entry.frame), None)
 
-    def add(self, frame: Heard) -> None:
+    def add(self, frame: Arrival) -> None:
         entry = _Entry(fingerprint(frame.packet), frame.stamp, frame)
         last = self._waiting[-1] if self._waiting else None
         near = _LEAST_OFFSET if frame.shape.node.ids.vary else 0 if self._tick else _LEAST_NOISE
@@ -133,7 +133,7 @@ class Echo:
                 if any(abs(apart + self.offset) <= _LEAST_OFFSET + self._tick for apart in twins):
                     entry.side = self._follows = Side.FIRST
 
-    def release(self, now: int | None) -> Iterator[tuple[Heard, bool]]:
+    def release(self, now: int | None) -> Iterator[tuple[Arrival, bool]]:
         """The frames whose twins are overdue, each with whether it goes on. None releases all."""
         waiting = self._waiting
         while waiting and (
@@ -162,13 +162,13 @@ class Echo:
             self._noise += (abs(error) + _LEAST_NOISE - self._noise) // _SMOOTHING
         return twin if twin and entry.stamp - twin.stamp > _LEAST_OFFSET else None
 
-    def _may_be_mispaired(self, frame: Heard) -> bool:
+    def _may_be_mispaired(self, frame: Arrival) -> bool:
         holder = self._floor.holder
         if holder is None or frame.shape.node.ids.vary or self._floor.fits(frame.shape):
             return False
-        return frame.stamp - self._stamp < max(holder.watchdog / 2, 2 * self._tick)
+        return frame.stamp - self._stamp < max(holder.settings.watchdog / 2, 2 * self._tick)
 
-    def _goes_on(self, frame: Heard, side: Side) -> bool:
+    def _goes_on(self, frame: Arrival, side: Side) -> bool:
         shape = frame.shape
         if self._follows is None:  # the first frame is the intruder's, so follow the other side
             self._follows = Side.SECOND if side is Side.FIRST else Side.FIRST

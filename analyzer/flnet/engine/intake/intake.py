@@ -12,15 +12,14 @@ from typing import Protocol
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.intake import order
+from analyzer.flnet.engine.intake.arrivals import Arrival, Floor, may_follow
 from analyzer.flnet.engine.intake.copies import Copies
-from analyzer.flnet.engine.intake.heard import Floor, Heard, may_follow
 from analyzer.flnet.engine.intake.history import MAX_HISTORY, History
 from analyzer.flnet.engine.intake.laptops import Laptops
 from analyzer.flnet.engine.intake.timing import Timing
 from analyzer.flnet.engine.membership.members import Members
-from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.reporter import Reporter
-from analyzer.flnet.engine.shape import Shape
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text, counted
 from analyzer.model.units import MILLISECOND, milliseconds
@@ -35,9 +34,9 @@ class Trackers(Protocol):
 
     def floor(self) -> Floor: ...
     def has_just_passed(self, node: Node) -> bool: ...
-    def follow_if_steady(self, frame: Heard) -> bool: ...
-    def follow(self, frame: Heard) -> None: ...
-    def set_clock(self, frame: Heard) -> None: ...
+    def follow_if_steady(self, frame: Arrival) -> bool: ...
+    def follow(self, frame: Arrival) -> None: ...
+    def set_clock(self, frame: Arrival) -> None: ...
 
 
 class Intake:
@@ -49,14 +48,14 @@ class Intake:
         self._report = report
         self.timing = Timing(clock, report, members, trackers.set_clock)
         self.laptops = Laptops(clock, report, past)
-        self._queue: deque[Heard] = deque()
+        self._queue: deque[Arrival] = deque()
         self.copies = Copies(clock, members, self._queue, trackers.floor)
         self._next_ids: dict[Node, int] = {}
         """What follows on each sender's last frame in the queue."""
         self._habits = order.Habits()
         self._is_disorderly = False
         """This capture has had frames out of order."""
-        self._last_seq: dict[Shape, int] = {}
+        self._last_seq: dict[BoundShape, int] = {}
         self._later: deque[tuple[int, Callable[[], None]]] = deque()
 
     @property
@@ -64,11 +63,11 @@ class Intake:
         return bool(self._queue) or self.laptops.echo is not None
 
     @property
-    def oldest(self) -> Heard | None:
+    def oldest(self) -> Arrival | None:
         echo = self.laptops.echo
         return self._queue[0] if self._queue else echo.oldest if echo else None
 
-    def take(self, frame: Heard) -> None:
+    def take(self, frame: Arrival) -> None:
         if echo := self.laptops.echo:
             echo.add(frame)
             self._take_from_echo(frame.stamp)
@@ -123,7 +122,7 @@ class Intake:
             else:
                 self.take(frame)
 
-    def _enqueue(self, frame: Heard) -> None:
+    def _enqueue(self, frame: Arrival) -> None:
         shape, node, queue = frame.shape, frame.shape.node, self._queue
         is_next = frame.ip_id == self._next_ids.get(node, node.ids.expected)
         if not is_next and self.copies.leaves_out(node, shape.frame, frame.packet):
@@ -153,7 +152,7 @@ class Intake:
         if self._later and not self.is_holding:
             self._catch_up(None)
 
-    def _deliver(self, frame: Heard) -> None:
+    def _deliver(self, frame: Arrival) -> None:
         if self._later:
             self._catch_up(frame.packet[0])
         if frame.shape.is_message:
@@ -161,30 +160,34 @@ class Intake:
         self.timing.deliver(frame)
         self._trackers.follow(frame)
 
-    def _is_plain(self, frame: Heard, floor: Floor) -> bool:
+    def _is_plain(self, frame: Arrival, floor: Floor) -> bool:
         is_in_order = self._is_in_order(frame, floor) and not self._is_suspect(frame)
         return is_in_order and self.timing.is_ordinary(frame)
 
-    def _is_suspect(self, frame: Heard) -> bool:
+    def _is_suspect(self, frame: Arrival) -> bool:
         """It fits, but where ids are silent, so may a late frame or a second laptop's."""
         shape, node = frame.shape, frame.shape.node
         if not shape.in_turn:
-            return node.regular
+            return node.membership.is_active
         if frame.ip_id == node.ids.expected:
             return False
         if not shape.is_message:
-            return shape.is_token and node.regular and shape.target is not node.successor
+            return (
+                shape.is_token
+                and node.membership.is_active
+                and shape.target.number != node.membership.successor
+            )
         just_sent = bool(node.recent) and frame.stamp - node.recent[-1][1] <= order.CLOSE
         may_be_late = self._is_disorderly or (shape.is_unicast and just_sent)
         return may_be_late or frame.seq <= self._last_seq.get(shape, -1)
 
-    def _note_seq(self, frame: Heard) -> None:
+    def _note_seq(self, frame: Arrival) -> None:
         if len(self._last_seq) >= _MAX_MESSAGE_SHAPES:
             self._last_seq.clear()
         self._last_seq[frame.shape] = frame.seq
 
     @staticmethod
-    def _is_in_order(frame: Heard, floor: Floor) -> bool:
+    def _is_in_order(frame: Arrival, floor: Floor) -> bool:
         shape = frame.shape
         if not shape.in_turn:
             return True
@@ -256,14 +259,14 @@ class Intake:
     def _has_overrun(self, holder: Node | None) -> bool:
         if holder is None or not (holder.turn.is_open and holder.turn.timed):
             return False
-        return self._clock.now - holder.turn.granted_at >= holder.watchdog > 0
+        return self._clock.now - holder.turn.granted_at >= holder.settings.watchdog > 0
 
     def _catch_up(self, number: int | None) -> None:
         while self._later and (number is None or self._later[0][0] < number):
             self._later.popleft()[1]()
 
 
-def _two_take_over(queue: deque[Heard], floor: Floor) -> bool:
+def _two_take_over(queue: deque[Arrival], floor: Floor) -> bool:
     senders = [frame.shape.node for frame in islice(queue, 2) if frame.shape.in_turn]
     is_passed_on = queue[0].shape.is_token and queue[0].shape.target in senders
     return len({*senders} - {floor.holder}) == 2 and not is_passed_on

@@ -6,9 +6,9 @@ from itertools import islice, pairwise
 
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
+from analyzer.flnet.engine.intake.arrivals import Arrival, Floor, forks
 from analyzer.flnet.engine.intake.copies import AT_ONCE
 from analyzer.flnet.engine.intake.echo import Echo, offset_by_data, offset_by_ids, offset_by_sense
-from analyzer.flnet.engine.intake.heard import Floor, Heard, forks
 from analyzer.flnet.engine.intake.history import LONGEST_OFFSET, History
 from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.node.ip_ids import is_before
@@ -37,7 +37,7 @@ class Laptops:
         self.offset: int | None = None
         """Between the two clocks, once that has been found."""
         self.unreadable: Text | None = None
-        self._watches: Heard | None = None
+        self._watches: Arrival | None = None
         """The last frame so far of two tokens, while we wait to see if they meet."""
         self._settled_until = (0, 0)
         self._next_try = 0
@@ -48,7 +48,7 @@ class Laptops:
         resolution = self._clock.resolution
         return 2 * resolution if CLOSE / 2 < resolution < END_OF_TIME else 0
 
-    def is_waiting(self, queue: deque[Heard]) -> bool:
+    def is_waiting(self, queue: deque[Arrival]) -> bool:
         if self._watches is None:
             return False
         if abs(queue[-1].stamp - queue[0].stamp) > LONGEST_OFFSET:
@@ -57,7 +57,7 @@ class Laptops:
             self._watches = queue[-1]
         return abs(queue[-1].stamp - self._watches.stamp) < _LULL
 
-    def look(self, queue: deque[Heard], floor: Floor, is_last: bool) -> bool:
+    def look(self, queue: deque[Arrival], floor: Floor, is_last: bool) -> bool:
         """At an odd frame. False if it must wait for more, or has been taken into the echo."""
         first = queue[0]
         if self._settled_until[0] <= first.stamp <= self._settled_until[1]:
@@ -87,32 +87,36 @@ class Laptops:
             self._judge_two_tokens(list(queue))
         return self._leave_unexplained(sample, floor)
 
-    def has_seen(self, frame: Heard) -> bool:
+    def has_seen(self, frame: Arrival) -> bool:
         """Whether it is a lone echo: of a member's old request to join, or of a message."""
         shape, node = frame.shape, frame.shape.node
         if shape.is_message:
             is_unique = node.ids.vary
         else:
             is_unique = (
-                not shape.in_turn and node.regular and frame.stamp - node.recent[-1][1] < SECOND
+                not shape.in_turn
+                and node.membership.is_active
+                and frame.stamp - node.recent[-1][1] < SECOND
             )
         return is_unique and bool(self._past.twins(frame.packet, frame.packet[0]))
 
-    def goes_back_in_time(self, queue: deque[Heard]) -> bool:
+    def goes_back_in_time(self, queue: deque[Arrival]) -> bool:
         """After a pause: whether the frames go on with an earlier stretch of the ring's life."""
         sample = [frame for frame in islice(queue, _SAMPLE) if frame.shape.in_turn]
         firsts = {f.shape.node: f for f in reversed(sample) if not f.shape.is_unicast}
-        counted = [frame for node, frame in firsts.items() if node.ids.rise and node.regular]
+        counted = [
+            frame for node, frame in firsts.items() if node.ids.rise and node.membership.is_active
+        ]
         return len(counted) > 1 and all((frame.lead or 0) <= 0 for frame in counted)
 
-    def doubt_old_message(self, frame: Heard) -> None:
+    def doubt_old_message(self, frame: Arrival) -> None:
         """Without ids, a message that comes again after a break in the ring may be an echo."""
         twins = self._past.twins(frame.packet, frame.packet[0])
         breaks = (length for _, length in self._clock.pauses if length > _BREAK)
         if twins and not frame.shape.node.ids.vary and (self.offset or any(breaks)):
             self._doubt(frame.time)
 
-    def release(self, now: int | None) -> Iterator[tuple[Heard, bool]]:
+    def release(self, now: int | None) -> Iterator[tuple[Arrival, bool]]:
         echo = self.echo
         if echo is None:
             return
@@ -126,15 +130,15 @@ class Laptops:
                 yield from echo.release(None)
                 return
 
-    def _leave_unexplained(self, sample: Sequence[Heard], floor: Floor) -> bool:
+    def _leave_unexplained(self, sample: Sequence[Arrival], floor: Floor) -> bool:
         """No offset was found, but the ids may still show a second laptop."""
         first = sample[0]
-        is_early = first.time - self._clock.now < first.shape.node.watchdog / 4
+        is_early = first.time - self._clock.now < first.shape.node.settings.watchdog / 4
         if is_early and not floor.fits(first.shape) and _ids_run_back(sample):
             self._doubt(first.time)
         return True
 
-    def _may_repeat(self, sample: Sequence[Heard], last_frame: int) -> bool:
+    def _may_repeat(self, sample: Sequence[Arrival], last_frame: int) -> bool:
         """Two laptops need show no fork: one may begin after the other, or run in step with it."""
         unique = (frame for frame in sample if frame.shape.node.ids.vary)
         return any(
@@ -142,7 +146,7 @@ class Laptops:
             for frame in islice(unique, _SUSPECTS)
         )
 
-    def _begin_echo(self, queue: deque[Heard], offset: int, floor: Floor) -> None:
+    def _begin_echo(self, queue: deque[Arrival], offset: int, floor: Floor) -> None:
         self._next_try = queue[0].packet[0] + _SAMPLE
         earlier = list(self._past.before(queue[0].packet, offset + SECOND))
         self.echo, self.offset = Echo(offset, self._stamp_error, floor, earlier), offset
@@ -161,7 +165,7 @@ class Laptops:
         if self.offset is not None:
             self._report.doubts.open(Reason.MERGE_SLIPS, span=(time, time))
 
-    def _judge_two_tokens(self, frames: list[Heard]) -> None:
+    def _judge_two_tokens(self, frames: list[Arrival]) -> None:
         samples = (frames[at : at + _SAMPLE] for at in range(0, len(frames), _SAMPLE))
         forked = [frame for sample in filter(_has_two_tokens, samples) for frame in sample]
         if not forked:
@@ -182,23 +186,23 @@ class Laptops:
         self._report("capture.clock", None, self.unreadable, at=Mark(*first.packet[:2]))
 
 
-def _are_forked(frames: Sequence[Heard]) -> bool:
+def _are_forked(frames: Sequence[Arrival]) -> bool:
     return forks(frames) >= _MANY_FORKS
 
 
-def _has_two_tokens(frames: Sequence[Heard]) -> bool:
+def _has_two_tokens(frames: Sequence[Arrival]) -> bool:
     return forks(frames) >= _TWO_TOKENS_FORKS
 
 
-def _tokens_by_node(frames: Sequence[Heard]) -> Collection[list[Heard]]:
-    tokens: defaultdict[Node, list[Heard]] = defaultdict(list)
+def _tokens_by_node(frames: Sequence[Arrival]) -> Collection[list[Arrival]]:
+    tokens: defaultdict[Node, list[Arrival]] = defaultdict(list)
     for frame in frames:
         if frame.shape.is_token:
             tokens[frame.shape.node].append(frame)
     return tokens.values()
 
 
-def _one_counter_serves_both(frames: Sequence[Heard]) -> bool:
+def _one_counter_serves_both(frames: Sequence[Arrival]) -> bool:
     """Then a node really sent with both tokens."""
     return any(
         len(own) >= _MANY_FORKS and all(a.precedes(b) for a, b in pairwise(own))
@@ -206,7 +210,7 @@ def _one_counter_serves_both(frames: Sequence[Heard]) -> bool:
     )
 
 
-def _ids_run_back(frames: Sequence[Heard]) -> bool:
+def _ids_run_back(frames: Sequence[Arrival]) -> bool:
     """From one turn to the next, which no wire does."""
     counted = (own for own in _tokens_by_node(frames) if own[0].shape.node.ids.rise)
     return any(
@@ -216,5 +220,5 @@ def _ids_run_back(frames: Sequence[Heard]) -> bool:
     )
 
 
-def _last(queue: deque[Heard]) -> list[Heard]:
+def _last(queue: deque[Arrival]) -> list[Arrival]:
     return list(islice(reversed(queue), _SAMPLE))[::-1]

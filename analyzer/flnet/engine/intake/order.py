@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from analyzer.flnet.engine.intake.heard import Floor, Heard
+from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.node.node import Node
 from analyzer.model.units import MICROSECOND, MILLISECOND
 
@@ -17,13 +17,13 @@ _FRAMES_AFTER = 3
 _HABIT = 4
 
 
-def sensible_order(frames: Sequence[Heard], floor: Floor, since: int, tick: int) -> list[Heard]:
+def sensible_order(frames: Sequence[Arrival], floor: Floor, since: int, tick: int) -> list[Arrival]:
     """The first few frames in a better order, or none. `since` is the stamp before them."""
     rest = list(frames[: max(WINDOW, len(frames)) - _FRAMES_AFTER])
     if not frames[0].is_timed:  # in a burst, all frames look close
         del rest[_FRAMES_AFTER:]
     trial = _likely_floor(rest, floor, tick)
-    order: list[Heard] = []
+    order: list[Arrival] = []
     while not order or set(order) != set(frames[: len(order)]):
         order.append(_next_frame(rest, trial, since, tick))
         rest.remove(order[-1])
@@ -49,15 +49,15 @@ class Habits:
         self._swaps: Counter[Node] = Counter()
         self._turns_before: dict[Node, int] = {}
 
-    def is_own_doing(self, overtaker: Heard, overtaken: Heard) -> bool:
+    def is_own_doing(self, overtaker: Arrival, overtaken: Arrival) -> bool:
         node = overtaker.shape.node
         self._swaps[node] += 1
-        turns = node.tokens - self._turns_before.setdefault(node, node.tokens)
+        turns = node.times.tokens - self._turns_before.setdefault(node, node.times.tokens)
         is_habit = len(self._swaps) == 1 and self._swaps[node] > max(_HABIT, turns / _HABIT)
         return is_habit and not overtaken.precedes(overtaker)
 
 
-def is_straggler(frames: Sequence[Heard], floor: Floor, tick: int, has_just_passed: bool) -> bool:
+def is_straggler(frames: Sequence[Arrival], floor: Floor, tick: int, has_just_passed: bool) -> bool:
     """Whether the first belongs to an earlier turn of its sender, by its id or by its time."""
     frame, shape, node = frames[0], frames[0].shape, frames[0].shape.node
     # A 1:1 frame whose id is far ahead may have it from a counter of its own.
@@ -76,14 +76,14 @@ def is_straggler(frames: Sequence[Heard], floor: Floor, tick: int, has_just_pass
     return lateness <= LATE_UNICAST if shape.is_unicast else has_just_passed and lateness <= CLOSE
 
 
-def _follows_loss(frame: Heard, frames: Sequence[Heard]) -> bool:
+def _follows_loss(frame: Arrival, frames: Sequence[Arrival]) -> bool:
     """Whether it was given the token where it stands, and its id shows an earlier one lost."""
     ahead = (each.shape for each in frames[: frames.index(frame)])
     is_given = any(shape.is_token and shape.target is frame.shape.node for shape in ahead)
     return is_given and (frame.lead or 0) > 1
 
 
-def _likely_floor(frames: list[Heard], floor: Floor, tick: int) -> Floor:
+def _likely_floor(frames: list[Arrival], floor: Floor, tick: int) -> Floor:
     """After a loss, a timeout or a cold start, the turn that is due is not the holder's."""
     first = frames[0]
     if len(frames) < 2 or floor.holder in (first.shape.node, frames[1].shape.node):
@@ -99,7 +99,7 @@ def _likely_floor(frames: list[Heard], floor: Floor, tick: int) -> Floor:
     return floor.copy()
 
 
-def _next_frame(rest: list[Heard], floor: Floor, since: int, tick: int) -> Heard:
+def _next_frame(rest: list[Arrival], floor: Floor, since: int, tick: int) -> Arrival:
     first = rest[0]
     own = [
         frame
@@ -113,11 +113,11 @@ def _next_frame(rest: list[Heard], floor: Floor, since: int, tick: int) -> Heard
     return min(earliest, key=lambda frame: _misfit(frame, floor))
 
 
-def _misfit(frame: Heard, floor: Floor) -> int:
+def _misfit(frame: Arrival, floor: Floor) -> int:
     """Where a block is lost nothing fits, and the token still comes last."""
     return 0 if floor.fits(frame.shape) else 1 + frame.shape.is_token
 
 
-def _reach(frame: Heard, first: Heard) -> int:
+def _reach(frame: Arrival, first: Arrival) -> int:
     """Ids that prove the order need no closeness."""
     return _PROVEN_LATE if frame.precedes(first) else CLOSE

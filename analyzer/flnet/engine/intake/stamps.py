@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from analyzer.flnet.engine.clock import NO_NODE_IS_FASTER
-from analyzer.flnet.engine.intake.heard import Floor, Heard
+from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.membership.joins import REQUEST_DELAY_A_NODE
 from analyzer.flnet.engine.membership.members import Members, asked_interval
-from analyzer.flnet.engine.shape import Shape
+from analyzer.flnet.engine.node.node import BoundShape
 from analyzer.model.units import MICROSECOND
 
 _LEAST_USUAL_STEP = 50 * MICROSECOND
@@ -23,20 +23,20 @@ _BELOW_MFT = 0.7
 _TICKS_OF_A_FROZEN_CLOCK = 3
 
 
-def usual_step(shape: Shape, members: Members) -> int:
+def usual_step(shape: BoundShape, members: Members) -> int:
     """The time that a frame of this sender takes, or a lower bound while we do not know it."""
     node = shape.node
-    is_known = node.holds >= _TURNS_TO_KNOW_A_NODE
-    mean = node.usual_hold * node.tokens // node.frames if is_known else 0
+    is_known = node.times.holds >= _TURNS_TO_KNOW_A_NODE
+    mean = node.times.usual_hold * node.times.tokens // node.frames if is_known else 0
     return max(mean, _interval(shape, members), _LEAST_USUAL_STEP)
 
 
-def most_frames_a_tick(shape: Shape, members: Members, tick: int) -> int:
+def most_frames_a_tick(shape: BoundShape, members: Members, tick: int) -> int:
     """More than this with one stamp, and the clock is not just coarse."""
     return _TICKS_OF_A_FROZEN_CLOCK * (1 + tick // usual_step(shape, members))
 
 
-def excursion(frames: Sequence[Heard], now: int) -> int:
+def excursion(frames: Sequence[Arrival], now: int) -> int:
     """How many frames are stamped far off before the clock comes back; 0 if it does not."""
     away = frames[0].time - now
     for count, (before, frame) in enumerate(pairwise(frames), 1):
@@ -46,16 +46,16 @@ def excursion(frames: Sequence[Heard], now: int) -> int:
     return 0
 
 
-def is_hasty(before: Heard, frame: Heard, members: Members) -> bool:
+def is_hasty(before: Arrival, frame: Arrival, members: Members) -> bool:
     """Whether it follows sooner than the MFT allows, or far sooner than is its sender's way."""
     shape, node = frame.shape, frame.shape.node
-    waited = node is not before.shape.node and node.waits >= _TURNS_TO_KNOW_A_NODE
-    usual = node.wait_total // node.waits if waited else usual_step(shape, members)
+    waited = node is not before.shape.node and node.times.waits >= _TURNS_TO_KNOW_A_NODE
+    usual = node.times.wait_total // node.times.waits if waited else usual_step(shape, members)
     least = max(_BELOW_MFT * _interval(shape, members), usual / _FAR_BELOW, NO_NODE_IS_FASTER)
     return -CLOSE < frame.time - before.time < least
 
 
-def burst(frames: Sequence[Heard], members: Members, tick: int) -> int:
+def burst(frames: Sequence[Arrival], members: Members, tick: int) -> int:
     """How many frames follow a pause faster than a ring can send them; 0 if that is no stall."""
     count, handovers, is_impossible, due = 1, 0, False, 0
     for before, frame in pairwise(frames):
@@ -75,7 +75,9 @@ def burst(frames: Sequence[Heard], members: Members, tick: int) -> int:
     return count if (is_impossible or handovers > 1) and due > 2 * tick else 0
 
 
-def estimate(frames: Sequence[Heard], start: int, end: int, floor: Floor, members: Members) -> None:
+def estimate(
+    frames: Sequence[Arrival], start: int, end: int, floor: Floor, members: Members
+) -> None:
     """Spread the frames up to `end`. Time to spare goes to where a node took over."""
     steps = [usual_step(frame.shape, members) for frame in frames]
     watchdogs = {}
@@ -97,5 +99,5 @@ def estimate(frames: Sequence[Heard], start: int, end: int, floor: Floor, member
     frames[-1].time = start + span
 
 
-def _interval(shape: Shape, members: Members) -> int:
+def _interval(shape: BoundShape, members: Members) -> int:
     return max(members.frame_interval, asked_interval(shape.header.mft))

@@ -8,11 +8,11 @@ from analyzer.findings.doubts import Flaw
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.intake import stamps
-from analyzer.flnet.engine.intake.heard import Floor, Heard
+from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.membership.members import Members
+from analyzer.flnet.engine.node.node import BoundShape
 from analyzer.flnet.engine.reporter import Reporter
-from analyzer.flnet.engine.shape import Shape
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME, MILLISECOND, milliseconds
@@ -28,7 +28,7 @@ class Timing:
         clock: Clock,
         report: Reporter,
         members: Members,
-        set_clock: Callable[[Heard], None],
+        set_clock: Callable[[Arrival], None],
     ) -> None:
         self._clock = clock
         self._report = report
@@ -54,7 +54,7 @@ class Timing:
         time, stamp = self._stamp_of_now
         return stamp if time == self._clock.now else self._clock.now
 
-    def shares_tick(self, shape: Shape) -> bool:
+    def shares_tick(self, shape: BoundShape) -> bool:
         """Another frame has the last one's stamp. Whether a coarse clock explains that."""
         clock = self._clock
         if self._run_stamp != clock.now:
@@ -64,7 +64,7 @@ class Timing:
             self._run < stamps.most_frames_a_tick(shape, self._members, clock.tick)
         )
 
-    def is_ordinary(self, frame: Heard) -> bool:
+    def is_ordinary(self, frame: Arrival) -> bool:
         step = frame.time - self._clock.now
         if not frame.is_timed:
             return True
@@ -75,20 +75,20 @@ class Timing:
             return not step
         return 0 < step <= self.longest_step or (not step and self.shares_tick(frame.shape))
 
-    def is_hasty(self, before: Heard, frame: Heard) -> bool:
+    def is_hasty(self, before: Arrival, frame: Arrival) -> bool:
         return stamps.is_hasty(before, frame, self._members)
 
-    def is_long_pause(self, frame: Heard) -> bool:
+    def is_long_pause(self, frame: Arrival) -> bool:
         return frame.time - self._clock.now > _LONG_PAUSES * self.longest_step
 
-    def may_be_timeout(self, frame: Heard) -> bool:
-        is_silence = frame.time - self._clock.now > self._members.patience
+    def may_be_timeout(self, frame: Arrival) -> bool:
+        is_silence = frame.time - self._clock.now > self._members.silence_limit
         return frame.shape.in_turn and self.is_long_pause(frame) and not is_silence
 
-    def deliver(self, frame: Heard) -> None:
+    def deliver(self, frame: Arrival) -> None:
         self._stamp_of_now = frame.time, frame.stamp
 
-    def mend(self, queue: deque[Heard], floor: Floor) -> None:
+    def mend(self, queue: deque[Arrival], floor: Floor) -> None:
         first, now = queue[0], self._clock.now
         step = first.time - now
         if not first.is_timed or (0 < step <= self.longest_step and not self.is_frozen):
@@ -107,7 +107,7 @@ class Timing:
         elif not self._mend_excursion(queue, floor):
             self._mend_step(queue, floor, step)
 
-    def _mend_excursion(self, queue: deque[Heard], floor: Floor) -> bool:
+    def _mend_excursion(self, queue: deque[Arrival], floor: Floor) -> bool:
         now = self._clock.now
         if queue[0].time > now and not self.may_go_back:
             return False
@@ -123,7 +123,7 @@ class Timing:
             self._estimate("capture.clock", evidence, frames[: count + 1], floor)
         return bool(count)
 
-    def _mend_step(self, queue: deque[Heard], floor: Floor, step: int) -> None:
+    def _mend_step(self, queue: deque[Arrival], floor: Floor, step: int) -> None:
         first = queue[0]
         at = Mark(first.packet[0], first.time)
         if step < 0:
@@ -136,7 +136,7 @@ class Timing:
         elif self._went_back and abs(step - self._went_back) <= 2 * self.longest_step:
             self._went_back = 0
             self._set_clock(first)
-        elif len(queue) == 1 and step > self._members.patience and _carries_on(first, floor):
+        elif len(queue) == 1 and step > self._members.silence_limit and _carries_on(first, floor):
             evidence = Text(
                 "The last frame is stamped {step:,.0f} ms late.", step=milliseconds(step)
             )
@@ -145,7 +145,7 @@ class Timing:
         else:
             self._clock.pauses.append((first.packet[0], step))
 
-    def _mend_stall(self, frames: list[Heard], count: int, floor: Floor) -> None:
+    def _mend_stall(self, frames: list[Arrival], count: int, floor: Floor) -> None:
         """The frame after the burst is the first with a true stamp, unless it too is late."""
         last, after = frames[count - 1], frames[-1]
         step = after.time - last.time
@@ -162,7 +162,7 @@ class Timing:
         )
         self._estimate("capture.stall", evidence, frames, floor)
 
-    def _mend_standstill(self, queue: deque[Heard], floor: Floor) -> None:
+    def _mend_standstill(self, queue: deque[Arrival], floor: Floor) -> None:
         now = self._clock.now
         frames = list(takewhile(lambda frame: frame.time == now, queue))
         count, tick = len(frames), self._tick_in(queue) or self._clock.finest_step
@@ -183,7 +183,7 @@ class Timing:
             )
         self._estimate("capture.clock", evidence, frames, floor)
 
-    def _tick_in(self, queue: deque[Heard]) -> int:
+    def _tick_in(self, queue: deque[Arrival]) -> int:
         """The clock's tick, by what is to come too; 0 if no two frames share a stamp."""
         clock = self._clock
         if not clock.is_coarse and (len(queue) < 2 or queue[0].time != queue[1].time):
@@ -192,7 +192,7 @@ class Timing:
         first = queue[0].time - clock.now
         return min(s for s in (clock.finest_step, first, *steps) if s > 0)
 
-    def _estimate(self, rule: str, evidence: Text, frames: list[Heard], floor: Floor) -> None:
+    def _estimate(self, rule: str, evidence: Text, frames: list[Arrival], floor: Floor) -> None:
         now, first = self._clock.now, frames[0]
         stamps.estimate(frames, now, frames[-1].time, floor, self._members)
         span = min(now + 1, frames[-1].time), frames[-1].time
@@ -201,5 +201,5 @@ class Timing:
         self._report(rule, None, evidence, at=Mark(first.packet[0], first.time))
 
 
-def _carries_on(frame: Heard, floor: Floor) -> bool:
+def _carries_on(frame: Arrival, floor: Floor) -> bool:
     return frame.shape.in_turn and frame.shape.node is floor.holder and floor.fits(frame.shape)

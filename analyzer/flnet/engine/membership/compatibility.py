@@ -5,30 +5,27 @@ from collections.abc import Iterator
 
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.membership.members import Members
-from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.node.node import Node, Onsets
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.model.memory import Area
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.model.text import Text, counted
-from dissectors.flnet.status import LKS_OVERLAP
 
 _FLAGGED, _OVERLAPS = "overlap flag", "overlapping areas"
 _MODE_NAMES = {"attached": Text("attached (version 1)"), "separate": Text("separate (version 2)")}
-
-
-def is_flagged(node: Node) -> bool:
-    return node.header is not None and bool(node.header.lks & LKS_OVERLAP)
 
 
 def overlaps(nodes: list[Node]) -> Iterator[tuple[Node, Node, int, Area]]:
     """Each pair of nodes that share words, with the area's number and those words."""
     for index in (0, 1):
         reaching: list[Node] = []
-        for node in sorted(nodes, key=lambda node: node.areas[index]):
-            area = node.areas[index]
-            reaching = [other for other in reaching if other.areas[index].end > area.address]
+        for node in sorted(nodes, key=lambda node: node.settings.areas[index]):
+            area = node.settings.areas[index]
+            reaching = [
+                other for other in reaching if other.settings.areas[index].end > area.address
+            ]
             for other in reaching:
-                if shared := area.shared_with(other.areas[index]):
+                if shared := area.shared_with(other.settings.areas[index]):
                     yield other, node, index + 1, shared
             reaching.append(node)
 
@@ -37,12 +34,13 @@ class Compatibility:
     def __init__(self, members: Members, report: Reporter) -> None:
         self._members = members
         self._report = report
+        self._onsets = Onsets()
 
     def check_flag(self, node: Node) -> None:
-        if not node.enters(_FLAGGED, is_flagged(node)):
+        if not self._onsets.begins(node, _FLAGGED, node.settings.flags_overlap):
             return
-        node.deeds[Deed.OVERLAP_FLAGGED] += 1
-        if _OVERLAPS not in node.states:
+        node.activities[Activity.OVERLAP_FLAGGED] += 1
+        if (node, _OVERLAPS) not in self._onsets:
             evidence = Text("Its link status (LKS) says that another node already uses its areas.")
             self._report("memory.overlap", node.number, evidence)
 
@@ -50,33 +48,36 @@ class Compatibility:
         """Run once a rotation at most, so that every member has had its say."""
         members = self._members
         # The settings of a member that we have not just heard may be out of date.
-        present = [node for node in members.nodes if node.regular]
+        present = [node for node in members.nodes if node.membership.is_active]
         complete = len(present) == len(members.nodes)
         members.changed = not complete
         self._check_overlaps(present, complete)
-        for node in present:
-            node.is_newcomer = False
+        members.newcomers.difference_update(present)
         if complete and members.are_known:
-            self._check_modes([node for node in present if node.mode])
+            self._check_modes([node for node in present if node.blocks.mode])
 
     def _check_overlaps(self, nodes: list[Node], complete: bool) -> None:
         found: dict[Node, tuple[Node, int, Area]] = {}
         for first, second, area, shared in overlaps(nodes):
             earlier, later = sorted(
-                (first, second), key=lambda n: (is_flagged(n), n.areas_since, n.number)
+                (first, second),
+                key=lambda n: (n.settings.flags_overlap, n.settings.areas_since, n.number),
             )
             found.setdefault(later, (earlier, area, shared))
         for node in nodes if complete else found:
-            if node.enters(_OVERLAPS, node in found) and _FLAGGED not in node.states:
+            if (
+                self._onsets.begins(node, _OVERLAPS, node in found)
+                and (node, _FLAGGED) not in self._onsets
+            ):
                 other, area, shared = found[node]
-                node.deeds[Deed.OVERLAP_IGNORED] += node.is_newcomer
+                node.activities[Activity.OVERLAP_IGNORED] += node in self._members.newcomers
                 evidence = Text(
                     "Node {node} sends {own} and node {other} sends {theirs}: both write {shared}. "
                     "Either setting may be the wrong one.",
                     node=node.number,
-                    own=node.areas[area - 1].label(area),
+                    own=node.settings.areas[area - 1].label(area),
                     other=other.number,
-                    theirs=other.areas[area - 1].label(area),
+                    theirs=other.settings.areas[area - 1].label(area),
                     shared=shared.label(area),
                 )
                 self._report(
@@ -85,14 +86,14 @@ class Compatibility:
 
     def _check_modes(self, nodes: list[Node]) -> None:
         # On a tie, the mode of the node that was there first counts as the ring's.
-        by_age = sorted(nodes, key=lambda node: node.first_frame)
-        ranking = Counter(node.mode or "" for node in by_age).most_common()
+        by_age = sorted(nodes, key=lambda node: node.settings.first_frame)
+        ranking = Counter(node.blocks.mode or "" for node in by_age).most_common()
         for node in nodes:
             usual, count = ranking[0]
-            if node.enters("ring.mode-mix", node.mode != usual):
+            if self._onsets.begins(node, "ring.mode-mix", node.blocks.mode != usual):
                 evidence = Text(
                     "Its token is {own}, while that of {others} is {usual}.",
-                    own=_MODE_NAMES[node.mode or ""],
+                    own=_MODE_NAMES[node.blocks.mode or ""],
                     others=counted(count, "the other node", "{count} other nodes"),
                     usual=_MODE_NAMES[usual],
                 )

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
-from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.reporter import Reporter
-from analyzer.flnet.engine.shape import JOIN_KINDS, Shape
+from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
@@ -47,19 +47,19 @@ class Identities:
 
     def hear_arp(self, node: Node, mac: bytes, at: Mark) -> None:
         """Another device announced this node's IP address."""
-        if mac != node.mac:
+        if mac != node.settings.mac:
             contest = self._contest(node)
             self._note(contest, mac, at, by_arp=True)
             node.recheck_shapes()
 
-    def accepts(self, node: Node, shape: Shape, has_floor: bool) -> bool:
+    def accepts(self, node: Node, shape: BoundShape, has_floor: bool) -> bool:
         """Whether the frame counts as the node's; a twin's would spoil the node's turns.
 
         `has_floor` says that the node holds the token and has not used it yet.
         """
         mac = shape.frame.link.src_mac
         contest = self._contests.get(node)
-        if mac is None or (contest is None and node.mac in (None, mac)):
+        if mac is None or (contest is None and node.settings.mac in (None, mac)):
             return True
         contest = self._contest(node)
         if mac != contest.latest:
@@ -67,24 +67,26 @@ class Identities:
                 self._report_duplicate(node, contest, mac)
             node.recheck_shapes()
         self._note(contest, mac, self._report.here(), by_arp=False)
-        if node.mac in (None, mac):
+        if node.settings.mac in (None, mac):
             return True
         if shape.kind in JOIN_KINDS:
-            return not node.regular
+            return not node.membership.is_active
         self._report.doubts.open(Reason.TWIN, node=node.number)
-        owner_just_spoke = self._is_recent(_last_sent(node), node.watchdog)
+        owner_just_spoke = self._is_recent(_last_sent(node), node.settings.watchdog)
         return has_floor or not owner_just_spoke
 
-    def _proves_duplicate(self, node: Node, contest: _Contest, mac: bytes, shape: Shape) -> bool:
+    def _proves_duplicate(
+        self, node: Node, contest: _Contest, mac: bytes, shape: BoundShape
+    ) -> bool:
         if contest.latest is None or not self._is_recent(contest.latest_since.time, _AT_ONCE):
             return False
         if mac not in contest.last_heard:
             # Taking turns without having joined, or asking in the same cold start as another.
-            both_ask = shape.kind is Kind.PARTICIPATION and not node.tokens
+            both_ask = shape.kind is Kind.PARTICIPATION and not node.times.tokens
             was_running = shape.in_turn and contest.latest_by_arp
             return (both_ask and not contest.latest_by_arp) or was_running
         # A unit that is put back joins first; until it takes a turn, it is a claim again.
-        heard = _last_sent(node) if mac == node.mac else contest.last_heard[mac]
+        heard = _last_sent(node) if mac == node.settings.mac else contest.last_heard[mac]
         return shape.in_turn and self._is_recent(heard, _AT_ONCE)
 
     def _report_duplicate(self, node: Node, contest: _Contest, mac: bytes) -> None:
@@ -102,8 +104,8 @@ class Identities:
 
     def _contest(self, node: Node) -> _Contest:
         contest = self._contests.setdefault(node, _Contest())
-        if contest.latest is None and node.mac is not None and node.recent:
-            self._note(contest, node.mac, Mark(*node.recent[-1][:2]), by_arp=False)
+        if contest.latest is None and node.settings.mac is not None and node.recent:
+            self._note(contest, node.settings.mac, Mark(*node.recent[-1][:2]), by_arp=False)
         return contest
 
     @staticmethod

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
-from analyzer.flnet.engine.membership.compatibility import is_flagged, overlaps
+from analyzer.flnet.engine.membership.compatibility import overlaps
 from analyzer.flnet.engine.membership.members import COLD_START_SILENCE, Members, lies_between
-from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.node.node import Node, Onsets
 from analyzer.flnet.engine.reporter import Reporter
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text, counted
 from analyzer.model.units import MILLISECOND, milliseconds
@@ -52,6 +52,7 @@ class Joins:
     def __init__(self, clock: Clock, report: Reporter, members: Members, witness: Witness) -> None:
         self._clock = clock
         self._report = report
+        self._onsets = Onsets()
         self._members = members
         self._witness = witness
         self._cold_start: _ColdStart | None = None
@@ -77,7 +78,7 @@ class Joins:
         marks += [
             applicant.first_request
             for node, applicant in self.applicants.items()
-            if "join.ignored" not in node.states
+            if (node, "join.ignored") not in self._onsets
         ]
         marks += [self._wrong_starter.at] if self._wrong_starter else []
         return min((mark.frame for mark in marks), default=None)
@@ -104,7 +105,7 @@ class Joins:
             self.first_requests.setdefault(node, here)
         if self._cold_start is not None:
             self._cold_start.requests.setdefault(node, here)
-        elif ring_is_running and not is_flagged(node):
+        elif ring_is_running and not node.settings.flags_overlap:
             applicant = self.applicants.setdefault(node, _Applicant(here))
             applicant.requests += 1
             if applicant.requests > _REQUESTS_UNTIL_IGNORED and applicant.passed_over:
@@ -113,7 +114,7 @@ class Joins:
     def token_passed(self, sender: Node, target: Node) -> None:
         for node in (sender, target):
             if self.applicants.pop(node, None):
-                node.enters("join.ignored", False)
+                self._onsets.begins(node, "join.ignored", False)
         for node, applicant in self.applicants.items():
             if lies_between(sender, node, target) and applicant.requests >= _REQUESTS_UNTIL_IGNORED:
                 applicant.passed_over += 1
@@ -134,21 +135,22 @@ class Joins:
         self.has_had_turns = True
         # A ring that runs on has ignored the trigger; its sender does not hear the ring.
         restarted = cold_start is not None and (
-            not self._members.are_known or quiet_for > min(self._members.patience, FIRST_TURN_DELAY)
+            not self._members.are_known
+            or quiet_for > min(self._members.silence_limit, FIRST_TURN_DELAY)
         )
         self._ring_has_run = True
-        founders = None
+        requesters = None
         if cold_start is not None and restarted:
-            founders = _able_to_join(list(cold_start.requests))
+            requesters = _able_to_join(list(cold_start.requests))
             delay = self._clock.now - cold_start.triggers[0]
             if delay > FIRST_TURN_DELAY / 2:
                 self._judge_timing(delay - FIRST_TURN_DELAY)
                 for node in cold_start.requests:
-                    node.deeds[Deed.COLD_START] += 1
-                self._judge_starter(starter, founders, delay)
+                    node.activities[Activity.COLD_START] += 1
+                self._judge_starter(starter, requesters, delay)
             self.applicants.clear()
         self._cold_start = None
-        return founders
+        return requesters
 
     def settle_starter(self, awaited_spoke: bool) -> None:
         wrong, self._wrong_starter = self._wrong_starter, None
@@ -205,7 +207,7 @@ class Joins:
             is_off = abs(delay - due) > tolerance
             if is_off and (stepped or delay >= COLD_START_SILENCE):
                 continue
-            node.deeds[Deed.COLD_START_REQUEST] += 1
+            node.activities[Activity.COLD_START_REQUEST] += 1
             if is_off:
                 evidence = Text(
                     "It asked {delay:.0f} ms after the trigger; its time is {due:.0f} ms.",
@@ -216,8 +218,8 @@ class Joins:
                 doubt = doubt_of(Reason.UNSEEN_TRIGGER) if may_be_earlier else None
                 self._report("join.timing", node.number, evidence, at=at, doubt=doubt)
 
-    def _judge_starter(self, starter: Node, founders: list[Node], delay: int) -> None:
-        lower = [node for node in founders if node.number < starter.number]
+    def _judge_starter(self, starter: Node, requesters: list[Node], delay: int) -> None:
+        lower = [node for node in requesters if node.number < starter.number]
         if not lower:
             return
         lower.sort(key=lambda node: node.number)
@@ -229,7 +231,7 @@ class Joins:
             self._wrong_starter = _WrongStarter(starter, lowest, lower[-1], here, may_follow)
 
     def _report_ignored(self, node: Node, applicant: _Applicant) -> None:
-        if node.enters("join.ignored", True):
+        if self._onsets.begins(node, "join.ignored"):
             evidence = Text(
                 "It sent {requests} to the running ring, and the token still passed over it.",
                 requests=counted(applicant.requests, "1 request", "{count} participation requests"),
@@ -242,8 +244,10 @@ class Joins:
 def _able_to_join(requesters: list[Node]) -> list[Node]:
     """A node with overlapping areas may stand back."""
     overlapping = {node for pair in overlaps(requesters) for node in pair[:2]}
-    return [node for node in requesters if node not in overlapping and not is_flagged(node)]
+    return [
+        node for node in requesters if node not in overlapping and not node.settings.flags_overlap
+    ]
 
 
 def _own_interval(node: Node) -> int:
-    return node.header.mft * MILLISECOND // 10 if node.header else 0
+    return node.settings.header.mft * MILLISECOND // 10 if node.settings.header else 0

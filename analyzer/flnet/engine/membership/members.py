@@ -1,17 +1,18 @@
 """Who is in the ring, in which order, and what follows from that."""
 
 from bisect import bisect_left, bisect_right, insort
+from collections.abc import Iterable
 from operator import attrgetter
 
 from analyzer.findings.finding import Mark
+from analyzer.flnet.engine.node.membership import Change
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text
-from analyzer.model.units import END_OF_TIME, MICROSECOND, MILLISECOND, SECOND
+from analyzer.model.units import MICROSECOND, MILLISECOND, SECOND
 from dissectors.flnet.header import MAX_MFT
-from dissectors.language import translatable
 
 MISSES_UNTIL_DROPPED = 3
 MFT_UNIT = 100 * MICROSECOND
@@ -29,7 +30,7 @@ class Members:
     def __init__(self, report: Reporter) -> None:
         self._report = report
         self.nodes: list[Node] = []
-        self.patience = COLD_START_SILENCE
+        self.silence_limit = COLD_START_SILENCE
         """The longest pause that reissues can explain."""
         self.frame_interval = 0
         self.changed = False
@@ -38,9 +39,13 @@ class Members:
         """Dropped, but not yet passed over."""
         self.drops: dict[Node, int] = {}
         """When each node that is no member was last dropped, or waited for in vain."""
-        self._founders: list[Node] = []
+        self.expected: set[Node] = set()
+        """They have asked to join the running ring."""
+        self.newcomers: set[Node] = set()
+        """They have joined it since the members were last compared."""
+        self._requesters: list[Node] = []
         """They asked to join at the cold start, and have had no turn."""
-        self._lowest_founder: Node | None = None
+        self._lowest_requester: Node | None = None
         self._starter: Node | None = None
         self._are_known = False
         self._shortest_watchdog = _LONGEST_WATCHDOG
@@ -55,83 +60,106 @@ class Members:
         self._are_known = known
         self.refresh()
 
-    def took_turn(self, node: Node, is_newcomer: bool) -> None:
-        node.regular, node.missed, node.timed_out = True, 0, False
-        if self._founders:
-            self._founder_took_turn(node)
-        if not node.member:
-            node.member, node.is_newcomer = True, is_newcomer
+    def took_turn(self, node: Node, ring_is_settled: bool) -> None:
+        """Until the ring is settled, it may have been a member whose turn the capture missed."""
+        own = node.membership
+        was_member, is_newcomer = (
+            own.is_member,
+            node in self.expected or own.missed or ring_is_settled,
+        )
+        self.expected.discard(node)
+        own.apply(Change.TOOK_TURN)
+        own.missed = 0
+        if self._requesters:
+            self._requester_took_turn(node)
+        if not was_member:
+            (self.newcomers.add if is_newcomer else self.newcomers.discard)(node)
             self.just_dropped.discard(node)
             insort(self.nodes, node, key=_NUMBER)
             self.refresh()
             if is_newcomer:
-                node.absent_frame = self._report.here().frame
-                node.deeds[Deed.RUNNING_JOIN] += 1
+                self.note_absence(node)
+                node.activities[Activity.RUNNING_JOIN] += 1
                 self._report("node.joined", node.number, Text("It took its first turn."))
 
+    def timed_out(self, node: Node, at: Mark, is_sure: bool) -> None:
+        own = node.membership
+        own.cut_short = node.turn.is_open or (own.has_timed_out and own.cut_short)
+        own.surely_timed_out = is_sure
+        own.apply(Change.TIMED_OUT)
+        self.missed_turn(node, at)
+
     def missed_turn(self, node: Node, at: Mark | None = None) -> None:
-        node.regular = False
-        node.missed += 1
-        doubts, now = self._report.doubts, self._report.here().time
-        if node.timed_out:
+        own, doubts, now = node.membership, self._report.doubts, self._report.here().time
+        own.apply(Change.TURN_UNSEEN)
+        own.missed += 1
+        is_skipped = not own.has_timed_out
+        if not is_skipped:
             doubts.close(Reason.UNHEARD_REQUEST, node.number)
-        if node.missed == 1:  # what excuses a skip also excuses the drop that follows from it
-            is_skipped = not node.timed_out
-            node.skip_doubt = doubts.decide("node.left", node.number, now) if is_skipped else None
-        if not node.member:
+        if own.missed == 1:  # what excuses a skip also excuses the drop that follows from it
+            own.skip_doubt = doubts.decide("node.left", node.number, now) if is_skipped else None
+        if not own.is_member:
             self.drops[node] = now
-        elif node.missed >= MISSES_UNTIL_DROPPED + (not node.timed_out):  # it waits one more
-            self._remove(node)
-            self.just_dropped.add(node)
-            node.absent_frame = self._report.here().frame
+        elif own.missed >= MISSES_UNTIL_DROPPED + is_skipped:  # it waits one more
             self.drops[node] = now
-            self.refresh()
-            template = (
-                translatable("It sent no token for {count} rotations running.")
-                if node.timed_out
-                else translatable("The token now passes over it.")
-            )
-            evidence = Text(template, count=node.missed)
-            self._report(
-                "node.left",
-                node.number,
-                evidence,
-                at=at,
-                doubt=node.skip_doubt,
-                rules_out_loss=node.timed_out and node.surely_timed_out,
-            )
+            self._drop(node, at)
+
+    def _drop(self, node: Node, at: Mark | None) -> None:
+        own = node.membership
+        own.apply(Change.DROPPED)
+        own.successor = None
+        self.nodes.remove(node)
+        self.just_dropped.add(node)
+        self.note_absence(node)
+        self.refresh()
+        evidence = Text("The token now passes over it.")
+        if own.has_timed_out:
+            evidence = Text("It sent no token for {count} rotations running.", count=own.missed)
+        is_sure = own.has_timed_out and own.surely_timed_out
+        self._report(
+            "node.left", node.number, evidence, at=at, doubt=own.skip_doubt, rules_out_loss=is_sure
+        )
+
+    def note_absence(self, node: Node) -> None:
+        node.membership.absent_frame = self._report.here().frame
+
+    @staticmethod
+    def sent_joining_frame(node: Node) -> None:
+        node.membership.apply(Change.SENT_JOINING_FRAME)
+
+    @staticmethod
+    def lose_sight(nodes: Iterable[Node]) -> None:
+        for node in nodes:
+            node.membership.apply(Change.TURN_UNSEEN)
 
     def note_token(self, sender: Node, target: Node) -> None:
         passed = {node for node in self.just_dropped if lies_between(sender, node, target)}
-        sender.deeds[Deed.MEMBER_DROPPED] += len(passed)
+        sender.activities[Activity.MEMBER_DROPPED] += len(passed)
         self.just_dropped -= passed
 
-    def start_cold(self, founders: list[Node]) -> None:
+    def start_cold(self, requesters: list[Node]) -> None:
         """A former member that did not ask is dropped as soon as the token passes over it."""
         for node in self.nodes:
-            node.missed, node.skip_doubt = MISSES_UNTIL_DROPPED, None
-        for node in founders:
-            node.missed = 0
-            if not node.member:
-                node.member = True
+            node.membership.missed, node.membership.skip_doubt = MISSES_UNTIL_DROPPED, None
+        for node in requesters:
+            node.membership.missed = 0
+            if not node.membership.is_member:
+                node.membership.apply(Change.JOINED_COLD_START)
                 insort(self.nodes, node, key=_NUMBER)
         self.just_dropped.clear()
-        self._await_founders(founders)
-        self.are_known = len(founders) > 1
+        self._await_requesters(requesters)
+        self.are_known = len(requesters) > 1
 
     def may_start(self, node: Node) -> bool:
         """The lowest of a cold start takes its first turn without a token."""
-        return node is self._lowest_founder and node in self._founders
+        return node is self._lowest_requester and node in self._requesters
 
-    def lose_sight(self) -> None:
-        for node in self.nodes:
-            node.regular = False
-
-    def forget(self) -> None:
-        for node in list(self.nodes):
-            self._remove(node)
-            node.regular, node.missed = False, 0
-        self._await_founders([])
+    def forget(self, everyone: Iterable[Node]) -> None:
+        for own in (node.membership for node in everyone):
+            own.apply(Change.NEW_CAPTURE)
+            own.missed, own.successor = 0, None
+        self.nodes.clear()
+        self._await_requesters([])
         self.are_known = False
 
     def between(self, first: Node, last: Node) -> list[Node]:
@@ -144,12 +172,14 @@ class Members:
 
     def watchdog_of(self, node: Node) -> int:
         """A guess, if the node has never told us its own."""
-        return node.watchdog or self._shortest_watchdog
+        return node.settings.watchdog or self._shortest_watchdog
 
     def time_of_the_absent(self) -> int:
         """By how much a rotation shrinks without the nodes that are being dropped."""
-        absent = (node for node in (*self.nodes, *self.just_dropped) if node.timed_out)
-        return sum(node.usual_hold for node in absent)
+        absent = (
+            node for node in (*self.nodes, *self.just_dropped) if node.membership.has_timed_out
+        )
+        return sum(node.times.usual_hold for node in absent)
 
     def pacers(self) -> list[Node]:
         return [node for node in self.nodes if _interval_of(node) == self.frame_interval]
@@ -157,42 +187,39 @@ class Members:
     def refresh(self) -> None:
         nodes = self.nodes
         for node, successor in zip(nodes, nodes[1:] + nodes[:1], strict=True):
-            node.successor = successor
-        watchdogs = [node.watchdog for node in nodes if node.watchdog]
+            node.membership.successor = successor.number
+        watchdogs = [node.settings.watchdog for node in nodes if node.settings.watchdog]
         self._shortest_watchdog = min(watchdogs, default=_LONGEST_WATCHDOG)
-        self.patience = sum(watchdogs) + (len(nodes) - len(watchdogs)) * self._shortest_watchdog
+        self.silence_limit = (
+            sum(watchdogs) + (len(nodes) - len(watchdogs)) * self._shortest_watchdog
+        )
         if not self._are_known:
-            self.patience = max(self.patience, COLD_START_SILENCE)
+            self.silence_limit = max(self.silence_limit, COLD_START_SILENCE)
         interval = max(map(_interval_of, nodes), default=0)
         if interval != self.frame_interval:
             for node in (*nodes, *self.drops):
-                node.tightest_waits = node.shortest_waits(self.frame_interval)
-                node.shortest_wait = END_OF_TIME
+                node.times.end_interval(self.frame_interval)
         self.frame_interval, self.changed = interval, True
 
-    def _await_founders(self, founders: list[Node]) -> None:
-        self._founders, self._starter = list(founders), None
-        self._lowest_founder = min(founders, key=_NUMBER, default=None)
+    def _await_requesters(self, requesters: list[Node]) -> None:
+        self._requesters, self._starter = list(requesters), None
+        self._lowest_requester = min(requesters, key=_NUMBER, default=None)
         doubts = self._report.doubts
         doubts.close(Reason.UNHEARD_STARTER)
         doubts.close(Reason.UNHEARD_REQUEST)
-        for node in founders:
+        for node in requesters:
             doubts.open(Reason.UNHEARD_REQUEST, [node.number])
 
-    def _founder_took_turn(self, node: Node) -> None:
+    def _requester_took_turn(self, node: Node) -> None:
         doubts = self._report.doubts
         doubts.close(Reason.UNHEARD_REQUEST, node.number)
-        if node in self._founders:
-            self._founders.remove(node)
-        if self._starter is None and len(self._founders) > 1:
-            doubts.open(Reason.UNHEARD_STARTER, map(_NUMBER, self._founders), node=node.number)
+        if node in self._requesters:
+            self._requesters.remove(node)
+        if self._starter is None and len(self._requesters) > 1:
+            doubts.open(Reason.UNHEARD_STARTER, map(_NUMBER, self._requesters), node=node.number)
         self._starter = self._starter or node
         if node is not self._starter:
             doubts.close(Reason.UNHEARD_STARTER)
-
-    def _remove(self, node: Node) -> None:
-        self.nodes.remove(node)
-        node.member, node.successor = False, None
 
 
 def asked_interval(mft: int) -> int:
@@ -201,4 +228,4 @@ def asked_interval(mft: int) -> int:
 
 
 def _interval_of(node: Node) -> int:
-    return asked_interval(node.header.mft) if node.header else 0
+    return asked_interval(node.settings.header.mft) if node.settings.header else 0

@@ -1,14 +1,12 @@
 """Follows what a node's headers say about it: addresses, areas, timers and controller status."""
 
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterator
 
 from analyzer.flnet.engine.clock import Clock
-from analyzer.flnet.engine.messages.commands import take_stop_request
-from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.node.node import BoundShape, Node, Onsets
 from analyzer.flnet.engine.reporter import Reporter
-from analyzer.flnet.engine.shape import Shape
-from analyzer.flnet.model.memory import Area
+from analyzer.flnet.model.memory import areas_of
+from analyzer.flnet.model.transactions import Message
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND
 from dissectors.flnet.dialects import describe_uls_code
@@ -20,20 +18,15 @@ from dissectors.language import translatable
 from dissectors.link import mac_text
 
 _AREA_WORDS = {1: AREA1_WORDS, 2: AREA2_WORDS}
-_area = lru_cache(maxsize=1024)(Area)  # every memory update holds two, so they share them
 
 
-def areas_of(header: Header) -> tuple[Area, Area]:
-    return _area(header.c_ad1, header.c_sz1), _area(header.c_ad2, header.c_sz2)
-
-
-def differs(node: Node, shape: Shape) -> bool:
-    header, known = shape.header, node.header
+def differs(node: Node, shape: BoundShape) -> bool:
+    header, known = shape.header, node.settings.header
     return (
         known is None
         or _settings(header) != _settings(known)
-        or (shape.frame.link.src_mac, shape.frame.ip.src) != (node.mac, node.ip)
-        or (shape.in_turn and header.uls != node.uls)
+        or (shape.frame.link.src_mac, shape.frame.ip.src) != (node.settings.mac, node.settings.ip)
+        or (shape.in_turn and header.uls != node.settings.uls)
     )
 
 
@@ -41,48 +34,53 @@ def _settings(header: Header) -> tuple[object, ...]:
     return header.v_seq, header.tw, header.mft, header.lks, areas_of(header)
 
 
-def has_restarted(node: Node, shape: Shape) -> bool:
-    return node.header is not None and (
-        shape.header.v_seq != node.header.v_seq or shape.frame.link.src_mac != node.mac
+def has_restarted(node: Node, shape: BoundShape) -> bool:
+    return node.settings.header is not None and (
+        shape.header.v_seq != node.settings.header.v_seq
+        or shape.frame.link.src_mac != node.settings.mac
     )
 
 
-class Settings:
-    def __init__(self, clock: Clock, report: Reporter) -> None:
+class SettingsWatch:
+    def __init__(
+        self, clock: Clock, report: Reporter, take_stop_request: Callable[[Node], Message | None]
+    ) -> None:
+        self._take_stop_request = take_stop_request
         self._clock = clock
         self._report = report
+        self._onsets = Onsets()
 
-    def adopt(self, node: Node, shape: Shape, quietly: bool) -> None:
+    def adopt(self, node: Node, shape: BoundShape, quietly: bool) -> None:
         """Take the settings of a token, cyclic or joining frame. `quietly` reports no changes."""
-        header = shape.header
-        if node.header is not None and not quietly:
-            self._report_changes(node, node.header, shape)
+        header, own = shape.header, node.settings
+        if own.header is not None and not quietly:
+            self._report_changes(node, own.header, shape)
         areas = areas_of(header)
-        if node.header is None or areas != node.areas:
-            node.areas, node.areas_since = areas, self._clock.frame
-        if node.mac not in (None, shape.frame.link.src_mac) and not quietly:
-            node.names = Names()
-        node.header = header
-        node.mac, node.ip = shape.frame.link.src_mac, shape.frame.ip.src
-        node.watchdog = header.tw * MILLISECOND
+        if own.header is None or areas != own.areas:
+            own.areas, own.areas_since = areas, self._clock.frame
+        if own.mac not in (None, shape.frame.link.src_mac) and not quietly:
+            own.names = Names()
+        own.header = header
+        own.mac, own.ip = shape.frame.link.src_mac, shape.frame.ip.src
+        own.watchdog = header.tw * MILLISECOND
         node.recheck_shapes()
         self._check_address(node)
         self._check_areas(node)
         # A controller may still be starting while its link joins.
         if shape.in_turn:
-            node.uls = header.uls
+            own.uls = header.uls
             self._check_controller(node, header.uls)
 
-    def _report_changes(self, node: Node, old: Header, shape: Shape) -> None:
+    def _report_changes(self, node: Node, old: Header, shape: BoundShape) -> None:
         new, mac = shape.header, shape.frame.link.src_mac
         if new.v_seq != old.v_seq:
             evidence = Text(
                 "V_SEQ changed from 0x{old:08X} to 0x{new:08X}.", old=old.v_seq, new=new.v_seq
             )
-            if mac and node.mac and mac != node.mac:
+            if mac and node.settings.mac and mac != node.settings.mac:
                 evidence = Text(
                     "It is another unit: its MAC address changed from {old} to {new}.",
-                    old=mac_text(node.mac),
+                    old=mac_text(node.settings.mac),
                     new=mac_text(mac),
                 )
             self._report("node.restarted", node.number, evidence)
@@ -90,10 +88,10 @@ class Settings:
             self._report("node.reconfigured", node.number, Text("Changed: {list}.", list=changes))
 
     def _check_address(self, node: Node) -> None:
-        if node.enters("join.address", node.ip[3] != node.number):
+        if self._onsets.begins(node, "join.address", node.settings.ip[3] != node.number):
             evidence = Text(
                 "Its IP address is {ip}, but the last part should be its node number, {node}.",
-                ip=ip_text(node.ip),
+                ip=ip_text(node.settings.ip),
                 node=node.number,
             )
             self._report("join.address", node.number, evidence)
@@ -109,17 +107,17 @@ class Settings:
                 address=area.address,
                 excess=area.end - _AREA_WORDS[number],
             )
-            for number, area in enumerate(node.areas, 1)
+            for number, area in enumerate(node.settings.areas, 1)
             if area.size and area.end > _AREA_WORDS[number]
         ]
-        if node.enters("memory.range", bool(too_long)):
+        if self._onsets.begins(node, "memory.range", bool(too_long)):
             self._report("memory.range", node.number, too_long[0])
 
     def _check_controller(self, node: Node, uls: int) -> None:
         states = uls_states(uls)
         for state in ("STOP", "WARNING", "ALARM"):
             rule = f"node.{state.lower()}"
-            if node.enters(rule, state in states):
+            if self._onsets.begins(node, rule, state in states):
                 template = (
                     translatable(
                         "Its status (ULS 0x{uls:04X}) says {state}, with error code 0x{code:03X}."
@@ -128,7 +126,7 @@ class Settings:
                     else translatable("Its status (ULS 0x{uls:04X}) says {state}.")
                 )
                 evidence = Text(template, uls=uls, state=state, code=uls & ULS_CODE)
-                if meaning := describe_uls_code(node.maker, uls):
+                if meaning := describe_uls_code(node.settings.maker, uls):
                     evidence = Text(
                         "{status} Its maker's manual: {meaning}.", status=evidence, meaning=meaning
                     )
@@ -136,7 +134,7 @@ class Settings:
 
     def _report_state(self, rule: str, node: Node, evidence: Text) -> None:
         others: tuple[int, ...] = ()
-        if rule == "node.stop" and (request := take_stop_request(node, self._clock.now)):
+        if rule == "node.stop" and (request := self._take_stop_request(node)):
             others = (request.header.src,)
             evidence = Text(
                 "{status} Node {client} had just told it to stop (frame {frame}).",

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from analyzer.findings.doubts import Doubt
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter
-from analyzer.flnet.model.makers import merge_names, names_in
+from analyzer.flnet.model.makers import names_in
 from analyzer.flnet.model.transactions import Message, Transaction
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from dissectors.flnet.codes import RESPONSE_OFFSET, RESULT_ERROR, SERVICE_NAMES, name_of
@@ -51,7 +51,7 @@ def fits(request: Message, response: Message) -> bool:
 
 def _doubt_unit(server: Node, asked: Body, misfit: Misfit) -> Doubt | None:
     counts_bytes = isinstance(asked, BlockRead) and misfit.actual == asked.size
-    if server.maker is Maker.M_SYSTEM and counts_bytes:
+    if server.settings.maker is Maker.M_SYSTEM and counts_bytes:
         return doubt_of(Reason.SIZE_IN_BYTES)
     return None
 
@@ -67,9 +67,9 @@ class Bodies:
     def read(self, node: Node, message: Message, maker: Maker | None) -> None:
         body = message.body
         if not isinstance(body, _UNCHECKED):
-            node.deeds[Deed.BODY_CHECKED] += 1
+            node.activities[Activity.BODY_CHECKED] += 1
         if names := names_in(body):
-            node.names = merge_names(node.names, names)
+            node.settings.learn_names(names)
         # Too much data already has its finding, as a value out of range.
         if isinstance(body, Misfit) and len(message.data) <= MAX_DATA_BYTES:
             self._report_misfit(message, body, None)
@@ -83,7 +83,7 @@ class Bodies:
             doubt = self._doubt_pairing(transaction) or _doubt_unit(node, asked, misfit)
             self._report_misfit(response, misfit, doubt, request)
         elif isinstance(asked, ParameterWrite) and asked.sets_name and isinstance(answer, NoData):
-            node.names = node.names._replace(name=asked.name)
+            node.settings.rename(asked.name)
 
     def _report_misfit(
         self, message: Message, misfit: Misfit, doubt: Doubt | None, request: Message | None = None

@@ -8,20 +8,19 @@ from analyzer.findings.doubts import Doubt
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing
-from analyzer.flnet.engine.messages import commands
 from analyzer.flnet.engine.messages.bodies import Bodies
+from analyzer.flnet.engine.messages.commands import Commands
 from analyzer.flnet.engine.messages.sequences import Sequences
 from analyzer.flnet.engine.messages.service_use import ServiceUse
 from analyzer.flnet.engine.messages.transactions import Transactions
-from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.engine.reporter import Reporter
-from analyzer.flnet.engine.shape import Shape
 from analyzer.flnet.engine.token.ring import Ring
 from analyzer.flnet.model.makers import is_dialect_request, serving_maker
 from analyzer.flnet.model.services import is_refusal, service_of
 from analyzer.flnet.model.transactions import Message, Transaction
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
@@ -70,11 +69,12 @@ class Messages:
         self._paths: defaultdict[tuple[int, int], _Path] = defaultdict(_Path)
         self.sequences = Sequences(clock, report, ring.rotations, ring.witness)
         self.transactions = Transactions(report.network, options, self._judge_overdue)
+        self.commands = Commands(clock, report.doubts)
         self.use = ServiceUse()
         self.frames = 0
         self._has_forgotten = False
 
-    def receive(self, shape: Shape, packet: bytes, seq: int, rct: int) -> None:
+    def receive(self, shape: BoundShape, packet: bytes, seq: int, rct: int) -> None:
         node, clock = shape.node, self._clock
         self.frames += 1
         if len(self._paths) > MAX_PAIRS:
@@ -82,7 +82,7 @@ class Messages:
         turn, target = node.turn, shape.target
         turn.messages += 1
         if turn.messages == 1:
-            node.deeds[Deed.MESSAGE_TURN] += turn.judged
+            node.activities[Activity.MESSAGE_TURN] += turn.judged
         elif turn.messages == 2:
             self._judge_burst(node)
         header, data = with_counters(shape.header, seq, rct), shape.data(packet)
@@ -90,11 +90,15 @@ class Messages:
         if body is None:
             body = decode_body(header, data)
             shape.empty_body = None if data else body
-        message = Message(clock.frame, clock.now, header, data, body, node.header)
+        message = Message(clock.frame, clock.now, header, data, body, node.settings.header)
         path = self._paths[node.number, target.number]
         back = self._paths.get((target.number, node.number))
         repeats_request = back is not None and (seq, header.tcd - RESPONSE_OFFSET) in back.recent
-        maker = serving_maker(header, self._maker_of) if node.maker or target.maker else None
+        maker = (
+            serving_maker(header, self._maker_of)
+            if node.settings.maker or target.settings.maker
+            else None
+        )
         if shape.is_response or (maker and self._is_dialect_response(node, message, maker)):
             self._receive_response(node, message, path, maker, repeats_request)
         else:
@@ -109,7 +113,6 @@ class Messages:
             self.sequences.forget_all()
         else:
             self.sequences.forget(node)
-            self._node(node).absent_frame = self._clock.frame
         for (sender, peer), path in self._paths.items():
             if path.last is None or node not in (None, sender, peer):
                 continue
@@ -119,7 +122,7 @@ class Messages:
                 path.last = None
 
     def receive_acks(self, node: Node, acks: tuple[Ack, ...]) -> None:
-        node.deeds[Deed.ACK] += len(acks)
+        node.activities[Activity.ACK] += len(acks)
         for ack in acks:
             self.transactions.acknowledge(node.number, ack)
             if ack.status != ACK_DELIVERED:
@@ -152,7 +155,7 @@ class Messages:
         self._report("capture.limit", None, evidence)
 
     def _maker_of(self, node: int) -> Maker | None:
-        return self._node(node).maker
+        return self._node(node).settings.maker
 
     def _is_dialect_response(self, node: Node, message: Message, maker: Maker) -> bool:
         """Another maker may use the same code for a message of its own."""
@@ -160,7 +163,7 @@ class Messages:
         if header.dst == EVERYONE or not is_dialect_request(header.tcd - RESPONSE_OFFSET, maker):
             return False
         return (
-            node.maker is maker
+            node.settings.maker is maker
             or decode_link(header.tcd, message.data) is not None
             or self.transactions.request_for(message) is not None
         )
@@ -188,7 +191,7 @@ class Messages:
         if service := service_of(message, maker):
             self.use.add_request(message, service)
         if service and service.is_control:
-            commands.note_command(self._node(dst), message, service, self._report.doubts)
+            self.commands.note(self._node(dst), message, service)
             evidence = Text("It sent node {peer} a request: {name}.", name=service.name, peer=dst)
             self._report("message.control", src, evidence, others=(dst,))
 
@@ -197,7 +200,7 @@ class Messages:
     ) -> None:
         header = message.header
         is_resend = path.is_repeat(header)
-        absence = max(node.absent_frame, self._node(header.dst).absent_frame)
+        absence = max(node.membership.absent_frame, self._node(header.dst).membership.absent_frame)
         transaction = None if is_resend else self.transactions.request_for(message, absence)
         # Without its request we cannot see whether it repeats that request's SEQ.
         if repeats_request or (
@@ -219,7 +222,7 @@ class Messages:
             self.transactions.add_orphan(message, maker)
             return
         if was_refused := is_refusal(message, maker):
-            commands.note_refusal(node, transaction.first_message, self._report.doubts)
+            self.commands.note_refusal(node, transaction.first_message)
         self._bodies.compare(node, transaction, message)
         self.transactions.answer(transaction, message)
         self.use.add_answer(transaction, was_refused)
@@ -266,7 +269,9 @@ class Messages:
     def _who_left(self, transaction: Transaction) -> int | None:
         """A node that leaves the ring gives up its exchanges, and so do its peers."""
         asked, parties = transaction.first_message.frame, (transaction.client, transaction.server)
-        return next((each for each in parties if self._node(each).absent_frame > asked), None)
+        return next(
+            (each for each in parties if self._node(each).membership.absent_frame > asked), None
+        )
 
     def _judge_overdue(self, transaction: Transaction) -> None:
         request, server = transaction.first_message, transaction.server

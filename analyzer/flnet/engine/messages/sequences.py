@@ -12,7 +12,7 @@ from analyzer.flnet.engine.evidence.witness import Witness
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import Rotations
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from dissectors.flnet.header import EVERYONE, Header
@@ -98,7 +98,7 @@ class Sequences:
                 self._report_resend(node, header, stream.resends)
             return
         else:
-            node.deeds[Deed.SEQ_STEP] += 1
+            node.activities[Activity.SEQ_STEP] += 1
             if not _follows(seq, stream.seq):
                 self._judge_break(node, peer, sender, stream, seq)
         stream.seq, stream.tcd, stream.frame, stream.resends = seq, header.tcd, self._clock.frame, 0
@@ -119,7 +119,7 @@ class Sequences:
 
     def _report_resend(self, node: Node, header: Header, resends: int) -> None:
         peer = header.dst
-        node.deeds[Deed.RESEND] += 1
+        node.activities[Activity.RESEND] += 1
         values = {"peer": _peer_name(peer), "seq": header.seq}
         evidence = Text("It sent SEQ {seq} to {peer} again.", **values)
         self._report("message.retransmit", node.number, evidence, others=_others(peer))

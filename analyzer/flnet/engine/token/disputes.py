@@ -1,7 +1,7 @@
 """Decides what it meant when a node sent without the token.
 
 The ring tracker follows such a sender at once, because the usual cause is a token that the capture
-missed. The passed-over holder is kept here as a *stall* until its next frame:
+missed. The *takeover* is kept here until the passed-over holder's next frame:
 
 - its IP id has jumped: it did take its turn, and the capture missed it (`capture.gap`);
 - it carries on soon: there were two senders, and the early one is at fault;
@@ -28,11 +28,11 @@ from analyzer.model.units import milliseconds
 from dissectors.language import translatable
 
 _SURELY_LESS_THAN_A_ROTATION = 0.45
-_MAX_STALLS = 8
+_MAX_TAKEOVERS = 8
 
 
 @dataclass(slots=True)
-class Stall:
+class Takeover:
     holder: Node
     granted: Mark
     taker: Node
@@ -52,7 +52,7 @@ class Stall:
 @dataclass(slots=True)
 class Rival:
     expires: int
-    offence: Stall | None = None
+    offence: Takeover | None = None
     """Its holder sent without the token, and may yet pass one of its own."""
     overdue_since: int | None = None
     """Its holder timed out, and may yet finish its turn."""
@@ -65,20 +65,20 @@ class Disputes:
         report: Reporter,
         members: Members,
         rotations: Rotations,
-        report_timeouts: Callable[[Stall, Doubt | None], None],
+        report_timeouts: Callable[[Takeover, Doubt | None], None],
     ) -> None:
         self._clock = clock
         self._report = report
         self._members = members
         self._rotations = rotations
         self._report_timeouts = report_timeouts
-        self._stalls: dict[Node, list[Stall]] = {}
-        self._latest: Stall | None = None
+        self._takeovers: dict[Node, list[Takeover]] = {}
+        self._latest: Takeover | None = None
         self._rivals: dict[Node, Rival] = {}
         self._followed: Rival | None = None
         """What was known of the current holder while it was a rival."""
         self._may_have_token: Node | None = None
-        """A stalled holder that has just spoken, though we could not prove that it carried on."""
+        """A passed-over holder that has just spoken, though it may not have carried on."""
         self.are_open = False
 
     @property
@@ -87,22 +87,22 @@ class Disputes:
 
     @property
     def oldest_frame(self) -> int | None:
-        stalls = [stalls[0] for stalls in self._stalls.values()]
-        stalls += [rival.offence for rival in self._rivals.values() if rival.offence]
-        return min((stall.taken.frame for stall in stalls), default=None)
+        takeovers = [takeovers[0] for takeovers in self._takeovers.values()]
+        takeovers += [rival.offence for rival in self._rivals.values() if rival.offence]
+        return min((takeover.taken.frame for takeover in takeovers), default=None)
 
-    def add_stall(self, stall: Stall) -> None:
+    def add_takeover(self, takeover: Takeover) -> None:
         # The token that the holder was given may itself have been an early sender's.
-        if not stall.silent and any(map(self._may_still_carry_on, self._stalls.values())):
-            stall.may_blame = False
-        if stall.taker is self._may_have_token:
-            stall.may_blame = False
+        if not takeover.silent and any(map(self._may_still_carry_on, self._takeovers.values())):
+            takeover.may_blame = False
+        if takeover.taker is self._may_have_token:
+            takeover.may_blame = False
         self._may_have_token = None
-        stalls = self._stalls.setdefault(stall.holder, [])
-        if len(stalls) == _MAX_STALLS:
-            self._report_gap(stalls.pop(0))
-        stalls.append(stall)
-        self._latest, self._followed, self.are_open = stall, None, True
+        takeovers = self._takeovers.setdefault(takeover.holder, [])
+        if len(takeovers) == _MAX_TAKEOVERS:
+            self._report_gap(takeovers.pop(0))
+        takeovers.append(takeover)
+        self._latest, self._followed, self.are_open = takeover, None, True
 
     def expect_late_turn(self, holder: Node, granted_at: int) -> None:
         span = int(ALMOST_A_ROTATION * self._rotations.recent_shortest)
@@ -112,22 +112,22 @@ class Disputes:
     def has_own_token(self, sender: Node, holder: Node | None) -> bool:
         """A node starts sending. True if it has a token other than `holder`'s, now a rival."""
         self._end_expired_rivals()
-        stall = self._settle(sender)
+        takeover = self._settle(sender)
         rival = self._rivals.pop(sender, None)
-        if stall is not None:
-            offence = None if stall.taker_passed_token else stall
+        if takeover is not None:
+            offence = None if takeover.taker_passed_token else takeover
             if offence is None:
-                self._report_duplicate(stall)
-            if stall.taker is not holder and offence:
-                self._add_rival(stall.taker, Rival(0, offence))
+                self._report_duplicate(takeover)
+            if takeover.taker is not holder and offence:
+                self._add_rival(takeover.taker, Rival(0, offence))
             else:
                 self._followed = Rival(0, offence)
-        switches = (stall is not None or rival is not None) and sender is not holder
+        switches = (takeover is not None or rival is not None) and sender is not holder
         if switches:
             if holder is not None:
                 self._add_rival(holder, self._followed or Rival(0))
             self._followed = rival
-            if stall is None or stall.taker_passed_token:
+            if takeover is None or takeover.taker_passed_token:
                 self._rotations.void()
         self._update()
         return switches
@@ -140,8 +140,8 @@ class Disputes:
         if self._latest and self._latest.taker is sender:
             self._latest.taker_passed_token = True
         self._latest = None
-        for stall in self._stalls.get(target, ()):
-            stall.token_came_round = True
+        for takeover in self._takeovers.get(target, ()):
+            takeover.token_came_round = True
         if rival := self._rivals.pop(target, None):
             self._end_rival(rival)
         self._update()
@@ -150,66 +150,66 @@ class Disputes:
     def is_rival(self, node: Node) -> bool:
         return node in self._rivals
 
-    def end_old_stalls(self) -> None:
+    def end_old_takeovers(self) -> None:
         """A holder that has not come back for three rotations will not explain itself."""
-        for holder, stalls in list(self._stalls.items()):
-            if self._rotations.wraps - stalls[0].wraps > MISSES_UNTIL_DROPPED:
-                for stall in self._stalls.pop(holder):
-                    self._end_unanswered(stall, holder_is_gone=True)
+        for holder, takeovers in list(self._takeovers.items()):
+            if self._rotations.wraps - takeovers[0].wraps > MISSES_UNTIL_DROPPED:
+                for takeover in self._takeovers.pop(holder):
+                    self._end_unanswered(takeover, holder_is_gone=True)
         self._update()
 
     def holder_left(self, holder: Node) -> None:
         """It asks to join, so it was out of the ring, and the capture missed no turn of it."""
-        for stall in self._stalls.pop(holder, ()):
-            self._end_unanswered(stall, holder_is_gone=True)
+        for takeover in self._takeovers.pop(holder, ()):
+            self._end_unanswered(takeover, holder_is_gone=True)
         self._update()
 
     def end_all(self) -> None:
-        """The capture ends or breaks off. A stall that has only just begun proves nothing."""
-        for stalls in self._stalls.values():
-            for stall in stalls:
+        """The capture ends or breaks off. A takeover that has only just begun proves nothing."""
+        for takeovers in self._takeovers.values():
+            for takeover in takeovers:
                 ring_moved_on = (
-                    stall.taker_passed_token and self._clock.frame > stall.taker.recent[-1][0]
+                    takeover.taker_passed_token and self._clock.frame > takeover.taker.recent[-1][0]
                 )
-                if ring_moved_on or stall is not stalls[-1] or stall.token_came_round:
-                    self._end_unanswered(stall, holder_is_gone=False)
+                if ring_moved_on or takeover is not takeovers[-1] or takeover.token_came_round:
+                    self._end_unanswered(takeover, holder_is_gone=False)
         for rival in (*self._rivals.values(), self._followed):
             if rival:
                 self._end_rival(rival)
-        self._stalls, self._rivals = {}, {}
+        self._takeovers, self._rivals = {}, {}
         self._latest = self._followed = None
         self.are_open = False
 
-    def _settle(self, holder: Node) -> Stall | None:
-        """The stalled holder speaks. Returns its stall if it carries on with that same token."""
-        stalls = self._stalls.pop(holder, None)
-        if stalls is None:
+    def _settle(self, holder: Node) -> Takeover | None:
+        """The passed-over holder speaks. Returns the takeover if it carries on with its token."""
+        takeovers = self._takeovers.pop(holder, None)
+        if takeovers is None:
             return None
-        last = stalls[-1]
-        missing = Witness.missing(holder, stalls[0].granted.frame)
+        last = takeovers[-1]
+        missing = Witness.missing(holder, takeovers[0].granted.frame)
         carries_on = self._carries_on(last, missing)
         last.may_hide_turn = missing is not Missing.NOTHING and self._has_room_for_a_turn(last)
-        for stall in stalls[:-1] if carries_on else stalls:
-            self._judge_absence(stall, missing)
+        for takeover in takeovers[:-1] if carries_on else takeovers:
+            self._judge_absence(takeover, missing)
         if not carries_on:
             self._may_have_token = None if last.token_came_round or last.silent else holder
             return None
         # Whoever sent after the taker had only the taker's token.
-        for other, later in list(self._stalls.items()):
+        for other, later in list(self._takeovers.items()):
             if later[0].taken.frame > last.taken.frame:
-                del self._stalls[other]
+                del self._takeovers[other]
         if last.token_came_round:
             self._report_duplicate(last)
             return None
         return last
 
-    def _carries_on(self, stall: Stall, missing: Missing) -> bool:
-        if stall.silent or (missing is Missing.FRAMES and stall.token_came_round):
+    def _carries_on(self, takeover: Takeover, missing: Missing) -> bool:
+        if takeover.silent or (missing is Missing.FRAMES and takeover.token_came_round):
             return False
-        waited = self._clock.now - stall.granted.time
+        waited = self._clock.now - takeover.granted.time
         # A rotation without messages can take half as long as all the recent ones.
         is_unproven = missing is Missing.FRAMES or (
-            stall.token_came_round and missing is Missing.CANNOT_TELL
+            takeover.token_came_round and missing is Missing.CANNOT_TELL
         )
         share = _SURELY_LESS_THAN_A_ROTATION if is_unproven else ALMOST_A_ROTATION
         rotation = self._rotations.recent_shortest - self._members.time_of_the_absent()
@@ -217,39 +217,41 @@ class Disputes:
             return True
         return (
             missing is Missing.NOTHING
-            and not stall.token_came_round
-            and waited <= self._members.watchdog_of(stall.holder)
+            and not takeover.token_came_round
+            and waited <= self._members.watchdog_of(takeover.holder)
         )
 
-    def _has_room_for_a_turn(self, stall: Stall) -> bool:
-        waited = stall.taken.time - stall.granted.time + self._clock.tick
-        return self._report.has_gap and waited >= stall.holder.usual_hold
+    def _has_room_for_a_turn(self, takeover: Takeover) -> bool:
+        waited = takeover.taken.time - takeover.granted.time + self._clock.tick
+        return self._report.has_gap and waited >= takeover.holder.times.usual_hold
 
-    def _may_still_carry_on(self, stalls: list[Stall]) -> bool:
-        last = stalls[-1]
+    def _may_still_carry_on(self, takeovers: list[Takeover]) -> bool:
+        last = takeovers[-1]
         waited = self._clock.now - last.granted.time
         return not last.silent and waited <= self._members.watchdog_of(last.holder)
 
-    def _judge_absence(self, stall: Stall, missing: Missing) -> None:
+    def _judge_absence(self, takeover: Takeover, missing: Missing) -> None:
         if missing is not Missing.NOTHING:
-            self._report_gap(stall)
-        elif stall.silent:
-            doubt = None if self._surely_waited(stall) else doubt_of(Reason.COARSE_CLOCK)
-            self._report_timeouts(stall, doubt)
+            self._report_gap(takeover)
+        elif takeover.silent:
+            doubt = None if self._surely_waited(takeover) else doubt_of(Reason.COARSE_CLOCK)
+            self._report_timeouts(takeover, doubt)
         else:
-            self._report_duplicate(stall, doubt_of(Reason.GAVE_WAY, holder=stall.holder.number))
+            self._report_duplicate(
+                takeover, doubt_of(Reason.GAVE_WAY, holder=takeover.holder.number)
+            )
 
-    def _end_unanswered(self, stall: Stall, holder_is_gone: bool) -> None:
-        if not stall.silent:
-            self._report_gap(stall)
-        elif holder_is_gone and self._surely_waited(stall):
-            self._report_timeouts(stall, None)
+    def _end_unanswered(self, takeover: Takeover, holder_is_gone: bool) -> None:
+        if not takeover.silent:
+            self._report_gap(takeover)
+        elif holder_is_gone and self._surely_waited(takeover):
+            self._report_timeouts(takeover, None)
         else:
-            self._report_timeouts(stall, doubt_of(Reason.UNSEEN_TURN))
+            self._report_timeouts(takeover, doubt_of(Reason.UNSEEN_TURN))
 
-    def _surely_waited(self, stall: Stall) -> bool:
-        waited = stall.taken.time - stall.granted.time - self._clock.resolution
-        return waited > self._members.watchdog_of(stall.holder) / 2
+    def _surely_waited(self, takeover: Takeover) -> bool:
+        waited = takeover.taken.time - takeover.granted.time - self._clock.resolution
+        return waited > self._members.watchdog_of(takeover.holder) / 2
 
     def _add_rival(self, holder: Node, rival: Rival) -> None:
         rival.expires = self._clock.now + self._members.watchdog_of(holder)
@@ -267,32 +269,37 @@ class Disputes:
             )
             self._blame("token.out-of-turn", rival.offence, template, None)
 
-    def _report_duplicate(self, stall: Stall, doubt: Doubt | None = None) -> None:
+    def _report_duplicate(self, takeover: Takeover, doubt: Doubt | None = None) -> None:
         template = translatable(
             "It took a turn {wait:.1f} ms after the token went to node {holder}, and passed on a "
             "token of its own."
         )
-        self._blame("token.duplicate", stall, template, doubt)
+        self._blame("token.duplicate", takeover, template, doubt)
 
-    def _blame(self, rule: str, stall: Stall, template: str, doubt: Doubt | None) -> None:
-        if stall.may_blame:
-            holder = stall.holder.number
-            wait = milliseconds(stall.taken.time - stall.granted.time)
+    def _blame(self, rule: str, takeover: Takeover, template: str, doubt: Doubt | None) -> None:
+        if takeover.may_blame:
+            holder = takeover.holder.number
+            wait = milliseconds(takeover.taken.time - takeover.granted.time)
             evidence = Text(template, holder=holder, wait=wait)
-            if stall.may_hide_turn:
+            if takeover.may_hide_turn:
                 doubt = doubt_of(Reason.UNSEEN_HOLDER, holder=holder)
             self._report(
-                rule, stall.taker.number, evidence, at=stall.taken, doubt=doubt, others=(holder,)
+                rule,
+                takeover.taker.number,
+                evidence,
+                at=takeover.taken,
+                doubt=doubt,
+                others=(holder,),
             )
 
-    def _report_gap(self, stall: Stall) -> None:
+    def _report_gap(self, takeover: Takeover) -> None:
         evidence = Text(
             "Node {taker} took its turn after node {holder}, but the token that led to it is not "
             "in the capture.",
-            taker=stall.taker.number,
-            holder=stall.holder.number,
+            taker=takeover.taker.number,
+            holder=takeover.holder.number,
         )
-        self._report.gap(evidence, stall.taken)
+        self._report.gap(evidence, takeover.taken)
 
     def _update(self) -> None:
-        self.are_open = bool(self._stalls or self._rivals or self._followed)
+        self.are_open = bool(self._takeovers or self._rivals or self._followed)

@@ -5,12 +5,11 @@ from typing import NamedTuple
 from analyzer.findings.doubts import Doubt
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
-from analyzer.flnet.engine.membership.compatibility import is_flagged
 from analyzer.flnet.engine.membership.members import Members, lies_between
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
-from analyzer.flnet.engine.token.disputes import Stall
+from analyzer.flnet.engine.token.disputes import Takeover
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND, milliseconds
@@ -40,12 +39,12 @@ class _Absence(NamedTuple):
     times: int
     """How often it has timed out."""
 
-    def is_like(self, stall: Stall) -> bool:
+    def is_like(self, takeover: Takeover) -> bool:
         """A fault silences the same nodes again, or a few more or fewer. Lost frames hit any."""
-        return self.group.issubset(stall.silent) or self.group.issuperset(stall.silent)
+        return self.group.issubset(takeover.silent) or self.group.issuperset(takeover.silent)
 
 
-class TokenVerdicts:
+class TokenFaults:
     def __init__(
         self,
         clock: Clock,
@@ -59,92 +58,93 @@ class TokenVerdicts:
         self._members = members
         self._rotations = rotations
         self._witness = witness
-        self._newcomers: set[Node] = set()
         self._waited_for: dict[Node, _Absence] = {}
         """The nodes that have timed out, each with the last time that it did."""
 
-    def expect_newcomer(self, node: Node) -> None:
-        self._newcomers.add(node)
-
-    def is_expected(self, node: Node) -> bool:
-        return node in self._newcomers
-
-    def is_newcomer(self, node: Node, ring_is_learned: bool) -> bool:
-        """Otherwise it may have been a member all along, whose turn the capture missed."""
-        asked = node in self._newcomers
-        self._newcomers.discard(node)
-        return asked or node.missed > 0 or (ring_is_learned and self._rotations.wraps > 2)
-
-    def timeouts(self, stall: Stall, doubt: Doubt | None, passer: Node | None) -> None:
+    def timeouts(self, takeover: Takeover, doubt: Doubt | None, passer: Node | None) -> None:
         self._rotations.excuse()
         # Receivers may have discarded a malformed token, which is its sender's fault.
-        excused = stall.holder if passer and passer.turn.spoiled else None
-        if not stall.is_whole and stall.taken.frame == self._clock.frame:
-            waited = stall.taken.time - stall.granted.time
-            self._witness.ask_bystanders(waited, (*stall.silent, stall.taker))
-        wait, group = self._weigh_wait(stall), stall.silent
+        excused = takeover.holder if passer and passer.turn.spoiled else None
+        if not takeover.is_whole and takeover.taken.frame == self._clock.frame:
+            waited = takeover.taken.time - takeover.granted.time
+            self._witness.cross_check(waited, (*takeover.silent, takeover.taker))
+        wait, group = self._weigh_wait(takeover), takeover.silent
         for node in group:
-            is_sure = self._surely_missed(stall, node, wait)
-            if stall.may_blame and node is not excused:
-                evidence = self._describe_timeout(stall, node)
+            is_sure = self._surely_missed(takeover, node, wait)
+            if takeover.may_blame and node is not excused:
+                evidence = self._describe_timeout(takeover, node)
                 self._report(
                     "token.timeout",
                     node.number,
-                    evidence if stall.is_whole or is_sure else _with_caveat(evidence),
-                    at=stall.taken,
-                    doubt=doubt or self._doubt_timeout(stall, node, wait, is_sure),
+                    evidence if takeover.is_whole or is_sure else _with_caveat(evidence),
+                    at=takeover.taken,
+                    doubt=doubt or self._doubt_timeout(takeover, node, wait, is_sure),
                     others=tuple(other.number for other in group if other is not node),
                     rules_out_loss=is_sure,
                 )
-            if wait.is_long and (wait.is_punctual or stall.is_whole or len(group) > 1):
+            if wait.is_long and (wait.is_punctual or takeover.is_whole or len(group) > 1):
                 count = self._waited_for[node].times if node in self._waited_for else 0
                 self._waited_for[node] = _Absence(node.frames, frozenset(group), count + 1)
-            if not node.regular or node.turn.first_frame < stall.taken.frame:
-                node.cut_short = node.turn.is_open or (node.timed_out and node.cut_short)
-                node.timed_out, node.surely_timed_out = True, is_sure
-                self._members.missed_turn(node, stall.taken)
+            if not node.membership.is_active or node.turn.first_frame < takeover.taken.frame:
+                self._members.timed_out(node, takeover.taken, is_sure)
 
-    def _weigh_wait(self, stall: Stall) -> _Wait:
-        taker, members = stall.taker, self._members
-        reaction = taker.wait_total // taker.waits if taker.waits else members.frame_interval
-        waited = stall.taken.time - stall.granted.time - reaction - self._clock.tick
-        longest = sum(2 * node.longest_hold for node in stall.silent) + 3 * members.frame_interval
-        due = sum(map(members.watchdog_of, stall.silent))
-        late = _UNNOTICED_PAUSE + min(stall.holder.usual_hold, due // 20)
+    def _weigh_wait(self, takeover: Takeover) -> _Wait:
+        taker, members = takeover.taker, self._members
+        reaction = (
+            taker.times.wait_total // taker.times.waits
+            if taker.times.waits
+            else members.frame_interval
+        )
+        waited = takeover.taken.time - takeover.granted.time - reaction - self._clock.tick
+        longest = (
+            sum(2 * node.times.longest_hold for node in takeover.silent)
+            + 3 * members.frame_interval
+        )
+        due = sum(map(members.watchdog_of, takeover.silent))
+        late = _UNNOTICED_PAUSE + min(takeover.holder.times.usual_hold, due // 20)
         return _Wait(
             waited > min(longest + _UNNOTICED_PAUSE, due) and not self._clock.is_estimate,
             0.95 * due < waited + self._clock.tick and waited < due + late,
             waited > 2 * due + late,
         )
 
-    def _surely_missed(self, stall: Stall, node: Node, wait: _Wait) -> bool:
+    def _surely_missed(self, takeover: Takeover, node: Node, wait: _Wait) -> bool:
         """Whether no loss of the capture's can explain the timeout."""
         if not wait.is_long:
             return False
         last = self._waited_for.get(node)
-        if last and node.timed_out and last.frames == node.frames and last.is_like(stall):
+        if (
+            last
+            and node.membership.has_timed_out
+            and last.frames == node.frames
+            and last.is_like(takeover)
+        ):
             return True
         # A lost turn could have passed the token on to another node that is silent.
-        if len(stall.silent) > 1 or self._doubt_waiting(stall, stall.taker):
+        if len(takeover.silent) > 1 or self._doubt_waiting(takeover, takeover.taker):
             return False
         # Lost rotations do not keep ending at the same successor, just after the watchdog.
         is_habit = last is not None and last.times >= _HABIT and len(self._waited_for) == 1
         is_again = wait.is_punctual and is_habit
-        return is_again or (stall.is_whole and not wait.is_overdue)
+        return is_again or (takeover.is_whole and not wait.is_overdue)
 
-    def _doubt_timeout(self, stall: Stall, node: Node, wait: _Wait, is_sure: bool) -> Doubt | None:
-        if node is not stall.holder and (waiting := self._doubt_waiting(stall, node)):
+    def _doubt_timeout(
+        self, takeover: Takeover, node: Node, wait: _Wait, is_sure: bool
+    ) -> Doubt | None:
+        if node is not takeover.holder and (waiting := self._doubt_waiting(takeover, node)):
             return waiting
-        if len(stall.silent) > 1:
+        if len(takeover.silent) > 1:
             last = self._waited_for.get(node)
-            is_again = last.is_like(stall) if last else node.timed_out
+            is_again = last.is_like(takeover) if last else node.membership.has_timed_out
             return None if is_again else doubt_of(Reason.SHARED_OUTAGE)
-        is_proven = is_sure or node.timed_out or stall.is_whole or wait.is_punctual
+        is_proven = (
+            is_sure or node.membership.has_timed_out or takeover.is_whole or wait.is_punctual
+        )
         return None if is_proven else doubt_of(Reason.UNSEEN_ROTATIONS)
 
     def long_hold(self, node: Node, hold: int, judged: bool, was_taken_over: bool = False) -> bool:
         """The hold is over the node's TW. Returns whether it is a true measurement."""
-        if not node.watchdog or hold <= node.watchdog + self._clock.slack:
+        if not node.settings.watchdog or hold <= node.settings.watchdog + self._clock.slack:
             return True
         since = min(node.turn.granted_frame, node.turn.first_frame - 1)
         missing = self._witness.missing(node, since)
@@ -158,16 +158,16 @@ class TokenVerdicts:
         evidence = Text(
             "It passed the token after {hold:.1f} ms; its watchdog (TW) is {tw:.0f} ms.",
             hold=milliseconds(hold),
-            tw=milliseconds(node.watchdog),
+            tw=milliseconds(node.settings.watchdog),
         )
         evidence = self._with_pacer(evidence, node)
         is_slow = self._was_slow(node, hold)
         reason = None if was_taken_over or is_slow else Reason.CLOCK_JUMP
         is_whole = missing is Missing.NOTHING or is_slow or not self._could_hide_one(hold)
         if not (is_whole or was_taken_over):
-            self._witness.ask_bystanders(hold, (node,))
+            self._witness.cross_check(hold, (node,))
             evidence = _with_caveat(evidence)
-            if node.layout is not None and node.turn.layout is None:
+            if node.blocks.layout is not None and node.turn.layout is None:
                 reason = Reason.TWO_TURNS
         self._report(
             "token.hold",
@@ -187,12 +187,14 @@ class TokenVerdicts:
         since = node.turn.granted_frame
         pauses = [length for frame, length in self._clock.pauses if frame > since]
         rest = hold - max(pauses, default=_UNNOTICED_PAUSE) - self._clock.slack
-        return rest > node.watchdog or (
-            len(pauses) > 1 and rest > node.usual_hold + node.watchdog / 4
+        return rest > node.settings.watchdog or (
+            len(pauses) > 1 and rest > node.times.usual_hold + node.settings.watchdog / 4
         )
 
     def passed_over(self, sender: Node, nodes: list[Node], target: Node, judged: bool) -> None:
-        regulars = [node for node in nodes if node.regular and not is_flagged(node)]
+        regulars = [
+            node for node in nodes if node.membership.is_active and not node.settings.flags_overlap
+        ]
         if judged and regulars:
             skipped = tuple(node.number for node in regulars)
             since = max(node.turn.first_frame for node in regulars)
@@ -218,13 +220,21 @@ class TokenVerdicts:
         for node in nodes:
             self._members.missed_turn(node)
 
-    def _doubt_waiting(self, stall: Stall, node: Node) -> Doubt | None:
+    def _doubt_waiting(self, takeover: Takeover, node: Node) -> Doubt | None:
         """It waits one TW longer if it counts one more member before itself than we do."""
-        recently = stall.granted.time - _ROTATIONS_TO_AGREE * self._rotations.recent_shortest
+        recently = takeover.granted.time - _ROTATIONS_TO_AGREE * self._rotations.recent_shortest
         for dropped, at in self._members.drops.items():
-            if at > recently and not dropped.member and lies_between(stall.holder, dropped, node):
+            if (
+                at > recently
+                and not dropped.membership.is_member
+                and lies_between(takeover.holder, dropped, node)
+            ):
                 return doubt_of(Reason.WAITS_FOR_DROPPED, node=dropped.number)
-        ahead = [each.number for each in self._newcomers if lies_between(stall.holder, each, node)]
+        ahead = [
+            each.number
+            for each in self._members.expected
+            if lies_between(takeover.holder, each, node)
+        ]
         return doubt_of(Reason.WAITS_FOR_NEWCOMER, node=min(ahead)) if ahead else None
 
     def _with_pacer(self, evidence: Text, node: Node) -> Text:
@@ -238,10 +248,10 @@ class TokenVerdicts:
             pacer=pacers[0].number,
         )
 
-    def _describe_timeout(self, stall: Stall, node: Node) -> Text:
-        holder, taker = stall.holder.number, stall.taker.number
-        wait = milliseconds(stall.taken.time - stall.granted.time)
-        if node is not stall.holder:
+    def _describe_timeout(self, takeover: Takeover, node: Node) -> Text:
+        holder, taker = takeover.holder.number, takeover.taker.number
+        wait = milliseconds(takeover.taken.time - takeover.granted.time)
+        if node is not takeover.holder:
             return Text(
                 "Node {holder} before it was silent, and it did not take over. Node {taker} did, "
                 "after {wait:.1f} ms.",
@@ -260,11 +270,11 @@ class TokenVerdicts:
         evidence = Text(
             "It did not pass the token on within its watchdog (TW) of {tw:.0f} ms. Node {taker} "
             "took over after {wait:.1f} ms.",
-            tw=milliseconds(node.watchdog),
+            tw=milliseconds(node.settings.watchdog),
             taker=taker,
             wait=wait,
         )
-        if node.longest_hold <= node.watchdog:
+        if node.times.longest_hold <= node.settings.watchdog:
             return evidence
         evidence = Text("{fact} Its TW may be too short: turns have overrun it.", fact=evidence)
         return self._with_pacer(evidence, node)

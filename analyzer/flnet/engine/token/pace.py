@@ -3,9 +3,9 @@
 from collections import defaultdict, deque
 
 from analyzer.flnet.engine.clock import Clock
-from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.node.node import Node, Onsets
 from analyzer.flnet.engine.reporter import Reporter
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 from analyzer.model.text import Text
 from analyzer.model.units import milliseconds
 
@@ -19,6 +19,7 @@ class Pace:
     def __init__(self, clock: Clock, report: Reporter) -> None:
         self._clock = clock
         self._report = report
+        self._onsets = Onsets()
         self._totals: defaultdict[Node, deque[tuple[int, int, int]]] = defaultdict(
             lambda: deque([(0, 0, 0)], maxlen=_STEPS + 1)
         )
@@ -27,10 +28,12 @@ class Pace:
     def step(self, node: Node) -> None:
         """Call it after every `TURNS_A_STEP` waits of a node."""
         totals = self._totals[node]
-        totals.append((node.waits, node.wait_total, node.wait_due))
+        totals.append((node.times.waits, node.times.wait_total, node.times.wait_due))
         if self._judge(node, *totals[0]):
-            is_first = node.waits == _TURNS_JUDGED_TOGETHER
-            node.deeds[Deed.PACED_TURN] += _TURNS_JUDGED_TOGETHER if is_first else TURNS_A_STEP
+            is_first = node.times.waits == _TURNS_JUDGED_TOGETHER
+            node.activities[Activity.PACED_TURN] += (
+                _TURNS_JUDGED_TOGETHER if is_first else TURNS_A_STEP
+            )
 
     def start_over(self, node: Node) -> None:
         """Judge none of the node's waits up to its next step."""
@@ -43,11 +46,17 @@ class Pace:
 
     def _judge(self, node: Node, waits_before: int, waited_before: int, due_before: int) -> bool:
         """Returns whether the clock was fine enough to tell."""
-        turns, resolution = node.waits - waits_before, self._clock.resolution + self._clock.skew
+        turns, resolution = (
+            node.times.waits - waits_before,
+            self._clock.resolution + self._clock.skew,
+        )
         if turns < _TURNS_JUDGED_TOGETHER:
             return False
-        mean, due = (node.wait_total - waited_before) / turns, (node.wait_due - due_before) / turns
-        if node.enters("token.interval", mean + resolution < _TOLERATED_SHARE * due):
+        mean, due = (
+            (node.times.wait_total - waited_before) / turns,
+            (node.times.wait_due - due_before) / turns,
+        )
+        if self._onsets.begins(node, "token.interval", mean + resolution < _TOLERATED_SHARE * due):
             evidence = Text(
                 "Over {turns} turns it waited {mean:.2f} ms on average, where the ring's frame "
                 "interval asked for {due:.2f} ms.",

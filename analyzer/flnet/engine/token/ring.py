@@ -16,13 +16,14 @@ from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import NO_NODE_IS_FASTER, Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.membership.members import Members
+from analyzer.flnet.engine.node.membership import ACTIVE
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
-from analyzer.flnet.engine.token.disputes import Disputes, Stall
-from analyzer.flnet.engine.token.faults import TokenVerdicts
+from analyzer.flnet.engine.token.disputes import Disputes, Takeover
+from analyzer.flnet.engine.token.faults import TokenFaults
 from analyzer.flnet.engine.token.pace import TURNS_A_STEP, Pace
-from analyzer.flnet.model.turns import Deed
+from analyzer.flnet.model.turns import Activity
 
 _TIMER_TOLERANCE = 0.9  # a node's watchdog timer may run a little fast
 _LATEST_REISSUE = 1.5  # or rather slow
@@ -41,8 +42,8 @@ class Ring:
         self._members = members
         self.rotations = rotations
         self._on_rotation = on_rotation
-        self.witness = Witness(clock, report, members, rotations)
-        self._verdicts = TokenVerdicts(clock, report, members, rotations, self.witness)
+        self.witness = Witness(clock, report, members.nodes, rotations)
+        self._faults = TokenFaults(clock, report, members, rotations, self.witness)
         self._pace = Pace(clock, report)
         self.disputes = Disputes(clock, report, members, rotations, self._settle_timeouts)
         self.learned = False
@@ -66,7 +67,7 @@ class Ring:
     def lose_track(self) -> None:
         """The capture broke off, or its clock did: what is under way cannot be judged."""
         self.disputes.end_all()
-        self._members.lose_sight()
+        self._members.lose_sight(self._members.nodes)
         self.rotations.void()
         self.holder = self.sender = self.passer = None
         self.learned = self._is_presumed = self._meets_rival = False
@@ -79,8 +80,8 @@ class Ring:
         if self.sender is not None:
             self.sender.turn.granted_at, self.sender.turn.timed = self._granted_at, False
 
-    def start_cold(self, founders: list[Node]) -> None:
-        self._members.start_cold(founders)
+    def start_cold(self, requesters: list[Node]) -> None:
+        self._members.start_cold(requesters)
         self.learned = self._members.are_known
 
     def finish(self) -> None:
@@ -99,9 +100,9 @@ class Ring:
         """Whether a token goes between two nodes that are not in the ring and have not asked."""
         return (
             self.learned
-            and not (sender.member or target.member)
+            and not (sender.membership.is_member or target.membership.is_member)
             and target.can_exist
-            and not self._verdicts.is_expected(sender)
+            and sender not in self._members.expected
         )
 
     def begin_turn(self, node: Node, is_midway: bool) -> None:
@@ -114,15 +115,15 @@ class Ring:
             self.sender = node
             if self._untimed_frame and self._is_untimed(node):
                 return
-            wait = clock.now - self._granted_at
-            if wait < node.shortest_wait:
+            wait, times = clock.now - self._granted_at, node.times
+            if wait < times.shortest_wait:
                 if 0 < wait < NO_NODE_IS_FASTER:  # a burst whose pause we did not see
                     return
-                node.shortest_wait = wait
-            node.wait_total += wait
-            node.wait_due += self._members.frame_interval
-            node.waits += 1
-            if not node.waits % TURNS_A_STEP:
+                times.shortest_wait = wait
+            times.wait_total += wait
+            times.wait_due += self._members.frame_interval
+            times.waits += 1
+            if not times.waits % TURNS_A_STEP:
                 self._pace.step(node)
         elif node is self.holder or self.holder is None:
             self._follow(node, judged=False)
@@ -130,18 +131,18 @@ class Ring:
             self._take_over(node, self.holder, is_midway)
 
     def pass_token(self, node: Node, target: Node, rct: int) -> None:
-        clock, turn = self._clock, node.turn
-        node.tokens += 1
+        clock, turn, times, own = self._clock, node.turn, node.times, node.membership
+        times.tokens += 1
         if turn.timed and not clock.is_estimate:
             hold = clock.now - turn.granted_at
-            if hold <= node.watchdog or self._pass_late(node, target, hold):
-                node.holds += 1
-                node.hold_total += hold
-                if hold > node.longest_hold:
-                    node.longest_hold = hold
+            if hold <= node.settings.watchdog or self._pass_late(node, target, hold):
+                times.holds += 1
+                times.hold_total += hold
+                if hold > times.longest_hold:
+                    times.longest_hold = hold
         if self.disputes.are_open:
             self._pass_in_dispute(node, target)
-        if not (self.learned and node.regular and target is node.successor):
+        if not (self.learned and own.state is ACTIVE and target.number == own.successor):
             self._pass_unusually(node, target)
         if self._members.just_dropped:
             self._members.note_token(node, target)
@@ -164,30 +165,30 @@ class Ring:
 
     def _pass_late(self, node: Node, target: Node, hold: int) -> bool:
         """Returns whether the hold is a true measurement."""
-        if node.watchdog:
+        if node.settings.watchdog:
             self._late_token = self._clock.frame
             self._pace.start_over(target)  # it may be counting its wait from its own watchdog
-        return self._verdicts.long_hold(node, hold, node.turn.judged)
+        return self._faults.long_hold(node, hold, node.turn.judged)
 
     def _pass_in_dispute(self, node: Node, target: Node) -> None:
         self._meets_rival = self.disputes.is_rival(target) and target.turn.is_open
         overdue_since = self.disputes.token_passed(node, target)
         if overdue_since is not None:
             hold = self._clock.now - overdue_since
-            is_true = self._verdicts.long_hold(node, hold, self.learned, was_taken_over=True)
+            is_true = self._faults.long_hold(node, hold, self.learned, was_taken_over=True)
             if is_true and not self._clock.is_estimate:
-                node.holds += 1
-                node.hold_total += hold
-                node.longest_hold = max(node.longest_hold, hold)
+                times = node.times
+                times.holds, times.hold_total = times.holds + 1, times.hold_total + hold
+                times.longest_hold = max(times.longest_hold, hold)
 
     def _pass_unusually(self, node: Node, target: Node) -> None:
         members, was_learned = self._members, self.learned
-        if not was_learned and (node.regular or target.regular):
+        if not was_learned and (node.membership.is_active or target.membership.is_active):
             self.learned = members.are_known = True
-        if not node.regular:
-            members.took_turn(node, is_newcomer=self._verdicts.is_newcomer(node, was_learned))
-        if target.can_exist and target is not node.successor:
-            self._verdicts.passed_over(node, members.between(node, target), target, was_learned)
+        if not node.membership.is_active:
+            members.took_turn(node, ring_is_settled=was_learned and self.rotations.wraps > 2)
+        if target.can_exist and target.number != node.membership.successor:
+            self._faults.passed_over(node, members.between(node, target), target, was_learned)
 
     def _follow(self, node: Node, judged: bool, resume: bool = False) -> None:
         """Make the node the holder, though we saw no token reach it."""
@@ -214,29 +215,28 @@ class Ring:
         trusted = self.learned and not self._is_presumed and not self.disputes.has_second_token
         trusted = trusted and (bool(silent) or not self._may_send_unasked(taker, holder))
         self._reissuer = taker if silent else None
-        stall = Stall(holder, granted, taker, here, silent, trusted, self.rotations.wraps)
+        takeover = Takeover(holder, granted, taker, here, silent, trusted, self.rotations.wraps)
         missing = self.witness.missing(taker, granted.frame)
         is_short = waited < ALMOST_A_ROTATION * self.rotations.recent_shortest
-        stall.is_whole = is_short or missing is Missing.NOTHING
+        takeover.is_whole = is_short or missing is Missing.NOTHING
         crosses_wrap = taker.number <= holder.number
         lacks_start = is_midway and missing is not Missing.NOTHING
-        if not lacks_start and self._is_reissue(stall, passed_over, missing):
-            self._verdicts.timeouts(stall, None, self.passer)
-            taker.deeds[Deed.REISSUE] += 1
+        if not lacks_start and self._is_reissue(takeover, passed_over, missing):
+            self._faults.timeouts(takeover, None, self.passer)
+            taker.activities[Activity.REISSUE] += 1
             self.disputes.expect_late_turn(holder, granted.time)
             self._follow(taker, judged=self.learned)
             if crosses_wrap:
                 self._wrap(None)
             return
-        for node in passed_over:
-            node.regular = False
+        self._members.lose_sight(passed_over)
         # The rotation is still true if the wait is just what the unseen turns would have taken.
-        unseen_turns = sum(node.usual_hold for node in passed_over)
+        unseen_turns = sum(node.times.usual_hold for node in passed_over)
         leeway = self.rotations.recent_shortest / 2 or unseen_turns
         if crosses_wrap or not unseen_turns < waited < unseen_turns + leeway:
             self.rotations.void()
         self.rotations.excuse()
-        self.disputes.add_stall(stall)
+        self.disputes.add_takeover(takeover)
         self._follow(taker, judged=False)
         self._is_presumed = not silent
         if silent and crosses_wrap:
@@ -257,33 +257,34 @@ class Ring:
             remaining -= self._members.watchdog_of(node)
             if remaining < 0:
                 # Our count of their misses may lag behind the ring's, which has dropped them.
-                explained = all(later.missed for later in passed_over[count:])
+                explained = all(later.membership.missed for later in passed_over[count:])
                 return passed_over[: count if explained else min(count, 1)]
         return passed_over
 
-    def _is_reissue(self, stall: Stall, passed_over: list[Node], missing: Missing) -> bool:
+    def _is_reissue(self, takeover: Takeover, passed_over: list[Node], missing: Missing) -> bool:
         """Whether the wait was a timeout beyond doubt, and not turns that the capture missed."""
-        silent, resolution = stall.silent, self._clock.resolution
+        silent, resolution = takeover.silent, self._clock.resolution
         # If the wait covers only some of them, any that is not known to be silent may have spoken.
-        if not silent or (silent != passed_over and not all(node.missed for node in passed_over)):
+        if not silent or (
+            silent != passed_over and not all(node.membership.missed for node in passed_over)
+        ):
             return False
-        waited = stall.taken.time - stall.granted.time
-        unseen_turns = sum(node.usual_hold for node in passed_over) + self._members.frame_interval
+        waited = takeover.taken.time - takeover.granted.time
+        unseen_turns = (
+            sum(node.times.usual_hold for node in passed_over) + self._members.frame_interval
+        )
         if waited - resolution <= 1.25 * unseen_turns:
             return False
         # If it is long enough for a whole lost rotation, only the taker's ids can tell.
         due = sum(map(self._members.watchdog_of, silent))
         is_punctual = waited - resolution < _LATEST_REISSUE * due + unseen_turns
-        return stall.is_whole or (missing is Missing.CANNOT_TELL and is_punctual)
+        return takeover.is_whole or (missing is Missing.CANNOT_TELL and is_punctual)
 
-    def _settle_timeouts(self, stall: Stall, doubt: Doubt | None) -> None:
-        self._verdicts.timeouts(stall, doubt, None)
+    def _settle_timeouts(self, takeover: Takeover, doubt: Doubt | None) -> None:
+        self._faults.timeouts(takeover, doubt, None)
 
     def _wrap(self, rct: int | None) -> None:
         self.rotations.wrap(rct)
         if self.disputes.are_open:
-            self.disputes.end_old_stalls()
+            self.disputes.end_old_takeovers()
         self._on_rotation()
-
-    def expect_newcomer(self, node: Node) -> None:
-        self._verdicts.expect_newcomer(node)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from analyzer.flnet.model.dissection import Dissection
+from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.model.text import printable
 from dissectors.flnet.acks import FoundAcks
 from dissectors.flnet.codes import Kind, kind_of, name_of
@@ -19,7 +20,6 @@ from dissectors.link import mac_text
 from dissectors.traffic import traffic_name
 
 RING_KINDS = (Kind.TOKEN, Kind.CYCLIC)
-JOIN_KINDS = (Kind.TRIGGER, Kind.PARTICIPATION)
 
 
 class Summary(NamedTuple):

@@ -6,8 +6,9 @@ from datetime import tzinfo
 
 from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.model.memory import Area, word_label
+from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.flnet.views.packets.envelope_tree import ip_fields, link_fields, transport_fields
-from analyzer.flnet.views.packets.summary import JOIN_KINDS, RING_KINDS, acks_in
+from analyzer.flnet.views.packets.summary import RING_KINDS, acks_in
 from analyzer.model.text import time_of_day, to_datetime
 from dissectors.flnet.acks import FoundAcks, ack_list_size, ack_status_name
 from dissectors.flnet.codes import RESULT_NAMES, kind_of, name_of

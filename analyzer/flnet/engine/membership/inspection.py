@@ -8,10 +8,10 @@ from analyzer.flnet.engine.membership import settings
 from analyzer.flnet.engine.membership.compatibility import Compatibility
 from analyzer.flnet.engine.membership.identity import Identities
 from analyzer.flnet.engine.membership.members import Members
-from analyzer.flnet.engine.messages.messages import Messages
+from analyzer.flnet.engine.node.node import BoundShape, Node, Onsets
 from analyzer.flnet.engine.reporter import Reporter
-from analyzer.flnet.engine.shape import JOIN_KINDS, Shape
-from analyzer.flnet.model.makers import merge_names
+from analyzer.flnet.model.shapes import JOIN_KINDS
+from analyzer.flnet.model.transactions import Message
 from analyzer.flnet.model.turns import SettingsChange
 from dissectors.flnet.names import decode_names
 
@@ -22,22 +22,24 @@ class Inspection:
         clock: Clock,
         report: Reporter,
         members: Members,
-        messages: Messages,
+        on_restart: Callable[[Node], None],
+        take_stop_request: Callable[[Node], Message | None],
         on_settings: Callable[[SettingsChange], None] | None,
     ) -> None:
         self._clock = clock
         self._report = report
+        self._onsets = Onsets()
         self._members = members
-        self._messages = messages
+        self._on_restart = on_restart
         self._on_settings = on_settings
-        self._settings = settings.Settings(clock, report)
+        self._settings = settings.SettingsWatch(clock, report, take_stop_request)
         self.identities = Identities(clock, report)
         self.compatibility = Compatibility(members, report)
 
-    def accepts(self, shape: Shape, packet: bytes, has_floor: bool) -> bool:
+    def accepts(self, shape: BoundShape, packet: bytes, has_floor: bool) -> bool:
         """Check a shape that is new, or new since its sender changed. False for a twin's frame."""
         node = shape.node
-        node.first_frame = node.first_frame or self._clock.frame
+        node.settings.first_frame = node.settings.first_frame or self._clock.frame
         self._report_faults(shape)
         if node.can_exist and not self.identities.accepts(node, shape, has_floor):
             return False
@@ -45,37 +47,37 @@ class Inspection:
         if tells_settings and node.can_exist and settings.differs(node, shape):
             self._adopt_settings(shape)
         if shape.kind in JOIN_KINDS:
-            node.names = merge_names(node.names, decode_names(shape.data(packet)))
+            node.settings.learn_names(decode_names(shape.data(packet)))
         elif shape.in_turn and all(fault.setting for fault in shape.faults):
             shape.epoch = node.epoch
         return True
 
-    def _report_faults(self, shape: Shape) -> None:
+    def _report_faults(self, shape: BoundShape) -> None:
         node = shape.node
         wrong_settings = {fault.setting for fault in shape.faults}
         for setting in LASTING_FAULTS:
-            if setting in node.states and setting not in wrong_settings:
-                node.enters(setting, False)
+            if (node, setting) in self._onsets and setting not in wrong_settings:
+                self._onsets.begins(node, setting, False)
                 node.recheck_shapes()
         for fault in shape.faults:
-            if fault.setting is None or node.enters(fault.setting, True):
+            if fault.setting is None or self._onsets.begins(node, fault.setting):
                 self._report(fault.rule, node.number, fault.evidence)
                 if fault.setting:
                     node.recheck_shapes()
 
-    def _adopt_settings(self, shape: Shape) -> None:
+    def _adopt_settings(self, shape: BoundShape) -> None:
         node = shape.node
-        is_first = node.header is None
+        is_first = node.settings.header is None
         if settings.has_restarted(node, shape):
             node.ids.restart()
-            self._messages.start_afresh(node.number)
+            self._on_restart(node)
         self._settings.adopt(node, shape, quietly=self.identities.is_contested(node))
         if is_first and shape.in_turn and not self._members.are_known:
-            node.areas_since = 0  # it was there before the capture began
+            node.settings.areas_since = 0  # it was there before the capture began
         self.compatibility.check_flag(node)
         if self._on_settings is not None:
             self._on_settings(
                 SettingsChange(self._report.network, *self._report.here(), shape.header)
             )
-        if node.member:
+        if node.membership.is_member:
             self._members.refresh()

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
-from analyzer.flnet.engine.intake.heard import Heard
+from analyzer.flnet.engine.intake.arrivals import Arrival
 from analyzer.flnet.engine.membership.joins import Joins
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import Node
@@ -25,7 +25,7 @@ _IS_SILENT = translatable(
 )
 
 
-class Flow:
+class SilenceWatch:
     def __init__(
         self,
         clock: Clock,
@@ -47,7 +47,7 @@ class Flow:
         self._last_turn = report.here()
         """Kept up to date only while not flowing."""
 
-    def keep_time(self, frame: Heard) -> int | None:
+    def keep_time(self, frame: Arrival) -> int | None:
         """Move the clock. Returns the time since the last turn, or None if turns just go on."""
         was_flowing = self.is_flowing
         self._pause()
@@ -84,10 +84,10 @@ class Flow:
         if self.is_flowing:
             self.is_flowing, self._last_turn = False, self._report.here()
 
-    def _check_silence(self, time: int, template: str, ender: Heard | None = None) -> None:
-        quiet_for, patience = time - self._last_turn.time, self._members.patience
+    def _check_silence(self, time: int, template: str, ender: Arrival | None = None) -> None:
+        quiet_for, silence_limit = time - self._last_turn.time, self._members.silence_limit
         # At the start, a step of the clock is the only step seen, and would pass for its tick.
-        if self.is_silent or quiet_for <= patience + min(self._clock.resolution, SECOND):
+        if self.is_silent or quiet_for <= silence_limit + min(self._clock.resolution, SECOND):
             return
         self.is_silent = True
         if self._members.are_known and not self._joins.is_cold_start:
@@ -95,7 +95,7 @@ class Flow:
                 template,
                 quiet=milliseconds(quiet_for),
                 frame=self._last_turn.frame,
-                limit=milliseconds(patience),
+                limit=milliseconds(silence_limit),
             )
             is_sure = ender is not None and (
                 ender.shape.kind is Kind.TRIGGER or self._witness.sent_little(ender.lead, quiet_for)

@@ -5,14 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from analyzer.flnet.engine.node.ip_ids import precedes
-from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.shape import Shape
+from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.model.packets import Packet
 
 
 @dataclass(slots=True, eq=False)
-class Heard:
-    shape: Shape
+class Arrival:
+    shape: BoundShape
     packet: Packet
     ip_id: int
     seq: int
@@ -30,7 +29,7 @@ class Heard:
     def stamp(self) -> int:
         return self.packet[1]
 
-    def precedes(self, other: "Heard") -> bool:
+    def precedes(self, other: "Arrival") -> bool:
         """Whether their IP ids prove that it was sent first."""
         ours, theirs = self.shape, other.shape
         if ours.node is not theirs.node or not precedes(self.ip_id, other.ip_id):
@@ -45,17 +44,17 @@ class Heard:
         return self.shape.node.ids.lead(self.ip_id, self.shape.is_unicast)
 
 
-def comes_next(shape: Shape, blocks: int, has_all: bool) -> bool:
+def comes_next(shape: BoundShape, blocks: int, has_all: bool) -> bool:
     """Whether the frame continues a turn that holds so many blocks."""
     if shape.is_message or not shape.declared:
         return True
-    first = 0 if "cyclic.numbering" in shape.node.states else 1
+    first = 0 if shape.node.blocks.counts_from_zero else 1
     if shape.is_block:
         return shape.header.cbn == first + blocks and not has_all
     return has_all or not first
 
 
-def may_follow(shape: Shape, ip_id: int) -> bool:
+def may_follow(shape: BoundShape, ip_id: int) -> bool:
     """Whether an id other than the next one is nothing unusual for its sender."""
     ids = shape.node.ids
     if ids.expected < 0 or not ids.rise or (shape.is_unicast and ids.counts_unicast_apart):
@@ -71,12 +70,12 @@ class Floor:
     blocks: int = 0
     has_all: bool = False
 
-    def fits(self, shape: Shape) -> bool:
+    def fits(self, shape: BoundShape) -> bool:
         if not shape.in_turn or self.holder is None:
             return True
         return shape.node is self.holder and comes_next(shape, self.blocks, self.has_all)
 
-    def follow(self, shape: Shape) -> None:
+    def follow(self, shape: BoundShape) -> None:
         if not shape.in_turn:
             return
         if shape.is_token:
@@ -91,10 +90,10 @@ class Floor:
     def copy(self) -> "Floor":
         return Floor(self.holder, self.blocks, self.has_all)
 
-    def misfits(self, frames: Iterable[Heard]) -> int:
+    def misfits(self, frames: Iterable[Arrival]) -> int:
         """How many of the frames make no sense in this order. An id that runs back counts twice."""
         floor, count = self.copy(), 0
-        latest: dict[Node, Heard] = {}
+        latest: dict[Node, Arrival] = {}
         for frame in frames:
             shape = frame.shape
             before = latest.get(shape.node)
@@ -104,11 +103,11 @@ class Floor:
         return count
 
 
-def forks(frames: Iterable[Heard]) -> int:
+def forks(frames: Iterable[Arrival]) -> int:
     """How often a sender uses a token other than the one that was passed last."""
     tokens: Counter[Node] = Counter()
     holder: Node | None = None
-    overtaker: Shape | None = None
+    overtaker: BoundShape | None = None
     count = 0
     for frame in frames:
         shape, node = frame.shape, frame.shape.node
