@@ -3,11 +3,14 @@
 It imports next to nothing, since Ctrl-C may come during the imports.
 """
 
+import gc
 import os
 import signal
 from typing import NoReturn
 
 from analyzer.cli.exit_status import INTERRUPTED
+
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000  # more than a batch of packets, which needs no collector
 
 
 class _Terminated(BaseException):
@@ -35,6 +38,7 @@ def _take_signals() -> None:
 def run() -> int:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _quit)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     from analyzer.cli.main import main
 
     try:

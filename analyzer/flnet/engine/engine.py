@@ -23,6 +23,7 @@ from analyzer.model.packets import (
     Damage,
     Drops,
     FileStart,
+    Interface,
     Item,
     Margin,
     Merged,
@@ -33,7 +34,7 @@ from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME
 from dissectors.flnet.codes import SETUP_PORT
 from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
-from dissectors.flnet.header import HEADER_SIZE, MAGIC, Header
+from dissectors.flnet.header import HEADER_SIZE, MAGIC
 from dissectors.inet import Envelope, decode_arp, ip_text, open_envelope
 from dissectors.language import translatable
 from dissectors.link import ETHERNET
@@ -53,9 +54,7 @@ class Engine:
         """Once there are several interfaces."""
         self._quality = Quality(self._ledger)
         self._on_fresh_start = options.listener_for(FreshStart)
-        self._shapes = ShapeCache(self._dissect)
-        self._fragment: Packet | None = None
-        """The last one met. Never cached, so whole packets pay nothing for fragments."""
+        self._shapes: ShapeCache[BoundShape] = ShapeCache()
         self._last_foreign: dict[int, int] = {}
         """By interface: proof that the capture ran on, even if FL-net stopped."""
         self._at_file_start = False
@@ -182,21 +181,34 @@ class Engine:
             self._route(packets, cuts_are_known)
 
     def _route(self, packets: list[Packet], cuts_are_known: bool) -> None:
-        look_up = self._shapes.look_up
+        interface: Interface | None = None
+        size, read_key, read_counters = self._shapes.reader
         for packet in packets:
-            shape = look_up(packet)
-            if shape is not None:
-                data, read_counters, receive = packet[3], shape.read_counters, shape.receive
-                if len(data) < shape.end and not cuts_are_known:
-                    self._quality.add_cut(packet)
-                ip_id, seq, rct = read_counters(data)
-                receive(shape, packet, ip_id, seq, rct, False)
-            elif packet is self._fragment:
-                self._feed_units(self._fragments.feed(packets[packets.index(packet) :]))
-                return
-            elif self._survey:
-                self._feed_packets(packets[packets.index(packet) :])
-                return
+            length = len(data := packet[3])
+            if packet[2] is not interface:
+                interface, known = packet[2], self._shapes.of(packet[2])
+            shape = known.get(read_key(data)) if length >= size else None
+            if shape is None:
+                if interface.link_type == ETHERNET and (
+                    name := plain_traffic_name(data, MAGIC, SETUP_PORT)
+                ):
+                    self._count_foreign(name, packet)
+                    continue
+                envelope = open_envelope(interface.link_type, data)
+                if is_fragment(envelope):  # never cached, so whole packets pay nothing for this
+                    self._feed_units(self._fragments.feed(packets[packets.index(packet) :]))
+                    return
+                shape = self._dissect(packet, envelope)
+                if self._survey:
+                    self._feed_packets(packets[packets.index(packet) :])
+                    return
+                if shape is None:
+                    continue
+                size, read_key, read_counters = self._shapes.reader
+            if length < shape.end and not cuts_are_known:
+                self._quality.add_cut(packet)
+            receive = shape.receive
+            receive(shape, packet, read_counters(data), False)
 
     def _feed_units(self, units: list[Unit]) -> None:
         for unit in units:
@@ -231,22 +243,16 @@ class Engine:
             network.report.gap(evidence, Mark(number, time))
         return network is not None
 
-    def _dissect(self, packet: Packet) -> BoundShape | None:
-        """None if it is no whole frame of a network that we follow, or has to wait."""
-        link_type, data = packet[2].link_type, packet[3]
-        if link_type == ETHERNET and (name := plain_traffic_name(data, MAGIC, SETUP_PORT)):
-            self._count_foreign(name, packet)
-        elif is_fragment(envelope := open_envelope(link_type, data)):
-            self._fragment = packet
-        elif (frame := find_frame(envelope, data)) is None:
+    def _dissect(self, packet: Packet, envelope: Envelope) -> BoundShape | None:
+        frame = find_frame(envelope, packet[3])
+        if frame is None:
             self._add_foreign(envelope, packet)
-        elif frame.header is None:
+            return None
+        if frame.header is None:
             self._add_headless(frame, packet)
-        else:
-            return self._shapes.recall(frame, data) or self._bind(frame, frame.header, packet)
-        return None
-
-    def _bind(self, frame: Frame, header: Header, packet: Packet) -> BoundShape | None:
+            return None
+        if known := self._shapes.recall(packet, frame):
+            return known
         self._survey = self._networks.survey(frame, packet)
         if self._survey:
             return None
@@ -255,8 +261,8 @@ class Engine:
             self._quality.unfollowed.add(packet[0], packet[1])
             return None
         self._note_senders(frame, network, packet[2].index)
-        shape = BoundShape(frame, header, network.node, network.receive)
-        return self._shapes.remember(packet[3], shape)
+        shape = BoundShape(frame, frame.header, network.node, network.receive)
+        return self._shapes.remember(packet, shape)
 
     def _note_senders(self, frame: Frame, network: Network, interface: int) -> None:
         if len(self._senders) >= _MAX_SENDERS:

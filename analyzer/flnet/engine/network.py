@@ -27,7 +27,7 @@ from analyzer.flnet.engine.rotations import Rotations
 from analyzer.flnet.engine.token.ring import Ring
 from analyzer.flnet.engine.token.silence import SilenceWatch
 from analyzer.flnet.model.networks import NetworkKey
-from analyzer.flnet.model.shapes import JOIN_KINDS
+from analyzer.flnet.model.shapes import JOIN_KINDS, Counters
 from analyzer.flnet.model.turns import SettingsChange, TurnRecord
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.packets import Interface, Packet
@@ -87,14 +87,9 @@ class Network:
         return node
 
     def receive(
-        self,
-        shape: BoundShape,
-        packet: Packet,
-        ip_id: int,
-        seq: int,
-        rct: int,
-        is_admitted: bool,
+        self, shape: BoundShape, packet: Packet, counters: Counters, is_admitted: bool
     ) -> None:
+        ip_id, seq, rct = counters
         node, clock, ring = shape.node, self.clock, self.ring
         step = packet[1] - clock.now
         if (
@@ -143,7 +138,7 @@ class Network:
         ):
             return False
         self._longest_step = step
-        self.receive(shape, packet, frame.ip_id, frame.seq, frame.rct, False)
+        self.receive(shape, packet, (frame.ip_id, frame.seq, frame.rct), False)
         self._longest_step = -1
         return True
 
@@ -153,7 +148,7 @@ class Network:
         if frame.time - self.clock.now > SECOND:  # that much may be the clock's
             self.messages.transactions.stop_timing()
         if self._admit(frame):
-            self.receive(frame.shape, frame.packet, frame.ip_id, frame.seq, frame.rct, True)
+            self.receive(frame.shape, frame.packet, (frame.ip_id, frame.seq, frame.rct), True)
         self.clock.is_estimate = False
         timing = self.intake.timing
         self._steady_step = (
@@ -324,9 +319,11 @@ class Network:
             node.ids.restart()
             self.members.sent_joining_frame(node)
         # A frame that was put back in order counts as later than those now ahead of it.
-        frame = max(self.clock.frame, self.ring.granted_frame + 1)
-        if node is self.ring.sender and node.turn.first_frame > self.clock.frame:
-            frame = max(frame, node.turn.first_frame + 1)
+        frame, ring = self.clock.frame, self.ring
+        if node is ring.sender and node.turn.first_frame > frame:
+            frame = node.turn.first_frame + 1
+        if frame <= ring.granted_frame:
+            frame = ring.granted_frame + 1
         if (skipped := node.ids.record(ip_id, frame, shape.is_unicast)) and node.ids.rise:
             self.ring.witness.hear_jump(node, skipped, is_due)
         if node.membership.has_timed_out and is_due:

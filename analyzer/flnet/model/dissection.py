@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from analyzer.flnet.model.networks import NetworkKey
-from analyzer.flnet.model.shapes import ShapeCache
-from analyzer.model.packets import Packet
+from analyzer.flnet.model.shapes import Key, ShapeCache
+from analyzer.model.packets import Interface, Packet
 from dissectors.flnet.frame import Frame, find_frame
 from dissectors.inet import Envelope, open_envelope
 
@@ -51,13 +51,22 @@ def once_a_shape(prepare: Callable[[Dissection], _Result]) -> Callable[[Packet],
     So its result, which is never None, must not depend on the IP id, a checksum, SEQ, RCT, the
     data, or the packet's number, time and length.
     """
+    cache: ShapeCache[_Result] = ShapeCache()
+    interface: Interface | None = None
+    known: dict[Key, _Result] = {}
+    size, read_key, _ = cache.reader
 
-    def learn(packet: Packet) -> _Result:
+    def look_up(packet: Packet) -> _Result:
+        nonlocal interface, known, size, read_key
+        if packet[2] is not interface:
+            interface, known = packet[2], cache.of(packet[2])
+        if len(data := packet[3]) >= size and (result := known.get(read_key(data))) is not None:
+            return result
         dissection = dissect(packet)
         if dissection.frame is None or dissection.frame.header is None:
             return prepare(dissection)
-        known = cache.recall(dissection.frame, packet[3])
-        return cache.remember(packet[3], prepare(dissection)) if known is None else known
+        result = cache.recall(packet, dissection.frame)
+        size, read_key, _ = cache.reader
+        return cache.remember(packet, prepare(dissection)) if result is None else result
 
-    cache = ShapeCache(learn)
-    return cache.look_up
+    return look_up

@@ -22,7 +22,9 @@ MAX_CACHED_SHAPES = 8192
 MESSAGE_KINDS = frozenset({Kind.REQUEST, Kind.RESPONSE, Kind.TRANSPARENT})
 JOIN_KINDS = frozenset({Kind.TRIGGER, Kind.PARTICIPATION})
 
-_Key = tuple[bytes, ...]
+Key = tuple[bytes, ...]
+Counters = tuple[int, int, int]
+"""IP id, SEQ and RCT."""
 _Value = TypeVar("_Value")
 
 
@@ -43,7 +45,6 @@ class Shape:
         "is_token",
         "is_unicast",
         "kind",
-        "read_counters",
     )
 
     def __init__(self, frame: Frame, header: Header) -> None:
@@ -54,7 +55,6 @@ class Shape:
         self.end = frame.end
         self.data_size = frame.end - frame.data_start
         self.declared = declared_bytes(header)
-        self.read_counters = _key_reader_of(frame).counters
         self.is_token = kind is Kind.TOKEN
         self.is_message = kind in MESSAGE_KINDS
         self.is_response = kind is Kind.RESPONSE
@@ -74,9 +74,8 @@ class _KeyReader(NamedTuple):
     """Splits packets whose IP and FL-net headers start at given offsets."""
 
     size: int
-    key: Callable[[bytes], _Key]
-    counters: Callable[[bytes], tuple[int, int, int]]
-    """IP id, SEQ and RCT."""
+    key: Callable[[bytes], Key]
+    counters: Callable[[bytes], Counters]
 
 
 @lru_cache(maxsize=256)
@@ -103,53 +102,31 @@ def _key_reader(ip_start: int, frame_start: int, outer: tuple[Span, ...] = ()) -
     )
 
 
-def _key_reader_of(frame: Frame) -> _KeyReader:
-    return _key_reader(frame.link.end, frame.start, frame.link.changing)
-
-
 class ShapeCache(Generic[_Value]):
-    """A value for each shape, found without dissecting. It is never None."""
+    """A value for each shape, found without dissecting: `of(interface).get(reader.key(data))`.
 
-    __slots__ = (
-        "_by_interface",
-        "_count",
-        "_interface",
-        "_known",
-        "_on_miss",
-        "_read_key",
-        "_size",
-    )
+    A key holds every header up to FL-net's, so a hit proves that the reader's offsets were right.
+    """
 
-    def __init__(self, on_miss: Callable[[Packet], _Value]) -> None:
-        """`on_miss` answers for any other packet, and may `recall` or `remember` its value."""
-        self._on_miss = on_miss
-        self._by_interface: defaultdict[tuple[int, int], dict[_Key, _Value]] = defaultdict(dict)
-        self._interface: Interface | None = None
-        self._known: dict[_Key, _Value] = {}
-        self._size, self._read_key, _ = _key_reader(14, 42)
+    def __init__(self) -> None:
+        self._by_interface: defaultdict[tuple[int, int], dict[Key, _Value]] = defaultdict(dict)
         self._count = 0
+        self.reader = _key_reader(14, 42)
+        """For the offsets of the frame that was last recalled."""
 
-    def look_up(self, packet: Packet) -> _Value:
-        if packet[2] is not self._interface:
-            self._interface = interface = packet[2]
-            self._known = self._by_interface[interface.index, interface.link_type]
-        data, read_key = packet[3], self._read_key
-        # A key holds every header up to FL-net's, so a hit proves that the offsets were right.
-        if len(data) >= self._size and (value := self._known.get(read_key(data))) is not None:
-            return value
-        return self._on_miss(packet)
+    def of(self, interface: Interface) -> dict[Key, _Value]:
+        return self._by_interface[interface.index, interface.link_type]
 
-    def recall(self, frame: Frame, data: bytes) -> _Value | None:
-        """The missed packet may only have its headers at other offsets than the last one."""
-        self._size, self._read_key, _ = _key_reader_of(frame)
-        return self._known.get(self._read_key(data))
+    def recall(self, packet: Packet, frame: Frame) -> _Value | None:
+        self.reader = _key_reader(frame.link.end, frame.start, frame.link.changing)
+        return self.of(packet[2]).get(self.reader.key(packet[3]))
 
-    def remember(self, data: bytes, value: _Value) -> _Value:
+    def remember(self, packet: Packet, value: _Value) -> _Value:
         """For the packet that `recall` did not know."""
         self._count += 1
         if self._count > MAX_CACHED_SHAPES:
             self.clear()
-        self._known[self._read_key(data)] = value
+        self.of(packet[2])[self.reader.key(packet[3])] = value
         return value
 
     def clear(self) -> None:

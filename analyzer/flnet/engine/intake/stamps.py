@@ -20,7 +20,7 @@ _LEAST_USUAL_STEP = 50 * MICROSECOND
 _TURNS_TO_KNOW_A_NODE = 4
 _FAR_BELOW = 3
 _BELOW_MFT = 0.7
-_TICKS_OF_A_FROZEN_CLOCK = 3
+TICKS_OF_A_FROZEN_CLOCK = 3
 
 
 def usual_step(shape: BoundShape, members: Members) -> int:
@@ -33,7 +33,7 @@ def usual_step(shape: BoundShape, members: Members) -> int:
 
 def most_frames_a_tick(shape: BoundShape, members: Members, tick: int) -> int:
     """More than this with one stamp, and the clock is not just coarse."""
-    return _TICKS_OF_A_FROZEN_CLOCK * (1 + tick // usual_step(shape, members))
+    return TICKS_OF_A_FROZEN_CLOCK * (1 + tick // usual_step(shape, members))
 
 
 def excursion(frames: Sequence[Arrival], now: int) -> int:

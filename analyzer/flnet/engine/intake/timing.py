@@ -61,7 +61,8 @@ class Timing:
             self._run_stamp, self._run = clock.now, 0
         self._run += 1
         return clock.is_coarse and (
-            self._run < stamps.most_frames_a_tick(shape, self._members, clock.tick)
+            self._run < stamps.TICKS_OF_A_FROZEN_CLOCK  # spares most frames the estimate
+            or self._run < stamps.most_frames_a_tick(shape, self._members, clock.tick)
         )
 
     def is_ordinary(self, frame: Arrival) -> bool:

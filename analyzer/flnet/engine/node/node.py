@@ -7,7 +7,7 @@ from analyzer.flnet.engine.frame_checks import frame_faults
 from analyzer.flnet.engine.node.ip_ids import IpIds
 from analyzer.flnet.engine.node.membership import Membership
 from analyzer.flnet.engine.node.records import Blocks, Settings, Turn, TurnTimes
-from analyzer.flnet.model.shapes import Shape
+from analyzer.flnet.model.shapes import Counters, Shape
 from analyzer.flnet.model.turns import Activity
 from analyzer.model.packets import Packet
 from dissectors.flnet.dialects import Maker
@@ -49,7 +49,7 @@ class BoundShape(Shape):
         frame: Frame,
         header: Header,
         node: Callable[[int], Node],
-        receive: Callable[["BoundShape", Packet, int, int, int, bool], None],
+        receive: Callable[["BoundShape", Packet, Counters, bool], None],
     ) -> None:
         super().__init__(frame, header)
         self.node, self.target, self.receive = node(header.src), node(header.dst), receive

@@ -131,7 +131,7 @@ class Ring:
             self._take_over(node, self.holder, is_midway)
 
     def pass_token(self, node: Node, target: Node, rct: int) -> None:
-        clock, turn, times, own = self._clock, node.turn, node.times, node.membership
+        clock, turn, times = self._clock, node.turn, node.times
         times.tokens += 1
         if turn.timed and not clock.is_estimate:
             hold = clock.now - turn.granted_at
@@ -142,6 +142,7 @@ class Ring:
                     times.longest_hold = hold
         if self.disputes.are_open:
             self._pass_in_dispute(node, target)
+        own = node.membership
         if not (self.learned and own.state is ACTIVE and target.number == own.successor):
             self._pass_unusually(node, target)
         if self._members.just_dropped:
