@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from analyzer import Analysis, Finding, Severity
 from analyzer.capture.formats import open_reader
+from analyzer.findings.results import causes_of
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.rules.stories import causes_of
 from analyzer.flnet.simulator import FaultOutcome, Scenario, Simulation
 from analyzer.flnet.simulator.device import Log
 from analyzer.jobs.analysis import run_engine

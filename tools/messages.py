@@ -12,7 +12,10 @@ from analyzer.cli.main import build_app
 
 ROOT = Path(__file__).parent.parent
 PACKAGES = ("analyzer", "dissectors")
-_MESSAGE_ARGUMENTS = {"Text": (0,), "counted": (1, 2), "translate": (0,), "translatable": (0,)}
+_MESSAGE_ARGUMENTS = {
+    **dict.fromkeys(("Text", "Excuse", "translate", "translatable"), (0,)),
+    "counted": (1, 2),
+}
 
 
 class Message(NamedTuple):

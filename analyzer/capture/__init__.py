@@ -1,1 +1,4 @@
-"""Where packets come from and go. Nothing here knows FL-net."""
+"""Where packets come from and go: files, pipes and interfaces.
+
+It knows no protocol, and touches only `model` and the link layers.
+"""

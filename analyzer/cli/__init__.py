@@ -1,1 +1,4 @@
-"""The command line: one small module a command, wiring only."""
+"""The command line: one module a command, wiring only.
+
+It may touch everything below it, and nothing imports it.
+"""

@@ -13,7 +13,7 @@ from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.following import Follower
 from analyzer.cli.output import author, open_output, warn
-from analyzer.cli.plan_option import PlanFile, read_plan
+from analyzer.cli.sheet_options import PlanFile, read_plan
 from analyzer.findings.finding import Severity
 from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.views.exhibits import Exhibits

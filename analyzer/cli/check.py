@@ -13,8 +13,8 @@ from analyzer.capture.sources import expand_wildcards
 from analyzer.cli import options
 from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.output import open_output, warn
-from analyzer.cli.plan_option import PlanFile, read_plan
 from analyzer.cli.progress import with_progress
+from analyzer.cli.sheet_options import PlanFile, read_plan
 from analyzer.findings.results import Status, Verdict
 from analyzer.flnet.conformance.plan import baseline
 from analyzer.flnet.conformance.results import CheckReport

@@ -11,14 +11,13 @@ import typer
 from analyzer.capture.sources import expand_wildcards
 from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
-from analyzer.cli.memory_options import Order, OrderOption, TagFile, read_tags
 from analyzer.cli.output import open_output, started, warn
 from analyzer.cli.progress import with_progress
+from analyzer.cli.sheet_options import OrderOption, TagFile, read_tags
 from analyzer.findings.results import CaptureReport
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.memory.readings import Reading
 from analyzer.flnet.memory.selection import select
-from analyzer.flnet.memory.values import one_network, read_values, up_to_frame
+from analyzer.flnet.memory.values import Reading, one_network, read_values, up_to_frame
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.views import memory_list
 from analyzer.jobs.analysis import capture_warnings, run_engine
@@ -32,6 +31,7 @@ from analyzer.report.page import Page
 from analyzer.report.rows import RowFormat
 from analyzer.sheets.sheet_files import sheet_files
 from analyzer.signals.tags import Tags
+from analyzer.signals.values import ByteOrder
 
 
 def memory(
@@ -55,7 +55,7 @@ def memory(
         str | None, typer.Option("--at", "--to", metavar="TIME", help="Stop at this time.")
     ] = None,
     tag_file: TagFile = None,
-    order: OrderOption = Order.LITTLE,
+    order: OrderOption = ByteOrder.LITTLE,
     output_format: options.RowFormatOption = RowFormat.TEXT,
     output: options.Output = None,
     start: options.From = None,
@@ -73,13 +73,13 @@ def memory(
     with open_output(output, [*captures, *sheet_files(tag_file)]) as out:
         if changes:
             items = UntilInterrupted(up_to_frame(span.select(files), frame))
-            found = MemoryChanges(selection, choice, order.of_bytes).read(items, warn)
+            found = MemoryChanges(selection, choice, order).read(items, warn)
             _write_changes(started(found), output_format, out, span.zone)
         else:
             with closing(with_progress(files)) as read:
                 items = UntilInterrupted(up_to_frame(span.select(read), frame))
                 analysis = run_engine(items, Options())
-            readings = read_values(one_network(analysis, choice), selection, order.of_bytes)
+            readings = read_values(one_network(analysis, choice), selection, order)
             _write_values(readings, analysis.capture, output_format, out, span.zone)
             for warning in capture_warnings(analysis, also=("memory.overlap",)):
                 warn(warning)

@@ -7,7 +7,7 @@ import typer
 
 from analyzer.capture.span import TimeSpan
 from analyzer.flnet.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
-from analyzer.flnet.model.vendors import parse_vendors
+from analyzer.flnet.model.makers import parse_vendors
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from analyzer.model.times import parse_time, parse_zone

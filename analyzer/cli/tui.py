@@ -9,11 +9,11 @@ import typer
 
 from analyzer.capture.sources import STANDARD_INPUT, expand_wildcards, is_pipe
 from analyzer.cli import live_options, options
-from analyzer.cli.memory_options import Order, OrderOption, TagFile, read_tags
-from analyzer.cli.plan_option import PlanFile, read_plan
+from analyzer.cli.sheet_options import OrderOption, PlanFile, TagFile, read_plan, read_tags
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from analyzer.sheets.sheet_files import sheet_files
+from analyzer.signals.values import ByteOrder
 
 _LEAST_BUFFER = 10_000_000
 
@@ -32,7 +32,7 @@ def tui(
     response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
     plan_file: PlanFile = None,
     tag_file: TagFile = None,
-    order: OrderOption = Order.LITTLE,
+    order: OrderOption = ByteOrder.LITTLE,
     ascii_only: Annotated[
         bool | None,
         typer.Option(
@@ -78,7 +78,7 @@ def tui(
         network=network,
         display_filter=display_filter,
         tags=read_tags(tag_file),
-        byte_order=order.of_bytes,
+        byte_order=order,
         plan=read_plan(plan_file),
         ascii_only=ascii_only,
         disk_budget=budget,

@@ -96,3 +96,8 @@ class Status(StrEnum):
     INCONCLUSIVE = "inconclusive"
     PASS = "pass"
     NOT_EXERCISED = "not-exercised"
+
+
+def causes_of(story: Story) -> list[Finding]:
+    """Nodes that fell silent together are all its cause, and none is more so than another."""
+    return [finding for finding in story.findings if finding.rule == story.cause.rule]

@@ -1,1 +1,4 @@
-"""Whole tasks: from a source of packets, through the engine, to a result."""
+"""Whole tasks: from a source of packets, through an engine, to a result.
+
+They may touch the protocols and the shared packages, but no terminal and no command line.
+"""

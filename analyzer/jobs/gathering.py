@@ -4,8 +4,7 @@ from analyzer.capture.files import CaptureFiles
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.turns import TurnRecord
-from analyzer.flnet.views.exhibits import Exhibits
-from analyzer.flnet.views.token_paths import TokenPaths
+from analyzer.flnet.views.exhibits import Exhibits, TokenPaths
 from analyzer.model.listeners import Listener
 
 

@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.memory.image import ByteOrder, MemoryImage
-from analyzer.flnet.memory.readings import Reading
+from analyzer.flnet.memory.image import MemoryImage
 from analyzer.flnet.memory.selection import Selection, absolute_word
+from analyzer.flnet.memory.values import Reading
 from analyzer.flnet.model.memory import Area, MemoryUpdate
 from analyzer.jobs.analysis import capture_warnings
 from analyzer.model.listeners import Listener
@@ -16,7 +16,7 @@ from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item as CaptureItem
 from analyzer.model.text import Text
 from analyzer.protocols import start_engine
-from analyzer.signals.values import Item, Value
+from analyzer.signals.values import ByteOrder, Item, Value
 
 _WORDS_A_GROUP = 32
 _CACHED_PLANS = 512

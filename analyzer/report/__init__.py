@@ -1,1 +1,4 @@
-"""A finished result as text or JSON."""
+"""Writers of text, rows, JSON, HTML and JUnit, and what every analysis says first.
+
+It is handed a catalogue of rules, and imports no protocol.
+"""

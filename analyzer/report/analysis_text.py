@@ -2,18 +2,13 @@
 
 from analyzer.findings.results import CaptureReport, Outcome, Verdict
 from analyzer.findings.rule import Catalogue
+from analyzer.findings.wording import VERDICT_WORDS
 from analyzer.model.text import Moment, Text, counted, to_datetime
 from analyzer.model.units import SECOND
 from analyzer.report.findings_text import write_findings
 from analyzer.report.page import Page
 
-_VERDICTS = {
-    Verdict.HEALTHY: (Text("HEALTHY"), "bold green"),
-    Verdict.WARNING: (Text("WARNING"), "bold yellow"),
-    Verdict.FAULT: (Text("FAULT"), "bold red"),
-    Verdict.UNSURE: (Text("CANNOT TELL"), "bold yellow"),
-    Verdict.NO_FLNET: (Text("NO FL-NET"), "bold yellow"),
-}
+_VERDICT_STYLES = {Verdict.HEALTHY: "bold green", Verdict.FAULT: "bold red"}
 
 
 def write_head(page: Page, analysis: Outcome, rules: Catalogue) -> None:
@@ -25,7 +20,10 @@ def write_head(page: Page, analysis: Outcome, rules: Catalogue) -> None:
 
 def _write_verdict(page: Page, analysis: Outcome) -> None:
     diagnosis = analysis.diagnosis
-    word, style = _VERDICTS[diagnosis.verdict]
+    word, style = (
+        VERDICT_WORDS[diagnosis.verdict],
+        _VERDICT_STYLES.get(diagnosis.verdict, "bold yellow"),
+    )
     page.paragraph((Text("{verdict}: ", verdict=word), style), (diagnosis.summary, "bold"))
     if diagnosis.stories and len(analysis.networks) > 1:
         page.paragraph(Text("This is on {network}.", network=diagnosis.stories[0].cause.network))

@@ -9,9 +9,10 @@ from typing import TextIO
 
 from analyzer.findings.finding import Finding
 from analyzer.findings.rule import Catalogue
+from analyzer.findings.wording import SEVERITY_NAMES, hedged
 from analyzer.model.text import Text, time_of_day, to_datetime
 from analyzer.report.analysis_json import finding_json
-from analyzer.report.page import SEVERITY_NAMES, SEVERITY_STYLES, Page
+from analyzer.report.page import SEVERITY_STYLES, Page
 
 
 class FindingStream:
@@ -85,9 +86,10 @@ class TextStream(FindingStream):
             self._page.blank()
 
     def _write(self, finding: Finding, earlier: Finding | None) -> None:
-        title = self._rules[finding.rule].headline(finding.node)
-        if finding.doubtful and (earlier is None or earlier.doubtful):
-            title = Text("Possibly: {story}", story=title)
+        title = hedged(
+            self._rules[finding.rule].headline(finding.node),
+            finding.doubtful and (earlier is None or earlier.doubtful),
+        )
         if earlier is None:
             self._headline(finding, finding.first_time_ns, Text("{title}.", title=title))
             self._detail(finding.evidence)

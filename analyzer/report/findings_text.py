@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Outcome, Story
 from analyzer.findings.rule import Catalogue, Rule
+from analyzer.findings.wording import SEVERITY_NAMES, hedged
 from analyzer.model.text import Moment, Text, counted, to_datetime
-from analyzer.report.page import SEVERITY_NAMES, SEVERITY_STYLES, Page
+from analyzer.report.page import SEVERITY_STYLES, Page
 from analyzer.report.rules_text import describe_panel_codes
 
 _INDENT = 3
@@ -41,9 +42,7 @@ def untold_findings(analysis: Outcome, rules: Catalogue) -> Iterator[tuple[Text,
 
 
 def _write_story(page: Page, analysis: Outcome, number: int, story: Story) -> None:
-    headline = story.headline
-    if story.doubtful:
-        headline = Text("Possibly: {story}", story=headline)
+    headline = hedged(story.headline, story.doubtful)
     label = f"{number}. "
     page.paragraph((headline, "bold"), label=label)
     for finding in story.findings[:_MAX_TOLD]:

@@ -20,11 +20,6 @@ from dissectors.language import Translatable, translate
 
 PLAIN_WIDTH = 80
 _WIDEST_PROSE = 110
-SEVERITY_NAMES = {
-    Severity.ERROR: Text("error"),
-    Severity.WARNING: Text("warning"),
-    Severity.NOTE: Text("note"),
-}
 SEVERITY_STYLES = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.NOTE: ""}
 
 Part = Text | str | tuple[Text | str, str]

@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, StrEnum
 from fractions import Fraction
 
 from analyzer.model.text import printable
@@ -13,6 +13,13 @@ from analyzer.signals.addresses import Location
 Value = int | float | str | None
 
 _FLOAT32 = struct.Struct("<f")
+
+
+class ByteOrder(StrEnum):
+    """Of each word on the wire."""
+
+    LITTLE = "little"
+    BIG = "big"
 
 
 class Kind(Enum):

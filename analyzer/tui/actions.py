@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from analyzer.findings.wording import hedged
 from analyzer.jobs.browse.memory import next_change
 from analyzer.jobs.browse.packets import Found, frame_beside, occurrence_beside
 from analyzer.jobs.browse.saving import save_listed
@@ -100,8 +101,8 @@ class Actions:
             browser.tell(Text("The capture holds no other network."))
             return
         networks = browser.status.networks
-        if state.only_network is None and browser.network:  # the first press shows another one
-            self._last_network = browser.network.id
+        if state.only_network is None and browser.network_id:  # the first press shows another one
+            self._last_network = browser.network_id
         first = networks.index(self._last_network) + 1 if self._last_network in networks else 0
         choices = [*networks[first:], *networks[:first], None]
         at = choices.index(state.only_network) if state.only_network in choices else -1
@@ -150,9 +151,7 @@ class Actions:
             each = found.occurrence
             browser.select(found.position, each.network)
             self._state.node = each.node or self._state.node
-            headline = RULES[each.rule].headline(each.node)
-            if found.is_doubtful:
-                headline = Text("Possibly: {story}", story=headline)
+            headline = hedged(RULES[each.rule].headline(each.node), found.is_doubtful)
             browser.tell(Text("Frame {frame}: {headline}", frame=each.frame, headline=headline))
 
         browser.client.ask(occurrence_beside, browser.frame, forward, None, then=arrive)

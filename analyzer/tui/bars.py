@@ -3,14 +3,17 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from analyzer.findings.results import Verdict
+from analyzer.findings.wording import VERDICT_WORDS
 from analyzer.model.text import Text, counted, printable
 from analyzer.tui.browser import Browser
-from analyzer.tui.flnet.overview import verdict_badge
 from analyzer.tui.keys import VIEW_TITLES, keys_of
-from analyzer.tui.lines import Line, fit, length, shorten, spread
+from analyzer.tui.lines import Line, Span, fit, length, shorten, spread
 from analyzer.tui.state import ViewName
 
 _PROGRESS_CELLS = 10
+
+_VERDICT_STYLES = {Verdict.HEALTHY: "good-fill strong", Verdict.FAULT: "error-fill"}
 
 
 class Button(NamedTuple):
@@ -71,9 +74,9 @@ def status_bar(browser: Browser, width: int) -> Line:
             facts.append(say(Text("kept from {first}", first=status.first.frame)))
     if state.display_filter and state.view is not ViewName.PACKETS:
         facts.append(say(Text("packets filtered")))
-    if browser.has_many_networks and (network := browser.network):
-        only = Text("only {network}", network=network.id)
-        facts.append(say(only) if state.only_network else network.id)
+    if browser.has_many_networks and (network := browser.network_id):
+        only = Text("only {network}", network=network)
+        facts.append(say(only) if state.only_network else network)
     return spread([("  ".join(facts), "faint")], _activity(browser), width)
 
 
@@ -130,3 +133,14 @@ def _activity(browser: Browser) -> Line:
         bar = browser.glyphs.sending * done + browser.glyphs.dot * (_PROGRESS_CELLS - done)
         line += [] if is_searching else [(bar, "accent")]
     return line
+
+
+def verdict_badge(browser: Browser) -> Span:
+    status = browser.status
+    if status is None or (status.is_loading and not status.last):
+        return f" {Text('WAITING')} ", "note-fill"
+    verdict = status.analysis.verdict
+    word, style = VERDICT_WORDS[verdict], _VERDICT_STYLES.get(verdict, "warning-fill")
+    if status.is_loading:
+        word = Text("{verdict} so far", verdict=word)
+    return f" {word} ", style

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from analyzer.flnet.model.results import NetworkReport, NodeReport
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.packets import frame_numbered
 from analyzer.jobs.browse.session import Position, Session, Status
@@ -36,11 +35,11 @@ class Browser:
         return self.state.selected.frame
 
     @property
-    def network(self) -> NetworkReport | None:
+    def network_id(self) -> str | None:
         networks = self.status.analysis.networks if self.status else ()
         chosen = [network for network in networks if network.id == self.state.network]
         running = [network for network in networks if network.rotation.count]
-        return next(iter(chosen or running or networks), None)
+        return next((network.id for network in chosen or running or networks), None)
 
     @property
     def has_many_networks(self) -> bool:
@@ -52,12 +51,9 @@ class Browser:
     def tell(self, text: Text, style: str = "accent") -> None:
         self.notice = text, style
 
-    def name_of(self, node: NodeReport) -> str:
-        return printable(node.name or "")
-
     def names(self) -> dict[tuple[str | None, int], str]:
         networks = self.status.analysis.networks if self.status else ()
-        return {(each.id, n.node): self.name_of(n) for each in networks for n in each.nodes}
+        return {(each.id, n.node): printable(n.name or "") for each in networks for n in each.nodes}
 
     def time_text(self, time_ns: int, digits: int = 6, delta_ns: int | None = None) -> str:
         """Where no row lies above, delta time falls back to relative time."""

@@ -1,6 +1,7 @@
 """How a finding, an occurrence and a length of time are written in a few cells."""
 
 from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.wording import SEVERITY_NAMES
 from analyzer.jobs.browse.session import Flag
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND, milliseconds
@@ -9,11 +10,6 @@ from analyzer.tui.lines import Span
 
 _RULE_LETTERS = {"token.timeout": "T", "node.left": "L", "node.joined": "J"}
 _SEVERITY_LETTERS = {Severity.ERROR: "X", Severity.WARNING: "!", Severity.NOTE: "i"}
-_SEVERITY_WORDS = {
-    Severity.ERROR: Text("error"),
-    Severity.WARNING: Text("warning"),
-    Severity.NOTE: Text("note"),
-}
 FLAG_LEGEND = Text("T timeout  L left  J joined  X error  ! warning  i note  ? doubtful  c capture")
 
 
@@ -29,7 +25,7 @@ def flag_mark(flag: Flag) -> Span:
 def severity_word(finding: Finding | Flag) -> Span:
     if finding.doubtful:
         return str(Text("doubtful")), "faint"
-    return str(_SEVERITY_WORDS[finding.severity]), finding.severity.value
+    return str(SEVERITY_NAMES[finding.severity]), finding.severity.value
 
 
 def duration(length_ns: float) -> Text:

@@ -11,7 +11,6 @@ from analyzer.capture.sources import STANDARD_INPUT
 from analyzer.capture.span import TimeSpan
 from analyzer.flnet.conformance.plan.sheet import Plan
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.memory.image import ByteOrder
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.session import Source
 from analyzer.jobs.live.interface import LiveCapture
@@ -20,6 +19,7 @@ from analyzer.model.errors import InputError
 from analyzer.model.packets import Item
 from analyzer.model.text import Text
 from analyzer.signals.tags import Tags
+from analyzer.signals.values import ByteOrder
 from analyzer.tui import terminal
 from analyzer.tui.state import Settings
 
@@ -39,7 +39,7 @@ def launch(
     network: str | None = None,
     display_filter: str = "",
     tags: Tags | None = None,
-    byte_order: ByteOrder = "little",
+    byte_order: ByteOrder = ByteOrder.LITTLE,
     plan: Plan | None = None,
     ascii_only: bool | None = None,
     disk_budget: int = DEFAULT_DISK_BUDGET,

@@ -5,9 +5,9 @@ from datetime import tzinfo
 from enum import Enum, StrEnum
 from pathlib import Path
 
-from analyzer.flnet.memory.image import ByteOrder
 from analyzer.jobs.browse.session import Position
 from analyzer.signals.tags import Tags
+from analyzer.signals.values import ByteOrder
 
 
 class ViewName(StrEnum):
@@ -33,7 +33,7 @@ class Settings:
     network: str | None = None
     display_filter: str = ""
     tags: Tags | None = None
-    byte_order: ByteOrder = "little"
+    byte_order: ByteOrder = ByteOrder.LITTLE
     follows: bool = False
     """The source is arriving as we watch."""
     is_only_copy: bool = False

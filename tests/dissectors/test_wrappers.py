@@ -51,7 +51,7 @@ def test_a_wrapped_ring_gives_the_same_findings_from_a_few_cached_shapes(wrap):
     assert [(n.wrappers, n.frames, n.vlan) for n in analysis.networks] == [
         ((name,), len(RING), None)
     ]
-    assert engine._shape_count <= 2 * plain._shape_count
+    assert engine._shapes._count <= 2 * plain._shapes._count
     assert is_ring_traffic(wrap(RING[0][1], 1), link_type)
 
 
@@ -123,7 +123,7 @@ def test_a_tag_within_a_wrapper_hides_no_address(outer, inner):
     engine = engine_on(wrapped(wrapped(RING, inner), outer), WRAPPERS[outer][0])
     plain = engine_on(RING)
     assert engine.finish().networks[0].nodes == plain.finish().networks[0].nodes
-    assert engine._shape_count <= 2 * plain._shape_count
+    assert engine._shapes._count <= 2 * plain._shapes._count
 
 
 def test_a_routers_address_is_not_the_nodes_and_an_address_is_no_tag():

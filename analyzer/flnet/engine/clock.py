@@ -15,19 +15,6 @@ _SKEW_OF_TWO_PORTS = 300 * MICROSECOND
 class Clock:
     """The current frame's number and time. Trackers read both from here."""
 
-    __slots__ = (
-        "_declared",
-        "_grid",
-        "finest_step",
-        "frame",
-        "is_coarse",
-        "is_estimate",
-        "last_estimate",
-        "now",
-        "pauses",
-        "skew",
-    )
-
     def __init__(self, declared_resolution: int, frame: int, now: int) -> None:
         self.frame = frame
         self.now = now

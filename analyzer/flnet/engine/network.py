@@ -57,23 +57,22 @@ class Network:
         self.clock = clock = Clock(interface.resolution_ns, *first)
         self.report = report = Reporter(key.id, clock, record)
         self.members = members = Members(report)
-        self.rotations = Rotations(clock, report)
-        self.ring = Ring(clock, report, members, self.rotations, self._on_rotation)
-        self.joins = Joins(clock, report, members, self.ring.witness)
+        self.rotations = Rotations(report)
+        self.ring = Ring(report, members, self.rotations, self._on_rotation)
+        self.joins = Joins(report, members, self.ring.witness)
         self.memory = CommonMemory(key.id, clock, options)
-        self.messages = Messages(clock, report, self.ring, options, self.node)
+        self.messages = Messages(report, self.ring, options, self.node)
         self.inspection = Inspection(
-            clock,
             report,
             members,
             self._on_restart,
             self.messages.commands.take_stop_request,
             options.listener_for(SettingsChange),
         )
-        self.intake = Intake(self, clock, report, members, past)
-        self._cyclic = Cyclic(clock, report, self.ring, self.memory, self.messages.receive_acks)
+        self.intake = Intake(self, report, members, past)
+        self._cyclic = Cyclic(report, self.ring, self.memory, self.messages.receive_acks)
         self._silence = SilenceWatch(
-            clock, report, members, self.joins, self.ring.witness, self._lose_track
+            report, members, self.joins, self.ring.witness, self._lose_track
         )
         self._steady_step = -1
         """The longest step between two frames that needs no explaining."""

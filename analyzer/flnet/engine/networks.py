@@ -9,7 +9,7 @@ from analyzer.flnet.engine.intake.history import History
 from analyzer.flnet.engine.intake.ports import Survey
 from analyzer.flnet.engine.membership.members import COLD_START_SILENCE
 from analyzer.flnet.engine.network import Network
-from analyzer.flnet.engine.node.node import Onsets
+from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.networks import NetworkKey, Wire
 from analyzer.model.packets import Packet
@@ -29,8 +29,8 @@ class Networks:
         self._ledger = ledger
         self._options = options
         self._past = past
-        self._onsets = Onsets()
         self._are_merged = False
+        self._strays: set[Node] = set()
         self._all: list[Network] = []
         self._by_key: dict[NetworkKey, Network] = {}
         self._surveyed: set[tuple[NetworkKey, bool]] = set()
@@ -136,7 +136,8 @@ class Networks:
         for node, at in requests.items():
             waited = (ring.clock.now if now is None else now) - at.time
             is_due = waited > COLD_START_SILENCE or (now is None and len(requests) == 1)
-            if is_due and self._onsets.begins(node, "other subnet"):
+            if is_due and node not in self._strays:
+                self._strays.add(node)
                 evidence = Text(
                     "It asks to join from {ip}, but the ring on its wire is {subnet}.",
                     ip=ip_text(node.settings.ip),

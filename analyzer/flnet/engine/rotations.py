@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from math import ceil
 
 from analyzer.findings.results import Durations
-from analyzer.flnet.engine.clock import Clock
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.results import RotationSpan
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME, MILLISECOND, milliseconds
@@ -27,10 +26,9 @@ class _Span:
     longest: int = 0
 
 
-class Rotations:
-    def __init__(self, clock: Clock, report: Reporter) -> None:
-        self._clock = clock
-        self._report = report
+class Rotations(Tracker):
+    def __init__(self, report: Reporter) -> None:
+        super().__init__(report)
         self.wraps = 0
         self.rct = 0
         """The allowed refresh cycle in ms, as last advertised."""

@@ -26,15 +26,11 @@ _ONLY_IF_CHOSEN = ("flnet.data", "flnet.node", "flnet.finding")
 _USUAL = [FILTER_FIELDS[name] for name in _USUAL_NAMES if name not in _ONLY_IF_CHOSEN]
 
 
-def fields_of(dissection: Dissection) -> Fields:
-    """What `show --format jsonl` writes unasked. `vlan.id` is the innermost one."""
-    return _prepare(dissection, (), None)(dissection.packet, Context())
-
-
 def field_reader(chosen: Sequence[FilterField], zone: tzinfo | None) -> FieldReader:
-    """For many packets. With none chosen, it reads what `fields_of` does.
+    """With none chosen, it reads what `show --format jsonl` writes unasked.
 
-    An absent field is left out. One that can have several values is always a list.
+    An absent field is left out. One that can have several values is always a list, but for
+    the unasked `vlan.id`, which is the innermost.
     """
     reader_for = once_a_shape(lambda dissection: _prepare(dissection, chosen, zone))
     return lambda packet, context: reader_for(packet)(packet, context)

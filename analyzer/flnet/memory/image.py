@@ -1,13 +1,10 @@
 """Both areas of common memory, as a receiver holds them."""
 
 import struct
-from typing import Literal
 
 from analyzer.flnet.memory.addresses import AREA_WORDS
 from analyzer.flnet.model.memory import MemoryUpdate
-from analyzer.signals.values import Item, Value
-
-ByteOrder = Literal["little", "big"]
+from analyzer.signals.values import ByteOrder, Item, Value
 
 
 class MemoryImage:

@@ -1,9 +1,9 @@
 """What common memory held at one point of a capture."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
-from analyzer.flnet.memory.image import ByteOrder, MemoryImage
-from analyzer.flnet.memory.readings import Reading
+from analyzer.flnet.memory.image import MemoryImage
 from analyzer.flnet.memory.selection import Selection, absolute_word
 from analyzer.flnet.model.memory import Area, MemoryUpdate
 from analyzer.flnet.model.results import Analysis, NetworkReport
@@ -11,7 +11,28 @@ from analyzer.model.errors import InputError
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item as CaptureItem
 from analyzer.model.text import Text
-from analyzer.signals.values import Item
+from analyzer.signals.addresses import Location
+from analyzer.signals.values import ByteOrder, Item, Value
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    item: Item
+    word: int | None
+    """Its absolute address; None for a relative one outside its node's part."""
+    value: Value
+    update: MemoryUpdate | None
+    """The turn that last wrote it."""
+    owner_in_ring: bool = True
+    previous: Value = None
+    """In a change, the value before; None when it is first seen."""
+    is_given_up: bool = False
+    """Its owner has moved to other words since, so nobody refreshes it."""
+
+    @property
+    def address(self) -> Location:
+        own = self.item.address
+        return own if self.word is None else replace(own, word=self.word, node=None)
 
 
 def up_to_frame(items: Iterable[CaptureItem], frame: int | None) -> Iterator[CaptureItem]:

@@ -1,10 +1,13 @@
-"""Which maker's dialect a message is in."""
+"""Which maker's dialect a message is in, by the names on the wire or by `--vendor 7=sharp`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
+from analyzer.model.errors import InputError
+from analyzer.model.spelling import fold
+from analyzer.model.text import Text
 from dissectors.flnet.codes import RESPONSE_OFFSET, Kind, kind_of
-from dissectors.flnet.dialects import Maker, hitachi, sharp_link
-from dissectors.flnet.header import Header
+from dissectors.flnet.dialects import Maker, hitachi, maker_of, sharp_link
+from dissectors.flnet.header import NODE_NUMBERS, Header
 from dissectors.flnet.names import Names
 from dissectors.flnet.services import Body, Parameters, Profile
 
@@ -39,3 +42,31 @@ def names_in(body: Body) -> Names | None:
 
 def merge_names(known: Names, news: Names | None) -> Names:
     return Names(*(new or old for new, old in zip(news, known, strict=True))) if news else known
+
+
+def parse_vendors(arguments: Iterable[str]) -> dict[int, Maker]:
+    """`7=sharp`, `7,9=hitachi` or `all=sharp`. A later one wins."""
+    makers: dict[int, Maker] = {}
+    for argument in arguments:
+        nodes, _, name = fold(argument).partition("=")
+        numbers = _node_numbers(nodes)
+        maker = maker_of(name)
+        if not numbers or maker is None:
+            raise InputError(
+                Text(
+                    "cannot read --vendor {text}: write NODE=MAKER, with a node 1-254 or 'all', "
+                    "and one of {makers}",
+                    text=argument,
+                    makers=tuple(Maker),
+                )
+            )
+        makers |= dict.fromkeys(numbers, maker)
+    return makers
+
+
+def _node_numbers(text: str) -> list[int]:
+    if text.strip() == "all":
+        return list(NODE_NUMBERS)
+    known = {str(node): node for node in NODE_NUMBERS}
+    parts = [part.strip().lstrip("0") for part in text.split(",")]
+    return [known[part] for part in parts] if all(part in known for part in parts) else []

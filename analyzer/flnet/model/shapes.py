@@ -31,22 +31,6 @@ _Value = TypeVar("_Value")
 class Shape:
     """What follows from the bytes alone."""
 
-    __slots__ = (
-        "closes_blocks",
-        "data_size",
-        "declared",
-        "end",
-        "frame",
-        "header",
-        "in_turn",
-        "is_block",
-        "is_message",
-        "is_response",
-        "is_token",
-        "is_unicast",
-        "kind",
-    )
-
     def __init__(self, frame: Frame, header: Header) -> None:
         self.frame = frame
         self.header = header

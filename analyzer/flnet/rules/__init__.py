@@ -1,1 +1,4 @@
-"""The catalogue of rules, and the diagnosis that ties findings into stories."""
+"""The catalogue of rules, the table of doubt, and the stories that tie findings together.
+
+It says what things mean, and never looks at a frame. It touches only the model.
+"""

@@ -67,10 +67,8 @@ _CAME_BACK = translatable(
 EXCUSES: Excuses = {
     # The capture cannot be read.
     Reason.TWO_TOKENS: Excuse(
-        translatable(
-            "Two tokens go round and never meet, so the capture holds the ring twice, or two "
-            "rings. Analyze each laptop's file alone."
-        ),
+        "Two tokens go round and never meet, so the capture holds the ring twice, or two "
+        "rings. Analyze each laptop's file alone.",
         (),
         hides=(
             *(*_BY_ORDER, *_JOIN_TIMES, "message.no-response", "join.ignored", "node.joined"),
@@ -81,90 +79,78 @@ EXCUSES: Excuses = {
     ),
     # The capture may lack frames.
     Flaw.LOSS: Excuse(
-        translatable(
-            "The capture lost frames within 60 s of this, and a lost frame looks the same."
-        ),
+        "The capture lost frames within 60 s of this, and a lost frame looks the same.",
         _BY_ABSENCE,
         margin=DOUBT_MARGIN,
     ),
     Reason.UNSEEN_BLOCK: Excuse(
-        translatable("Its IP ids do not show whether it sent the block, or the capture lost it."),
+        "Its IP ids do not show whether it sent the block, or the capture lost it.",
         ("cyclic.incomplete",),
         firm_after=3,
     ),
-    Reason.UNSEEN_TURN: Excuse(
-        translatable("The capture may have missed its turn."), ("token.timeout",)
-    ),
+    Reason.UNSEEN_TURN: Excuse("The capture may have missed its turn.", ("token.timeout",)),
     Reason.UNSEEN_HOLDER: Excuse(
-        translatable("The capture may have missed node {holder}'s turn just before it."),
+        "The capture may have missed node {holder}'s turn just before it.",
         _SECOND_SENDER,
     ),
     Reason.UNSEEN_ROTATIONS: Excuse(
-        translatable(
-            "The wait does not match the watchdog, and the capture may have missed whole "
-            "rotations in it."
-        ),
+        "The wait does not match the watchdog, and the capture may have missed whole "
+        "rotations in it.",
         ("token.timeout",),
         firm_after=2,
     ),
     Reason.UNSEEN_START: Excuse(
-        translatable("The capture may have missed the turns before this one."),
+        "The capture may have missed the turns before this one.",
         ("join.first-token",),
     ),
     Reason.UNSEEN_TRIGGER: Excuse(
-        translatable(
-            "The ring had been silent, so it may have counted from an earlier trigger that is not "
-            "in the capture."
-        ),
+        "The ring had been silent, so it may have counted from an earlier trigger that is not "
+        "in the capture.",
         ("join.timing",),
     ),
     Reason.UNSEEN_REQUEST: Excuse(
-        translatable("It may answer another request, one that is not in the capture."),
+        "It may answer another request, one that is not in the capture.",
         ("message.payload",),
     ),
     Reason.UNSEEN_ANSWER: Excuse(
-        translatable("Its IP ids show frames that the capture lacks; one may be the answer."),
+        "Its IP ids show frames that the capture lacks; one may be the answer.",
         ("message.no-response",),
     ),
     Reason.CUT_HEADERS: Excuse(
-        translatable("The capture cut its frames off inside the header, so we cannot read them."),
+        "The capture cut its frames off inside the header, so we cannot read them.",
         _BY_ABSENCE,
     ),
     Reason.TWO_TURNS: Excuse(
-        translatable("The turn was so long that it may be two, with frames missed in between."),
+        "The turn was so long that it may be two, with frames missed in between.",
         ("token.hold", *_BAD_TURN),
     ),
     Reason.TWO_ROTATIONS: Excuse(
-        translatable("A rotation was so long that it may be two, with frames missed between."),
+        "A rotation was so long that it may be two, with frames missed between.",
         ("message.seq-gap",),
     ),
     # Its times or its order may be wrong.
     Reason.COARSE_CLOCK: Excuse(
-        translatable("The capture's clock is too coarse to tell a timeout from a second token."),
+        "The capture's clock is too coarse to tell a timeout from a second token.",
         ("token.timeout",),
     ),
     Reason.CLOCK_JUMP: Excuse(
-        translatable(
-            "No node reacted to the pause, so the capture's clock may have jumped instead."
-        ),
+        "No node reacted to the pause, so the capture's clock may have jumped instead.",
         ("token.hold",),
         firm_after=3,
     ),
     Reason.UNTIMED: Excuse(
-        translatable("The capture's timestamps are wrong here, so we cannot tell who waited."),
+        "The capture's timestamps are wrong here, so we cannot tell who waited.",
         ("token.timeout", "token.hold", *_SECOND_SENDER),
         firm_after=3,
     ),
     Reason.REORDERED: Excuse(
-        translatable(
-            "Frames were out of order here, and the capture's other flaws hide their true order."
-        ),
+        "Frames were out of order here, and the capture's other flaws hide their true order.",
         (*_SECOND_SENDER, *_BAD_TURN),
         margin=2 * MILLISECOND,
         firm_after=3,
     ),
     Flaw.STALLS: Excuse(
-        translatable("The capture's timestamps were wrong within 60 s of this."),
+        "The capture's timestamps were wrong within 60 s of this.",
         _JOIN_TIMES,
         margin=DOUBT_MARGIN,
     ),
@@ -179,18 +165,14 @@ EXCUSES: Excuses = {
     Reason.SECOND_LAPTOP_BEGINS: Excuse(_MERGED, ("message.seq-order", "message.seq-gap")),
     # Healthy nodes do this too.
     Reason.AFTER_SILENCE: Excuse(
-        translatable(
-            "The whole ring had just been silent. Healthy nodes do this while they find each other "
-            "again."
-        ),
+        "The whole ring had just been silent. Healthy nodes do this while they find each other "
+        "again.",
         _CONFUSION,
         rotations=_TO_SETTLE,
     ),
     Reason.RINGS_MEET: Excuse(
-        translatable(
-            "Nodes {pair} appeared with a ring of their own. Healthy nodes do this when two rings "
-            "are connected."
-        ),
+        "Nodes {pair} appeared with a ring of their own. Healthy nodes do this when two rings "
+        "are connected.",
         _CONFUSION,
         rotations=_TO_SETTLE,
     ),
@@ -202,71 +184,54 @@ EXCUSES: Excuses = {
         spreads_to=Reason.RING_MERGE,
     ),
     Reason.TWIN: Excuse(
-        translatable(
-            "Two devices were sending as node {node}, so healthy nodes may have had a token from "
-            "each."
-        ),
+        "Two devices were sending as node {node}, so healthy nodes may have had a token from each.",
         (*_SECOND_SENDER, *_BAD_TURN, "token.skip", "token.hold", "token.interval"),
         rotations=3,
         hides=("capture.gap", "capture.order"),
     ),
     Reason.TWO_REISSUES: Excuse(
-        translatable(
-            "Two nodes took over at once, so one of them heard a token that the capture lacks."
-        ),
+        "Two nodes took over at once, so one of them heard a token that the capture lacks.",
         ("token.timeout",),
     ),
     Reason.GAVE_WAY: Excuse(
-        translatable(
-            "Node {holder} did not carry on. It may have given way to the second token, or never "
-            "have received the first."
-        ),
+        "Node {holder} did not carry on. It may have given way to the second token, or never "
+        "have received the first.",
         ("token.duplicate",),
     ),
     Reason.WAITS_FOR_DROPPED: Excuse(
-        translatable(
-            "It may still have been waiting for node {node}, which had only just been dropped."
-        ),
+        "It may still have been waiting for node {node}, which had only just been dropped.",
         ("token.timeout",),
     ),
     Reason.WAITS_FOR_NEWCOMER: Excuse(
-        translatable("It may have been waiting for node {node}, which had asked to join."),
+        "It may have been waiting for node {node}, which had asked to join.",
         ("token.timeout",),
     ),
     Reason.UNHEARD_REQUEST: Excuse(
-        translatable(
-            "It asked to join at the cold start and was never given the token, so the node before "
-            "it may not have heard the request."
-        ),
+        "It asked to join at the cold start and was never given the token, so the node before "
+        "it may not have heard the request.",
         ("node.left",),
     ),
     Reason.UNHEARD_STARTER: Excuse(
-        translatable(
-            "Only node {node} has taken turns since the cold start, so the others may not have "
-            "heard it."
-        ),
+        "Only node {node} has taken turns since the cold start, so the others may not have "
+        "heard it.",
         _ABSENT,
     ),
     Reason.NEW_AREAS: Excuse(
-        translatable(
-            "Node {client} had just written new areas to it (frame {frame}). A healthy node then "
-            "leaves the ring, and joins again."
-        ),
+        "Node {client} had just written new areas to it (frame {frame}). A healthy node then "
+        "leaves the ring, and joins again.",
         _ABSENT,
         margin=SETTLING_TIME,
     ),
     Reason.SHARED_OUTAGE: Excuse(
-        translatable(
-            "Several nodes missed this one turn together, so a switch may have paused instead."
-        ),
+        "Several nodes missed this one turn together, so a switch may have paused instead.",
         ("token.timeout",),
     ),
     Reason.PARTY_LEFT: Excuse(
-        translatable("Node {node} left the ring before the answer was overdue."),
+        "Node {node} left the ring before the answer was overdue.",
         ("message.no-response",),
     ),
     Reason.SIZE_IN_BYTES: Excuse(
-        translatable("An example in the M-System R3-GFL1 manual counts this size in bytes."),
+        "An example in the M-System R3-GFL1 manual counts this size in bytes.",
         ("message.payload",),
     ),
 }

@@ -96,11 +96,6 @@ def tell_stories(
     return tuple(sorted(stories, key=lambda story: _rank(story.cause, suspects, networks)))
 
 
-def causes_of(story: Story) -> list[Finding]:
-    """Nodes that fell silent together are all its cause, and none is more so than another."""
-    return [finding for finding in story.findings if finding.rule == story.cause.rule]
-
-
 def _silence_story(silence: Finding, untold: dict[str, Finding]) -> list[Finding]:
     """Takes the silence and its aftermath out of `untold`."""
     later = {

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 from typing import TextIO
 
-from analyzer.flnet.memory.readings import Reading
+from analyzer.flnet.memory.values import Reading
 from analyzer.model.text import Moment, Text, epoch_text, printable, time_of_day
 from analyzer.model.units import SECOND, milliseconds
 from analyzer.report.columns import Column, Columns

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from operator import attrgetter
 
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.memory.image import ByteOrder
 from analyzer.flnet.memory.selection import absolute_word
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.jobs.browse.chunks import CHUNK_FRAMES
@@ -13,7 +12,7 @@ from analyzer.jobs.browse.ring import Window
 from analyzer.jobs.browse.session import Position, Session, Steps
 from analyzer.model.listeners import Listener
 from analyzer.protocols import start_engine
-from analyzer.signals.values import Item, Value
+from analyzer.signals.values import ByteOrder, Item, Value
 
 _RUN_UP = 2 * CHUNK_FRAMES  # frames; enough for each node's last two turns
 _KEPT_REPLAYS = 4
@@ -108,7 +107,7 @@ def read_from(update: MemoryUpdate, item: Item, order: ByteOrder) -> Value:
     if not own.address <= word < own.end:
         return None
     wire = [update.word_bytes(address.area, word + offset) for offset in range(item.words)]
-    return item.decode([int.from_bytes(each, order) for each in wire if each], order)
+    return item.decode([int.from_bytes(each, order.value) for each in wire if each], order)
 
 
 def _checkpoints_around(session: Session, frame: int) -> range:

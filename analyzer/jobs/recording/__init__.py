@@ -1,1 +1,1 @@
-"""TODO"""
+"""The flight recorder: its triggers and incidents. It writes files, and never transmits."""

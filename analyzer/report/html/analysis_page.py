@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Diagnosis, Outcome, Verdict
 from analyzer.findings.rule import Catalogue
+from analyzer.findings.wording import SEVERITY_NAMES, VERDICT_WORDS, hedged
 from analyzer.model.text import Text
 from analyzer.report.finding_facts import finding_facts
 from analyzer.report.findings_text import untold_findings
@@ -15,22 +16,13 @@ from analyzer.report.html.blocks import (
     Heading,
 )
 
-_VERDICTS = {
-    Verdict.HEALTHY: ("good", Text("HEALTHY")),
-    Verdict.WARNING: ("open", Text("WARNING")),
-    Verdict.FAULT: ("bad", Text("FAULT")),
-    Verdict.UNSURE: ("open", Text("CANNOT TELL")),
-    Verdict.NO_FLNET: ("open", Text("NO FL-NET")),
-}
-_SEVERITIES = {
-    Severity.ERROR: ("bad", Text("error")),
-    Severity.WARNING: ("open", Text("warning")),
-    Severity.NOTE: ("idle", Text("note")),
-}
+_VERDICT_TONES = {Verdict.HEALTHY: "good", Verdict.FAULT: "bad"}
+_SEVERITY_TONES = {Severity.ERROR: "bad", Severity.WARNING: "open", Severity.NOTE: "idle"}
 
 
 def banner(diagnosis: Diagnosis) -> Banner:
-    return Banner(*_VERDICTS[diagnosis.verdict], diagnosis.summary, diagnosis.remarks)
+    tone = _VERDICT_TONES.get(diagnosis.verdict, "open")
+    return Banner(tone, VERDICT_WORDS[diagnosis.verdict], diagnosis.summary, diagnosis.remarks)
 
 
 def finding_cards(
@@ -41,9 +33,7 @@ def finding_cards(
     if stories:
         yield Heading(Text("Problems, the most likely cause first"))
     for number, story in enumerate(stories, 1):
-        headline = story.headline
-        if story.doubtful:
-            headline = Text("Possibly: {story}", story=headline)
+        headline = hedged(story.headline, story.doubtful)
         yield Heading(Text("{number}. {headline}", number=number, headline=headline), 3)
         yield illustrate(_card(analysis, story.cause, rules), story.cause)
         yield from (_card(analysis, effect, rules) for effect in story.findings[1:])
@@ -53,7 +43,9 @@ def finding_cards(
 
 
 def _card(analysis: Outcome, finding: Finding, rules: Catalogue) -> Card:
-    tone, badge = ("open", Text("doubtful")) if finding.doubtful else _SEVERITIES[finding.severity]
+    tone, badge = _SEVERITY_TONES[finding.severity], SEVERITY_NAMES[finding.severity]
+    if finding.doubtful:
+        tone, badge = "open", Text("doubtful")
     rule = rules[finding.rule]
     facts = list(finding_facts(analysis, finding, rule))
     return Card(tone, badge, rule.headline(finding.node), rule.id, facts)

@@ -1,7 +1,6 @@
 """The rows of the field tree: a packet's fields, and what the engine knows of it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from string import digits
 
 from analyzer.jobs.browse.detail import FrameDetail, Turn
@@ -9,22 +8,13 @@ from analyzer.jobs.browse.messages import MessageRow
 from analyzer.model.text import Text, printable
 from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser
-from analyzer.tui.lines import Line, wrap
+from analyzer.tui.lines import wrap
 from analyzer.tui.marks import duration, severity_word
+from analyzer.tui.views.tree import Branch
 from dissectors.flnet.describe import Detail
 from dissectors.grade import Grade
 
 FINDING, TURN, TRANSACTION = "finding", "turn", "transaction"
-
-
-@dataclass(frozen=True)
-class Branch:
-    name: str
-    """The same in every frame that has this row, so that it stays open and selected."""
-    line: Line
-    children: tuple["Branch", ...] = ()
-    octets: range = range(0)
-    link: int | None = None
 
 
 def frame_branches(browser: Browser, detail: FrameDetail, width: int) -> list[Branch]:

@@ -12,6 +12,7 @@ from analyzer.tui.flnet.memory_panes import TagList, Words
 from analyzer.tui.flnet.memory_state import MemoryState
 from analyzer.tui.flnet.memory_trend import TrendChart
 from analyzer.tui.flnet.memory_words import MemoryWords
+from analyzer.tui.flnet.shown import shown_ring
 from analyzer.tui.panes import WIDE, Box, Pane, View, stacked
 from analyzer.tui.state import ViewName
 
@@ -50,7 +51,7 @@ class Memory(View):
     def ask(self) -> None:
         if self.browser.status and not self.browser.status.is_loading:
             self.enter()
-        if network := self.browser.network:
+        if network := shown_ring(self.browser):
             self._fetch.want(network.id, self.browser.frame)
         super().ask()
 
@@ -81,7 +82,7 @@ class Memory(View):
 
     def _go_to_change(self, forward: bool) -> None:
         browser, item = self.browser, self._memory.item
-        if item is None or browser.network is None:
+        if item is None or browser.network_id is None:
             return
 
         def arrive(position: Position | None) -> None:
@@ -94,5 +95,5 @@ class Memory(View):
                 browser.tell(Text("{name} does not change before this frame.", name=item.name))
 
         browser.tell(Text("Looking for a change of {name}. Esc stops.", name=item.name))
-        where = browser.network.id, browser.frame, item, browser.settings.byte_order
+        where = browser.network_id, browser.frame, item, browser.settings.byte_order
         browser.client.ask(next_change, *where, forward, then=arrive)

@@ -9,6 +9,7 @@ from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.signals.values import Item, Value
 from analyzer.tui.browser import Browser
 from analyzer.tui.flnet.memory_words import MemoryWords
+from analyzer.tui.flnet.shown import shown_ring
 from analyzer.tui.marks import rough_duration
 from analyzer.tui.panes import Pane
 
@@ -37,7 +38,7 @@ class MemoryPane(Pane):
     @property
     def fresh_ns(self) -> int:
         """How long after its turn a word does not yet count as old."""
-        network = self.browser.network
+        network = shown_ring(self.browser)
         rotation_ms = (network and network.rotation.mean_ms) or SECOND / MILLISECOND
         return max(_OLD_AT_LEAST, round(_OLD_ROTATIONS * rotation_ms * MILLISECOND))
 

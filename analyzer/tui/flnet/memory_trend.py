@@ -7,6 +7,7 @@ from analyzer.signals.values import Kind
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis
 from analyzer.tui.flnet.memory_state import MemoryPane, MemoryState, value_text
+from analyzer.tui.flnet.shown import shown_ring
 from analyzer.tui.lines import Line
 
 
@@ -19,7 +20,7 @@ class TrendChart(MemoryPane):
 
     def ask(self) -> None:
         browser, columns = self.browser, max(1, self.width - SCALE_WIDTH)
-        if (network := browser.network) and (item := self.memory.item):
+        if (network := shown_ring(browser)) and (item := self.memory.item):
             self._trend.want(network.id, browser.frame, item, browser.settings.byte_order, columns)
 
     def title(self) -> Line:

@@ -5,11 +5,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from analyzer.flnet.memory.addresses import AREA_WORDS, Address
-from analyzer.flnet.memory.image import ByteOrder, MemoryImage
+from analyzer.flnet.memory.image import MemoryImage
 from analyzer.flnet.memory.selection import absolute_word
 from analyzer.flnet.model.memory import Area, MemoryUpdate
 from analyzer.jobs.browse.memory import MemoryAt
-from analyzer.signals.values import Item, Value, item_for
+from analyzer.signals.values import ByteOrder, Item, Value, item_for
 
 
 class Run(NamedTuple):

@@ -9,12 +9,12 @@ from analyzer.jobs.browse.packets import Row, message_page
 from analyzer.model.text import Text, printable
 from analyzer.report.columns import widest
 from analyzer.tui.browser import Browser, Fetch
-from analyzer.tui.flnet.branches import Branch, delivery_facts, fact, field_branch
+from analyzer.tui.flnet.branches import delivery_facts, fact, field_branch
 from analyzer.tui.lines import Line, pad, right, shorten
 from analyzer.tui.panes import Box, Pane, View, stacked
 from analyzer.tui.state import ViewName
 from analyzer.tui.views.paged import PagedList
-from analyzer.tui.views.tree import Tree
+from analyzer.tui.views.tree import Branch, Tree
 from dissectors.flnet.codes import SERVICE_NAMES
 from dissectors.flnet.header import EVERYONE
 from dissectors.flnet.wording import destination_name

@@ -1,39 +1,24 @@
 """The opening screen: the verdict, the nodes, rotation time, and the worst findings."""
 
 from analyzer.findings.finding import Severity
-from analyzer.findings.results import Story, Verdict
+from analyzer.findings.results import Story
 from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.ring import Lanes, Window, fault_marks
 from analyzer.model.text import Text, counted
 from analyzer.model.units import MILLISECOND
+from analyzer.tui.bars import verdict_badge
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis
+from analyzer.tui.flnet.shown import shown_ring
 from analyzer.tui.flnet.tiles import Tiles
-from analyzer.tui.lines import Line, Span, joined, length, pad, right, shorten, wrap
+from analyzer.tui.lines import Line, joined, length, pad, right, shorten, wrap
 from analyzer.tui.marks import FLAG_LEGEND, flag_mark, severity_word
 from analyzer.tui.panes import Box, Pane, View, stacked
 from analyzer.tui.state import ViewName
 
-_VERDICTS = {
-    Verdict.HEALTHY: (Text("HEALTHY"), "good-fill strong"),
-    Verdict.WARNING: (Text("WARNING"), "warning-fill"),
-    Verdict.FAULT: (Text("FAULT"), "error-fill"),
-    Verdict.UNSURE: (Text("CANNOT TELL"), "warning-fill"),
-    Verdict.NO_FLNET: (Text("NO FL-NET"), "warning-fill"),
-}
 _LEAST_CHART, _MOST_CHART, _LEAST_PROBLEMS = 3, 16, 2
 _MOST_STORIES = 50
 _HEADROOM = 2  # a steady ring fills half of the chart
-
-
-def verdict_badge(browser: Browser) -> Span:
-    status = browser.status
-    if status is None or (status.is_loading and not status.last):
-        return f" {Text('WAITING')} ", "note-fill"
-    word, style = _VERDICTS[status.analysis.verdict]
-    if status.is_loading:
-        word = Text("{verdict} so far", verdict=word)
-    return f" {word} ", style
 
 
 def _verdict_lines(browser: Browser, width: int) -> list[Line]:
@@ -64,11 +49,11 @@ class _Rotation(Pane):
         return Window(start, end - start + 1, max(1, self.width - SCALE_WIDTH))
 
     def ask(self) -> None:
-        if network := self.browser.network:
+        if network := shown_ring(self.browser):
             self._marks.want(network.id, self._window)
 
     def title(self) -> Line:
-        network, say = self.browser.network, self.browser.say
+        network, say = shown_ring(self.browser), self.browser.say
         line = [(say(Text("Rotation time")), "")]
         if network and (rotation := network.rotation).count:
             figures = Text(
@@ -83,7 +68,7 @@ class _Rotation(Pane):
 
     def draw(self) -> list[Line]:
         browser, window, longest = self.browser, self._window, self._longest()
-        usual = (browser.network and browser.network.rotation.mean_ms) or 0
+        usual = ((ring := shown_ring(browser)) and ring.rotation.mean_ms) or 0
         top = max(_HEADROOM * usual, max(longest.values(), default=0)) or 1
         footer = [self._mark_line(), time_axis(browser, window)][: 1 if self.height < 4 else 2]
         if self.height >= 8:
@@ -114,7 +99,7 @@ class _Rotation(Pane):
             browser.client.ask(frame_at_time, window.time_of(column), then=browser.select)
 
     def _longest(self) -> dict[int, float]:
-        network, window = self.browser.network, self._window
+        network, window = shown_ring(self.browser), self._window
         longest: dict[int, float] = {}
         for span in network.rotation_series if network else ():
             end = span.time_ns + round(span.count * span.mean_ms * MILLISECOND) - 1
@@ -201,7 +186,7 @@ class Overview(View):
         verdict = _verdict_lines(self.browser, width)
         wanted = sum(map(len, self._problems.paragraphs(width)))
         problems = min(wanted + 1, _LEAST_PROBLEMS) if wanted else 0
-        if self.browser.network is None:
+        if self.browser.network_id is None:
             self._verdict = verdict[:height]
             return {}
         room = height - len(verdict) - problems - _LEAST_CHART

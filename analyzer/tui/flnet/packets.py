@@ -7,11 +7,11 @@ from analyzer.jobs.browse.detail import FrameDetail, frame_detail
 from analyzer.jobs.browse.packets import Page, Row, packet_page
 from analyzer.model.text import Text
 from analyzer.tui.browser import Browser, Fetch
-from analyzer.tui.flnet.branches import FINDING, TRANSACTION, TURN, Branch, frame_branches
+from analyzer.tui.flnet.branches import FINDING, TRANSACTION, TURN, frame_branches
 from analyzer.tui.lines import Line, joined, pad, right
 from analyzer.tui.panes import WIDE, Box, Pane, TextPane, View, stacked
 from analyzer.tui.views.paged import PagedList
-from analyzer.tui.views.tree import Tree
+from analyzer.tui.views.tree import Branch, Tree
 from dissectors.language import translate
 
 _HEX_WIDTH = 74

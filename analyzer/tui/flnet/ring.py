@@ -1,13 +1,15 @@
 """A lane for each node along time, from the whole capture down to one rotation and closer."""
 
+from analyzer.findings.wording import hedged
 from analyzer.jobs.browse.packets import frame_at_time, frame_numbered
 from analyzer.jobs.browse.ring import Holding, Lanes, Window, ring_lanes
 from analyzer.jobs.browse.session import Flag, Position
-from analyzer.model.text import Text
+from analyzer.model.text import Text, printable
 from analyzer.model.units import MILLISECOND
 from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import time_axis
+from analyzer.tui.flnet.shown import shown_ring
 from analyzer.tui.lines import Line, Span, joined, pad
 from analyzer.tui.marks import FLAG_LEGEND, duration, flag_mark
 from analyzer.tui.panes import Pane, View
@@ -32,7 +34,7 @@ class _Lanes(Pane):
 
     @property
     def _nodes(self) -> list[int]:
-        network = self.browser.network
+        network = shown_ring(self.browser)
         return [node.node for node in network.nodes] if network else []
 
     @property
@@ -69,7 +71,7 @@ class _Lanes(Pane):
         return Window(self._start, span, max(1, self.width - self._label_width - 1))
 
     def ask(self) -> None:
-        if network := self.browser.network:
+        if network := shown_ring(self.browser):
             self._lanes.want(network.id, self._window())
 
     def title(self) -> Line:
@@ -86,7 +88,7 @@ class _Lanes(Pane):
         return [*line, ("  " + say(step), "faint")]
 
     def draw(self) -> list[Line]:
-        browser, lanes, network = self.browser, self._lanes.value, self.browser.network
+        browser, lanes, network = self.browser, self._lanes.value, shown_ring(self.browser)
         if network is None:
             return [[(browser.say(Text("No FL-net frames.")), "faint")]]
         if lanes is None:
@@ -96,7 +98,7 @@ class _Lanes(Pane):
         rows = []
         for at in self.visible(len(network.nodes), self._lane, room):
             node = network.nodes[at]
-            label = pad(f"{node.node:>3} {browser.name_of(node)}", width - 1)
+            label = pad(f"{node.node:>3} {printable(node.name or '')}", width - 1)
             cells = self._cells(lanes, node.node, lanes.flags.get(node.node, {}), cursor)
             rows.append([(label, "selected" if at == self._lane else ""), (" ", ""), *cells])
         summary = self._cells(lanes, None, lanes.worst(), cursor)
@@ -154,7 +156,7 @@ class _Lanes(Pane):
         self._span = None
 
     def do_zoom_rotation(self) -> None:
-        network = self.browser.network
+        network = shown_ring(self.browser)
         mean_ms = (network and network.rotation.mean_ms) or _UNKNOWN_ROTATION_MS
         self._zoom_to(mean_ms * MILLISECOND * _ROTATION_MARGIN)
 
@@ -203,9 +205,7 @@ class _Lanes(Pane):
         lanes = self._lanes.value.flags if self._lanes.value else {}
         node = next(node for node, flags in lanes.items() if any(f is flag for f in flags.values()))
         headline = RULES[flag.rule].headline(node)
-        return self.browser.say(
-            Text("Possibly: {story}", story=headline) if flag.doubtful else headline
-        )
+        return self.browser.say(hedged(headline, flag.doubtful))
 
     def _marks(self) -> dict[int, Span]:
         glyphs = self.browser.glyphs

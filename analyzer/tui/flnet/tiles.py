@@ -9,6 +9,7 @@ from analyzer.flnet.model.results import NodeReport
 from analyzer.model.text import Text, counted, printable
 from analyzer.tui.browser import Browser
 from analyzer.tui.flnet.conditions import FINE, Condition, conditions
+from analyzer.tui.flnet.shown import shown_ring
 from analyzer.tui.lines import Line, pad, squeezed
 from analyzer.tui.panes import Pane
 from analyzer.tui.state import ViewName
@@ -29,7 +30,7 @@ class Tiles(Pane):
 
     @property
     def _nodes(self) -> tuple[NodeReport, ...]:
-        network = self.browser.network
+        network = shown_ring(self.browser)
         return network.nodes if network else ()
 
     @property
@@ -55,7 +56,7 @@ class Tiles(Pane):
         members = sum(node.in_ring for node in self._nodes)
         count = counted(members, "1 node in the ring", "{count} nodes in the ring")
         line = [(say(count if members else Text("No token goes round")), "")]
-        if self.browser.has_many_networks and (network := self.browser.network):
+        if self.browser.has_many_networks and (network := shown_ring(self.browser)):
             line.append(("  " + say(Text("on {network}; w switches", network=network.id)), "faint"))
         if self._size is _SMALL:
             for each in dict.fromkeys(condition for condition, _ in self._conditions().values()):
@@ -108,7 +109,7 @@ class Tiles(Pane):
             browser.jump(finding.first_frame, ViewName.FINDINGS)
         else:
             browser.jump(browser.frame, ViewName.PACKETS)
-            only = browser.network.id if browser.network and browser.has_many_networks else None
+            only = browser.network_id if browser.has_many_networks else None
             browser.list_only(f"flnet.src == {node}", only)
 
     def _go(self, at: int) -> None:
@@ -116,7 +117,7 @@ class Tiles(Pane):
             self.browser.state.node = nodes[max(0, min(at, len(nodes) - 1))].node
 
     def _conditions(self) -> dict[int, tuple[Condition, Finding | None]]:
-        status, network = self.browser.status, self.browser.network
+        status, network = self.browser.status, shown_ring(self.browser)
         return conditions(status.analysis, network.id) if status and network else {}
 
     def _tile(self, node: NodeReport, condition: Condition, is_chosen: bool) -> list[Line]:
@@ -125,7 +126,7 @@ class Tiles(Pane):
             return [
                 [(f"{node.node:>3}{condition.mark}", f"{style} inverse" if is_chosen else style)]
             ]
-        word, name = self.browser.say(condition.word), self.browser.name_of(node)
+        word, name = self.browser.say(condition.word), printable(node.name or "")
         if self._size is _MEDIUM:
             texts = [f"{node.node:>3} {pad(name, min(10, width - 6 - cell_len(word)))} {word}"]
         elif self._size is _NAMELESS:
@@ -140,7 +141,7 @@ class Tiles(Pane):
     def _describe(self, node: NodeReport) -> Line:
         """The footer. It gives way if the tiles need every line."""
         say = self.browser.say
-        facts = [self.browser.name_of(node), say(self._conditions()[node.node][0].word)]
+        facts = [printable(node.name or ""), say(self._conditions()[node.node][0].word)]
         if node.hold_max_ms is not None and node.tw_ms:
             held = Text(
                 "longest hold {hold:.1f} ms (TW {tw})", hold=node.hold_max_ms, tw=node.tw_ms

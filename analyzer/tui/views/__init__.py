@@ -1,1 +1,1 @@
-"""The views. Each module arranges its panes and carries out its own keys."""
+"""The views and panes that suit any protocol. They touch only the shell and `jobs.browse`."""

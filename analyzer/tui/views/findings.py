@@ -1,8 +1,7 @@
 """The findings, each with its explanation, evidence and advice."""
 
 from analyzer.findings.finding import Finding
-from analyzer.findings.results import Story
-from analyzer.flnet.rules.stories import causes_of
+from analyzer.findings.results import Story, causes_of
 from analyzer.jobs.browse.occurrences import Subject
 from analyzer.jobs.browse.packets import Found, occurrence_beside
 from analyzer.jobs.browse.session import Position

@@ -2,15 +2,25 @@
 
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from analyzer.tui.browser import Browser
-from analyzer.tui.flnet.branches import Branch
 from analyzer.tui.lines import Line, squeezed
 from analyzer.tui.panes import Pane
 
 _Path = tuple[tuple[str, int], ...]
 """Each name on the way down, and how many earlier siblings have it too."""
+
+
+@dataclass(frozen=True)
+class Branch:
+    name: str
+    """The same in every frame that has this row, so that it stays open and selected."""
+    line: Line
+    children: tuple["Branch", ...] = ()
+    octets: range = range(0)
+    link: int | None = None
 
 
 class _Row(NamedTuple):

@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
+from analyzer.filters.field import Context
 from analyzer.flnet.fields.table import FILTER_FIELDS
-from analyzer.flnet.fields.values import fields_of
-from analyzer.flnet.model.dissection import dissect
+from analyzer.flnet.fields.values import field_reader
 from dissectors.flnet.names import Names, encode_names
 from tests.sample_packets import arp, frame, read_back, saved
 
@@ -74,7 +74,7 @@ def test_json_lines(flnet, capture):
         "info": "token",
     }
     assert expected.items() <= row.items()
-    assert row == {**fields_of(dissect(read_back(capture)[2])), "info": "token"}
+    assert row == {**field_reader((), None)(read_back(capture)[2], Context()), "info": "token"}
 
 
 def test_csv(flnet, capture):

@@ -95,7 +95,7 @@ def test_the_network_switch(open_tui, line_capture, tmp_path):
     user = open_tui(both)
     assert "This is on 192.168.250.0/24." in user.text
     assert "HEALTHY" in user.press("w").rows[0]
-    assert (user.browser.network.id, user.browser.status.matches) == (
+    assert (user.browser.network_id, user.browser.status.matches) == (
         "192.168.250.0/24 interface 1",
         1000,
     )

@@ -7,14 +7,13 @@ the token ends the turn.
 from collections import Counter
 from collections.abc import Callable
 
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.cyclic import blocks
 from analyzer.flnet.engine.cyclic.blocks import BlockFault
 from analyzer.flnet.engine.cyclic.memory import CommonMemory
 from analyzer.flnet.engine.evidence.witness import Missing
 from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.node.records import Layout
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.token.ring import Ring
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
@@ -31,17 +30,15 @@ _MAX_BLOCKS = 256  # CBN is one byte
 _MISSES_OF_A_HABIT = 3
 
 
-class Cyclic:
+class Cyclic(Tracker):
     def __init__(
         self,
-        clock: Clock,
         report: Reporter,
         ring: Ring,
         memory: CommonMemory,
         on_acks: Callable[[Node, tuple[Ack, ...]], None],
     ) -> None:
-        self._clock = clock
-        self._report = report
+        super().__init__(report)
         self._ring = ring
         self._memory = memory
         self._on_acks = on_acks

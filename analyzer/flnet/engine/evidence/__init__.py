@@ -1,1 +1,1 @@
-"""TODO"""
+"""What IP ids prove about frames that the capture may lack. It imports no other tracker."""

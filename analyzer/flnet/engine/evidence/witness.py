@@ -11,9 +11,8 @@ from math import ceil
 
 from analyzer.findings.doubts import Doubt
 from analyzer.findings.finding import Mark
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
@@ -37,13 +36,10 @@ class Missing(Enum):
     CANNOT_TELL = auto()
 
 
-class Witness:
-    def __init__(
-        self, clock: Clock, report: Reporter, members: Collection[Node], rotations: Rotations
-    ) -> None:
+class Witness(Tracker):
+    def __init__(self, report: Reporter, members: Collection[Node], rotations: Rotations) -> None:
         """`members` is kept up to date by its owner."""
-        self._clock = clock
-        self._report = report
+        super().__init__(report)
         self._members = members
         self._rotations = rotations
         self._other_senders: dict[Node, int] = {}

@@ -1,1 +1,1 @@
-"""Mends what the laptop did to a capture, so that the trackers see the wire."""
+"""Mends the capture before the trackers see it. Of them, it reads only `membership`."""

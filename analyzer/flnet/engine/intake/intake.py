@@ -10,7 +10,6 @@ from itertools import islice
 from typing import Protocol
 
 from analyzer.findings.finding import Mark
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.intake import order
 from analyzer.flnet.engine.intake.arrivals import Arrival, Floor, may_follow
 from analyzer.flnet.engine.intake.copies import Copies
@@ -19,7 +18,7 @@ from analyzer.flnet.engine.intake.laptops import Laptops
 from analyzer.flnet.engine.intake.timing import Timing
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import BoundShape, Node
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text, counted
 from analyzer.model.units import MILLISECOND, milliseconds
@@ -39,17 +38,16 @@ class Trackers(Protocol):
     def set_clock(self, frame: Arrival) -> None: ...
 
 
-class Intake:
+class Intake(Tracker):
     def __init__(
-        self, trackers: Trackers, clock: Clock, report: Reporter, members: Members, past: History
+        self, trackers: Trackers, report: Reporter, members: Members, past: History
     ) -> None:
+        super().__init__(report)
         self._trackers = trackers
-        self._clock = clock
-        self._report = report
-        self.timing = Timing(clock, report, members, trackers.set_clock)
-        self.laptops = Laptops(clock, report, past)
+        self.timing = Timing(report, members, trackers.set_clock)
+        self.laptops = Laptops(report, past)
         self._queue: deque[Arrival] = deque()
-        self.copies = Copies(clock, members, self._queue, trackers.floor)
+        self.copies = Copies(self._clock, members, self._queue, trackers.floor)
         self._next_ids: dict[Node, int] = {}
         """What follows on each sender's last frame in the queue."""
         self._habits = order.Habits()

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import islice, pairwise
 
 from analyzer.findings.finding import Mark
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.intake.arrivals import Arrival, Floor, forks
 from analyzer.flnet.engine.intake.copies import AT_ONCE
 from analyzer.flnet.engine.intake.echo import Echo, offset_by_data, offset_by_ids, offset_by_sense
@@ -13,7 +12,7 @@ from analyzer.flnet.engine.intake.history import LONGEST_OFFSET, History
 from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.node.ip_ids import is_before
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME, SECOND
@@ -28,10 +27,9 @@ _LULL = SECOND  # while both tokens wait for a watchdog, there are no forks
 _WRAPS_WITHOUT_MEETING = 12  # a ring settles between two tokens within a rotation or two
 
 
-class Laptops:
-    def __init__(self, clock: Clock, report: Reporter, past: History) -> None:
-        self._clock = clock
-        self._report = report
+class Laptops(Tracker):
+    def __init__(self, report: Reporter, past: History) -> None:
+        super().__init__(report)
         self._past = past
         self.echo: Echo | None = None
         self.offset: int | None = None

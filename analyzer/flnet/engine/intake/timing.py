@@ -6,13 +6,12 @@ from itertools import islice, pairwise, takewhile
 
 from analyzer.findings.doubts import Flaw
 from analyzer.findings.finding import Mark
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.intake import stamps
 from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import BoundShape
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text
 from analyzer.model.units import END_OF_TIME, MILLISECOND, milliseconds
@@ -22,19 +21,14 @@ _LONG_PAUSES = 4
 _LONGEST_EXCURSION = 64  # frames
 
 
-class Timing:
+class Timing(Tracker):
     def __init__(
-        self,
-        clock: Clock,
-        report: Reporter,
-        members: Members,
-        set_clock: Callable[[Arrival], None],
+        self, report: Reporter, members: Members, set_clock: Callable[[Arrival], None]
     ) -> None:
-        self._clock = clock
-        self._report = report
+        super().__init__(report)
         self._members = members
         self._set_clock = set_clock
-        self._stamp_of_now = clock.now, clock.now
+        self._stamp_of_now = self._clock.now, self._clock.now
         self._run_stamp = self._run = 0
         """How many frames have had one stamp."""
         self._went_back = 0

@@ -1,1 +1,1 @@
-"""TODO"""
+"""Who is in the ring, as which device, with which settings. It may ask `evidence`."""

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.membership.members import Members
-from analyzer.flnet.engine.node.node import Node, Onsets
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.model.turns import Activity
 from analyzer.model.text import Text, counted
@@ -30,17 +30,16 @@ def overlaps(nodes: list[Node]) -> Iterator[tuple[Node, Node, int, Area]]:
             reaching.append(node)
 
 
-class Compatibility:
+class Compatibility(Tracker):
     def __init__(self, members: Members, report: Reporter) -> None:
+        super().__init__(report)
         self._members = members
-        self._report = report
-        self._onsets = Onsets()
 
     def check_flag(self, node: Node) -> None:
-        if not self._onsets.begins(node, _FLAGGED, node.settings.flags_overlap):
+        if not self._begins(node, _FLAGGED, node.settings.flags_overlap):
             return
         node.activities[Activity.OVERLAP_FLAGGED] += 1
-        if (node, _OVERLAPS) not in self._onsets:
+        if not self._has(node, _OVERLAPS):
             evidence = Text("Its link status (LKS) says that another node already uses its areas.")
             self._report("memory.overlap", node.number, evidence)
 
@@ -65,10 +64,7 @@ class Compatibility:
             )
             found.setdefault(later, (earlier, area, shared))
         for node in nodes if complete else found:
-            if (
-                self._onsets.begins(node, _OVERLAPS, node in found)
-                and (node, _FLAGGED) not in self._onsets
-            ):
+            if self._begins(node, _OVERLAPS, node in found) and not self._has(node, _FLAGGED):
                 other, area, shared = found[node]
                 node.activities[Activity.OVERLAP_IGNORED] += node in self._members.newcomers
                 evidence = Text(
@@ -90,7 +86,7 @@ class Compatibility:
         ranking = Counter(node.blocks.mode or "" for node in by_age).most_common()
         for node in nodes:
             usual, count = ranking[0]
-            if self._onsets.begins(node, "ring.mode-mix", node.blocks.mode != usual):
+            if self._begins(node, "ring.mode-mix", node.blocks.mode != usual):
                 evidence = Text(
                     "Its token is {own}, while that of {others} is {usual}.",
                     own=_MODE_NAMES[node.blocks.mode or ""],

@@ -7,9 +7,8 @@ is. So a newcomer is only a claim until the earlier device speaks once more.
 from dataclasses import dataclass, field
 
 from analyzer.findings.finding import Mark
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.node.node import BoundShape, Node
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text
@@ -35,10 +34,9 @@ class _Contest:
     proven_at: int | None = None
 
 
-class Identities:
-    def __init__(self, clock: Clock, report: Reporter) -> None:
-        self._clock = clock
-        self._report = report
+class Identities(Tracker):
+    def __init__(self, report: Reporter) -> None:
+        super().__init__(report)
         self._contests: dict[Node, _Contest] = {}
 
     def is_contested(self, node: Node) -> bool:

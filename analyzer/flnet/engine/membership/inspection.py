@@ -2,38 +2,34 @@
 
 from collections.abc import Callable
 
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.frame_checks import LASTING_FAULTS
 from analyzer.flnet.engine.membership import settings
 from analyzer.flnet.engine.membership.compatibility import Compatibility
 from analyzer.flnet.engine.membership.identity import Identities
 from analyzer.flnet.engine.membership.members import Members
-from analyzer.flnet.engine.node.node import BoundShape, Node, Onsets
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.node.node import BoundShape, Node
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.flnet.model.transactions import Message
 from analyzer.flnet.model.turns import SettingsChange
 from dissectors.flnet.names import decode_names
 
 
-class Inspection:
+class Inspection(Tracker):
     def __init__(
         self,
-        clock: Clock,
         report: Reporter,
         members: Members,
         on_restart: Callable[[Node], None],
         take_stop_request: Callable[[Node], Message | None],
         on_settings: Callable[[SettingsChange], None] | None,
     ) -> None:
-        self._clock = clock
-        self._report = report
-        self._onsets = Onsets()
+        super().__init__(report)
         self._members = members
         self._on_restart = on_restart
         self._on_settings = on_settings
-        self._settings = settings.SettingsWatch(clock, report, take_stop_request)
-        self.identities = Identities(clock, report)
+        self._settings = settings.SettingsWatch(report, take_stop_request)
+        self.identities = Identities(report)
         self.compatibility = Compatibility(members, report)
 
     def accepts(self, shape: BoundShape, packet: bytes, has_floor: bool) -> bool:
@@ -56,11 +52,11 @@ class Inspection:
         node = shape.node
         wrong_settings = {fault.setting for fault in shape.faults}
         for setting in LASTING_FAULTS:
-            if (node, setting) in self._onsets and setting not in wrong_settings:
-                self._onsets.begins(node, setting, False)
+            if self._has(node, setting) and setting not in wrong_settings:
+                self._begins(node, setting, False)
                 node.recheck_shapes()
         for fault in shape.faults:
-            if fault.setting is None or self._onsets.begins(node, fault.setting):
+            if fault.setting is None or self._begins(node, fault.setting):
                 self._report(fault.rule, node.number, fault.evidence)
                 if fault.setting:
                     node.recheck_shapes()

@@ -3,12 +3,11 @@
 from dataclasses import dataclass, field
 
 from analyzer.findings.finding import Mark
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.membership.compatibility import overlaps
 from analyzer.flnet.engine.membership.members import COLD_START_SILENCE, Members, lies_between
-from analyzer.flnet.engine.node.node import Node, Onsets
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text, counted
@@ -48,11 +47,9 @@ class _WrongStarter:
     may_follow_unseen_turns: bool
 
 
-class Joins:
-    def __init__(self, clock: Clock, report: Reporter, members: Members, witness: Witness) -> None:
-        self._clock = clock
-        self._report = report
-        self._onsets = Onsets()
+class Joins(Tracker):
+    def __init__(self, report: Reporter, members: Members, witness: Witness) -> None:
+        super().__init__(report)
         self._members = members
         self._witness = witness
         self._cold_start: _ColdStart | None = None
@@ -78,7 +75,7 @@ class Joins:
         marks += [
             applicant.first_request
             for node, applicant in self.applicants.items()
-            if (node, "join.ignored") not in self._onsets
+            if not self._has(node, "join.ignored")
         ]
         marks += [self._wrong_starter.at] if self._wrong_starter else []
         return min((mark.frame for mark in marks), default=None)
@@ -114,7 +111,7 @@ class Joins:
     def token_passed(self, sender: Node, target: Node) -> None:
         for node in (sender, target):
             if self.applicants.pop(node, None):
-                self._onsets.begins(node, "join.ignored", False)
+                self._begins(node, "join.ignored", False)
         for node, applicant in self.applicants.items():
             if lies_between(sender, node, target) and applicant.requests >= _REQUESTS_UNTIL_IGNORED:
                 applicant.passed_over += 1
@@ -231,7 +228,7 @@ class Joins:
             self._wrong_starter = _WrongStarter(starter, lowest, lower[-1], here, may_follow)
 
     def _report_ignored(self, node: Node, applicant: _Applicant) -> None:
-        if self._onsets.begins(node, "join.ignored"):
+        if self._begins(node, "join.ignored"):
             evidence = Text(
                 "It sent {requests} to the running ring, and the token still passed over it.",
                 requests=counted(applicant.requests, "1 request", "{count} participation requests"),

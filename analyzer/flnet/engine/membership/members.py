@@ -7,7 +7,7 @@ from operator import attrgetter
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.node.membership import Change
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model.text import Text
@@ -26,9 +26,9 @@ def lies_between(sender: Node, node: Node, target: Node) -> bool:
     return (node.number - sender.number - 1) % 256 < (target.number - sender.number - 1) % 256
 
 
-class Members:
+class Members(Tracker):
     def __init__(self, report: Reporter) -> None:
-        self._report = report
+        super().__init__(report)
         self.nodes: list[Node] = []
         self.silence_limit = COLD_START_SILENCE
         """The longest pause that reissues can explain."""
@@ -90,7 +90,7 @@ class Members:
         self.missed_turn(node, at)
 
     def missed_turn(self, node: Node, at: Mark | None = None) -> None:
-        own, doubts, now = node.membership, self._report.doubts, self._report.here().time
+        own, doubts, now = node.membership, self._report.doubts, self._clock.now
         own.apply(Change.TURN_UNSEEN)
         own.missed += 1
         is_skipped = not own.has_timed_out
@@ -121,7 +121,7 @@ class Members:
         )
 
     def note_absence(self, node: Node) -> None:
-        node.membership.absent_frame = self._report.here().frame
+        node.membership.absent_frame = self._clock.frame
 
     @staticmethod
     def sent_joining_frame(node: Node) -> None:

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from analyzer.flnet.engine.clock import Clock
-from analyzer.flnet.engine.node.node import BoundShape, Node, Onsets
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.node.node import BoundShape, Node
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.memory import areas_of
 from analyzer.flnet.model.transactions import Message
 from analyzer.model.text import Text
@@ -41,14 +40,12 @@ def has_restarted(node: Node, shape: BoundShape) -> bool:
     )
 
 
-class SettingsWatch:
+class SettingsWatch(Tracker):
     def __init__(
-        self, clock: Clock, report: Reporter, take_stop_request: Callable[[Node], Message | None]
+        self, report: Reporter, take_stop_request: Callable[[Node], Message | None]
     ) -> None:
+        super().__init__(report)
         self._take_stop_request = take_stop_request
-        self._clock = clock
-        self._report = report
-        self._onsets = Onsets()
 
     def adopt(self, node: Node, shape: BoundShape, quietly: bool) -> None:
         """Take the settings of a token, cyclic or joining frame. `quietly` reports no changes."""
@@ -88,7 +85,7 @@ class SettingsWatch:
             self._report("node.reconfigured", node.number, Text("Changed: {list}.", list=changes))
 
     def _check_address(self, node: Node) -> None:
-        if self._onsets.begins(node, "join.address", node.settings.ip[3] != node.number):
+        if self._begins(node, "join.address", node.settings.ip[3] != node.number):
             evidence = Text(
                 "Its IP address is {ip}, but the last part should be its node number, {node}.",
                 ip=ip_text(node.settings.ip),
@@ -110,14 +107,14 @@ class SettingsWatch:
             for number, area in enumerate(node.settings.areas, 1)
             if area.size and area.end > _AREA_WORDS[number]
         ]
-        if self._onsets.begins(node, "memory.range", bool(too_long)):
+        if self._begins(node, "memory.range", bool(too_long)):
             self._report("memory.range", node.number, too_long[0])
 
     def _check_controller(self, node: Node, uls: int) -> None:
         states = uls_states(uls)
         for state in ("STOP", "WARNING", "ALARM"):
             rule = f"node.{state.lower()}"
-            if self._onsets.begins(node, rule, state in states):
+            if self._begins(node, rule, state in states):
                 template = (
                     translatable(
                         "Its status (ULS 0x{uls:04X}) says {state}, with error code 0x{code:03X}."

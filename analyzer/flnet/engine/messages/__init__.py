@@ -1,1 +1,1 @@
-"""TODO"""
+"""Follows messages, their numbers, ACKs and responses. It may ask `token` and `evidence`."""

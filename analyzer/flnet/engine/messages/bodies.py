@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from analyzer.findings.doubts import Doubt
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.makers import names_in
 from analyzer.flnet.model.transactions import Message, Transaction
 from analyzer.flnet.model.turns import Activity
@@ -56,12 +56,12 @@ def _doubt_unit(server: Node, asked: Body, misfit: Misfit) -> Doubt | None:
     return None
 
 
-class Bodies:
+class Bodies(Tracker):
     def __init__(
         self, report: Reporter, doubt_pairing: Callable[[Transaction], Doubt | None]
     ) -> None:
         """`doubt_pairing` says why a response might belong to another request."""
-        self._report = report
+        super().__init__(report)
         self._doubt_pairing = doubt_pairing
 
     def read(self, node: Node, message: Message, maker: Maker | None) -> None:

@@ -1,8 +1,7 @@
 """Notes what a node does because another told it to: it stops, or leaves for new areas."""
 
-from analyzer.findings.doubts import Doubts
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.model.services import SETTLING_TIME, Service
 from analyzer.flnet.model.transactions import Message
@@ -10,10 +9,9 @@ from analyzer.flnet.rules.doubts import Reason
 from dissectors.flnet.services import ParameterWrite
 
 
-class Commands:
-    def __init__(self, clock: Clock, doubts: Doubts) -> None:
-        self._clock = clock
-        self._doubts = doubts
+class Commands(Tracker):
+    def __init__(self, report: Reporter) -> None:
+        super().__init__(report)
         self._stops: dict[Node, Message] = {}
         self._relocations: dict[Node, Message] = {}
         """Requests for new areas, until they are refused or the node asks to join again."""
@@ -28,11 +26,11 @@ class Commands:
                 self._relocations[server] = request
                 span = request.time_ns, request.time_ns
                 values = {"client": request.header.src, "frame": request.frame}
-                self._doubts.open(Reason.NEW_AREAS, [server.number], span, **values)
+                self._report.doubts.open(Reason.NEW_AREAS, [server.number], span, **values)
 
     def end_relocation(self, server: Node) -> None:
         self._relocations.pop(server, None)
-        self._doubts.close(Reason.NEW_AREAS, server.number)
+        self._report.doubts.close(Reason.NEW_AREAS, server.number)
 
     def note_refusal(self, server: Node, request: Message) -> None:
         if self._relocations.get(server) is request:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from analyzer.findings.doubts import Doubt
 from analyzer.findings.finding import Mark
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing
 from analyzer.flnet.engine.messages.bodies import Bodies
 from analyzer.flnet.engine.messages.commands import Commands
@@ -15,7 +14,7 @@ from analyzer.flnet.engine.messages.service_use import ServiceUse
 from analyzer.flnet.engine.messages.transactions import Transactions
 from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.options import Options
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.token.ring import Ring
 from analyzer.flnet.model.makers import is_dialect_request, serving_maker
 from analyzer.flnet.model.services import is_refusal, service_of
@@ -51,25 +50,19 @@ class _Path:
         return self.last == (header.v_seq, header.seq, header.tcd)
 
 
-class Messages:
+class Messages(Tracker):
     def __init__(
-        self,
-        clock: Clock,
-        report: Reporter,
-        ring: Ring,
-        options: Options,
-        node: Callable[[int], Node],
+        self, report: Reporter, ring: Ring, options: Options, node: Callable[[int], Node]
     ) -> None:
-        self._clock = clock
-        self._report = report
+        super().__init__(report)
         self._ring = ring
         self._node = node
         self._timeout = options.response_timeout_ns
         self._bodies = Bodies(report, self._doubt_pairing)
         self._paths: defaultdict[tuple[int, int], _Path] = defaultdict(_Path)
-        self.sequences = Sequences(clock, report, ring.rotations, ring.witness)
+        self.sequences = Sequences(report, ring.rotations, ring.witness)
         self.transactions = Transactions(report.network, options, self._judge_overdue)
-        self.commands = Commands(clock, report.doubts)
+        self.commands = Commands(report)
         self.use = ServiceUse()
         self.frames = 0
         self._has_forgotten = False

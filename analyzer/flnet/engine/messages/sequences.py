@@ -7,10 +7,9 @@ repeats its request's SEQ. These are *loose*: never judged, but allowed as a pre
 
 from dataclasses import dataclass, field
 
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Witness
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import Rotations
 from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason, doubt_of
@@ -46,13 +45,10 @@ class _Sender:
     """A resend can come after a later message to another peer."""
 
 
-class Sequences:
-    def __init__(
-        self, clock: Clock, report: Reporter, rotations: Rotations, witness: Witness
-    ) -> None:
-        self._clock = clock
+class Sequences(Tracker):
+    def __init__(self, report: Reporter, rotations: Rotations, witness: Witness) -> None:
+        super().__init__(report)
         self._rotations = rotations
-        self._report = report
         self._witness = witness
         self._senders: dict[int, _Sender] = {}
 

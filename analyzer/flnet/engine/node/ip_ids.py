@@ -20,19 +20,6 @@ def is_before(ip_id: int, other: int) -> bool:
 class IpIds:
     """The hot path only moves `expected` on and counts `steady`; all else goes through `record`."""
 
-    __slots__ = (
-        "_falls",
-        "_repeats",
-        "_rises",
-        "broken_at",
-        "counts_unicast_apart",
-        "expected",
-        "idle_jumps",
-        "jumped_at",
-        "skipped",
-        "steady",
-    )
-
     def __init__(self) -> None:
         self.expected = -1
         self.steady = 0

@@ -42,8 +42,6 @@ class Node:
 class BoundShape(Shape):
     """A shape with the nodes that it names, so that the hot path looks up nothing else."""
 
-    __slots__ = ("empty_body", "epoch", "faults", "node", "receive", "target")
-
     def __init__(
         self,
         frame: Frame,
@@ -57,12 +55,3 @@ class BoundShape(Shape):
         self.faults = frame_faults(frame, header)
         self.empty_body: Body | None = None
         """What a message of this shape means if it holds no data."""
-
-
-class Onsets(set[tuple[Node, str]]):
-    """A tracker's lasting faults, so that it reports each only as it begins."""
-
-    def begins(self, node: Node, fault: str, holds: bool = True) -> bool:
-        is_new = holds and (node, fault) not in self
-        (self.add if holds else self.discard)((node, fault))
-        return is_new

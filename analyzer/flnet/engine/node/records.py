@@ -123,20 +123,6 @@ class Blocks:
 class Turn:
     """The turn that a node is taking, or took last. `token` begins it, and all add to it."""
 
-    __slots__ = (
-        "first_frame",
-        "granted_at",
-        "granted_frame",
-        "is_open",
-        "judged",
-        "layout",
-        "messages",
-        "packets",
-        "shapes",
-        "spoiled",
-        "timed",
-    )
-
     def __init__(self) -> None:
         self.begin(0, 0, 0, judged=False, timed=False)
         self.is_open = False

@@ -1,1 +1,1 @@
-"""TODO"""
+"""Follows the token, its timeouts and its silences. It tells `membership` of each turn."""

@@ -16,11 +16,10 @@ from dataclasses import dataclass
 
 from analyzer.findings.doubts import Doubt
 from analyzer.findings.finding import Mark
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.membership.members import MISSES_UNTIL_DROPPED, Members
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model.text import Text
@@ -58,17 +57,15 @@ class Rival:
     """Its holder timed out, and may yet finish its turn."""
 
 
-class Disputes:
+class Disputes(Tracker):
     def __init__(
         self,
-        clock: Clock,
         report: Reporter,
         members: Members,
         rotations: Rotations,
         report_timeouts: Callable[[Takeover, Doubt | None], None],
     ) -> None:
-        self._clock = clock
-        self._report = report
+        super().__init__(report)
         self._members = members
         self._rotations = rotations
         self._report_timeouts = report_timeouts

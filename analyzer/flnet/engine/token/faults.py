@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 from analyzer.findings.doubts import Doubt
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.membership.members import Members, lies_between
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.engine.token.disputes import Takeover
 from analyzer.flnet.rules.doubts import Reason, doubt_of
@@ -44,17 +43,11 @@ class _Absence(NamedTuple):
         return self.group.issubset(takeover.silent) or self.group.issuperset(takeover.silent)
 
 
-class TokenFaults:
+class TokenFaults(Tracker):
     def __init__(
-        self,
-        clock: Clock,
-        report: Reporter,
-        members: Members,
-        rotations: Rotations,
-        witness: Witness,
+        self, report: Reporter, members: Members, rotations: Rotations, witness: Witness
     ) -> None:
-        self._clock = clock
-        self._report = report
+        super().__init__(report)
         self._members = members
         self._rotations = rotations
         self._witness = witness

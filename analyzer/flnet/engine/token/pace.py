@@ -2,9 +2,8 @@
 
 from collections import defaultdict, deque
 
-from analyzer.flnet.engine.clock import Clock
-from analyzer.flnet.engine.node.node import Node, Onsets
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.node.node import Node
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.turns import Activity
 from analyzer.model.text import Text
 from analyzer.model.units import milliseconds
@@ -15,11 +14,9 @@ _STEPS = _TURNS_JUDGED_TOGETHER // TURNS_A_STEP
 _TOLERATED_SHARE = 0.8
 
 
-class Pace:
-    def __init__(self, clock: Clock, report: Reporter) -> None:
-        self._clock = clock
-        self._report = report
-        self._onsets = Onsets()
+class Pace(Tracker):
+    def __init__(self, report: Reporter) -> None:
+        super().__init__(report)
         self._totals: defaultdict[Node, deque[tuple[int, int, int]]] = defaultdict(
             lambda: deque([(0, 0, 0)], maxlen=_STEPS + 1)
         )
@@ -56,7 +53,7 @@ class Pace:
             (node.times.wait_total - waited_before) / turns,
             (node.times.wait_due - due_before) / turns,
         )
-        if self._onsets.begins(node, "token.interval", mean + resolution < _TOLERATED_SHARE * due):
+        if self._begins(node, "token.interval", mean + resolution < _TOLERATED_SHARE * due):
             evidence = Text(
                 "Over {turns} turns it waited {mean:.2f} ms on average, where the ring's frame "
                 "interval asked for {due:.2f} ms.",

@@ -13,12 +13,12 @@ from collections.abc import Callable
 
 from analyzer.findings.doubts import Doubt
 from analyzer.findings.finding import Mark
-from analyzer.flnet.engine.clock import NO_NODE_IS_FASTER, Clock
+from analyzer.flnet.engine.clock import NO_NODE_IS_FASTER
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.membership import ACTIVE
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.engine.token.disputes import Disputes, Takeover
 from analyzer.flnet.engine.token.faults import TokenFaults
@@ -29,23 +29,22 @@ _TIMER_TOLERANCE = 0.9  # a node's watchdog timer may run a little fast
 _LATEST_REISSUE = 1.5  # or rather slow
 
 
-class Ring:
+class Ring(Tracker):
     def __init__(
         self,
-        clock: Clock,
         report: Reporter,
         members: Members,
         rotations: Rotations,
         on_rotation: Callable[[], None],
     ) -> None:
-        self._clock = clock
+        super().__init__(report)
         self._members = members
         self.rotations = rotations
         self._on_rotation = on_rotation
-        self.witness = Witness(clock, report, members.nodes, rotations)
-        self._faults = TokenFaults(clock, report, members, rotations, self.witness)
-        self._pace = Pace(clock, report)
-        self.disputes = Disputes(clock, report, members, rotations, self._settle_timeouts)
+        self.witness = Witness(report, members.nodes, rotations)
+        self._faults = TokenFaults(report, members, rotations, self.witness)
+        self._pace = Pace(report)
+        self.disputes = Disputes(report, members, rotations, self._settle_timeouts)
         self.learned = False
         self.holder: Node | None = None
         self.sender: Node | None = None

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 
 from analyzer.findings.finding import Mark
-from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.intake.arrivals import Arrival
 from analyzer.flnet.engine.membership.joins import Joins
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.reporter import Reporter
+from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND, milliseconds
 from dissectors.flnet.codes import Kind
@@ -25,18 +24,16 @@ _IS_SILENT = translatable(
 )
 
 
-class SilenceWatch:
+class SilenceWatch(Tracker):
     def __init__(
         self,
-        clock: Clock,
         report: Reporter,
         members: Members,
         joins: Joins,
         witness: Witness,
         lose_track: Callable[[], None],
     ) -> None:
-        self._clock = clock
-        self._report = report
+        super().__init__(report)
         self._members = members
         self._joins = joins
         self._witness = witness

@@ -1,1 +1,1 @@
-"""TODO"""
+"""A conformance check in each form. All take their words from `wording`."""

@@ -1,0 +1,58 @@
+"""Tags, byte order and the plan, which mean the same in every command that takes them."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from analyzer.cli.output import warn_of_ignored_columns
+from analyzer.signals.values import ByteOrder
+
+if TYPE_CHECKING:
+    from analyzer.flnet.conformance.plan.sheet import Plan
+    from analyzer.signals.tags import Tags
+
+TagFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--tags",
+        metavar="FILE",
+        readable=False,
+        help="Names and addresses: a CSV or a workbook, or one sheet as FILE#SHEET.",
+    ),
+]
+OrderOption = Annotated[
+    ByteOrder, typer.Option("--byte-order", help="Of each word. That it is little is unconfirmed.")
+]
+
+
+def read_tags(path: Path | None) -> "Tags | None":
+    if path is None:
+        return None
+    from analyzer.flnet.memory.addresses import NOTATION  # not at every start
+    from analyzer.signals.tags import load_tags
+
+    tags = load_tags(path, NOTATION)
+    warn_of_ignored_columns(path, tags.ignored_columns)
+    return tags
+
+
+PlanFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--plan",
+        metavar="FILE",
+        readable=False,
+        help="Compare with a table of node, name and areas: a CSV, a workbook, or FILE#SHEET.",
+    ),
+]
+
+
+def read_plan(path: Path | None) -> "Plan | None":
+    if path is None:
+        return None
+    from analyzer.flnet.conformance.plan.sheet import load_plan
+
+    plan = load_plan(path)
+    warn_of_ignored_columns(path, plan.ignored_columns)
+    return plan
