@@ -3,6 +3,7 @@
 import os
 import struct
 from dataclasses import replace
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -94,8 +95,9 @@ def test_feeding_in_pieces_with_snapshots_changes_nothing(seed):
     assert engine.finish() == trial.analysis
 
 
-def test_every_rule_about_a_device_or_the_ring_has_a_simulated_fault():
-    scripted = {"cyclic.numbering", "cyclic.surplus", "node.unheard"}
+def test_every_rule_about_a_device_or_the_ring_has_a_simulated_fault_or_a_scripted_test():
+    tests = "".join(path.read_text("utf-8") for path in Path(__file__).parent.rglob("test_*.py"))
+    scripted = {rule for rule in RULES if f'"{rule}"' in tests}
     simulated = {rule for kind in FAULTS.values() for rule in kind.rules}
     families = ("frame", "token", "ring", "join", "node", "cyclic", "memory", "message")
     assert {rule for rule in RULES if rule.split(".")[0] in families} - simulated <= scripted
