@@ -97,7 +97,7 @@ def test_feeding_in_pieces_with_snapshots_changes_nothing(seed):
 
 def test_every_rule_about_a_device_or_the_ring_has_a_simulated_fault_or_a_scripted_test():
     tests = "".join(path.read_text("utf-8") for path in Path(__file__).parent.rglob("test_*.py"))
-    scripted = {rule for rule in RULES if f'"{rule}"' in tests}
+    scripted = {rule for rule in RULES if f'"{rule}:' in tests}
     simulated = {rule for kind in FAULTS.values() for rule in kind.rules}
     families = ("frame", "token", "ring", "join", "node", "cyclic", "memory", "message")
     assert {rule for rule in RULES if rule.split(".")[0] in families} - simulated <= scripted

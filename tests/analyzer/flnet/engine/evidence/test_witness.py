@@ -73,3 +73,11 @@ def test_linux_ids_do_not_hide_long_holds(mode, gap):
         script.until(2).wait(90)
         script.rotate(40)
     assert script.faults() == {"token.hold:2": 3}
+
+
+def test_ids_show_a_turn_that_the_ring_did_not_hear_either():
+    script = Script(mode="separate", ids="counting").rotate(8).until(2)
+    script[2].ip_id += 2
+    script.time_out(2)
+    script.rotate(3)
+    assert script.faults() | script.notes() == {"token.timeout:2": 1, "node.unheard:2": 1}
