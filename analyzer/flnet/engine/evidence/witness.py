@@ -217,13 +217,6 @@ def _frames_a_turn(node: Node) -> float:
 
 def _fits_lost_turns(node: Node, skipped: int) -> bool:
     """Whether the jump is just what the turns that the ring waited for would have held."""
-    frames = _frames_a_turn(node)
-    least = (
-        1
-        if node.turn.is_open or node.membership.cut_short
-        else int(frames) * node.membership.missed
-    )
-    return (
-        node.membership.has_timed_out
-        and least <= skipped <= (ceil(frames) + 1) * node.membership.missed
-    )
+    frames, own = _frames_a_turn(node), node.membership
+    least = 1 if node.turn.is_open or own.cut_short else int(frames) * own.missed
+    return own.has_timed_out and least <= skipped <= (ceil(frames) + 1) * own.missed

@@ -50,7 +50,7 @@ def is_hasty(before: Arrival, frame: Arrival, members: Members) -> bool:
     """Whether it follows sooner than the MFT allows, or far sooner than is its sender's way."""
     shape, node = frame.shape, frame.shape.node
     waited = node is not before.shape.node and node.times.waits >= _TURNS_TO_KNOW_A_NODE
-    usual = node.times.wait_total // node.times.waits if waited else usual_step(shape, members)
+    usual = node.times.usual_wait if waited else usual_step(shape, members)
     least = max(_BELOW_MFT * _interval(shape, members), usual / _FAR_BELOW, NO_NODE_IS_FASTER)
     return -CLOSE < frame.time - before.time < least
 

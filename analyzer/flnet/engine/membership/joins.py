@@ -5,7 +5,12 @@ from dataclasses import dataclass, field
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.membership.compatibility import overlaps
-from analyzer.flnet.engine.membership.members import COLD_START_SILENCE, Members, lies_between
+from analyzer.flnet.engine.membership.members import (
+    COLD_START_SILENCE,
+    MFT_UNIT,
+    Members,
+    lies_between,
+)
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.turns import Activity
@@ -224,7 +229,7 @@ class Joins(Tracker):
         late_by = delay - FIRST_TURN_DELAY + self._clock.resolution
         if late_by < 0.9 * self._members.watchdog_of(lowest):  # any later, it was a reissue
             # After an unseen turn, it would have waited at least this long.
-            may_follow = late_by > max(_own_interval(node) for node in lower)
+            may_follow = late_by > max(node.settings.mft for node in lower) * MFT_UNIT
             self._wrong_starter = _WrongStarter(starter, lowest, lower[-1], here, may_follow)
 
     def _report_ignored(self, node: Node, applicant: _Applicant) -> None:
@@ -244,7 +249,3 @@ def _able_to_join(requesters: list[Node]) -> list[Node]:
     return [
         node for node in requesters if node not in overlapping and not node.settings.flags_overlap
     ]
-
-
-def _own_interval(node: Node) -> int:
-    return node.settings.header.mft * MILLISECOND // 10 if node.settings.header else 0

@@ -182,7 +182,9 @@ class Members(Tracker):
         return sum(node.times.usual_hold for node in absent)
 
     def pacers(self) -> list[Node]:
-        return [node for node in self.nodes if _interval_of(node) == self.frame_interval]
+        return [
+            node for node in self.nodes if asked_interval(node.settings.mft) == self.frame_interval
+        ]
 
     def refresh(self) -> None:
         nodes = self.nodes
@@ -195,7 +197,7 @@ class Members(Tracker):
         )
         if not self._are_known:
             self.silence_limit = max(self.silence_limit, COLD_START_SILENCE)
-        interval = max(map(_interval_of, nodes), default=0)
+        interval = max((asked_interval(node.settings.mft) for node in nodes), default=0)
         if interval != self.frame_interval:
             for node in (*nodes, *self.drops):
                 node.times.end_interval(self.frame_interval)
@@ -225,7 +227,3 @@ class Members(Tracker):
 def asked_interval(mft: int) -> int:
     # The others need not honour an MFT that is out of range.
     return mft * MFT_UNIT if mft <= MAX_MFT else 0
-
-
-def _interval_of(node: Node) -> int:
-    return asked_interval(node.settings.header.mft) if node.settings.header else 0

@@ -39,6 +39,10 @@ class Settings:
         return self._named_maker or (_maker_of(self.names.vendor) if self.names.vendor else None)
 
     @property
+    def mft(self) -> int:
+        return self.header.mft if self.header else 0
+
+    @property
     def flags_overlap(self) -> bool:
         return self.header is not None and bool(self.header.lks & LKS_OVERLAP)
 
@@ -63,6 +67,10 @@ class TurnTimes:
     @property
     def usual_hold(self) -> int:
         return self.hold_total // self.holds if self.holds else 0
+
+    @property
+    def usual_wait(self) -> int:
+        return self.wait_total // self.waits if self.waits else 0
 
     def shortest_waits(self, frame_interval: int) -> dict[int, int]:
         """By the frame interval that was due, which is now `frame_interval`."""

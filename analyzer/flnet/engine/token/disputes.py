@@ -47,6 +47,10 @@ class Takeover:
     may_hide_turn: bool = False
     """The holder did carry on, but may also have had a turn in the wait that the capture lost."""
 
+    @property
+    def waited(self) -> int:
+        return self.taken.time - self.granted.time
+
 
 @dataclass(slots=True)
 class Rival:
@@ -219,7 +223,7 @@ class Disputes(Tracker):
         )
 
     def _has_room_for_a_turn(self, takeover: Takeover) -> bool:
-        waited = takeover.taken.time - takeover.granted.time + self._clock.tick
+        waited = takeover.waited + self._clock.tick
         return self._report.has_gap and waited >= takeover.holder.times.usual_hold
 
     def _may_still_carry_on(self, takeovers: list[Takeover]) -> bool:
@@ -247,7 +251,7 @@ class Disputes(Tracker):
             self._report_timeouts(takeover, doubt_of(Reason.UNSEEN_TURN))
 
     def _surely_waited(self, takeover: Takeover) -> bool:
-        waited = takeover.taken.time - takeover.granted.time - self._clock.resolution
+        waited = takeover.waited - self._clock.resolution
         return waited > self._members.watchdog_of(takeover.holder) / 2
 
     def _add_rival(self, holder: Node, rival: Rival) -> None:
@@ -276,7 +280,7 @@ class Disputes(Tracker):
     def _blame(self, rule: str, takeover: Takeover, template: str, doubt: Doubt | None) -> None:
         if takeover.may_blame:
             holder = takeover.holder.number
-            wait = milliseconds(takeover.taken.time - takeover.granted.time)
+            wait = milliseconds(takeover.waited)
             evidence = Text(template, holder=holder, wait=wait)
             if takeover.may_hide_turn:
                 doubt = doubt_of(Reason.UNSEEN_HOLDER, holder=holder)

@@ -54,13 +54,12 @@ class TokenFaults(Tracker):
         self._waited_for: dict[Node, _Absence] = {}
         """The nodes that have timed out, each with the last time that it did."""
 
-    def timeouts(self, takeover: Takeover, doubt: Doubt | None, passer: Node | None) -> None:
+    def timeouts(self, takeover: Takeover, doubt: Doubt | None, passer: Node | None = None) -> None:
         self._rotations.excuse()
         # Receivers may have discarded a malformed token, which is its sender's fault.
         excused = takeover.holder if passer and passer.turn.spoiled else None
         if not takeover.is_whole and takeover.taken.frame == self._clock.frame:
-            waited = takeover.taken.time - takeover.granted.time
-            self._witness.cross_check(waited, (*takeover.silent, takeover.taker))
+            self._witness.cross_check(takeover.waited, (*takeover.silent, takeover.taker))
         wait, group = self._weigh_wait(takeover), takeover.silent
         for node in group:
             is_sure = self._surely_missed(takeover, node, wait)
@@ -83,12 +82,8 @@ class TokenFaults(Tracker):
 
     def _weigh_wait(self, takeover: Takeover) -> _Wait:
         taker, members = takeover.taker, self._members
-        reaction = (
-            taker.times.wait_total // taker.times.waits
-            if taker.times.waits
-            else members.frame_interval
-        )
-        waited = takeover.taken.time - takeover.granted.time - reaction - self._clock.tick
+        reaction = taker.times.usual_wait if taker.times.waits else members.frame_interval
+        waited = takeover.waited - reaction - self._clock.tick
         longest = (
             sum(2 * node.times.longest_hold for node in takeover.silent)
             + 3 * members.frame_interval
@@ -243,7 +238,7 @@ class TokenFaults(Tracker):
 
     def _describe_timeout(self, takeover: Takeover, node: Node) -> Text:
         holder, taker = takeover.holder.number, takeover.taker.number
-        wait = milliseconds(takeover.taken.time - takeover.granted.time)
+        wait = milliseconds(takeover.waited)
         if node is not takeover.holder:
             return Text(
                 "Node {holder} before it was silent, and it did not take over. Node {taker} did, "

@@ -11,7 +11,6 @@ blamed, and the same holds after every break in the capture.
 
 from collections.abc import Callable
 
-from analyzer.findings.doubts import Doubt
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import NO_NODE_IS_FASTER
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
@@ -44,7 +43,7 @@ class Ring(Tracker):
         self.witness = Witness(report, members.nodes, rotations)
         self._faults = TokenFaults(report, members, rotations, self.witness)
         self._pace = Pace(report)
-        self.disputes = Disputes(report, members, rotations, self._settle_timeouts)
+        self.disputes = Disputes(report, members, rotations, self._faults.timeouts)
         self.learned = False
         self.holder: Node | None = None
         self.sender: Node | None = None
@@ -265,23 +264,18 @@ class Ring(Tracker):
         """Whether the wait was a timeout beyond doubt, and not turns that the capture missed."""
         silent, resolution = takeover.silent, self._clock.resolution
         # If the wait covers only some of them, any that is not known to be silent may have spoken.
-        if not silent or (
-            silent != passed_over and not all(node.membership.missed for node in passed_over)
-        ):
+        have_all_missed = all(node.membership.missed for node in passed_over)
+        if not silent or (silent != passed_over and not have_all_missed):
             return False
-        waited = takeover.taken.time - takeover.granted.time
-        unseen_turns = (
-            sum(node.times.usual_hold for node in passed_over) + self._members.frame_interval
-        )
+        waited = takeover.waited
+        holds = sum(node.times.usual_hold for node in passed_over)
+        unseen_turns = holds + self._members.frame_interval
         if waited - resolution <= 1.25 * unseen_turns:
             return False
         # If it is long enough for a whole lost rotation, only the taker's ids can tell.
         due = sum(map(self._members.watchdog_of, silent))
         is_punctual = waited - resolution < _LATEST_REISSUE * due + unseen_turns
         return takeover.is_whole or (missing is Missing.CANNOT_TELL and is_punctual)
-
-    def _settle_timeouts(self, takeover: Takeover, doubt: Doubt | None) -> None:
-        self._faults.timeouts(takeover, doubt, None)
 
     def _wrap(self, rct: int | None) -> None:
         self.rotations.wrap(rct)
