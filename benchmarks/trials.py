@@ -11,7 +11,7 @@ from analyzer.capture.formats import open_reader
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.rules.stories import causes_of
 from analyzer.flnet.simulator import FaultOutcome, Scenario, Simulation
-from analyzer.flnet.simulator.device import Log
+from analyzer.flnet.station.device import Log
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.packets import Item, Packet
 

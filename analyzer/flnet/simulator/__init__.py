@@ -1,26 +1,20 @@
-"""A ring of independent nodes on a virtual wire, in virtual time. It never imports the engine.
+"""Stations on a virtual wire, in virtual time: scenarios, faults, observers and the output.
 
-simulation = Simulation(Scenario(uniform_nodes(8), faults=(Fault("power-loss", 3, at=1.0),)))
-for time_ns, data, wire_length in simulation.packets():
-    ...
-simulation.outcomes, simulation.memory(1)
+It may import `station`, `analyzer.capture`, `analyzer.model` and `dissectors`, but never the
+engine or the rules. It reads scenario files and writes captures, and touches no network.
 """
 
 from analyzer.flnet.simulator.clock import EPOCH_NS
 from analyzer.flnet.simulator.effects import FaultOutcome
 from analyzer.flnet.simulator.faults import ALL_FAULTS, FAULTS, Blame, FaultKind, Trait
-from analyzer.flnet.simulator.memory import MemoryView
 from analyzer.flnet.simulator.observer import Packet
 from analyzer.flnet.simulator.random_scenarios import random_faulty, random_healthy, random_pair
 from analyzer.flnet.simulator.scenario import (
-    Area,
     Fault,
     IpIdStyle,
-    Mode,
     NodeSpec,
     Observer,
     Scenario,
-    SeqStyle,
     Service,
     Start,
     Traffic,
@@ -28,6 +22,8 @@ from analyzer.flnet.simulator.scenario import (
 )
 from analyzer.flnet.simulator.scenario_file import load_scenario
 from analyzer.flnet.simulator.simulation import FileFormat, Simulation
+from analyzer.flnet.station.memory import MemoryView
+from analyzer.flnet.station.settings import Area, Mode, SeqStyle
 
 __all__ = [
     "ALL_FAULTS",

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from analyzer.flnet.simulator.clock import EPOCH_NS, Clock
+from analyzer.flnet.simulator.clock import EPOCH_NS
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Blame, Trait
 from analyzer.flnet.simulator.scenario import Fault, Scenario
+from analyzer.flnet.station.schedule import Schedule
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def peer_of(fault: Fault, scenario: Scenario) -> int:
 
 
 class LiveFault:
-    def __init__(self, fault: Fault, scenario: Scenario, clock: Clock) -> None:
+    def __init__(self, fault: Fault, scenario: Scenario, clock: Schedule) -> None:
         self.fault = fault
         self.kind = ALL_FAULTS[fault.name]
         defaults = self.kind.parameters
@@ -70,20 +71,3 @@ class LiveFault:
             self._first,
             self._last,
         )
-
-
-class ArmedFaults(list[LiveFault]):
-    """The faults that are waiting for their chance at one device."""
-
-    def find(self, name: str) -> LiveFault | None:
-        return next((live for live in self if live.fault.name == name), None)
-
-    def strikes(self, name: str) -> bool:
-        """Ask only where the fault would change something: a yes is recorded as an effect."""
-        live = self.find(name) if self else None
-        if live is None:
-            return False
-        live.strike()
-        if live.count == live.limit:
-            self.remove(live)
-        return True

@@ -1,20 +1,23 @@
 """Starts and ends faults.
 
-Most faults are only armed here: the node asks `faults.strikes(name)` at the point where it would
+Most faults are only armed here: the node's policy applies them at the point where it would
 go wrong. The others act from outside, on power, wiring, settings or a message queue.
 """
 
 from collections.abc import Callable
 from functools import partial
 
-from analyzer.flnet.simulator.clock import Action, nanoseconds
+from analyzer.flnet.simulator.clock import nanoseconds
+from analyzer.flnet.simulator.controller import areas_request, request_for
 from analyzer.flnet.simulator.effects import LiveFault
 from analyzer.flnet.simulator.ethernet import mac_address
 from analyzer.flnet.simulator.faults import Trait
 from analyzer.flnet.simulator.node import Node
 from analyzer.flnet.simulator.ring import Ring
-from analyzer.flnet.simulator.scenario import Area, Service, Traffic
-from analyzer.flnet.simulator.services import Message, areas_request, request_for
+from analyzer.flnet.simulator.scenario import Service, Traffic
+from analyzer.flnet.station.events import Message, State
+from analyzer.flnet.station.schedule import Action
+from analyzer.flnet.station.settings import Area
 from analyzer.model.units import MILLISECOND
 from dissectors.flnet.header import AREA2_WORDS, EVERYONE, MAX_DATA_BYTES, NODE_NUMBERS
 
@@ -52,27 +55,32 @@ def _victim(ring: Ring, live: LiveFault) -> Node:
 
 
 def _arm(ring: Ring, live: LiveFault) -> Action:
-    faults = _victim(ring, live).device.faults
-    faults.append(live)
+    faults = _victim(ring, live).faults
+    faults.armed.append(live)
+    faults.intrudes = True
     ring.wire.rewired()
 
     def disarm() -> None:
-        faults.remove(live)
+        faults.armed.remove(live)
         ring.wire.rewired()
 
     return disarm
 
 
-def _cut_power(ring: Ring, live: LiveFault) -> Action:
-    if any(ring.nodes[number].is_on for number in live.nodes):
+def _strike_if_on(ring: Ring, live: LiveFault) -> None:
+    if any(ring.nodes[number].station.state is not State.OFF for number in live.nodes):
         live.strike()
+
+
+def _cut_power(ring: Ring, live: LiveFault) -> Action:
+    _strike_if_on(ring, live)
     for number in live.nodes:
         ring.cut_power(number)
 
     def restore() -> None:
         for number in live.nodes:
             if live.fault.name == "unit-swap":
-                ring.nodes[number].device.mac = mac_address(number, ring.next_unit())
+                ring.nodes[number].mac = mac_address(number, ring.next_unit())
             ring.restore_power(number)
 
     return restore
@@ -81,13 +89,12 @@ def _cut_power(ring: Ring, live: LiveFault) -> Action:
 def _cut_wiring(ring: Ring, live: LiveFault) -> Action:
     """Devices reach each other when the same breaks lie between them and the capture point."""
     one_break = live.fault.name == "split-ring"
-    breaks = {ring.nodes[n].device: (live, 0 if one_break else n) for n in live.nodes}
-    if any(ring.nodes[number].is_on for number in live.nodes):
-        live.strike()
+    breaks = {ring.nodes[n]: (live, 0 if one_break else n) for n in live.nodes}
+    _strike_if_on(ring, live)
 
     def toggle() -> None:
-        for device, place in breaks.items():
-            device.breaks ^= {place}
+        for node, place in breaks.items():
+            node.breaks ^= {place}
         ring.wire.rewired()
 
     toggle()
@@ -95,45 +102,45 @@ def _cut_wiring(ring: Ring, live: LiveFault) -> Action:
 
 
 def _add_twin(ring: Ring, live: LiveFault) -> None:
-    twin = ring.add_unit(_victim(ring, live).device.spec)
-    twin.power_on()
+    twin = ring.add_node(_victim(ring, live).spec, ring.next_unit())
+    ring.power_on(twin)
     if live.fault.name == "duplicate-request":
-        twin.device.faults.append(live)
+        twin.faults.armed.append(live)
         return
     live.strike()
     for index in range(_TWIN_ANNOUNCEMENTS):
         time = ring.clock.now + index * 100 * MILLISECOND
-        ring.clock.at(time, partial(ring.wire.announce, twin.device))
+        ring.clock.at(time, partial(ring.wire.announce, twin))
 
 
 def _misconfigure(ring: Ring, live: LiveFault) -> None:
-    device = _victim(ring, live).device
+    node = _victim(ring, live)
     match live.fault.name:
         case "wrong-address":
             unused = [host for host in NODE_NUMBERS if host not in ring.nodes]
-            device.host = unused[-1] if unused else live.peer
+            node.host = unused[-1] if unused else live.peer
         case "wrong-subnet":
-            device.subnet -= 0x100
+            node.subnet -= 0x100
         case "area-past-end":
-            area2 = Area(AREA2_WORDS - 1, max(2, device.settings.area2.size))
-            device.settings = device.settings._replace(area2=area2)
+            area1, area2, _, _ = node.station.configured
+            node.station.configure(area1, Area(AREA2_WORDS - 1, max(2, area2.size)))
         case _:
-            taken = ring.nodes[live.peer].device.settings
+            taken = ring.nodes[live.peer].station.configured
             area1 = Area(taken.area1.address, min(taken.area1.size, 4))
             area2 = Area(taken.area2.address, min(taken.area2.size, 64))
-            device.settings = device.settings._replace(area1=area1, area2=area2)
+            node.station.configure(area1, area2)
     _arm(ring, live)
 
 
 def _provoke(ring: Ring, live: LiveFault) -> None:
     client = ring.nodes[live.peer]
     traffic = Traffic(live.nodes[0], _PROVOKED_BY[live.fault.name])
-    client.messenger.post(request_for(traffic, client.device))
+    client.station.post(request_for(traffic, client.random))
     _arm(ring, live)
 
 
 def _shrink_area(ring: Ring, live: LiveFault) -> None:
-    area1, area2, _, _ = _victim(ring, live).device.settings
+    area1, area2, _, _ = _victim(ring, live).station.configured
     if area2.size:
         area2 = area2._replace(size=area2.size // 2)
     else:
@@ -142,15 +149,15 @@ def _shrink_area(ring: Ring, live: LiveFault) -> None:
     if live.fault.name == "ignored-write":
         _arm(ring, live)
     else:
-        request.cause = live
-    ring.nodes[live.peer].messenger.post(request)
+        ring.nodes[live.peer].faults.causes[request] = live
+    ring.nodes[live.peer].station.post(request)
 
 
 def _send_bad_message(ring: Ring, live: LiveFault) -> None:
     node = _victim(ring, live)
 
     def new(to: int, service: Service = Service.TRANSPARENT) -> Message:
-        return request_for(Traffic(to, service), node.device)
+        return request_for(Traffic(to, service), node.random)
 
     message = new(live.peer)
     match live.fault.name:
@@ -159,7 +166,7 @@ def _send_bad_message(ring: Ring, live: LiveFault) -> None:
         case "reserved-code":
             message.to, message.tcd = EVERYONE, _RESERVED_CODE
         case "message-burst":
-            message.to, message.follower = EVERYONE, new(EVERYONE)
+            message.to, node.faults.followers[message] = EVERYONE, new(EVERYONE)
         case "missed-ack":
             message.acks_to_overlook = 1
         case "too-many-resends":
@@ -170,10 +177,10 @@ def _send_bad_message(ring: Ring, live: LiveFault) -> None:
             message = new(live.peer, Service.STOP)
         case name:
             for _ in range(3):  # a count has to be under way before it can go wrong
-                node.messenger.post(new(live.peer))
+                node.station.post(new(live.peer))
             message.seq_shift = 1000 if name == "seq-jump" else -3
-    message.cause = live
-    node.messenger.post(message)
+    node.faults.causes[message] = live
+    node.station.post(message)
 
 
 # fmt: off

@@ -10,7 +10,6 @@ from analyzer.flnet.simulator.faults import ALL_FAULTS, FaultKind, Trait
 from analyzer.flnet.simulator.scenario import (
     MAX_NODE,
     Fault,
-    Mode,
     NodeSpec,
     Observer,
     Scenario,
@@ -28,6 +27,7 @@ from analyzer.flnet.simulator.validation import (
     refusal,
     unknown,
 )
+from analyzer.flnet.station.settings import Mode
 from analyzer.model.text import Text
 
 USUAL_NODE_COUNT = 8

@@ -9,25 +9,22 @@ from math import ceil
 from random import Random
 
 from analyzer.flnet.simulator.faults import ALL_FAULTS, FAULTS, Blame, FaultKind, Trait
-from analyzer.flnet.simulator.joining import REQUEST_SLOT, REQUEST_WINDOW, TOKEN_DETECTION
 from analyzer.flnet.simulator.scenario import (
     BROADCAST_SERVICES,
     MAX_NODE,
-    MAX_SEQ,
-    Area,
     Fault,
     IpIdStyle,
-    Mode,
     NodeSpec,
     Observer,
     Scenario,
-    SeqStyle,
     Service,
     Start,
     Traffic,
     packed,
 )
 from analyzer.flnet.simulator.timing import MAX_TW, chosen_tw, least_tw, usual_rotation
+from analyzer.flnet.station.joining import REQUEST_SLOT, REQUEST_WINDOW, TOKEN_DETECTION
+from analyzer.flnet.station.settings import MAX_SEQ, Area, Mode, SeqStyle
 from analyzer.model.units import MILLISECOND, SECOND
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE
 

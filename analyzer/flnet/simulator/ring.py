@@ -3,24 +3,23 @@
 from collections import Counter
 from functools import partial
 
-from analyzer.flnet.simulator.clock import Clock, nanoseconds
-from analyzer.flnet.simulator.device import Device
+from analyzer.flnet.simulator.clock import nanoseconds
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
 from analyzer.flnet.simulator.node import Node
 from analyzer.flnet.simulator.scenario import NodeSpec, Scenario, Start
-from analyzer.flnet.simulator.timing import allowed_cycle, usual_rotation
+from analyzer.flnet.simulator.timing import usual_rotation
 from analyzer.flnet.simulator.wire import Wire
+from analyzer.flnet.station.schedule import Schedule
+from analyzer.flnet.station.turn import allowed_cycle
 
 
 class Ring:
     def __init__(self, scenario: Scenario) -> None:
-        self.clock = Clock()
+        self.clock = Schedule()
         self.wire = Wire(scenario, self.clock)
-        self.nodes = {
-            spec.number: Node(Device(spec, scenario, self.clock), self.wire)
-            for spec in sorted(scenario.nodes, key=lambda spec: spec.number)
-        }
         self._scenario = scenario
+        specs = sorted(scenario.nodes, key=lambda spec: spec.number)
+        self.nodes = {spec.number: self.add_node(spec, unit=0) for spec in specs}
         self._units = 0
         # A node is on once nothing keeps it off: its own switch, or any number of faults.
         self._kept_off = Counter(self.nodes.keys())
@@ -35,32 +34,38 @@ class Ring:
         self._units += 1
         return self._units
 
-    def add_unit(self, spec: NodeSpec) -> Node:
-        """A further device on the wire, beside the one that owns the number."""
-        return Node(Device(spec, self._scenario, self.clock, self.next_unit()), self.wire)
+    def add_node(self, spec: NodeSpec, unit: int) -> Node:
+        node = Node(spec, self._scenario, unit, lambda: self.wire.messages_carried)
+        self.wire.attach(node)
+        return node
+
+    def power_on(self, node: Node) -> None:
+        node.boot()
+        self.wire.serve(node, node.station.start(node.v_seq, self.clock.now))
 
     def cut_power(self, number: int) -> None:
         self._kept_off[number] += 1
-        self.nodes[number].power_off()
+        self.wire.serve(self.nodes[number], self.nodes[number].station.stop())
 
     def restore_power(self, number: int) -> None:
         self._kept_off[number] -= 1
         if not self._kept_off[number]:
-            self.nodes[number].power_on()
+            self.power_on(self.nodes[number])
 
     def _start(self) -> None:
         members = {
-            number: node.device.advert
+            number: node.station.configured
             for number, node in self.nodes.items()
             if self._scenario.start is Start.RUNNING
             and self._kept_off[number] == 1
-            and not node.device.spec.power_on
+            and not node.spec.power_on
         }
         rct = allowed_cycle(usual_rotation(self._scenario))
         for number, node in self.nodes.items():
             if number in members:
                 self._kept_off[number] = 0
-                node.resume(members, rct)
+                node.station.start(node.v_seq, 0)
+                self.wire.serve(node, node.station.resume(members, rct))
             else:
-                time = nanoseconds(node.device.spec.power_on)
+                time = nanoseconds(node.spec.power_on)
                 self.clock.at(time, partial(self.restore_power, number))

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any
 
+from analyzer.flnet.station.settings import MAX_SEQ, Area, Mode, SeqStyle
 from dissectors.flnet.header import (
     AREA1_WORDS,
     AREA2_WORDS,
@@ -15,17 +16,11 @@ from dissectors.flnet.header import (
 
 MAX_SECONDS = 86_400
 MAX_NODE = 254
-MAX_SEQ = 0xFFFF_FFFF
 
 
 def _between(low: float, high: float, **options: Any) -> Any:
     """A field with the limits that `validation` holds it to."""
     return field(metadata={"limits": (low, high)}, **options)
-
-
-class Mode(StrEnum):
-    ATTACHED = "attached"
-    SEPARATE = "separate"
 
 
 class Start(StrEnum):
@@ -38,12 +33,6 @@ class IpIdStyle(StrEnum):
     CONSTANT = "constant"
     RANDOM = "random"
     LINUX = "linux"
-
-
-class SeqStyle(StrEnum):
-    PER_PEER = "per-peer"
-    SINGLE = "single"
-    REPEAT_REQUEST = "repeat-request"
 
 
 class Service(StrEnum):
@@ -64,20 +53,6 @@ class Service(StrEnum):
 
 
 BROADCAST_SERVICES = (Service.TRANSPARENT, Service.LOG_CLEAR)
-
-
-class Area(NamedTuple):
-    """A node's part of area 1 or area 2, in words."""
-
-    address: int = 0
-    size: int = 0
-
-    @property
-    def end(self) -> int:
-        return self.address + self.size
-
-    def overlaps(self, other: "Area") -> bool:
-        return max(self.address, other.address) < min(self.end, other.end)
 
 
 @dataclass(frozen=True)

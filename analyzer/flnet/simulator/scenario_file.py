@@ -13,7 +13,6 @@ from typing import Any, TypeVar, get_args
 
 from analyzer.flnet.simulator.scenario import (
     MAX_NODE,
-    Area,
     Fault,
     NodeSpec,
     Observer,
@@ -29,6 +28,7 @@ from analyzer.flnet.simulator.validation import (
     unknown,
     validate,
 )
+from analyzer.flnet.station.settings import Area
 from analyzer.model.errors import InputError, system_cause
 from analyzer.model.text import Text
 

@@ -8,13 +8,14 @@ from analyzer.capture.writer import LINK_ETHERNET, MAX_SNAP_LENGTH, PcapngWriter
 from analyzer.flnet.simulator import injection
 from analyzer.flnet.simulator.clock import EPOCH_NS, nanoseconds
 from analyzer.flnet.simulator.delivery import Passing
-from analyzer.flnet.simulator.device import Log
 from analyzer.flnet.simulator.effects import FaultOutcome, LiveFault
-from analyzer.flnet.simulator.memory import MemoryView
 from analyzer.flnet.simulator.observer import CapturePoint, Packet, Recorded
 from analyzer.flnet.simulator.ring import Ring
 from analyzer.flnet.simulator.scenario import Scenario
 from analyzer.flnet.simulator.validation import validate
+from analyzer.flnet.station.device import Log
+from analyzer.flnet.station.events import State
+from analyzer.flnet.station.memory import MemoryView
 from analyzer.model.packets import Interface
 from analyzer.model.units import MILLISECOND
 
@@ -68,7 +69,9 @@ class Simulation:
     def _run_until(self, end: int) -> Iterator[Passing]:
         clock, tapped = self._ring.clock, self._ring.wire.tapped
         while clock.now < end:
-            clock.run_until(min(end, clock.now + _SLICE))
+            until = min(end, clock.now + _SLICE)
+            while clock.now < until:
+                clock.run(min(until, clock.next_deadline))
             yield from tapped
             tapped.clear()
 
@@ -89,7 +92,8 @@ class Simulation:
     @property
     def members(self) -> tuple[int, ...]:
         """The nodes that count themselves as members."""
-        return tuple(number for number, node in self._ring.nodes.items() if node.is_member)
+        nodes = self._ring.nodes
+        return tuple(number for number in nodes if nodes[number].station.state is State.MEMBER)
 
     @property
     def outcomes(self) -> tuple[FaultOutcome, ...]:
@@ -98,9 +102,8 @@ class Simulation:
 
     def logged(self, node: int, counter: Log) -> int:
         """The node's own count, with what a restart or a request has cleared from its log."""
-        device = self._ring.nodes[node].device
-        return device.cleared[counter] + device.log[counter]
+        return self._ring.nodes[node].station.count(counter)
 
     def memory(self, node: int) -> MemoryView:
         """Common memory as that node holds it, with its own part as it last sent it."""
-        return self._ring.nodes[node].memory()
+        return self._ring.nodes[node].station.memory()

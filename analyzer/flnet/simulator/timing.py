@@ -2,14 +2,15 @@
 
 from math import ceil
 
-from analyzer.flnet.simulator.scenario import Mode, NodeSpec, Scenario
+from analyzer.flnet.simulator.scenario import NodeSpec, Scenario
+from analyzer.flnet.station.roster import MFT_UNIT
+from analyzer.flnet.station.settings import USUAL_TW, Advert, Mode, Settings
+from analyzer.flnet.station.turn import TOKEN_GAP
 from analyzer.model.units import MICROSECOND, MILLISECOND
 from dissectors.flnet.acks import MAX_ACKS, ack_list_size
 from dissectors.flnet.header import HEADER_SIZE, MAX_DATA_BYTES
+from dissectors.flnet.names import Names
 
-MFT_UNIT = 100 * MICROSECOND
-TOKEN_GAP = 10 * MICROSECOND  # a separate token needs no preparing
-USUAL_TW = 50
 MAX_TW = 255
 # Ethernet, IP and UDP headers, then preamble, checksum and the gap between frames.
 _OVERHEAD_BYTES = 14 + 20 + 8 + 24
@@ -60,6 +61,9 @@ def chosen_tw(scenario: Scenario, node: NodeSpec) -> int:
     return node.tw or min(MAX_TW, max(USUAL_TW, least_tw(scenario, node)))
 
 
-def allowed_cycle(rotation: int) -> int:
-    """RCT in ms: 120 % of a rotation without messages."""
-    return min(0xFFFF, -(-rotation * 6 // (5 * MILLISECOND)))
+def station_settings(scenario: Scenario, node: NodeSpec) -> Settings:
+    advert = Advert(node.area1, node.area2, chosen_tw(scenario, node), node.mft)
+    names = Names(f"NODE{node.number}" if node.name is None else node.name, node.vendor, node.model)
+    habits = scenario.mode, node.empty_block, node.seq, node.first_seq
+    times = reaction_time(node), node.block_gap_us * MICROSECOND, node.response_ms * MILLISECOND
+    return Settings(node.number, advert, names, *habits, *times)

@@ -8,14 +8,8 @@ from typing import Any
 
 from analyzer.flnet.simulator.effects import peer_of
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
-from analyzer.flnet.simulator.scenario import (
-    BROADCAST_SERVICES,
-    Area,
-    Fault,
-    NodeSpec,
-    Scenario,
-    Start,
-)
+from analyzer.flnet.simulator.scenario import BROADCAST_SERVICES, Fault, NodeSpec, Scenario, Start
+from analyzer.flnet.station.settings import Area
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE, MAX_DATA_BYTES

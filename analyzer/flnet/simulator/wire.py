@@ -1,96 +1,105 @@
-"""The shared medium: it carries one frame at a time to the nodes that can be reached."""
+"""The shared medium: it carries one frame at a time, and wakes the stations when they are due."""
 
 from collections.abc import Sequence
 from functools import partial
 from random import Random
 
-from analyzer.flnet.simulator.clock import Clock
-from analyzer.flnet.simulator.device import Device
 from analyzer.flnet.simulator.ethernet import arp_request
-from analyzer.flnet.simulator.frames import Frame
-from analyzer.flnet.simulator.receiver import Receiver, hear_cyclic
+from analyzer.flnet.simulator.node import Node
 from analyzer.flnet.simulator.scenario import Scenario
 from analyzer.flnet.simulator.timing import wire_time
+from analyzer.flnet.station.events import Output, Send
+from analyzer.flnet.station.frames import Frame, decode
+from analyzer.flnet.station.schedule import Schedule
 from dissectors.flnet.codes import JOIN_PORT
-from dissectors.flnet.header import EVERYONE, HEADER_SIZE
+from dissectors.flnet.header import EVERYONE
 
 
 class Wire:
-    def __init__(self, scenario: Scenario, clock: Clock) -> None:
-        self.link_mbps = scenario.link_mbps
+    def __init__(self, scenario: Scenario, clock: Schedule) -> None:
         self.tapped: list[tuple[int, bytes]] = []  # what has passed the capture point
         self.messages_carried = 0
+        self._link_mbps = scenario.link_mbps
         self._clock = clock
         self._random = Random(f"{scenario.seed}/wire")
-        self._nodes: dict[Device, Receiver] = {}
-        self._audiences: dict[Device, list[Receiver]] = {}
-        self._lossy_receivers: list[Device] = []
+        self._nodes: list[Node] = []
+        self._audiences: dict[Node, list[Node]] = {}
+        self._lossy_receivers: list[Node] = []
         self._free_at = 0
 
-    def attach(self, node: Receiver) -> None:
-        self._nodes[node.device] = node
+    def attach(self, node: Node) -> None:
+        self._nodes.append(node)
         self.rewired()
 
     def rewired(self) -> None:
-        """To be called when a device's breaks, subnet or link quality have changed."""
+        """To be called when a node's breaks, subnet or link quality have changed."""
         self._audiences.clear()
-        self._lossy_receivers = [d for d in self._nodes if d.faults.find("lossy-receiver")]
+        self._lossy_receivers = [n for n in self._nodes if n.faults.find("lossy-receiver")]
 
-    def send(self, sender: Device, frame: Frame) -> int:
-        """Start to transmit, as soon as the wire is free. Returns the time of arrival."""
-        addressee = None
-        if not (frame.is_token or frame.is_block or frame.dst == EVERYONE):
-            addressee = next((d for d in self._nodes if d.number == frame.dst), None)
-        size = frame.cut_at or HEADER_SIZE + len(frame.body)
-        self._free_at = max(self._free_at, self._clock.now) + wire_time(size, self.link_mbps)
-        packet = sender.packet(frame, addressee)
-        self._clock.at(self._free_at, partial(self._arrive, sender, frame, packet))
-        return self._free_at
+    def serve(self, node: Node, output: Sequence[Output]) -> None:
+        """Send what a station has returned, and book its next tick. A send blocks its node."""
+        for item in output:
+            if isinstance(item, Send):
+                self._send(node, item)
+            if node.faults.armed:
+                node.record_effects(item)
+        node.deadline = node.station.next_deadline
+        if not node.frames_on_wire:
+            self._clock.at(node.deadline, partial(self._tick, node), node)
 
-    def announce(self, sender: Device) -> None:
+    def announce(self, sender: Node) -> None:
         """A gratuitous ARP. FL-net itself pays no heed to it."""
         address = sender.subnet | sender.host
         self.tapped.append((self._clock.now, arp_request(sender.mac, address, address)))
 
-    def _arrive(self, sender: Device, frame: Frame, packet: bytes) -> None:
-        if sender.faults and self._loses(sender, "lossy-link"):
+    def _tick(self, node: Node) -> None:
+        if not node.frames_on_wire:
+            self.serve(node, node.station.tick(self._clock.now))
+
+    def _send(self, sender: Node, send: Send) -> None:
+        """Start to transmit, as soon as the wire is free."""
+        addressee, now = None, self._clock.now
+        if send.to != EVERYONE:
+            addressee = next((n for n in self._nodes if n.spec.number == send.to), None)
+        self._free_at = max(self._free_at, now) + wire_time(len(send.datagram), self._link_mbps)
+        packet = sender.packet(send, addressee, now)
+        sender.frames_on_wire += 1
+        self._clock.at(self._free_at, partial(self._arrive, sender, send, packet))
+
+    def _arrive(self, sender: Node, send: Send, packet: bytes) -> None:
+        sender.frames_on_wire -= 1
+        self._tick(sender)
+        if sender.faults.armed and self._loses(sender, "lossy-link"):
             sender.faults.strikes("lossy-link")
-        else:
-            if not sender.breaks:
-                self.tapped.append((self._clock.now, packet))
-            if frame.cut_at is None:
-                self._deliver(sender, frame)
-        self._nodes[sender].has_sent(frame)
-
-    def _deliver(self, sender: Device, frame: Frame) -> None:
+            return
+        if not sender.breaks:
+            self.tapped.append((self._clock.now, packet))
+        datagram, now = send.datagram, self._clock.now
+        if (frame := decode(datagram)) is None:
+            return
         audience = self._audience(sender, frame)
-        if frame.is_token or frame.is_block:
-            hear_cyclic(audience, frame, self._clock.now)
-        elif frame.port != JOIN_PORT:
-            self.messages_carried += 1
-            for node in audience:
-                if frame.dst in (node.device.number, EVERYONE):
-                    node.hear_message(frame)
-        elif not sender.faults.strikes("ignored-newcomer"):
-            for node in audience:
-                node.hear_joining(frame)
+        if send.port != JOIN_PORT:
+            self.messages_carried += not frame.is_cyclic
+        elif sender.faults.strikes("ignored-newcomer"):
+            return
+        for node in audience:
+            output = node.station.receive(datagram, now)
+            if output or node.station.next_deadline != node.deadline:
+                self.serve(node, output)
 
-    def _audience(self, sender: Device, frame: Frame) -> Sequence[Receiver]:
+    def _audience(self, sender: Node, frame: Frame) -> list[Node]:
         audience = self._audiences.get(sender)
         if audience is None:
-            audience = self._audiences[sender] = [
-                node
-                for device, node in self._nodes.items()
-                if device is not sender
-                and (device.breaks, device.subnet) == (sender.breaks, sender.subnet)
-            ]
-        for device in self._lossy_receivers:
-            if device is not sender and self._loses(device, "lossy-receiver"):
-                audience = [node for node in audience if node.device is not device]
-                if frame.is_token and frame.dst == device.number:  # other losses leave no trace
-                    device.faults.strikes("lossy-receiver")
+            place = sender.breaks, sender.subnet
+            audience = [n for n in self._nodes if n is not sender and (n.breaks, n.subnet) == place]
+            self._audiences[sender] = audience
+        for lossy in self._lossy_receivers:
+            if lossy is not sender and self._loses(lossy, "lossy-receiver"):
+                audience = [node for node in audience if node is not lossy]
+                if frame.is_token and frame.dst == lossy.spec.number:  # others leave no trace
+                    lossy.faults.strikes("lossy-receiver")
         return audience
 
-    def _loses(self, device: Device, fault_name: str) -> bool:
-        live = device.faults.find(fault_name)
+    def _loses(self, node: Node, fault_name: str) -> bool:
+        live = node.faults.find(fault_name)
         return live is not None and self._random.random() < live.loss

@@ -2,14 +2,15 @@
 
 from bisect import bisect_left, bisect_right
 
-from analyzer.flnet.simulator.frames import Advert
-from analyzer.flnet.simulator.timing import MFT_UNIT
-from analyzer.model.units import MILLISECOND
+from analyzer.flnet.station.settings import Advert
+from analyzer.model.units import MICROSECOND, MILLISECOND
+from dissectors.flnet.header import MAX_MFT
 
+MFT_UNIT = 100 * MICROSECOND
 MISSES_TO_DROP = 3
 
 
-class _Order:
+class Order:
     """What follows from the table; worked out again only after it has changed."""
 
     def __init__(self, number: int, adverts: dict[int, Advert]) -> None:
@@ -27,12 +28,12 @@ class Roster:
         self.adverts = {number: own}
         self.awaited: dict[int, Advert] = {}  # the members whose token is due in this rotation
         self._misses: dict[int, int] = {}
-        self._order: _Order | None = None
+        self._order: Order | None = None
 
     @property
-    def order(self) -> _Order:
+    def order(self) -> Order:
         if self._order is None:
-            self._order = _Order(self.number, self.adverts)
+            self._order = Order(self.number, self.adverts)
         return self._order
 
     @property
@@ -40,6 +41,8 @@ class Roster:
         return len(self.adverts) == 1
 
     def enter(self, number: int, advert: Advert) -> None:
+        if advert.mft > MAX_MFT:  # or one bad header would slow the whole ring down
+            advert = advert._replace(mft=self.adverts.get(number, Advert()).mft)
         self.adverts[number] = advert
         self.awaited.pop(number, None)
         self._order = None
@@ -62,7 +65,7 @@ class Roster:
         numbers = self.order.numbers
         return numbers[bisect_right(numbers, number) % len(numbers)]
 
-    def patience(self, holder: int) -> int:
+    def silence_limit(self, holder: int) -> int:
         """How long the holder may be silent before it is this node's turn: the TWs add up."""
         numbers, place = self.order.numbers, self.order.place
         first = bisect_left(numbers, holder)

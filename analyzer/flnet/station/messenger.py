@@ -3,19 +3,20 @@
 To each peer, one message is under way until its ACK comes, and one request until its response.
 """
 
-from analyzer.flnet.simulator.clock import nanoseconds
-from analyzer.flnet.simulator.device import Device, Log
-from analyzer.flnet.simulator.frames import Frame
-from analyzer.flnet.simulator.scenario import MAX_SEQ, SeqStyle
-from analyzer.flnet.simulator.services import Message, Server, request_for
+from analyzer.flnet.station.device import Device, Log
+from analyzer.flnet.station.events import Message, Received, Undelivered
+from analyzer.flnet.station.frames import Draft, Frame
+from analyzer.flnet.station.server import REQUEST_CODES, Server
+from analyzer.flnet.station.settings import MAX_SEQ, SeqStyle
 from analyzer.model.units import MILLISECOND, SECOND
 from dissectors.flnet.acks import ACK_DELIVERED, MAX_ACKS, Ack
-from dissectors.flnet.codes import MESSAGE_PORT, SERVICE_NAMES, Kind, kind_of
+from dissectors.flnet.codes import MESSAGE_PORT, RESPONSE_OFFSET, Tcd
 from dissectors.flnet.header import EVERYONE
 
 ACK_WAIT = 100 * MILLISECOND
 RESPONSE_WAIT = 5 * SECOND
 _BUFFER_FULL = 2
+_MAX_WAITING = 4096  # messages, and likewise ACKs
 _ALL_PEERS = 0  # the key of a single 1:1 counter
 
 
@@ -23,13 +24,9 @@ class Messenger:
     def __init__(self, device: Device) -> None:
         self._device = device
         self._server = Server(device)
-        self._traffic_due = {
-            index: nanoseconds(traffic.at) for index, traffic in enumerate(device.spec.traffic)
-        }
-        self._traffic_last: dict[int, Message] = {}
         self._queue: list[Message] = []
         self._unacknowledged: dict[int, Message] = {}
-        self._response_deadlines: dict[int, int] = {}
+        self._requests: dict[int, tuple[int, Message | None]] = {}  # with their deadlines
         self._acks: list[Ack] = []
         self._next_seq: dict[int, int] = {}
         self._last_received: dict[int, tuple[int, int, int]] = {}
@@ -40,7 +37,7 @@ class Messenger:
         return any(message.request_seq is not None for message in messages)
 
     def is_busy(self) -> bool:
-        return bool(self._queue or self._unacknowledged or self._traffic_due)
+        return bool(self._queue or self._unacknowledged or self._device.controller.has_traffic)
 
     def post(self, message: Message) -> None:
         self._queue.append(message)
@@ -49,7 +46,7 @@ class Messenger:
         """On leaving the ring, drop the exchanges that were under way."""
         self._queue = [message for message in self._queue if message.request_seq is None]
         self._unacknowledged.clear()
-        self._response_deadlines.clear()
+        self._requests.clear()
         self._acks.clear()
 
     def power_off(self) -> None:
@@ -65,27 +62,24 @@ class Messenger:
         del self._acks[:MAX_ACKS]
         return acks
 
-    def take_frames(self) -> list[Frame]:
+    def take_frames(self) -> list[Draft]:
         """This turn's message, if there is one: a resend first, then a response, then the rest."""
-        self._post_traffic()
+        device = self._device
+        self._queue += device.controller.traffic(self._queue, device.schedule.now)
         message = self._next_resend() or self._next_new()
-        if message is None:
-            return []
-        return [self.frame_for(m) for m in (message, message.follower) if m is not None]
+        return list(map(self.frame_for, device.policy.messages(message))) if message else []
 
-    def frame_for(self, message: Message) -> Frame:
-        now = self._device.clock.now
+    def frame_for(self, message: Message) -> Draft:
+        now = self._device.schedule.now
         if not message.sends:
             message.seq = self._take_seq(message)
         message.sends += 1
-        # A fault that overlooks ACKs first shows in the last resend.
-        if message.cause and not message.acks_to_overlook:
-            message.cause.strike()
+        self._device.messages_heard += 1
         if message.to != EVERYONE:
             message.due = now + ACK_WAIT
             self._unacknowledged[message.to] = message
-            if message.tcd in SERVICE_NAMES:
-                self._response_deadlines[message.to] = now + RESPONSE_WAIT
+            if message.tcd in REQUEST_CODES:
+                self._requests[message.to] = now + RESPONSE_WAIT, message
         return self._device.frame(
             message.tcd,
             MESSAGE_PORT,
@@ -98,20 +92,33 @@ class Messenger:
         )
 
     def hear(self, frame: Frame) -> None:
-        header = frame.header
-        if frame.dst == EVERYONE:
-            self._server.answer(frame)  # a broadcast is carried out, but never answered
+        tcd, request = frame.header.tcd, None
+        if frame.dst != EVERYONE and not self._acknowledge(frame):
             return
-        status = _BUFFER_FULL if self._device.faults.strikes("buffer-full") else ACK_DELIVERED
+        if tcd not in REQUEST_CODES:
+            if tcd - RESPONSE_OFFSET in REQUEST_CODES:
+                _, asked = self._requests.pop(frame.src, (0, None))
+                request = asked if asked and asked.tcd == tcd - RESPONSE_OFFSET else None
+            self._device.output.append(Received(frame.header, frame.data, request))
+        elif frame.dst != EVERYONE:
+            if response := self._device.policy.response(self._server.answer(frame)):
+                self.post(response)
+        elif tcd == Tcd.LOG_CLEAR:  # the one service that a broadcast carries out, unanswered
+            self._server.answer(frame)
+
+    def _acknowledge(self, frame: Frame) -> bool:
+        """Returns whether the message is accepted, and no resend."""
+        header = frame.header
+        if len(self._acks) >= _MAX_WAITING:
+            return False
+        is_full = len(self._queue) >= _MAX_WAITING or self._device.policy.strikes("buffer-full")
+        status = _BUFFER_FULL if is_full else ACK_DELIVERED
         self._acks.append(Ack(header.tcd, status, header.sa, header.v_seq, header.seq))
         identity = header.v_seq, header.seq, header.tcd
-        if status != ACK_DELIVERED or self._last_received.get(frame.src) == identity:
-            return
+        if is_full or self._last_received.get(frame.src) == identity:
+            return False
         self._last_received[frame.src] = identity
-        if kind_of(header.tcd) is Kind.RESPONSE:
-            self._response_deadlines.pop(frame.src, None)
-        elif response := self._server.answer(frame):
-            self.post(response)
+        return True
 
     def hear_acks(self, frame: Frame) -> None:
         message = self._unacknowledged.get(frame.src)
@@ -125,30 +132,18 @@ class Messenger:
             else:
                 del self._unacknowledged[frame.src]
 
-    def _post_traffic(self) -> None:
-        now = self._device.clock.now
-        for index, due in list(self._traffic_due.items()):
-            if due > now or self._traffic_last.get(index) in self._queue:
-                continue
-            traffic = self._device.spec.traffic[index]
-            self._traffic_last[index] = request_for(traffic, self._device)
-            self.post(self._traffic_last[index])
-            if traffic.every is None:
-                del self._traffic_due[index]
-            else:
-                self._traffic_due[index] = now + nanoseconds(traffic.every)
-
     def _next_resend(self) -> Message | None:
         device = self._device
         for peer, message in list(self._unacknowledged.items()):
-            if message.due > device.clock.now:
+            if message.due > device.schedule.now:
                 continue
             if message.sends <= message.max_resends and peer in device.roster.adverts:
                 device.log[Log.RESENDS] += 1
                 return message
             device.log[Log.RESEND_LIMIT] += 1
+            device.output.append(Undelivered(message))
             del self._unacknowledged[peer]
-            self._response_deadlines.pop(peer, None)
+            self._requests.pop(peer, None)
         return None
 
     def _next_new(self) -> Message | None:
@@ -165,22 +160,22 @@ class Messenger:
     def _is_ready(self, message: Message) -> bool:
         if message.to == EVERYONE:
             return True
-        now = self._device.clock.now
+        now = self._device.schedule.now
+        deadline, _ = self._requests.get(message.to, (0, None))
         return (
             message.due <= now
             and message.to in self._device.roster.adverts
             and message.to not in self._unacknowledged
-            and not (
-                message.tcd in SERVICE_NAMES and self._response_deadlines.get(message.to, 0) > now
-            )
+            and not (message.tcd in REQUEST_CODES and deadline > now)
         )
 
     def _take_seq(self, message: Message) -> int:
-        spec = self._device.spec
-        if message.request_seq is not None and spec.seq is SeqStyle.REPEAT_REQUEST:
+        settings = self._device.settings
+        if message.request_seq is not None and settings.seq is SeqStyle.REPEAT_REQUEST:
             return message.request_seq
-        single = spec.seq is SeqStyle.SINGLE and message.to != EVERYONE
+        single = settings.seq is SeqStyle.SINGLE and message.to != EVERYONE
         counter = _ALL_PEERS if single else message.to
-        seq = (self._next_seq.get(counter, spec.first_seq) + message.seq_shift - 1) % MAX_SEQ + 1
+        seq = self._next_seq.get(counter, settings.first_seq)
+        seq = (seq + message.seq_shift - 1) % MAX_SEQ + 1
         self._next_seq[counter] = seq % MAX_SEQ + 1
         return seq

@@ -10,13 +10,11 @@ ASKED      three rotations without it                -> LISTENING
 """
 
 from collections.abc import Callable
-from enum import Enum, auto
 from functools import partial
 
-from analyzer.flnet.simulator.clock import Timer
-from analyzer.flnet.simulator.device import Device
-from analyzer.flnet.simulator.frames import Frame
-from analyzer.flnet.simulator.wire import Wire
+from analyzer.flnet.station.device import NEXT_TICK, Device
+from analyzer.flnet.station.events import State
+from analyzer.flnet.station.frames import Frame
 from analyzer.model.units import MILLISECOND, SECOND
 from dissectors.flnet.codes import JOIN_PORT, Tcd
 from dissectors.flnet.header import EVERYONE
@@ -30,40 +28,33 @@ _LATE_REQUEST = 120 * MILLISECOND
 _EARLY_START = 20 * MILLISECOND
 
 
-class State(Enum):
-    OFF = auto()
-    LISTENING = auto()
-    STARTING = auto()
-    ASKED = auto()
-    MEMBER = auto()
-    SILENT = auto()
-
-
 class Joiner:
-    def __init__(self, device: Device, wire: Wire, admit: Callable[[int], None]) -> None:
+    def __init__(self, device: Device, admit: Callable[[int], None]) -> None:
         """`admit` makes the node a member, and is told who holds the token."""
         self.state = State.OFF
         self._device = device
-        self._clock = device.clock
-        self._wire = wire
+        self._schedule = device.schedule
         self._admit = admit
         self._slot = device.number * REQUEST_SLOT
-        self._timer = Timer(device.clock)
-        self._request_timer = Timer(device.clock)
         self._wraps = 0
         self._quiet_since = 0
         self._has_asked = False
 
     def become(self, state: State) -> None:
-        self.state = state
-        self._timer.cancel()
-        self._request_timer.cancel()
+        self._enter(state)
+        self._schedule.cancel("joining")
+        self._schedule.cancel("request")
+
+    def _enter(self, state: State) -> None:
+        if state is not self.state:
+            self.state = state
+            self._device.output.append(state)
 
     def listen(self) -> None:
         self.become(State.LISTENING)
         self._device.forget_ring()
         self._wraps = 0
-        self._quiet_since = self._clock.now
+        self._quiet_since = self._schedule.now
         self._watch_for_silence()
 
     def hear_cyclic(self, frame: Frame) -> bool:
@@ -80,7 +71,7 @@ class Joiner:
                 return True
             self.listen()
         if frame.is_token:
-            self._quiet_since = self._clock.now
+            self._quiet_since = self._schedule.now
             if self.state is State.ASKED and frame.dst == device.number:
                 self._admit(frame.src)
             elif frame.dst <= frame.src:
@@ -92,14 +83,14 @@ class Joiner:
             return
         if frame.header.tcd == Tcd.TRIGGER:
             if self.state in (State.LISTENING, State.ASKED):
-                self._start_cold(self._clock.now)
+                self._start_cold(is_own_trigger=False)
         elif frame.src != self._device.number:
             self._device.roster.enter(frame.src, frame.advert)
         elif self.state is State.LISTENING:
             self._number_is_taken()
 
     def _number_is_taken(self) -> None:
-        if self._device.faults.strikes("duplicate-request"):
+        if self._device.policy.strikes("duplicate-request"):
             self._send(Tcd.PARTICIPATION)
         self.become(State.SILENT)
 
@@ -111,31 +102,38 @@ class Joiner:
         if self.state is State.ASKED:
             self.listen()
         else:
-            self._request_timer.set(self._clock.now + self._slot, self._ask_running_ring)
+            self._schedule.at(self._schedule.now + self._slot, self._ask_running_ring, "request")
 
     def _ask_running_ring(self) -> None:
         self._ask()
-        self.state = State.ASKED
+        self._enter(State.ASKED)
         self._wraps = 0
 
     def _watch_for_silence(self) -> None:
         deadline = self._quiet_since + TOKEN_DETECTION + self._slot
-        if self._clock.now < deadline:
-            self._timer.set(deadline, self._watch_for_silence)
+        if self._schedule.now < deadline:
+            self._schedule.at(deadline, self._watch_for_silence, "joining")
         else:
             self._device.forget_ring()
-            self._start_cold(self._send(Tcd.TRIGGER))
+            self._send(Tcd.TRIGGER)
+            self._start_cold(is_own_trigger=True)
 
-    def _start_cold(self, trigger_time: int) -> None:
+    def _start_cold(self, is_own_trigger: bool) -> None:
         self.become(State.STARTING)
         self._device.forget_ring()
         self._has_asked = False
-        faults = self._device.faults
-        delay = _LATE_REQUEST if faults.strikes("late-request") else 0
-        self._request_timer.set(trigger_time + self._slot + delay, self._ask)
-        is_early = faults.find("early-first-token") is not None
-        end = trigger_time + REQUEST_WINDOW - (_EARLY_START if is_early else 0)
-        self._timer.set(end, partial(self._open_ring, is_early))
+        delay = _LATE_REQUEST if self._device.policy.strikes("late-request") else 0
+        if is_own_trigger:
+            open_window = partial(self._open_window, delay)
+            self._schedule.at(self._schedule.now + NEXT_TICK, open_window, "joining")
+        else:
+            self._open_window(delay)
+
+    def _open_window(self, delay: int) -> None:
+        now, is_early = self._schedule.now, self._device.policy.is_armed("early-first-token")
+        self._schedule.at(now + self._slot + delay, self._ask, "request")
+        end = now + REQUEST_WINDOW - (_EARLY_START if is_early else 0)
+        self._schedule.at(end, partial(self._open_ring, is_early), "joining")
 
     def _open_ring(self, is_early: bool) -> None:
         device = self._device
@@ -143,22 +141,19 @@ class Joiner:
             self.listen()
             return
         first = device.roster.order.numbers[0]
-        if is_early and first != device.number and device.faults.strikes("early-first-token"):
+        if is_early and first != device.number and device.policy.strikes("early-first-token"):
             first = device.number
         self._admit(first)
 
     def _ask(self) -> None:
         device = self._device
-        if device.roster.overlaps(device.settings) and not device.faults.find("unchecked-overlap"):
+        checks = not device.policy.is_armed("unchecked-overlap")
+        if checks and device.roster.overlaps(device.configured):
             device.give_up_areas()
-        for name in ("overlap", "duplicate-request"):  # at a cold start, it may be first to ask
-            device.faults.strikes(name)
         self._has_asked = True
         self._send(Tcd.PARTICIPATION)
 
-    def _send(self, tcd: Tcd) -> int:
+    def _send(self, tcd: Tcd) -> None:
         device = self._device
-        for name in ("wrong-address", "wrong-subnet", "area-past-end"):
-            device.faults.strikes(name)
         body = encode_names(device.names).ljust(JOIN_EXTENSION_SIZE, b"\0")
-        return self._wire.send(device, device.frame(tcd, JOIN_PORT, EVERYONE, body))
+        device.send(device.frame(tcd, JOIN_PORT, EVERYONE, body))

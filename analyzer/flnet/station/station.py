@@ -1,0 +1,230 @@
+"""A node: it hears datagrams, runs its timers and decides for itself.
+
+`Joiner` gets it into the ring and `Turn` does its sending. This file is the life of a member:
+following, taking and reissuing the token, settling between two tokens, and leaving.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from analyzer.flnet.station.device import Device, Log
+from analyzer.flnet.station.events import Message, Output, State
+from analyzer.flnet.station.frames import Frame, decode
+from analyzer.flnet.station.joining import Joiner
+from analyzer.flnet.station.memory import Memory, MemoryView
+from analyzer.flnet.station.messenger import Messenger
+from analyzer.flnet.station.policy import Claim, Controller, Policy
+from analyzer.flnet.station.roster import MISSES_TO_DROP
+from analyzer.flnet.station.settings import Advert, Area, Settings
+from analyzer.flnet.station.turn import Turn
+from analyzer.model.units import END_OF_TIME, MILLISECOND
+from dissectors.flnet.codes import RING_CODES
+from dissectors.flnet.header import EVERYONE
+
+_WATCHDOG_TICK = MILLISECOND  # a watchdog counts whole milliseconds, so it fires just after the TW
+_OVERRUNS_TO_LEAVE = 3
+
+
+class Station:
+    """Tick it when `next_deadline` has come. Times are in nanoseconds, from any origin.
+
+    A send is taken to block: the frame has left by the next tick, and what is received before
+    that tick came ahead of it. So tick after sending, and only then read on.
+    """
+
+    def __init__(
+        self, settings: Settings, policy: Policy | None = None, controller: Controller | None = None
+    ) -> None:
+        self.next_deadline = END_OF_TIME
+        self._device = device = Device(settings, policy or Policy(), controller or Controller())
+        self._number = settings.number
+        self._schedule = device.schedule
+        self._memory = Memory()
+        self._messenger = Messenger(device)
+        self._joiner = Joiner(device, self._admit)
+        self._turn = Turn(device, self._messenger, self._memory, self._end_turn)
+        self._is_member = False
+        self._wraps_without_turn = self._overruns = 0
+        self._configured_at_joining = device.configured
+
+    @property
+    def state(self) -> State:
+        return self._joiner.state
+
+    @property
+    def configured(self) -> Advert:
+        return self._device.configured
+
+    def configure(self, area1: Area, area2: Area) -> None:
+        """A member leaves after its next turn, and joins again with these."""
+        self._device.configured = self.configured._replace(area1=area1, area2=area2)
+
+    def has_overlap(self) -> bool:
+        return self._device.roster.overlaps(self._device.advert)
+
+    def memory(self) -> MemoryView:
+        return self._memory.view()
+
+    def count(self, counter: Log) -> int:
+        """With what a restart or a request has cleared from the log."""
+        return self._device.log[counter]
+
+    def post(self, message: Message) -> None:
+        self._messenger.post(message)
+
+    def start(self, v_seq: int, now: int) -> Sequence[Output]:
+        self._schedule.now = self._schedule.due = now
+        self._stop()
+        self._device.reset(v_seq)
+        self._memory.clear()
+        self._joiner.listen()
+        return self._output()
+
+    def resume(self, members: Mapping[int, Advert], rct: int) -> Sequence[Output]:
+        """After `start`: be part of a ring that has long run, with the token at its lowest node."""
+        for number, advert in members.items():
+            self._device.roster.enter(number, advert)
+        self._device.rct = rct
+        self._admit(min(members))
+        return self._output()
+
+    def stop(self) -> Sequence[Output]:
+        self._stop()
+        self._messenger.power_off()
+        self._joiner.become(State.OFF)
+        return self._output()
+
+    def tick(self, now: int) -> Sequence[Output]:
+        self._schedule.run(now)
+        return self._output()
+
+    def receive(self, datagram: bytes, now: int) -> Sequence[Output]:
+        """`now` is when it arrived. This is the hot path, so the usual case is kept inline."""
+        frame, device, schedule = decode(datagram), self._device, self._schedule
+        if frame is None or (frame.src == self._number and frame.header.v_seq == device.v_seq):
+            return ()  # a socket hears its own broadcasts
+        schedule.now = schedule.due = now
+        if not frame.is_cyclic:
+            self._hear_other(frame)
+        elif self._is_member or self._joiner.hear_cyclic(frame):
+            if frame.data:
+                self._memory.take(frame)
+            if frame.acks:
+                self._messenger.hear_acks(frame)
+            if frame.is_token:
+                src, dst = frame.src, frame.dst
+                device.holder, device.holder_heard_at = dst, now
+                if self._memory.partial:
+                    self._memory.end_turn(frame)
+                # The sender is new, has new settings, or has sent a token already.
+                if device.roster.awaited.pop(src, None) != frame.advert:
+                    device.roster.enter(src, frame.advert)
+                    self._watch()
+                if dst <= src or dst == self._number or device.claim or device.policy.intrudes:
+                    self._react_to_token(frame)
+            elif device.holder == frame.src:
+                device.holder_heard_at = now
+        self.next_deadline = schedule.next_deadline
+        return self._output() if device.output else ()
+
+    def _output(self) -> Sequence[Output]:
+        self.next_deadline = self._schedule.next_deadline
+        output, self._device.output = self._device.output, []
+        return output
+
+    def _hear_other(self, frame: Frame) -> None:
+        if frame.header.tcd in RING_CODES:
+            self._joiner.hear_joining(frame)
+            self._watch()  # a new predecessor may have a shorter TW
+            return
+        self._device.messages_heard += 1
+        if frame.dst in (self._number, EVERYONE) and self.state in (State.MEMBER, State.ASKED):
+            self._messenger.hear(frame)
+
+    def _admit(self, holder: int) -> None:
+        device = self._device
+        self._joiner.become(State.MEMBER)
+        self._is_member = True
+        device.log[Log.JOINS] += 1
+        self._configured_at_joining = device.configured
+        device.holder, device.holder_heard_at = holder, self._schedule.now
+        self._wraps_without_turn = self._overruns = 0
+        if holder == self._number:
+            self._turn.take(Claim.TOKEN)
+        self._watch()
+
+    def _stop(self) -> None:
+        self._is_member = False
+        self._turn.forget_ring()
+        self._schedule.cancel("watchdog")
+        self._messenger.abandon()
+
+    def _leave(self, reason: Log) -> None:
+        self._device.log[reason] += 1
+        self._stop()
+        self._joiner.listen()
+
+    def _react_to_token(self, token: Frame) -> None:
+        if not self._is_member:
+            return
+        turn = self._turn
+        if token.dst == self._number:
+            self._wraps_without_turn = 0
+            if not turn.has_begun:  # otherwise two tokens have met here, and become one
+                turn.take(Claim.TOKEN)
+            return
+        if self._device.claim:
+            self._meet_rival(token)
+        elif self._device.policy.intrudes:
+            self._intrude(token.dst)
+        if token.dst <= token.src:
+            self._wraps_without_turn += 1
+            if self._wraps_without_turn > MISSES_TO_DROP:
+                self._leave(Log.SKIPPED_EXITS)
+
+    def _meet_rival(self, token: Frame) -> None:
+        """Of two tokens, the one with the lower destination survives. A begun turn is finished."""
+        turn, log = self._turn, self._device.log
+        log[Log.DUPLICATE_TOKENS] += 1
+        if not turn.has_begun and (self._device.claim is Claim.REISSUE or token.dst < self._number):
+            log[Log.DISCARDED_TOKENS] += 1
+            turn.cancel()
+
+    def _intrude(self, holder: int) -> None:
+        match self._device.policy.intrusion(holder, self._device.roster.order):
+            case Message() as message:
+                self._device.send(self._messenger.frame_for(message))
+            case Claim() as claim:
+                self._turn.take(claim)
+
+    def _end_turn(self, overran: bool) -> None:
+        device = self._device
+        self._wraps_without_turn = 0
+        self._overruns = self._overruns + 1 if overran else 0
+        device.log[Log.HOLDING_TIMEOUTS] += overran
+        has_new_areas = device.configured is not self._configured_at_joining
+        if (
+            self._overruns == _OVERRUNS_TO_LEAVE
+            or device.roster.is_alone
+            or (has_new_areas and not self._messenger.owes_response)
+        ):
+            self._leave(Log.OWN_EXITS)
+
+    def _watch(self) -> None:
+        """Reissue the token if it is overdue, and look again when it next could be.
+
+        No token can make this node's turn due sooner than one TW of its predecessor, so the
+        watchdog sleeps that long instead of being set afresh by every frame.
+        """
+        if not self._is_member:
+            return
+        device, now, roster = self._device, self._schedule.now, self._device.roster
+        shortest = roster.order.predecessor_tw + _WATCHDOG_TICK
+        wake = device.holder_heard_at + shortest
+        if wake <= now:
+            wake = now + shortest
+            deadline = device.holder_heard_at + roster.silence_limit(device.holder) + _WATCHDOG_TICK
+            if now < deadline:
+                wake = min(wake, deadline)
+            elif device.claim is None:
+                self._turn.take(Claim.REISSUE)
+        self._schedule.at(wake, self._watch, "watchdog")
