@@ -4,12 +4,12 @@ It may import `station`, `analyzer.capture`, `analyzer.model` and `dissectors`, 
 engine or the rules. It reads scenario files and writes captures, and touches no network.
 """
 
-from analyzer.flnet.simulator.clock import EPOCH_NS
 from analyzer.flnet.simulator.effects import FaultOutcome
 from analyzer.flnet.simulator.faults import ALL_FAULTS, FAULTS, Blame, FaultKind, Trait
 from analyzer.flnet.simulator.observer import Packet
 from analyzer.flnet.simulator.random_scenarios import random_faulty, random_healthy, random_pair
 from analyzer.flnet.simulator.scenario import (
+    EPOCH_NS,
     Fault,
     IpIdStyle,
     NodeSpec,

@@ -4,8 +4,7 @@ import struct
 from collections.abc import Sequence
 from random import Random
 
-from analyzer.flnet.simulator.clock import nanoseconds
-from analyzer.flnet.simulator.scenario import NodeSpec, Service, Traffic
+from analyzer.flnet.simulator.scenario import NodeSpec, Service, Traffic, nanoseconds
 from analyzer.flnet.station.events import Message
 from analyzer.flnet.station.policy import Controller
 from analyzer.flnet.station.settings import Advert, Area

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from analyzer.flnet.simulator.clock import EPOCH_NS
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Blame, Trait
-from analyzer.flnet.simulator.scenario import Fault, Scenario
+from analyzer.flnet.simulator.scenario import EPOCH_NS, Fault, Scenario
 from analyzer.flnet.station.schedule import Schedule
 
 

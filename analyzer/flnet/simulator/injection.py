@@ -7,14 +7,13 @@ go wrong. The others act from outside, on power, wiring, settings or a message q
 from collections.abc import Callable
 from functools import partial
 
-from analyzer.flnet.simulator.clock import nanoseconds
 from analyzer.flnet.simulator.controller import areas_request, request_for
 from analyzer.flnet.simulator.effects import LiveFault
 from analyzer.flnet.simulator.ethernet import mac_address
 from analyzer.flnet.simulator.faults import Trait
 from analyzer.flnet.simulator.node import Node
 from analyzer.flnet.simulator.ring import Ring
-from analyzer.flnet.simulator.scenario import Service, Traffic
+from analyzer.flnet.simulator.scenario import Service, Traffic, nanoseconds
 from analyzer.flnet.station.events import Message, State
 from analyzer.flnet.station.schedule import Action
 from analyzer.flnet.station.settings import Area

@@ -10,7 +10,7 @@ from analyzer.flnet.simulator.scenario import IpIdStyle, NodeSpec, Scenario
 from analyzer.flnet.simulator.timing import station_settings
 from analyzer.flnet.station.events import Output, Send, State
 from analyzer.flnet.station.station import Station
-from analyzer.model.units import END_OF_TIME, MILLISECOND
+from analyzer.model.units import MILLISECOND
 from dissectors.flnet.codes import JOIN_PORT, SOURCE_PORT, Tcd
 from dissectors.flnet.header import decode_header
 
@@ -28,8 +28,9 @@ class Node:
         self.subnet = ethernet.USUAL_SUBNET
         self.host = spec.number
         self.breaks: frozenset[object] = frozenset()  # what cuts it off from the capture point
-        self.deadline = END_OF_TIME  # the station's, as the wire last saw it
+        self.deadline: int | None = None  # for which the wire has booked a tick
         self.frames_on_wire = 0
+        self._counts_ip_ids = spec.ip_id is IpIdStyle.COUNTING
         self.boot()
         self.faults = FaultPolicy(spec, scenario, self.random, messages_carried)
         controller = SimulatedController(spec, self.random)
@@ -55,7 +56,7 @@ class Node:
     def packet(self, send: Send, receiver: "Node | None", now: int) -> bytes:
         """The datagram as it leaves the device: to one receiver, or else to everyone."""
         mac, host = (receiver.mac, receiver.host) if receiver else _EVERYONE
-        if self.spec.ip_id is IpIdStyle.COUNTING:
+        if self._counts_ip_ids:
             self._ip_id = (self._ip_id + 1) & 0xFFFF
         elif self.spec.ip_id is IpIdStyle.RANDOM:
             self._ip_id = self.random.getrandbits(16)

@@ -7,7 +7,6 @@ from itertools import tee
 from random import Random
 from typing import NamedTuple
 
-from analyzer.flnet.simulator.clock import EPOCH_NS, nanoseconds
 from analyzer.flnet.simulator.delivery import Passing, with_late_unicast, with_stalls, with_swaps
 from analyzer.flnet.simulator.ethernet import (
     BROADCAST_HOST,
@@ -19,7 +18,7 @@ from analyzer.flnet.simulator.ethernet import (
     udp_packet,
     with_vlan_tag,
 )
-from analyzer.flnet.simulator.scenario import Observer
+from analyzer.flnet.simulator.scenario import EPOCH_NS, Observer, nanoseconds
 from analyzer.model.units import END_OF_TIME, MICROSECOND, SECOND
 
 _COPY_DELAY = 4 * MICROSECOND

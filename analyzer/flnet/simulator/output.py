@@ -6,10 +6,9 @@ from pathlib import Path
 
 from analyzer.capture.drafts import Author, blaming, is_among, is_standard_output, replacing
 from analyzer.capture.names import is_pcap, writing
-from analyzer.flnet.simulator.clock import EPOCH_NS, nanoseconds
 from analyzer.flnet.simulator.effects import FaultOutcome
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
-from analyzer.flnet.simulator.scenario import Start
+from analyzer.flnet.simulator.scenario import EPOCH_NS, Start, nanoseconds
 from analyzer.flnet.simulator.simulation import FileFormat, Simulation
 from analyzer.flnet.simulator.validation import refusal, unknown
 from analyzer.model.errors import InputError

@@ -30,6 +30,7 @@ class FaultPolicy(Policy):
     def __init__(
         self, spec: NodeSpec, scenario: Scenario, random: Random, carried: Callable[[], int]
     ) -> None:
+        self.intrudes = False
         self.armed: list[LiveFault] = []
         self.causes: dict[Message, LiveFault] = {}
         self.followers: dict[Message, Message] = {}
@@ -77,6 +78,8 @@ class FaultPolicy(Policy):
 
     def stretch(self, frames: Sequence[Draft], interval: int) -> Pace | None:
         """Spread the frames of a slow turn evenly."""
+        if not self.armed:
+            return None
         if self.strikes("late-token"):
             # A node that was silent for much longer than its TW would lose the token instead.
             length = self._tw * 5 // 4 if len(frames) > 1 else self._tw + _BARELY_LATE

@@ -3,10 +3,9 @@
 from collections import Counter
 from functools import partial
 
-from analyzer.flnet.simulator.clock import nanoseconds
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
 from analyzer.flnet.simulator.node import Node
-from analyzer.flnet.simulator.scenario import NodeSpec, Scenario, Start
+from analyzer.flnet.simulator.scenario import NodeSpec, Scenario, Start, nanoseconds
 from analyzer.flnet.simulator.timing import usual_rotation
 from analyzer.flnet.simulator.wire import Wire
 from analyzer.flnet.station.schedule import Schedule

@@ -6,16 +6,17 @@ from enum import StrEnum
 from typing import Any
 
 from analyzer.flnet.station.settings import MAX_SEQ, Area, Mode, SeqStyle
-from dissectors.flnet.header import (
-    AREA1_WORDS,
-    AREA2_WORDS,
-    EVERYONE,
-    MAX_DATA_BYTES,
-    MAX_MFT,
-)
+from analyzer.model.units import SECOND
+from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE, MAX_DATA_BYTES, MAX_MFT
 
 MAX_SECONDS = 86_400
 MAX_NODE = 254
+EPOCH_NS = 1_736_154_000 * SECOND
+"""Where virtual time 0 lies in a capture: 2025-01-06 09:00:00 UTC."""
+
+
+def nanoseconds(seconds: float) -> int:
+    return round(seconds * SECOND)
 
 
 def _between(low: float, high: float, **options: Any) -> Any:

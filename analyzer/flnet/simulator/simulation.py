@@ -6,12 +6,11 @@ from typing import BinaryIO
 
 from analyzer.capture.writer import LINK_ETHERNET, MAX_SNAP_LENGTH, PcapngWriter, PcapWriter
 from analyzer.flnet.simulator import injection
-from analyzer.flnet.simulator.clock import EPOCH_NS, nanoseconds
 from analyzer.flnet.simulator.delivery import Passing
 from analyzer.flnet.simulator.effects import FaultOutcome, LiveFault
 from analyzer.flnet.simulator.observer import CapturePoint, Packet, Recorded
 from analyzer.flnet.simulator.ring import Ring
-from analyzer.flnet.simulator.scenario import Scenario
+from analyzer.flnet.simulator.scenario import EPOCH_NS, Scenario, nanoseconds
 from analyzer.flnet.simulator.validation import validate
 from analyzer.flnet.station.device import Log
 from analyzer.flnet.station.events import State
@@ -69,9 +68,7 @@ class Simulation:
     def _run_until(self, end: int) -> Iterator[Passing]:
         clock, tapped = self._ring.clock, self._ring.wire.tapped
         while clock.now < end:
-            until = min(end, clock.now + _SLICE)
-            while clock.now < until:
-                clock.run(min(until, clock.next_deadline))
+            clock.run(min(end, clock.now + _SLICE), is_virtual=True)
             yield from tapped
             tapped.clear()
 
@@ -102,8 +99,8 @@ class Simulation:
 
     def logged(self, node: int, counter: Log) -> int:
         """The node's own count, with what a restart or a request has cleared from its log."""
-        return self._ring.nodes[node].station.count(counter)
+        return self._ring.nodes[node].station.log[counter]
 
     def memory(self, node: int) -> MemoryView:
         """Common memory as that node holds it, with its own part as it last sent it."""
-        return self._ring.nodes[node].station.memory()
+        return self._ring.nodes[node].station.memory.view()

@@ -11,6 +11,7 @@ from analyzer.flnet.simulator.timing import wire_time
 from analyzer.flnet.station.events import Output, Send
 from analyzer.flnet.station.frames import Frame, decode
 from analyzer.flnet.station.schedule import Schedule
+from analyzer.flnet.station.station import Station
 from dissectors.flnet.codes import JOIN_PORT
 from dissectors.flnet.header import EVERYONE
 
@@ -22,19 +23,19 @@ class Wire:
         self._link_mbps = scenario.link_mbps
         self._clock = clock
         self._random = Random(f"{scenario.seed}/wire")
-        self._nodes: list[Node] = []
-        self._audiences: dict[Node, list[Node]] = {}
+        self._nodes: dict[Station, Node] = {}
+        self._audiences: dict[Node, list[Station]] = {}
         self._lossy_receivers: list[Node] = []
         self._free_at = 0
 
     def attach(self, node: Node) -> None:
-        self._nodes.append(node)
+        self._nodes[node.station] = node
         self.rewired()
 
     def rewired(self) -> None:
         """To be called when a node's breaks, subnet or link quality have changed."""
         self._audiences.clear()
-        self._lossy_receivers = [n for n in self._nodes if n.faults.find("lossy-receiver")]
+        self._lossy_receivers = [n for n in self._nodes.values() if n.faults.find("lossy-receiver")]
 
     def serve(self, node: Node, output: Sequence[Output]) -> None:
         """Send what a station has returned, and book its next tick. A send blocks its node."""
@@ -43,9 +44,9 @@ class Wire:
                 self._send(node, item)
             if node.faults.armed:
                 node.record_effects(item)
-        node.deadline = node.station.next_deadline
-        if not node.frames_on_wire:
-            self._clock.at(node.deadline, partial(self._tick, node), node)
+        if not node.frames_on_wire and (deadline := node.station.next_deadline) != node.deadline:
+            node.deadline = deadline
+            self._clock.at(deadline, partial(self._tick, node), node)
 
     def announce(self, sender: Node) -> None:
         """A gratuitous ARP. FL-net itself pays no heed to it."""
@@ -53,6 +54,7 @@ class Wire:
         self.tapped.append((self._clock.now, arp_request(sender.mac, address, address)))
 
     def _tick(self, node: Node) -> None:
+        node.deadline = None
         if not node.frames_on_wire:
             self.serve(node, node.station.tick(self._clock.now))
 
@@ -60,7 +62,7 @@ class Wire:
         """Start to transmit, as soon as the wire is free."""
         addressee, now = None, self._clock.now
         if send.to != EVERYONE:
-            addressee = next((n for n in self._nodes if n.spec.number == send.to), None)
+            addressee = next((n for n in self._nodes.values() if n.spec.number == send.to), None)
         self._free_at = max(self._free_at, now) + wire_time(len(send.datagram), self._link_mbps)
         packet = sender.packet(send, addressee, now)
         sender.frames_on_wire += 1
@@ -82,20 +84,19 @@ class Wire:
             self.messages_carried += not frame.is_cyclic
         elif sender.faults.strikes("ignored-newcomer"):
             return
-        for node in audience:
-            output = node.station.receive(datagram, now)
-            if output or node.station.next_deadline != node.deadline:
-                self.serve(node, output)
+        for station, output in Station.receive_all(audience, datagram, now).items():
+            self.serve(self._nodes[station], output)
 
-    def _audience(self, sender: Node, frame: Frame) -> list[Node]:
+    def _audience(self, sender: Node, frame: Frame) -> list[Station]:
         audience = self._audiences.get(sender)
         if audience is None:
             place = sender.breaks, sender.subnet
-            audience = [n for n in self._nodes if n is not sender and (n.breaks, n.subnet) == place]
+            others = (node for node in self._nodes.values() if node is not sender)
+            audience = [node.station for node in others if (node.breaks, node.subnet) == place]
             self._audiences[sender] = audience
         for lossy in self._lossy_receivers:
             if lossy is not sender and self._loses(lossy, "lossy-receiver"):
-                audience = [node for node in audience if node is not lossy]
+                audience = [station for station in audience if station is not lossy.station]
                 if frame.is_token and frame.dst == lossy.spec.number:  # others leave no trace
                     lossy.faults.strikes("lossy-receiver")
         return audience

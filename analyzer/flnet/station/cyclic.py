@@ -25,7 +25,7 @@ def cyclic_frames(device: Device, data: bytes, acks: tuple[Ack, ...]) -> list[Dr
         is_last = position == len(blocks)
         tcd = Tcd.TOKEN if is_last and not separate else Tcd.CYCLIC
         body = ack_list + part if is_last else part
-        frames.append(device.frame(tcd, CYCLIC_PORT, dst, body, tfl=total, cbn=cbn, tbn=tbn))
+        frames.append(device.frame(tcd, CYCLIC_PORT, dst, body, (cbn, tbn, total)))
     if separate:
         frames.append(device.frame(Tcd.TOKEN, CYCLIC_PORT, dst, b""))
         frames[-1].is_bare_token = True

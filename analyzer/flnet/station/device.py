@@ -1,7 +1,6 @@
 """What the parts of a station share: settings, status, counters, timers and the way out."""
 
 from enum import IntEnum
-from typing import Any
 
 from analyzer.flnet.station.events import Output, Send
 from analyzer.flnet.station.frames import Draft
@@ -10,8 +9,7 @@ from analyzer.flnet.station.roster import Roster
 from analyzer.flnet.station.schedule import Schedule
 from analyzer.flnet.station.settings import Area, Mode, Settings
 from dissectors.flnet import status
-from dissectors.flnet.codes import RING_CODES
-from dissectors.flnet.header import EVERYONE, HEADER_SIZE, Header, encode_header, node_address
+from dissectors.flnet.header import HEADER_SIZE, MAGIC, P_TYPE, Header, encode_header, node_address
 from dissectors.flnet.services import LOG_VALUES
 
 NEXT_TICK = 1  # a frame has left when the station is ticked again, however soon or late that is
@@ -71,34 +69,23 @@ class Device:
     def uls(self) -> int:
         return self.policy.uls(status.ULS_RUN if self.is_running else 0)
 
-    def frame(self, tcd: int, port: int, dst: int, body: bytes, **fields: Any) -> Draft:
-        """A frame with the device's present state in its header; `fields` adds to that."""
+    def frame(
+        self, tcd: int, port: int, dst: int, body: bytes, block: tuple[int, int, int] | None = None
+    ) -> Draft:
+        """A frame with the device's present state in its header. `block` is CBN, TBN and TFL."""
         area1, area2, tw, mft = self.advert
-        size = HEADER_SIZE + len(body)
-        header = Header(
-            sa=node_address(self.number),
-            da=node_address(dst),
-            v_seq=self.v_seq,
-            uls=self.uls(),
-            mft=mft,
-            tcd=tcd,
-            c_ad1=area1.address,
-            c_sz1=area1.size,
-            c_ad2=area2.address,
-            c_sz2=area2.size,
-            mode=_MODE_FIELD[self.settings.mode],
-            bsize=size,
-            lks=self.lks,
-            tw=tw,
-            rct=self.rct,
-            **{"tfl": size, "cbn": 1, "tbn": 1, **fields},
-        )
+        size, mode = HEADER_SIZE + len(body), _MODE_FIELD[self.settings.mode]
+        cbn, tbn, tfl = block or (1, 1, size)
+        # In the order of the wire, since keywords are slow.
+        # fmt: off
+        header = Header(MAGIC, tfl, node_address(self.number), node_address(dst), self.v_seq, 0, 0,
+                        self.uls(), 0, 0, mft, 0, 0, tcd, 0, *area1, *area2, mode, P_TYPE, 0,
+                        cbn, tbn, size, self.lks, tw, self.rct)
+        # fmt: on
         return Draft(header, body, port)
 
     def send(self, frame: Draft) -> bytes:
-        header = frame.header
-        datagram = (encode_header(header) + frame.body)[: frame.cut_at]
+        datagram = (encode_header(frame.header) + frame.body)[: frame.cut_at]
         self.log[Log.SENDS] += 1
-        to = EVERYONE if header.tcd in RING_CODES else header.dst
-        self.output.append(Send(datagram, frame.port, to))
+        self.output.append(Send(datagram, frame.port, frame.to))
         return datagram

@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import dataclass
+from functools import lru_cache
 
 from analyzer.flnet.station.frames import Frame
 from analyzer.flnet.station.settings import Advert
@@ -20,42 +21,43 @@ class MemoryView:
 
 class Memory:
     def __init__(self) -> None:
-        self.clear()
+        self.partial: dict[int, tuple[Frame, ...]] = {}  # by sender, the blocks of its turn so far
+        self.latest: dict[bytes, tuple[int, Advert, bytes]] = {}  # by place, with its time
 
-    def clear(self) -> None:
-        self.partial: dict[int, list[Frame]] = {}  # by sender, the blocks of its present turn
-        self._latest: dict[Advert, bytes] = {}  # for each place, the oldest first
-
-    def take(self, block: Frame) -> None:
-        data = block.data if block.is_whole else self._reassemble(block)
+    def take(self, block: Frame, now: int) -> None:
+        data: bytes | None = block.data
+        if not block.is_whole:
+            earlier = self.partial.get(block.src, ())[:_MAX_BLOCKS]
+            blocks = self.partial[block.src] = *earlier, block
+            data = _reassemble(blocks) if len(blocks) == block.header.tbn else None
         if data:
-            latest = self._latest
-            if not latest.pop(block.advert, None) and len(latest) == _MAX_PLACES:
-                del latest[next(iter(latest))]
-            latest[block.advert] = data
+            self.latest[block.place] = now, block.advert, data
+
+    def trim(self) -> None:
+        """Forget the places that were first written longest ago."""
+        while len(self.latest) > _MAX_PLACES:
+            del self.latest[next(iter(self.latest))]
 
     def end_turn(self, token: Frame) -> None:
         """Its destination too: that node's last token may have been lost."""
         self.partial.pop(token.src, None)
         self.partial.pop(token.dst, None)
 
-    def _reassemble(self, last: Frame) -> bytes | None:
-        blocks, tbn = self.partial.setdefault(last.src, []), last.header.tbn
-        if len(blocks) < _MAX_BLOCKS:
-            blocks.append(last)
-        if len(blocks) != tbn:
-            return None
-        for cbn, block in enumerate(blocks, 1):
-            fits = (block.header.cbn, block.header.tbn, block.advert) == (cbn, tbn, last.advert)
-            if not (fits and block.is_sound):
-                return None
-        data = b"".join(block.data for block in blocks)
-        return data if len(data) == last.advert.data_bytes else None
-
     def view(self) -> MemoryView:
         view = MemoryView({}, {})
-        for (area1, area2, _, _), data in self._latest.items():
+        for _, (area1, area2, _, _), data in sorted(self.latest.values()):
             words = struct.unpack(f"<{len(data) // 2}H", data)
             view.area1.update(enumerate(words[: area1.size], area1.address))
             view.area2.update(enumerate(words[area1.size :], area2.address))
         return view
+
+
+@lru_cache(maxsize=8)  # all stations that hear a turn have the same frames
+def _reassemble(blocks: tuple[Frame, ...]) -> bytes | None:
+    last = blocks[-1]
+    for cbn, block in enumerate(blocks, 1):
+        fits = (block.header.cbn, block.header.tbn, block.place) == (cbn, len(blocks), last.place)
+        if not (fits and block.is_sound):
+            return None
+    data = b"".join(block.data for block in blocks)
+    return data if len(data) == last.advert.data_bytes else None

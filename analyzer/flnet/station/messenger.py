@@ -80,16 +80,12 @@ class Messenger:
             self._unacknowledged[message.to] = message
             if message.tcd in REQUEST_CODES:
                 self._requests[message.to] = now + RESPONSE_WAIT, message
-        return self._device.frame(
-            message.tcd,
-            MESSAGE_PORT,
-            message.to,
-            message.body,
-            seq=message.seq,
-            m_add=message.m_add,
-            m_sz=message.m_sz,
-            m_rlt=message.m_rlt,
+        frame = self._device.frame(message.tcd, MESSAGE_PORT, message.to, message.body)
+        frame.to = message.to
+        frame.header = frame.header._replace(
+            seq=message.seq, m_add=message.m_add, m_sz=message.m_sz, m_rlt=message.m_rlt
         )
+        return frame
 
     def hear(self, frame: Frame) -> None:
         tcd, request = frame.header.tcd, None

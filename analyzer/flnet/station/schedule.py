@@ -23,18 +23,23 @@ class Schedule:
         heappush(self._heap, (time, self._serial, action, timer))
         if timer:
             self._bookings[timer] = self._serial
-        self._find_next()
+        if time < self.next_deadline:
+            self.next_deadline = time
+        elif timer and self._heap[0][3] == timer:
+            self._find_next()
 
     def cancel(self, timer: object) -> None:
         self._bookings[timer] = 0
         self._find_next()
 
-    def run(self, now: int) -> None:
-        self.now = now
+    def run(self, now: int, is_virtual: bool = False) -> None:
+        """Virtual time stops at each action. Real time does not, so an action may run late."""
         while self.next_deadline <= now:
             self.due, _, action, _ = heappop(self._heap)
+            self.now = self.due if is_virtual else now
             self._find_next()
             action()
+        self.now = now
 
     def _find_next(self) -> None:
         heap = self._heap

@@ -4,19 +4,19 @@
 following, taking and reissuing the token, settling between two tokens, and leaving.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from analyzer.flnet.station.device import Device, Log
 from analyzer.flnet.station.events import Message, Output, State
 from analyzer.flnet.station.frames import Frame, decode
 from analyzer.flnet.station.joining import Joiner
-from analyzer.flnet.station.memory import Memory, MemoryView
+from analyzer.flnet.station.memory import Memory
 from analyzer.flnet.station.messenger import Messenger
 from analyzer.flnet.station.policy import Claim, Controller, Policy
 from analyzer.flnet.station.roster import MISSES_TO_DROP
 from analyzer.flnet.station.settings import Advert, Area, Settings
 from analyzer.flnet.station.turn import Turn
-from analyzer.model.units import END_OF_TIME, MILLISECOND
+from analyzer.model.units import MILLISECOND
 from dissectors.flnet.codes import RING_CODES
 from dissectors.flnet.header import EVERYONE
 
@@ -34,17 +34,21 @@ class Station:
     def __init__(
         self, settings: Settings, policy: Policy | None = None, controller: Controller | None = None
     ) -> None:
-        self.next_deadline = END_OF_TIME
         self._device = device = Device(settings, policy or Policy(), controller or Controller())
         self._number = settings.number
         self._schedule = device.schedule
-        self._memory = Memory()
+        self.memory = Memory()
+        self.log = device.log  # by `Log`, with what a restart or a request has cleared
         self._messenger = Messenger(device)
         self._joiner = Joiner(device, self._admit)
-        self._turn = Turn(device, self._messenger, self._memory, self._end_turn)
+        self._turn = Turn(device, self._messenger, self.memory, self._end_turn)
         self._is_member = False
         self._wraps_without_turn = self._overruns = 0
         self._configured_at_joining = device.configured
+
+    @property
+    def next_deadline(self) -> int:
+        return self._schedule.next_deadline
 
     @property
     def state(self) -> State:
@@ -61,13 +65,6 @@ class Station:
     def has_overlap(self) -> bool:
         return self._device.roster.overlaps(self._device.advert)
 
-    def memory(self) -> MemoryView:
-        return self._memory.view()
-
-    def count(self, counter: Log) -> int:
-        """With what a restart or a request has cleared from the log."""
-        return self._device.log[counter]
-
     def post(self, message: Message) -> None:
         self._messenger.post(message)
 
@@ -75,7 +72,7 @@ class Station:
         self._schedule.now = self._schedule.due = now
         self._stop()
         self._device.reset(v_seq)
-        self._memory.clear()
+        self.memory.latest.clear()
         self._joiner.listen()
         return self._output()
 
@@ -95,50 +92,71 @@ class Station:
 
     def tick(self, now: int) -> Sequence[Output]:
         self._schedule.run(now)
+        self.memory.trim()
         return self._output()
 
     def receive(self, datagram: bytes, now: int) -> Sequence[Output]:
-        """`now` is when it arrived. This is the hot path, so the usual case is kept inline."""
-        frame, device, schedule = decode(datagram), self._device, self._schedule
-        if frame is None or (frame.src == self._number and frame.header.v_seq == device.v_seq):
-            return ()  # a socket hears its own broadcasts
-        schedule.now = schedule.due = now
-        if not frame.is_cyclic:
-            self._hear_other(frame)
-        elif self._is_member or self._joiner.hear_cyclic(frame):
-            if frame.data:
-                self._memory.take(frame)
-            if frame.acks:
-                self._messenger.hear_acks(frame)
-            if frame.is_token:
-                src, dst = frame.src, frame.dst
+        """`now` is when it arrived."""
+        return Station.receive_all((self,), datagram, now).get(self, ())
+
+    @staticmethod
+    def receive_all(
+        stations: Iterable["Station"], datagram: bytes, now: int
+    ) -> dict["Station", Sequence[Output]]:
+        """Returns those that may have output or a new deadline. Most frames concern few stations,
+        and a call for each of the others would cost more than the work itself.
+        """
+        concerned: dict[Station, Sequence[Output]] = {}
+        if (frame := decode(datagram)) is None:
+            return concerned
+        src, dst, advert, is_token = frame.src, frame.dst, frame.advert, frame.is_token
+        is_routine, image = frame.is_cyclic and not frame.acks, (now, advert, frame.data)
+        wraps = dst <= src
+        for station in stations:
+            device = station._device
+            if not (is_routine and station._is_member) or src == device.number:
+                concerned[station] = ()
+                if not station._hear(frame, now):
+                    continue
+            if frame.is_whole:
+                station.memory.latest[frame.place] = image
+            elif frame.data:
+                station.memory.take(frame, now)
+            if is_token:
                 device.holder, device.holder_heard_at = dst, now
-                if self._memory.partial:
-                    self._memory.end_turn(frame)
-                # The sender is new, has new settings, or has sent a token already.
-                if device.roster.awaited.pop(src, None) != frame.advert:
-                    device.roster.enter(src, frame.advert)
-                    self._watch()
-                if dst <= src or dst == self._number or device.claim or device.policy.intrudes:
-                    self._react_to_token(frame)
-            elif device.holder == frame.src:
+                if station.memory.partial:
+                    station.memory.end_turn(frame)
+                is_new = device.roster.awaited.pop(src, None) != advert
+                is_party = dst == device.number or device.claim or device.policy.intrudes
+                station._wraps_without_turn += wraps and station._is_member
+                if is_new or is_party or station._wraps_without_turn > MISSES_TO_DROP:
+                    station._react_to_token(frame, is_new, now)
+                    concerned[station] = ()
+            elif device.holder == src:
                 device.holder_heard_at = now
-        self.next_deadline = schedule.next_deadline
-        return self._output() if device.output else ()
+        return {station: station._output() for station in concerned}
 
     def _output(self) -> Sequence[Output]:
-        self.next_deadline = self._schedule.next_deadline
         output, self._device.output = self._device.output, []
         return output
 
-    def _hear_other(self, frame: Frame) -> None:
+    def _hear(self, frame: Frame, now: int) -> bool:
+        """Returns whether it is a cyclic frame that the node takes notice of."""
+        device = self._device
+        if frame.src == self._number and frame.header.v_seq == device.v_seq:
+            return False  # a socket hears its own broadcasts
+        self._schedule.now = self._schedule.due = now
+        if frame.is_cyclic:
+            self._messenger.hear_acks(frame)
+            return self._is_member or self._joiner.hear_cyclic(frame)
         if frame.header.tcd in RING_CODES:
             self._joiner.hear_joining(frame)
             self._watch()  # a new predecessor may have a shorter TW
-            return
-        self._device.messages_heard += 1
+            return False
+        device.messages_heard += 1
         if frame.dst in (self._number, EVERYONE) and self.state in (State.MEMBER, State.ASKED):
             self._messenger.hear(frame)
+        return False
 
     def _admit(self, holder: int) -> None:
         device = self._device
@@ -147,13 +165,14 @@ class Station:
         device.log[Log.JOINS] += 1
         self._configured_at_joining = device.configured
         device.holder, device.holder_heard_at = holder, self._schedule.now
-        self._wraps_without_turn = self._overruns = 0
+        self._overruns = 0
         if holder == self._number:
             self._turn.take(Claim.TOKEN)
         self._watch()
 
     def _stop(self) -> None:
         self._is_member = False
+        self._wraps_without_turn = 0
         self._turn.forget_ring()
         self._schedule.cancel("watchdog")
         self._messenger.abandon()
@@ -163,7 +182,11 @@ class Station:
         self._stop()
         self._joiner.listen()
 
-    def _react_to_token(self, token: Frame) -> None:
+    def _react_to_token(self, token: Frame, is_new: bool, now: int) -> None:
+        self._schedule.now = self._schedule.due = now
+        if is_new:  # or it has new settings, or has sent a token already
+            self._device.roster.enter(token.src, token.advert)
+            self._watch()
         if not self._is_member:
             return
         turn = self._turn
@@ -176,10 +199,8 @@ class Station:
             self._meet_rival(token)
         elif self._device.policy.intrudes:
             self._intrude(token.dst)
-        if token.dst <= token.src:
-            self._wraps_without_turn += 1
-            if self._wraps_without_turn > MISSES_TO_DROP:
-                self._leave(Log.SKIPPED_EXITS)
+        if self._wraps_without_turn > MISSES_TO_DROP:
+            self._leave(Log.SKIPPED_EXITS)
 
     def _meet_rival(self, token: Frame) -> None:
         """Of two tokens, the one with the lower destination survives. A begun turn is finished."""

@@ -133,7 +133,7 @@ class Turn:
     def _go_on(self) -> None:
         device, now, sent = self._device, self._schedule.now, decode(self._sent)
         if sent and sent.is_cyclic and sent.data:
-            self._memory.take(sent)
+            self._memory.take(sent, now)
         if self._frames:
             self._schedule.at(now + self._gap(), self._send_next, "turn")
             return
