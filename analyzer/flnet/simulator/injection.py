@@ -56,7 +56,7 @@ def _victim(ring: Ring, live: LiveFault) -> Node:
 def _arm(ring: Ring, live: LiveFault) -> Action:
     faults = _victim(ring, live).faults
     faults.armed.append(live)
-    faults.intrudes = True
+    faults.intrudes |= live.fault.name in ("out-of-turn", "duplicate-token")
     ring.wire.rewired()
 
     def disarm() -> None:

@@ -74,9 +74,9 @@ class Wire:
         if sender.faults.armed and self._loses(sender, "lossy-link"):
             sender.faults.strikes("lossy-link")
             return
-        if not sender.breaks:
-            self.tapped.append((self._clock.now, packet))
         datagram, now = send.datagram, self._clock.now
+        if not sender.breaks:
+            self.tapped.append((now, packet))
         if (frame := decode(datagram)) is None:
             return
         audience = self._audience(sender, frame)

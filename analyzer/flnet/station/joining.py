@@ -123,11 +123,11 @@ class Joiner:
         self._device.forget_ring()
         self._has_asked = False
         delay = _LATE_REQUEST if self._device.policy.strikes("late-request") else 0
-        if is_own_trigger:
-            open_window = partial(self._open_window, delay)
+        open_window = partial(self._open_window, delay)
+        if is_own_trigger:  # the times count from its end
             self._schedule.at(self._schedule.now + NEXT_TICK, open_window, "joining")
         else:
-            self._open_window(delay)
+            open_window()
 
     def _open_window(self, delay: int) -> None:
         now, is_early = self._schedule.now, self._device.policy.is_armed("early-first-token")

@@ -27,9 +27,11 @@ class Memory:
     def take(self, block: Frame, now: int) -> None:
         data: bytes | None = block.data
         if not block.is_whole:
-            earlier = self.partial.get(block.src, ())[:_MAX_BLOCKS]
-            blocks = self.partial[block.src] = *earlier, block
-            data = _reassemble(blocks) if len(blocks) == block.header.tbn else None
+            blocks = *self.partial.pop(block.src, ())[:_MAX_BLOCKS], block
+            if block.header.cbn < block.header.tbn:
+                self.partial[block.src] = blocks
+                return
+            data = _reassemble(blocks)
         if data:
             self.latest[block.place] = now, block.advert, data
 

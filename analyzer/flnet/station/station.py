@@ -35,7 +35,6 @@ class Station:
         self, settings: Settings, policy: Policy | None = None, controller: Controller | None = None
     ) -> None:
         self._device = device = Device(settings, policy or Policy(), controller or Controller())
-        self._number = settings.number
         self._schedule = device.schedule
         self.memory = Memory()
         self.log = device.log  # by `Log`, with what a restart or a request has cleared
@@ -103,8 +102,9 @@ class Station:
     def receive_all(
         stations: Iterable["Station"], datagram: bytes, now: int
     ) -> dict["Station", Sequence[Output]]:
-        """Returns those that may have output or a new deadline. Most frames concern few stations,
-        and a call for each of the others would cost more than the work itself.
+        """`receive` for many, since a call for each costs more than the usual work.
+
+        Only the stations that are returned can have output, or a new deadline.
         """
         concerned: dict[Station, Sequence[Output]] = {}
         if (frame := decode(datagram)) is None:
@@ -143,7 +143,7 @@ class Station:
     def _hear(self, frame: Frame, now: int) -> bool:
         """Returns whether it is a cyclic frame that the node takes notice of."""
         device = self._device
-        if frame.src == self._number and frame.header.v_seq == device.v_seq:
+        if frame.src == device.number and frame.header.v_seq == device.v_seq:
             return False  # a socket hears its own broadcasts
         self._schedule.now = self._schedule.due = now
         if frame.is_cyclic:
@@ -154,7 +154,7 @@ class Station:
             self._watch()  # a new predecessor may have a shorter TW
             return False
         device.messages_heard += 1
-        if frame.dst in (self._number, EVERYONE) and self.state in (State.MEMBER, State.ASKED):
+        if frame.dst in (device.number, EVERYONE) and self.state in (State.MEMBER, State.ASKED):
             self._messenger.hear(frame)
         return False
 
@@ -162,11 +162,11 @@ class Station:
         device = self._device
         self._joiner.become(State.MEMBER)
         self._is_member = True
-        device.log[Log.JOINS] += 1
+        self.log[Log.JOINS] += 1
         self._configured_at_joining = device.configured
         device.holder, device.holder_heard_at = holder, self._schedule.now
         self._overruns = 0
-        if holder == self._number:
+        if holder == device.number:
             self._turn.take(Claim.TOKEN)
         self._watch()
 
@@ -178,7 +178,7 @@ class Station:
         self._messenger.abandon()
 
     def _leave(self, reason: Log) -> None:
-        self._device.log[reason] += 1
+        self.log[reason] += 1
         self._stop()
         self._joiner.listen()
 
@@ -190,7 +190,7 @@ class Station:
         if not self._is_member:
             return
         turn = self._turn
-        if token.dst == self._number:
+        if token.dst == self._device.number:
             self._wraps_without_turn = 0
             if not turn.has_begun:  # otherwise two tokens have met here, and become one
                 turn.take(Claim.TOKEN)
@@ -204,9 +204,9 @@ class Station:
 
     def _meet_rival(self, token: Frame) -> None:
         """Of two tokens, the one with the lower destination survives. A begun turn is finished."""
-        turn, log = self._turn, self._device.log
+        turn, device, log = self._turn, self._device, self.log
         log[Log.DUPLICATE_TOKENS] += 1
-        if not turn.has_begun and (self._device.claim is Claim.REISSUE or token.dst < self._number):
+        if not turn.has_begun and (device.claim is Claim.REISSUE or token.dst < device.number):
             log[Log.DISCARDED_TOKENS] += 1
             turn.cancel()
 
@@ -221,7 +221,7 @@ class Station:
         device = self._device
         self._wraps_without_turn = 0
         self._overruns = self._overruns + 1 if overran else 0
-        device.log[Log.HOLDING_TIMEOUTS] += overran
+        self.log[Log.HOLDING_TIMEOUTS] += overran
         has_new_areas = device.configured is not self._configured_at_joining
         if (
             self._overruns == _OVERRUNS_TO_LEAVE
