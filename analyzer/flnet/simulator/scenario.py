@@ -3,29 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any
 
-from dissectors.flnet.header import (
-    AREA1_WORDS,
-    AREA2_WORDS,
-    EVERYONE,
-    MAX_DATA_BYTES,
-    MAX_MFT,
-)
+from analyzer.flnet.station.settings import MAX_SEQ, Area, Mode, SeqStyle
+from analyzer.model.units import SECOND
+from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE, MAX_DATA_BYTES, MAX_MFT
 
 MAX_SECONDS = 86_400
 MAX_NODE = 254
-MAX_SEQ = 0xFFFF_FFFF
+EPOCH_NS = 1_736_154_000 * SECOND
+"""Where virtual time 0 lies in a capture: 2025-01-06 09:00:00 UTC."""
+
+
+def nanoseconds(seconds: float) -> int:
+    return round(seconds * SECOND)
 
 
 def _between(low: float, high: float, **options: Any) -> Any:
     """A field with the limits that `validation` holds it to."""
     return field(metadata={"limits": (low, high)}, **options)
-
-
-class Mode(StrEnum):
-    ATTACHED = "attached"
-    SEPARATE = "separate"
 
 
 class Start(StrEnum):
@@ -38,12 +34,6 @@ class IpIdStyle(StrEnum):
     CONSTANT = "constant"
     RANDOM = "random"
     LINUX = "linux"
-
-
-class SeqStyle(StrEnum):
-    PER_PEER = "per-peer"
-    SINGLE = "single"
-    REPEAT_REQUEST = "repeat-request"
 
 
 class Service(StrEnum):
@@ -64,20 +54,6 @@ class Service(StrEnum):
 
 
 BROADCAST_SERVICES = (Service.TRANSPARENT, Service.LOG_CLEAR)
-
-
-class Area(NamedTuple):
-    """A node's part of area 1 or area 2, in words."""
-
-    address: int = 0
-    size: int = 0
-
-    @property
-    def end(self) -> int:
-        return self.address + self.size
-
-    def overlaps(self, other: "Area") -> bool:
-        return max(self.address, other.address) < min(self.end, other.end)
 
 
 @dataclass(frozen=True)
