@@ -3,22 +3,20 @@
 import io
 import struct
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO
 
 from analyzer.capture import pcapng
 from analyzer.capture.files import CaptureFiles
-from analyzer.capture.writer import PcapngWriter
+from analyzer.capture.writer import PcapngWriter, drained
 from analyzer.model.packets import Packet
 
 CommentsOf = Callable[[int], Sequence[str]]
 """Given a packet's number within its file; it is asked once a packet, in rising order."""
 
-_SECTION, _OLD_PACKET, _PACKET = 0x0A0D0D0A, 2, 6
-_LITTLE_ENDIAN = b"\x4d\x3c\x2b\x1a"
-_SECTION_OPTIONS, _PACKET_DATA = 24, 28
+_SECTION_OPTIONS = 24
 _UNKNOWN_SECTION_LENGTH = b"\xff" * 8
-_COMMENT = 1
 _MAX_COMMENT_BYTES = 4096
 _MAX_SECTION_BYTES = 1024 * 1024
 # An option for local use. Wireshark drops it on saving, so it marks a file that nobody has edited.
@@ -53,27 +51,12 @@ def is_annotated_copy(path: Path) -> bool:
 
 def _copy_pcap(packets: Iterator[Packet], out: BinaryIO, comments_of: CommentsOf) -> None:
     buffer = io.BytesIO()
-    writer = None
-    for number, time, interface, data, wire_length, _ in packets:
-        if writer is None:
-            writer = PcapngWriter(buffer, interfaces=[interface])
-            _copy_blocks(io.BytesIO(_drained(buffer)), out)
+    first = list(islice(packets, 1))
+    writer = PcapngWriter(buffer, interfaces=[packet[2] for packet in first])
+    _copy_pcapng(io.BytesIO(drained(buffer)), iter(()), out, comments_of)  # marks the header
+    for number, time, _, data, wire_length, _ in chain(first, packets):
         writer.write(time, data, wire_length)
-        out.write(_commented(_drained(buffer), "<", comments_of(number)))
-    if writer is None:
-        PcapngWriter(buffer)
-        _copy_blocks(io.BytesIO(_drained(buffer)), out)
-
-
-def _drained(buffer: io.BytesIO) -> bytes:
-    data = buffer.getvalue()
-    buffer.seek(0)
-    buffer.truncate()
-    return data
-
-
-def _copy_blocks(source: BinaryIO, out: BinaryIO) -> None:
-    _copy_pcapng(source, iter(()), out, lambda _: ())
+        out.write(_commented(drained(buffer), "<", comments_of(number)))
 
 
 def _copy_pcapng(
@@ -83,17 +66,17 @@ def _copy_pcapng(
     packet = next(packets, None)
     unplaced = 0
     for offset, order, kind, block in _blocks(source):
-        if kind == _SECTION:  # its length, if it states one, would no longer be true
+        if kind == pcapng.SECTION:  # its length, if it states one, would no longer be true
             block = block[:16] + _UNKNOWN_SECTION_LENGTH + block[_SECTION_OPTIONS:]
             block = _with_options(block, order, _SECTION_OPTIONS, [_MARK])
         elif packet is not None and offset == packet[5]:
             comments = comments_of(packet[0])
-            if kind in (_PACKET, _OLD_PACKET):
+            if kind in (pcapng.PACKET, pcapng.OLD_PACKET):
                 block = _commented(block, order, comments)
             else:  # a simple packet block has no options
                 unplaced += len(comments)
             packet = next(packets, None)
-        elif kind in (_PACKET, _OLD_PACKET):
+        elif kind in (pcapng.PACKET, pcapng.OLD_PACKET):
             break
         out.write(block)
     return unplaced
@@ -117,7 +100,7 @@ def _blocks(source: BinaryIO) -> Iterator[tuple[int, str, int, bytes]]:
 
 
 def _byte_order(section: bytes) -> str:
-    return "<" if section[8:12] == _LITTLE_ENDIAN else ">"
+    return pcapng.BYTE_ORDERS.get(section[8:12], ">")
 
 
 def _commented(block: bytes, order: str, comments: Sequence[str]) -> bytes:
@@ -125,8 +108,8 @@ def _commented(block: bytes, order: str, comments: Sequence[str]) -> bytes:
         return block
     (length,) = struct.unpack_from(order + "I", block, 20)
     texts = (text.encode(errors="replace")[:_MAX_COMMENT_BYTES] for text in comments)
-    options = [(_COMMENT, text.decode(errors="ignore").encode()) for text in texts]
-    return _with_options(block, order, _PACKET_DATA + length + -length % 4, options)
+    options = [(pcapng.COMMENT, text.decode(errors="ignore").encode()) for text in texts]
+    return _with_options(block, order, pcapng.PACKET_HEADER_BYTES + length + -length % 4, options)
 
 
 def _with_options(block: bytes, order: str, start: int, more: list[tuple[int, bytes]]) -> bytes:

@@ -1,15 +1,16 @@
 """Saves packets as a capture file, with their times, link types and interfaces."""
 
+import gzip
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from analyzer.capture.drafts import Author, blaming, is_among, is_standard_output, replacing
 from analyzer.capture.files import CaptureFiles
-from analyzer.capture.names import is_pcap, writing
 from analyzer.capture.sources import PathName
 from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter, PcapWriter
 from analyzer.model.errors import InputError
@@ -65,6 +66,21 @@ def refuse_input(path: Path, inputs: Sequence[PathName]) -> None:
         raise InputError(
             Text("{path} is the capture that is being read: choose another name", path=path)
         )
+
+
+def is_pcap(name: str) -> bool:
+    return name.lower().removesuffix(".gz").endswith((".pcap", ".cap"))
+
+
+@contextmanager
+def writing(draft: Path, name: str) -> Iterator[BinaryIO]:
+    """Compressed, if the final name ends in `.gz`. The same packets give the same bytes."""
+    with draft.open("wb") as stream:
+        if name.lower().endswith(".gz"):
+            with gzip.GzipFile("", "wb", 6, stream, mtime=0) as compressed:
+                yield cast(BinaryIO, compressed)
+        else:
+            yield stream
 
 
 def _write_file(

@@ -33,6 +33,8 @@ _MAX_LANES = 16
 
 _Waiting = deque[tuple[int, Source]]
 """Files, each after its first timestamp."""
+_Reading = Generator[Item, None, int]
+"""It returns the next frame number."""
 
 
 class CaptureFiles:
@@ -87,65 +89,54 @@ class CaptureFiles:
     def bytes_read(self) -> int:
         return sum(self._bytes_done.values())
 
-    def _read_group(self, waiting: _Waiting, number: int) -> Generator[Item, None, int]:
+    def _read_group(self, waiting: _Waiting, number: int) -> _Reading:
         """The next file, and those that belong with it."""
         file = waiting.popleft()[1]
-        ends: list[int] = []
-
-        def items() -> Iterator[Item]:
-            ends.append((yield from self._read(file, first_number)))
-
-        first_number, may_merge = number, bool(waiting)
-        lane = Lane(file.name, items(), number)
+        lane, may_merge = Lane(file.name, self._read(file, number), number), bool(waiting)
         while (item := lane.peek()) is not None:
             if may_merge and isinstance(item, list) and _reaches(item, waiting[0][0]):
                 may_merge = False
                 if self._joins([lane], *waiting[0]):
-                    return (yield from self._read_merged([lane], waiting, item[0][0]))
+                    return (yield from self._read_merged(lane, waiting, item[0][0]))
             yield lane.pop()
-        return ends[0]
+        return lane.next_number
 
-    def _read_merged(
-        self, lanes: list[Lane], waiting: _Waiting, number: int
-    ) -> Generator[Item, None, int]:
-        width, now, may_merge = len(lanes) + 1, waiting[0][0], True
+    def _read_merged(self, lane: Lane, waiting: _Waiting, number: int) -> _Reading:
+        lanes, width, now, may_merge = [lane], 2, waiting[0][0], True
         while lanes:
-            if may_merge and waiting and now >= waiting[0][0]:
-                # A file that follows on one that has ended is the next of that series.
-                may_merge = len(lanes) < width or self._joins(lanes, *waiting[0])
-                if may_merge := may_merge and len(lanes) < _MAX_LANES:
+            until = waiting[0][0] if may_merge and waiting else END_OF_TIME
+            # A file that follows on one that has ended is the next of that series.
+            has_vacancy = len(lanes) < width
+            if may_merge and waiting and now >= until:
+                belongs = has_vacancy or self._joins(lanes, *waiting[0])
+                if may_merge := belongs and len(lanes) < _MAX_LANES:
                     file = waiting.popleft()[1]
                     lanes.append(Lane(file.name, self._read(file, 1), 1))
                     width = max(width, len(lanes))
-                    continue
-            until = waiting[0][0] if may_merge and waiting else END_OF_TIME
-            is_short = len(lanes) < width and until - now < LONGEST_SEAM
-            for item in () if is_short else next_items(lanes, number, until):
-                if isinstance(item, list):
-                    number, now = item[-1][0] + 1, item[-1][1]
-                yield item
-            now = until if is_short else now
+            elif has_vacancy and until - now < LONGEST_SEAM:
+                now = until
+            else:
+                for item in next_items(lanes, number, until):
+                    if isinstance(item, list):
+                        number, now = item[-1][0] + 1, item[-1][1]
+                    yield item
         return number
-
-    @staticmethod
-    def _sample(file: Source, start: int) -> list[Packet]:
-        with closing(CaptureFiles([])._read(file, 1)) as items:
-            return Lane(file.name, items, 1).sample(start)
 
     def _joins(self, lanes: list[Lane], start: int, file: Source) -> bool:
         ours = [packet for lane in lanes for packet in lane.sample(start)]
-        return self.belong_together(ours, self._sample(file, start))
+        with closing(CaptureFiles([])._read(file, 1)) as items:
+            return self.belong_together(ours, Lane(file.name, items, 1).sample(start))
 
-    def _read(
-        self, file: Source, first_number: int, spools: ExitStack | None = None
-    ) -> Generator[Item, None, int]:
+    def _read(self, file: Source, first_number: int, spools: ExitStack | None = None) -> _Reading:
         """Given `spools`, it saves there a zip that is piped or compressed."""
         with ExitStack() as stack:
             try:
                 stream = stack.enter_context(file.open())
-                window, is_converted = _open(
-                    file, stack.enter_context(self._hashing(file, stream)), stack
-                )
+                data = stack.enter_context(self._hashing(file, stream))
+                try:
+                    window, is_converted = open_capture(data, file.name, file.compression), False
+                except ForeignFormatError as foreign:
+                    window, is_converted = _convert(file, foreign, stack), True
                 reader = self._reader(file, window, is_converted, first_number, stack)
             except InputError as error:
                 if (
@@ -243,7 +234,7 @@ def _uncompressed(file: Source, spools: ExitStack) -> Path:
         return _copied(window, spools)
 
 
-def read_file(path: Path, name: str) -> Generator[Item, None, int]:
+def read_file(path: Path, name: str) -> _Reading:
     """One file, which messages call `name`."""
     return CaptureFiles([])._read(Source(name, path), 1)
 
@@ -251,14 +242,6 @@ def read_file(path: Path, name: str) -> Generator[Item, None, int]:
 def _no_packets() -> Window:
     PcapngWriter(empty := io.BytesIO())
     return Window(io.BytesIO(empty.getvalue()))
-
-
-def _open(file: Source, stream: Readable, stack: ExitStack) -> tuple[Window, bool]:
-    """Also whether Wireshark converts it."""
-    try:
-        return open_capture(stream, file.name, file.compression), False
-    except ForeignFormatError as foreign:
-        return _convert(file, foreign, stack), True
 
 
 def _spooled(window: Window, folder: Path, stack: ExitStack) -> Path:

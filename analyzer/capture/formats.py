@@ -1,7 +1,6 @@
 """Tells a capture's format from its first bytes; the file name proves nothing."""
 
 import re
-import struct
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
@@ -217,8 +216,7 @@ def _is_erf(data: bytes) -> bool:
 
 def _is_old_pcap(data: bytes) -> bool:
     """These have pcap's magic number and longer record headers, so the second record is later."""
-    order, _, padding = pcap.MAGICS[data[:4]]
-    record = struct.Struct(order + "IIII" + padding)
+    _, _, record = pcap.MAGICS[data[:4]]
     if len(data) < 24 + record.size:
         return False
     first_seconds, _, first_length, _ = record.unpack_from(data, 24)

@@ -19,6 +19,8 @@ class Lane:
         self.name = name
         self._items = items
         self._before = first_number - 1
+        self.next_number = first_number
+        """What `items` returns, once they have ended."""
         self._ahead: deque[Item] = deque()
         self._used = 0
         """Of the first batch ahead."""
@@ -55,10 +57,12 @@ class Lane:
         return packets
 
     def _read(self) -> bool:
-        item = next(self._items, None)
-        if item is not None:
-            self._ahead.append(item)
-        return item is not None
+        try:
+            self._ahead.append(next(self._items))
+        except StopIteration as end:
+            self.next_number = end.value or self.next_number  # a generator says it only once
+            return False
+        return True
 
 
 def next_items(lanes: list[Lane], number: int, until: int) -> Iterator[Item]:

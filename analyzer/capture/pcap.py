@@ -20,8 +20,8 @@ _LINK_TYPE_MASK = 0xFFFF  # the upper bits tell of a trailing FCS, which the IP 
 # magic -> nanoseconds a tick, and the padding that ends each record header
 _VARIANTS = {0xA1B2C3D4: (MICROSECOND, ""), 0xA1B23C4D: (1, ""), 0xA1B2CD34: (MICROSECOND, "8x")}
 MAGICS = {
-    struct.pack(order + "I", magic): (order, *variant)
-    for magic, variant in _VARIANTS.items()
+    struct.pack(order + "I", magic): (order, tick_ns, struct.Struct(order + "IIII" + padding))
+    for magic, (tick_ns, padding) in _VARIANTS.items()
     for order in "<>"
 }
 
@@ -34,10 +34,9 @@ class PcapReader:
         if len(header) < _FILE_HEADER_BYTES:
             raise DamageError(Text("it ends inside its file header"))
         window.position += _FILE_HEADER_BYTES
-        order, tick_ns, padding = MAGICS[header[:4]]
+        order, tick_ns, self._record = MAGICS[header[:4]]
         (link_type,) = struct.unpack_from(order + "I", header, 20)
         self._interface = Interface(0, link_type & _LINK_TYPE_MASK, resolution_ns=tick_ns)
-        self._record = struct.Struct(order + "IIII" + padding)
 
     def __iter__(self) -> Iterator[Item]:
         window, record = self._window, self._record

@@ -23,18 +23,18 @@ GAP_MARK = "Not listening: "
 LISTENING_MARK = "Still listening"
 """The comment of a drop counter which says that every packet up to its time has been written."""
 
-_BYTE_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
+BYTE_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
 _SMALLEST_BLOCK = 12
-_SECTION, _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _STATISTICS, _PACKET = 0x0A0D0D0A, 1, 2, 3, 5, 6
+SECTION, INTERFACE, OLD_PACKET, _SIMPLE_PACKET, STATISTICS, PACKET = 0x0A0D0D0A, 1, 2, 3, 5, 6
 # Wireshark gives these a frame number, though they hold no packet: custom, journal and sysdig.
 _NUMBERED_BLOCKS = frozenset({0xBAD, 0x40000BAD, 9, 0x204, 0x216, 0x221})
-_COMMENT = 1
-_IF_NAME, _IF_DESCRIPTION, _IF_TSRESOL, _IF_TSOFFSET = 2, 3, 9, 14
+COMMENT = 1
+IF_NAME, _IF_DESCRIPTION, IF_TSRESOL, _IF_TSOFFSET = 2, 3, 9, 14
 _EPB_DROPCOUNT = 4
-_ISB_STARTTIME, _ISB_IFDROP, _ISB_OSDROP = 2, 5, 7
+_ISB_STARTTIME, ISB_IFDROP, _ISB_OSDROP = 2, 5, 7
 _UNKNOWN_COUNTS = (2**16 - 1, 2**64 - 1)
-_PACKET_HEADER_BYTES = 28
-_PADDED_OVERHEAD = _PACKET_HEADER_BYTES + 3 + 4  # with the most padding and the closing length
+PACKET_HEADER_BYTES = 28
+_PADDED_OVERHEAD = PACKET_HEADER_BYTES + 3 + 4  # with the most padding and the closing length
 
 
 @dataclass(slots=True)
@@ -98,12 +98,12 @@ class PcapngReader:
         unpack_total = struct.Struct(self._order + "I").unpack_from
         size, source, source_index = len(data), None, 0
         packets: list[Packet] = []
-        while (body := position + _PACKET_HEADER_BYTES) <= size:
+        while (body := position + PACKET_HEADER_BYTES) <= size:
             kind, total, index, high, low, length, wire_length = unpack(data, position)
             end, data_end = position + total, body + length
             comments: tuple[str, ...] | None = ()
             if (
-                kind != _PACKET
+                kind != PACKET
                 or end > size
                 or length > MAX_PACKET_BYTES
                 or (
@@ -141,7 +141,7 @@ class PcapngReader:
         """Its count of drops, and its comments."""
         count, comments = None, []
         for code, value in options_in(data, self._order):
-            if code == _COMMENT:
+            if code == COMMENT:
                 comments.append(value.decode(errors="replace"))
             elif code == _EPB_DROPCOUNT and count is None:
                 count = value
@@ -151,9 +151,9 @@ class PcapngReader:
         window = self._window
         head = window.peek(_SMALLEST_BLOCK)
         if head.startswith(MAGIC):
-            if head[8:] not in _BYTE_ORDERS:
+            if head[8:] not in BYTE_ORDERS:
                 raise self._broken()
-            self._order = _BYTE_ORDERS[head[8:]]
+            self._order = BYTE_ORDERS[head[8:]]
         kind, total = self._unpack("II", head)
         if not _SMALLEST_BLOCK <= total <= MAX_BLOCK_BYTES:
             raise impossible_length(window, total)
@@ -171,13 +171,13 @@ class PcapngReader:
         return items
 
     def _read_block(self, kind: int, body: bytes) -> list[Item]:
-        if kind == _SECTION:
+        if kind == SECTION:
             self._sources = []
-        elif kind == _INTERFACE:
+        elif kind == INTERFACE:
             self._add_interface(body)
-        elif kind == _STATISTICS:
+        elif kind == STATISTICS:
             return self._statistics(body)
-        elif kind in (_PACKET, _OLD_PACKET):
+        elif kind in (PACKET, OLD_PACKET):
             return self._timed_packet(kind, body)
         elif kind == _SIMPLE_PACKET:
             source = self._sources[0]
@@ -194,11 +194,11 @@ class PcapngReader:
             raise DamageError(Text("it has more than {limit:,} interfaces", limit=MAX_INTERFACES))
         link_type, _, snap_length = self._unpack("HHI", body)
         options = self._options(body[8:])
-        exponent = (options.get(_IF_TSRESOL) or b"\x06")[0]
+        exponent = (options.get(IF_TSRESOL) or b"\x06")[0]
         ticks_a_second = 2 ** (exponent & 0x7F) if exponent & 0x80 else 10**exponent
         (offset,) = self._unpack("q", options.get(_IF_TSOFFSET, bytes(8)))
         # On Windows the name is a GUID, and the description is what the user knows.
-        name = options.get(_IF_NAME, b"")
+        name = options.get(IF_NAME, b"")
         if not name or name.startswith(b"\\Device\\"):
             name = options.get(_IF_DESCRIPTION, name)
         interface = Interface(
@@ -216,7 +216,7 @@ class PcapngReader:
     def _timed_packet(self, kind: int, body: bytes) -> list[Item]:
         high, low, length, wire_length = self._unpack("4xIIII", body)
         drops, comments = self._packet_options(body[20 + length + -length % 4 :])
-        if kind == _PACKET:
+        if kind == PACKET:
             (index,) = self._unpack("I", body)
         else:
             index, drops = self._unpack("HH", body)
@@ -248,11 +248,11 @@ class PcapngReader:
         index, high, low = self._unpack("III", body)
         source = self._sources[index]
         options = self._options(body[12:])
-        total = self._count(options.get(_ISB_IFDROP)) + self._count(options.get(_ISB_OSDROP))
+        total = self._count(options.get(ISB_IFDROP)) + self._count(options.get(_ISB_OSDROP))
         new_drops, since = total - source.drops, source.counted_at
         source.drops = max(total, source.drops)
         now = source.counted_at = source.time(high, low) if high or low else None
-        comment = options.get(_COMMENT, b"").decode(errors="replace")[:200]
+        comment = options.get(COMMENT, b"").decode(errors="replace")[:200]
         if new_drops <= 0:
             return [Tick(now)] if now and comment == LISTENING_MARK else []
         if since is not None and now is not None:

@@ -62,7 +62,10 @@ class Source(NamedTuple):
         if self.member:
             stream = _open_member(self.name, *self.member)
         elif self.path:
-            stream = _open_file(self.name, self.path)
+            try:
+                stream = self.path.open("rb")
+            except OSError as error:
+                raise _cannot_open(self.name, error) from None
         elif sys.stdin is None or sys.stdin.isatty():
             raise InputError(Text("'-' reads a capture from a pipe, but nothing is piped in"))
         else:
@@ -205,13 +208,6 @@ def _open_member(name: str, archive: "ZipFile", member: "ZipInfo") -> io.Buffere
                 "{name} cannot be unpacked here ({cause}): unpack it first", name=name, cause=error
             )
         ) from None
-
-
-def _open_file(name: str, path: Path) -> io.BufferedReader:
-    try:
-        return path.open("rb")
-    except OSError as error:
-        raise _cannot_open(name, error) from None
 
 
 def _cannot_open(name: str, error: OSError) -> InputError:

@@ -4,9 +4,11 @@ import struct
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import UTC
+from io import BytesIO
 from typing import BinaryIO
 
-from analyzer.capture.pcapng import GAP_MARK, LISTENING_MARK
+from analyzer.capture import pcapng
+from analyzer.capture.pcapng import COMMENT, GAP_MARK, LISTENING_MARK, PACKET
 from analyzer.model.packets import Commented, Drops, Gap, Interface, Tick
 from analyzer.model.units import MICROSECOND
 
@@ -16,10 +18,8 @@ MAX_SNAP_LENGTH = 262_144
 _PCAP_MAGICS = {1: 0xA1B23C4D, MICROSECOND: 0xA1B2C3D4}  # by nanoseconds a tick
 _PCAP_RECORD = struct.Struct("<IIII")
 
-_SECTION, _INTERFACE, _STATISTICS, _PACKET = 0x0A0D0D0A, 1, 5, 6
 _BYTE_ORDER_MAGIC = 0x1A2B3C4D
-_COMMENT, _APPLICATION, _TIME_RESOLUTION, _INTERFACE_DROPS = 1, 4, 9, 5
-_INTERFACE_NAME = 2
+_APPLICATION = 4
 _LONGEST_OPTION = 0xFFFF
 _MOST_DROPS = 2**63
 _DECIMALS = {10 ** (9 - digits): digits for digits in range(10)}  # by nanoseconds a tick
@@ -49,13 +49,12 @@ class PcapWriter:
 
 
 class PcapngWriter:
-    """Writes one section. It has `interfaces`, or else one interface of `link_type`."""
+    """Writes one section. It has `interfaces`, or else one Ethernet interface."""
 
     def __init__(
         self,
         stream: BinaryIO,
         *,
-        link_type: int = LINK_ETHERNET,
         snap_length: int = MAX_SNAP_LENGTH,
         comment: str = "",
         application: str = "",
@@ -66,11 +65,11 @@ class PcapngWriter:
         self._ticks_ns: list[int] = []
         self._dropped: Counter[int] = Counter()
         self._write_block(
-            _SECTION,
+            pcapng.SECTION,
             struct.pack("<IHHq", _BYTE_ORDER_MAGIC, 1, 0, -1),
-            {_COMMENT: comment.encode(), _APPLICATION: application.encode()},
+            {COMMENT: comment.encode(), _APPLICATION: application.encode()},
         )
-        for interface in interfaces or [Interface(0, link_type)]:
+        for interface in interfaces or [Interface(0, LINK_ETHERNET)]:
             self.add_interface(interface)
 
     def add_interface(self, interface: Interface) -> None:
@@ -78,23 +77,21 @@ class PcapngWriter:
         tick_ns = interface.resolution_ns if interface.resolution_ns in _DECIMALS else 1
         self._ticks_ns.append(tick_ns)
         self._write_block(
-            _INTERFACE,
+            pcapng.INTERFACE,
             struct.pack("<HHI", interface.link_type, 0, self._snap_length),
             {
-                _INTERFACE_NAME: (interface.name or "").encode(errors="replace"),
-                _TIME_RESOLUTION: bytes([_DECIMALS[tick_ns]]),
+                pcapng.IF_NAME: (interface.name or "").encode(errors="replace"),
+                pcapng.IF_TSRESOL: bytes([_DECIMALS[tick_ns]]),
             },
         )
 
     def write(self, time_ns: int, data: bytes, wire_length: int, interface: int = 0) -> None:
         padded = _padded(data)
         if isinstance(data, Commented):
-            padded += _encoded(
-                (_COMMENT, text.encode()[:_LONGEST_OPTION]) for text in data.comments
-            )
+            padded += _encoded((COMMENT, text.encode()[:_LONGEST_OPTION]) for text in data.comments)
         size = _PACKET_HEAD.size + len(padded) + _LENGTH.size
         high, low = divmod(time_ns // self._ticks_ns[interface], 2**32)
-        head = _PACKET_HEAD.pack(_PACKET, size, interface, high, low, len(data), wire_length)
+        head = _PACKET_HEAD.pack(PACKET, size, interface, high, low, len(data), wire_length)
         self._stream.write(head + padded + _LENGTH.pack(size))
 
     def write_notice(self, notice: Drops | Tick) -> None:
@@ -113,16 +110,23 @@ class PcapngWriter:
         """Record how many packets the interface has lost since the capture began."""
         dropped = self._dropped[interface] = min(dropped, _MOST_DROPS)
         self._write_block(
-            _STATISTICS,
+            pcapng.STATISTICS,
             struct.pack("<III", interface, *divmod(time_ns // self._ticks_ns[interface], 2**32)),
-            {_INTERFACE_DROPS: struct.pack("<Q", dropped)}
-            | ({_COMMENT: comment.encode()} if comment else {}),
+            {pcapng.ISB_IFDROP: struct.pack("<Q", dropped), COMMENT: (comment or "").encode()},
         )
 
     def _write_block(self, block_type: int, body: bytes, options: dict[int, bytes]) -> None:
         body += _encoded(options.items())
         size = _LENGTH.pack(len(body) + 12)
         self._stream.write(_LENGTH.pack(block_type) + size + body + size)
+
+
+def drained(buffer: BytesIO) -> bytes:
+    """What a writer has put there since the last call."""
+    data = buffer.getvalue()
+    buffer.seek(0)
+    buffer.truncate()
+    return data
 
 
 def _encoded(options: Iterable[tuple[int, bytes]]) -> bytes:

@@ -68,7 +68,7 @@ def analyze(
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout)
     captures = expand_wildcards(captures or [])
-    source = live_options.open_source(captures, interface, backend, duration=duration, span=span)
+    source = live_options.open_source(captures, interface, backend, duration, span)
     if annotated and interface:
         raise InputError(Text("--annotate needs a file: record one with 'flnet capture' first"))
     if annotated and output and annotated.resolve() == output.resolve():

@@ -2,7 +2,6 @@
 
 import time
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -102,8 +101,8 @@ def capture(
     if triggers:
         folder = path.with_name(f"{path.stem}-incidents")
         margins = _margin(before or "30", "--before"), _margin(after or "10", "--after")
-        plan = IncidentPlan(folder, Triggers(triggers, zone), *margins)
-        incidents = replace(plan, budget_bytes=share, may_delete=delete_incidents, zone=zone)
+        chosen = Triggers(triggers, zone)
+        incidents = IncidentPlan(folder, chosen, *margins, share, delete_incidents, zone)
     seconds = parse_seconds(duration, "--duration")
     source: LiveCapture | PipeRecording
     if pipe := live_options.open_pipe(interface, backend, seconds):

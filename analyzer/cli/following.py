@@ -104,8 +104,7 @@ class Follower:
             with stopping_on_signal(source.stop):
                 return narrow(self._follow(watch, source), self._choice)
         items = UntilInterrupted(span.select(source))
-        analysis = self._follow(watch, items)
-        return narrow(analysis, self._choice, items.interrupted)
+        return narrow(self._follow(watch, items), self._choice, items.interrupted)
 
     def analyze_paced(self, source: Iterable[Item], settings: Options) -> Analysis:
         items = UntilInterrupted(source)

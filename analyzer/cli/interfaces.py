@@ -2,13 +2,12 @@
 
 import json
 import sys
-from enum import StrEnum
 from typing import Annotated
 
 import typer
 
 from analyzer.capture.live.adapters import list_adapters
-from analyzer.cli import live_options
+from analyzer.cli import live_options, options
 from analyzer.jobs.live.survey import Hearing, survey
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text, counted
@@ -17,19 +16,12 @@ from analyzer.report.page import Page, Part
 _LONGEST_LISTEN = 60
 
 
-class Format(StrEnum):
-    TEXT = "text"
-    JSON = "json"
-
-
 def interfaces(
     duration: Annotated[
         str, typer.Option("--duration", metavar="SECONDS", help="How long to listen.")
     ] = "2",
     backend: live_options.BackendOption = None,
-    output_format: Annotated[
-        Format, typer.Option("--format", help="The list's form.")
-    ] = Format.TEXT,
+    output_format: options.ListFormatOption = options.ListFormat.TEXT,
 ) -> None:
     """List the network interfaces, and listen for FL-net on each. Nothing is sent."""
     seconds = live_options.parse_seconds(duration, "--duration") or 0
@@ -39,7 +31,7 @@ def interfaces(
     tried = [hearing for hearing in hearings if hearing.has_link is not False]
     errors = [hearing.error for hearing in tried if hearing.error]
     could_listen = len(errors) < len(tried) or not errors
-    if output_format is Format.JSON:
+    if output_format is options.ListFormat.JSON:
         print(json.dumps({"schema": 1, "interfaces": list(map(_json, hearings))}, indent=2))
     else:
         _write_table(hearings, errors if could_listen else None)

@@ -3,29 +3,22 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.live.backends import Backend
-from analyzer.capture.sources import expand_wildcards, is_pipe
+from analyzer.capture.sources import is_pipe
 from analyzer.capture.span import TimeSpan
+from analyzer.cli.options import CAPTURES
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import Pipe
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 
-Captures = Annotated[
-    list[str] | None,
-    typer.Argument(
-        metavar="CAPTURE",
-        help="Capture files, folders or zips, read as one capture; - is standard input.",
-        show_default=False,
-    ),
-]
+Captures = Annotated[list[str] | None, CAPTURES]
 Interface = Annotated[
     str | None,
     typer.Option(
@@ -53,14 +46,12 @@ _BYTES = {"b": 1} | {
 
 
 def open_source(
-    captures: list[str] | None,
+    captures: list[str],
     interface: str | None,
-    backend: Backend | None = None,
-    *,
+    backend: Backend | None,
+    duration: str | None,
+    span: TimeSpan,
     keep_all: bool = False,
-    duration: str | None = None,
-    span: TimeSpan | None = None,
-    on_note: Callable[[Text], None] | None = None,
 ) -> CaptureFiles | LiveCapture:
     """The files, or the interface. `span` is only checked: the caller applies it."""
     if interface is None:
@@ -68,15 +59,15 @@ def open_source(
             raise InputError(Text("name a capture file, or an interface with -i"))
         if backend or duration:
             raise InputError(Text("--backend and --duration need -i; for a file, use --to"))
-        return RingFiles(expand_wildcards(captures))
+        return RingFiles(captures)
     if captures:
         raise InputError(Text("give either capture files or -i, not both"))
-    if span and (span.start or span.end):
+    if span.start or span.end:
         raise InputError(Text("--from and --to are for files, and do not go with -i"))
     seconds = parse_seconds(duration, "--duration")
     if pipe := open_pipe(interface, backend, seconds):
         return pipe
-    return LiveCapture(interface, backend, keep_all, seconds=seconds, on_note=on_note)
+    return LiveCapture(interface, backend, keep_all, seconds=seconds)
 
 
 def open_pipe(interface: str, backend: Backend | None, seconds: float | None) -> Pipe | None:

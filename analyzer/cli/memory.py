@@ -20,7 +20,7 @@ from analyzer.flnet.memory.selection import select
 from analyzer.flnet.memory.values import Reading, one_network, read_values, up_to_frame
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.views import memory_list
-from analyzer.jobs.analysis import capture_warnings, run_engine
+from analyzer.jobs.analysis import run_engine, warn_of_capture
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.memory_changes import MemoryChanges
 from analyzer.model.errors import InputError
@@ -81,8 +81,7 @@ def memory(
                 analysis = run_engine(items, Options())
             readings = read_values(one_network(analysis, choice), selection, order)
             _write_values(readings, analysis.capture, output_format, out, span.zone)
-            for warning in capture_warnings(analysis, also=("memory.overlap",)):
-                warn(warning)
+            warn_of_capture(analysis, "memory.overlap", warn)
     if items.interrupted:
         raise typer.Exit(INTERRUPTED)
 

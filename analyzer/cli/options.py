@@ -1,5 +1,6 @@
 """The arguments that several commands share, so that they mean the same everywhere."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -17,13 +18,17 @@ from analyzer.report.rows import RowFormat
 _A_DAY = 86400
 RESPONSE_TIMEOUT = DEFAULT_RESPONSE_TIMEOUT / SECOND
 
-Captures = Annotated[
-    list[str],
-    typer.Argument(
-        metavar="CAPTURE",
-        help="Capture files, folders or zips, read as one capture; - is standard input.",
-    ),
-]
+
+class ListFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+
+
+CAPTURES = typer.Argument(
+    metavar="CAPTURE",
+    help="Capture files, folders or zips, read as one capture; - is standard input.",
+)
+Captures = Annotated[list[str], CAPTURES]
 Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write to this file.")
 ]
@@ -55,6 +60,7 @@ Vendors = Annotated[
     ),
 ]
 RowFormatOption = Annotated[RowFormat, typer.Option("--format", help="The list's form.")]
+ListFormatOption = Annotated[ListFormat, typer.Option("--format", help="The list's form.")]
 ResponseTimeout = Annotated[
     float,
     typer.Option(

@@ -102,19 +102,10 @@ def replay(
         screen = Screen(frozenset(bench_nodes or ()), all_messages, arp)
         _send(BenchReplay(source, screen, choice), interfaces or [], screen, backend)
     elif to_tui:
-        from analyzer.tui import launch
+        from analyzer.tui import Settings, launch
 
-        title, in_zone = Path(captures[0]).name, TimeSpan(zone=span.zone)
-        raise typer.Exit(
-            launch(
-                source,
-                title=title,
-                span=in_zone,
-                options=settings,
-                network=network,
-                inputs=captures,
-            )
-        )
+        shown = Settings(Path(captures[0]).name, span.zone, network, follows=True)
+        raise typer.Exit(launch(source, shown, TimeSpan(zone=span.zone), settings, inputs=captures))
     elif to_stdout:
         if sys.stdout.isatty():
             raise InputError(Text("--stdout writes a binary capture: pipe it to a program"))

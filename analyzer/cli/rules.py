@@ -1,7 +1,6 @@
 """`flnet rules`"""
 
 import json
-from enum import StrEnum
 from typing import Annotated
 
 import typer
@@ -14,11 +13,6 @@ from analyzer.report import rules_text
 from analyzer.report.page import Page
 
 
-class Format(StrEnum):
-    TEXT = "text"
-    JSON = "json"
-
-
 def rules(
     name: Annotated[
         str | None,
@@ -27,16 +21,14 @@ def rules(
         ),
     ] = None,
     verbose: Annotated[bool, typer.Option("-V", "--verbose", help="Explain every rule.")] = False,
-    output_format: Annotated[
-        Format, typer.Option("--format", help="The list's form.")
-    ] = Format.TEXT,
+    output_format: options.ListFormatOption = options.ListFormat.TEXT,
     output: options.Output = None,
 ) -> None:
     """Explain a rule, or a code on a device's display."""
     codes = [code for each in PROTOCOLS for code in each.find_panel_codes(name or "")]
     chosen = list(RULES.values()) if name is None else [] if codes else find_rules(name, RULES)
     with open_output(output) as out:
-        if output_format is Format.JSON:
+        if output_format is options.ListFormat.JSON:
             document = {
                 "schema": 1,
                 "rules": [rules_text.rule_json(rule) for rule in chosen],

@@ -15,7 +15,6 @@ from analyzer.capture.drafts import Author
 from analyzer.capture.export import describe_saved, write_packets
 from analyzer.capture.notices import Notices
 from analyzer.capture.sources import expand_wildcards, is_pipe
-from analyzer.capture.span import TimeSpan
 from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.following import items_of
@@ -23,13 +22,12 @@ from analyzer.cli.output import author, open_output, started, warn
 from analyzer.filters.errors import FilterError
 from analyzer.filters.filter import Filter
 from analyzer.filters.table import needs_times
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.dissection import dissect
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.views.dialects import Dialects
 from analyzer.flnet.views.packets.listing import PacketRows, PacketText
 from analyzer.flnet.wireshark.pasted import pasted_items, pasted_text
-from analyzer.jobs.frame_findings import Marker, analyzed_first, held_back
+from analyzer.jobs.frame_findings import analyzed_first, held_back
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.listing import Listing, Match, in_batches
 from analyzer.model.errors import InputError
@@ -98,9 +96,7 @@ def show(
         files = _pasted(captures, is_live=bool(interface or backend or duration))
         with_other = True  # whoever pastes a packet wants to see it
     else:
-        source = live_options.open_source(
-            captures, interface, backend, keep_all=with_other, duration=duration, span=span
-        )
+        source = live_options.open_source(captures, interface, backend, duration, span, with_other)
         files = items_of(source, span.zone)
     until_interrupted = UntilInterrupted(files)  # what a pipe has delivered is still saved
     with_times = wanted.needs_times or needs_times(chosen)
@@ -108,7 +104,10 @@ def show(
     notices = Notices()
     batches = notices.watch(batches)
     if wanted.needs_findings or any(field.reads_findings for field in chosen):
-        batches = iter(_marker([] if is_pasted else captures, span, settings)(batches))
+        if not is_pasted and _are_files(captures):
+            batches = analyzed_first(batches, span.select(RingFiles(captures)), settings)
+        else:
+            batches = held_back(batches, settings, warn)
     dialects = Dialects(settings.makers)
     listing = Listing(wanted, NetworkChoice(network), with_other, dialects, warn)
     if saved:
@@ -176,12 +175,6 @@ def _series_of(path: Path) -> tuple[Path, str]:
 
 def _are_files(captures: list[str]) -> bool:
     return bool(captures) and not any(map(is_pipe, captures))
-
-
-def _marker(captures: list[str], span: TimeSpan, settings: Options) -> Marker:
-    if _are_files(captures):
-        return analyzed_first(span.select(RingFiles(captures)), settings)
-    return held_back(settings, warn)
 
 
 def _write_rows(

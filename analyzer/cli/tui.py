@@ -51,7 +51,7 @@ def tui(
     """Explore a capture, or watch a ring, in the terminal."""
     from analyzer.filters.errors import FilterError
     from analyzer.protocols import compile_filter
-    from analyzer.tui import launch
+    from analyzer.tui import Settings, launch
 
     span = options.time_span(start, end, zone)
     try:
@@ -66,19 +66,22 @@ def tui(
     if interface and not names and is_pipe(interface):
         pipes, piped = _own_descriptor([interface])
         interface = pipes[0]
-    source = live_options.open_source(
-        names, interface, backend, keep_all=keep_all, duration=duration, span=span
+    source = live_options.open_source(names, interface, backend, duration, span, keep_all)
+    engine_options = options.engine_options(vendors, response_timeout)
+    settings = Settings(
+        title=interface if interface and not pipes else _title(names + pipes),
+        zone=span.zone,
+        network=network,
+        display_filter=display_filter.strip(),
+        tags=read_tags(tag_file),
+        byte_order=order,
+        follows=interface is not None or (len(names) == 1 and _is_pipe(names[0], piped)),
     )
     status = launch(
         source,
-        title=interface if interface and not pipes else _title(names + pipes),
-        follow=interface is not None or (len(names) == 1 and _is_pipe(names[0], piped)),
-        span=span,
-        options=options.engine_options(vendors, response_timeout),
-        network=network,
-        display_filter=display_filter,
-        tags=read_tags(tag_file),
-        byte_order=order,
+        settings,
+        span,
+        engine_options,
         plan=read_plan(plan_file),
         ascii_only=ascii_only,
         disk_budget=budget,

@@ -1,7 +1,7 @@
 """Runs a source of packets through the engine."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 
@@ -60,14 +60,14 @@ def narrow(analysis: Analysis, choice: NetworkChoice, interrupted: bool = False)
     return Analysis(capture, networks, findings, diagnose(capture, networks, findings))
 
 
-def capture_warnings(analysis: Analysis, also: tuple[str, ...] = ()) -> Iterator[Text]:
+def warn_of_capture(analysis: Analysis, also: str, warn: Callable[[Text], None]) -> None:
     """What makes a list of messages or values incomplete, for commands that show no findings."""
     if not analysis.capture.frames:
-        yield analysis.diagnosis.summary
+        warn(analysis.diagnosis.summary)
     for finding in analysis.findings:
-        if finding.rule in (*_INCOMPLETE, *also):
+        if finding.rule in (*_INCOMPLETE, also):
             title = RULES[finding.rule].headline(finding.node)
-            yield Text("{title}. {evidence}", title=title, evidence=finding.evidence)
+            warn(Text("{title}. {evidence}", title=title, evidence=finding.evidence))
 
 
 def _items_of(source: PathName | Iterable[object]) -> Iterable[Item]:

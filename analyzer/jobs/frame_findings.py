@@ -41,55 +41,49 @@ class Batch:
 
 
 Batches = Iterable[Batch | Notice]
-Marker = Callable[[Batches], Batches]
-"""Fills in each batch's `findings`."""
 
 
-def analyzed_first(items: Iterable[Item], options: Options) -> Marker:
-    """For a capture that can be read twice. `items` is the first reading."""
-
-    def mark(batches: Batches) -> Iterator[Batch | Notice]:
-        marks = _Marks()
-        marks.add_first_frames(run_engine(items, marks.listening(options)).findings)
-        for batch in batches:
-            yield marks.take(batch) if isinstance(batch, Batch) else batch
-
-    return mark
+def analyzed_first(
+    batches: Batches, items: Iterable[Item], options: Options
+) -> Iterator[Batch | Notice]:
+    """Fills in `findings` for a capture that can be read twice. `items` is the first reading."""
+    marks = _Marks()
+    marks.add_first_frames(run_engine(items, marks.listening(options)).findings)
+    for batch in batches:
+        yield marks.take(batch) if isinstance(batch, Batch) else batch
 
 
-def held_back(options: Options, warn: Callable[[Text], None]) -> Marker:
-    """For a pipe or a live source."""
-
-    def mark(batches: Batches) -> Iterator[Batch | Notice]:
-        marks = _Marks(warn)
-        engine = start_engine(marks.listening(options))
-        held: deque[Batch] = deque()
-        count = frames = now = 0
-        for item in batches:
-            engine.feed(item.packets if isinstance(item, Batch) else item)
-            if isinstance(item, Batch):
-                held.append(item)
-                count += len(item.packets)
-            else:
-                yield item
-            analysis = engine.snapshot()
-            marks.add_first_frames(analysis.findings)
-            # Other traffic runs no timer of a silent ring, so it must not end the wait either.
-            if isinstance(item, Tick):
-                now = item.time_ns
-            elif analysis.capture.frames > frames:
-                frames, now = analysis.capture.frames, held[-1].packets[-1][1]
-            while held:
-                number, time = held[0].packets[-1][:2]
-                is_settled = number <= analysis.capture.settled_frame and now - time > HOLD_NS
-                if not is_settled and count <= MAX_HELD_PACKETS:
-                    break
-                count -= len(held[0].packets)
-                yield marks.take(held.popleft())
-        marks.add_first_frames(engine.finish().findings)
-        yield from map(marks.take, held)
-
-    return mark
+def held_back(
+    batches: Batches, options: Options, warn: Callable[[Text], None]
+) -> Iterator[Batch | Notice]:
+    """Fills in `findings` for a pipe or a live source."""
+    marks = _Marks(warn)
+    engine = start_engine(marks.listening(options))
+    held: deque[Batch] = deque()
+    count = frames = now = 0
+    for item in batches:
+        engine.feed(item.packets if isinstance(item, Batch) else item)
+        if isinstance(item, Batch):
+            held.append(item)
+            count += len(item.packets)
+        else:
+            yield item
+        analysis = engine.snapshot()
+        marks.add_first_frames(analysis.findings)
+        # Other traffic runs no timer of a silent ring, so it must not end the wait either.
+        if isinstance(item, Tick):
+            now = item.time_ns
+        elif analysis.capture.frames > frames:
+            frames, now = analysis.capture.frames, held[-1].packets[-1][1]
+        while held:
+            number, time = held[0].packets[-1][:2]
+            is_settled = number <= analysis.capture.settled_frame and now - time > HOLD_NS
+            if not is_settled and count <= MAX_HELD_PACKETS:
+                break
+            count -= len(held[0].packets)
+            yield marks.take(held.popleft())
+    marks.add_first_frames(engine.finish().findings)
+    yield from map(marks.take, held)
 
 
 class _Marks:

@@ -10,7 +10,7 @@ from analyzer.flnet.memory.image import MemoryImage
 from analyzer.flnet.memory.selection import Selection, absolute_word
 from analyzer.flnet.memory.values import Reading
 from analyzer.flnet.model.memory import Area, MemoryUpdate
-from analyzer.jobs.analysis import capture_warnings
+from analyzer.jobs.analysis import warn_of_capture
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item as CaptureItem
@@ -60,8 +60,7 @@ class MemoryChanges:
         analysis = engine.finish()
         yield from self._changes
         self._choice.require_among(network.id for network in analysis.networks)
-        for warning in capture_warnings(analysis, also=("memory.overlap",)):
-            warn(warning)
+        warn_of_capture(analysis, "memory.overlap", warn)
         if not self._any_value and analysis.capture.frames:
             warn(Text("No node sent the words that were asked for."))
 

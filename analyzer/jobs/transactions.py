@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.transactions import Transaction
-from analyzer.jobs.analysis import capture_warnings
+from analyzer.jobs.analysis import warn_of_capture
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Item
@@ -41,8 +41,7 @@ def read_transactions(
     analysis = engine.finish()
     choice.require_among(network.id for network in analysis.networks)
     yield from queue
-    for warning in capture_warnings(analysis, also=("capture.no-unicast",)):
-        warn(warning)
+    warn_of_capture(analysis, "capture.no-unicast", warn)
     if not count and analysis.capture.frames:
         warn(
             Text("No messages found." if node is None else "No messages of node {node}.", node=node)

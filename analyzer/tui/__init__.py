@@ -6,5 +6,6 @@ the current view. The views share `state`, and get their data from a worker proc
 """
 
 from analyzer.tui.start import launch
+from analyzer.tui.state import Settings
 
-__all__ = ["launch"]
+__all__ = ["Settings", "launch"]

@@ -63,11 +63,7 @@ class Actions:
 
     def do_save(self) -> None:
         status = self._browser.status
-        if (
-            status is None
-            or status.last is None
-            or (not status.matches and status.filtered is None)
-        ):
+        if not (status and status.last and (status.matches or status.filtered is not None)):
             self._browser.tell(Text("There is nothing to save."))
         elif not self._browser.client.is_asking(save_listed):
             newest = status.last.frame

@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 
 from rich.cells import cell_len
 from rich.segment import Segment
@@ -90,7 +91,7 @@ class Tui(App[None], inherit_bindings=False):
         self.set_timer(_WARM_UP_SECONDS, warm_up.start)
         if sys.platform != "win32" and not self.is_headless:
             for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGINT, signal.SIGQUIT):
-                loop.add_signal_handler(number, self._end_by_signal, number)
+                loop.add_signal_handler(number, partial(self.exit, return_code=128 + number))
 
     def on_resize(self, event: events.Resize) -> None:
         with self._user_acts():
@@ -174,6 +175,3 @@ class Tui(App[None], inherit_bindings=False):
             box.value, box.cursor_position = prompt.text, prompt.cursor
             if is_new and prompt.is_suggestion:
                 box.select_all()
-
-    def _end_by_signal(self, number: int) -> None:
-        self.exit(return_code=128 + number)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from analyzer.jobs.browse.client import Client
-from analyzer.jobs.browse.packets import frame_numbered
+from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.session import Position, Session, Status
 from analyzer.jobs.browse.tasks import Job
 from analyzer.model.text import Text, printable, time_of_day
@@ -69,6 +69,9 @@ class Browser:
         state.selected, state.network = position, network or state.network
         state.has_chosen, state.is_following, state.seeks_match = True, False, False
 
+    def select_time(self, time_ns: int) -> None:
+        self.client.ask(frame_at_time, time_ns, then=self.select)
+
     def jump(self, frame: int, view: ViewName | None = None, network: str | None = None) -> None:
         """Select a frame whose time we do not know yet, and leave a way back."""
         if not self.frame:
@@ -83,7 +86,7 @@ class Browser:
             if position.frame != frame:
                 self.tell(Text("Frame {frame} is not among those at hand.", frame=frame), "warning")
 
-        self.client.ask(frame_numbered, frame, then=arrive)
+        self.client.ask(Session.position, frame, then=arrive)
 
     def remember(self) -> None:
         state = self.state

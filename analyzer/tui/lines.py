@@ -13,6 +13,7 @@ from analyzer.report.wrapping import wrap_plain
 Span = tuple[str, str]
 """Printable text, and the names of its styles."""
 Line = list[Span]
+_wrapped = lru_cache(maxsize=512)(wrap_plain)
 
 
 def length(line: Line) -> int:
@@ -66,11 +67,6 @@ def wrap(text: str, width: int, style: str = "", lead: Line | None = None) -> li
     indent = length(lead)
     rows = _wrapped(text, max(8, width - indent))
     return [[*([(" " * indent, "")] if at else lead), (row, style)] for at, row in enumerate(rows)]
-
-
-@lru_cache(maxsize=512)
-def _wrapped(text: str, width: int) -> list[str]:
-    return wrap_plain(text, width)
 
 
 def joined(cells: Iterable[Span]) -> Line:

@@ -3,7 +3,8 @@
 A method `do_NAME` of a pane or a view carries out the action NAME of the table in `keys`.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, fit, length
@@ -12,6 +13,7 @@ FAR = 10**12
 WIDE = 140
 """From this many columns on, views put panes side by side."""
 _WHEEL_ROWS = 3
+_Row = TypeVar("_Row")
 
 
 class Box(NamedTuple):
@@ -98,11 +100,14 @@ class Pane:
             for y, line in enumerate(lines)
         ]
 
-    def listed(self, rows: list[Line], cursor: int | None = None) -> list[Line]:
-        lines = [
-            fit(rows[at], self.width, self.cursor_style) if at == cursor else rows[at]
-            for at in self.visible(len(rows), cursor)
-        ]
+    def listed(
+        self, rows: Sequence[Any], cursor: int | None = None, line_of: Callable[[Any], Line] = list
+    ) -> list[Line]:
+        """The rows are lines, unless `line_of` draws those that are in sight."""
+        lines = []
+        for at in self.visible(len(rows), cursor):
+            line = line_of(rows[at])
+            lines.append(fit(line, self.width, self.cursor_style) if at == cursor else line)
         return self.with_scrollbar(lines, len(rows))
 
 
@@ -191,10 +196,14 @@ class View:
         return [lead, *words, (" " + rule * pane.width, "rule")]
 
 
-def stacked(width: int, y: int, *parts: tuple[Pane, int], x: int = 0) -> dict[Pane, Box]:
+def stacked(width: int, y: int, *parts: tuple[Pane, int]) -> dict[Pane, Box]:
     """One below the other, each with its height."""
     places = {}
     for pane, height in parts:
-        places[pane] = Box(x, y, width, height)
+        places[pane] = Box(0, y, width, height)
         y += height
     return places
+
+
+def nearest(rows: Sequence[_Row], at: int) -> _Row:
+    return rows[max(0, min(at, len(rows) - 1))]

@@ -8,7 +8,6 @@ from pathlib import Path
 from analyzer.capture.drafts import is_among
 from analyzer.filters.completion import complete, completion_start
 from analyzer.filters.errors import FilterError
-from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.saving import save_listed
 from analyzer.model.errors import InputError, cannot_write
 from analyzer.model.spelling import fold
@@ -155,7 +154,7 @@ class GoToPrompt(Prompt):
             return
         time = parse_time(self.text, browser.settings.zone).resolve(status.origin_ns)
         browser.remember()
-        browser.client.ask(frame_at_time, time, then=browser.select)
+        browser.select_time(time)
         capture = status.analysis.capture
         if not (capture.start_ns or 0) <= time <= (capture.end_ns or 0):
             browser.tell(Text("That time is outside the capture; this frame is the nearest."))

@@ -38,10 +38,10 @@ class Screen:
             ViewName.OVERVIEW: Overview(browser),
             ViewName.FINDINGS: Findings(browser),
             ViewName.PACKETS: Packets(browser),
-            ViewName.RING: Ring(browser),
+            ViewName.RING: View(browser, Ring(browser)),
             ViewName.MEMORY: memory,
             ViewName.MESSAGES: Messages(browser),
-            ViewName.HELP: Help(browser),
+            ViewName.HELP: View(browser, Help(browser)),
         }
         settings = browser.settings
         if settings.display_filter or settings.network:

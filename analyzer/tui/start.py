@@ -4,9 +4,9 @@ import gc
 import os
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from analyzer.capture.files import CaptureFiles
 from analyzer.capture.sources import STANDARD_INPUT
 from analyzer.capture.span import TimeSpan
 from analyzer.flnet.conformance.plan.sheet import Plan
@@ -18,8 +18,6 @@ from analyzer.jobs.live.piped import Pipe
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item
 from analyzer.model.text import Text
-from analyzer.signals.tags import Tags
-from analyzer.signals.values import ByteOrder
 from analyzer.tui import terminal
 from analyzer.tui.state import Settings
 
@@ -31,15 +29,10 @@ _THREAD_SECONDS = 0.001  # a key passes several threads, and may wait this long 
 
 def launch(
     source: Iterable[Item],
+    settings: Settings,
+    span: TimeSpan,
+    options: Options,
     *,
-    title: str = "",
-    follow: bool | None = None,
-    span: TimeSpan | None = None,
-    options: Options | None = None,
-    network: str | None = None,
-    display_filter: str = "",
-    tags: Tags | None = None,
-    byte_order: ByteOrder = ByteOrder.LITTLE,
     plan: Plan | None = None,
     ascii_only: bool | None = None,
     disk_budget: int = DEFAULT_DISK_BUDGET,
@@ -48,7 +41,7 @@ def launch(
 ) -> int:
     """Show a picklable source until the user quits. Returns the exit status.
 
-    Any source but files is followed, and keeps only its newest `disk_budget` bytes. `inputs`
+    A source that `settings` follows keeps only its newest `disk_budget` bytes. `inputs`
     are never saved over. If `-` is among them, the source gets our standard input, or else the
     file descriptor `piped`. Raises `InputError`.
     """
@@ -58,20 +51,13 @@ def launch(
         if redirected is None:
             raise InputError(Text("'-' reads a capture from a pipe, but nothing is piped in"))
         piped = redirected
-    span = span or TimeSpan()
-    follows = not isinstance(source, CaptureFiles) if follow is None else follow
-    settings = Settings(
-        title=title,
-        zone=span.zone,
-        network=network,
-        display_filter=display_filter.strip(),
-        tags=tags,
-        byte_order=byte_order,
-        follows=follows,
+    follows = settings.follows
+    settings = replace(
+        settings,
         is_only_copy=isinstance(source, LiveCapture | Pipe) or (follows and piped is not None),
         inputs=tuple(Path(name).absolute() for name in inputs),
     )
-    reading = Source(source, span, options or Options(), disk_budget if follows else None, plan)
+    reading = Source(source, span, options, disk_budget if follows else None, plan)
     with Client(reading, piped) as client:
         return _show(
             client, settings, not terminal.draws_boxes() if ascii_only is None else ascii_only

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from analyzer.capture.live.sniffer import Record
-from analyzer.capture.writer import PcapngWriter
+from analyzer.capture.writer import PcapngWriter, drained
 from analyzer.model.errors import InputError, cannot_write
 from analyzer.model.packets import Drops, Interface, Tick
 from analyzer.model.text import Text
@@ -94,7 +94,7 @@ class RecordFile:
     def add_late_loss(self, loss: Drops) -> None:
         """To the closed file, if it is still there."""
         self.add_loss(loss)
-        data = self._take_pending()
+        data = drained(self._pending)
         with suppress(OSError), self.path.open("r+b") as stream:
             if stream.seek(0, os.SEEK_END) == self.size:
                 self.size += stream.write(data)
@@ -112,7 +112,7 @@ class RecordFile:
             self.mark_listening()
 
     def flush(self) -> None:
-        data = memoryview(self._take_pending())
+        data = memoryview(drained(self._pending))
         written = 0
         try:
             while written < len(data):
@@ -133,12 +133,6 @@ class RecordFile:
                 self.flush()
             self._start_sync()
             self._file.close()
-
-    def _take_pending(self) -> bytes:
-        data = self._pending.getvalue()
-        self._pending.seek(0)
-        self._pending.truncate()
-        return data
 
     def _start_sync(self) -> None:
         """Against a power cut. A slow disk must not hold up the listening."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from analyzer.capture.drafts import Author, blaming, is_among, is_standard_output, replacing
-from analyzer.capture.names import is_pcap, writing
+from analyzer.capture.export import is_pcap, writing
 from analyzer.flnet.simulator.clock import EPOCH_NS, nanoseconds
 from analyzer.flnet.simulator.effects import FaultOutcome
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.model.dissection import Dissection, dissect
@@ -11,7 +10,6 @@ from analyzer.flnet.views.packets.summary import summarize
 from analyzer.flnet.views.packets.tree import field_tree
 from analyzer.jobs.browse.chunks import Chunks
 from analyzer.jobs.browse.messages import MessageRow
-from analyzer.jobs.browse.occurrences import Subject
 from analyzer.jobs.browse.session import Flag, Position, Session
 from dissectors.flnet.describe import Detail, describe_message
 
@@ -43,36 +41,26 @@ class FrameDetail:
     message: MessageRow | None
 
 
-class Body(NamedTuple):
-    frame: int
-    details: tuple[Detail, ...]
-
-
 def frame_detail(session: Session, frame: int) -> FrameDetail:
     index = session.index
     each = dissect(index.chunks.packet(frame))
-    occurrences = [
-        (session.flag(Subject(o.rule, o.network, o.node), o.frame, o.doubt is not None), o)
-        for o in index.occurrences.at(each.number)
-    ]
     return FrameDetail(
         Position(each.number, each.time_ns),
         each.network,
         each.data,
         field_tree(each, session.maker_for(each), session.zone, folds=True),
-        occurrences,
+        [(session.flag_of(found), found) for found in index.occurrences.at(each.number)],
         _turn_of(session, each),
         index.messages.row_with(each.number),
     )
 
 
-def message_bodies(session: Session, frames: tuple[int, ...]) -> list[Body]:
-    bodies = []
+def message_bodies(session: Session, frames: tuple[int, ...]) -> dict[int, tuple[Detail, ...]]:
+    bodies = {}
     for frame in frames:
         each = dissect(session.index.chunks.packet(frame))
         if each.number == frame and each.frame and (header := each.frame.header):
-            description = describe_message(header, each.body, session.maker_for(each))
-            bodies.append(Body(frame, description.details))
+            bodies[frame] = describe_message(header, each.body, session.maker_for(each)).details
     return bodies
 
 

@@ -1,7 +1,6 @@
 """Packets of a plain capture file are read again from that file, rather than copied."""
 
 import os
-import struct
 from pathlib import Path
 from typing import NamedTuple
 from zlib import crc32
@@ -11,7 +10,6 @@ from analyzer.model.errors import InputError
 from analyzer.model.packets import Packet
 from analyzer.model.text import Text
 
-_PCAPNG_RECORD_HEADER = 28
 _LONGEST_EXTENT = 8 * 1024 * 1024
 
 
@@ -53,9 +51,9 @@ def plain_file(name: str) -> PlainFile | None:
     path = Path(name).absolute()
     magic = PlainFile(path, 0).read(0, 4)
     if magic in pcap.MAGICS:
-        order, _, padding = pcap.MAGICS[magic]
-        return PlainFile(path, struct.calcsize(order + "IIII" + padding))
-    return PlainFile(path, _PCAPNG_RECORD_HEADER) if magic == pcapng.MAGIC else None
+        _, _, record = pcap.MAGICS[magic]
+        return PlainFile(path, record.size)
+    return PlainFile(path, pcapng.PACKET_HEADER_BYTES) if magic == pcapng.MAGIC else None
 
 
 def find_extent(file: PlainFile, packets: list[Packet]) -> Extent | None:

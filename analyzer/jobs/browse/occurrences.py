@@ -3,7 +3,7 @@
 import pickle
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.jobs.browse.scratch import Scratch
@@ -20,14 +20,9 @@ class Subject(NamedTuple):
     network: str | None
     node: int | None
 
-
-class Sighting(NamedTuple):
-    """An occurrence without its words."""
-
-    frame: int
-    time_ns: int
-    subject: Subject
-    doubtful: bool
+    @classmethod
+    def of(cls, each: Finding | Occurrence) -> Self:
+        return cls(each.rule, each.network, each.node)
 
 
 class Occurrences:
@@ -39,14 +34,14 @@ class Occurrences:
         self._earliest_news = END_OF_TIME
 
     def add(self, each: Occurrence) -> None:
-        self._announced.add(Subject(each.rule, each.network, each.node))
+        self._announced.add(Subject.of(each))
         self._insert(each)
         self._earliest_news = min(self._earliest_news, each.frame)
 
     def add_counted(self, findings: Iterable[Finding]) -> None:
         """The engine only counts some things, such as mirror copies: mark the first of each."""
         for finding in findings:
-            subject = Subject(finding.rule, finding.network, finding.node)
+            subject = Subject.of(finding)
             if subject in self._announced or self._counted.get(subject) == finding:
                 continue
             if subject not in self._counted:
@@ -58,7 +53,7 @@ class Occurrences:
 
     def set_differences(self, findings: Sequence[Finding]) -> None:
         """Differences from a plan. Unlike other findings, they can go away."""
-        current = {Subject(finding.rule, finding.network, finding.node) for finding in findings}
+        current = {Subject.of(finding) for finding in findings}
         for subject in self._differences - current:
             self._scratch.run(f"DELETE {_OF_FINDING}", subject)
             self._earliest_news = min(self._earliest_news, self._counted.pop(subject).first_frame)
@@ -90,14 +85,15 @@ class Occurrences:
             rules[frame].append(rule)
         return rules
 
-    def sightings(self, first: int, last: int) -> Iterator[list[Sighting]]:
+    def sightings(self, first: int, last: int) -> Iterator[list[tuple[int, int, Subject, bool]]]:
+        """In batches: the frame, time and subject of each, and whether it is doubtful."""
         rows = self._scratch.run(
             "SELECT frame, time, rule, network, node, doubtful FROM occurrences "
             "WHERE frame BETWEEN ? AND ? ORDER BY frame",
             (first, last),
         )
         while batch := rows.fetchmany(_BATCH):
-            yield [Sighting(row[0], row[1], Subject(*row[2:5]), bool(row[5])) for row in batch]
+            yield [(row[0], row[1], Subject(*row[2:5]), bool(row[5])) for row in batch]
 
     def beside(
         self, frame: int, forward: bool, subject: Subject | None, networks: tuple[str, ...] | None

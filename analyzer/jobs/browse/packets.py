@@ -44,6 +44,10 @@ class Page(Generic[_Content]):
     is_settled: bool = True
     """False while the filter has yet to reach the frame."""
 
+    def row_at(self, at: int) -> Row[_Content] | None:
+        """None unless that row of the list was fetched."""
+        return self.rows[at - self.first_row] if 0 <= at - self.first_row < len(self.rows) else None
+
 
 def packet_page(session: Session, aim: Aim) -> Steps[Page[Summary]]:
     matches, chunks = session.matches, session.index.chunks
@@ -80,10 +84,6 @@ def message_page(session: Session, aim: Aim) -> Steps[Page[MessageRow]]:
     return Page(aim, rows, first_row, cursor, total)
 
 
-def frame_numbered(session: Session, frame: int) -> Position:
-    return session.position(frame)
-
-
 def frame_at_time(session: Session, time_ns: int) -> Position:
     return session.position(session.index.chunks.first_at(time_ns))
 
@@ -109,12 +109,11 @@ def occurrence_beside(
     found = occurrences.beside(frame, forward, subject, session.matches.networks)
     if found is None:
         return None
-    by_subject = {Subject(o.rule, o.network, o.node): o for o in occurrences.at(found)}
+    by_subject = {Subject.of(o): o for o in occurrences.at(found)}
     subject = subject or max(by_subject, key=lambda each: session.flag(each, 0, False).rank)
     later = occurrences.count_after(found, subject)
     occurrence = by_subject[subject]
-    flag = session.flag(subject, found, occurrence.doubt is not None)
-    return Found(session.position(found), occurrence, flag.doubtful, later)
+    return Found(session.position(found), occurrence, session.flag_of(occurrence).doubtful, later)
 
 
 def _frames_around(frames: FrameSet, aim: Aim) -> tuple[int, int, list[int]]:
@@ -127,8 +126,5 @@ def _frames_around(frames: FrameSet, aim: Aim) -> tuple[int, int, list[int]]:
 
 
 def _flags(session: Session, frame: int) -> tuple[Flag, ...]:
-    flags = (
-        session.flag(Subject(each.rule, each.network, each.node), frame, each.doubt is not None)
-        for each in session.index.occurrences.at(frame)
-    )
+    flags = map(session.flag_of, session.index.occurrences.at(frame))
     return tuple(sorted(flags, key=lambda flag: flag.rank, reverse=True))

@@ -6,7 +6,7 @@ from datetime import tzinfo
 from typing import NamedTuple, TypeVar
 
 from analyzer.capture.span import TimeSpan
-from analyzer.findings.finding import Severity
+from analyzer.findings.finding import Occurrence, Severity
 from analyzer.flnet.conformance.plan.comparison import apply_plan, compare
 from analyzer.flnet.conformance.plan.sheet import Plan
 from analyzer.flnet.engine.options import Options
@@ -118,6 +118,9 @@ class Session:
         """A loss that came to light later can put a whole finding in doubt."""
         return Flag(subject.rule, frame, doubtful or subject in self._doubtful)
 
+    def flag_of(self, each: Occurrence) -> Flag:
+        return self.flag(Subject.of(each), each.frame, each.doubt is not None)
+
     def maker_for(self, dissection: Dissection) -> Maker | None:
         header, network = dissection.frame and dissection.frame.header, dissection.network
         if header is None:
@@ -166,14 +169,12 @@ class Session:
         analysis = apply_plan(analysis, plan)
         differences = [each for each in analysis.findings if each.rule.startswith("plan.")]
         self.index.occurrences.set_differences(differences)
-        self._doubtful |= {Subject(f.rule, f.network, f.node) for f in differences if f.doubtful}
+        self._doubtful |= {Subject.of(f) for f in differences if f.doubtful}
         return analysis
 
     def _learn(self, analysis: Analysis) -> None:
         self.index.occurrences.add_counted(analysis.findings)
-        self._doubtful = {
-            Subject(f.rule, f.network, f.node) for f in analysis.findings if f.doubtful
-        }
+        self._doubtful = {Subject.of(f) for f in analysis.findings if f.doubtful}
         self.capture_points = {each.id: capture_points(each) for each in analysis.networks}
         self._makers = {
             (each, node.node): Maker(node.maker)

@@ -85,7 +85,7 @@ class PipeRecording:
                     yield item
                 if self.totals.kept == self._count:
                     break
-            self._note_totals(self._opened(), is_last=True)
+            self._note_totals(is_last=True)
         finally:
             if self._recording:
                 self._recording.close()
@@ -116,7 +116,7 @@ class PipeRecording:
             records = [(packet[1], packet[3], packet[4]) for packet in packets]
             self.totals.dropped += sum(loss.count for loss in losses)
             self._opened().add(losses, records, item.time_ns if isinstance(item, Tick) else 0)
-            self._note_totals(self._opened())
+            self._note_totals()
 
     def _opened(self) -> Recording:
         """As late as may be, since only the first packet tells the link type."""
@@ -125,8 +125,8 @@ class PipeRecording:
             self._recording = Recording(self._plan, self.name, *link_types)
         return self._recording
 
-    def _note_totals(self, recording: Recording, is_last: bool = False) -> None:
+    def _note_totals(self, is_last: bool = False) -> None:
         before = self.totals.vanished
-        self.totals.take_extent(recording, is_last)
+        self.totals.take_extent(self._opened(), is_last)
         if self.totals.vanished > before:
             self.on_note(describe_vanished(self.totals))

@@ -11,8 +11,8 @@ from analyzer.capture.drafts import replacing
 from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.results import Analysis
-from analyzer.jobs.recording.incident_text import Cause, write_incident
-from analyzer.jobs.recording.triggers import Hit
+from analyzer.jobs.recording.incident_text import write_incident
+from analyzer.jobs.recording.triggers import Cause, Hit
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, FileStart, Gap, Interface, Packet, Tick
 from analyzer.model.text import Moment, Text
@@ -27,10 +27,6 @@ _MOST_NOTES = 8
 
 def packet_bytes(packets: Iterable[Packet]) -> int:
     return sum(stored_size(packet[3]) for packet in packets)
-
-
-def _cause_of(hit: Hit) -> Cause:
-    return Cause(hit.cause, hit.node, hit.network)
 
 
 class Incident:
@@ -69,11 +65,11 @@ class Incident:
 
     def would_miss(self, hit: Hit) -> bool:
         """Whether the file has ended, and this is no part of the storm that goes on."""
-        return self._is_cut and hit.time_ns - self._last_hits.get(_cause_of(hit), 0) > LONGEST_STORM
+        return self._is_cut and hit.time_ns - self._last_hits.get(hit.cause, 0) > LONGEST_STORM
 
     def add_hit(self, hit: Hit) -> None:
         self.last_ns = max(self.last_ns, hit.time_ns)
-        cause = _cause_of(hit)
+        cause = hit.cause
         self._last_hits[cause] = hit.time_ns
         if cause in self._causes or len(self._causes) < _MOST_CAUSES:
             first, count = self._causes.get(cause, (hit.time_ns, 0))

@@ -3,23 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import tzinfo
-from typing import NamedTuple, TextIO
+from typing import TextIO
 
 from analyzer.flnet.model.results import Analysis
+from analyzer.jobs.recording.triggers import Cause
 from analyzer.jobs.reports import write_text
 from analyzer.model.text import Moment, Text, counted, to_datetime
 from analyzer.report.page import Page
 
 _MOST_STORIES = 3
 _MOST_FINDINGS = 6
-
-
-class Cause(NamedTuple):
-    """What set off the recorder."""
-
-    name: str
-    node: int | None
-    network: str | None
 
 
 def write_incident(
@@ -37,18 +30,12 @@ def write_incident(
     page.paragraph(Text("Incident on {day} at {time}", day=day, time=Moment(time_ns)))
     page.heading(Text("What set off the recorder (this is not yet a verdict)"))
     for cause, (first, count) in causes.items():
-        what = cause.name
-        page.paragraph(
-            Text(
-                "{what}: {count}, from {time}",
-                what=what
-                if cause.node is None
-                else Text("{rule}, node {node}", rule=what, node=cause.node),
-                count=counted(count, "once", "{count:,} times"),
-                time=Moment(first),
-            ),
-            label="-  ",
-        )
+        what: Text | str = cause.name
+        if cause.node is not None:
+            what = Text("{rule}, node {node}", rule=what, node=cause.node)
+        times = counted(count, "once", "{count:,} times")
+        line = Text("{what}: {count}, from {time}", what=what, count=times, time=Moment(first))
+        page.paragraph(line, label="-  ")
     for note in notes:
         page.blank()
         page.paragraph(note)

@@ -148,7 +148,7 @@ class Recorder:
     def _begin_incident(self, hit: Hit) -> None:
         plan, room = self._plan, self._make_room()
         self.count += 1
-        values = {"number": self.count, "time": Moment(hit.time_ns), "cause": hit.cause}
+        values = {"number": self.count, "time": Moment(hit.time_ns), "cause": hit.cause.name}
         if room < 2 * REPORT_ROOM:
             self.unsaved += 1
             self._unsaved_until = self._calm_at(hit.time_ns)

@@ -19,12 +19,16 @@ _FAMILIES = {rule.partition(".")[0] for rule in RULES}
 _TALLIES = frozenset({"capture.foreign", "capture.snaplen", "capture.duplicate", "capture.limit"})
 
 
-class Hit(NamedTuple):
-    time_ns: int
-    cause: str
+class Cause(NamedTuple):
+    name: str
     """A rule's id, or a filter's text."""
     node: int | None = None
     network: str | None = None
+
+
+class Hit(NamedTuple):
+    time_ns: int
+    cause: Cause
 
 
 class Triggers:
@@ -37,11 +41,11 @@ class Triggers:
     def hits(self, packets: Sequence[Packet], occurrences: Sequence[Occurrence]) -> Iterator[Hit]:
         for each in occurrences:
             if each.rule in self._rules:
-                yield Hit(each.time_ns, each.rule, each.node, each.network)
+                yield Hit(each.time_ns, Cause(each.rule, each.node, each.network))
         for chosen in self._filters:
             for packet in packets:
                 if chosen.matches(packet):
-                    yield Hit(packet[1], chosen.text)
+                    yield Hit(packet[1], Cause(chosen.text))
 
     def _add(self, text: str, zone: tzinfo | None) -> None:
         name = unicodedata.normalize("NFKC", text).strip().lower().removesuffix(".*")

@@ -10,6 +10,7 @@ from analyzer.tui.browser import Browser
 from analyzer.tui.flnet.memory_state import MemoryPane, MemoryState, value_text
 from analyzer.tui.flnet.memory_words import Run
 from analyzer.tui.lines import Line, joined, pad, right, shorten, wrap
+from analyzer.tui.panes import nearest
 
 _LABEL_WIDTH, _CELL_WIDTH = 23, 6
 
@@ -66,9 +67,8 @@ class Words(MemoryPane):
 
     def _choose(self, row: int, column: int) -> None:
         if rows := self._rows():
-            run = rows[max(0, min(row, len(rows) - 1))]
-            word = run.words[max(0, min(column, len(run.words) - 1))]
-            self.memory.item = item_for(Address(run.area, word))
+            run = nearest(rows, row)
+            self.memory.item = item_for(Address(run.area, nearest(run.words, column)))
 
     def _line(
         self,
@@ -115,14 +115,11 @@ class TagList(MemoryPane):
         return [(str(Text("Tags")), "")]
 
     def draw(self) -> list[Line]:
-        rows: list[Line] = [[]] * len(self._items)
-        for at in self.visible(len(rows), self._cursor):
-            rows[at] = self._line(self._items[at])
-        return self.listed(rows, self._cursor)
+        return self.listed(self._items, self._cursor, self._line)
 
     def move(self, rows: int) -> None:
         at = self.top if self._cursor is None else self._cursor + rows
-        self.memory.item = self._items[max(0, min(at, len(self._items) - 1))]
+        self.memory.item = nearest(self._items, at)
 
     def click(self, x: int, y: int) -> None:
         self.memory.item = self._items[min(self.top + y, len(self._items) - 1)]

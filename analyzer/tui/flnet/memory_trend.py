@@ -1,7 +1,6 @@
 """The chosen word along time."""
 
 from analyzer.jobs.browse.memory import Trend, trend_of
-from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.model.text import Text, printable
 from analyzer.signals.values import Kind
 from analyzer.tui.browser import Browser, Fetch
@@ -60,5 +59,4 @@ class TrendChart(MemoryPane):
 
     def click(self, x: int, y: int) -> None:
         if (trend := self._trend.value) and x >= SCALE_WIDTH:
-            time = trend.window.time_of(x - SCALE_WIDTH)
-            self.browser.client.ask(frame_at_time, time, then=self.browser.select)
+            self.browser.select_time(trend.window.time_of(x - SCALE_WIDTH))

@@ -3,7 +3,7 @@
 from rich.cells import cell_len
 
 from analyzer.flnet.views.transaction_list import RESULTS
-from analyzer.jobs.browse.detail import Body, message_bodies
+from analyzer.jobs.browse.detail import message_bodies
 from analyzer.jobs.browse.messages import MessageRow
 from analyzer.jobs.browse.packets import Row, message_page
 from analyzer.model.text import Text, printable
@@ -16,6 +16,7 @@ from analyzer.tui.state import ViewName
 from analyzer.tui.views.paged import PagedList
 from analyzer.tui.views.tree import Branch, Tree
 from dissectors.flnet.codes import SERVICE_NAMES
+from dissectors.flnet.describe import Detail
 from dissectors.flnet.header import EVERYONE
 from dissectors.flnet.wording import destination_name
 from dissectors.language import translate
@@ -69,10 +70,12 @@ class _List(PagedList[MessageRow]):
 
 
 class _Bodies(Tree):
+    links_to = ViewName.PACKETS
+
     def __init__(self, browser: Browser, messages: _List) -> None:
         super().__init__(browser)
         self._messages = messages
-        self._bodies: Fetch[list[Body]] = Fetch(browser, message_bodies)
+        self._bodies: Fetch[dict[int, tuple[Detail, ...]]] = Fetch(browser, message_bodies)
 
     def ask(self) -> None:
         if row := self._messages.row:
@@ -89,15 +92,12 @@ class _Bodies(Tree):
         if (row := self._messages.row) is None:
             return []
         message, branches = row.content, []
-        for frame, details in self._bodies.value or ():
+        for frame, details in (self._bodies.value or {}).items():
             is_response = frame == message["response_frame"]
             head = fact(self.browser, Text("Response") if is_response else Text("Request"), frame)
             fields = tuple(map(field_branch, details))
             branches.append(Branch(head.name, head.line, fields, link=frame))
         return [*delivery_facts(self.browser, message), *branches]
-
-    def follow(self, frame: int) -> None:
-        self.browser.jump(frame, ViewName.PACKETS)
 
 
 class Messages(View):

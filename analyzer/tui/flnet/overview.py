@@ -2,7 +2,6 @@
 
 from analyzer.findings.finding import Severity
 from analyzer.findings.results import Story
-from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.ring import Lanes, Window, fault_marks
 from analyzer.model.text import Text, counted
 from analyzer.model.units import MILLISECOND
@@ -96,7 +95,7 @@ class _Rotation(Pane):
         if self._marks.value and (flag := self._marks.value.worst().get(column)):
             browser.jump(flag.frame)
         else:
-            browser.client.ask(frame_at_time, window.time_of(column), then=browser.select)
+            browser.select_time(window.time_of(column))
 
     def _longest(self) -> dict[int, float]:
         network, window = shown_ring(self.browser), self._window

@@ -1,18 +1,17 @@
 """A lane for each node along time, from the whole capture down to one rotation and closer."""
 
 from analyzer.findings.wording import hedged
-from analyzer.jobs.browse.packets import frame_at_time, frame_numbered
+from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.ring import Holding, Lanes, Window, ring_lanes
-from analyzer.jobs.browse.session import Flag, Position
+from analyzer.jobs.browse.session import Flag, Position, Session
 from analyzer.model.text import Text, printable
 from analyzer.model.units import MILLISECOND
 from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import time_axis
-from analyzer.tui.flnet.shown import shown_ring
+from analyzer.tui.flnet.shown import NodesPane, shown_ring
 from analyzer.tui.lines import Line, Span, joined, pad
 from analyzer.tui.marks import FLAG_LEGEND, duration, flag_mark
-from analyzer.tui.panes import Pane, View
 from analyzer.tui.state import ViewName
 from dissectors.language import in_context
 
@@ -22,7 +21,7 @@ _ROTATION_MARGIN = 1.2
 _HEADER_ROWS, _FOOTER_ROWS = 2, 2
 
 
-class _Lanes(Pane):
+class Ring(NodesPane):
     def __init__(self, browser: Browser) -> None:
         super().__init__(browser)
         self._lanes: Fetch[Lanes] = Fetch(browser, ring_lanes)
@@ -31,16 +30,6 @@ class _Lanes(Pane):
         self._start = 0
         self._pointed: tuple[Position, int] | None = None
         """A time between frames, which holds while that frame stays selected."""
-
-    @property
-    def _nodes(self) -> list[int]:
-        network = shown_ring(self.browser)
-        return [node.node for node in network.nodes] if network else []
-
-    @property
-    def _lane(self) -> int:
-        nodes, chosen = self._nodes, self.browser.state.node
-        return nodes.index(chosen) if chosen in nodes else 0
 
     @property
     def _label_width(self) -> int:
@@ -93,15 +82,15 @@ class _Lanes(Pane):
             return [[(browser.say(Text("No FL-net frames.")), "faint")]]
         if lanes is None:
             return []
-        width, cursor = self._label_width, lanes.window.column_of(self._time)
+        width, column = self._label_width, lanes.window.column_of(self._time)
         room = self.height - _HEADER_ROWS - _FOOTER_ROWS
         rows = []
-        for at in self.visible(len(network.nodes), self._lane, room):
+        for at in self.visible(len(network.nodes), self.cursor, room):
             node = network.nodes[at]
             label = pad(f"{node.node:>3} {printable(node.name or '')}", width - 1)
-            cells = self._cells(lanes, node.node, lanes.flags.get(node.node, {}), cursor)
-            rows.append([(label, "selected" if at == self._lane else ""), (" ", ""), *cells])
-        summary = self._cells(lanes, None, lanes.worst(), cursor)
+            cells = self._cells(lanes, node.node, lanes.flags.get(node.node, {}), column)
+            rows.append([(label, "selected" if at == self.cursor else ""), (" ", ""), *cells])
+        summary = self._cells(lanes, None, lanes.worst(), column)
         return [
             time_axis(browser, lanes.window, width),
             [(pad(str(Text(in_context("lanes", "all"))), width), "faint"), *summary],
@@ -112,19 +101,18 @@ class _Lanes(Pane):
         ]
 
     def move(self, rows: int) -> None:
-        if nodes := self._nodes:
-            self.browser.state.node = nodes[max(0, min(self._lane + rows, len(nodes) - 1))]
+        self.choose(self.cursor + rows)
 
     def wheel(self, steps: int) -> None:
         """It zooms, unless there are lanes to scroll."""
-        if len(self._nodes) > self.height - _HEADER_ROWS - _FOOTER_ROWS:
+        if len(self.nodes) > self.height - _HEADER_ROWS - _FOOTER_ROWS:
             super().wheel(steps)
         else:
             self._zoom_to(self._window().span_ns * 2**steps)
 
     def click(self, x: int, y: int) -> None:
         if _HEADER_ROWS <= y < self.height - _FOOTER_ROWS:
-            self.move(self.top + y - _HEADER_ROWS - self._lane)
+            self.choose(self.top + y - _HEADER_ROWS)
         if x >= self._label_width:
             self._point_at(x - self._label_width)
 
@@ -173,10 +161,8 @@ class _Lanes(Pane):
         self._point(self._time + by)
 
     def _point_at(self, column: int) -> None:
-        if flag := self._flag_at(column):
-            self._point(self._window().time_of(column), flag.frame)
-        else:
-            self._point(self._window().time_of(column))
+        flag = self._flag_at(column)
+        self._point(self._window().time_of(column), flag.frame if flag else None)
 
     def _point(self, time: int, frame: int | None = None) -> None:
         browser = self.browser
@@ -192,7 +178,7 @@ class _Lanes(Pane):
             browser.client.ask(frame_at_time, time, then=arrive)
         else:
             browser.client.cancel(frame_at_time)
-            browser.client.ask(frame_numbered, frame, then=browser.select)
+            browser.client.ask(Session.position, frame, then=browser.select)
 
     def _flag_at(self, column: int) -> Flag | None:
         """The chosen node's, or else the worst."""
@@ -240,8 +226,3 @@ class _Lanes(Pane):
         ):
             line += [marks[what], (f" {words}  ", "faint")]
         return line
-
-
-class Ring(View):
-    def __init__(self, browser: Browser) -> None:
-        super().__init__(browser, _Lanes(browser))

@@ -9,9 +9,8 @@ from analyzer.flnet.model.results import NodeReport
 from analyzer.model.text import Text, counted, printable
 from analyzer.tui.browser import Browser
 from analyzer.tui.flnet.conditions import FINE, Condition, conditions
-from analyzer.tui.flnet.shown import shown_ring
+from analyzer.tui.flnet.shown import NodesPane, shown_ring
 from analyzer.tui.lines import Line, pad, squeezed
-from analyzer.tui.panes import Pane
 from analyzer.tui.state import ViewName
 
 
@@ -23,37 +22,27 @@ class _Size(NamedTuple):
 _SIZES = _LARGE, _MEDIUM, _NAMELESS, _SMALL = _Size(16, 3), _Size(26, 1), _Size(17, 1), _Size(4, 1)
 
 
-class Tiles(Pane):
+class Tiles(NodesPane):
     def __init__(self, browser: Browser) -> None:
         super().__init__(browser)
         self._size = _LARGE
 
     @property
-    def _nodes(self) -> tuple[NodeReport, ...]:
-        network = shown_ring(self.browser)
-        return network.nodes if network else ()
-
-    @property
     def _across(self) -> int:
         return max(1, self.width // self._size.width)
-
-    @property
-    def _cursor(self) -> int:
-        numbers = [node.node for node in self._nodes]
-        return numbers.index(self.browser.state.node) if self.browser.state.node in numbers else 0
 
     def choose_size(self, width: int, room: int) -> int:
         """The largest tiles that fit. Returns the lines wanted, title and footer included."""
         for self._size in _SIZES:
-            needed = -(-len(self._nodes) // max(1, width // self._size.width)) * self._size.height
+            needed = -(-len(self.nodes) // max(1, width // self._size.width)) * self._size.height
             needed += 1 if self._size is _LARGE else 2
             if needed <= room:
                 break
-        return needed if self._nodes else 0
+        return needed if self.nodes else 0
 
     def title(self) -> Line:
         say = self.browser.say
-        members = sum(node.in_ring for node in self._nodes)
+        members = sum(node.in_ring for node in self.nodes)
         count = counted(members, "1 node in the ring", "{count} nodes in the ring")
         line = [(say(count if members else Text("No token goes round")), "")]
         if self.browser.has_many_networks and (network := shown_ring(self.browser)):
@@ -65,10 +54,10 @@ class Tiles(Pane):
         return line
 
     def draw(self) -> list[Line]:
-        nodes, across, known = self._nodes, self._across, self._conditions()
+        nodes, across, known = self.nodes, self._across, self._conditions()
         if not nodes:
             return []
-        chosen = nodes[self._cursor] if self.is_active else None
+        chosen = nodes[self.cursor] if self.is_active else None
         rows: list[Line] = []
         for start in range(0, len(nodes), across):
             tiles = [
@@ -80,30 +69,30 @@ class Tiles(Pane):
             ]
         if self._size is _LARGE:
             rows.pop()
-        row = self._cursor // across * self._size.height
+        row = self.cursor // across * self._size.height
         shown = self.visible(len(rows), row)
-        return [*(rows[at] for at in shown), self._describe(nodes[self._cursor])]
+        return [*(rows[at] for at in shown), self._describe(nodes[self.cursor])]
 
     def move(self, rows: int) -> None:
-        self._go(self._cursor + rows * self._across)
+        self.choose(self.cursor + rows * self._across)
 
     def do_left(self) -> None:
-        self._go(self._cursor - 1)
+        self.choose(self.cursor - 1)
 
     def do_right(self) -> None:
-        self._go(self._cursor + 1)
+        self.choose(self.cursor + 1)
 
     def click(self, x: int, y: int) -> None:
         at = (self.top + y) // self._size.height * self._across + x // self._size.width
-        if at < len(self._nodes) and x // self._size.width < self._across:
-            self._go(at)
+        if at < len(self.nodes) and x // self._size.width < self._across:
+            self.choose(at)
 
     def do_open(self) -> None:
         """The finding behind the node's colour, or else its packets."""
         browser = self.browser
-        if not self._nodes:
+        if not self.nodes:
             return
-        node = self._nodes[self._cursor].node
+        node = self.nodes[self.cursor].node
         if finding := self._conditions()[node][1]:
             browser.state.finding = finding.key
             browser.jump(finding.first_frame, ViewName.FINDINGS)
@@ -111,10 +100,6 @@ class Tiles(Pane):
             browser.jump(browser.frame, ViewName.PACKETS)
             only = browser.network_id if browser.has_many_networks else None
             browser.list_only(f"flnet.src == {node}", only)
-
-    def _go(self, at: int) -> None:
-        if nodes := self._nodes:
-            self.browser.state.node = nodes[max(0, min(at, len(nodes) - 1))].node
 
     def _conditions(self) -> dict[int, tuple[Condition, Finding | None]]:
         status, network = self.browser.status, shown_ring(self.browser)

@@ -11,7 +11,7 @@ from analyzer.report.rules_text import describe_panel_codes
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, length, pad, right, squeezed, wrap
 from analyzer.tui.marks import severity_word
-from analyzer.tui.panes import WIDE, Box, Pane, TextPane, View, stacked
+from analyzer.tui.panes import WIDE, Box, Pane, TextPane, View, nearest, stacked
 from analyzer.tui.state import ViewName
 from dissectors.grade import Grade
 
@@ -58,14 +58,11 @@ class _List(Pane):
         findings = _in_story_order(self.browser)
         if not findings:
             return [[(self.browser.say(Text("No findings.")), "good")]]
-        rows: list[Line] = [[] for _ in findings]
-        for at in self.visible(len(rows), self.cursor):
-            rows[at] = self._row(*findings[at])
-        return self.listed(rows, self.cursor)
+        return self.listed(findings, self.cursor, lambda told: self._row(*told))
 
     def move(self, rows: int) -> None:
         if findings := _in_story_order(self.browser):
-            finding = findings[max(0, min(self.cursor + rows, len(findings) - 1))][0]
+            finding = nearest(findings, self.cursor + rows)[0]
             self.browser.state.finding, self.browser.state.node = finding.key, finding.node
             position = Position(finding.first_frame, finding.first_time_ns)
             self.browser.select(position, finding.network)
@@ -123,7 +120,7 @@ class _Explanation(TextPane):
             (Text("Doubtful"), doubt, "warning"),
             (Text("What to do"), rule.advice, ""),
             (Text("Meaning"), rule.meaning, ""),
-            (Text("On panels"), describe_panel_codes(RULES[finding.rule]), ""),
+            (Text("On panels"), describe_panel_codes(rule), ""),
             (Text("Rests on"), basis, "faint"),
         ):
             if text is not None:
@@ -136,8 +133,7 @@ class _Explanation(TextPane):
         found = self.found
         if found is None or found.position.frame != self.browser.frame:
             return None
-        each = found.occurrence
-        return found if Subject(each.rule, each.network, each.node) == _subject(finding) else None
+        return found if Subject.of(found.occurrence) == Subject.of(finding) else None
 
     def _occurrence(self, finding: Finding) -> tuple[Text, Text, Text | None]:
         time_text = self.browser.time_text
@@ -228,9 +224,5 @@ class Findings(View):
             browser.select(found.position if found else end, finding.network)
 
         browser.client.ask(
-            occurrence_beside, browser.frame, forward, _subject(finding), then=arrive
+            occurrence_beside, browser.frame, forward, Subject.of(finding), then=arrive
         )
-
-
-def _subject(finding: Finding) -> Subject:
-    return Subject(finding.rule, finding.network, finding.node)

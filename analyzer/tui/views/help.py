@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 from analyzer.model.text import Text
-from analyzer.tui.browser import Browser
 from analyzer.tui.keys import KEYS, VIEW_TITLES
 from analyzer.tui.lines import Line, pad, wrap
-from analyzer.tui.panes import TextPane, View
+from analyzer.tui.panes import TextPane
 from analyzer.tui.state import ViewName
 
 _FILTERS = (
@@ -17,7 +16,7 @@ _FILTERS = (
 )
 
 
-class _Keys(TextPane):
+class Help(TextPane):
     def title(self) -> Line:
         return [(str(Text("Help")), "")]
 
@@ -43,8 +42,3 @@ class _Keys(TextPane):
 
     def _entry(self, name: str, meaning: Text) -> list[Line]:
         return wrap(str(meaning), self.width - 1, "", [(pad(f"  {name}", 13), "key")])
-
-
-class Help(View):
-    def __init__(self, browser: Browser) -> None:
-        super().__init__(browser, _Keys(browser))

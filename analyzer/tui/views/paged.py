@@ -9,7 +9,7 @@ from analyzer.model.text import Text
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.lines import Line, fit, wrap
 from analyzer.tui.marks import flag_mark
-from analyzer.tui.panes import Pane
+from analyzer.tui.panes import Pane, nearest
 from analyzer.tui.state import TimeMode
 
 _Content = TypeVar("_Content")
@@ -58,7 +58,7 @@ class PagedList(Pane, Generic[_Content]):
         own = [at for at, row in enumerate(page.rows, page.first_row) if self.holds(row, frame)]
         if own or page.aim.frame == frame:
             self._cursor = own[0] if own else page.cursor
-        return page.rows[max(0, min(self._cursor - page.first_row, len(page.rows) - 1))]
+        return nearest(page.rows, self._cursor - page.first_row)
 
     @property
     def lacks_selection(self) -> bool:
@@ -81,13 +81,8 @@ class PagedList(Pane, Generic[_Content]):
             is_known = page is not None or not self.browser.frame
             return wrap(self.browser.say(self.why_empty()), self.width, "faint") if is_known else []
         cursor_style = "resting" if self.lacks_selection else self.cursor_style
-        lines: list[Line] = []
-        for at in self.visible(page.total, self._cursor):
-            if 0 <= at - page.first_row < len(page.rows):
-                row = page.rows[at - page.first_row]
-                lines.append(self._line(row, cursor_style if row is chosen else ""))
-            else:
-                lines.append([])
+        rows = map(page.row_at, self.visible(page.total, self._cursor))
+        lines = [self._line(r, cursor_style if r is chosen else "") if r else [] for r in rows]
         return self.with_scrollbar(lines, page.total)
 
     def move(self, rows: int) -> None:
@@ -107,11 +102,9 @@ class PagedList(Pane, Generic[_Content]):
                 self._select(page, self.top + y)
 
     def _select(self, page: Page[_Content], at: int) -> bool:
-        is_fetched = 0 <= at - page.first_row < len(page.rows)
-        if is_fetched:
-            row = page.rows[at - page.first_row]
+        if row := page.row_at(at):
             self.browser.select(row.position, row.network)
-        return is_fetched
+        return row is not None
 
     def _line(self, row: Row[_Content], cursor_style: str) -> Line:
         line, flag = self.cells(row), next(iter(row.flags), None)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, squeezed
-from analyzer.tui.panes import Pane
+from analyzer.tui.panes import Pane, nearest
+from analyzer.tui.state import ViewName
 
 _Path = tuple[tuple[str, int], ...]
 """Each name on the way down, and how many earlier siblings have it too."""
@@ -29,6 +30,8 @@ class _Row(NamedTuple):
 
 
 class Tree(Pane):
+    links_to: ViewName | None = None
+
     def __init__(self, browser: Browser, open_at_first: Container[str] | None = None) -> None:
         """Without names, every row is open at first."""
         super().__init__(browser)
@@ -56,7 +59,7 @@ class Tree(Pane):
 
     def move(self, rows: int) -> None:
         if shown := self._rows():
-            self._path = shown[max(0, min(self._cursor(shown) + rows, len(shown) - 1))].path
+            self._path = nearest(shown, self._cursor(shown) + rows).path
 
     def click(self, x: int, y: int) -> None:
         rows = self._rows()
@@ -76,7 +79,7 @@ class Tree(Pane):
         self.move(0)
         branch = self.chosen
         if branch and branch.link is not None:
-            self.follow(branch.link)
+            self.browser.jump(branch.link, self.links_to)
         elif branch:
             self._is_open[self._path] = not self._shows(self._path)
 
@@ -92,9 +95,6 @@ class Tree(Pane):
             self._is_open[self._path] = False
         elif len(self._path) > 1:
             self._path = self._path[:-1]
-
-    def follow(self, frame: int) -> None:
-        self.browser.jump(frame)
 
     def _shows(self, path: _Path) -> bool:
         names = self._open_at_first

@@ -1,3 +1,5 @@
+from functools import partial
+
 import pytest
 
 from analyzer.findings.finding import Occurrence
@@ -34,8 +36,11 @@ def test_late_verdicts_reach_their_frames(batches, monkeypatch):
     run_engine(batches, Options(listeners=(Listener(Occurrence, heard.append),)))
     expected = {(each.frame, each.rule) for each in heard}
     assert {"message.no-response", "join.ignored"} <= {rule for _, rule in expected}
-    for marker in (analyzed_first(batches, Options()), held_back(Options(), warnings.append)):
-        marked = list(marker(map(Batch, batches)))
+    for marker in (
+        partial(analyzed_first, items=batches),
+        partial(held_back, warn=warnings.append),
+    ):
+        marked = list(marker(map(Batch, batches), options=Options()))
         assert [each.packets for each in marked] == batches
         assert marks(marked) == expected
     assert warnings == []
@@ -44,12 +49,12 @@ def test_late_verdicts_reach_their_frames(batches, monkeypatch):
 def test_a_stream_is_released_before_its_end(batches, monkeypatch):
     monkeypatch.setattr(frame_findings, "HOLD_NS", SECOND)
     source = map(Batch, batches)
-    next(iter(held_back(Options(), print)(source)))
+    next(held_back(source, Options(), print))
     assert next(source, None) is not None
 
 
 def test_a_verdict_that_cannot_be_waited_for_is_told(batches, monkeypatch):
     monkeypatch.setattr(frame_findings, "MAX_HELD_PACKETS", 100)
     warnings = []
-    list(held_back(Options(), warnings.append)(map(Batch, batches)))
+    list(held_back(map(Batch, batches), Options(), warnings.append))
     assert any("message.no-response was found at frame" in str(each) for each in warnings)
