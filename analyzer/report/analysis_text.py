@@ -20,11 +20,9 @@ def write_head(page: Page, analysis: Outcome, rules: Catalogue) -> None:
 
 def _write_verdict(page: Page, analysis: Outcome) -> None:
     diagnosis = analysis.diagnosis
-    word, style = (
-        VERDICT_WORDS[diagnosis.verdict],
-        _VERDICT_STYLES.get(diagnosis.verdict, "bold yellow"),
-    )
-    page.paragraph((Text("{verdict}: ", verdict=word), style), (diagnosis.summary, "bold"))
+    word = Text("{verdict}: ", verdict=VERDICT_WORDS[diagnosis.verdict])
+    style = _VERDICT_STYLES.get(diagnosis.verdict, "bold yellow")
+    page.paragraph((word, style), (diagnosis.summary, "bold"))
     if diagnosis.stories and len(analysis.networks) > 1:
         page.paragraph(Text("This is on {network}.", network=diagnosis.stories[0].cause.network))
     if (more := len(diagnosis.stories) - 1) > 0:

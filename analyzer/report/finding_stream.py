@@ -91,30 +91,26 @@ class TextStream(FindingStream):
             finding.doubtful and (earlier is None or earlier.doubtful),
         )
         if earlier is None:
-            self._headline(finding, finding.first_time_ns, Text("{title}.", title=title))
+            self._headline(finding, Text("{title}.", title=title), is_new=True)
             self._detail(finding.evidence)
         elif earlier.doubtful == finding.doubtful:
             if finding.count > earlier.count:
                 again = Text("{title}: {count:,} times so far.", title=title, count=finding.count)
-                self._headline(finding, finding.last_time_ns, again)
+                self._headline(finding, again)
             return
         elif finding.doubtful:
-            self._headline(
-                finding, finding.last_time_ns, Text("Now in doubt: {title}.", title=title)
-            )
+            self._headline(finding, Text("Now in doubt: {title}.", title=title))
         else:
-            self._headline(
-                finding, finding.last_time_ns, Text("Now certain: {title}.", title=title)
-            )
+            self._headline(finding, Text("Now certain: {title}.", title=title))
             self._detail(finding.evidence)
         if finding.doubt:
             self._detail(Text("Doubtful: {reason}", reason=finding.doubt))
 
     def _withdraw(self, finding: Finding) -> None:
-        text = Text("Withdrawn: the packets that came later do not bear it out.")
-        self._headline(finding, finding.last_time_ns, text)
+        self._headline(finding, Text("Withdrawn: the packets that came later do not bear it out."))
 
-    def _headline(self, finding: Finding, time_ns: int, text: Text) -> None:
+    def _headline(self, finding: Finding, text: Text, is_new: bool = False) -> None:
+        time_ns = finding.first_time_ns if is_new else finding.last_time_ns
         day = f"{to_datetime(time_ns, self._zone):%Y-%m-%d}"
         if day != self._day:
             self._day = day

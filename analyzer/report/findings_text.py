@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analyzer.findings.finding import Finding, Severity
-from analyzer.findings.results import Outcome, Story
+from analyzer.findings.results import Outcome
 from analyzer.findings.rule import Catalogue, Rule
 from analyzer.findings.wording import SEVERITY_NAMES, hedged
 from analyzer.model.text import Moment, Text, counted, to_datetime
@@ -22,8 +22,12 @@ def write_findings(page: Page, analysis: Outcome, rules: Catalogue) -> None:
     for number, story in enumerate(stories[:_MAX_TOLD], 1):
         if number > 1:
             page.blank()
-        _write_story(page, analysis, number, story)
-        _write_advice(page, rules[story.cause.rule], len(f"{number}. "))
+        label = f"{number}. "
+        page.paragraph((hedged(story.headline, story.doubtful), "bold"), label=label)
+        for finding in story.findings[:_MAX_TOLD]:
+            _write_finding(page, analysis, finding, len(label))
+        page.omitted(len(story.findings) - _MAX_TOLD)
+        _write_advice(page, rules[story.cause.rule], len(label))
     page.omitted(len(stories) - _MAX_TOLD)
     for title, findings in untold_findings(analysis, rules):
         _write_list(page, analysis, title, findings, rules)
@@ -39,15 +43,6 @@ def untold_findings(analysis: Outcome, rules: Catalogue) -> Iterator[tuple[Text,
     ):
         if chosen := [each for each in rest if rules[each.rule].about_capture == about_capture]:
             yield title, chosen
-
-
-def _write_story(page: Page, analysis: Outcome, number: int, story: Story) -> None:
-    headline = hedged(story.headline, story.doubtful)
-    label = f"{number}. "
-    page.paragraph((headline, "bold"), label=label)
-    for finding in story.findings[:_MAX_TOLD]:
-        _write_finding(page, analysis, finding, len(label))
-    page.omitted(len(story.findings) - _MAX_TOLD)
 
 
 def _write_list(

@@ -40,12 +40,8 @@ def write_rows(
     elif form is RowFormat.JSON:
         _write_json(rows, out, f"{row_type}s")
     else:
-        _write_jsonl(rows, out, row_type)
-
-
-def _write_jsonl(rows: Iterable[Row], out: TextIO, row_type: str) -> None:
-    for row in rows:
-        out.write(json.dumps({"type": row_type, **row}) + "\n")
+        for row in rows:
+            out.write(json.dumps({"type": row_type, **row}) + "\n")
 
 
 def _write_json(rows: Iterable[Row], out: TextIO, key: str) -> None:

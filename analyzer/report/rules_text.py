@@ -1,6 +1,6 @@
 """The catalogue of rules, for `flnet rules`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 from analyzer.findings.rule import Catalogue, PanelCode, Rule
@@ -51,8 +51,20 @@ def _write_rule(page: Page, rule: Rule) -> None:
         "): ",
         rule.headline(_ANY_NODE),
     )
-    for title, text in _sections(rule):
-        _write_section(page, title, text)
+    _write_section(page, Text("What it means"), rule.meaning)
+    _write_section(page, Text("What to do"), rule.advice)
+    if codes := describe_panel_codes(rule):
+        _write_section(page, Text("Devices may show"), codes)
+    _write_section(page, Text("Rests on"), rule.basis)
+    if rule.grade is Grade.UNCONFIRMED:
+        why = Text("It depends on a fact that no manual of ours states.")
+        _write_section(page, Text("Unconfirmed"), why)
+    if rule.rests_on_absence:
+        why = Text(
+            "A lost frame can look the same, so it is doubtful within 60 s of a known loss, "
+            "unless other evidence rules that out."
+        )
+        _write_section(page, Text("Doubt"), why)
 
 
 def _write_panel_code(page: Page, code: PanelCode, catalogue: Catalogue) -> None:
@@ -109,21 +121,3 @@ def rule_json(rule: Rule) -> dict[str, Any]:
         "judges_device": rule.judges_device,
         "rests_on_absence": rule.rests_on_absence,
     }
-
-
-def _sections(rule: Rule) -> Iterator[tuple[Text, Text]]:
-    yield Text("What it means"), rule.meaning
-    yield Text("What to do"), rule.advice
-    if codes := describe_panel_codes(rule):
-        yield Text("Devices may show"), codes
-    yield Text("Rests on"), rule.basis
-    if rule.grade is Grade.UNCONFIRMED:
-        yield Text("Unconfirmed"), Text("It depends on a fact that no manual of ours states.")
-    if rule.rests_on_absence:
-        yield (
-            Text("Doubt"),
-            Text(
-                "A lost frame can look the same, so it is doubtful within 60 s of a known loss, "
-                "unless other evidence rules that out."
-            ),
-        )

@@ -6,10 +6,11 @@ from datetime import tzinfo
 from math import floor, log10
 
 from analyzer.findings.finding import Finding
-from analyzer.flnet.memory.addresses import AREA_WORDS
 from analyzer.flnet.model.memory import Area, word_label
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RotationSpan
-from analyzer.model.text import Text, counted, time_of_day, to_datetime
+from analyzer.flnet.views.memory_map import scale_of
+from analyzer.flnet.views.network_text import rotation_values
+from analyzer.model.text import Text, time_of_day, to_datetime
 from analyzer.report.html.blocks import Block, Cell, Chart, Heading, Label, Remark, Span, Table
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 62.0, 14.0, 756.0, 150.0
@@ -31,10 +32,11 @@ def network_figures(
 
 def _rotation_chart(network: NetworkReport, frames: list[int], zone: tzinfo | None) -> Chart:
     """Rotations stand side by side, so the days between two captures take no room."""
-    series, rotation = network.rotation_series, network.rotation
+    series = network.rotation_series
     width = (_RIGHT - _LEFT) / len(series)
-    step = _round_step(max(span.max_ms for span in series) / 4)
-    levels = int(max(span.max_ms for span in series) / step) + 1
+    longest = [span.max_ms for span in series]
+    step = _round_step(max(longest) / 4)
+    levels = int(max(longest) / step) + 1
 
     def height(time: float) -> float:
         return _BOTTOM - (_BOTTOM - _TOP) * time / (levels * step)
@@ -51,11 +53,7 @@ def _rotation_chart(network: NetworkReport, frames: list[int], zone: tzinfo | No
     caption = Text(
         "{rotations}: min {low:.1f}, mean {mean:.1f}, 99% {p99:.1f}, max {high:.1f} ms. The line "
         "is the mean, and the shading the longest.",
-        rotations=counted(rotation.count, "1 rotation", "{count:,} rotations"),
-        low=rotation.min_ms,
-        mean=rotation.mean_ms,
-        p99=rotation.p99_ms,
-        high=rotation.max_ms,
+        **rotation_values(network),
     )
     if marked:
         caption = Text("{caption} Triangles mark the frames listed above.", caption=caption)
@@ -63,7 +61,7 @@ def _rotation_chart(network: NetworkReport, frames: list[int], zone: tzinfo | No
         caption,
         (_LEFT, _TOP, _RIGHT, _BOTTOM),
         points([span.mean_ms for span in series]),
-        points([span.max_ms for span in series]),
+        points(longest),
         [Label(height(n * step), Text("{time:g} ms", time=n * step)) for n in range(levels + 1)],
         _time_labels(series, zone),
         [_LEFT + (index + 0.5) * width for index in marked],
@@ -109,9 +107,9 @@ def _hold_times(nodes: list[NodeReport]) -> Iterator[Block]:
 
 def _memory_map(owners: list[NodeReport]) -> Iterator[Block]:
     headers, rows = list(_WHO), [list(_who(node)) for node in owners]
-    for number, words in AREA_WORDS.items():
+    for number in (1, 2):
         areas = [node.area1 if number == 1 else node.area2 for node in owners]
-        scale = min(words, -(-max((a.end for a in areas if a.size), default=1) // 16) * 16)
+        scale = scale_of(owners, number - 1)
         extent = Text(
             "{first} to {last}", first=word_label(number, 0), last=word_label(number, scale - 1)
         )

@@ -24,7 +24,7 @@ def write_memory_map(page: Page, network: NetworkReport) -> None:
         return
     page.heading(Text("Common memory"))
     width = (page.width - 11) // 2
-    scales = [_scale(owners, index) for index in (0, 1)]
+    scales = [scale_of(owners, index) for index in (0, 1)]
     rulers = (
         word_label(index + 1, 0) + word_label(index + 1, scales[index] - 1).rjust(width - 6)
         for index in (0, 1)
@@ -37,13 +37,12 @@ def write_memory_map(page: Page, network: NetworkReport) -> None:
         page.line(f"{node.node:>4} |", *_styled(bars[0]), "| |", *_styled(bars[1]), "|")
     legend = tuple(text for mark, text in _LEGEND.items() if mark in marks)
     page.paragraph(Text("{legend}", legend=legend), indent=6)
-    used = [_used_words(owners, index) for index in (0, 1)]
     page.paragraph(
         Text(
             "In use: {used1} of {size1} words in area 1, {used2} of {size2} in area 2.",
-            used1=used[0],
+            used1=_used_words(owners, 0),
             size1=AREA1_WORDS,
-            used2=used[1],
+            used2=_used_words(owners, 1),
             size2=AREA2_WORDS,
         )
     )
@@ -53,7 +52,7 @@ def _area(node: NodeReport, index: int) -> Area:
     return (node.area1, node.area2)[index]
 
 
-def _scale(owners: list[NodeReport], index: int) -> int:
+def scale_of(owners: list[NodeReport], index: int) -> int:
     """The words that the picture covers: up to the last one in use, rounded up."""
     end = max((_area(node, index).end for node in owners if _area(node, index).size), default=1)
     return min(_AREA_WORDS[index], -(-end // 16) * 16)

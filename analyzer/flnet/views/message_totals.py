@@ -6,6 +6,11 @@ from analyzer.report.page import Page
 from dissectors.flnet.wording import destination_name
 from dissectors.language import translate
 
+RESPONSE_HEADERS = (
+    *(Text("Server"), Text("Service"), Text("Requests"), Text("Answered"), Text("Refused")),
+    *(Text("Mean ms"), Text("Max ms")),
+)
+RESPONSE_NUMBERS = (0, 2, 3, 4, 5, 6)
 _MAX_ROWS = 40
 
 
@@ -23,19 +28,16 @@ def write_message_totals(page: Page, network: NetworkReport) -> None:
             answered=counts.answered,
         )
     )
-    _write_response_times(page, network)
+    if rows := response_rows(network):
+        page.blank()
+        page.table(RESPONSE_HEADERS, rows[:_MAX_ROWS], right=RESPONSE_NUMBERS)
+        page.omitted(len(rows) - _MAX_ROWS)
     _write_controls(page, network)
     _write_log_rises(page, network)
 
 
-def _write_response_times(page: Page, network: NetworkReport) -> None:
-    if not network.response_times:
-        return
-    headers = (
-        *(Text("Server"), Text("Service"), Text("Requests"), Text("Answered"), Text("Refused")),
-        *(Text("Mean ms"), Text("Max ms")),
-    )
-    rows = [
+def response_rows(network: NetworkReport) -> list[tuple[str, ...]]:
+    return [
         (
             str(times.server),
             times.service,
@@ -44,9 +46,6 @@ def _write_response_times(page: Page, network: NetworkReport) -> None:
         )
         for times in network.response_times
     ]
-    page.blank()
-    page.table(headers, rows[:_MAX_ROWS], right=(0, 2, 3, 4, 5, 6))
-    page.omitted(len(rows) - _MAX_ROWS)
 
 
 def _write_controls(page: Page, network: NetworkReport) -> None:

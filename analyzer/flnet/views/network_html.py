@@ -1,10 +1,11 @@
 """The networks of an analysis, as blocks of a page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 
 from analyzer.flnet.model.results import Analysis, NetworkReport
 from analyzer.flnet.views.figures import network_figures
+from analyzer.flnet.views.message_totals import RESPONSE_HEADERS, RESPONSE_NUMBERS, response_rows
 from analyzer.flnet.views.network_text import describe_wrappers
 from analyzer.model.text import Text
 from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Table
@@ -17,7 +18,10 @@ def network_blocks(analysis: Analysis, zone: tzinfo | None) -> Iterator[Block]:
             yield from (Heading(Text("Network {name}", name=network.id)), _nodes(network))
             if network.wrappers:
                 yield Remark(describe_wrappers(network))
-            yield from (*network_figures(network, marked, zone), *_response_times(network))
+            yield from network_figures(network, marked, zone)
+            if rows := response_rows(network):
+                yield Heading(Text("Messages"), 3)
+                yield Table(_response_cells(RESPONSE_HEADERS), list(map(_response_cells, rows)))
 
 
 def _nodes(network: NetworkReport) -> Table:
@@ -39,16 +43,5 @@ def _nodes(network: NetworkReport) -> Table:
     return Table(headers, rows)
 
 
-def _response_times(network: NetworkReport) -> Iterator[Block]:
-    if not network.response_times:
-        return
-    counts = (Text("Requests"), Text("Answered"), Text("Refused"), Text("Mean ms"), Text("Max ms"))
-    headers = [Cell(Text("Server"), "number"), Cell(Text("Service"))]
-    rows = []
-    for each in network.response_times:
-        numbers = [f"{count:,}" for count in (each.requests, each.answered, each.refused)]
-        numbers += ["-" if time is None else f"{time:.1f}" for time in (each.mean_ms, each.max_ms)]
-        who = Cell(str(each.server), "number"), Cell(each.service)
-        rows.append([*who, *(Cell(number, "number") for number in numbers)])
-    yield Heading(Text("Messages"), 3)
-    yield Table([*headers, *(Cell(title, "number") for title in counts)], rows)
+def _response_cells(row: Iterable[Text | str]) -> list[Cell]:
+    return [Cell(text, "number" if at in RESPONSE_NUMBERS else "") for at, text in enumerate(row)]

@@ -105,19 +105,25 @@ def _share_of_watchdog(node: NodeReport) -> Part:
     return f"{share:.0%}", "bold yellow" if share > _NEAR_WATCHDOG else ""
 
 
-def _write_rotation(page: Page, network: NetworkReport) -> None:
+def rotation_values(network: NetworkReport) -> dict[str, object]:
     rotation = network.rotation
-    if not rotation.count:
+    return {
+        "rotations": counted(rotation.count, "1 rotation", "{count:,} rotations"),
+        "low": rotation.min_ms,
+        "mean": rotation.mean_ms,
+        "p99": rotation.p99_ms,
+        "high": rotation.max_ms,
+    }
+
+
+def _write_rotation(page: Page, network: NetworkReport) -> None:
+    if not network.rotation.count:
         return
     page.heading(Text("Rotation time"))
     page.paragraph(
         Text(
             "{rotations}: min {low:.1f}, mean {mean:.1f}, 99% {p99:.1f}, max {high:.1f} ms.",
-            rotations=counted(rotation.count, "1 rotation", "{count:,} rotations"),
-            low=rotation.min_ms,
-            mean=rotation.mean_ms,
-            p99=rotation.p99_ms,
-            high=rotation.max_ms,
+            **rotation_values(network),
         )
     )
     if pace := _describe_pace(network):

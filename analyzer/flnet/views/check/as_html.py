@@ -45,7 +45,7 @@ def write_check_html(
     if report.plan_results:
         blocks.append(Heading(Text("Plan {file}", file=report.plan_file)))
         blocks.append(_table(Text("Rule"), wording.result_lines(report.plan_results), True))
-    for network, devices in wording.by_network(report).items():
+    for network, devices in wording.by_network(report):
         blocks += _network(report, network, devices, zone)
     blocks += sources(report.analysis.capture if report.analysis else None, exhibits.sha256, zone)
     write_page(Text("FL-net conformance pre-check"), blocks, out, zone)
@@ -69,8 +69,6 @@ def _cards(report: CheckReport, title: Text, status: Status, exhibits: Exhibits)
 def _network(
     report: CheckReport, network: str | None, devices: Sequence[Device], zone: tzinfo | None
 ) -> Iterator[Block]:
-    if not wording.were_heard(devices):
-        return
     has_several = len(devices) > 1
     results = [result for device in devices for result in device.results]
     yield Heading(wording.rules_title(network, devices))

@@ -7,7 +7,6 @@ from typing import TextIO
 from analyzer.findings.results import Status
 from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device, Outcome, Result
 from analyzer.flnet.rules.catalogue import RULES
-from analyzer.model.text import Text
 from analyzer.report.analysis_json import Json
 from analyzer.version import __version__
 
@@ -34,11 +33,7 @@ def write_json(report: CheckReport, out: TextIO, zone: tzinfo | None) -> None:
         "results": [_result(result) for result in report.results],
         "nodes": [_device(device) for device in report.devices],
     }
-
-    def render(text: Text) -> str:
-        return text.render(zone)
-
-    out.write(json.dumps(document, indent=2, default=render) + "\n")
+    out.write(json.dumps(document, indent=2, default=lambda text: text.render(zone)) + "\n")
 
 
 def _result(result: Result) -> Json:

@@ -16,7 +16,8 @@ def write_check_junit(
 ) -> None:
     suites: dict[str, list[Case]] = {}
     for result in report.results:
-        case = Case(result.rule, result.status, _message(result), _lines(report, result))
+        lines = labelled(wording.facts(report, result)) if result.finding else []
+        case = Case(result.rule, result.status, _message(result), lines)
         suites.setdefault(suite_name(result.network, result.node), []).append(case)
     verdict = Case("verdict", report.verdict, report.summary, report.remarks)
     files = report.analysis.capture.files if report.analysis else ()
@@ -29,7 +30,3 @@ def _message(result: Result) -> Text:
         return result.observed
     status = wording.STATUS_WORDS[result.status]
     return Text("{status}: {why}", status=status, why=result.reason or result.advice)
-
-
-def _lines(report: CheckReport, result: Result) -> list[Text]:
-    return labelled(wording.facts(report, result)) if result.finding else []

@@ -5,7 +5,7 @@ from datetime import tzinfo
 from typing import TextIO
 
 from analyzer.findings.results import Status
-from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device, Result
+from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device
 from analyzer.flnet.views.check import wording
 from analyzer.flnet.views.check.wording import Line
 from analyzer.model.text import Text, counted
@@ -32,7 +32,7 @@ def write_text(report: CheckReport, out: TextIO, zone: tzinfo | None) -> None:
     if report.plan_results:
         page.heading(Text("Plan {file}", file=report.plan_file))
         _write_lines(page, wording.result_lines(report.plan_results))
-    for network, devices in wording.by_network(report).items():
+    for network, devices in wording.by_network(report):
         _write_network(page, report, network, devices)
     page.blank()
     if report.analysis is not None:
@@ -49,21 +49,16 @@ def _write_details(page: Page, report: CheckReport, title: Text, status: Status)
     for number, result in enumerate(results[:_MAX_TOLD], 1):
         if number > 1:
             page.blank()
-        _write_result(page, report, result, f"{number}. ")
+        label = f"{number}. "
+        page.paragraph((wording.headline(report, result), "bold"), f" [{result.rule}]", label=label)
+        for name, text in wording.facts(report, result):
+            page.paragraph((Text("{name}: ", name=name), "bold"), text, indent=len(label))
     page.omitted(len(results) - _MAX_TOLD)
-
-
-def _write_result(page: Page, report: CheckReport, result: Result, label: str) -> None:
-    page.paragraph((wording.headline(report, result), "bold"), f" [{result.rule}]", label=label)
-    for name, text in wording.facts(report, result):
-        page.paragraph((Text("{name}: ", name=name), "bold"), text, indent=len(label))
 
 
 def _write_network(
     page: Page, report: CheckReport, network: str | None, devices: Sequence[Device]
 ) -> None:
-    if not wording.were_heard(devices):
-        return
     page.heading(wording.rules_title(network, devices))
     results = [result for device in devices for result in device.results]
     if len(devices) > 1:

@@ -1,7 +1,7 @@
 """A check's results in words and rows, for the text, HTML and JUnit reports alike."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from analyzer.findings.results import Status
@@ -61,15 +61,12 @@ class Line(NamedTuple):
     detail: Text
 
 
-def by_network(report: CheckReport) -> dict[str | None, list[Device]]:
-    networks: dict[str | None, list[Device]] = {}
-    for device in report.devices:
-        networks.setdefault(device.network, []).append(device)
-    return networks
-
-
-def were_heard(devices: Sequence[Device]) -> bool:
-    return any(r.status is not Status.NOT_EXERCISED for device in devices for r in device.results)
+def by_network(report: CheckReport) -> Iterator[tuple[str | None, list[Device]]]:
+    """Leaves out a network on which no rule was put to the test."""
+    for network in dict.fromkeys(device.network for device in report.devices):
+        devices = [device for device in report.devices if device.network == network]
+        if any(r.status is not Status.NOT_EXERCISED for device in devices for r in device.results):
+            yield network, devices
 
 
 def rules_title(network: str | None, devices: Sequence[Device]) -> Text:
@@ -106,9 +103,8 @@ def facts(report: CheckReport, result: Result) -> Iterator[tuple[Text, Text]]:
         yield Text("What to do"), result.advice
 
 
-def _unless_all(nodes: Iterable[int], everyone: set[int]) -> Text | None:
-    chosen = set(nodes)
-    return None if chosen == everyone else name_nodes(chosen)
+def _unless_all(nodes: set[int], everyone: set[int]) -> Text | None:
+    return None if nodes == everyone else name_nodes(nodes)
 
 
 def result_lines(results: Sequence[Result]) -> list[Line]:
@@ -118,7 +114,7 @@ def result_lines(results: Sequence[Result]) -> list[Line]:
     rules, statuses = list(RULES), list(Status)
     everyone = {result.node for result in results}
     return [
-        Line(rule, status, _unless_all((each.node for each in group), everyone), _detail(group))
+        Line(rule, status, _unless_all({each.node for each in group}, everyone), _detail(group))
         for (rule, status), group in sorted(
             groups.items(), key=lambda item: (rules.index(item[0][0]), statuses.index(item[0][1]))
         )
@@ -138,21 +134,18 @@ def _detail(group: list[Result]) -> Text:
 
 def behaviour_lines(devices: Sequence[Device]) -> Iterator[Line]:
     """A behaviour that was seen has the status `PASS`, though it is not judged."""
+    everyone = {device.node for device in devices}
     for behaviour in devices[0].behaviours:
         counts = {device.node: device.behaviours[behaviour] for device in devices}
-        if seen := [node for node, count in counts.items() if count]:
+        if seen := {node for node, count in counts.items() if count}:
             times = counted(sum(counts.values()), "Seen once.", "Seen {count:,} times.")
-            yield Line(behaviour.title, Status.PASS, _unless_all(seen, set(counts)), times)
-        if unseen := [node for node, count in counts.items() if not count]:
-            yield Line(
-                behaviour.title,
-                Status.NOT_EXERCISED,
-                _unless_all(unseen, set(counts)),
-                behaviour.how,
-            )
+            yield Line(behaviour.title, Status.PASS, _unless_all(seen, everyone), times)
+        if unseen := everyone - seen:
+            nodes = _unless_all(unseen, everyone)
+            yield Line(behaviour.title, Status.NOT_EXERCISED, nodes, behaviour.how)
 
 
-def service_rows(devices: Sequence[Device]) -> list[tuple[str, Text, Text]]:
+def service_rows(devices: Sequence[Device]) -> list[tuple[Text | str, ...]]:
     """Each service, and how it went as server and as client. Empty if there were no messages."""
     uses: defaultdict[tuple[str, Role], dict[int, ServiceCoverage]] = defaultdict(dict)
     for device in devices:
@@ -161,11 +154,7 @@ def service_rows(devices: Sequence[Device]) -> list[tuple[str, Text, Text]]:
     if not any(use.outcomes for nodes in uses.values() for use in nodes.values()):
         return []
     return [
-        (
-            name,
-            _use(uses[name, Role.SERVER], Role.SERVER),
-            _use(uses[name, Role.CLIENT], Role.CLIENT),
-        )
+        (name, *(_use(uses[name, role], role) for role in Role))
         for name in dict.fromkeys(name for name, _ in uses)
     ]
 

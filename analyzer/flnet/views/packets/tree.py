@@ -5,9 +5,9 @@ from dataclasses import replace
 from datetime import tzinfo
 
 from analyzer.flnet.model.dissection import Dissection
-from analyzer.flnet.model.memory import Area, word_label
+from analyzer.flnet.model.memory import areas_of, word_label
 from analyzer.flnet.model.shapes import JOIN_KINDS
-from analyzer.flnet.views.packets.envelope_tree import ip_fields, link_fields, transport_fields
+from analyzer.flnet.views.packets.envelope_tree import field_rows
 from analyzer.flnet.views.packets.summary import RING_KINDS, acks_in
 from analyzer.model.text import time_of_day, to_datetime
 from dissectors.flnet.acks import FoundAcks, ack_list_size, ack_status_name
@@ -61,14 +61,12 @@ def field_tree(
     frame = dissection.frame
     if frame is None:
         return tree
-    if frame.header is None:
+    header = frame.header
+    if header is None:
         raw = dissection.data[frame.start : frame.end]
         rows = data_details(raw, offset=frame.start)
-        return [
-            *tree,
-            Detail("FL-net", translate("no whole header"), frame.start, len(raw), children=rows),
-        ]
-    header = frame.header
+        name = translate("no whole header")
+        return [*tree, Detail("FL-net", name, frame.start, len(raw), children=rows)]
     rows = tuple(_field_row(field, getattr(header, field.name), frame.start) for field in FIELDS)
     name = translate(name_of(header.tcd))
     tree.append(Detail("FL-net", name, frame.start, HEADER_SIZE, children=rows))
@@ -96,19 +94,19 @@ def _envelope_rows(dissection: Dissection, folds: bool) -> Iterator[Detail]:
     if tunnel := link.tunnel:
         yield _wrapper_row(tunnel)
         name, start = "Ethernet" if link.dst_mac else "IP", tunnel.end
-    rows = link_fields(dissection) if folds else ()
+    rows = field_rows(dissection, "eth", link.ethernet) if folds else ()
     yield Detail(name, listed(filter(None, facts)), start, link.end - start, children=rows)
     if ip is None:
         return
     facts = [f"{ip_text(ip.src)} > {ip_text(ip.dst)}", f"id {ip.id}", f"TTL {ip.ttl}"]
     if ip.fragmented:
         facts.append(translate("fragment"))
-    rows = ip_fields(dissection, link.end) if folds else ()
+    rows = field_rows(dissection, "ip", link.end) if folds else ()
     yield Detail("IPv4", listed(facts), link.end, ip.end - link.end, children=rows)
     if transport is not None:
         name = "UDP" if ip.protocol == UDP else "TCP"
         ports = f"{transport.src_port} > {transport.dst_port}"
-        rows = transport_fields(dissection, ip.protocol, ip.end) if folds else ()
+        rows = field_rows(dissection, name.lower(), ip.end) if folds else ()
         yield Detail(name, ports, ip.end, UDP_HEADER_SIZE, children=rows)
 
 
@@ -190,9 +188,8 @@ def _acks_row(found: FoundAcks, start: int) -> Detail:
 def _word_rows(header: Header, data: bytes, start: int) -> Iterator[Detail]:
     """Labelled by address, taking every earlier block of the turn to be full."""
     words_before = max(0, header.cbn - 1) * MAX_DATA_BYTES // 2
-    areas = Area(header.c_ad1, header.c_sz1), Area(header.c_ad2, header.c_sz2)
     offset = 0
-    for number, area in enumerate(areas, 1):
+    for number, area in enumerate(areas_of(header), 1):
         address = area.address + words_before
         words_before = max(0, words_before - area.size)
         while address < area.end and offset < len(data):
