@@ -12,7 +12,6 @@ from dataclasses import replace
 from datetime import tzinfo
 from typing import Any
 
-from analyzer.filters.errors import FilterError
 from analyzer.filters.field import Context, Dissected, FieldType, FilterField, Reader, Values
 from analyzer.filters.literals import Interval, read_literal, read_text, require_choice
 from analyzer.filters.syntax import Node
@@ -83,7 +82,7 @@ def comparison(
         reason = Text(
             "'{word}' needs text or bytes, and {field} is neither", word=word, field=field.name
         )
-        raise FilterError(reason, *sign.span)
+        raise sign.refusal(reason)
     if symbol == "matches":
         return _plan(field, _pattern(right, field).search)
     if _is_second_field(right, field, fields):
@@ -143,7 +142,7 @@ def _member(member: Node, field: FilterField, zone: tzinfo | None) -> Interval:
         return interval
     (low, _), (_, high) = (read_literal(end, field, zone) for end in member.children)
     if low > high:
-        raise FilterError(Text("the range ends before it starts"), *member.span)
+        raise member.refusal(Text("the range ends before it starts"))
     return low, high
 
 
@@ -161,7 +160,7 @@ def _check(symbol: str, low: Any, high: Any) -> _Check:
 
 def _pattern(node: Node, field: FilterField) -> re.Pattern[Any]:
     if node.kind != "STRING":
-        raise FilterError(Text("put the regular expression in quotation marks"), *node.span)
+        raise node.refusal(Text("put the regular expression in quotation marks"))
     text = read_text(node) if "\\\\" in node.text else node.text
     source = text if field.type is FieldType.TEXT else text.encode(errors="replace")
     try:
@@ -169,7 +168,7 @@ def _pattern(node: Node, field: FilterField) -> re.Pattern[Any]:
             return re.compile(source, re.IGNORECASE)
     except (re.error, OverflowError, RecursionError, ValueError) as error:
         reason = Text("this is no regular expression: {cause}", cause=str(error))
-        raise FilterError(reason, *node.span) from None
+        raise node.refusal(reason) from None
 
 
 def _plan(field: FilterField, check: _Check, for_all: bool = False) -> Plan:
@@ -191,7 +190,7 @@ def _between_fields(first: FilterField, symbol: str, right: Node, fields: FieldT
         reason = Text(
             "{first} cannot be compared with {second}", first=first.name, second=second.name
         )
-        raise FilterError(reason, *right.span)
+        raise right.refusal(reason)
     relation = _RELATIONS[symbol]
 
     def holds(ours: Values, theirs: Values) -> bool:

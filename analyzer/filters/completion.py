@@ -29,7 +29,8 @@ def complete(text: str, cursor: int, fields: FieldTable) -> list[str]:
     field = _compared_field(before, fields)
     if field is None:
         return []
-    names = _value_names(field)
+    is_flag = field.type is FieldType.FLAG
+    names = ["true", "false"] if is_flag else [*field.names.values(), *field.choices]
     if begun.startswith('"'):
         return _ranked(begun, [f'"{name}"' for name in names])
     bare = [re.sub(r"\s", "_", name) for name in names]
@@ -61,14 +62,6 @@ def _compared_field(before: list[str], fields: FieldTable) -> FilterField | None
     else:
         return None
     return fields.get(before[-1].lower()) if before else None
-
-
-def _value_names(field: FilterField) -> list[str]:
-    return (
-        ["true", "false"]
-        if field.type is FieldType.FLAG
-        else [*field.names.values(), *field.choices]
-    )
 
 
 def _ranked(begun: str, names: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ from datetime import tzinfo
 from ipaddress import IPv4Network
 from typing import Any
 
-from analyzer.filters.errors import FilterError, nearest
+from analyzer.filters.errors import nearest
 from analyzer.filters.field import FieldType, FilterField
 from analyzer.filters.syntax import Node
 from analyzer.model.errors import InputError
@@ -35,10 +35,6 @@ def read_literal(node: Node, field: FilterField, zone: tzinfo | None) -> Interva
     return value, value
 
 
-def _refusal(node: Node, reason: Text) -> FilterError:
-    return FilterError(reason, *node.span)
-
-
 def _number(node: Node, field: FilterField) -> int:
     match = _NUMBER.fullmatch(node.text)
     if match is None:
@@ -46,7 +42,7 @@ def _number(node: Node, field: FilterField) -> int:
     value = int(node.text, 8 if match[1] else 0)  # a leading 0 means octal, as in Wireshark
     if value >> field.bits:
         limit = (1 << field.bits) - 1
-        raise _refusal(node, Text("{field} is {limit} at most", field=field.name, limit=limit))
+        raise node.refusal(Text("{field} is {limit} at most", field=field.name, limit=limit))
     return value
 
 
@@ -69,12 +65,12 @@ def _named_code(node: Node, field: FilterField) -> int:
             field=field.name,
             value=node.text,
         )
-    raise _refusal(node, reason)
+    raise node.refusal(reason)
 
 
 def _flag(node: Node, field: FilterField) -> int:
     if node.text.lower() not in _FLAGS:
-        raise _refusal(node, Text("{field} is 1 or 0, or true or false", field=field.name))
+        raise node.refusal(Text("{field} is 1 or 0, or true or false", field=field.name))
     return _FLAGS[node.text.lower()]
 
 
@@ -83,7 +79,7 @@ def _quoted_bytes(node: Node) -> bytes:
         if match[3] is None:
             return bytes([int(match[1], 16) if match[1] else int(match[2], 8)])
         if match[3][0] not in _ESCAPED:
-            raise _refusal(node, Text("write a backslash twice inside quotation marks"))
+            raise node.refusal(Text("write a backslash twice inside quotation marks"))
         return bytes([_ESCAPED[match[3][0]]])
 
     return _ESCAPE.sub(unescape, node.text.encode(errors="replace"))
@@ -100,7 +96,7 @@ def _bytes(node: Node, _: FilterField) -> bytes:
         reason = Text(
             "write bytes as 46:41:43, or text in quotation marks, not '{value}'", value=node.text
         )
-        raise _refusal(node, reason)
+        raise node.refusal(reason)
     return value
 
 
@@ -117,7 +113,7 @@ def _mac(node: Node, _: FilterField) -> bytes:
     value = _hex_bytes(node.text)
     if value is None or len(value) != _MAC_SIZE:
         reason = Text("'{value}' is not a MAC address such as 08:00:19:10:00:07", value=node.text)
-        raise _refusal(node, reason)
+        raise node.refusal(reason)
     return value
 
 
@@ -128,7 +124,7 @@ def _subnet(node: Node) -> Interval:
         reason = Text(
             "'{value}' is not an address such as 192.168.250.7 or 192.168.250.0/24", value=node.text
         )
-        raise _refusal(node, reason) from None
+        raise node.refusal(reason) from None
     return subnet.network_address.packed, subnet.broadcast_address.packed
 
 
@@ -138,7 +134,7 @@ def _seconds(node: Node, field: FilterField) -> int:
         reason = Text(
             "{field} needs seconds such as 0.05, not '{value}'", field=field.name, value=node.text
         )
-        raise _refusal(node, reason)
+        raise node.refusal(reason)
     nanoseconds = int(match[2]) * SECOND + int((match[3] or "").ljust(9, "0"))
     return -nanoseconds if match[1] else nanoseconds
 
@@ -149,7 +145,7 @@ def _time(node: Node, zone: tzinfo | None) -> int:
             return parse_time(node.text, zone).resolve(0)
     except InputError:
         pass
-    raise _refusal(node, Text('write the date and time like "2026-03-01 10:42:07"'))
+    raise node.refusal(Text('write the date and time like "2026-03-01 10:42:07"'))
 
 
 def require_choice(node: Node, field: FilterField, value: str) -> None:
@@ -166,7 +162,7 @@ def require_choice(node: Node, field: FilterField, value: str) -> None:
         reason = Text("no rule '{text}'; did you mean {id}?", text=value, id=guess)
     else:
         reason = Text("no rule '{text}'; 'flnet rules' lists the rules", text=value)
-    raise _refusal(node, reason)
+    raise node.refusal(reason)
 
 
 _READERS: dict[FieldType, Callable[[Node, FilterField], object]] = {

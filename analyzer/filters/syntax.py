@@ -55,6 +55,9 @@ class Node(NamedTuple):
     span: Span
     children: tuple[Node, ...] = ()
 
+    def refusal(self, reason: Text) -> FilterError:
+        return FilterError(reason, *self.span)
+
 
 def plain(text: str) -> str:
     return text.translate(_PLAIN)

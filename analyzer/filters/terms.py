@@ -7,7 +7,6 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from analyzer.filters.errors import FilterError
 from analyzer.filters.field import Dissected, FieldType, FilterField, Reader, Values
 from analyzer.filters.literals import read_literal
 from analyzer.filters.syntax import Node
@@ -30,7 +29,7 @@ def fields_in(node: Node, fields: FieldTable) -> list[FilterField]:
 
 def read_term(node: Node, fields: FieldTable) -> FilterField:
     if is_literal(node, fields):
-        raise FilterError(no_field_here(node, fields), *node.span)
+        raise node.refusal(no_field_here(node, fields))
     if node.kind == "WORD":
         return fields[node.text.lower()]
     first, second = node.children
@@ -60,7 +59,7 @@ def _masked(subject: Node, literal: Node, fields: FieldTable) -> FilterField:
         return _derived(field, lambda values: tuple(value & mask for value in values))
     if not isinstance(mask, bytes):
         reason = Text("& needs a number or bytes, and {field} is neither", field=field.name)
-        raise FilterError(reason, *subject.span)
+        raise subject.refusal(reason)
     return _derived(
         field,
         lambda values: tuple(
@@ -72,7 +71,7 @@ def _masked(subject: Node, literal: Node, fields: FieldTable) -> FilterField:
 def _sliced(subject: Node, brackets: Node, fields: FieldTable) -> FilterField:
     field = read_term(subject, fields)
     if field.type not in (*BYTE_TYPES, FieldType.IPV4, FieldType.TEXT):
-        raise FilterError(Text("{field} has no bytes to pick", field=field.name), *brackets.span)
+        raise brackets.refusal(Text("{field} has no bytes to pick", field=field.name))
     start, size = _slice_bounds(brackets)
 
     def pick(values: Values) -> Values:
@@ -93,7 +92,7 @@ def _slice_bounds(brackets: Node) -> tuple[int, int | None]:
         if size > 0:
             return start, size
     reason = Text("write a slice as [offset], [offset:length] or [first-last]")
-    raise FilterError(reason, *brackets.span)
+    raise brackets.refusal(reason)
 
 
 def _called(function: Node, argument: Node, fields: FieldTable) -> FilterField:
@@ -101,9 +100,9 @@ def _called(function: Node, argument: Node, fields: FieldTable) -> FilterField:
     if function.text == "count":
         counted = _derived(field, lambda values: (len(values),) if values else ())
     elif function.text != "len":
-        raise FilterError(Text("the only functions are len() and count()"), *function.span)
+        raise function.refusal(Text("the only functions are len() and count()"))
     elif field.type in (*BYTE_TYPES, FieldType.TEXT):
         counted = _derived(field, lambda values: tuple(map(len, values)))
     else:
-        raise FilterError(Text("len() needs text or bytes"), *argument.span)
+        raise argument.refusal(Text("len() needs text or bytes"))
     return replace(counted, type=FieldType.NUMBER, bits=32, name=f"{function.text}({field.name})")

@@ -105,25 +105,19 @@ def _share_of_watchdog(node: NodeReport) -> Part:
     return f"{share:.0%}", "bold yellow" if share > _NEAR_WATCHDOG else ""
 
 
-def rotation_values(network: NetworkReport) -> dict[str, object]:
-    rotation = network.rotation
-    return {
-        "rotations": counted(rotation.count, "1 rotation", "{count:,} rotations"),
-        "low": rotation.min_ms,
-        "mean": rotation.mean_ms,
-        "p99": rotation.p99_ms,
-        "high": rotation.max_ms,
-    }
-
-
 def _write_rotation(page: Page, network: NetworkReport) -> None:
-    if not network.rotation.count:
+    rotation = network.rotation
+    if not rotation.count:
         return
     page.heading(Text("Rotation time"))
     page.paragraph(
         Text(
             "{rotations}: min {low:.1f}, mean {mean:.1f}, 99% {p99:.1f}, max {high:.1f} ms.",
-            **rotation_values(network),
+            rotations=counted(rotation.count, "1 rotation", "{count:,} rotations"),
+            low=rotation.min_ms,
+            mean=rotation.mean_ms,
+            p99=rotation.p99_ms,
+            high=rotation.max_ms,
         )
     )
     if pace := _describe_pace(network):
