@@ -24,7 +24,10 @@ def write_fields(page: Page, fields: Sequence[FilterField], with_values: bool) -
     width = max(len(field.name) for field in fields)
     for field in fields:
         label = f"{field.name:<{width}}  {field.type:<8}  "
-        page.paragraph(_meaning(field), label=label)
+        meaning = field.meaning
+        if field.grade is Grade.UNCONFIRMED:
+            meaning = Text("{meaning} [unconfirmed]", meaning=meaning)
+        page.paragraph(meaning, label=label)
         if with_values:
             values = [f'{code} "{name}"' for code, name in field.names.items()]
             for value in (*values, *field.choices):
@@ -32,9 +35,3 @@ def write_fields(page: Page, fields: Sequence[FilterField], with_values: bool) -
     if not with_values:
         page.blank()
         page.paragraph(Text("To see the names of a field's codes: flnet fields flnet.tcd"))
-
-
-def _meaning(field: FilterField) -> Text:
-    if field.grade is Grade.UNCONFIRMED:
-        return Text("{meaning} [unconfirmed]", meaning=field.meaning)
-    return field.meaning

@@ -87,13 +87,13 @@ class Checker:
             interval,
             self._consistency.limits_changed(*key),
         )
-        results = judge_node(*key, subject, own, sees_unicast)
+        results = tuple(judge_node(*key, subject, own, sees_unicast))
         services = self._services.of(*key)
         took_turn = node.tokens > 0
         return Device(*key, node.name, took_turn, results, behaviours_of(node), services, margins)
 
     def _unheard(self, network: str | None, number: int, own: dict[str, Finding]) -> Device:
-        results = judge_node(network, number, None, own, sees_unicast=True)
+        results = tuple(judge_node(network, number, None, own, sees_unicast=True))
         services = self._services.of(network, number)
         return Device(
             network, number, None, False, results, behaviours_of(None), services, Margins()

@@ -1,6 +1,6 @@
 """One node's result under each rule. Only a firm error, on a documented fact, fails it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from math import ceil
 
@@ -32,40 +32,29 @@ def judge_node(
     subject: Subject | None,
     findings: Mapping[str, Finding],
     sees_unicast: bool,
-) -> tuple[Result, ...]:
+) -> Iterator[Result]:
     """`findings` are the node's own, by rule. Without a `subject`, it was never heard."""
-    results = []
     for rule, criterion in CRITERIA.items():
         result = partial(Result, rule, network, node, expected=criterion.expected)
         notes = (findings[note] for note in criterion.unconfirmed_notes if note in findings)
+        how = criterion.how
         if finding := findings.get(rule) or next(notes, None):
             reason, advice = _why_open(finding, subject, findings)
             status = Status.FAIL if reason is None else Status.INCONCLUSIVE
             observed = finding.evidence
-            results.append(
-                result(status, observed=observed, reason=reason, advice=advice, finding=finding)
-            )
-        elif subject and (amount := criterion.amount(subject)):
-            if rule == "token.hold" and (over := _hold_within_error(subject)):
-                results.append(
-                    result(
-                        Status.INCONCLUSIVE, observed=over, reason=_TOO_CLOSE, advice=criterion.how
-                    )
-                )
-            else:
-                results.append(
-                    result(Status.PASS, observed=criterion.evidence(amount), amount=amount)
-                )
-        else:
-            how = criterion.how
+            yield result(status, observed=observed, reason=reason, advice=advice, finding=finding)
+        elif not (subject and (amount := criterion.amount(subject))):
             if criterion.needs_unicast and not sees_unicast:
                 how = Text("{how} Capture at a hub, a mirror port or a tap.", how=how)
             observed = Text("The capture did not put this to the test.")
-            results.append(result(Status.NOT_EXERCISED, observed=observed, advice=how))
+            yield result(Status.NOT_EXERCISED, observed=observed, advice=how)
+        elif rule == "token.hold" and (over := _hold_within_error(subject)):
+            yield result(Status.INCONCLUSIVE, observed=over, reason=_TOO_CLOSE, advice=how)
+        else:
+            yield result(Status.PASS, observed=criterion.evidence(amount), amount=amount)
     overlap = findings.get("memory.overlap")
     if overlap and subject and subject.node.deeds.get(Activity.OVERLAP_IGNORED):
-        results.append(_ignored_overlap(network, node, overlap))
-    return tuple(results)
+        yield _ignored_overlap(network, node, overlap)
 
 
 def _why_open(

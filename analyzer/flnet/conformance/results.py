@@ -126,9 +126,5 @@ class CheckReport:
     """None if only a plan was checked."""
 
     @property
-    def device_results(self) -> tuple[Result, ...]:
-        return tuple(result for device in self.devices for result in device.results)
-
-    @property
     def results(self) -> tuple[Result, ...]:
-        return self.device_results + self.plan_results
+        return (*(each for device in self.devices for each in device.results), *self.plan_results)

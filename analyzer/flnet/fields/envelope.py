@@ -114,6 +114,11 @@ def _ip_bits(offset: int, shift: int, mask: int) -> Binder:
     return bind
 
 
+def _ip_word(offset: int) -> Binder:
+    """Read from each packet, as it is no part of the shape."""
+    return _in_ip(lambda _, start: number_at(start + offset, 2))
+
+
 def _in_transport(protocol: int, bind: Callable[[Transport, int], Values | Reader]) -> Binder:
     """`bind` also gets the offset of the transport header."""
 
@@ -233,24 +238,14 @@ ENVELOPE_FIELDS = (
     _byte("ip.hdr_len", Text("header length"), _in_ip(lambda ip, start: (ip.end - start,))),
     _byte("ip.dsfield", Text("differentiated services"), _ip_bits(0, 0, 0xFF), hex=True),
     _word("ip.len", Text("total length"), _in_ip(lambda ip, _: (ip.length,))),
-    _word(
-        "ip.id",
-        Text("identification"),
-        _in_ip(lambda _, start: number_at(start + IP_ID_OFFSET, 2)),
-        hex=True,
-    ),
+    _word("ip.id", Text("identification"), _ip_word(IP_ID_OFFSET), hex=True),
     _byte("ip.flags", Text("the three flag bits"), _ip_bits(6, 13, 7), hex=True),
     _flag("ip.flags.df", Text("do not fragment"), _ip_bits(6, 14, 1)),
     _flag("ip.flags.mf", Text("more fragments follow"), _ip_bits(6, 13, 1)),
     _word("ip.frag_offset", Text("fragment offset, in units of 8 bytes"), _ip_bits(6, 0, 0x1FFF)),
     _byte("ip.ttl", Text("time to live"), _in_ip(lambda ip, _: (ip.ttl,))),
     _byte("ip.proto", Text("protocol"), _in_ip(lambda ip, _: (ip.protocol,)), names=_IP_PROTOCOLS),
-    _word(
-        "ip.checksum",
-        Text("header checksum"),
-        _in_ip(lambda _, start: number_at(start + IP_CHECKSUM_OFFSET, 2)),
-        hex=True,
-    ),
+    _word("ip.checksum", Text("header checksum"), _ip_word(IP_CHECKSUM_OFFSET), hex=True),
     _protocol(
         "icmp",
         Text("ICMP, such as ping"),

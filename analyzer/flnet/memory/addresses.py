@@ -8,12 +8,11 @@ from analyzer.model.errors import InputError
 from analyzer.model.spelling import fold
 from analyzer.model.text import Text
 from analyzer.signals.addresses import Location, Notation
-from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS
+from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, NODE_NUMBERS
 
 AREA_WORDS = {1: AREA1_WORDS, 2: AREA2_WORDS}
 WORD_BITS = 16
 
-_NODES = range(1, 255)
 _RELATIVE_PREFIXES = {1: "MB", 2: "MW"}
 _AREAS = {"cb": 1, "cw": 2, "mb": 1, "mw": 2}
 
@@ -90,7 +89,7 @@ def _parse_one(folded: str, typed: str) -> Address:
     if node is not None and not relative:
         cause = Text("CB and CW take no node; to count from a node's own start, write 7:MW0003")
         raise _refusal(typed, cause)
-    if node is not None and node not in _NODES:
+    if node is not None and node not in NODE_NUMBERS:
         raise _refusal(typed, Text("nodes are numbered 1 to 254"))
     return _locate(match, _AREAS[match["prefix"]], node, typed)
 

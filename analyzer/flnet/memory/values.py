@@ -86,14 +86,12 @@ def read_values(
             word = absolute_word(item, own)
         if word is None:
             return Reading(item, None, None, None, False)
-        writer = writers.get((item.address.area, word))
+        value, writer = image.read(item, word), writers.get((item.address.area, word))
         if writer is None:
-            return Reading(item, word, image.read(item, word), None, False)
+            return Reading(item, word, value, None, False)
         owner = nodes[writer.node]
         part = (owner.area1, owner.area2)[item.address.area - 1]
         has_moved = not part.address <= word < part.end
-        return Reading(
-            item, word, image.read(item, word), writer, owner.in_ring, is_given_up=has_moved
-        )
+        return Reading(item, word, value, writer, owner.in_ring, is_given_up=has_moved)
 
     return [read(item) for item in {item.name: item for item in items}.values()]

@@ -9,8 +9,7 @@ from analyzer.findings.finding import Finding
 from analyzer.flnet.model.memory import Area, word_label
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RotationSpan
 from analyzer.flnet.views.memory_map import scale_of
-from analyzer.flnet.views.network_text import rotation_values
-from analyzer.model.text import Text, time_of_day, to_datetime
+from analyzer.model.text import Text, counted, time_of_day, to_datetime
 from analyzer.report.html.blocks import Block, Cell, Chart, Heading, Label, Remark, Span, Table
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 62.0, 14.0, 756.0, 150.0
@@ -32,7 +31,7 @@ def network_figures(
 
 def _rotation_chart(network: NetworkReport, frames: list[int], zone: tzinfo | None) -> Chart:
     """Rotations stand side by side, so the days between two captures take no room."""
-    series = network.rotation_series
+    series, rotation = network.rotation_series, network.rotation
     width = (_RIGHT - _LEFT) / len(series)
     longest = [span.max_ms for span in series]
     step = _round_step(max(longest) / 4)
@@ -53,7 +52,11 @@ def _rotation_chart(network: NetworkReport, frames: list[int], zone: tzinfo | No
     caption = Text(
         "{rotations}: min {low:.1f}, mean {mean:.1f}, 99% {p99:.1f}, max {high:.1f} ms. The line "
         "is the mean, and the shading the longest.",
-        **rotation_values(network),
+        rotations=counted(rotation.count, "1 rotation", "{count:,} rotations"),
+        low=rotation.min_ms,
+        mean=rotation.mean_ms,
+        p99=rotation.p99_ms,
+        high=rotation.max_ms,
     )
     if marked:
         caption = Text("{caption} Triangles mark the frames listed above.", caption=caption)

@@ -135,15 +135,9 @@ class Annotation:
         if each.rule == "capture.gap":
             self._gaps.add(each.time_ns, each.time_ns)
         doubt = each.doubt.render(self._zone) if each.doubt else None
-        row = (
-            each.frame,
-            each.time_ns,
-            *_key(each),
-            each.evidence.render(self._zone),
-        )
-        self._database.execute(
-            "INSERT INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (*row, doubt, each.rules_out_loss)
-        )
+        evidence = each.evidence.render(self._zone)
+        row: _Row = each.frame, each.time_ns, *_key(each), evidence, doubt, each.rules_out_loss
+        self._database.execute("INSERT INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
     def _comments(self, analysis: Analysis) -> Iterator[tuple[int, str]]:
         findings = {_key(finding): finding for finding in analysis.findings}

@@ -6,9 +6,10 @@ from typing import Any
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.from_pyshark import read_pyshark
-from analyzer.capture.tools import INSTALL_WIRESHARK, complaint, find_tool
+from analyzer.capture.tools import complaint
 from analyzer.flnet.engine.intake.fragments import Unit, in_units
 from analyzer.flnet.model.dissection import dissect
+from analyzer.flnet.wireshark.tshark import require_tshark
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item
 from analyzer.model.text import Text
@@ -29,9 +30,7 @@ def items_of_capture(capture: Any) -> Iterable[Item]:
 
 
 def _chosen_numbers(capture: Any) -> set[int]:
-    tshark = capture.tshark_path or find_tool("tshark")
-    if tshark is None:
-        raise InputError(Text("tshark was not found: {remedy}", remedy=INSTALL_WIRESHARK))
+    tshark = capture.tshark_path or require_tshark()
     parameters = capture.get_parameters()
     if "-w" in parameters:  # analyzing must not write the script's output file
         del parameters[parameters.index("-w") : parameters.index("-w") + 2]

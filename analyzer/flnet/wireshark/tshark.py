@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from analyzer.capture.tools import INSTALL_WIRESHARK, complaint, find_tool
@@ -37,15 +38,16 @@ def read_with_plugin(path: Path, on_packet: Callable[[Any], None], count: int | 
         plugin.write_bytes(plugin_source().encode())
         loading = ["-X", f"lua_script:{plugin}"]
         _require_plugin(tshark, loading, Path(folder))
-        reading = _Reading(tshark, path.absolute(), [*loading, *_SETTINGS], on_packet, count)
+        unwanted = Event()
+        reading = _read(tshark, path.absolute(), [*loading, *_SETTINGS], on_packet, count, unwanted)
         # pyshark fails inside a running event loop, so it gets a thread and a loop of its own.
         with ThreadPoolExecutor(1) as pool:
-            future = pool.submit(asyncio.run, reading.run())
+            future = pool.submit(asyncio.run, reading)
             try:
                 while not future.done():
                     wait([future], _SECONDS_BETWEEN_LOOKS)
             finally:
-                reading.is_wanted = False
+                unwanted.set()
         return future.result()
 
 
@@ -65,45 +67,37 @@ def _require_plugin(tshark: str, loading: list[str], folder: Path) -> None:
         )
 
 
-class _Reading:
-    def __init__(
-        self,
-        tshark: str,
-        path: Path,
-        parameters: list[str],
-        on_packet: Callable[[Any], None],
-        count: int | None,
-    ) -> None:
-        self._tshark, self._path, self._parameters = tshark, path, parameters
-        self._on_packet, self._count = on_packet, count
-        self.is_wanted = True
+async def _read(
+    tshark: str,
+    path: Path,
+    parameters: list[str],
+    on_packet: Callable[[Any], None],
+    count: int | None,
+    unwanted: Event,
+) -> str | None:
+    from pyshark import FileCapture
+    from pyshark.capture.capture import TSharkCrashException
 
-    async def run(self) -> str | None:
-        from pyshark import FileCapture
-        from pyshark.capture.capture import TSharkCrashException
-
-        capture = FileCapture(
-            self._path,
-            keep_packets=False,
-            eventloop=asyncio.get_running_loop(),
-            custom_parameters=self._parameters,
-        )
-        # Its own search obeys, or trips over, any config.ini in the current folder.
-        capture._get_tshark_path = lambda: self._tshark
-        task = asyncio.create_task(
-            capture.packets_from_tshark(self._on_packet, self._count, close_tshark=False)
-        )
-        try:
-            while self.is_wanted and not task.done():
-                await asyncio.wait([task], timeout=_SECONDS_BETWEEN_LOOKS)
-            task.cancel()
-            with suppress(asyncio.CancelledError):
-                await task
-        except TSharkCrashException as error:
-            return str(error)
-        finally:
-            failed = await _end_processes(capture)
-        return complaint((capture._last_error_line or "").encode()) if failed else None
+    capture = FileCapture(
+        path,
+        keep_packets=False,
+        eventloop=asyncio.get_running_loop(),
+        custom_parameters=parameters,
+    )
+    # Its own search obeys, or trips over, any config.ini in the current folder.
+    capture._get_tshark_path = lambda: tshark
+    task = asyncio.create_task(capture.packets_from_tshark(on_packet, count, close_tshark=False))
+    try:
+        while not (unwanted.is_set() or task.done()):
+            await asyncio.wait([task], timeout=_SECONDS_BETWEEN_LOOKS)
+        task.cancel()
+        with suppress(asyncio.CancelledError):
+            await task
+    except TSharkCrashException as error:
+        return str(error)
+    finally:
+        failed = await _end_processes(capture)
+    return complaint((capture._last_error_line or "").encode()) if failed else None
 
 
 async def _end_processes(capture: Any) -> bool:

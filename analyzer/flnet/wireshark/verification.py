@@ -57,7 +57,7 @@ def verify(path: Path, name: str, count: int | None = None) -> Verification:
     with closing(read_file(path, name)) as items:
         comparison = _Comparison(items, name)
         failure = read_with_plugin(path, comparison.add, count)
-        comparison.finish(count)
+        comparison.pass_over(count)
     if failure:
         comparison.result.remarks.append(Text("tshark says: {cause}.", cause=failure))
     return comparison.result
@@ -71,17 +71,18 @@ class _Comparison:
 
     def add(self, packet: Any) -> None:
         number = int(packet.number)
-        while self._next is not None and self._next.packet[0] < number:
-            self._add_unmatched(self._next)
+        self.pass_over(number - 1)
         if self._next is not None and self._next.packet[0] == number:
             self._compare(self._next, packet)
             self._next = next(self._units, None)
         elif packet.frame_info.get_field("frame.encap_type"):  # other records are no packets
             self._differ(number, "frame", _ABSENT, _PRESENT)
 
-    def finish(self, count: int | None) -> None:
-        while self._next is not None and (count is None or self._next.packet[0] <= count):
-            self._add_unmatched(self._next)
+    def pass_over(self, last: int | None) -> None:
+        """tshark has not shown the packets that are left up to the `last`."""
+        while self._next is not None and (last is None or self._next.packet[0] <= last):
+            self._differ(self._next.packet[0], "frame", _PRESENT, _ABSENT)
+            self._next = next(self._units, None)
 
     def _units_in(self, items: Iterable[Item], name: str) -> Iterator[Unit]:
         for item in in_units(items):
@@ -89,10 +90,6 @@ class _Comparison:
                 yield from item
             elif isinstance(item, Damage):
                 self.result.remarks.append(item.describe(name))
-
-    def _add_unmatched(self, unit: Unit) -> None:
-        self._differ(unit.packet[0], "frame", _PRESENT, _ABSENT)
-        self._next = next(self._units, None)
 
     def _compare(self, unit: Unit, packet: Any) -> None:
         ours, theirs = _our_record(unit), _their_record(packet)

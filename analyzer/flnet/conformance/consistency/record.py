@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from analyzer.findings.finding import Occurrence
-from analyzer.flnet.model.memory import Area
+from analyzer.flnet.model.memory import Area, areas_of
 from analyzer.flnet.model.transactions import Message
 from analyzer.model.text import Text
 from dissectors.flnet.header import Header
@@ -17,7 +17,7 @@ Areas = tuple[Area, Area]
 def areas_in(source: Header | Parameters | ParameterWrite) -> Areas:
     """The address of an empty area means nothing, so it is dropped."""
     if isinstance(source, Header):
-        first, second = Area(source.c_ad1, source.c_sz1), Area(source.c_ad2, source.c_sz2)
+        first, second = areas_of(source)
     else:
         first = Area(source.area1_address, source.area1_size)
         second = Area(source.area2_address, source.area2_size)

@@ -39,8 +39,7 @@ def within_sheet(plan: Plan) -> Iterator[Point]:
 
 
 def against_node(row: PlannedNode, node: NodeReport) -> Iterator[Point]:
-    has_settings = node.tw_ms is not None
-    yield _areas(row, node) if has_settings else _untold("plan.areas", row, _planned_areas(row))
+    yield _areas(row, node)
     if row.tw is not None:
         expected = Text("The plan gives it a TW of {tw} ms.", tw=row.tw)
         observed = Text("Its TW is {tw} ms.", tw=node.tw_ms)
@@ -84,16 +83,15 @@ def _list_areas(areas: list[tuple[int, Area]]) -> tuple[Text, ...]:
     )
 
 
-def _planned_areas(row: PlannedNode) -> Text:
-    return Text("The plan gives it {areas}.", areas=_list_areas(_numbered(row)))
-
-
 def _areas(row: PlannedNode, node: NodeReport) -> Point:
     own = {1: node.area1, 2: node.area2}
     planned = _numbered(row)
     wrong = [(n, area) for n, area in planned if area != own[n] and (area.size or own[n].size)]
-    shown = wrong or planned
+    has_settings = node.tw_ms is not None
+    shown = wrong if wrong and has_settings else planned
     expected = Text("The plan gives it {areas}.", areas=_list_areas(shown))
+    if not has_settings:
+        return _untold("plan.areas", row, expected)
     observed = Text("It sends {areas}.", areas=_list_areas([(n, own[n]) for n, _ in shown]))
     point = Point("plan.areas", row.node, expected, observed, not wrong)
     if wrong and (node.lks or 0) & LKS_OVERLAP:
