@@ -6,9 +6,9 @@ from datetime import tzinfo
 from math import floor, log10
 
 from analyzer.findings.finding import Finding
-from analyzer.flnet.memory.addresses import AREA_WORDS
 from analyzer.flnet.model.memory import Area, word_label
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RotationSpan
+from analyzer.flnet.views.memory_map import scale_of
 from analyzer.model.text import Text, counted, time_of_day, to_datetime
 from analyzer.report.html.blocks import Block, Cell, Chart, Heading, Label, Remark, Span, Table
 
@@ -33,8 +33,9 @@ def _rotation_chart(network: NetworkReport, frames: list[int], zone: tzinfo | No
     """Rotations stand side by side, so the days between two captures take no room."""
     series, rotation = network.rotation_series, network.rotation
     width = (_RIGHT - _LEFT) / len(series)
-    step = _round_step(max(span.max_ms for span in series) / 4)
-    levels = int(max(span.max_ms for span in series) / step) + 1
+    longest = [span.max_ms for span in series]
+    step = _round_step(max(longest) / 4)
+    levels = int(max(longest) / step) + 1
 
     def height(time: float) -> float:
         return _BOTTOM - (_BOTTOM - _TOP) * time / (levels * step)
@@ -63,7 +64,7 @@ def _rotation_chart(network: NetworkReport, frames: list[int], zone: tzinfo | No
         caption,
         (_LEFT, _TOP, _RIGHT, _BOTTOM),
         points([span.mean_ms for span in series]),
-        points([span.max_ms for span in series]),
+        points(longest),
         [Label(height(n * step), Text("{time:g} ms", time=n * step)) for n in range(levels + 1)],
         _time_labels(series, zone),
         [_LEFT + (index + 0.5) * width for index in marked],
@@ -109,9 +110,9 @@ def _hold_times(nodes: list[NodeReport]) -> Iterator[Block]:
 
 def _memory_map(owners: list[NodeReport]) -> Iterator[Block]:
     headers, rows = list(_WHO), [list(_who(node)) for node in owners]
-    for number, words in AREA_WORDS.items():
+    for number in (1, 2):
         areas = [node.area1 if number == 1 else node.area2 for node in owners]
-        scale = min(words, -(-max((a.end for a in areas if a.size), default=1) // 16) * 16)
+        scale = scale_of(owners, number - 1)
         extent = Text(
             "{first} to {last}", first=word_label(number, 0), last=word_label(number, scale - 1)
         )
