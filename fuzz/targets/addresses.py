@@ -1,6 +1,7 @@
 """Addresses and ranges in common memory, as typed."""
 
-from analyzer.flnet.memory.addresses import AREA_WORDS, parse_address, parse_ends, parse_range
+from analyzer.flnet.memory.addresses import parse_ends, parse_range
+from analyzer.flnet.model.memory import AREA_WORDS
 from analyzer.model.errors import InputError
 from fuzz.checks import refused
 from fuzz.mutation import text_mutator, text_of
@@ -21,7 +22,7 @@ def run(data: bytes) -> bool:
     except InputError as error:
         return refused(error)
     assert 0 <= first.word <= last.word < AREA_WORDS[first.area]
-    assert (parse_address(str(first)), parse_address(str(last))) == (first, last)
+    assert (*parse_range(str(first)), *parse_range(str(last))) == (first, last)
     if last.word - first.word < _LONGEST_LISTED:
         listed = parse_range(text)
         assert (listed[0], listed[-1]) == (first, last)

@@ -3,14 +3,13 @@
 import re
 from dataclasses import dataclass, replace
 
-from analyzer.flnet.model.memory import word_label
+from analyzer.flnet.model.memory import AREA_WORDS, word_label
 from analyzer.model.errors import InputError
 from analyzer.model.spelling import fold
 from analyzer.model.text import Text
 from analyzer.signals.addresses import Location, Notation
-from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, NODE_NUMBERS
+from dissectors.flnet.header import NODE_NUMBERS
 
-AREA_WORDS = {1: AREA1_WORDS, 2: AREA2_WORDS}
 WORD_BITS = 16
 
 _RELATIVE_PREFIXES = {1: "MB", 2: "MW"}
@@ -32,14 +31,6 @@ class Address(Location):
         else:
             word = f"{self.node}:{_RELATIVE_PREFIXES[self.area]}{self.word:04X}"
         return word if self.bit is None else f"{word}-{self.bit}"
-
-
-def parse_address(text: str) -> Address:
-    """One word or bit, such as `CW01FF`, `CB0028-15` or `7:MW0003`."""
-    first, last = parse_ends(text)
-    if first != last:
-        raise _refusal(text, Text("it is a range, and one address is needed here"))
-    return first
 
 
 def parse_range(text: str) -> tuple[Address, ...]:

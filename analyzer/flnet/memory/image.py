@@ -2,8 +2,7 @@
 
 import struct
 
-from analyzer.flnet.memory.addresses import AREA_WORDS
-from analyzer.flnet.model.memory import MemoryUpdate
+from analyzer.flnet.model.memory import AREA_WORDS, MemoryUpdate
 from analyzer.signals.values import ByteOrder, Item, Value
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from analyzer.flnet.memory.addresses import AREA_WORDS, Address, parse_range
-from analyzer.flnet.model.memory import Area
+from analyzer.flnet.memory.addresses import Address, parse_range
+from analyzer.flnet.model.memory import AREA_WORDS, Area
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from analyzer.signals.tags import Tags

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from dissectors.flnet.header import Header
+from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, Header
 
+AREA_WORDS = {1: AREA1_WORDS, 2: AREA2_WORDS}
 AREA_PREFIXES = {1: "CB", 2: "CW"}
 
 

@@ -4,6 +4,7 @@ It may import `station`, `analyzer.capture`, `analyzer.model` and `dissectors`, 
 engine or the rules. It reads scenario files and writes captures, and touches no network.
 """
 
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator.effects import FaultOutcome
 from analyzer.flnet.simulator.faults import ALL_FAULTS, FAULTS, Blame, FaultKind, Trait
 from analyzer.flnet.simulator.observer import Packet
@@ -23,7 +24,7 @@ from analyzer.flnet.simulator.scenario import (
 from analyzer.flnet.simulator.scenario_file import load_scenario
 from analyzer.flnet.simulator.simulation import FileFormat, Simulation
 from analyzer.flnet.station.memory import MemoryView
-from analyzer.flnet.station.settings import Area, Mode, SeqStyle
+from analyzer.flnet.station.settings import Mode, SeqStyle
 
 __all__ = [
     "ALL_FAULTS",

@@ -4,10 +4,11 @@ import struct
 from collections.abc import Sequence
 from random import Random
 
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator.scenario import NodeSpec, Service, Traffic, nanoseconds
 from analyzer.flnet.station.events import Message
 from analyzer.flnet.station.policy import Controller
-from analyzer.flnet.station.settings import Advert, Area
+from analyzer.flnet.station.settings import Advert
 from analyzer.model.units import MILLISECOND
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import MAX_DATA_BYTES

@@ -7,6 +7,7 @@ go wrong. The others act from outside, on power, wiring, settings or a message q
 from collections.abc import Callable
 from functools import partial
 
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator.controller import areas_request, request_for
 from analyzer.flnet.simulator.effects import LiveFault
 from analyzer.flnet.simulator.ethernet import mac_address
@@ -16,7 +17,6 @@ from analyzer.flnet.simulator.ring import Ring
 from analyzer.flnet.simulator.scenario import Service, Traffic, nanoseconds
 from analyzer.flnet.station.events import Message, State
 from analyzer.flnet.station.schedule import Action
-from analyzer.flnet.station.settings import Area
 from analyzer.model.units import MILLISECOND
 from dissectors.flnet.header import AREA2_WORDS, EVERYONE, MAX_DATA_BYTES, NODE_NUMBERS
 

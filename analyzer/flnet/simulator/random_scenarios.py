@@ -8,6 +8,7 @@ from dataclasses import replace
 from math import ceil
 from random import Random
 
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator.faults import ALL_FAULTS, FAULTS, Blame, FaultKind, Trait
 from analyzer.flnet.simulator.scenario import (
     BROADCAST_SERVICES,
@@ -24,7 +25,7 @@ from analyzer.flnet.simulator.scenario import (
 )
 from analyzer.flnet.simulator.timing import MAX_TW, chosen_tw, least_tw, usual_rotation
 from analyzer.flnet.station.joining import REQUEST_SLOT, REQUEST_WINDOW, TOKEN_DETECTION
-from analyzer.flnet.station.settings import MAX_SEQ, Area, Mode, SeqStyle
+from analyzer.flnet.station.settings import MAX_SEQ, Mode, SeqStyle
 from analyzer.model.units import MILLISECOND, SECOND
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE
 

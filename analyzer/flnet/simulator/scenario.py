@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from analyzer.flnet.station.settings import MAX_SEQ, Area, Mode, SeqStyle
+from analyzer.flnet.model.memory import Area
+from analyzer.flnet.station.settings import MAX_SEQ, Mode, SeqStyle
 from analyzer.model.units import SECOND
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE, MAX_DATA_BYTES, MAX_MFT
 

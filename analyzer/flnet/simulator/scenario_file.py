@@ -11,6 +11,7 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args
 
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator.scenario import (
     MAX_NODE,
     Fault,
@@ -28,7 +29,6 @@ from analyzer.flnet.simulator.validation import (
     unknown,
     validate,
 )
-from analyzer.flnet.station.settings import Area
 from analyzer.model.errors import InputError, system_cause
 from analyzer.model.text import Text
 
@@ -195,7 +195,7 @@ def _place(nodes: list[NodeSpec], key: str, has_address: list[bool]) -> None:
         if has_address[index] or not area.size:
             continue
         for other in sorted(taken):
-            if area.overlaps(other):
+            if area.shared_with(other):
                 area = Area(other.end, area.size)
         taken.append(area)
         changes: _Table = {key: area}

@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from itertools import pairwise
 from typing import Any
 
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator.effects import peer_of
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
 from analyzer.flnet.simulator.scenario import BROADCAST_SERVICES, Fault, NodeSpec, Scenario, Start
-from analyzer.flnet.station.settings import Area
 from analyzer.model.errors import InputError
 from analyzer.model.text import Text
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE, MAX_DATA_BYTES
@@ -117,7 +117,7 @@ def _check_layout(scenario: Scenario, key: str) -> None:
             raise refusal(f"node {number}: {key}", cause)
         check_range(f"node {number}: {key}.address", area.address, 0, words - 1)
     for (area, number), (later, culprit) in pairwise(sorted(p for p in parts if p[0].size)):
-        if area.overlaps(later):
+        if area.shared_with(later):
             cause = Text(
                 "it overlaps that of node {number}; to simulate this, use the fault 'overlap'",
                 number=number,

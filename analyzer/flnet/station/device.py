@@ -2,12 +2,13 @@
 
 from enum import IntEnum
 
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.station.events import Output, Send
 from analyzer.flnet.station.frames import Draft
 from analyzer.flnet.station.policy import Claim, Controller, Policy
 from analyzer.flnet.station.roster import Roster
 from analyzer.flnet.station.schedule import Schedule
-from analyzer.flnet.station.settings import Area, Mode, Settings
+from analyzer.flnet.station.settings import Mode, Settings
 from dissectors.flnet import status
 from dissectors.flnet.header import HEADER_SIZE, MAGIC, P_TYPE, Header, encode_header, node_address
 from dissectors.flnet.services import LOG_VALUES

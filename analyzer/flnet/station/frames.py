@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from analyzer.flnet.station.settings import Advert, Area
+from analyzer.flnet.model.memory import Area
+from analyzer.flnet.station.settings import Advert
 from dissectors.flnet.acks import Ack, ack_list_size, find_acks
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.frame import acks_in_block, may_hold_acks

@@ -75,7 +75,7 @@ class Roster:
 
     def overlaps(self, own: Advert) -> bool:
         return any(
-            own.area1.overlaps(other.area1) or own.area2.overlaps(other.area2)
+            own.area1.shared_with(other.area1) or own.area2.shared_with(other.area2)
             for number, other in self.adverts.items()
             if number != self.number
         )

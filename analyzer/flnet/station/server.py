@@ -3,10 +3,10 @@
 import struct
 from operator import sub
 
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.station.device import Device
 from analyzer.flnet.station.events import Message
 from analyzer.flnet.station.frames import Frame
-from analyzer.flnet.station.settings import Area
 from analyzer.model.units import MILLISECOND
 from dissectors.flnet import services
 from dissectors.flnet.codes import (

@@ -3,6 +3,7 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from analyzer.flnet.model.memory import Area
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS
 from dissectors.flnet.names import Names
 
@@ -19,20 +20,6 @@ class SeqStyle(StrEnum):
     PER_PEER = "per-peer"
     SINGLE = "single"
     REPEAT_REQUEST = "repeat-request"
-
-
-class Area(NamedTuple):
-    """A node's part of area 1 or area 2, in words."""
-
-    address: int = 0
-    size: int = 0
-
-    @property
-    def end(self) -> int:
-        return self.address + self.size
-
-    def overlaps(self, other: "Area") -> bool:
-        return max(self.address, other.address) < min(self.end, other.end)
 
 
 class Advert(NamedTuple):

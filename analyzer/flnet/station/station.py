@@ -6,6 +6,7 @@ following, taking and reissuing the token, settling between two tokens, and leav
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.station.device import Device, Log
 from analyzer.flnet.station.events import Message, Output, State
 from analyzer.flnet.station.frames import Frame, decode
@@ -14,7 +15,7 @@ from analyzer.flnet.station.memory import Memory
 from analyzer.flnet.station.messenger import Messenger
 from analyzer.flnet.station.policy import Claim, Controller, Policy
 from analyzer.flnet.station.roster import MISSES_TO_DROP
-from analyzer.flnet.station.settings import Advert, Area, Settings
+from analyzer.flnet.station.settings import Advert, Settings
 from analyzer.flnet.station.turn import Turn
 from analyzer.model.units import MILLISECOND
 from dissectors.flnet.codes import RING_CODES

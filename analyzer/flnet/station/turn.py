@@ -3,14 +3,16 @@
 from collections import deque
 from collections.abc import Callable
 
-from analyzer.flnet.station.cyclic import cyclic_frames
 from analyzer.flnet.station.device import NEXT_TICK, Device, Log
 from analyzer.flnet.station.frames import Draft, decode
 from analyzer.flnet.station.memory import Memory
 from analyzer.flnet.station.messenger import Messenger
 from analyzer.flnet.station.policy import Claim
+from analyzer.flnet.station.settings import Mode
 from analyzer.model.units import MICROSECOND, MILLISECOND
-from dissectors.flnet.header import node_address
+from dissectors.flnet.acks import Ack, encode_acks
+from dissectors.flnet.codes import CYCLIC_PORT, Tcd
+from dissectors.flnet.header import HEADER_SIZE, MAX_DATA_BYTES, node_address
 from dissectors.flnet.status import ULS_RUN
 
 TOKEN_GAP = 10 * MICROSECOND  # a separate token needs no preparing
@@ -88,7 +90,7 @@ class Turn:
         messages = messenger.take_frames() if messenger.is_busy() and self._has_time() else []
         now = self._schedule.now
         data = device.controller.sample(device.advert, bool(device.uls() & ULS_RUN), now)
-        self._frames = deque(messages + cyclic_frames(device, data, messenger.take_acks()))
+        self._frames = deque(messages + _cyclic_frames(device, data, messenger.take_acks()))
         wait = 0
         if pace := device.policy.stretch(self._frames, device.roster.order.interval):
             wait, self._fixed_gap = pace
@@ -156,3 +158,27 @@ class Turn:
             successor = roster.after(successor)
         if successor != token.header.dst:
             token.header = token.header._replace(da=node_address(successor))
+
+
+def _cyclic_frames(device: Device, data: bytes, acks: tuple[Ack, ...]) -> list[Draft]:
+    """The blocks, with the ACKs ahead of the last one's data, and the token."""
+    policy, dst = device.policy, device.roster.order.successor
+    parts = [data[at : at + MAX_DATA_BYTES] for at in range(0, len(data), MAX_DATA_BYTES)] or [b""]
+    blocks = policy.blocks([(cbn, len(parts), part) for cbn, part in enumerate(parts, 1)])
+    separate = device.settings.mode is Mode.SEPARATE
+    if data and policy.strikes("wrong-mode"):
+        separate = not separate
+    separate = separate and bool(data or acks or device.settings.empty_block)
+    ack_list = encode_acks(acks) if acks else b""
+    total = HEADER_SIZE + len(ack_list) + len(data)
+
+    frames = []
+    for position, (cbn, tbn, part) in enumerate(blocks, 1):
+        is_last = position == len(blocks)
+        tcd = Tcd.TOKEN if is_last and not separate else Tcd.CYCLIC
+        body = ack_list + part if is_last else part
+        frames.append(device.frame(tcd, CYCLIC_PORT, dst, body, (cbn, tbn, total)))
+    if separate:
+        frames.append(device.frame(Tcd.TOKEN, CYCLIC_PORT, dst, b""))
+        frames[-1].is_bare_token = True
+    return policy.cyclic_frames(frames)

@@ -2,13 +2,12 @@
 
 from itertools import groupby
 
-from analyzer.flnet.model.memory import Area, word_label
+from analyzer.flnet.model.memory import AREA_WORDS, Area, word_label
 from analyzer.flnet.model.results import NetworkReport, NodeReport
 from analyzer.model.text import Text
 from analyzer.report.page import Page, Part
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS
 
-_AREA_WORDS = (AREA1_WORDS, AREA2_WORDS)
 _MARK_STYLES = {"#": "cyan", "X": "bold red", "!": "bold red", "o": "yellow"}
 _LEGEND = {
     "#": Text("# sent by the node"),
@@ -55,7 +54,7 @@ def _area(node: NodeReport, index: int) -> Area:
 def scale_of(owners: list[NodeReport], index: int) -> int:
     """The words that the picture covers: up to the last one in use, rounded up."""
     end = max((_area(node, index).end for node in owners if _area(node, index).size), default=1)
-    return min(_AREA_WORDS[index], -(-end // 16) * 16)
+    return min(AREA_WORDS[index + 1], -(-end // 16) * 16)
 
 
 def _bar(node: NodeReport, owners: list[NodeReport], index: int, scale: int, width: int) -> str:
@@ -74,7 +73,7 @@ def _bar(node: NodeReport, owners: list[NodeReport], index: int, scale: int, wid
         both_send = other is not node and other.in_ring and node.in_ring
         if both_send and (shared := own.shared_with(_area(other, index))):
             paint(shared, "X")
-    if own.end > _AREA_WORDS[index]:
+    if own.end > AREA_WORDS[index + 1]:
         cells[-1] = "!"
     return "".join(cells)
 
@@ -85,5 +84,5 @@ def _styled(bar: str) -> list[Part]:
 
 def _used_words(owners: list[NodeReport], index: int) -> int:
     areas = (_area(node, index) for node in owners if node.in_ring)
-    limit = _AREA_WORDS[index]
+    limit = AREA_WORDS[index + 1]
     return len({word for area in areas for word in range(area.address, min(area.end, limit))})

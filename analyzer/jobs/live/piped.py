@@ -17,7 +17,7 @@ from analyzer.model.text import Text
 from analyzer.protocols import is_recognised
 
 _QUEUED_ITEMS = 16
-_PATIENCE_SECONDS = 0.05
+_WAIT_SECONDS = 0.05
 
 
 class Pipe(RingFiles):
@@ -44,7 +44,7 @@ class Pipe(RingFiles):
             is_over = self.is_stopped or time.monotonic() >= deadline
             left -= is_over  # what has arrived still counts
             try:
-                item = queue.get(timeout=_PATIENCE_SECONDS)
+                item = queue.get(timeout=_WAIT_SECONDS)
             except Empty:
                 left *= not is_over
                 continue

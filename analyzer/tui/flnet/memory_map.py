@@ -2,8 +2,8 @@
 
 from itertools import groupby
 
-from analyzer.flnet.memory.addresses import AREA_WORDS, Address
-from analyzer.flnet.model.memory import word_label
+from analyzer.flnet.memory.addresses import Address
+from analyzer.flnet.model.memory import AREA_WORDS, word_label
 from analyzer.model.text import Text
 from analyzer.signals.values import item_for
 from analyzer.tui.flnet.memory_state import MemoryPane

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from analyzer.flnet.memory.addresses import AREA_WORDS
-from analyzer.flnet.model.memory import MemoryUpdate
+from analyzer.flnet.model.memory import AREA_WORDS, MemoryUpdate
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.signals.values import Item, Value

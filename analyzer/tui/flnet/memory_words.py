@@ -4,10 +4,10 @@ from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
-from analyzer.flnet.memory.addresses import AREA_WORDS, Address
+from analyzer.flnet.memory.addresses import Address
 from analyzer.flnet.memory.image import MemoryImage
 from analyzer.flnet.memory.selection import absolute_word
-from analyzer.flnet.model.memory import Area, MemoryUpdate
+from analyzer.flnet.model.memory import AREA_WORDS, Area, MemoryUpdate
 from analyzer.jobs.browse.memory import MemoryAt
 from analyzer.signals.values import ByteOrder, Item, Value, item_for
 

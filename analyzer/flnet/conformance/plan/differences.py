@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 from analyzer.flnet.conformance.consistency.record import name_area
 from analyzer.flnet.conformance.plan.sheet import Plan, PlannedNode
-from analyzer.flnet.memory.addresses import AREA_WORDS
-from analyzer.flnet.model.memory import Area
+from analyzer.flnet.model.memory import AREA_WORDS, Area
 from analyzer.flnet.model.results import NodeReport
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model.spelling import keyword

@@ -4,19 +4,17 @@ from collections.abc import Callable, Iterator
 
 from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
-from analyzer.flnet.model.memory import areas_of
+from analyzer.flnet.model.memory import AREA_WORDS, areas_of
 from analyzer.flnet.model.transactions import Message
 from analyzer.model.text import Text
 from analyzer.model.units import MILLISECOND
 from dissectors.flnet.dialects import describe_uls_code
-from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, Header
+from dissectors.flnet.header import Header
 from dissectors.flnet.names import Names
 from dissectors.flnet.status import ULS_CODE, uls_states
 from dissectors.inet import ip_text
 from dissectors.language import translatable
 from dissectors.link import mac_text
-
-_AREA_WORDS = {1: AREA1_WORDS, 2: AREA2_WORDS}
 
 
 def differs(node: Node, shape: BoundShape) -> bool:
@@ -99,13 +97,13 @@ class SettingsWatch(Tracker):
                 "Area {area} has {limit} words, but this node's {size} words from "
                 "0x{address:04X} end {excess} past that.",
                 area=number,
-                limit=_AREA_WORDS[number],
+                limit=AREA_WORDS[number],
                 size=area.size,
                 address=area.address,
-                excess=area.end - _AREA_WORDS[number],
+                excess=area.end - AREA_WORDS[number],
             )
             for number, area in enumerate(node.settings.areas, 1)
-            if area.size and area.end > _AREA_WORDS[number]
+            if area.size and area.end > AREA_WORDS[number]
         ]
         if self._begins(node, "memory.range", bool(too_long)):
             self._report("memory.range", node.number, too_long[0])

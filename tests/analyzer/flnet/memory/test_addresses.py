@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analyzer.flnet.memory.addresses import Address, parse_address, parse_range
+from analyzer.flnet.memory.addresses import Address, parse_range
 from analyzer.flnet.model.memory import Area
 from analyzer.model.errors import InputError
 
@@ -23,7 +23,7 @@ from analyzer.model.errors import InputError
     ],
 )
 def test_one_address(text, address, canonical):
-    assert parse_address(text) == address
+    assert parse_range(text) == (address,)
     assert parse_range(text) == (address,)
     assert str(address) == canonical
 
@@ -86,15 +86,10 @@ def test_refusals_name_the_cause(text, cause):
     assert cause in str(refusal.value.text)
 
 
-def test_a_range_is_not_an_address():
-    with pytest.raises(InputError, match="it is a range"):
-        parse_address("CW0040-004F")
-
-
 @given(st.lists(st.sampled_from(["CW", "CB", "MW", "7:", "0", "1", "F", "00", "-", "..", " "])))
 def test_whatever_is_accepted_prints_as_itself(pieces):
     try:
         address = parse_range("".join(pieces))[-1]
     except InputError:
         return
-    assert parse_address(str(address)) == address
+    assert parse_range(str(address)) == (address,)

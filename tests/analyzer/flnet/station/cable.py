@@ -2,8 +2,9 @@
 
 import struct
 
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.station.events import Send
-from analyzer.flnet.station.settings import Advert, Area, Settings
+from analyzer.flnet.station.settings import Advert, Settings
 from analyzer.flnet.station.station import Station
 from dissectors.flnet.header import decode_header
 

@@ -1,4 +1,4 @@
-"""What IP ids prove: those of bystanders, and those that Linux raises by random steps."""
+"""What IP ids prove: those of other senders, and those that Linux raises by random steps."""
 
 from dataclasses import replace
 

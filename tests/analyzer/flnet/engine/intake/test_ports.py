@@ -3,9 +3,11 @@ import json
 import pytest
 
 import analyzer
+from analyzer.capture.writer import PcapngWriter
 from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.packets import Drops, Interface
+from analyzer.model.units import END_OF_TIME
 from tests.analyzer.flnet.engine.intake.flaws import DEATH, fast_ring, shifted
 from tests.ring_packets import sender, tagged
 from tests.script import MS, Script, pcap_bytes, tally
@@ -145,3 +147,15 @@ def test_a_newcomer_that_is_ignored_on_its_own_port():
         script.rotate(4)
     analysis = run_engine([on_two_ports(script.records, lambda d: sender(d) == 3)], Options())
     assert tally(analysis, PROBLEMS) == {"join.ignored:3": 1}
+
+
+def test_merged_files_may_end_at_the_last_time_that_can_be_held(tmp_path):
+    records = fast_ring("separate", "counting", rotations=100).records
+    shift = END_OF_TIME - records[-1][0] - 1
+    for is_tapped in (False, True):
+        with (tmp_path / f"{is_tapped}.pcapng").open("wb") as file:
+            writer = PcapngWriter(file)
+            for time, data in records:
+                if (sender(data) == 90) == is_tapped:
+                    writer.write(time + shift, data, len(data))
+    assert analyzer.analyze(tmp_path).capture.packets == len(records)
