@@ -8,17 +8,7 @@ do not know which of them are counters. The tables only give names.
 import re
 from typing import NamedTuple
 
-from dissectors.link import (
-    ARP,
-    IPV4,
-    IPV6,
-    VLAN_TYPES,
-    Link,
-    Span,
-    Tunnel,
-    link_name,
-    word_at,
-)
+from dissectors.link import ARP, IPV4, IPV6, VLAN_TYPES, Link, Span, Tunnel, link_name, word_at
 
 UNKNOWN_WRAPPER = "unknown"
 MAX_WRAPPER_BYTES = 320  # Geneve's options alone may take 252

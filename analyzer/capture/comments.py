@@ -10,7 +10,7 @@ from typing import BinaryIO
 from analyzer.capture import pcapng
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.writer import PcapngWriter, drained
-from analyzer.model.packets import Packet
+from analyzer.model import Packet
 
 CommentsOf = Callable[[int], Sequence[str]]
 """Given a packet's number within its file; it is asked once a packet, in rising order."""

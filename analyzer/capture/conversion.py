@@ -10,8 +10,7 @@ from typing import IO, cast
 
 from analyzer.capture.stream import DamageError, Readable
 from analyzer.capture.tools import complaint, find_tool
-from analyzer.model.errors import system_cause
-from analyzer.model.text import Text
+from analyzer.model import Text, system_cause
 
 _HEAD_BYTES = 4096
 _REFUSALS = ("can't be written", "can't be saved")

@@ -15,8 +15,7 @@ from typing import NamedTuple
 
 from analyzer.capture import own_outputs
 from analyzer.capture.sources import KEPT_SUFFIX, files_of
-from analyzer.model.errors import InputError, cannot_write, system_cause
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text, cannot_write, system_cause
 
 _LONGEST_STEM = 230  # bytes; a name may have 255
 _NO_PACKETS = 24  # the bytes of an empty pcap file

@@ -13,10 +13,17 @@ from analyzer.capture.drafts import Author, blaming, is_among, is_standard_outpu
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.sources import PathName
 from analyzer.capture.writer import LINK_ETHERNET, PcapngWriter, PcapWriter
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops, Interface, Packet, Tick
-from analyzer.model.text import Text, counted
-from analyzer.model.units import MICROSECOND, SECOND
+from analyzer.model import (
+    MICROSECOND,
+    SECOND,
+    Drops,
+    InputError,
+    Interface,
+    Packet,
+    Text,
+    Tick,
+    counted,
+)
 from analyzer.version import __version__
 
 _COMMENT = "Packets chosen from another capture. Frames that are missing here may have been sent."

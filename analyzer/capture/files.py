@@ -23,9 +23,7 @@ from analyzer.capture.merging import Lane, next_items
 from analyzer.capture.sources import PathName, Source, captures_in, files_of, is_pipe, named
 from analyzer.capture.stream import CHUNK_BYTES, DamageError, Readable, Window
 from analyzer.capture.writer import PcapngWriter
-from analyzer.model.errors import InputError
-from analyzer.model.packets import LONGEST_SEAM, Damage, FileStart, Item, Packet
-from analyzer.model.units import END_OF_TIME
+from analyzer.model import END_OF_TIME, LONGEST_SEAM, Damage, FileStart, InputError, Item, Packet
 
 _SAMPLE_BYTES = 64 * 1024
 _MAX_LANES = 16

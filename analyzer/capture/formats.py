@@ -13,9 +13,7 @@ from analyzer.capture.stream import (
     Window,
     open_window,
 )
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Item
-from analyzer.model.text import Text
+from analyzer.model import InputError, Item, Text
 
 
 class Reader(Protocol):

@@ -4,9 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from analyzer.capture.tools import epoch_ns
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Interface, Item
-from analyzer.model.text import Text
+from analyzer.model import InputError, Interface, Item, Text
 from dissectors.link import ETHERNET, RAW_IP
 
 # Wireshark numbers link types in its own way.

@@ -7,10 +7,7 @@ from scapy.config import conf
 from scapy.layers.l2 import Dot3, Ether
 from scapy.packet import Packet as ScapyPacket
 
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Interface, Item
-from analyzer.model.text import Text
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND, InputError, Interface, Item, Text
 
 _UNKNOWN_LINK_TYPE = -1
 

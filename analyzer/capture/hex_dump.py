@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from itertools import groupby, islice
 from typing import NamedTuple
 
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 MAX_CHARACTERS = 4 * 1024 * 1024
 _MAX_ROW_BYTES = 2048

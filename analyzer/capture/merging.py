@@ -4,8 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 
-from analyzer.model.packets import Damage, FileStart, Item, Merged, Packet
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND, Damage, FileStart, Item, Merged, Packet
 
 SAMPLE_PACKETS = 8192
 SAMPLE_TIME = 12 * SECOND  # two laptops' clocks may be 5 s apart, either way

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from analyzer.model.packets import Drops, Tick
+from analyzer.model import Drops, Tick
 
 _MOST_LOSSES = 1000
 _Item = TypeVar("_Item")

@@ -10,9 +10,7 @@ from analyzer.capture.stream import (
     cut_short,
     impossible_length,
 )
-from analyzer.model.packets import Interface, Item, Packet
-from analyzer.model.text import Text
-from analyzer.model.units import MICROSECOND, SECOND
+from analyzer.model import MICROSECOND, SECOND, Interface, Item, Packet, Text
 
 _FILE_HEADER_BYTES = 24
 _LINK_TYPE_MASK = 0xFFFF  # the upper bits tell of a trailing FCS, which the IP length leaves out

@@ -11,9 +11,18 @@ from analyzer.capture.stream import (
     cut_short,
     impossible_length,
 )
-from analyzer.model.packets import Drops, Gap, Interface, Item, Packet, Tick, commented
-from analyzer.model.text import Text
-from analyzer.model.units import END_OF_TIME, SECOND
+from analyzer.model import (
+    END_OF_TIME,
+    SECOND,
+    Drops,
+    Gap,
+    Interface,
+    Item,
+    Packet,
+    Text,
+    Tick,
+    commented,
+)
 
 MAGIC = b"\x0a\x0d\x0d\x0a"
 MAX_BLOCK_BYTES = 16 * 1024 * 1024

@@ -12,8 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from analyzer.capture.formats import ZIP_MAGIC, holds_capture
-from analyzer.model.errors import InputError, system_cause
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text, system_cause
 
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo

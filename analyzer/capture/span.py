@@ -4,11 +4,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
 
-from analyzer.model.errors import InputError
-from analyzer.model.packets import DOUBT_MARGIN, Item, Margin, Packet, Tick
-from analyzer.model.text import Text, time_of_day, to_datetime
+from analyzer.model import (
+    DOUBT_MARGIN,
+    END_OF_TIME,
+    SECOND,
+    InputError,
+    Item,
+    Margin,
+    Packet,
+    Text,
+    Tick,
+    time_of_day,
+    to_datetime,
+)
 from analyzer.model.times import UserTime
-from analyzer.model.units import END_OF_TIME, SECOND
 
 
 @dataclass(frozen=True)

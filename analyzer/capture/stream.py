@@ -5,8 +5,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Protocol
 
-from analyzer.model.errors import system_cause
-from analyzer.model.text import Text
+from analyzer.model import Text, system_cause
 
 CHUNK_BYTES = 256 * 1024
 MAX_PACKET_BYTES = 256 * 1024  # as in libpcap and Wireshark; a longer one is damage

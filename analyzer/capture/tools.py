@@ -7,8 +7,7 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
-from analyzer.model.text import Text
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND, Text
 
 INSTALL_WIRESHARK = Text("install Wireshark (on Debian or Ubuntu: apt install tshark)")
 

@@ -9,8 +9,7 @@ from typing import BinaryIO
 
 from analyzer.capture import pcapng
 from analyzer.capture.pcapng import COMMENT, GAP_MARK, LISTENING_MARK, PACKET
-from analyzer.model.packets import Commented, Drops, Gap, Interface, Tick
-from analyzer.model.units import MICROSECOND
+from analyzer.model import MICROSECOND, Commented, Drops, Gap, Interface, Tick
 
 LINK_ETHERNET = 1
 MAX_SNAP_LENGTH = 262_144

@@ -19,9 +19,8 @@ from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.jobs.gathering import gather
 from analyzer.jobs.reports import write_json, write_jsonl, write_text
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.text import Text
 
 
 class Format(StrEnum):

@@ -19,11 +19,8 @@ from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import PipeRecording
 from analyzer.jobs.recording.recorder import IncidentPlan, Recorder
 from analyzer.jobs.recording.triggers import Triggers
-from analyzer.model.errors import InputError
-from analyzer.model.packets import FileStart
-from analyzer.model.text import Text
+from analyzer.model import SECOND, FileStart, InputError, Text
 from analyzer.model.times import parse_zone
-from analyzer.model.units import SECOND
 from analyzer.report.capture_text import describe_end, describe_progress
 
 _SMALLEST_FILE = 10_000

@@ -30,9 +30,8 @@ from analyzer.jobs.analysis import narrow
 from analyzer.jobs.checking import run_checks
 from analyzer.jobs.gathering import gather
 from analyzer.jobs.interrupts import UntilInterrupted
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text, counted
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.text import Text, counted
 from analyzer.report.rows import RowFormat, write_rows
 
 _INCONCLUSIVE = 3

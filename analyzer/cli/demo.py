@@ -8,8 +8,7 @@ from analyzer.capture.formats import open_reader
 from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.reports import write_text
-from analyzer.model.packets import FileStart
-from analyzer.model.text import Text
+from analyzer.model import FileStart, Text
 from analyzer.report.page import Page
 
 _COMMAND = "flnet simulate --duration 4 --fault power-cycle:7@2 -o demo.pcapng"

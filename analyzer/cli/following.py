@@ -23,9 +23,8 @@ from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.live.interface import LiveCapture, explain_silence
 from analyzer.jobs.live.piped import Pipe
 from analyzer.jobs.live.watch import PipeWatch, Watch
+from analyzer.model import Drops, Gap, Item, Text, counted
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.packets import Drops, Gap, Item
-from analyzer.model.text import Text, counted
 from analyzer.protocols import RULES
 from analyzer.report.finding_stream import FindingStream, JsonStream, TextStream
 

@@ -9,9 +9,8 @@ from rich.cells import cell_len
 
 from analyzer.cli.language_option import OPTION as LANGUAGE_OPTION
 from analyzer.cli.parameters import Parameter, parameters_of
-from analyzer.model.text import Text
+from analyzer.model import Text, translate
 from analyzer.report.page import PLAIN_WIDTH, Page
-from dissectors.language import translate
 
 _Row = tuple[str, Text | str]
 _WIDEST_TERM = 26

@@ -9,8 +9,7 @@ import typer
 from analyzer.capture.live.adapters import list_adapters
 from analyzer.cli import live_options, options
 from analyzer.jobs.live.survey import Hearing, survey
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text, counted
+from analyzer.model import InputError, Text, counted
 from analyzer.report.page import Page, Part
 
 _LONGEST_LISTEN = 60

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
 from analyzer.model.language import Language, system_language, use_language
-from analyzer.model.text import Text
 
 OPTION = "--lang"
 

@@ -15,8 +15,7 @@ from analyzer.cli.options import CAPTURES
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import Pipe
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 Captures = Annotated[list[str] | None, CAPTURES]
 Interface = Annotated[

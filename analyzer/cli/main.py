@@ -16,8 +16,7 @@ from analyzer.cli.exit_status import INTERRUPTED, UNUSABLE
 from analyzer.cli.language_option import take_language
 from analyzer.cli.output import name_command
 from analyzer.cli.streams import discard_output, has_lost_reader, outliving, prepare_streams
-from analyzer.model.errors import InputError, system_cause
-from analyzer.model.text import Text, printable
+from analyzer.model import InputError, Text, printable, system_cause
 from analyzer.version import __version__
 
 COMMANDS = (

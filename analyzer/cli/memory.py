@@ -23,9 +23,8 @@ from analyzer.flnet.views import memory_list
 from analyzer.jobs.analysis import run_engine, warn_of_capture
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.memory_changes import MemoryChanges
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.text import Text
 from analyzer.report import rows
 from analyzer.report.page import Page
 from analyzer.report.rows import RowFormat

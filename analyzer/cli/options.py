@@ -9,10 +9,8 @@ import typer
 from analyzer.capture.span import TimeSpan
 from analyzer.flnet.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
 from analyzer.flnet.model.makers import parse_vendors
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import SECOND, InputError, Text
 from analyzer.model.times import parse_time, parse_zone
-from analyzer.model.units import SECOND
 from analyzer.report.rows import RowFormat
 
 _A_DAY = 86400

@@ -11,8 +11,7 @@ from typing import TextIO, TypeVar
 from analyzer.capture.drafts import Author, blaming, is_among, is_standard_output, replacing
 from analyzer.capture.formats import MAGIC_BYTES, looks_like_capture
 from analyzer.cli.streams import outliving
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 _Row = TypeVar("_Row")
 _command = ""

@@ -3,7 +3,7 @@
 from enum import Enum
 from typing import Any, NamedTuple, get_args, get_type_hints
 
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 
 class Parameter(NamedTuple):

@@ -5,8 +5,7 @@ import time
 from collections.abc import Generator, Iterator
 
 from analyzer.capture.files import CaptureFiles
-from analyzer.model.packets import Item
-from dissectors.language import translate
+from analyzer.model import Item, translate
 
 _SECONDS_BEFORE_SHOWN = 0.7
 _SECONDS_BETWEEN_UPDATES = 0.2

@@ -22,9 +22,8 @@ from analyzer.flnet.bench.screening import Screen
 from analyzer.jobs.replay import Replay, write_as_it_comes
 from analyzer.jobs.reports import write_jsonl, write_text
 from analyzer.jobs.sending import BenchReplay
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.text import Text
 
 _SLOWEST, _FASTEST = 0.001, 1_000_000
 

@@ -30,10 +30,8 @@ from analyzer.flnet.wireshark.pasted import pasted_items, pasted_text
 from analyzer.jobs.frame_findings import analyzed_first, held_back
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.listing import Listing, Match, in_batches
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Item, Text
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.packets import Item
-from analyzer.model.text import Text
 from analyzer.protocols import compile_filter, filter_fields
 from analyzer.report.rows import RowFormat, write_rows
 

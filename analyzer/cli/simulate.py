@@ -7,7 +7,7 @@ import typer
 
 from analyzer.cli.live_options import parse_seconds
 from analyzer.cli.output import author
-from dissectors.language import translatable
+from analyzer.model import translatable
 
 
 def _panel(title: str, help_text: str, *names: str, **more: Any) -> Any:

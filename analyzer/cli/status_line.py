@@ -8,7 +8,7 @@ from datetime import tzinfo
 from rich.cells import cell_len, set_cell_size
 
 from analyzer.cli.output import warn
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 _SECONDS_BETWEEN_UPDATES = 0.2
 

@@ -10,8 +10,7 @@ import typer
 from analyzer.capture.sources import STANDARD_INPUT, expand_wildcards, is_pipe
 from analyzer.cli import live_options, options
 from analyzer.cli.sheet_options import OrderOption, PlanFile, TagFile, read_plan, read_tags
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 from analyzer.sheets.sheet_files import sheet_files
 from analyzer.signals.values import ByteOrder
 

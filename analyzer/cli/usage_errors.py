@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from analyzer.cli.parameters import parameters_of
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 _EXTRA = re.compile(r"Got unexpected extra argument\S* \((.*)\)", re.DOTALL)
 _TSHARK_HABITS = {

@@ -12,8 +12,7 @@ from analyzer.cli.output import open_output, warn
 from analyzer.flnet.wireshark import installation
 from analyzer.flnet.wireshark.verification import verify
 from analyzer.flnet.wireshark.wording import LIMITS, describe
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 
 class Action(StrEnum):

@@ -17,8 +17,7 @@ from analyzer.filters.literals import Interval, read_literal, read_text, require
 from analyzer.filters.syntax import Node
 from analyzer.filters.table import FieldTable
 from analyzer.filters.terms import BYTE_TYPES, is_literal, read_term
-from analyzer.model.packets import Packet
-from analyzer.model.text import Text
+from analyzer.model import Packet, Text
 
 Test = Callable[[Packet, Context], bool]
 Plan = Callable[[Dissected], bool | Test]

@@ -3,8 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 Span = tuple[int, int]
 _AROUND = 24

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from analyzer.model.packets import Packet
-from analyzer.model.text import Text
+from analyzer.model import Packet, Text
 from dissectors.grade import Grade
 
 

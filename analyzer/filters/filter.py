@@ -13,8 +13,7 @@ from analyzer.filters.field import Context, Dissected, FieldType
 from analyzer.filters.syntax import Node, parse
 from analyzer.filters.table import SINCE_LISTED, FieldTable, needs_times
 from analyzer.filters.terms import fields_in
-from analyzer.model.packets import Packet
-from analyzer.model.text import Text
+from analyzer.model import Packet, Text
 
 _NO_CONTEXT = Context()
 

@@ -9,11 +9,9 @@ from typing import Any
 from analyzer.filters.errors import nearest
 from analyzer.filters.field import FieldType, FilterField
 from analyzer.filters.syntax import Node
-from analyzer.model.errors import InputError
+from analyzer.model import SECOND, InputError, Text
 from analyzer.model.spelling import keyword
-from analyzer.model.text import Text
 from analyzer.model.times import parse_time
-from analyzer.model.units import SECOND
 
 Interval = tuple[Any, Any]
 """The lowest and the highest value that a literal stands for. They differ only for a subnet."""

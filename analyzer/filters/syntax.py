@@ -6,7 +6,7 @@ from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from analyzer.filters.errors import FilterError, Span
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 if TYPE_CHECKING:
     from lark import Lark, Token, Tree

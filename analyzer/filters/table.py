@@ -7,10 +7,8 @@ from typing import Any
 
 from analyzer.filters.errors import nearest
 from analyzer.filters.field import Dissected, FilterField
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Packet
+from analyzer.model import InputError, Packet, Text
 from analyzer.model.spelling import fold
-from analyzer.model.text import Text
 
 SINCE_LISTED = "frame.time_delta_displayed"
 WIRESHARK_NAMES_FILE = Path(__file__).with_name("wireshark_names.txt")

@@ -11,7 +11,7 @@ from analyzer.filters.field import Dissected, FieldType, FilterField, Reader, Va
 from analyzer.filters.literals import read_literal
 from analyzer.filters.syntax import Node
 from analyzer.filters.table import FieldTable
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 BYTE_TYPES = (FieldType.BYTES, FieldType.PROTOCOL, FieldType.MAC)
 _SLICE = re.compile(r"(-?[0-9]{1,6})?(?:(:)([0-9]{1,6})?|-([0-9]{1,6}))?")

@@ -1,11 +1,7 @@
 """The quality of the capture, kept apart from faults of the network."""
 
-from analyzer.findings.rule import (
-    NOTE,
-    WARNING,
-    Rule,
-)
-from analyzer.model.text import Text
+from analyzer.findings.rule import NOTE, WARNING, Rule
+from analyzer.model import Text
 from dissectors.grade import Grade
 
 _OUR_OWN = Text("Our own check of the capture. It says nothing about a device.")

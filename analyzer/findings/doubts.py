@@ -8,8 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 
-from analyzer.model.text import Text
-from analyzer.model.units import END_OF_TIME
+from analyzer.model import END_OF_TIME, Text
 
 _KEPT_A_REASON = 256  # one for each node; and some judgements come rotations late
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 
 class Severity(StrEnum):

@@ -14,8 +14,7 @@ from analyzer.findings.doubts import Excuses, Flaw
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.losses import Losses
 from analyzer.findings.rule import Catalogue
-from analyzer.model.text import Text
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND, Text
 
 MAX_FINDINGS = 10_000
 MAX_EXAMPLE_FRAMES = 20

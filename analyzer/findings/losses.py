@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
-from analyzer.model.packets import DOUBT_MARGIN
+from analyzer.model import DOUBT_MARGIN
 
 _MAX_WINDOWS = 1024
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from operator import attrgetter
 
 from analyzer.findings.finding import Finding, Place
-from analyzer.model.packets import FileStart, Merged
+from analyzer.model import FileStart, Merged
 
 _FIRST_NUMBER = attrgetter("first_number")
 

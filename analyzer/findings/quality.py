@@ -9,8 +9,7 @@ from analyzer.findings.places import Places
 from analyzer.findings.results import CaptureReport
 from analyzer.findings.rule import Catalogue
 from analyzer.findings.tally import Tally
-from analyzer.model.packets import Damage, Drops, FileStart, Gap, Packet
-from analyzer.model.text import Text, counted
+from analyzer.model import Damage, Drops, FileStart, Gap, Packet, Text, counted
 
 _NAMED_KINDS_OF_TRAFFIC = 5
 

@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Protocol
 
 from analyzer.findings.finding import Finding, Severity
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 
 class Verdict(StrEnum):

@@ -2,7 +2,7 @@
 
 from analyzer.findings.finding import Finding, Mark
 from analyzer.findings.rule import Rule
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 
 class Tally:

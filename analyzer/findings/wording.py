@@ -2,7 +2,7 @@
 
 from analyzer.findings.finding import Severity
 from analyzer.findings.results import Verdict
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 SEVERITY_NAMES = {
     Severity.ERROR: Text("error"),

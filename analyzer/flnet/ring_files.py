@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.flnet.engine.intake.ports import Sightings, frames_in
-from analyzer.model.packets import Packet
+from analyzer.model import Packet
 
 
 class RingFiles(CaptureFiles):

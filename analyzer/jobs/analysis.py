@@ -12,10 +12,8 @@ from analyzer.flnet.model.makers import parse_vendors
 from analyzer.flnet.model.results import Analysis, capture_points
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.rules.diagnosis import diagnose
+from analyzer.model import SECOND, Item, Text
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.packets import Item
-from analyzer.model.text import Text
-from analyzer.model.units import SECOND
 from analyzer.protocols import RULES, start_engine
 
 _INCOMPLETE = ("capture.truncated", "capture.snaplen", "capture.drops", "capture.gap")

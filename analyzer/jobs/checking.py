@@ -7,7 +7,7 @@ from analyzer.flnet.conformance.checker import Checker
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.results import Analysis
 from analyzer.jobs.analysis import run_engine
-from analyzer.model.packets import Item
+from analyzer.model import Item
 
 
 def run_checks(items: Iterable[Item], options: Options) -> tuple[Analysis, Checker]:

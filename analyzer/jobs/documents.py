@@ -8,7 +8,7 @@ from analyzer.flnet.conformance.results import NOTICE
 from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.flnet.views.token_chain import with_path
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.protocols import PROTOCOLS, RULES
 from analyzer.report import junit
 from analyzer.report.html.analysis_page import banner, finding_cards

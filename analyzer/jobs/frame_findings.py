@@ -14,10 +14,8 @@ from analyzer.filters.field import Context
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
+from analyzer.model import SECOND, Item, Notice, Packet, Text, Tick
 from analyzer.model.listeners import Listener
-from analyzer.model.packets import Item, Notice, Packet, Tick
-from analyzer.model.text import Text
-from analyzer.model.units import SECOND
 from analyzer.protocols import start_engine
 
 HOLD_NS = 10 * SECOND

@@ -11,9 +11,8 @@ from analyzer.findings.quality import name_traffic
 from analyzer.flnet.model.dissection import Dissection, dissect, once_a_shape
 from analyzer.flnet.views.dialects import Dialects
 from analyzer.jobs.frame_findings import Batch, Batches
+from analyzer.model import Damage, FileStart, Item, Notice, Packet, Text, counted
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.packets import Damage, FileStart, Item, Notice, Packet
-from analyzer.model.text import Text, counted
 from dissectors.traffic import traffic_name
 
 _MAX_REMEMBERED_NETWORKS = 256

@@ -11,10 +11,10 @@ from analyzer.flnet.memory.selection import Selection, absolute_word
 from analyzer.flnet.memory.values import Reading
 from analyzer.flnet.model.memory import Area, MemoryUpdate
 from analyzer.jobs.analysis import warn_of_capture
+from analyzer.model import Item as CaptureItem
+from analyzer.model import Text
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.packets import Item as CaptureItem
-from analyzer.model.text import Text
 from analyzer.protocols import start_engine
 from analyzer.signals.values import ByteOrder, Item, Value
 

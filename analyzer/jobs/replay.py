@@ -10,18 +10,19 @@ from typing import BinaryIO
 from analyzer.capture.span import TimeSpan
 from analyzer.capture.writer import PcapngWriter
 from analyzer.flnet.ring_files import RingFiles
-from analyzer.model.packets import (
+from analyzer.model import (
     LONGEST_SEAM,
+    MILLISECOND,
+    SECOND,
     Damage,
     Drops,
     FileStart,
     Item,
     Merged,
     Packet,
+    Text,
     Tick,
 )
-from analyzer.model.text import Text
-from analyzer.model.units import MILLISECOND, SECOND
 
 LOOP_PAUSE = LONGEST_SEAM + SECOND
 """In capture time. It makes the engine start afresh."""

@@ -9,11 +9,17 @@ from analyzer.flnet.bench.guard import GuardedPort
 from analyzer.flnet.bench.screening import LeftOut, Screen
 from analyzer.flnet.model.dissection import dissect
 from analyzer.jobs.replay import Replay, Schedule
-from analyzer.model.errors import InputError
+from analyzer.model import (
+    MILLISECOND,
+    SECOND,
+    Damage,
+    FileStart,
+    InputError,
+    Packet,
+    Text,
+    milliseconds,
+)
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.packets import Damage, FileStart, Packet
-from analyzer.model.text import Text
-from analyzer.model.units import MILLISECOND, SECOND, milliseconds
 
 _SPIN = MILLISECOND // 2
 """The last part of a wait. A sleep may overrun by this much."""

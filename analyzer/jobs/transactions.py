@@ -6,10 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.jobs.analysis import warn_of_capture
+from analyzer.model import Item, Text
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.packets import Item
-from analyzer.model.text import Text
 from analyzer.protocols import start_engine
 
 # An open transaction holds back those after it, for example on a network that has gone silent.

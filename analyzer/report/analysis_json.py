@@ -6,7 +6,7 @@ from typing import Any
 from analyzer.findings.finding import Finding
 from analyzer.findings.results import CaptureReport, Outcome
 from analyzer.findings.rule import Catalogue
-from analyzer.model.text import epoch_text
+from analyzer.model import epoch_text
 from analyzer.report.rules_text import panel_codes_json
 from analyzer.version import __version__
 

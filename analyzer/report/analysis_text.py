@@ -3,8 +3,7 @@
 from analyzer.findings.results import CaptureReport, Outcome, Verdict
 from analyzer.findings.rule import Catalogue
 from analyzer.findings.wording import VERDICT_WORDS
-from analyzer.model.text import Moment, Text, counted, to_datetime
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND, Moment, Text, counted, to_datetime
 from analyzer.report.findings_text import write_findings
 from analyzer.report.page import Page
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from analyzer.capture.live.messages import Totals
-from analyzer.model.text import Text, counted
+from analyzer.model import Text, counted
 
 
 def describe_progress(totals: Totals, seconds: float, incidents: int | None) -> Text:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from analyzer.filters.field import FilterField
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.report.page import Page
 from analyzer.report.rows import Row
 from dissectors.grade import Grade

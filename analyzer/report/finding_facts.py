@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Outcome
 from analyzer.findings.rule import Rule
-from analyzer.model.text import Moment, Text, counted
+from analyzer.model import Moment, Text, counted
 from analyzer.report.rules_text import describe_panel_codes
 
 

@@ -10,7 +10,7 @@ from typing import TextIO
 from analyzer.findings.finding import Finding
 from analyzer.findings.rule import Catalogue
 from analyzer.findings.wording import SEVERITY_NAMES, hedged
-from analyzer.model.text import Text, time_of_day, to_datetime
+from analyzer.model import Text, time_of_day, to_datetime
 from analyzer.report.analysis_json import finding_json
 from analyzer.report.page import SEVERITY_STYLES, Page
 

@@ -6,7 +6,7 @@ from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Outcome
 from analyzer.findings.rule import Catalogue, Rule
 from analyzer.findings.wording import SEVERITY_NAMES, hedged
-from analyzer.model.text import Moment, Text, counted, to_datetime
+from analyzer.model import Moment, Text, counted, to_datetime
 from analyzer.report.page import SEVERITY_STYLES, Page
 from analyzer.report.rules_text import describe_panel_codes
 

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Outcome, Status, Verdict
 from analyzer.findings.rule import Catalogue, Rule
-from analyzer.model.text import Text, printable
+from analyzer.model import Text, printable
 from analyzer.report.finding_facts import finding_facts
 from analyzer.version import __version__
 

@@ -14,7 +14,7 @@ from rich.console import Console
 from rich.text import Text as Styled
 
 from analyzer.findings.finding import Severity
-from analyzer.model.text import Text, printable
+from analyzer.model import Text, printable
 from analyzer.report.wrapping import wrap
 from dissectors.language import Translatable, translate
 

@@ -10,7 +10,7 @@ from datetime import tzinfo
 from enum import StrEnum
 from typing import TextIO
 
-from analyzer.model.text import printable, to_datetime
+from analyzer.model import printable, to_datetime
 
 Row = Mapping[str, object]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from analyzer.findings.rule import Catalogue, PanelCode, Rule
 from analyzer.findings.wording import SEVERITY_NAMES
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.report.columns import padded, widest
 from analyzer.report.page import SEVERITY_STYLES, Page
 from dissectors.grade import Grade

@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable
 from itertools import islice
 
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),

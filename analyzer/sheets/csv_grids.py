@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.sheets.charsets import CharsetError, decode_text
 from analyzer.sheets.sheet_files import Grid, Record, file_error
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 
 class Number(str):

@@ -12,9 +12,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from analyzer.model.errors import InputError, system_cause
+from analyzer.model import InputError, Text, system_cause
 from analyzer.model.spelling import fold
-from analyzer.model.text import Text
 from analyzer.sheets import csv_grids
 from analyzer.sheets.sheet_files import Grid, Record, file_error, split_sheet_name
 from analyzer.sheets.titles import MAX_TITLE_ROWS, Column, Header, Vocabulary

@@ -18,8 +18,7 @@ from typing import Any
 from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 from analyzer.sheets.sheet_files import Grid, Merge, Number, Record, file_error
 
 MAX_UNPACKED_BYTES = 64_000_000

@@ -4,9 +4,8 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
 from analyzer.model.spelling import fold, keyword
-from analyzer.model.text import Text
 from analyzer.sheets.sheet_files import Number
 from analyzer.signals.values import Kind
 

@@ -4,9 +4,8 @@ import difflib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text, counted, printable
 from analyzer.model.spelling import fold, keyword
-from analyzer.model.text import Text, counted, printable
 from analyzer.sheets.sheet_files import file_error
 from analyzer.sheets.spreadsheet import read_sheet
 from analyzer.sheets.titles import Column

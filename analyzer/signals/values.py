@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum, StrEnum
 from fractions import Fraction
 
-from analyzer.model.text import printable
+from analyzer.model import printable
 from analyzer.signals.addresses import Location
 
 Value = int | float | str | None

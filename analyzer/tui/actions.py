@@ -6,7 +6,7 @@ from analyzer.findings.wording import hedged
 from analyzer.jobs.browse.memory import next_change
 from analyzer.jobs.browse.packets import Found, frame_beside, occurrence_beside
 from analyzer.jobs.browse.saving import save_listed
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser
 from analyzer.tui.prompts import AddressPrompt, FilterPrompt, GoToPrompt, Prompt, SavePrompt

@@ -17,8 +17,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Input
 
-from analyzer.model.errors import InputError
-from analyzer.model.text import printable
+from analyzer.model import InputError, printable
 from analyzer.protocols import compile_filter
 from analyzer.tui.lines import Line, fit
 from analyzer.tui.look import BACKGROUND, BAR, FOREGROUND, WRONG, Look

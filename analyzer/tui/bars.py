@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from analyzer.findings.results import Verdict
 from analyzer.findings.wording import VERDICT_WORDS
-from analyzer.model.text import Text, counted, printable
+from analyzer.model import Text, counted, printable
 from analyzer.tui.browser import Browser
 from analyzer.tui.keys import VIEW_TITLES, keys_of
 from analyzer.tui.lines import Line, Span, fit, length, shorten, spread

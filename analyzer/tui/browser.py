@@ -7,8 +7,7 @@ from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.session import Position, Session, Status
 from analyzer.jobs.browse.tasks import Job
-from analyzer.model.text import Text, printable, time_of_day
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND, Text, printable, time_of_day
 from analyzer.tui.look import Look
 from analyzer.tui.state import Settings, TimeMode, ViewName, ViewState
 

@@ -3,7 +3,7 @@
 import unicodedata
 from typing import NamedTuple
 
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.tui.state import ViewName
 
 VIEW_TITLES = {

@@ -3,8 +3,7 @@
 from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.wording import SEVERITY_NAMES
 from analyzer.jobs.browse.session import Flag
-from analyzer.model.text import Text
-from analyzer.model.units import SECOND, milliseconds
+from analyzer.model import SECOND, Text, milliseconds
 from analyzer.protocols import RULES
 from analyzer.tui.lines import Span
 

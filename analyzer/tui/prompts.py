@@ -9,9 +9,8 @@ from analyzer.capture.drafts import is_among
 from analyzer.filters.completion import complete, completion_start
 from analyzer.filters.errors import FilterError
 from analyzer.jobs.browse.saving import save_listed
-from analyzer.model.errors import InputError, cannot_write
+from analyzer.model import InputError, Text, cannot_write, counted, printable, to_datetime
 from analyzer.model.spelling import fold
-from analyzer.model.text import Text, counted, printable, to_datetime
 from analyzer.model.times import parse_time
 from analyzer.protocols import compile_filter, filter_fields
 from analyzer.tui.browser import Browser

@@ -4,9 +4,8 @@ from analyzer.jobs.browse.client import News
 from analyzer.jobs.browse.saving import save_listed
 from analyzer.jobs.browse.session import Status
 from analyzer.jobs.browse.worker import End
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.text import Text
 from analyzer.tui import bars
 from analyzer.tui.actions import Actions
 from analyzer.tui.browser import Browser

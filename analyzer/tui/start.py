@@ -15,9 +15,7 @@ from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.session import Source
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import Pipe
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Item
-from analyzer.model.text import Text
+from analyzer.model import InputError, Item, Text
 from analyzer.tui import terminal
 from analyzer.tui.state import Settings
 

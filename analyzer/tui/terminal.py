@@ -4,8 +4,7 @@ import locale
 import os
 import sys
 
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 _WIDE_LOCALES = ("ja", "zh", "ko", "chinese")
 _WIDE_CODE_PAGES = ("cp932", "cp936", "cp949", "cp950")

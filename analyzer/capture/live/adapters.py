@@ -5,8 +5,7 @@ import struct
 import sys
 from typing import NamedTuple
 
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 IS_LINUX = sys.platform == "linux"
 _SIOCGIFFLAGS = 0x8913

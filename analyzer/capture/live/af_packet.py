@@ -17,7 +17,7 @@ from analyzer.capture.live.sniffer import (
     not_ethernet,
     switched_off,
 )
-from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.model import MILLISECOND, SECOND
 
 assert sys.platform == "linux"
 

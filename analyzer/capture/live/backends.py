@@ -8,8 +8,7 @@ from analyzer.capture.live.dumpcap import Dumpcap
 from analyzer.capture.live.libpcap import PcapHandle
 from analyzer.capture.live.sniffer import NoPermissionError, Sniffer
 from analyzer.capture.tools import find_tool
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 
 class Backend(StrEnum):

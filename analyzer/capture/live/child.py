@@ -18,8 +18,7 @@ from typing import BinaryIO
 from analyzer.capture.live.messages import Batch, End, Order
 from analyzer.capture.live.receiver import Receiver
 from analyzer.capture.live.recording import Recording
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops, Gap
+from analyzer.model import Drops, Gap, InputError
 
 _MOST_HELD_GAPS = 100
 _SECONDS_TO_CATCH_UP = 8

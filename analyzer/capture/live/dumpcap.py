@@ -22,10 +22,7 @@ from analyzer.capture.live.sniffer import (
 )
 from analyzer.capture.stream import DamageError, Readable
 from analyzer.capture.tools import find_tool
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops, Item
-from analyzer.model.text import Text
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND, Drops, InputError, Item, Text
 from dissectors.link import ETHERNET
 
 _DELAY = 1500 * MILLISECOND  # dumpcap alone holds packets back for 250 ms

@@ -17,7 +17,7 @@ from analyzer.capture.live.sniffer import (
     no_driver,
     not_ethernet,
 )
-from analyzer.model.units import MICROSECOND, SECOND
+from analyzer.model import MICROSECOND, SECOND
 from dissectors.link import ETHERNET
 
 _SNAP_LENGTH = 65535

@@ -7,8 +7,7 @@ from analyzer.capture.live.adapters import Adapter
 from analyzer.capture.live.backends import Backend
 from analyzer.capture.live.recording import Recording, RecordingPlan
 from analyzer.capture.live.sniffer import Record
-from analyzer.model.packets import Drops
-from analyzer.model.text import Text
+from analyzer.model import Drops, Text
 
 BACKLOG_BYTES = 64 * 1024 * 1024
 

@@ -13,8 +13,7 @@ from contextlib import suppress
 from typing import IO, cast
 
 from analyzer.capture.live.messages import Batch, End, Order
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 _SECONDS_TO_END = 10
 

@@ -7,10 +7,7 @@ from analyzer.capture.live.adapters import has_link
 from analyzer.capture.live.backends import open_sniffer
 from analyzer.capture.live.messages import Batch, Order, Totals
 from analyzer.capture.live.sniffer import Heard, Sniffer
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops, Gap
-from analyzer.model.text import Moment, Text
-from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.model import MILLISECOND, SECOND, Drops, Gap, InputError, Moment, Text
 
 _BATCH_TIME = 50 * MILLISECOND
 _BATCH_PACKETS = 4096

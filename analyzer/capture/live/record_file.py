@@ -12,10 +12,7 @@ from pathlib import Path
 
 from analyzer.capture.live.sniffer import Record
 from analyzer.capture.writer import PcapngWriter, drained
-from analyzer.model.errors import InputError, cannot_write
-from analyzer.model.packets import Drops, Interface, Tick
-from analyzer.model.text import Text
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND, Drops, InputError, Interface, Text, Tick, cannot_write
 from analyzer.version import __version__
 
 _SECONDS_BETWEEN_SYNCS = 0.5

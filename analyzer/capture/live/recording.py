@@ -13,8 +13,7 @@ from pathlib import Path
 from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
 from analyzer.capture.live.sniffer import Record
 from analyzer.capture.writer import LINK_ETHERNET
-from analyzer.model.packets import Drops, Interface
-from analyzer.model.text import to_datetime
+from analyzer.model import Drops, Interface, to_datetime
 
 _HEADER_ROOM = 1024
 """More than a file's header, or the note of a loss, takes."""

@@ -6,9 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from analyzer.capture.live.adapters import Adapter
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND, InputError, Text
 
 BUFFER_BYTES = 64 * 1024 * 1024
 MOST_IN_A_READ = 2048

@@ -7,8 +7,7 @@ from analyzer.capture.live.adapters import IS_LINUX, Adapter
 from analyzer.capture.live.backends import Backend
 from analyzer.capture.live.libpcap import PcapHandle
 from analyzer.capture.live.sniffer import Sniffer
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 
 class Port(Sniffer, Protocol):

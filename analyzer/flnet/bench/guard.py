@@ -8,8 +8,7 @@ from collections.abc import Collection
 from analyzer.capture.live.adapters import Adapter, has_link
 from analyzer.capture.live.sniffer import MOST_IN_A_READ
 from analyzer.capture.live.transmit import Port
-from analyzer.model.errors import InputError, system_cause
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text, system_cause
 from dissectors.flnet.codes import CYCLIC_PORT, SETUP_PORT, SOURCE_PORT
 from dissectors.flnet.frame import find_frame, is_setup_traffic
 from dissectors.inet import UDP, ip_text, open_envelope

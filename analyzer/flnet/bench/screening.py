@@ -9,7 +9,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from enum import Enum
 
-from analyzer.model.packets import Packet
+from analyzer.model import Packet
 from dissectors.flnet.codes import (
     CYCLIC_PORT,
     JOIN_PORT,

@@ -15,8 +15,8 @@ from analyzer.flnet.conformance.results import CheckReport, Device, Margins
 from analyzer.flnet.conformance.verdict import conclude
 from analyzer.flnet.model.results import Analysis, NetworkReport, NodeReport
 from analyzer.flnet.model.transactions import Transaction
+from analyzer.model import FileStart, Item, Merged
 from analyzer.model.listeners import Listener
-from analyzer.model.packets import FileStart, Item, Merged
 
 _ByNode = defaultdict[tuple[str | None, int | None], dict[str, Finding]]
 

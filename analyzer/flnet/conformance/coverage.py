@@ -6,7 +6,7 @@ from analyzer.flnet.conformance.results import Behaviour, Outcome, Role, Service
 from analyzer.flnet.model.results import NodeReport
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.flnet.model.turns import Activity
-from analyzer.model.text import Text
+from analyzer.model import Text, translatable
 from dissectors.flnet.codes import (
     RESPONSE_OFFSET,
     RESULT_NORMAL,
@@ -14,7 +14,6 @@ from dissectors.flnet.codes import (
     SERVICE_NAMES,
     TRANSPARENT_CODES,
 )
-from dissectors.language import translatable
 
 _TRANSPARENT = translatable("transparent message")
 _SERVICES = (*SERVICE_NAMES.values(), _TRANSPARENT)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from analyzer.flnet.model.results import NetworkReport, NodeReport
 from analyzer.flnet.model.turns import Activity
-from analyzer.model.text import Text, counted
+from analyzer.model import Text, counted
 
 _FEWEST_NODES_TO_SKIP_ONE = 3
 

@@ -10,7 +10,7 @@ from analyzer.flnet.conformance.criteria import CRITERIA, Subject
 from analyzer.flnet.conformance.results import Result
 from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.catalogue import RULES
-from analyzer.model.text import Text
+from analyzer.model import Text
 from dissectors.grade import Grade
 
 _CAPTURE_AGAIN = Text(

@@ -7,7 +7,7 @@ from enum import StrEnum
 from analyzer.findings.finding import Finding
 from analyzer.findings.results import Status
 from analyzer.flnet.model.results import Analysis
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 NOTICE = Text(
     "This is a passive pre-check built from makers' manuals, not the official FL-net "

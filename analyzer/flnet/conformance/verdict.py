@@ -10,7 +10,7 @@ from analyzer.flnet.conformance.plan.sheet import Plan
 from analyzer.flnet.conformance.results import CheckReport, Device, Result
 from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.rules.catalogue import RULES
-from analyzer.model.text import Text, counted
+from analyzer.model import Text, counted
 
 _MAX_REMARKS_OF_A_KIND = 5
 _HARMLESS = ("capture.duplicate", "capture.foreign")

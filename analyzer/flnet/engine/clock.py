@@ -3,7 +3,7 @@
 from collections import deque
 from math import gcd
 
-from analyzer.model.units import END_OF_TIME, MICROSECOND, MILLISECOND
+from analyzer.model import END_OF_TIME, MICROSECOND, MILLISECOND
 
 NO_NODE_IS_FASTER = 20 * MICROSECOND
 """To answer a frame. Any shorter wait is the stamps' doing."""

@@ -18,7 +18,8 @@ from analyzer.flnet.model.turns import FreshStart
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.diagnosis import diagnose
 from analyzer.flnet.rules.doubts import EXCUSES, Reason
-from analyzer.model.packets import (
+from analyzer.model import (
+    END_OF_TIME,
     LONGEST_SEAM,
     Damage,
     Drops,
@@ -28,15 +29,14 @@ from analyzer.model.packets import (
     Margin,
     Merged,
     Packet,
+    Text,
     Tick,
+    translatable,
 )
-from analyzer.model.text import Text
-from analyzer.model.units import END_OF_TIME
 from dissectors.flnet.codes import SETUP_PORT
 from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
 from dissectors.flnet.header import HEADER_SIZE, MAGIC
 from dissectors.inet import Envelope, decode_arp, ip_text, open_envelope
-from dissectors.language import translatable
 from dissectors.link import ETHERNET
 from dissectors.traffic import plain_traffic_name, traffic_name
 

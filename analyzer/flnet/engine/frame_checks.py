@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from analyzer.model.text import Text
+from analyzer.model import Text
 from dissectors.flnet.codes import MESSAGE_PORT, Kind, kind_of, name_of, port_for
 from dissectors.flnet.frame import Frame
 from dissectors.flnet.header import (

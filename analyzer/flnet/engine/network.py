@@ -30,8 +30,7 @@ from analyzer.flnet.model.networks import NetworkKey
 from analyzer.flnet.model.shapes import JOIN_KINDS, Counters
 from analyzer.flnet.model.turns import SettingsChange, TurnRecord
 from analyzer.flnet.rules.doubts import Reason
-from analyzer.model.packets import Interface, Packet
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND, Interface, Packet
 from dissectors.flnet.codes import Kind
 from dissectors.flnet.frame import Frame
 

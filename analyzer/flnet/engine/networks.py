@@ -12,8 +12,7 @@ from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.networks import NetworkKey, Wire
-from analyzer.model.packets import Packet
-from analyzer.model.text import Text
+from analyzer.model import Packet, Text
 from dissectors.flnet.codes import JOIN_PORT
 from dissectors.flnet.frame import Frame
 from dissectors.inet import Arp, ip_text

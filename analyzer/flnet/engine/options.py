@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analyzer.flnet.model.memory import Area
+from analyzer.model import SECOND
 from analyzer.model.listeners import Event, Listener, combined
-from analyzer.model.units import SECOND
 from dissectors.flnet.dialects import Maker
 
 DEFAULT_RESPONSE_TIMEOUT = 3 * SECOND

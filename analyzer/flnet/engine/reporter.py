@@ -7,7 +7,7 @@ from analyzer.findings.finding import Mark, Occurrence
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.rules.doubts import EXCUSES
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 
 class Reporter:

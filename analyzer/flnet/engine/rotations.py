@@ -7,8 +7,7 @@ from math import ceil
 from analyzer.findings.results import Durations
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.results import RotationSpan
-from analyzer.model.text import Text
-from analyzer.model.units import END_OF_TIME, MILLISECOND, milliseconds
+from analyzer.model import END_OF_TIME, MILLISECOND, Text, milliseconds
 
 ALMOST_A_ROTATION = 0.75
 _MAX_SPANS = 512

@@ -6,7 +6,7 @@ from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.model.results import MessageCounts, NetworkReport, NodeReport
 from analyzer.flnet.model.turns import Activity
-from analyzer.model.units import END_OF_TIME, milliseconds
+from analyzer.model import END_OF_TIME, milliseconds
 from dissectors.flnet.codes import SERVICE_NAMES
 from dissectors.flnet.status import uls_states
 from dissectors.inet import ip_text

@@ -13,8 +13,7 @@ from analyzer.filters.field import (
     number_at,
 )
 from analyzer.flnet.model.dissection import Dissection
-from analyzer.model.packets import comments_of
-from analyzer.model.text import Text
+from analyzer.model import Text, comments_of
 from dissectors.inet import (
     ICMP,
     IP_CHECKSUM_OFFSET,

@@ -14,8 +14,7 @@ from analyzer.filters.field import (
 )
 from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.rules.catalogue import RULES
-from analyzer.model.packets import Packet
-from analyzer.model.text import Text
+from analyzer.model import Packet, Text
 from dissectors.flnet import status
 from dissectors.flnet.acks import ACK_STATUS_NAMES
 from dissectors.flnet.codes import RESPONSE_OFFSET, RESULT_NAMES, SERVICE_NAMES, Tcd, name_of

@@ -4,16 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from analyzer.filters.field import (
-    Binder,
-    FieldType,
-    FilterField,
-    Reader,
-    Values,
-    bytes_between,
-)
+from analyzer.filters.field import Binder, FieldType, FilterField, Reader, Values, bytes_between
 from analyzer.flnet.model.dissection import Dissection
-from analyzer.model.text import Text
+from analyzer.model import Text
 from dissectors.flnet.header import HEADER_SIZE
 from dissectors.inet import ICMP, TCP, UDP, UDP_HEADER_SIZE
 from dissectors.link import ARP, IPV4, RAW_IP

@@ -8,8 +8,7 @@ from typing import Any
 from analyzer.filters.field import Context, FieldType, FilterField, Values
 from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.flnet.model.dissection import Dissection, once_a_shape
-from analyzer.model.packets import Packet
-from analyzer.model.text import epoch_text, time_of_day, to_datetime
+from analyzer.model import Packet, epoch_text, time_of_day, to_datetime
 from dissectors.inet import ip_text
 from dissectors.link import mac_text
 

@@ -4,9 +4,8 @@ import re
 from dataclasses import dataclass, replace
 
 from analyzer.flnet.model.memory import AREA_WORDS, word_label
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
 from analyzer.model.spelling import fold
-from analyzer.model.text import Text
 from analyzer.signals.addresses import Location, Notation
 from dissectors.flnet.header import NODE_NUMBERS
 

@@ -7,8 +7,7 @@ from functools import cached_property
 
 from analyzer.flnet.memory.addresses import Address, parse_range
 from analyzer.flnet.model.memory import AREA_WORDS, Area
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 from analyzer.signals.tags import Tags
 from analyzer.signals.values import Item, item_for
 

@@ -7,10 +7,9 @@ from analyzer.flnet.memory.image import MemoryImage
 from analyzer.flnet.memory.selection import Selection, absolute_word
 from analyzer.flnet.model.memory import Area, MemoryUpdate
 from analyzer.flnet.model.results import Analysis, NetworkReport
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
+from analyzer.model import Item as CaptureItem
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.packets import Item as CaptureItem
-from analyzer.model.text import Text
 from analyzer.signals.addresses import Location
 from analyzer.signals.values import ByteOrder, Item, Value
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 from analyzer.flnet.model.networks import NetworkKey
 from analyzer.flnet.model.shapes import Key, ShapeCache
-from analyzer.model.packets import Interface, Packet
+from analyzer.model import Interface, Packet
 from dissectors.flnet.frame import Frame, find_frame
 from dissectors.inet import Envelope, open_envelope
 

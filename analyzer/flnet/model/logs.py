@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from analyzer.model import translatable
 from dissectors.flnet.services import LOG_COUNTERS, Log
 from dissectors.grade import Grade
-from dissectors.language import translatable
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterable
 
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
 from analyzer.model.spelling import fold
-from analyzer.model.text import Text
 from dissectors.flnet.codes import RESPONSE_OFFSET, Kind, kind_of
 from dissectors.flnet.dialects import Maker, hitachi, maker_of, sharp_link
 from dissectors.flnet.header import NODE_NUMBERS, Header

@@ -7,7 +7,7 @@ from analyzer.findings.results import CaptureReport, Diagnosis, Durations, Verdi
 from analyzer.flnet.model.logs import CounterRise
 from analyzer.flnet.model.memory import Area, MemoryUpdate
 from analyzer.flnet.model.turns import Activity
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 
 @dataclass(frozen=True)

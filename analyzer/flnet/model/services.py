@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from analyzer.flnet.model.transactions import Message
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND
 from dissectors.flnet.codes import RESULT_NORMAL, SERVICE_NAMES, Tcd
 from dissectors.flnet.dialects import Maker, sharp_link
 

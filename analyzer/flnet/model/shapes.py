@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Generic, NamedTuple, TypeVar
 
-from analyzer.model.packets import Interface, Packet
+from analyzer.model import Interface, Packet
 from dissectors.flnet.codes import Kind, kind_of
 from dissectors.flnet.frame import Frame, declared_bytes
 from dissectors.flnet.header import EVERYONE, FIELD_BY_NAME, HEADER_SIZE, NODE_NUMBERS, Header

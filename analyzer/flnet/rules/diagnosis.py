@@ -7,8 +7,7 @@ from analyzer.findings.quality import name_traffic
 from analyzer.findings.results import CaptureReport, Diagnosis, Story, Verdict
 from analyzer.flnet.model.results import NetworkReport
 from analyzer.flnet.rules.stories import CONTROLLER_STATES, tell_stories
-from analyzer.model.text import Text, counted
-from dissectors.language import translatable
+from analyzer.model import Text, counted, translatable
 
 _FINE_CLOCK_MS = 2
 

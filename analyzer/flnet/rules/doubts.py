@@ -5,9 +5,7 @@ from enum import StrEnum, auto
 from analyzer.findings.doubts import Doubt, Excuse, Excuses, Flaw
 from analyzer.flnet.model.services import SETTLING_TIME
 from analyzer.flnet.rules.catalogue import RULES
-from analyzer.model.packets import DOUBT_MARGIN
-from analyzer.model.units import MILLISECOND, SECOND
-from dissectors.language import translatable
+from analyzer.model import DOUBT_MARGIN, MILLISECOND, SECOND, translatable
 
 
 class Reason(StrEnum):

@@ -1,6 +1,6 @@
 """The manuals that several rules rest on."""
 
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 HEADER_TABLE = Text("The header table in Omron's CJ1W-FLN22 manual.")
 TOKEN_CONTROL = Text("Sharp JW-50FL manual, 15-4 [1] (token control).")

@@ -7,9 +7,7 @@ from analyzer.findings.results import Story
 from analyzer.flnet.model.results import NetworkReport
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.doubts import Reason
-from analyzer.model.text import Moment, Text, counted
-from analyzer.model.units import SECOND
-from dissectors.language import translatable
+from analyzer.model import SECOND, Moment, Text, counted, translatable
 
 CONTROLLER_STATES = {"node.stop": "STOP", "node.warning": "WARNING", "node.alarm": "ALARM"}
 _TOGETHER = SECOND

@@ -9,7 +9,7 @@ from analyzer.flnet.simulator.scenario import NodeSpec, Service, Traffic, nanose
 from analyzer.flnet.station.events import Message
 from analyzer.flnet.station.policy import Controller
 from analyzer.flnet.station.settings import Advert
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import MAX_DATA_BYTES
 from dissectors.flnet.names import encode_name

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from random import Random
 
 from analyzer.flnet.simulator.ethernet import is_unicast
-from analyzer.model.units import MICROSECOND, MILLISECOND
+from analyzer.model import MICROSECOND, MILLISECOND
 
 Passing = tuple[int, bytes]
 """A packet, at a virtual time."""

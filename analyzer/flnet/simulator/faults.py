@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, Flag, auto
 
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 
 class Blame(Enum):

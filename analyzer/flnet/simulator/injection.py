@@ -17,7 +17,7 @@ from analyzer.flnet.simulator.ring import Ring
 from analyzer.flnet.simulator.scenario import Service, Traffic, nanoseconds
 from analyzer.flnet.station.events import Message, State
 from analyzer.flnet.station.schedule import Action
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND
 from dissectors.flnet.header import AREA2_WORDS, EVERYONE, MAX_DATA_BYTES, NODE_NUMBERS
 
 _RESERVED_CODE = 61_000

@@ -10,7 +10,7 @@ from analyzer.flnet.simulator.scenario import IpIdStyle, NodeSpec, Scenario
 from analyzer.flnet.simulator.timing import station_settings
 from analyzer.flnet.station.events import Output, Send, State
 from analyzer.flnet.station.station import Station
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND
 from dissectors.flnet.codes import JOIN_PORT, SOURCE_PORT, Tcd
 from dissectors.flnet.header import decode_header
 

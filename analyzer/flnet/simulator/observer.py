@@ -19,7 +19,7 @@ from analyzer.flnet.simulator.ethernet import (
     with_vlan_tag,
 )
 from analyzer.flnet.simulator.scenario import EPOCH_NS, Observer, nanoseconds
-from analyzer.model.units import END_OF_TIME, MICROSECOND, SECOND
+from analyzer.model import END_OF_TIME, MICROSECOND, SECOND
 
 _COPY_DELAY = 4 * MICROSECOND
 _OFFICE_SUBNET = 0xC000_0200  # 192.0.2.0, which is set aside for examples

@@ -28,7 +28,7 @@ from analyzer.flnet.simulator.validation import (
     unknown,
 )
 from analyzer.flnet.station.settings import Mode
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 USUAL_NODE_COUNT = 8
 _FAULT = re.compile(r"(?P<name>[^:@,=]+)(:(?P<node>[^:@,]+))?(@(?P<at>[^:@,]+))?(?P<more>(,.*)?)")

@@ -11,10 +11,7 @@ from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
 from analyzer.flnet.simulator.scenario import EPOCH_NS, Start, nanoseconds
 from analyzer.flnet.simulator.simulation import FileFormat, Simulation
 from analyzer.flnet.simulator.validation import refusal, unknown
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
-from analyzer.model.units import MILLISECOND, SECOND
-from dissectors.language import translatable
+from analyzer.model import MILLISECOND, SECOND, InputError, Text, translatable
 
 _SECONDS_TO_SHOW = {"no-response": 3, "ignored-write": 11, "ignored-newcomer": 0.5}
 _USUAL_SECONDS_TO_SHOW = 0.02

@@ -14,7 +14,7 @@ from analyzer.flnet.station.policy import Block, Claim, Pace, Policy
 from analyzer.flnet.station.roster import Order
 from analyzer.flnet.station.server import ERROR_CODE, PROFILE
 from analyzer.flnet.station.turn import TOKEN_GAP
-from analyzer.model.units import MICROSECOND, MILLISECOND
+from analyzer.model import MICROSECOND, MILLISECOND
 from dissectors.flnet import codes, status
 from dissectors.flnet.header import EVERYONE, HEADER_SIZE, MAX_MFT
 from dissectors.flnet.services import encode_profile

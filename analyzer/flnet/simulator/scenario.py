@@ -7,7 +7,7 @@ from typing import Any
 
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.station.settings import MAX_SEQ, Mode, SeqStyle
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE, MAX_DATA_BYTES, MAX_MFT
 
 MAX_SECONDS = 86_400

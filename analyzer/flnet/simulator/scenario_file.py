@@ -29,8 +29,7 @@ from analyzer.flnet.simulator.validation import (
     unknown,
     validate,
 )
-from analyzer.model.errors import InputError, system_cause
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text, system_cause
 
 FORMAT = 1
 MAX_FILE_BYTES = 512 * 1024

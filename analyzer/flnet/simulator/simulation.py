@@ -15,8 +15,7 @@ from analyzer.flnet.simulator.validation import validate
 from analyzer.flnet.station.device import Log
 from analyzer.flnet.station.events import State
 from analyzer.flnet.station.memory import MemoryView
-from analyzer.model.packets import Interface
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND, Interface
 
 _SLICE = 100 * MILLISECOND  # of virtual time; only that much of the capture is ever in memory
 

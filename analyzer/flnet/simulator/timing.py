@@ -6,7 +6,7 @@ from analyzer.flnet.simulator.scenario import NodeSpec, Scenario
 from analyzer.flnet.station.roster import MFT_UNIT
 from analyzer.flnet.station.settings import USUAL_TW, Advert, Mode, Settings
 from analyzer.flnet.station.turn import TOKEN_GAP
-from analyzer.model.units import MICROSECOND, MILLISECOND
+from analyzer.model import MICROSECOND, MILLISECOND
 from dissectors.flnet.acks import MAX_ACKS, ack_list_size
 from dissectors.flnet.header import HEADER_SIZE, MAX_DATA_BYTES
 from dissectors.flnet.names import Names

@@ -10,8 +10,7 @@ from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator.effects import peer_of
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
 from analyzer.flnet.simulator.scenario import BROADCAST_SERVICES, Fault, NodeSpec, Scenario, Start
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE, MAX_DATA_BYTES
 from dissectors.flnet.names import NAME_SIZE, encode_name
 

@@ -15,7 +15,7 @@ from functools import partial
 from analyzer.flnet.station.device import NEXT_TICK, Device
 from analyzer.flnet.station.events import State
 from analyzer.flnet.station.frames import Frame
-from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.model import MILLISECOND, SECOND
 from dissectors.flnet.codes import JOIN_PORT, Tcd
 from dissectors.flnet.header import EVERYONE
 from dissectors.flnet.names import JOIN_EXTENSION_SIZE, encode_names

@@ -8,7 +8,7 @@ from analyzer.flnet.station.events import Message, Received, Undelivered
 from analyzer.flnet.station.frames import Draft, Frame
 from analyzer.flnet.station.server import REQUEST_CODES, Server
 from analyzer.flnet.station.settings import MAX_SEQ, SeqStyle
-from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.model import MILLISECOND, SECOND
 from dissectors.flnet.acks import ACK_DELIVERED, MAX_ACKS, Ack
 from dissectors.flnet.codes import MESSAGE_PORT, RESPONSE_OFFSET, Tcd
 from dissectors.flnet.header import EVERYONE

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 
 from analyzer.flnet.station.settings import Advert
-from analyzer.model.units import MICROSECOND, MILLISECOND
+from analyzer.model import MICROSECOND, MILLISECOND
 from dissectors.flnet.header import MAX_MFT
 
 MFT_UNIT = 100 * MICROSECOND

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from heapq import heappop, heappush
 
-from analyzer.model.units import END_OF_TIME
+from analyzer.model import END_OF_TIME
 
 Action = Callable[[], object]
 

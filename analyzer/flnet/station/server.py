@@ -7,7 +7,7 @@ from analyzer.flnet.model.memory import Area
 from analyzer.flnet.station.device import Device
 from analyzer.flnet.station.events import Message
 from analyzer.flnet.station.frames import Frame
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND
 from dissectors.flnet import services
 from dissectors.flnet.codes import (
     RESPONSE_OFFSET,

@@ -17,7 +17,7 @@ from analyzer.flnet.station.policy import Claim, Controller, Policy
 from analyzer.flnet.station.roster import MISSES_TO_DROP
 from analyzer.flnet.station.settings import Advert, Settings
 from analyzer.flnet.station.turn import Turn
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND
 from dissectors.flnet.codes import RING_CODES
 from dissectors.flnet.header import EVERYONE
 

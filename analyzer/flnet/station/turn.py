@@ -9,7 +9,7 @@ from analyzer.flnet.station.memory import Memory
 from analyzer.flnet.station.messenger import Messenger
 from analyzer.flnet.station.policy import Claim
 from analyzer.flnet.station.settings import Mode
-from analyzer.model.units import MICROSECOND, MILLISECOND
+from analyzer.model import MICROSECOND, MILLISECOND
 from dissectors.flnet.acks import Ack, encode_acks
 from dissectors.flnet.codes import CYCLIC_PORT, Tcd
 from dissectors.flnet.header import HEADER_SIZE, MAX_DATA_BYTES, node_address

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from analyzer.findings.finding import Finding, Occurrence, Severity
 from analyzer.flnet.model.turns import TurnRecord
 from analyzer.flnet.rules.catalogue import RULES
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 _TURNS_EITHER_SIDE = 3
 _REMEMBERED_TURNS = 8192  # some judgements come seconds after their frame

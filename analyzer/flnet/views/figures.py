@@ -9,7 +9,7 @@ from analyzer.findings.finding import Finding
 from analyzer.flnet.model.memory import Area, word_label
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RotationSpan
 from analyzer.flnet.views.memory_map import scale_of
-from analyzer.model.text import Text, counted, time_of_day, to_datetime
+from analyzer.model import Text, counted, time_of_day, to_datetime
 from analyzer.report.html.blocks import Block, Cell, Chart, Heading, Label, Remark, Span, Table
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 62.0, 14.0, 756.0, 150.0

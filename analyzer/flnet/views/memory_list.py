@@ -6,13 +6,20 @@ from datetime import tzinfo
 from typing import TextIO
 
 from analyzer.flnet.memory.values import Reading
-from analyzer.model.text import Moment, Text, epoch_text, printable, time_of_day
-from analyzer.model.units import SECOND, milliseconds
+from analyzer.model import (
+    SECOND,
+    Moment,
+    Text,
+    epoch_text,
+    milliseconds,
+    printable,
+    time_of_day,
+    translate,
+)
 from analyzer.report.columns import Column, Columns
 from analyzer.report.page import Page, Part
 from analyzer.report.rows import Row, iso_time
 from analyzer.signals.values import Kind, Value
-from dissectors.language import translate
 
 VALUE_COLUMNS = (
     *("name", "address", "value", "unit", "owner", "frame", "time", "age_ms", "valid"),

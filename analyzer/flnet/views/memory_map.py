@@ -4,7 +4,7 @@ from itertools import groupby
 
 from analyzer.flnet.model.memory import AREA_WORDS, Area, word_label
 from analyzer.flnet.model.results import NetworkReport, NodeReport
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.report.page import Page, Part
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS
 

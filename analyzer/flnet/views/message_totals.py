@@ -1,10 +1,9 @@
 """The health report's part on messages: response times, controls and log counters."""
 
 from analyzer.flnet.model.results import NetworkReport
-from analyzer.model.text import Moment, Text, counted
+from analyzer.model import Moment, Text, counted, translate
 from analyzer.report.page import Page
 from dissectors.flnet.wording import destination_name
-from dissectors.language import translate
 
 RESPONSE_HEADERS = (
     *(Text("Server"), Text("Service"), Text("Requests"), Text("Answered"), Text("Refused")),

@@ -7,7 +7,7 @@ from analyzer.flnet.model.results import Analysis, NetworkReport
 from analyzer.flnet.views.figures import network_figures
 from analyzer.flnet.views.message_totals import RESPONSE_HEADERS, RESPONSE_NUMBERS, response_rows
 from analyzer.flnet.views.network_text import describe_wrappers
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Table
 
 

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from analyzer.flnet.model.results import Analysis, Control, LogRise, NetworkReport, NodeReport
-from analyzer.model.text import epoch_text
+from analyzer.model import epoch_text
 from analyzer.report.analysis_json import Json
 
 

@@ -5,9 +5,8 @@ from analyzer.flnet.model.results import Analysis, NetworkReport, NodeReport
 from analyzer.flnet.views.memory_map import write_memory_map
 from analyzer.flnet.views.message_totals import write_message_totals
 from analyzer.flnet.views.rotation_chart import write_rotation_chart
-from analyzer.model.text import Text, counted
+from analyzer.model import Text, counted, translatable
 from analyzer.report.page import Page, Part
-from dissectors.language import translatable
 from dissectors.wrappers import UNKNOWN_WRAPPER
 
 _MODES = {

@@ -1,7 +1,7 @@
 """Rotation times along the capture, as a small column chart."""
 
 from analyzer.flnet.model.results import RotationSpan
-from analyzer.model.text import Text, time_of_day
+from analyzer.model import Text, time_of_day
 from analyzer.report.page import Page
 
 _ROWS = 5

@@ -6,7 +6,7 @@ from dataclasses import replace
 from analyzer.findings.finding import Finding
 from analyzer.flnet.model.turns import TurnRecord
 from analyzer.flnet.views.exhibits import Exhibits, TokenPath
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.report.html.blocks import Card, Step
 
 

@@ -20,11 +20,8 @@ from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.doubts import doubt_of
-from analyzer.model.errors import InputError
+from analyzer.model import END_OF_TIME, Drops, FileStart, InputError, Item, Merged, Text, counted
 from analyzer.model.listeners import Listener
-from analyzer.model.packets import Drops, FileStart, Item, Merged
-from analyzer.model.text import Text, counted
-from analyzer.model.units import END_OF_TIME
 
 _NEAR_A_LOSS = doubt_of(Flaw.LOSS).text
 _FRAMES_A_FILE = 2**40

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from analyzer.capture.drafts import blaming, replacing
 from analyzer.flnet.wireshark.plugin import plugin_source
-from analyzer.model.errors import InputError, system_cause
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text, system_cause
 
 _FILE_NAME = "flnet.lua"
 _SIGNATURE = b"-- FL-net (OPCN-2) for Wireshark, from flnet-analyzer."

@@ -11,9 +11,7 @@ from pathlib import Path
 from analyzer.capture.formats import MAGIC_BYTES, looks_like_capture
 from analyzer.capture.hex_dump import MAX_CHARACTERS, ways_to_read
 from analyzer.capture.sources import STANDARD_INPUT
-from analyzer.model.errors import InputError, system_cause
-from analyzer.model.packets import FileStart, Interface, Item, Packet
-from analyzer.model.text import Text
+from analyzer.model import FileStart, InputError, Interface, Item, Packet, Text, system_cause
 from dissectors.flnet.codes import CYCLIC_PORT, SOURCE_PORT, port_for
 from dissectors.flnet.header import HEADER_SIZE, MAGIC, decode_header
 from dissectors.inet import UDP, UDP_HEADER_SIZE, open_envelope

@@ -10,9 +10,7 @@ from analyzer.capture.tools import complaint
 from analyzer.flnet.engine.intake.fragments import Unit, in_units
 from analyzer.flnet.model.dissection import dissect
 from analyzer.flnet.wireshark.tshark import require_tshark
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Item
-from analyzer.model.text import Text
+from analyzer.model import InputError, Item, Text
 
 
 def items_of_capture(capture: Any) -> Iterable[Item]:

@@ -13,8 +13,7 @@ from typing import Any
 
 from analyzer.capture.tools import INSTALL_WIRESHARK, complaint, find_tool
 from analyzer.flnet.wireshark.plugin import plugin_source
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 _LAYERS = "frame eth sll vlan ip udp flnet"  # parsing is slow, so tshark leaves out the rest
 _SETTINGS = ("-o", "ip.defragment:TRUE", "--enable-protocol", "flnet", "-J", _LAYERS)

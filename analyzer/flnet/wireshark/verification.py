@@ -15,8 +15,7 @@ from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.flnet.model.dissection import Dissection, dissect
 from analyzer.flnet.wireshark.plugin import SHARED_FIELDS
 from analyzer.flnet.wireshark.tshark import read_with_plugin
-from analyzer.model.packets import Damage, Item
-from analyzer.model.text import Text, epoch_text
+from analyzer.model import Damage, Item, Text, epoch_text
 from dissectors.inet import ip_text
 from dissectors.link import mac_text
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analyzer.flnet.wireshark.verification import Verification
-from analyzer.model.text import Text, counted
+from analyzer.model import Text, counted
 
 LIMITS = Text(
     "Both readings of FL-net come from one field table, so their agreement cannot prove that the "

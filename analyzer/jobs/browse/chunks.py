@@ -13,8 +13,7 @@ from typing import Any, NamedTuple
 from analyzer.flnet.model.turns import TurnRecord
 from analyzer.jobs.browse.in_place import Extent, PlainFile, find_extent
 from analyzer.jobs.browse.scratch import Scratch
-from analyzer.model.packets import Commented, Packet, commented
-from analyzer.model.units import END_OF_TIME, MILLISECOND
+from analyzer.model import END_OF_TIME, MILLISECOND, Commented, Packet, commented
 
 CHUNK_FRAMES = 1024
 _CACHED_CHUNKS = 12

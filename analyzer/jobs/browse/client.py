@@ -12,7 +12,7 @@ from analyzer.jobs.browse.pipes import pump
 from analyzer.jobs.browse.session import Source, Status
 from analyzer.jobs.browse.tasks import Answer, Failure, Job, Question
 from analyzer.jobs.browse.worker import End, serve
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 _CLOSING_SECONDS = 5
 

@@ -6,9 +6,7 @@ from typing import NamedTuple
 from zlib import crc32
 
 from analyzer.capture import pcap, pcapng
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Packet
-from analyzer.model.text import Text
+from analyzer.model import InputError, Packet, Text
 
 _LONGEST_EXTENT = 8 * 1024 * 1024
 

@@ -19,8 +19,8 @@ from analyzer.jobs.browse.in_place import PlainFile, plain_file
 from analyzer.jobs.browse.messages import Messages
 from analyzer.jobs.browse.occurrences import Occurrences
 from analyzer.jobs.browse.scratch import Scratch
+from analyzer.model import FileStart, Item, Packet
 from analyzer.model.listeners import Listener
-from analyzer.model.packets import FileStart, Item, Packet
 from analyzer.protocols import start_engine
 from dissectors.flnet.codes import Tcd, kind_of
 from dissectors.flnet.header import MAGIC

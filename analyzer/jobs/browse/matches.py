@@ -5,7 +5,7 @@ from datetime import tzinfo
 from analyzer.filters.field import Context
 from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.index import Index
-from analyzer.model.packets import Packet
+from analyzer.model import Packet
 from analyzer.protocols import compile_filter
 
 

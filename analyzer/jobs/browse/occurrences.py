@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.jobs.browse.scratch import Scratch
-from analyzer.model.units import END_OF_TIME
+from analyzer.model import END_OF_TIME
 
 _OF_FINDING = "FROM occurrences WHERE rule = ? AND network IS ? AND node IS ?"
 _BATCH = 2000

@@ -6,8 +6,7 @@ from contextlib import suppress
 from queue import Full, Queue
 
 from analyzer.jobs.browse.session import Source
-from analyzer.model.packets import Item
-from analyzer.model.text import Text
+from analyzer.model import Item, Text
 
 _PIECE_FRAMES = 256  # a key may have to wait for one piece
 _QUEUED_BATCHES = 16

@@ -9,8 +9,7 @@ from analyzer.capture.drafts import Author
 from analyzer.capture.export import write_packets
 from analyzer.jobs.browse.matches import Matches
 from analyzer.jobs.browse.session import Session, Steps
-from analyzer.model.packets import Drops, Packet, Tick
-from analyzer.model.text import Text
+from analyzer.model import Drops, Packet, Text, Tick
 
 _QUEUED_CHUNKS = 4
 _PAUSE_SECONDS = 0.002

@@ -18,10 +18,9 @@ from analyzer.jobs.analysis import narrow
 from analyzer.jobs.browse.index import Index
 from analyzer.jobs.browse.matches import Matches
 from analyzer.jobs.browse.occurrences import Subject
+from analyzer.model import Item, Text
 from analyzer.model.language import Language, current_language
 from analyzer.model.networks import NetworkChoice
-from analyzer.model.packets import Item
-from analyzer.model.text import Text
 from analyzer.protocols import RULES
 from dissectors.flnet.dialects import Maker
 

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 from analyzer.jobs.browse.chunks import DroppedError
 from analyzer.jobs.browse.session import Session, Steps
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 Job = Callable[..., Any]
 

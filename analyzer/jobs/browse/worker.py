@@ -14,9 +14,8 @@ from analyzer.jobs.browse.pipes import Channel, PipedInput
 from analyzer.jobs.browse.reader import Reader
 from analyzer.jobs.browse.session import Session, Source
 from analyzer.jobs.browse.tasks import Tasks
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
 from analyzer.model.language import use_language
-from analyzer.model.text import Text
 
 _STATUS_SECONDS = 0.25
 _FIRST_STATUS_SECONDS = 0.1  # a small file is then read whole

@@ -10,8 +10,7 @@ from analyzer.capture.live.messages import Batch, Order, Totals
 from analyzer.capture.live.process import CaptureProcess
 from analyzer.capture.live.recording import RecordingPlan
 from analyzer.flnet.ring_traffic import is_flnet, is_ring_traffic
-from analyzer.model.packets import FileStart, Gap, Interface, Item, Tick
-from analyzer.model.text import Text
+from analyzer.model import FileStart, Gap, Interface, Item, Text, Tick
 from dissectors.link import ETHERNET
 
 _SECONDS_BEFORE_ADVICE = 3

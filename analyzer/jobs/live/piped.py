@@ -11,9 +11,7 @@ from analyzer.capture.live.recording import Recording, RecordingPlan
 from analyzer.capture.sources import named
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.live.interface import describe_vanished
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Damage, Drops, Interface, Item, Packet, Tick
-from analyzer.model.text import Text
+from analyzer.model import Damage, Drops, InputError, Interface, Item, Packet, Text, Tick
 from analyzer.protocols import is_recognised
 
 _QUEUED_ITEMS = 16

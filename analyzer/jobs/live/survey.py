@@ -9,8 +9,7 @@ from analyzer.capture.live.adapters import Adapter, has_link
 from analyzer.capture.live.backends import Backend
 from analyzer.flnet.model.networks import NetworkKey
 from analyzer.jobs.live.interface import LiveCapture
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 from dissectors.flnet.frame import find_frame
 from dissectors.inet import open_envelope
 from dissectors.link import ETHERNET

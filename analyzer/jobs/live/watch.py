@@ -9,9 +9,7 @@ from analyzer.findings.finding import Finding
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.results import Analysis, NetworkReport
 from analyzer.flnet.rules.diagnosis import diagnose
-from analyzer.model.packets import Item, Tick
-from analyzer.model.text import Text
-from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.model import MILLISECOND, SECOND, Item, Text, Tick
 from analyzer.protocols import RULES, start_engine
 
 Show = Callable[[Analysis], None]

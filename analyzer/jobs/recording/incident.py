@@ -13,10 +13,18 @@ from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.results import Analysis
 from analyzer.jobs.recording.incident_text import write_incident
 from analyzer.jobs.recording.triggers import Cause, Hit
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops, FileStart, Gap, Interface, Packet, Tick
-from analyzer.model.text import Moment, Text
-from analyzer.model.units import SECOND
+from analyzer.model import (
+    SECOND,
+    Drops,
+    FileStart,
+    Gap,
+    InputError,
+    Interface,
+    Moment,
+    Packet,
+    Text,
+    Tick,
+)
 from analyzer.protocols import start_engine
 
 REPORT_ROOM = 32 * 1024

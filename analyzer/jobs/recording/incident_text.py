@@ -8,7 +8,7 @@ from typing import TextIO
 from analyzer.flnet.model.results import Analysis
 from analyzer.jobs.recording.triggers import Cause
 from analyzer.jobs.reports import write_text
-from analyzer.model.text import Moment, Text, counted, to_datetime
+from analyzer.model import Moment, Text, counted, to_datetime
 from analyzer.report.page import Page
 
 _MOST_STORIES = 3

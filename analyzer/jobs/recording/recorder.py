@@ -13,11 +13,19 @@ from analyzer.findings.finding import Occurrence
 from analyzer.flnet.engine.options import Options
 from analyzer.jobs.recording.incident import REPORT_ROOM, Incident, packet_bytes
 from analyzer.jobs.recording.triggers import Hit, Triggers
-from analyzer.model.errors import InputError
+from analyzer.model import (
+    DOUBT_MARGIN,
+    SECOND,
+    Drops,
+    InputError,
+    Interface,
+    Item,
+    Moment,
+    Packet,
+    Text,
+    Tick,
+)
 from analyzer.model.listeners import Listener
-from analyzer.model.packets import DOUBT_MARGIN, Drops, Interface, Item, Packet, Tick
-from analyzer.model.text import Moment, Text
-from analyzer.model.units import SECOND
 from analyzer.protocols import start_engine
 from dissectors.link import ETHERNET
 

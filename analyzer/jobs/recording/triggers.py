@@ -9,9 +9,7 @@ from typing import NamedTuple
 from analyzer.filters.filter import Filter
 from analyzer.findings.finding import Occurrence, Severity
 from analyzer.findings.rule import find_rules
-from analyzer.model.errors import InputError
-from analyzer.model.packets import Packet
-from analyzer.model.text import Text
+from analyzer.model import InputError, Packet, Text
 from analyzer.protocols import RULES, compile_filter
 
 _FAMILIES = {rule.partition(".")[0] for rule in RULES}

@@ -6,15 +6,10 @@ from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Diagnosis, Outcome, Verdict
 from analyzer.findings.rule import Catalogue
 from analyzer.findings.wording import SEVERITY_NAMES, VERDICT_WORDS, hedged
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.report.finding_facts import finding_facts
 from analyzer.report.findings_text import untold_findings
-from analyzer.report.html.blocks import (
-    Banner,
-    Block,
-    Card,
-    Heading,
-)
+from analyzer.report.html.blocks import Banner, Block, Card, Heading
 
 _VERDICT_TONES = {Verdict.HEALTHY: "good", Verdict.FAULT: "bad"}
 _SEVERITY_TONES = {Severity.ERROR: "bad", Severity.WARNING: "open", Severity.NOTE: "idle"}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from typing import NamedTuple, TextIO
 
+from analyzer.model import Text, printable
 from analyzer.model.language import current_language
-from analyzer.model.text import Text, printable
 from dissectors.language import Translatable, translate
 
 Words = Text | str

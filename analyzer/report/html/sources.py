@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import tzinfo
 
 from analyzer.findings.results import CaptureReport
-from analyzer.model.text import Text, counted, to_datetime
+from analyzer.model import Text, counted, to_datetime
 from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Table
 from analyzer.version import __version__
 

@@ -5,7 +5,7 @@ from string import digits
 
 from analyzer.jobs.browse.detail import FrameDetail, Turn
 from analyzer.jobs.browse.messages import MessageRow
-from analyzer.model.text import Text, printable
+from analyzer.model import Text, printable
 from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import wrap

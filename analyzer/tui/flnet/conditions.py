@@ -6,7 +6,7 @@ from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import causes_of
 from analyzer.flnet.model.results import Analysis, NodeReport
 from analyzer.flnet.rules.stories import CONTROLLER_STATES
-from analyzer.model.text import Text
+from analyzer.model import Text
 from dissectors.language import in_context
 
 

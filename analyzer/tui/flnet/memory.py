@@ -4,7 +4,7 @@ from analyzer.flnet.memory.addresses import Address
 from analyzer.flnet.memory.selection import select
 from analyzer.jobs.browse.memory import MemoryAt, memory_at, next_change
 from analyzer.jobs.browse.session import Position
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.signals.values import item_for
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.flnet.memory_map import Map

@@ -4,7 +4,7 @@ from itertools import groupby
 
 from analyzer.flnet.memory.addresses import Address
 from analyzer.flnet.model.memory import AREA_WORDS, word_label
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.signals.values import item_for
 from analyzer.tui.flnet.memory_state import MemoryPane
 from analyzer.tui.lines import Line

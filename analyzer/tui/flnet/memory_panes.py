@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from analyzer.flnet.memory.addresses import Address
 from analyzer.flnet.model.memory import word_label
-from analyzer.model.text import Text, printable
+from analyzer.model import Text, printable
 from analyzer.signals.values import Item, item_for
 from analyzer.tui.browser import Browser
 from analyzer.tui.flnet.memory_state import MemoryPane, MemoryState, value_text

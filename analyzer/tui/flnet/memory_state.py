@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from analyzer.flnet.model.memory import AREA_WORDS, MemoryUpdate
-from analyzer.model.text import Text
-from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.model import MILLISECOND, SECOND, Text
 from analyzer.signals.values import Item, Value
 from analyzer.tui.browser import Browser
 from analyzer.tui.flnet.memory_words import MemoryWords

@@ -1,7 +1,7 @@
 """The chosen word along time."""
 
 from analyzer.jobs.browse.memory import Trend, trend_of
-from analyzer.model.text import Text, printable
+from analyzer.model import Text, printable
 from analyzer.signals.values import Kind
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis

@@ -6,7 +6,7 @@ from analyzer.flnet.views.transaction_list import RESULTS
 from analyzer.jobs.browse.detail import message_bodies
 from analyzer.jobs.browse.messages import MessageRow
 from analyzer.jobs.browse.packets import Row, message_page
-from analyzer.model.text import Text, printable
+from analyzer.model import Text, printable, translate
 from analyzer.report.columns import widest
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.flnet.branches import delivery_facts, fact, field_branch
@@ -19,7 +19,6 @@ from dissectors.flnet.codes import SERVICE_NAMES
 from dissectors.flnet.describe import Detail
 from dissectors.flnet.header import EVERYONE
 from dissectors.flnet.wording import destination_name
-from dissectors.language import translate
 
 _RESULT_STYLES = {"ok": "good", "sent": "", "not seen": "faint"}
 

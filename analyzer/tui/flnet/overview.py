@@ -3,8 +3,7 @@
 from analyzer.findings.finding import Severity
 from analyzer.findings.results import Story
 from analyzer.jobs.browse.ring import Lanes, Window, fault_marks
-from analyzer.model.text import Text, counted
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND, Text, counted
 from analyzer.tui.bars import verdict_badge
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis

@@ -5,14 +5,13 @@ from rich.cells import cell_len
 from analyzer.flnet.views.packets.summary import Summary
 from analyzer.jobs.browse.detail import FrameDetail, frame_detail
 from analyzer.jobs.browse.packets import Page, Row, packet_page
-from analyzer.model.text import Text
+from analyzer.model import Text, translate
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.flnet.branches import FINDING, TRANSACTION, TURN, frame_branches
 from analyzer.tui.lines import Line, joined, pad, right
 from analyzer.tui.panes import WIDE, Box, Pane, TextPane, View, stacked
 from analyzer.tui.views.paged import PagedList
 from analyzer.tui.views.tree import Branch, Tree
-from dissectors.language import translate
 
 _HEX_WIDTH = 74
 _BYTES_A_ROW = 16

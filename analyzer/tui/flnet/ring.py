@@ -4,8 +4,7 @@ from analyzer.findings.wording import hedged
 from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.ring import Holding, Lanes, Window, ring_lanes
 from analyzer.jobs.browse.session import Flag, Position, Session
-from analyzer.model.text import Text, printable
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND, Text, printable
 from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import time_axis

@@ -6,7 +6,7 @@ from rich.cells import cell_len
 
 from analyzer.findings.finding import Finding
 from analyzer.flnet.model.results import NodeReport
-from analyzer.model.text import Text, counted, printable
+from analyzer.model import Text, counted, printable
 from analyzer.tui.browser import Browser
 from analyzer.tui.flnet.conditions import FINE, Condition, conditions
 from analyzer.tui.flnet.shown import NodesPane, shown_ring

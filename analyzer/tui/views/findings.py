@@ -5,7 +5,7 @@ from analyzer.findings.results import Story, causes_of
 from analyzer.jobs.browse.occurrences import Subject
 from analyzer.jobs.browse.packets import Found, occurrence_beside
 from analyzer.jobs.browse.session import Position
-from analyzer.model.text import Text, counted
+from analyzer.model import Text, counted
 from analyzer.protocols import RULES
 from analyzer.report.rules_text import describe_panel_codes
 from analyzer.tui.browser import Browser

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.tui.keys import KEYS, VIEW_TITLES
 from analyzer.tui.lines import Line, pad, wrap
 from analyzer.tui.panes import TextPane

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 from analyzer.findings.finding import Severity
 from analyzer.jobs.browse.packets import Aim, Page, Row
 from analyzer.jobs.browse.tasks import Job
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.lines import Line, fit, wrap
 from analyzer.tui.marks import flag_mark

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from analyzer.flnet.conformance.consistency.record import Record
 from analyzer.flnet.model.transactions import Message
-from analyzer.model.text import Text
+from analyzer.model import Text
 from dissectors.flnet.services import Profile
 
 _RULE = "consistency.profile"

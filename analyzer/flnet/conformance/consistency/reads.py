@@ -17,7 +17,7 @@ from analyzer.flnet.conformance.consistency.record import (
 )
 from analyzer.flnet.model.services import SETTLING_TIME
 from analyzer.flnet.model.transactions import Message
-from analyzer.model.text import Text
+from analyzer.model import Text
 from dissectors.flnet.header import Header
 from dissectors.flnet.services import Parameters
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.model.memory import Area, areas_of
 from analyzer.flnet.model.transactions import Message
-from analyzer.model.text import Text
+from analyzer.model import Text
 from dissectors.flnet.header import Header
 from dissectors.flnet.services import Parameters, ParameterWrite
 from dissectors.flnet.status import LKS_OVERLAP

@@ -19,9 +19,8 @@ from analyzer.flnet.model.transactions import Transaction
 from analyzer.flnet.model.turns import FreshStart, SettingsChange
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.doubts import EXCUSES
+from analyzer.model import DOUBT_MARGIN, Text
 from analyzer.model.listeners import Listener
-from analyzer.model.packets import DOUBT_MARGIN
-from analyzer.model.text import Text
 from dissectors.flnet.codes import RESPONSE_OFFSET, Tcd
 from dissectors.flnet.header import Header
 from dissectors.flnet.services import Parameters, ParameterWrite, Profile

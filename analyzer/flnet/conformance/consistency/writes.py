@@ -17,8 +17,7 @@ from analyzer.flnet.conformance.consistency.record import (
 from analyzer.flnet.model.results import RotationSpan
 from analyzer.flnet.model.services import SETTLING_TIME
 from analyzer.flnet.model.transactions import Message, Transaction
-from analyzer.model.text import Text
-from analyzer.model.units import END_OF_TIME, MILLISECOND, SECOND
+from analyzer.model import END_OF_TIME, MILLISECOND, SECOND, Text
 from dissectors.flnet.codes import RESULT_NORMAL
 from dissectors.flnet.header import Header
 from dissectors.flnet.services import ParameterWrite

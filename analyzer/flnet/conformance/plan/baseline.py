@@ -2,8 +2,7 @@
 
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.model.results import Analysis
-from analyzer.model.errors import InputError
-from analyzer.model.text import Text
+from analyzer.model import InputError, Text
 
 COLUMNS = ("node", "name", "area1", "area2", "tw (ms)", "mft (ms)", "vendor", "mac")
 

@@ -5,9 +5,8 @@ from fractions import Fraction
 
 from analyzer.flnet.conformance.plan.columns import Title
 from analyzer.flnet.model.memory import AREA_PREFIXES, Area
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text, printable
 from analyzer.model.spelling import fold
-from analyzer.model.text import Text, printable
 from dissectors.flnet.header import MAX_MFT, NODE_NUMBERS
 
 _BLANK = frozenset({"", "-", "--", "---", "ー", "none", "n/a", "なし", "無し", "無", "未使用"})

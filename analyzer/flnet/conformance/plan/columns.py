@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
 from analyzer.model.spelling import keyword
-from analyzer.model.text import Text
 from analyzer.sheets.titles import Column, Vocabulary
 
 NODE = Column(

@@ -11,7 +11,7 @@ from analyzer.flnet.conformance.results import Result
 from analyzer.flnet.model.results import Analysis, NetworkReport, NodeReport
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.diagnosis import diagnose
-from analyzer.model.text import Text, counted
+from analyzer.model import Text, counted
 
 _ROTATIONS_TO_KNOW_MEMBERS = 3
 _SHOW_OF_ABSENCE = ("node.left", "join.ignored", "join.address", "memory.overlap")

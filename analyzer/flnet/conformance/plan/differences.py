@@ -8,8 +8,8 @@ from analyzer.flnet.conformance.plan.sheet import Plan, PlannedNode
 from analyzer.flnet.model.memory import AREA_WORDS, Area
 from analyzer.flnet.model.results import NodeReport
 from analyzer.flnet.rules.catalogue import RULES
+from analyzer.model import Text
 from analyzer.model.spelling import keyword
-from analyzer.model.text import Text
 from dissectors.flnet.dialects import maker_of
 from dissectors.flnet.status import LKS_OVERLAP
 

@@ -8,9 +8,8 @@ from pathlib import Path
 from analyzer.flnet.conformance.plan import cells
 from analyzer.flnet.conformance.plan.columns import NODE, VOCABULARY, Title, find_fields
 from analyzer.flnet.model.memory import Area
-from analyzer.model.errors import InputError
+from analyzer.model import InputError, Text
 from analyzer.model.spelling import fold
-from analyzer.model.text import Text
 from analyzer.sheets.sheet_files import file_error, split_sheet_name
 from analyzer.sheets.spreadsheet import Row, read_sheet
 from analyzer.sheets.titles import Column

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from analyzer.flnet.model.shapes import Shape
-from analyzer.model.text import Text
+from analyzer.model import Text
 from dissectors.flnet.header import HEADER_SIZE, MAX_DATA_BYTES
 
 

@@ -16,7 +16,7 @@ from analyzer.flnet.engine.node.records import Layout
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.token.ring import Ring
 from analyzer.flnet.rules.doubts import Reason, doubt_of
-from analyzer.model.text import Text
+from analyzer.model import Text
 from dissectors.flnet.acks import (
     MAX_ACKS,
     Ack,

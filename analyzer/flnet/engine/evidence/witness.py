@@ -15,8 +15,7 @@ from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.rules.doubts import Reason, doubt_of
-from analyzer.model.text import Text
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND, Text
 
 _TURNS_TO_SHOW_STYLE = 3
 _TURNS_BESIDE_LINUX = 10

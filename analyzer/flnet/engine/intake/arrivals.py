@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from analyzer.flnet.engine.node.ip_ids import precedes
 from analyzer.flnet.engine.node.node import BoundShape, Node
-from analyzer.model.packets import Packet
+from analyzer.model import Packet
 
 
 @dataclass(slots=True, eq=False)

@@ -14,8 +14,7 @@ from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.membership.members import MFT_UNIT, Members
 from analyzer.flnet.engine.node.node import Node
-from analyzer.model.packets import Packet
-from analyzer.model.units import END_OF_TIME, MICROSECOND, MILLISECOND
+from analyzer.model import END_OF_TIME, MICROSECOND, MILLISECOND, Packet
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.frame import Frame
 from dissectors.inet import IP_ID_OFFSET

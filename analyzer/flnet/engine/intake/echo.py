@@ -13,8 +13,7 @@ from statistics import median_low
 from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.intake.history import MAX_HISTORY, History, fingerprint
 from analyzer.flnet.engine.node.node import Node
-from analyzer.model.packets import Packet
-from analyzer.model.units import MICROSECOND, MILLISECOND
+from analyzer.model import MICROSECOND, MILLISECOND, Packet
 
 _LEAST_OFFSET = 100 * MICROSECOND
 _NOISE = 500 * MICROSECOND

@@ -12,8 +12,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from analyzer.flnet.model.networks import Wire
-from analyzer.model.packets import Item, Notice, Packet, Tick
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND, Item, Notice, Packet, Tick
 from dissectors.inet import (
     GRE,
     UDP,

@@ -7,8 +7,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 from itertools import islice
 
-from analyzer.model.packets import Packet
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND, Packet
 from dissectors.flnet.header import HEADER_SIZE, MAGIC
 from dissectors.inet import LONGEST_ENVELOPE
 

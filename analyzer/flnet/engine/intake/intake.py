@@ -20,8 +20,7 @@ from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.rules.doubts import Reason
-from analyzer.model.text import Text, counted
-from analyzer.model.units import MILLISECOND, milliseconds
+from analyzer.model import MILLISECOND, Text, counted, milliseconds
 
 LOOK_AHEAD = 64
 _NOTHING_FOLLOWS = 100 * MILLISECOND

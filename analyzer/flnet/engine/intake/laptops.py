@@ -14,8 +14,7 @@ from analyzer.flnet.engine.node.ip_ids import is_before
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.rules.doubts import Reason, doubt_of
-from analyzer.model.text import Text
-from analyzer.model.units import END_OF_TIME, SECOND
+from analyzer.model import END_OF_TIME, SECOND, Text
 
 _SAMPLE = 64
 _MANY_FORKS = 6

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.node.node import Node
-from analyzer.model.units import MICROSECOND, MILLISECOND
+from analyzer.model import MICROSECOND, MILLISECOND
 
 CLOSE = 1100 * MICROSECOND
 """Receive queues can swap frames that are this near."""

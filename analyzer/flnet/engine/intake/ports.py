@@ -12,8 +12,7 @@ from typing import Generic, TypeVar
 from analyzer.flnet.engine.intake.history import LONGEST_OFFSET, MAX_HISTORY, fingerprint
 from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.model.networks import NetworkKey
-from analyzer.model.packets import Packet
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND, Packet
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.frame import Frame, find_frame
 from dissectors.inet import open_envelope

@@ -14,7 +14,7 @@ from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.membership.joins import REQUEST_DELAY_A_NODE
 from analyzer.flnet.engine.membership.members import Members, asked_interval
 from analyzer.flnet.engine.node.node import BoundShape
-from analyzer.model.units import MICROSECOND
+from analyzer.model import MICROSECOND
 
 _LEAST_USUAL_STEP = 50 * MICROSECOND
 _TURNS_TO_KNOW_A_NODE = 4

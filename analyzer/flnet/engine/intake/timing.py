@@ -13,8 +13,7 @@ from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import BoundShape
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.rules.doubts import Reason
-from analyzer.model.text import Text
-from analyzer.model.units import END_OF_TIME, MILLISECOND, milliseconds
+from analyzer.model import END_OF_TIME, MILLISECOND, Text, milliseconds
 
 _SLOW_REACTION = 3 * MILLISECOND
 _LONG_PAUSES = 4

@@ -9,7 +9,7 @@ from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.model.turns import Activity
-from analyzer.model.text import Text, counted
+from analyzer.model import Text, counted
 
 _FLAGGED, _OVERLAPS = "overlap flag", "overlapping areas"
 _MODE_NAMES = {"attached": Text("attached (version 1)"), "separate": Text("separate (version 2)")}

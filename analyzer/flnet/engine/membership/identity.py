@@ -11,10 +11,8 @@ from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.flnet.rules.doubts import Reason
-from analyzer.model.text import Text
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND, Text, translatable
 from dissectors.flnet.codes import Kind
-from dissectors.language import translatable
 from dissectors.link import mac_text
 
 # Nobody replaces a unit faster than this; it is also how long a starting node listens.

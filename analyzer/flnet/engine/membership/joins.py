@@ -15,8 +15,7 @@ from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason, doubt_of
-from analyzer.model.text import Text, counted
-from analyzer.model.units import MILLISECOND, milliseconds
+from analyzer.model import MILLISECOND, Text, counted, milliseconds
 
 REQUEST_DELAY_A_NODE = 4 * MILLISECOND
 FIRST_TURN_DELAY = 1200 * MILLISECOND

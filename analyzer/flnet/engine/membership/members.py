@@ -10,8 +10,7 @@ from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason
-from analyzer.model.text import Text
-from analyzer.model.units import MICROSECOND, MILLISECOND, SECOND
+from analyzer.model import MICROSECOND, MILLISECOND, SECOND, Text
 from dissectors.flnet.header import MAX_MFT
 
 MISSES_UNTIL_DROPPED = 3

@@ -6,14 +6,12 @@ from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.memory import AREA_WORDS, areas_of
 from analyzer.flnet.model.transactions import Message
-from analyzer.model.text import Text
-from analyzer.model.units import MILLISECOND
+from analyzer.model import MILLISECOND, Text, translatable
 from dissectors.flnet.dialects import describe_uls_code
 from dissectors.flnet.header import Header
 from dissectors.flnet.names import Names
 from dissectors.flnet.status import ULS_CODE, uls_states
 from dissectors.inet import ip_text
-from dissectors.language import translatable
 from dissectors.link import mac_text
 
 

@@ -9,7 +9,7 @@ from analyzer.flnet.model.makers import names_in
 from analyzer.flnet.model.transactions import Message, Transaction
 from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason, doubt_of
-from analyzer.model.text import Text
+from analyzer.model import Text, translatable
 from dissectors.flnet.codes import RESPONSE_OFFSET, RESULT_ERROR, SERVICE_NAMES, name_of
 from dissectors.flnet.describe import describe_message
 from dissectors.flnet.dialects import Maker
@@ -26,7 +26,6 @@ from dissectors.flnet.services import (
     ParameterWrite,
     misfit_between,
 )
-from dissectors.language import translatable
 
 _UNCHECKED = (Opaque, CutShort, ErrorResponse)
 _MISFITS = {

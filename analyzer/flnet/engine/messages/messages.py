@@ -21,8 +21,7 @@ from analyzer.flnet.model.services import is_refusal, service_of
 from analyzer.flnet.model.transactions import Message, Transaction
 from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason, doubt_of
-from analyzer.model.text import Text
-from analyzer.model.units import SECOND
+from analyzer.model import SECOND, Text
 from dissectors.flnet.acks import ACK_DELIVERED, ACK_STATUS_NAMES, Ack
 from dissectors.flnet.codes import RESPONSE_OFFSET, SERVICE_NAMES
 from dissectors.flnet.dialects import Maker

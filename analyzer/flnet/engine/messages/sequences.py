@@ -13,7 +13,7 @@ from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import Rotations
 from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.doubts import Reason, doubt_of
-from analyzer.model.text import Text
+from analyzer.model import Text
 from dissectors.flnet.header import EVERYONE, Header
 
 MAX_RESENDS = 3

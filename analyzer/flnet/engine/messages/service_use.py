@@ -7,7 +7,7 @@ from analyzer.flnet.model.logs import CounterRise, rises_between
 from analyzer.flnet.model.results import Control, LogRise, ServiceTimes
 from analyzer.flnet.model.services import Service, service_of
 from analyzer.flnet.model.transactions import Message, Transaction
-from analyzer.model.units import END_OF_TIME, milliseconds
+from analyzer.model import END_OF_TIME, milliseconds
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import EVERYONE
 from dissectors.flnet.services import Log

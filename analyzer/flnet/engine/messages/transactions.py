@@ -5,7 +5,7 @@ from collections.abc import Callable
 from analyzer.flnet.engine.messages.bodies import fits
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.transactions import Message, Transaction
-from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.model import MILLISECOND, SECOND
 from dissectors.flnet.acks import ACK_DELIVERED, Ack
 from dissectors.flnet.codes import RESPONSE_OFFSET
 from dissectors.flnet.dialects import Maker

@@ -9,7 +9,7 @@ from analyzer.flnet.engine.node.membership import Membership
 from analyzer.flnet.engine.node.records import Blocks, Settings, Turn, TurnTimes
 from analyzer.flnet.model.shapes import Counters, Shape
 from analyzer.flnet.model.turns import Activity
-from analyzer.model.packets import Packet
+from analyzer.model import Packet
 from dissectors.flnet.dialects import Maker
 from dissectors.flnet.frame import Frame
 from dissectors.flnet.header import NODE_NUMBERS, Header

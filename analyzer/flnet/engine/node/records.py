@@ -8,7 +8,7 @@ from analyzer.flnet.model.makers import merge_names
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.model.shapes import Shape
 from analyzer.flnet.model.turns import Activity
-from analyzer.model.units import END_OF_TIME
+from analyzer.model import END_OF_TIME
 from dissectors.flnet.dialects import Maker, maker_of
 from dissectors.flnet.header import Header
 from dissectors.flnet.names import Names

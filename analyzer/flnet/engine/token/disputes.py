@@ -22,9 +22,7 @@ from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.rules.doubts import Reason, doubt_of
-from analyzer.model.text import Text
-from analyzer.model.units import milliseconds
-from dissectors.language import translatable
+from analyzer.model import Text, milliseconds, translatable
 
 _SURELY_LESS_THAN_A_ROTATION = 0.45
 _MAX_TAKEOVERS = 8

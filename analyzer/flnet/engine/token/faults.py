@@ -10,9 +10,7 @@ from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.engine.token.disputes import Takeover
 from analyzer.flnet.rules.doubts import Reason, doubt_of
-from analyzer.model.text import Text
-from analyzer.model.units import MILLISECOND, milliseconds
-from dissectors.language import translatable
+from analyzer.model import MILLISECOND, Text, milliseconds, translatable
 
 _ROTATIONS_TO_AGREE = 5  # each member counts a node's misses for itself
 _HABIT = 3

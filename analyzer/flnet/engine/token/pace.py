@@ -5,8 +5,7 @@ from collections import defaultdict, deque
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.turns import Activity
-from analyzer.model.text import Text
-from analyzer.model.units import milliseconds
+from analyzer.model import Text, milliseconds
 
 TURNS_A_STEP = 10
 _TURNS_JUDGED_TOGETHER = 20

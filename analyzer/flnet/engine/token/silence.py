@@ -9,10 +9,8 @@ from analyzer.flnet.engine.membership.joins import Joins
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
-from analyzer.model.text import Text
-from analyzer.model.units import SECOND, milliseconds
+from analyzer.model import SECOND, Text, milliseconds, translatable
 from dissectors.flnet.codes import Kind
-from dissectors.language import translatable
 
 _WAS_SILENT = translatable(
     "No node took a turn for {quiet:,.0f} ms after frame {frame}; all watchdogs (TW) together are "

@@ -1,7 +1,7 @@
 """Whether a device's answers agree with what it does. Only `flnet check` applies these rules."""
 
 from analyzer.findings.rule import ERROR, Rule
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 RULES = (
     Rule(

@@ -2,7 +2,7 @@
 
 from analyzer.findings.rule import ERROR, NOTE, Rule
 from analyzer.flnet.rules.sources import CYCLIC_TRANSFER, HEADER_TABLE, JOINING
-from analyzer.model.text import Text
+from analyzer.model import Text
 from dissectors.grade import Grade
 
 RULES = (

@@ -2,7 +2,7 @@
 
 from analyzer.findings.rule import ERROR, NOTE, WARNING, Rule
 from analyzer.flnet.rules.sources import HEADER_TABLE, JOINING
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 RULES = (
     Rule(

@@ -2,7 +2,7 @@
 
 from analyzer.findings.rule import ERROR, NOTE, WARNING, Rule
 from analyzer.flnet.rules.sources import CYCLIC_TRANSFER
-from analyzer.model.text import Text
+from analyzer.model import Text
 
 _THE_PLAN = Text("The file given to --plan. Either it or the device's setting may be wrong.")
 _CORRECT_ONE = Text("Correct the node's setting, or the plan if the change was meant.")

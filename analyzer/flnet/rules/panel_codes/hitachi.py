@@ -1,8 +1,7 @@
 """Hitachi S10mini with the LQE000 module: the CPU's indicator, and the codes of failed requests."""
 
 from analyzer.findings.rule import PanelCode, hex_spellings
-from analyzer.model.text import Text
-from dissectors.language import translatable
+from analyzer.model import Text, translatable
 
 _DEVICE = translatable("Hitachi S10mini LQE000")
 

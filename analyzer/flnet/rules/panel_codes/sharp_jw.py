@@ -1,8 +1,7 @@
 """Sharp JW: the lamps S0 to S7, read as a hex number, and the two error lamps."""
 
 from analyzer.findings.rule import PanelCode, hex_spellings
-from analyzer.model.text import Text
-from dissectors.language import translatable
+from analyzer.model import Text, translatable
 
 _DEVICE = translatable("Sharp JW-50FL")
 _SOURCE = Text("Sharp JW-50FL manual, 13-4.")

@@ -1,9 +1,8 @@
 """Sharp ZM touch panels with the ZM-80NU unit: the number after "Error:" on the screen."""
 
 from analyzer.findings.rule import PanelCode
-from analyzer.model.text import Text
+from analyzer.model import Text, translatable
 from dissectors.grade import Grade
-from dissectors.language import translatable
 
 _DEVICE = translatable("Sharp ZM-80NU")
 _SOURCE = Text("Sharp ZM-80NU manual, the tables of error numbers.")

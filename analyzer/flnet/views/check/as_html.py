@@ -11,7 +11,7 @@ from analyzer.flnet.views.check.wording import Line
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.flnet.views.figures import network_figures
 from analyzer.flnet.views.token_chain import with_path
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.report.html.blocks import (
     Banner,
     Block,

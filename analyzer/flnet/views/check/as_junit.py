@@ -7,7 +7,7 @@ from analyzer.findings.results import Status
 from analyzer.flnet.conformance.results import NOTICE, CheckReport, Result
 from analyzer.flnet.views.check import wording
 from analyzer.flnet.views.exhibits import Exhibits
-from analyzer.model.text import Text
+from analyzer.model import Text
 from analyzer.report.junit import Case, labelled, properties_of, suite_name, write_junit
 
 

@@ -8,7 +8,7 @@ from analyzer.findings.results import Status
 from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device
 from analyzer.flnet.views.check import wording
 from analyzer.flnet.views.check.wording import Line
-from analyzer.model.text import Text, counted
+from analyzer.model import Text, counted
 from analyzer.report.columns import padded, widest
 from analyzer.report.page import Page
 

@@ -16,7 +16,7 @@ from analyzer.flnet.conformance.results import (
 )
 from analyzer.flnet.conformance.verdict import name_nodes
 from analyzer.flnet.rules.catalogue import RULES
-from analyzer.model.text import Text, counted
+from analyzer.model import Text, counted
 from analyzer.report.finding_facts import describe_frames
 
 VERDICT_WORDS = {

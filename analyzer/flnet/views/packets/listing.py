@@ -10,14 +10,12 @@ from analyzer.flnet.fields.values import Fields, field_reader
 from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.views.packets.summary import summarize
 from analyzer.flnet.views.packets.tree import field_tree
-from analyzer.model.packets import Packet
-from analyzer.model.text import printable, time_of_day
+from analyzer.model import Packet, printable, time_of_day, translate
 from analyzer.report.columns import Column, Columns
 from analyzer.report.rows import Row, RowFormat
 from dissectors.flnet.describe import Detail
 from dissectors.flnet.dialects import Maker
 from dissectors.grade import Grade
-from dissectors.language import translate
 
 _BYTES_A_ROW = 16
 _CSV_FIELDS = ("frame.number", "frame.time", "flnet.network", "flnet.src", "flnet.dst", "flnet.tcd")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.model.shapes import JOIN_KINDS
-from analyzer.model.text import printable
+from analyzer.model import printable
 from dissectors.flnet.acks import FoundAcks
 from dissectors.flnet.codes import Kind, kind_of, name_of
 from dissectors.flnet.describe import describe_message

@@ -9,7 +9,7 @@ from analyzer.flnet.model.memory import areas_of, word_label
 from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.flnet.views.packets.envelope_tree import field_rows
 from analyzer.flnet.views.packets.summary import RING_KINDS, acks_in
-from analyzer.model.text import time_of_day, to_datetime
+from analyzer.model import time_of_day, to_datetime
 from dissectors.flnet.acks import FoundAcks, ack_list_size, ack_status_name
 from dissectors.flnet.codes import RESULT_NAMES, kind_of, name_of
 from dissectors.flnet.describe import Detail, describe_message

@@ -150,7 +150,7 @@ def test_a_newcomer_that_is_ignored_on_its_own_port():
 
 
 def test_merged_files_may_end_at_the_last_time_that_can_be_held(tmp_path):
-    records = fast_ring("separate", "counting", rotations=100).records
+    records = fast_ring("separate", "counting", dies=False, rotations=50).records
     shift = END_OF_TIME - records[-1][0] - 1
     for is_tapped in (False, True):
         with (tmp_path / f"{is_tapped}.pcapng").open("wb") as file:
