@@ -1,4 +1,4 @@
-"""Saves packets as a capture file, with their times, link types and interfaces."""
+"""Saves packets as a capture file, with their times, interfaces and the capture's losses."""
 
 import gzip
 import sys
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import BinaryIO, TypeVar, cast
 
 from analyzer.capture.drafts import Author, blaming, is_among, is_standard_output, replacing
 from analyzer.capture.files import CaptureFiles
@@ -30,6 +30,7 @@ _COMMENT = "Packets chosen from another capture. Frames that are missing here ma
 _END_OF_PCAP_TIME = 2**32 * SECOND
 
 LateNotices = Callable[[], Iterable[Drops | Tick]]
+_MOST_LOSSES = 1000
 
 
 def write_packets(
@@ -173,3 +174,34 @@ class _Sections:
             interfaces=self._described,
         )
         return self._writer
+
+
+_Item = TypeVar("_Item")
+
+
+class Notices:
+    """Without its losses, a copy would blame nodes for frames that the capture dropped."""
+
+    def __init__(self) -> None:
+        self.losses: list[Drops] = []
+        self._untimed: dict[int, int] = {}
+        """By interface: the drops past the limit, which then count for the whole copy."""
+        self._last_tick: Tick | None = None
+
+    def add(self, item: object) -> None:
+        if isinstance(item, Tick):
+            self._last_tick = item
+        elif isinstance(item, Drops) and len(self.losses) < _MOST_LOSSES:
+            self.losses.append(item)
+        elif isinstance(item, Drops):
+            self._untimed[item.interface] = self._untimed.get(item.interface, 0) + item.count
+
+    def watch(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        for item in items:
+            self.add(item)
+            yield item
+
+    def for_copy(self, is_filtered: bool) -> list[Drops | Tick]:
+        """A filter may have left out the last frames, and then the ring would seem to have died."""
+        ticks = [self._last_tick] if self._last_tick and not is_filtered else []
+        return [*self.losses, *(Drops(*each) for each in self._untimed.items()), *ticks]

@@ -111,7 +111,7 @@ class CaptureFiles:
                     file = waiting.popleft()[1]
                     lanes.append(Lane(file.name, self._read(file, 1), 1))
                     width = max(width, len(lanes))
-            elif has_vacancy and until - now < LONGEST_SEAM:
+            elif has_vacancy and 0 < until - now < LONGEST_SEAM:
                 now = until
             else:
                 for item in next_items(lanes, number, until):

@@ -17,8 +17,7 @@ from analyzer.cli.sheet_options import PlanFile, read_plan
 from analyzer.findings.finding import Severity
 from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.views.exhibits import Exhibits
-from analyzer.jobs.gathering import gather
-from analyzer.jobs.reports import write_json, write_jsonl, write_text
+from analyzer.jobs.reports import gather, write_json, write_jsonl, write_text
 from analyzer.model import InputError, Text
 from analyzer.model.networks import NetworkChoice
 

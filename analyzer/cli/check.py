@@ -28,8 +28,8 @@ from analyzer.flnet.views.check.as_text import write_text
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.jobs.analysis import narrow
 from analyzer.jobs.checking import run_checks
-from analyzer.jobs.gathering import gather
 from analyzer.jobs.interrupts import UntilInterrupted
+from analyzer.jobs.reports import gather
 from analyzer.model import InputError, Text, counted
 from analyzer.model.networks import NetworkChoice
 from analyzer.report.rows import RowFormat, write_rows

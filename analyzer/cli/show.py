@@ -12,8 +12,7 @@ from typing import Annotated, TextIO
 import typer
 
 from analyzer.capture.drafts import Author
-from analyzer.capture.export import describe_saved, write_packets
-from analyzer.capture.notices import Notices
+from analyzer.capture.export import Notices, describe_saved, write_packets
 from analyzer.capture.sources import expand_wildcards, is_pipe
 from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import INTERRUPTED

@@ -10,8 +10,7 @@ from analyzer.capture.sources import expand_wildcards
 from analyzer.cli.exit_status import FAILED
 from analyzer.cli.output import open_output, warn
 from analyzer.flnet.wireshark import installation
-from analyzer.flnet.wireshark.verification import verify
-from analyzer.flnet.wireshark.wording import LIMITS, describe
+from analyzer.flnet.wireshark.verification import LIMITS, describe, verify
 from analyzer.model import InputError, Text
 
 

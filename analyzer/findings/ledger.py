@@ -5,21 +5,49 @@ occurrences that it puts in doubt: a drop counter usually stands at the end of i
 """
 
 from array import array
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import pairwise
 
 from analyzer.findings.doubts import Excuses, Flaw
 from analyzer.findings.finding import Finding, Occurrence
-from analyzer.findings.losses import Losses
 from analyzer.findings.rule import Catalogue
-from analyzer.model import SECOND, Text
+from analyzer.model import DOUBT_MARGIN, SECOND, Text
 
+_MAX_WINDOWS = 1024
 MAX_FINDINGS = 10_000
 MAX_EXAMPLE_FRAMES = 20
 _MAX_SAMPLES = 64
 _MAX_OTHERS = 16
+
+
+class Losses:
+    """When frames were lost. Past a limit the nearest windows are joined, which adds doubt."""
+
+    def __init__(self) -> None:
+        self._starts: list[int] = []
+        self._ends: list[int] = []
+
+    def add(self, start: int, end: int) -> None:
+        start, end = start - DOUBT_MARGIN, end + DOUBT_MARGIN
+        first, stop = bisect_left(self._ends, start), bisect_right(self._starts, end)
+        if first < stop:
+            start, end = min(start, self._starts[first]), max(end, self._ends[stop - 1])
+        self._starts[first:stop], self._ends[first:stop] = [start], [end]
+        if len(self._starts) > _MAX_WINDOWS:
+            nearest = min(
+                pairwise(range(len(self._starts))),
+                key=lambda pair: self._starts[pair[1]] - self._ends[pair[0]],
+            )
+            del self._ends[nearest[0]], self._starts[nearest[1]]
+
+    def cover(self, time: int) -> bool:
+        index = bisect_right(self._starts, time) - 1
+        return index >= 0 and time <= self._ends[index]
+
 
 _Key = tuple[str, str | None, int | None]
 

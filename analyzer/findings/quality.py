@@ -3,15 +3,34 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from analyzer.findings.finding import Finding, Occurrence
+from analyzer.findings.finding import Finding, Mark, Occurrence
 from analyzer.findings.ledger import Ledger
 from analyzer.findings.places import Places
 from analyzer.findings.results import CaptureReport
-from analyzer.findings.rule import Catalogue
-from analyzer.findings.tally import Tally
+from analyzer.findings.rule import Catalogue, Rule
 from analyzer.model import Damage, Drops, FileStart, Gap, Packet, Text, counted
 
 _NAMED_KINDS_OF_TRAFFIC = 5
+
+
+class Tally:
+    """Counts packets that are too many to report one by one."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.first = Mark(0, 0)
+        self.last_frame = self.last_time = 0
+
+    def add(self, frame: int, time: int) -> None:
+        if not self.count:
+            self.first = Mark(frame, time)
+        self.count += 1
+        self.last_frame, self.last_time = frame, time
+
+    def finding(self, rule: Rule, network: str | None, evidence: Text) -> Finding:
+        frame, time = self.first
+        span = frame, self.last_frame, time, self.last_time
+        return Finding(rule.id, rule.severity, network, None, self.count, *span, (frame,), evidence)
 
 
 class Quality:

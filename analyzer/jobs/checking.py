@@ -1,6 +1,6 @@
 """Runs a source of packets through the engine and the conformance checks."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.conformance.checker import Checker
@@ -13,10 +13,4 @@ from analyzer.model import Item
 def run_checks(items: Iterable[Item], options: Options) -> tuple[Analysis, Checker]:
     """The checker's `finish` takes the analysis, narrowed as the caller likes, to a verdict."""
     checker = Checker(options.listener_for(Occurrence))
-
-    def watched() -> Iterator[Item]:
-        for item in items:
-            checker.before_feeding(item)
-            yield item
-
-    return run_engine(watched(), options.with_listeners(*checker.listeners)), checker
+    return run_engine(checker.watch(items), options.with_listeners(*checker.listeners)), checker

@@ -1,10 +1,16 @@
-"""The health report in each form: what all protocols share, and then each one's own sections."""
+"""The health report: what is gathered for it during a run, and its forms as text and JSON."""
 
 import json
 from datetime import tzinfo
 from typing import TextIO
 
+from analyzer.capture.files import CaptureFiles
+from analyzer.findings.finding import Occurrence
+from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.turns import TurnRecord
+from analyzer.flnet.views.exhibits import Exhibits, TokenPaths
+from analyzer.model.listeners import Listener
 from analyzer.protocols import PROTOCOLS, RULES
 from analyzer.report.analysis_json import finding_json, summary_json
 from analyzer.report.analysis_text import write_head
@@ -36,3 +42,16 @@ def write_jsonl(analysis: Analysis, out: TextIO, zone: tzinfo | None) -> None:
         ("summary", summary_json(analysis, zone)),
     )
     out.writelines(json.dumps({"type": kind, **line}) + "\n" for kind, line in lines)
+
+
+def gather(form: str, source: object, options: Options) -> tuple[Exhibits, Options]:
+    """The exhibits fill up as `source` runs through an engine with the options returned."""
+    exhibits = Exhibits()
+    if form in ("html", "junit") and isinstance(source, CaptureFiles):
+        source.hash_into(exhibits.sha256)
+    if form == "html":
+        paths = TokenPaths(exhibits.paths)
+        options = options.with_listeners(
+            Listener(TurnRecord, paths.on_turn), Listener(Occurrence, paths.on_occurrence)
+        )
+    return exhibits, options

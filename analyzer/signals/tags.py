@@ -9,9 +9,8 @@ from analyzer.model.spelling import fold, keyword
 from analyzer.sheets.sheet_files import file_error
 from analyzer.sheets.spreadsheet import read_sheet
 from analyzer.sheets.titles import Column
-from analyzer.signals.addresses import Location, Notation
 from analyzer.signals.tag_cells import TagType, is_high_word_first, parse_scale, parse_type
-from analyzer.signals.values import Item, Kind
+from analyzer.signals.values import Item, Kind, Location, Notation
 
 _COLUMNS = (
     Column(

@@ -1,18 +1,34 @@
-"""What the words at an address mean: a bit, a number or a text."""
+"""Places in a protocol's memory, and what the words there mean: a bit, a number or a text."""
 
 import math
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, StrEnum
 from fractions import Fraction
+from typing import NamedTuple
 
 from analyzer.model import printable
-from analyzer.signals.addresses import Location
-
-Value = int | float | str | None
 
 _FLOAT32 = struct.Struct("<f")
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    area: int
+    word: int
+    bit: int | None = None
+    node: int | None = None
+    """If set, `word` counts from the start of this node's own part."""
+
+
+class Notation(NamedTuple):
+    parse_ends: Callable[[str], tuple[Location, Location]]
+    """The first and the last of a range. Their `str` is the notation again."""
+    area_words: Mapping[int, int]
+
+
+Value = int | float | str | None
 
 
 class ByteOrder(StrEnum):

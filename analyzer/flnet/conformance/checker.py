@@ -1,7 +1,7 @@
 """Listens to the engine during a run, and then gives the verdict."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.places import Places
@@ -28,11 +28,14 @@ class Checker:
         self._places = Places()
         self.listeners = (Listener(Transaction, self._services.add), *self._consistency.listeners)
 
-    def before_feeding(self, item: Item) -> None:
-        if isinstance(item, FileStart | Merged):
-            self._places.add(item)
-        else:
-            self._services.count_closed()
+    def watch(self, items: Iterable[Item]) -> Iterator[Item]:
+        """On their way to the engine."""
+        for item in items:
+            if isinstance(item, FileStart | Merged):
+                self._places.add(item)
+            else:
+                self._services.count_closed()
+            yield item
 
     def finish(self, analysis: Analysis, nodes: Collection[int], plan: Plan | None) -> CheckReport:
         """Judges the `nodes`, or all if there are none. The engine must have finished."""

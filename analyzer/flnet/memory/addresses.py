@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from analyzer.flnet.model.memory import AREA_WORDS, word_label
 from analyzer.model import InputError, Text
 from analyzer.model.spelling import fold
-from analyzer.signals.addresses import Location, Notation
+from analyzer.signals.values import Location, Notation
 from dissectors.flnet.header import NODE_NUMBERS
 
 WORD_BITS = 16

@@ -10,8 +10,7 @@ from analyzer.flnet.model.results import Analysis, NetworkReport
 from analyzer.model import InputError, Text
 from analyzer.model import Item as CaptureItem
 from analyzer.model.networks import NetworkChoice
-from analyzer.signals.addresses import Location
-from analyzer.signals.values import ByteOrder, Item, Value
+from analyzer.signals.values import ByteOrder, Item, Location, Value
 
 
 @dataclass(frozen=True, slots=True)

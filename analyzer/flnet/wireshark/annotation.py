@@ -13,7 +13,7 @@ from analyzer.capture.drafts import Author, blaming, replacing
 from analyzer.capture.export import refuse_input
 from analyzer.findings.doubts import Flaw
 from analyzer.findings.finding import Finding, Occurrence
-from analyzer.findings.losses import Losses
+from analyzer.findings.ledger import Losses
 from analyzer.findings.places import Places
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.results import Analysis

@@ -1,4 +1,4 @@
-"""Compares what tshark reads from a capture, with our plug-in, with what we read."""
+"""Compares what tshark and our plug-in read from a capture with what we read, and says so."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -15,7 +15,7 @@ from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.flnet.model.dissection import Dissection, dissect
 from analyzer.flnet.wireshark.plugin import SHARED_FIELDS
 from analyzer.flnet.wireshark.tshark import read_with_plugin
-from analyzer.model import Damage, Item, Text, epoch_text
+from analyzer.model import Damage, Item, Text, counted, epoch_text
 from dissectors.inet import ip_text
 from dissectors.link import mac_text
 
@@ -28,6 +28,10 @@ _ADDRESSES = tuple(
 _PRESENT, _ABSENT = "present", "absent"
 
 _Values = dict[str, tuple[object, ...]]
+LIMITS = Text(
+    "Both readings of FL-net come from one field table, so their agreement cannot prove that the "
+    "table matches the standard or a device."
+)
 
 
 class Difference(NamedTuple):
@@ -181,3 +185,38 @@ _OUR_FORMS: dict[FieldType, Callable[[Any], object]] = {
 def _as_text(values: tuple[object, ...]) -> str:
     text = ",".join(map(str, values)) if values else _ABSENT
     return text if len(text) <= 40 else text[:40] + "..."
+
+
+def describe(result: Verification, name: str) -> Iterator[Text]:
+    total = result.counts.total()
+    values = {
+        "name": name,
+        "packets": counted(result.packets, "1 packet", "{count:,} packets"),
+        "frames": counted(result.frames, "1 FL-net frame", "{count:,} FL-net frames"),
+        "values": counted(result.values, "1 value", "{count:,} values"),
+    }
+    if total:
+        differences = counted(total, "1 difference", "{count:,} differences")
+        yield Text(
+            "{name}: {differences} in {packets} ({frames}).", differences=differences, **values
+        )
+    else:
+        yield Text("{name}: no difference in {packets} ({frames}, {values}).", **values)
+    for difference in result.differences:
+        yield Text(
+            "  frame {frame}, {field}: flnet {ours}, Wireshark {theirs}", **difference._asdict()
+        )
+    if total > len(result.differences):
+        counts = tuple(
+            Text("{name} ({count:,})", name=field, count=count)
+            for field, count in result.counts.most_common()
+        )
+        yield Text("  Only the first are listed. By field: {counts}.", counts=counts)
+    if result.incomplete:
+        yield counted(
+            result.incomplete,
+            "  1 frame was not compared: it lacks an IP fragment, so Wireshark does not read it.",
+            "  {count:,} frames were not compared: they lack an IP fragment, so Wireshark does "
+            "not read them.",
+        )
+    yield from (Text("  {remark}", remark=remark) for remark in result.remarks)

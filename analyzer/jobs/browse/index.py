@@ -4,7 +4,7 @@ import pickle
 from bisect import bisect_right
 from datetime import tzinfo
 
-from analyzer.capture.notices import Notices
+from analyzer.capture.export import Notices
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.dissection import Dissection, once_a_shape

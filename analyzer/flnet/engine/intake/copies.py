@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from itertools import chain, islice
 
-from analyzer.findings.tally import Tally
+from analyzer.findings.quality import Tally
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.intake.order import CLOSE

@@ -46,17 +46,12 @@ class Members(Tracker):
         """They asked to join at the cold start, and have had no turn."""
         self._lowest_requester: Node | None = None
         self._starter: Node | None = None
-        self._are_known = False
+        self.are_known = False
+        """Whether we have seen the token go all the way round since the ring started."""
         self._shortest_watchdog = _LONGEST_WATCHDOG
 
-    @property
-    def are_known(self) -> bool:
-        """Whether we have seen the token go all the way round since the ring started."""
-        return self._are_known
-
-    @are_known.setter
-    def are_known(self, known: bool) -> None:
-        self._are_known = known
+    def set_known(self, known: bool) -> None:
+        self.are_known = known
         self.refresh()
 
     def took_turn(self, node: Node, ring_is_settled: bool) -> None:
@@ -147,7 +142,7 @@ class Members(Tracker):
                 insort(self.nodes, node, key=_NUMBER)
         self.just_dropped.clear()
         self._await_requesters(requesters)
-        self.are_known = len(requesters) > 1
+        self.set_known(len(requesters) > 1)
 
     def may_start(self, node: Node) -> bool:
         """The lowest of a cold start takes its first turn without a token."""
@@ -159,7 +154,7 @@ class Members(Tracker):
             own.missed, own.successor = 0, None
         self.nodes.clear()
         self._await_requesters([])
-        self.are_known = False
+        self.set_known(False)
 
     def between(self, first: Node, last: Node) -> list[Node]:
         """The members after `first` and before `last`, in the token's order."""
@@ -194,7 +189,7 @@ class Members(Tracker):
         self.silence_limit = (
             sum(watchdogs) + (len(nodes) - len(watchdogs)) * self._shortest_watchdog
         )
-        if not self._are_known:
+        if not self.are_known:
             self.silence_limit = max(self.silence_limit, COLD_START_SILENCE)
         interval = max((asked_interval(node.settings.mft) for node in nodes), default=0)
         if interval != self.frame_interval:

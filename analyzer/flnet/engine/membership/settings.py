@@ -111,12 +111,10 @@ class SettingsWatch(Tracker):
         for state in ("STOP", "WARNING", "ALARM"):
             rule = f"node.{state.lower()}"
             if self._begins(node, rule, state in states):
-                template = (
-                    translatable(
-                        "Its status (ULS 0x{uls:04X}) says {state}, with error code 0x{code:03X}."
-                    )
+                template = translatable(
+                    "Its status (ULS 0x{uls:04X}) says {state}, with error code 0x{code:03X}."
                     if uls & ULS_CODE
-                    else translatable("Its status (ULS 0x{uls:04X}) says {state}.")
+                    else "Its status (ULS 0x{uls:04X}) says {state}."
                 )
                 evidence = Text(template, uls=uls, state=state, code=uls & ULS_CODE)
                 if meaning := describe_uls_code(node.settings.maker, uls):

@@ -184,16 +184,12 @@ class TokenFaults(Tracker):
         if judged and regulars:
             skipped = tuple(node.number for node in regulars)
             since = max(node.turn.first_frame for node in regulars)
-            template = (
-                translatable(
-                    "It passed the token to node {target}, over node {skipped}, which had taken "
-                    "its last turn."
-                )
+            template = translatable(
+                "It passed the token to node {target}, over node {skipped}, which had taken "
+                "its last turn."
                 if len(skipped) == 1
-                else translatable(
-                    "It passed the token to node {target}, over nodes {skipped}, which had "
-                    "taken their last turns."
-                )
+                else "It passed the token to node {target}, over nodes {skipped}, which had "
+                "taken their last turns."
             )
             evidence = Text(template, target=target.number, skipped=skipped)
             ago = self._clock.now - max(node.turn.granted_at for node in regulars)

@@ -183,7 +183,8 @@ class Ring(Tracker):
     def _pass_unusually(self, node: Node, target: Node) -> None:
         members, was_learned = self._members, self.learned
         if not was_learned and (node.membership.is_active or target.membership.is_active):
-            self.learned = members.are_known = True
+            self.learned = True
+            members.set_known(True)
         if not node.membership.is_active:
             members.took_turn(node, ring_is_settled=was_learned and self.rotations.wraps > 2)
         if target.can_exist and target.number != node.membership.successor:
@@ -203,9 +204,8 @@ class Ring(Tracker):
         self._is_presumed = self._meets_rival = False
 
     def _take_over(self, taker: Node, holder: Node, is_midway: bool) -> None:
-        clock = self._clock
-        granted, here = Mark(self.granted_frame, self._granted_at), Mark(clock.frame, clock.now)
-        waited = clock.now - granted.time
+        granted, here = Mark(self.granted_frame, self._granted_at), self._report.here()
+        waited = here.time - granted.time
         passed_over = [holder, *self._members.between(holder, taker)]
         silent = [] if self._is_presumed else self._timed_out(passed_over, waited)
         if not silent and holder.turn.is_open and holder.turn.spoiled:
