@@ -1,9 +1,12 @@
-"""What a node answers to a read: parameters agree with its headers, and a profile is complete."""
+"""A parameter response agrees with the node's own headers.
+
+A response may be older or newer than the header next to it. So a difference is held back for a
+while, and forgotten if any header of that time explains it.
+"""
 
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 
 from analyzer.flnet.conformance.consistency.record import (
     Areas,
@@ -16,14 +19,12 @@ from analyzer.flnet.model.services import SETTLING_TIME
 from analyzer.flnet.model.transactions import Message
 from analyzer.model import Text
 from dissectors.flnet.header import Header
-from dissectors.flnet.services import Parameters, Profile
+from dissectors.flnet.services import Parameters
 
+_RULE = "consistency.parameters"
 _REMEMBERED = 16
 _MAX_HELD_BACK = 256
 _LOW_BYTE = 0xFF
-_RULE = "consistency.parameters"
-_RULE = "consistency.profile"
-_REQUIRED = ("COMVER", "ID", "REV", "REVDATE", "DVCATEGORY", "VENDOR", "DVMODEL")
 
 
 @dataclass(frozen=True)
@@ -124,24 +125,3 @@ def _doubt(told: Parameters, header: Header, ring_mft: int) -> Text | None:
     if (told.tw & _LOW_BYTE, told.mft & _LOW_BYTE) == (header.tw, ring_mft):
         return Text("That is the ring's frame interval, and the manuals do not say whose is meant.")
     return None
-
-
-def judge_profile(record: Record, response: Message, profile: Profile) -> None:
-    if profile.beyond_limits:
-        return
-    missing = _missing(profile)
-    if not missing:
-        record.kept[_RULE] += 1
-        return
-    doubt = None
-    if len(profile.common) > len(_REQUIRED) - len(missing):
-        doubt = Text("It holds other items, and makers spell these names in several ways.")
-    elif set(missing).isdisjoint(_missing(Profile(profile.device))):
-        doubt = Text("They stand in the device's own part, and we may misread its layout.")
-    evidence = Text("The common part of its profile lacks {items}.", items=missing)
-    record.breach(_RULE, response, evidence, doubt)
-
-
-@lru_cache(maxsize=256)  # a node always sends the same profile
-def _missing(profile: Profile) -> tuple[str, ...]:
-    return tuple(name for name in _REQUIRED if profile.get(name) is None)

@@ -11,7 +11,8 @@ from dataclasses import replace
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.ledger import Ledger
 from analyzer.flnet.conformance.consistency import writes
-from analyzer.flnet.conformance.consistency.reads import ParameterReads, judge_profile
+from analyzer.flnet.conformance.consistency.profiles import judge_profile
+from analyzer.flnet.conformance.consistency.reads import ParameterReads
 from analyzer.flnet.conformance.consistency.record import Record, areas_in
 from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.model.transactions import Transaction
