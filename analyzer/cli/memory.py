@@ -23,14 +23,13 @@ from analyzer.flnet.views import memory_list
 from analyzer.jobs.analysis import run_engine, warn_of_capture
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.memory_changes import MemoryChanges
-from analyzer.model import InputError, Text
+from analyzer.model import ByteOrder, InputError, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.report import rows
 from analyzer.report.page import Page
 from analyzer.report.rows import RowFormat
 from analyzer.sheets.sheet_files import sheet_files
 from analyzer.signals.tags import Tags
-from analyzer.signals.values import ByteOrder
 
 
 def memory(

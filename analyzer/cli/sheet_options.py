@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from analyzer.cli.output import warn_of_ignored_columns
-from analyzer.signals.values import ByteOrder
+from analyzer.model import ByteOrder
 
 if TYPE_CHECKING:
     from analyzer.flnet.conformance.plan.sheet import Plan

@@ -10,9 +10,8 @@ import typer
 from analyzer.capture.sources import STANDARD_INPUT, expand_wildcards, is_pipe
 from analyzer.cli import live_options, options
 from analyzer.cli.sheet_options import OrderOption, PlanFile, TagFile, read_plan, read_tags
-from analyzer.model import InputError, Text
+from analyzer.model import ByteOrder, InputError, Text
 from analyzer.sheets.sheet_files import sheet_files
-from analyzer.signals.values import ByteOrder
 
 _LEAST_BUFFER = 10_000_000
 

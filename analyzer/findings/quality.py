@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from operator import itemgetter
 
 from analyzer.findings.finding import Finding, Mark, Occurrence
 from analyzer.findings.ledger import Ledger
@@ -54,9 +55,8 @@ class Quality:
     def add_packets(self, packets: list[Packet]) -> None:
         self.packets += len(packets)
         self.last_frame, self.last_time = packets[-1][:2]
-        times = [packet[1] for packet in packets]
-        times.sort()  # quicker than min and max, being in order
-        first, last = times[0], times[-1]
+        by_time = sorted(packets, key=itemgetter(1))  # quicker than min and max, being in order
+        first, last = by_time[0][1], by_time[-1][1]
         self._span = _widen(self._span, first, last)
         self._file_span = _widen(self._file_span, first, last)
         self._spread_untimed_drops()

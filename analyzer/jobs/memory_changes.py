@@ -11,12 +11,12 @@ from analyzer.flnet.memory.selection import Selection, absolute_word
 from analyzer.flnet.memory.values import Reading
 from analyzer.flnet.model.memory import Area, MemoryUpdate
 from analyzer.jobs.analysis import warn_of_capture
+from analyzer.model import ByteOrder, Text
 from analyzer.model import Item as CaptureItem
-from analyzer.model import Text
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import start_engine
-from analyzer.signals.values import ByteOrder, Item, Value
+from analyzer.signals.values import Item, Value
 
 _WORDS_A_GROUP = 32
 _CACHED_PLANS = 512

@@ -7,6 +7,7 @@ from analyzer.model.errors import InputError, cannot_write, system_cause
 from analyzer.model.packets import (
     DOUBT_MARGIN,
     LONGEST_SEAM,
+    ByteOrder,
     Commented,
     Damage,
     Drops,

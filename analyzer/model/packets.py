@@ -1,6 +1,7 @@
 """What a capture source yields: batches of packets, with notices about the capture between them."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 from analyzer.model.text import Text
 from analyzer.model.units import SECOND
@@ -9,6 +10,13 @@ LONGEST_SEAM = 3 * SECOND
 """After a longer pause between two files, the second is another capture."""
 DOUBT_MARGIN = 60 * SECOND
 """How far a known loss casts doubt."""
+
+
+class ByteOrder(StrEnum):
+    """Of each word on the wire."""
+
+    LITTLE = "little"
+    BIG = "big"
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from enum import Enum, StrEnum
+from enum import Enum
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -29,13 +29,6 @@ class Notation(NamedTuple):
 
 
 Value = int | float | str | None
-
-
-class ByteOrder(StrEnum):
-    """Of each word on the wire."""
-
-    LITTLE = "little"
-    BIG = "big"
 
 
 class Kind(Enum):

@@ -6,8 +6,8 @@ from enum import Enum, StrEnum
 from pathlib import Path
 
 from analyzer.jobs.browse.session import Position
+from analyzer.model import ByteOrder
 from analyzer.signals.tags import Tags
-from analyzer.signals.values import ByteOrder
 
 
 class ViewName(StrEnum):

@@ -187,8 +187,7 @@ class Engine:
             length = len(data := packet[3])
             if packet[2] is not interface:
                 interface, known = packet[2], self._shapes.of(packet[2])
-            shape = known.get(read_key(data)) if length >= size else None
-            if shape is None:
+            if length < size or (shape := known.get(read_key(data))) is None:
                 if interface.link_type == ETHERNET and (
                     name := plain_traffic_name(data, MAGIC, SETUP_PORT)
                 ):

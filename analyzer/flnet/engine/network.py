@@ -89,14 +89,14 @@ class Network:
     ) -> None:
         ip_id, seq, rct = counters
         node, clock, ring = shape.node, self.clock, self.ring
-        step = packet[1] - clock.now
+        step = (time := packet[1]) - clock.now
         if (
             node is ring.holder
             and shape.epoch is node.epoch
             and (clock.finest_step <= step <= self._longest_step or self._shares_tick(shape, step))
             and ((is_next := ip_id == (ids := node.ids).expected) or self._is_plain(shape, ip_id))
         ):
-            clock.frame, clock.now = packet[0], packet[1]
+            clock.frame, clock.now = packet[0], time
             node.frames += 1
             node.recent.append(packet)
             if is_next:
@@ -107,7 +107,7 @@ class Network:
             if node is not ring.sender:
                 ring.begin_turn(node, False)
         elif not is_admitted:
-            self._hand_to_intake(Arrival(shape, packet, ip_id, seq, rct, packet[1]))
+            self._hand_to_intake(Arrival(shape, packet, ip_id, seq, counters, time))
             return
         if shape.is_block:
             self._cyclic.add_block(node, shape, packet[3])
@@ -136,7 +136,7 @@ class Network:
         ):
             return False
         self._longest_step = step
-        self.receive(shape, packet, (frame.ip_id, frame.seq, frame.rct), False)
+        self.receive(shape, packet, frame.counters, False)
         self._longest_step = -1
         return True
 
@@ -146,7 +146,7 @@ class Network:
         if frame.time - self.clock.now > SECOND:  # that much may be the clock's
             self.messages.transactions.stop_timing()
         if self._admit(frame):
-            self.receive(frame.shape, frame.packet, (frame.ip_id, frame.seq, frame.rct), True)
+            self.receive(frame.shape, frame.packet, frame.counters, True)
         self.clock.is_estimate = False
         timing = self.intake.timing
         self._steady_step = (

@@ -3,7 +3,8 @@
 import struct
 
 from analyzer.flnet.model.memory import AREA_WORDS, MemoryUpdate
-from analyzer.signals.values import ByteOrder, Item, Value
+from analyzer.model import ByteOrder
+from analyzer.signals.values import Item, Value
 
 
 class MemoryImage:

@@ -7,10 +7,10 @@ from analyzer.flnet.memory.image import MemoryImage
 from analyzer.flnet.memory.selection import Selection, absolute_word
 from analyzer.flnet.model.memory import Area, MemoryUpdate
 from analyzer.flnet.model.results import Analysis, NetworkReport
-from analyzer.model import InputError, Text
+from analyzer.model import ByteOrder, InputError, Text
 from analyzer.model import Item as CaptureItem
 from analyzer.model.networks import NetworkChoice
-from analyzer.signals.values import ByteOrder, Item, Location, Value
+from analyzer.signals.values import Item, Location, Value
 
 
 @dataclass(frozen=True, slots=True)

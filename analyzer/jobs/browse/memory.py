@@ -10,9 +10,10 @@ from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.jobs.browse.chunks import CHUNK_FRAMES
 from analyzer.jobs.browse.ring import Window
 from analyzer.jobs.browse.session import Position, Session, Steps
+from analyzer.model import ByteOrder
 from analyzer.model.listeners import Listener
 from analyzer.protocols import start_engine
-from analyzer.signals.values import ByteOrder, Item, Value
+from analyzer.signals.values import Item, Value
 
 _RUN_UP = 2 * CHUNK_FRAMES  # frames; enough for each node's last two turns
 _KEPT_REPLAYS = 4

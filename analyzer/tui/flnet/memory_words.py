@@ -9,7 +9,8 @@ from analyzer.flnet.memory.image import MemoryImage
 from analyzer.flnet.memory.selection import absolute_word
 from analyzer.flnet.model.memory import AREA_WORDS, Area, MemoryUpdate
 from analyzer.jobs.browse.memory import MemoryAt
-from analyzer.signals.values import ByteOrder, Item, Value, item_for
+from analyzer.model import ByteOrder
+from analyzer.signals.values import Item, Value, item_for
 
 
 class Run(NamedTuple):

@@ -51,8 +51,7 @@ class Cyclic(Tracker):
         turn.packets.append(packet)
         if usual is not None and shapes == usual.shapes and not turn.spoiled:
             turn.layout = usual
-            clock = self._clock
-            node.blocks.update = usual, turn.packets, clock.frame, clock.now
+            node.blocks.update = usual, turn.packets, self._clock.frame, self._clock.now
             if usual.is_watched:
                 self._memory.announce(node)
         elif turn.layout is not None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from analyzer.flnet.engine.node.ip_ids import precedes
 from analyzer.flnet.engine.node.node import BoundShape, Node
+from analyzer.flnet.model.shapes import Counters
 from analyzer.model import Packet
 
 
@@ -15,7 +16,7 @@ class Arrival:
     packet: Packet
     ip_id: int
     seq: int
-    rct: int
+    counters: Counters
     time: int
     """When it passed on the wire, as far as we can tell."""
     is_timed: bool = True

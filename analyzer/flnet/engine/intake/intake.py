@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Protocol
 
 from analyzer.findings.finding import Mark
-from analyzer.flnet.engine.intake import order
+from analyzer.flnet.engine.intake import order, stamps
 from analyzer.flnet.engine.intake.arrivals import Arrival, Floor, may_follow
 from analyzer.flnet.engine.intake.copies import Copies
 from analyzer.flnet.engine.intake.history import MAX_HISTORY, History
@@ -43,6 +43,7 @@ class Intake(Tracker):
     ) -> None:
         super().__init__(report)
         self._trackers = trackers
+        self._members = members
         self.timing = Timing(report, members, trackers.set_clock)
         self.laptops = Laptops(report, past)
         self._queue: deque[Arrival] = deque()
@@ -197,7 +198,7 @@ class Intake(Tracker):
         if len(queue) < LOOK_AHEAD:
             return False
         # A burst is judged whole.
-        is_in_burst = self.timing.is_hasty(queue[-2], queue[-1])
+        is_in_burst = stamps.is_hasty(queue[-2], queue[-1], self._members)
         return len(queue) >= MAX_HISTORY or not (is_in_burst or self.laptops.is_waiting(queue))
 
     def _explain(self, floor: Floor, is_last: bool) -> bool:

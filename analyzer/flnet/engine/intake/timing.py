@@ -69,9 +69,6 @@ class Timing(Tracker):
             return not step
         return 0 < step <= self.longest_step or (not step and self.shares_tick(frame.shape))
 
-    def is_hasty(self, before: Arrival, frame: Arrival) -> bool:
-        return stamps.is_hasty(before, frame, self._members)
-
     def is_long_pause(self, frame: Arrival) -> bool:
         return frame.time - self._clock.now > _LONG_PAUSES * self.longest_step
 

@@ -5,12 +5,12 @@ saw. So between "took its last turn" and "is no member" lie states that differ i
 `membership/members.py` applies the changes; nothing else changes a state.
 """
 
-from enum import Enum, auto
+from enum import StrEnum, auto
 
 from analyzer.findings.doubts import Doubt
 
 
-class State(Enum):
+class State(StrEnum):
     OUTSIDE = auto()
     ACTIVE = auto()
     """A member whose last turn we saw."""
@@ -22,7 +22,7 @@ class State(Enum):
     """The same for a node that is no member, or no longer."""
 
 
-class Change(Enum):
+class Change(StrEnum):
     TOOK_TURN = auto()
     TURN_UNSEEN = auto()
     TIMED_OUT = auto()
