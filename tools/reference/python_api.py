@@ -28,8 +28,8 @@ fault
 ```
 
 Results are immutable. A `Text` is prose: `str(text)` gives it with local times, and
-`text.render(zone)` with those of a `tzinfo`. Its wording may change. A `Activity` is a string, and
-times that end in `_ns` count from 1970."""
+`text.render(zone)` with those of a `tzinfo`. Its wording may change. An `Activity` is a string,
+and times that end in `_ns` count from 1970."""
 
 
 def blocks() -> Iterator[str]:

@@ -58,9 +58,9 @@ class Tracker:
         """The faults that nodes have now, so that each is reported only as it begins."""
 
     def _begins(self, node: Node, fault: str, holds: bool = True) -> bool:
-        if changes := holds != ((node.number, fault) in self._lasting):
-            self._lasting ^= {(node.number, fault)}
-        return holds and changes
+        held = self._has(node, fault)
+        (self._lasting.add if holds else self._lasting.discard)((node.number, fault))
+        return holds and not held
 
     def _has(self, node: Node, fault: str) -> bool:
         return (node.number, fault) in self._lasting

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, Header
+from dissectors.flnet.services import Parameters, ParameterWrite
 
 AREA_WORDS = {1: AREA1_WORDS, 2: AREA2_WORDS}
 AREA_PREFIXES = {1: "CB", 2: "CW"}
@@ -69,3 +70,7 @@ _area = lru_cache(maxsize=1024)(Area)  # every memory update holds two, so they 
 
 def areas_of(header: Header) -> tuple[Area, Area]:
     return _area(header.c_ad1, header.c_sz1), _area(header.c_ad2, header.c_sz2)
+
+
+def areas_stated(body: Parameters | ParameterWrite) -> tuple[Area, Area]:
+    return Area(body.area1_address, body.area1_size), Area(body.area2_address, body.area2_size)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from analyzer.flnet.model.memory import Area
+from analyzer.flnet.model.memory import areas_of
 from analyzer.flnet.station.settings import Advert
 from dissectors.flnet.acks import Ack, ack_list_size, find_acks
 from dissectors.flnet.codes import Tcd
@@ -67,8 +67,7 @@ def _read_header(raw: bytes) -> tuple[Header, int, int, Advert, bool, int] | Non
     if len(raw) < HEADER_SIZE or not raw.startswith(MAGIC):
         return None
     header = decode_header(raw)
-    areas = Area(header.c_ad1, header.c_sz1), Area(header.c_ad2, header.c_sz2)
-    advert = Advert(*areas, header.tw, header.mft)
+    advert = Advert(*areas_of(header), header.tw, header.mft)
     expected = advert.data_bytes if advert.is_in_range else 0
     facts = header, header.src, header.dst, advert, header.tcd == Tcd.TOKEN, expected
     return facts if header.src in NODE_NUMBERS else None

@@ -3,7 +3,7 @@
 import struct
 from operator import sub
 
-from analyzer.flnet.model.memory import Area
+from analyzer.flnet.model.memory import areas_stated
 from analyzer.flnet.station.device import Device
 from analyzer.flnet.station.events import Message
 from analyzer.flnet.station.frames import Frame
@@ -87,8 +87,7 @@ class Server:
 
     def _write_parameters(self, write: services.ParameterWrite) -> bytes | None:
         device = self._device
-        area1 = Area(write.area1_address, write.area1_size)
-        area2 = Area(write.area2_address, write.area2_size)
+        area1, area2 = areas_stated(write)
         advert = device.configured._replace(area1=area1, area2=area2)
         if (
             write.selector not in services.SELECTOR_NAMES

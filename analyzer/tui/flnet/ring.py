@@ -4,11 +4,11 @@ from analyzer.findings.wording import hedged
 from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.ring import Holding, Lanes, Window, ring_lanes
 from analyzer.jobs.browse.session import Flag, Position, Session
-from analyzer.model import MILLISECOND, Text, printable
+from analyzer.model import MILLISECOND, Text
 from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import time_axis
-from analyzer.tui.flnet.shown import NodesPane, shown_ring
+from analyzer.tui.flnet.shown import NodesPane, name_of, shown_ring
 from analyzer.tui.lines import Line, Span, joined, pad
 from analyzer.tui.marks import FLAG_LEGEND, duration, flag_mark
 from analyzer.tui.state import ViewName
@@ -86,7 +86,7 @@ class Ring(NodesPane):
         rows = []
         for at in self.visible(len(network.nodes), self.cursor, room):
             node = network.nodes[at]
-            label = pad(f"{node.node:>3} {printable(node.name or '')}", width - 1)
+            label = pad(f"{node.node:>3} {name_of(node)}", width - 1)
             cells = self._cells(lanes, node.node, lanes.flags.get(node.node, {}), column)
             rows.append([(label, "selected" if at == self.cursor else ""), (" ", ""), *cells])
         summary = self._cells(lanes, None, lanes.worst(), column)

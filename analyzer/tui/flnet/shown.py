@@ -1,6 +1,7 @@
 """The ring that FL-net's views show, and its chosen node."""
 
 from analyzer.flnet.model.results import NetworkReport, NodeReport
+from analyzer.model.text import printable
 from analyzer.tui.browser import Browser
 from analyzer.tui.panes import Pane, nearest
 
@@ -9,6 +10,10 @@ def shown_ring(browser: Browser) -> NetworkReport | None:
     networks = browser.status.analysis.networks if browser.status else ()
     shown = browser.network_id
     return next((network for network in networks if network.id == shown), None)
+
+
+def name_of(node: NodeReport) -> str:
+    return printable(node.name or "")
 
 
 class NodesPane(Pane):

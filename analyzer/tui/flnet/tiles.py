@@ -9,7 +9,7 @@ from analyzer.flnet.model.results import NodeReport
 from analyzer.model import Text, counted, printable
 from analyzer.tui.browser import Browser
 from analyzer.tui.flnet.conditions import FINE, Condition, conditions
-from analyzer.tui.flnet.shown import NodesPane, shown_ring
+from analyzer.tui.flnet.shown import NodesPane, name_of, shown_ring
 from analyzer.tui.lines import Line, pad, squeezed
 from analyzer.tui.state import ViewName
 
@@ -111,7 +111,7 @@ class Tiles(NodesPane):
             return [
                 [(f"{node.node:>3}{condition.mark}", f"{style} inverse" if is_chosen else style)]
             ]
-        word, name = self.browser.say(condition.word), printable(node.name or "")
+        word, name = self.browser.say(condition.word), name_of(node)
         if self._size is _MEDIUM:
             texts = [f"{node.node:>3} {pad(name, min(10, width - 6 - cell_len(word)))} {word}"]
         elif self._size is _NAMELESS:
@@ -126,7 +126,7 @@ class Tiles(NodesPane):
     def _describe(self, node: NodeReport) -> Line:
         """The footer. It gives way if the tiles need every line."""
         say = self.browser.say
-        facts = [printable(node.name or ""), say(self._conditions()[node.node][0].word)]
+        facts = [name_of(node), say(self._conditions()[node.node][0].word)]
         if node.hold_max_ms is not None and node.tw_ms:
             held = Text(
                 "longest hold {hold:.1f} ms (TW {tw})", hold=node.hold_max_ms, tw=node.tw_ms

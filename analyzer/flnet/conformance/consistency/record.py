@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from analyzer.findings.finding import Occurrence
-from analyzer.flnet.model.memory import Area, areas_of
+from analyzer.flnet.model.memory import Area, areas_of, areas_stated
 from analyzer.flnet.model.transactions import Message
 from analyzer.model import Text
 from dissectors.flnet.header import Header
@@ -16,11 +16,7 @@ Areas = tuple[Area, Area]
 
 def areas_in(source: Header | Parameters | ParameterWrite) -> Areas:
     """The address of an empty area means nothing, so it is dropped."""
-    if isinstance(source, Header):
-        first, second = areas_of(source)
-    else:
-        first = Area(source.area1_address, source.area1_size)
-        second = Area(source.area2_address, source.area2_size)
+    first, second = areas_of(source) if isinstance(source, Header) else areas_stated(source)
     return first if first.size else Area(), second if second.size else Area()
 
 

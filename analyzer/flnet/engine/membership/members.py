@@ -57,10 +57,8 @@ class Members(Tracker):
     def took_turn(self, node: Node, ring_is_settled: bool) -> None:
         """Until the ring is settled, it may have been a member whose turn the capture missed."""
         own = node.membership
-        was_member, is_newcomer = (
-            own.is_member,
-            node in self.expected or own.missed or ring_is_settled,
-        )
+        was_member = own.is_member
+        is_newcomer = node in self.expected or own.missed > 0 or ring_is_settled
         self.expected.discard(node)
         own.apply(Change.TOOK_TURN)
         own.missed = 0

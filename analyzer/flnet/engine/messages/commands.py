@@ -2,7 +2,7 @@
 
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
-from analyzer.flnet.model.memory import Area
+from analyzer.flnet.model.memory import areas_stated
 from analyzer.flnet.model.services import SETTLING_TIME, Service
 from analyzer.flnet.model.transactions import Message
 from analyzer.flnet.rules.doubts import Reason
@@ -18,15 +18,14 @@ class Commands(Tracker):
 
     def note(self, server: Node, request: Message, service: Service) -> None:
         body = request.body
+        areas = areas_stated(body) if isinstance(body, ParameterWrite) and body.sets_areas else None
         if service.is_stop:
             self._stops[server] = request
-        elif isinstance(body, ParameterWrite) and body.sets_areas:
-            first = Area(body.area1_address, body.area1_size)
-            if (first, Area(body.area2_address, body.area2_size)) != server.settings.areas:
-                self._relocations[server] = request
-                span = request.time_ns, request.time_ns
-                values = {"client": request.header.src, "frame": request.frame}
-                self._report.doubts.open(Reason.NEW_AREAS, [server.number], span, **values)
+        elif areas is not None and areas != server.settings.areas:
+            self._relocations[server] = request
+            span = request.time_ns, request.time_ns
+            values = {"client": request.header.src, "frame": request.frame}
+            self._report.doubts.open(Reason.NEW_AREAS, [server.number], span, **values)
 
     def end_relocation(self, server: Node) -> None:
         self._relocations.pop(server, None)

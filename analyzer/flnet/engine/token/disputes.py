@@ -86,7 +86,7 @@ class Disputes(Tracker):
 
     @property
     def oldest_frame(self) -> int | None:
-        takeovers = [takeovers[0] for takeovers in self._takeovers.values()]
+        takeovers = [of_holder[0] for of_holder in self._takeovers.values()]
         takeovers += [rival.offence for rival in self._rivals.values() if rival.offence]
         return min((takeover.taken.frame for takeover in takeovers), default=None)
 

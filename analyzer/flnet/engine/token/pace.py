@@ -42,16 +42,12 @@ class Pace(Tracker):
 
     def _judge(self, node: Node, waits_before: int, waited_before: int, due_before: int) -> bool:
         """Returns whether the clock was fine enough to tell."""
-        turns, resolution = (
-            node.times.waits - waits_before,
-            self._clock.resolution + self._clock.skew,
-        )
+        times, resolution = node.times, self._clock.resolution + self._clock.skew
+        turns = times.waits - waits_before
         if turns < _TURNS_JUDGED_TOGETHER:
             return False
-        mean, due = (
-            (node.times.wait_total - waited_before) / turns,
-            (node.times.wait_due - due_before) / turns,
-        )
+        mean = (times.wait_total - waited_before) / turns
+        due = (times.wait_due - due_before) / turns
         if self._begins(node, "token.interval", mean + resolution < _TOLERATED_SHARE * due):
             evidence = Text(
                 "Over {turns} turns it waited {mean:.2f} ms on average, where the ring's frame "
