@@ -1,4 +1,4 @@
-"""Explain FL-net captures. The names in `__all__` are the public interface."""
+"""Explain FL-net and DeviceNet captures. The names in `__all__` are the public interface."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -6,26 +6,35 @@ from typing import TYPE_CHECKING
 from analyzer.version import __version__
 
 if TYPE_CHECKING:
+    from analyzer.devicenet.model.results import BusNode, BusReport
     from analyzer.findings.finding import Finding, Place, Severity
-    from analyzer.findings.results import CaptureReport, Diagnosis, Durations, Story, Verdict
+    from analyzer.findings.results import (
+        CaptureReport,
+        Diagnosis,
+        Durations,
+        RotationSpan,
+        Story,
+        Verdict,
+    )
     from analyzer.flnet.model.logs import CounterRise
     from analyzer.flnet.model.memory import Area, MemoryUpdate
     from analyzer.flnet.model.results import (
-        Analysis,
         Control,
         LogRise,
         MessageCounts,
         NetworkReport,
         NodeReport,
-        RotationSpan,
         ServiceTimes,
     )
     from analyzer.jobs.analysis import analyze
     from analyzer.model.errors import InputError
+    from analyzer.protocols.results import Analysis
 
 __all__ = [
     "Analysis",
     "Area",
+    "BusNode",
+    "BusReport",
     "CaptureReport",
     "Control",
     "CounterRise",
@@ -49,7 +58,8 @@ __all__ = [
 ]
 _HOMES = (
     *("model.errors", "findings.finding", "findings.results"),
-    *("flnet.model.logs", "flnet.model.memory", "flnet.model.results", "jobs.analysis"),
+    *("flnet.model.logs", "flnet.model.memory", "flnet.model.results", "devicenet.model.results"),
+    *("protocols.results", "jobs.analysis"),
 )
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a type checker

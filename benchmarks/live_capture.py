@@ -20,13 +20,13 @@ from pathlib import Path
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.live.recording import RecordingPlan
-from analyzer.flnet.engine.options import Options
-from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.simulator import Scenario, Simulation, uniform_nodes
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.watch import Watch
 from analyzer.model.packets import Drops, FileStart, Item
 from analyzer.model.units import milliseconds
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
 from tests.namespaces import Cable, own_network
 
 NODES = 32

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from analyzer import Analysis, Finding, Severity
 from analyzer.capture.formats import open_reader
 from analyzer.findings.results import causes_of
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.simulator import FaultOutcome, Scenario, Simulation
 from analyzer.flnet.station.device import Log
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.packets import Item, Packet
+from analyzer.protocols.options import Options
 
 
 @dataclass(frozen=True)

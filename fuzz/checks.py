@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from datetime import UTC
 
 from analyzer.filters.field import Context
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.flnet.fields.values import field_reader
 from analyzer.flnet.model.dissection import dissect
@@ -17,6 +16,7 @@ from analyzer.jobs.checking import run_checks
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item, Packet
 from analyzer.model.text import printable
+from analyzer.protocols.options import Options
 from dissectors.flnet.dialects import Maker
 
 

@@ -4,9 +4,9 @@ import struct
 from dataclasses import dataclass
 from random import Random
 
-from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.packets import Interface
+from analyzer.protocols.options import Options
 from dissectors.flnet.acks import Ack, encode_acks
 from dissectors.flnet.codes import port_for
 from dissectors.flnet.header import Header, encode_header, node_address

@@ -15,11 +15,11 @@ from analyzer.cli.following import Follower
 from analyzer.cli.output import author, open_output, warn
 from analyzer.cli.sheet_options import PlanFile, read_plan
 from analyzer.findings.finding import Severity
-from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.jobs.reports import gather, write_json, write_jsonl, write_text
 from analyzer.model import InputError, Text
 from analyzer.model.networks import NetworkChoice
+from analyzer.protocols.results import Analysis
 
 
 class Format(StrEnum):

@@ -14,13 +14,13 @@ from analyzer.cli import live_options, options
 from analyzer.cli.following import stopping_on_signal
 from analyzer.cli.live_options import parse_bytes, parse_seconds
 from analyzer.cli.status_line import StatusLine
-from analyzer.flnet.engine.options import Options
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import PipeRecording
 from analyzer.jobs.recording.recorder import IncidentPlan, Recorder
 from analyzer.jobs.recording.triggers import Triggers
 from analyzer.model import SECOND, FileStart, InputError, Text
 from analyzer.model.times import parse_zone
+from analyzer.protocols.options import Options
 from analyzer.report.capture_text import describe_end, describe_progress
 
 _SMALLEST_FILE = 10_000

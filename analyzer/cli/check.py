@@ -19,7 +19,7 @@ from analyzer.findings.results import Status, Verdict
 from analyzer.flnet.conformance.plan import baseline
 from analyzer.flnet.conformance.results import CheckReport
 from analyzer.flnet.conformance.verdict import check_plan_alone
-from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.views.check.as_html import write_check_html
 from analyzer.flnet.views.check.as_json import write_json
@@ -115,7 +115,7 @@ def _refuse_misuse(
         raise InputError(Text("{path} exists already: choose another name", path=new_plan))
 
 
-def _save_plan(analysis: Analysis, path: Path) -> None:
+def _save_plan(analysis: RingAnalysis, path: Path) -> None:
     rows = baseline.baseline_rows(analysis)
     with open_output(path) as out:
         write_rows(rows, out, RowFormat.CSV, "node", baseline.COLUMNS)

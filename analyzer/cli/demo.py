@@ -5,10 +5,10 @@ import sys
 from itertools import chain
 
 from analyzer.capture.formats import open_reader
-from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.reports import write_text
 from analyzer.model import FileStart, Text
+from analyzer.protocols.options import Options
 from analyzer.report.page import Page
 
 _COMMAND = "flnet simulate --duration 4 --fault power-cycle:7@2 -o demo.pcapng"

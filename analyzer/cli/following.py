@@ -16,8 +16,6 @@ from analyzer.capture.span import TimeSpan
 from analyzer.cli.output import author
 from analyzer.cli.progress import with_progress
 from analyzer.cli.status_line import StatusLine
-from analyzer.flnet.engine.options import Options
-from analyzer.flnet.model.results import Analysis
 from analyzer.jobs.analysis import narrow, run_engine
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.live.interface import LiveCapture, explain_silence
@@ -26,6 +24,8 @@ from analyzer.jobs.live.watch import PipeWatch, Watch
 from analyzer.model import Drops, Gap, Item, Text, counted
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import RULES
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
 from analyzer.report.finding_stream import FindingStream, JsonStream, TextStream
 
 _STOP_SIGNALS = [

@@ -15,7 +15,6 @@ from analyzer.cli.output import open_output, started, warn
 from analyzer.cli.progress import with_progress
 from analyzer.cli.sheet_options import OrderOption, TagFile, read_tags
 from analyzer.findings.results import CaptureReport
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.memory.selection import select
 from analyzer.flnet.memory.values import Reading, one_network, read_values, up_to_frame
 from analyzer.flnet.ring_files import RingFiles
@@ -25,6 +24,7 @@ from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.memory_changes import MemoryChanges
 from analyzer.model import ByteOrder, InputError, Text
 from analyzer.model.networks import NetworkChoice
+from analyzer.protocols.options import Options
 from analyzer.report import rows
 from analyzer.report.page import Page
 from analyzer.report.rows import RowFormat

@@ -1,5 +1,6 @@
 """The arguments that several commands share, so that they mean the same everywhere."""
 
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -7,11 +8,14 @@ from typing import Annotated
 import typer
 
 from analyzer.capture.span import TimeSpan
-from analyzer.flnet.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
 from analyzer.flnet.model.makers import parse_vendors
 from analyzer.model import SECOND, InputError, Text
+from analyzer.model.listeners import DEFAULT_RESPONSE_TIMEOUT
+from analyzer.model.spelling import keyword
 from analyzer.model.times import parse_time, parse_zone
+from analyzer.protocols.options import Options
 from analyzer.report.rows import RowFormat
+from dissectors.devicenet.identifiers import BIT_RATES
 
 _A_DAY = 86400
 RESPONSE_TIMEOUT = DEFAULT_RESPONSE_TIMEOUT / SECOND
@@ -57,6 +61,10 @@ Vendors = Annotated[
         help="Read this node's messages in the dialect of sharp, hitachi or m-system.",
     ),
 ]
+Bitrate = Annotated[
+    str | None,
+    typer.Option("--bitrate", metavar="RATE", help="Of the DeviceNet bus: 125k, 250k or 500k."),
+]
 RowFormatOption = Annotated[RowFormat, typer.Option("--format", help="The list's form.")]
 ListFormatOption = Annotated[ListFormat, typer.Option("--format", help="The list's form.")]
 ResponseTimeout = Annotated[
@@ -76,7 +84,19 @@ def time_span(start: str | None, end: str | None, zone_name: str | None) -> Time
     )
 
 
-def engine_options(vendors: list[str] | None, response_timeout: float) -> Options:
+def parse_bitrate(text: str | None) -> int | None:
+    if text is None:
+        return None
+    typed = re.fullmatch(r"(\d{3})(?:,?000|k)?(?:bit/s|bits?|bps|baud|b)?", keyword(text))
+    if typed is None or int(typed[1]) * 1000 not in BIT_RATES:
+        raise InputError(Text("--bitrate takes 125k, 250k or 500k, not '{text}'", text=text))
+    return int(typed[1]) * 1000
+
+
+def engine_options(
+    vendors: list[str] | None, response_timeout: float, bitrate: str | None = None
+) -> Options:
     if not 0 < response_timeout <= _A_DAY:
         raise InputError(Text("--response-timeout must be above 0 and at most 86400 seconds"))
-    return Options(round(response_timeout * SECOND), parse_vendors(vendors or ()))
+    makers = parse_vendors(vendors or ())
+    return Options(round(response_timeout * SECOND), makers, bitrate=parse_bitrate(bitrate))

@@ -60,10 +60,22 @@ class Durations:
 
 
 @dataclass(frozen=True)
+class RotationSpan:
+    """Consecutive rotations or scans, from that frame and time on: one point of the chart."""
+
+    frame: int
+    time_ns: int
+    count: int
+    mean_ms: float
+    max_ms: float
+
+
+@dataclass(frozen=True)
 class CaptureReport:
     files: tuple[str, ...]
     packets: int
     frames: int
+    """FL-net's."""
     start_ns: int | None
     end_ns: int | None
     other_traffic: tuple[tuple[str, int], ...]
@@ -74,6 +86,12 @@ class CaptureReport:
     """No judgement is awaited on the frames up to this one. Something that is yet to be heard,
     such as a second device or a silence, can still be pinned to an earlier frame."""
     interrupted: bool = False
+    devicenet_frames: int = 0
+
+    @property
+    def has_frames(self) -> bool:
+        """Of either protocol."""
+        return bool(self.frames or self.devicenet_frames)
 
 
 class Outcome(Protocol):

@@ -7,14 +7,16 @@ from itertools import chain
 
 from analyzer.capture.from_pyshark import is_from_pyshark, read_pyshark
 from analyzer.capture.sources import PathName
-from analyzer.flnet.engine.options import DEFAULT_RESPONSE_TIMEOUT, Options
 from analyzer.flnet.model.makers import parse_vendors
-from analyzer.flnet.model.results import Analysis, capture_points
+from analyzer.flnet.model.results import capture_points
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.rules.diagnosis import diagnose
 from analyzer.model import SECOND, Item, Text
+from analyzer.model.listeners import DEFAULT_RESPONSE_TIMEOUT
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import RULES, start_engine
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
 
 _INCOMPLETE = ("capture.truncated", "capture.snaplen", "capture.drops", "capture.gap")
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.conformance.checker import Checker
-from analyzer.flnet.engine.options import Options
-from analyzer.flnet.model.results import Analysis
 from analyzer.jobs.analysis import run_engine
 from analyzer.model import Item
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
 
 
 def run_checks(items: Iterable[Item], options: Options) -> tuple[Analysis, Checker]:

@@ -5,11 +5,11 @@ from functools import partial
 from typing import TextIO
 
 from analyzer.flnet.conformance.results import NOTICE
-from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.flnet.views.token_chain import with_path
 from analyzer.model import Text
 from analyzer.protocols import PROTOCOLS, RULES
+from analyzer.protocols.results import Analysis
 from analyzer.report import junit
 from analyzer.report.html.analysis_page import banner, finding_cards
 from analyzer.report.html.blocks import Remark, write_page

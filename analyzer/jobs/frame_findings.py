@@ -12,11 +12,11 @@ from dataclasses import dataclass, field
 
 from analyzer.filters.field import Context
 from analyzer.findings.finding import Finding, Occurrence
-from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.model import SECOND, Item, Notice, Packet, Text, Tick
 from analyzer.model.listeners import Listener
 from analyzer.protocols import start_engine
+from analyzer.protocols.options import Options
 
 HOLD_NS = 10 * SECOND
 """Beyond what the engine calls unsettled: some rules name the first frame of a long story."""

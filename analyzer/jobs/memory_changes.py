@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.memory.image import MemoryImage
 from analyzer.flnet.memory.selection import Selection, absolute_word
 from analyzer.flnet.memory.values import Reading
@@ -16,6 +15,7 @@ from analyzer.model import Item as CaptureItem
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import start_engine
+from analyzer.protocols.options import Options
 from analyzer.signals.values import Item, Value
 
 _WORDS_A_GROUP = 32

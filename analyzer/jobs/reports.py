@@ -6,12 +6,12 @@ from typing import TextIO
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.findings.finding import Occurrence
-from analyzer.flnet.engine.options import Options
-from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.model.turns import TurnRecord
 from analyzer.flnet.views.exhibits import Exhibits, TokenPaths
 from analyzer.model.listeners import Listener
 from analyzer.protocols import PROTOCOLS, RULES
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
 from analyzer.report.analysis_json import finding_json, summary_json
 from analyzer.report.analysis_text import write_head
 from analyzer.report.page import Page

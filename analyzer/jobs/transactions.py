@@ -3,13 +3,13 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.jobs.analysis import warn_of_capture
 from analyzer.model import Item, Text
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import start_engine
+from analyzer.protocols.options import Options
 
 # An open transaction holds back those after it, for example on a network that has gone silent.
 _MAX_HELD_BACK = 20_000

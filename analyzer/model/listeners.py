@@ -1,8 +1,12 @@
 """How anyone hears what an engine sees. The type of an event is its channel."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, Self, TypeVar
+
+from analyzer.model.units import SECOND
+
+DEFAULT_RESPONSE_TIMEOUT = 3 * SECOND
 
 Event = TypeVar("Event")
 
@@ -24,3 +28,17 @@ def combined(
             hear(event)
 
     return tell_all if len(hearers) > 1 else next(iter(hearers), None)
+
+
+@dataclass(frozen=True)
+class EngineOptions:
+    """What every protocol's options have."""
+
+    response_timeout_ns: int = DEFAULT_RESPONSE_TIMEOUT
+    listeners: tuple[Listener[Any], ...] = field(default=(), kw_only=True)
+
+    def with_listeners(self, *listeners: Listener[Any]) -> Self:
+        return replace(self, listeners=(*self.listeners, *listeners))
+
+    def listener_for(self, kind: type[Event]) -> Callable[[Event], None] | None:
+        return combined(kind, self.listeners)

@@ -21,7 +21,7 @@ class NetworkChoice:
         return self._text is not None
 
     def matches(self, network_id: str) -> bool:
-        return not self or self._wanted in (network_id, *_parts(network_id))
+        return not self or self._wanted in (network_id.lower(), *_parts(network_id))
 
     def require_among(self, network_ids: Iterable[str]) -> None:
         ids = list(network_ids)

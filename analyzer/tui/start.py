@@ -10,12 +10,12 @@ from pathlib import Path
 from analyzer.capture.sources import STANDARD_INPUT
 from analyzer.capture.span import TimeSpan
 from analyzer.flnet.conformance.plan.sheet import Plan
-from analyzer.flnet.engine.options import Options
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.session import Source
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import Pipe
 from analyzer.model import InputError, Item, Text
+from analyzer.protocols.options import Options
 from analyzer.tui import terminal
 from analyzer.tui.state import Settings
 

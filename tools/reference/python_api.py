@@ -45,8 +45,16 @@ def blocks() -> Iterator[str]:
         yield from map(paragraph, filter(None, (ast.get_docstring(node) or "").split("\n\n")))
         if inspect.isclass(member) and issubclass(member, Enum):
             yield "One of the strings " + ", ".join(f"`{each.value}`" for each in member) + "."
-        elif rows := list(_attributes(node.body)):
+        elif rows := list(_attributes(_with_inherited(member))):
             yield table(("attribute", "type", "remarks"), rows)
+
+
+def _with_inherited(member: object) -> list[ast.stmt]:
+    ours = [
+        each for each in getattr(member, "__mro__", ()) if each.__module__.startswith("analyzer")
+    ]
+    classes = (ast.parse(inspect.getsource(each)).body[0] for each in reversed(ours))
+    return [line for each in classes if isinstance(each, ast.ClassDef) for line in each.body]
 
 
 def _attributes(body: list[ast.stmt]) -> Iterator[tuple[str, str, str]]:

@@ -13,7 +13,7 @@ from analyzer.flnet.conformance.plan.comparison import compare
 from analyzer.flnet.conformance.plan.sheet import Plan
 from analyzer.flnet.conformance.results import CheckReport, Device, Margins
 from analyzer.flnet.conformance.verdict import conclude
-from analyzer.flnet.model.results import Analysis, NetworkReport, NodeReport
+from analyzer.flnet.model.results import NetworkReport, NodeReport, RingAnalysis
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.model import FileStart, Item, Merged
 from analyzer.model.listeners import Listener
@@ -37,7 +37,9 @@ class Checker:
                 self._services.count_closed()
             yield item
 
-    def finish(self, analysis: Analysis, nodes: Collection[int], plan: Plan | None) -> CheckReport:
+    def finish(
+        self, analysis: RingAnalysis, nodes: Collection[int], plan: Plan | None
+    ) -> CheckReport:
         """Judges the `nodes`, or all if there are none. The engine must have finished."""
         self._services.count_closed()
         findings: _ByNode = defaultdict(dict)

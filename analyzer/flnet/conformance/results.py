@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from analyzer.findings.finding import Finding
 from analyzer.findings.results import Status
-from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.results import RingAnalysis
 from analyzer.model import Text
 
 NOTICE = Text(
@@ -122,7 +122,7 @@ class CheckReport:
     devices: tuple[Device, ...] = ()
     plan_results: tuple[Result, ...] = ()
     plan_file: str | None = None
-    analysis: Analysis | None = None
+    analysis: RingAnalysis | None = None
     """None if only a plan was checked."""
 
     @property

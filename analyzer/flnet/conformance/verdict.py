@@ -8,7 +8,7 @@ from analyzer.flnet.conformance.criteria import CRITERIA
 from analyzer.flnet.conformance.plan.comparison import Comparison, compare
 from analyzer.flnet.conformance.plan.sheet import Plan
 from analyzer.flnet.conformance.results import CheckReport, Device, Result
-from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model import Text, counted
 
@@ -17,7 +17,7 @@ _HARMLESS = ("capture.duplicate", "capture.foreign")
 
 
 def conclude(
-    analysis: Analysis,
+    analysis: RingAnalysis,
     devices: tuple[Device, ...],
     comparison: Comparison | None,
     wanted: Collection[int],
@@ -70,7 +70,7 @@ def _concerns(result: Result, wanted: Collection[int]) -> bool:
 
 
 def _judge(
-    analysis: Analysis, devices: tuple[Device, ...], results: list[Result]
+    analysis: RingAnalysis, devices: tuple[Device, ...], results: list[Result]
 ) -> tuple[Status, Text]:
     if failed := [result for result in results if result.status is Status.FAIL]:
         return Status.FAIL, _describe_failures(failed)
@@ -107,7 +107,7 @@ def _describe_failures(failed: list[Result]) -> Text:
     return Text("{failure}. {more}", failure=first, more=more)
 
 
-def _capture_remarks(analysis: Analysis) -> Iterator[Text]:
+def _capture_remarks(analysis: RingAnalysis) -> Iterator[Text]:
     if analysis.capture.interrupted:
         yield Text("Interrupted: this covers only the frames read so far.")
     if not analysis.capture.frames:
@@ -119,7 +119,7 @@ def _capture_remarks(analysis: Analysis) -> Iterator[Text]:
             yield Text("{flaw}. {advice}", flaw=rule.headline(finding.node), advice=rule.advice)
 
 
-def _ring_remarks(analysis: Analysis, results: list[Result]) -> Sequence[Text]:
+def _ring_remarks(analysis: RingAnalysis, results: list[Result]) -> Sequence[Text]:
     """A ring can be in trouble while every device keeps the rules."""
     judged = {result.finding.key for result in results if result.finding}
     return _first_few(

@@ -9,10 +9,10 @@ from analyzer.flnet.engine.intake.ports import Survey, TimeOrder
 from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.networks import MAX_NETWORKS, Networks
 from analyzer.flnet.engine.node.node import BoundShape
-from analyzer.flnet.engine.options import Options
+from analyzer.flnet.engine.options import RingOptions
 from analyzer.flnet.engine.summary import summarize
 from analyzer.flnet.model.networks import Wire
-from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.model.shapes import ShapeCache
 from analyzer.flnet.model.turns import FreshStart
 from analyzer.flnet.rules.catalogue import RULES
@@ -44,8 +44,8 @@ _MAX_SENDERS = 4096
 
 
 class Engine:
-    def __init__(self, options: Options | None = None) -> None:
-        options = options or Options()
+    def __init__(self, options: RingOptions | None = None) -> None:
+        options = options or RingOptions()
         self._ledger = Ledger(RULES, EXCUSES, options.listener_for(Occurrence))
         self._past = History()
         self._networks = Networks(self._ledger, options, self._past)
@@ -118,7 +118,7 @@ class Engine:
         for network in self._networks:
             network.flush()
 
-    def snapshot(self) -> Analysis:
+    def snapshot(self) -> RingAnalysis:
         """The result so far. Judgements on frames after `capture.settled_frame` may still come."""
         networks = tuple(summarize(network) for network in self._networks)
         frames = sum(network.frames for network in networks) + self._quality.unfollowed.count
@@ -126,9 +126,9 @@ class Engine:
         unsettled += [frame - 1 for frame in self._held_frames()]
         capture = self._quality.report(frames, min(unsettled, default=self._quality.last_frame))
         findings = self._findings()
-        return Analysis(capture, networks, findings, diagnose(capture, networks, findings))
+        return RingAnalysis(capture, networks, findings, diagnose(capture, networks, findings))
 
-    def finish(self) -> Analysis:
+    def finish(self) -> RingAnalysis:
         self._end_scouting()
         self._end_capture()
         for network in self._networks:

@@ -21,7 +21,7 @@ from analyzer.flnet.engine.membership.joins import Joins
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.messages.messages import Messages
 from analyzer.flnet.engine.node.node import BoundShape, Node
-from analyzer.flnet.engine.options import Options
+from analyzer.flnet.engine.options import RingOptions
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import Rotations
 from analyzer.flnet.engine.token.ring import Ring
@@ -41,7 +41,7 @@ class Network:
         key: NetworkKey,
         interface: Interface,
         first: Mark,
-        options: Options,
+        options: RingOptions,
         record: Callable[[Occurrence], None],
         past: History,
     ) -> None:

@@ -10,7 +10,7 @@ from analyzer.flnet.engine.intake.ports import Survey
 from analyzer.flnet.engine.membership.members import COLD_START_SILENCE
 from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.node.node import Node
-from analyzer.flnet.engine.options import Options
+from analyzer.flnet.engine.options import RingOptions
 from analyzer.flnet.model.networks import NetworkKey, Wire
 from analyzer.model import Packet, Text
 from dissectors.flnet.codes import JOIN_PORT
@@ -24,7 +24,7 @@ _MAX_EARLY_CLAIMS = 1024
 
 
 class Networks:
-    def __init__(self, ledger: Ledger, options: Options, past: History) -> None:
+    def __init__(self, ledger: Ledger, options: RingOptions, past: History) -> None:
         self._ledger = ledger
         self._options = options
         self._past = past

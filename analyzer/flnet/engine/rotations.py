@@ -4,9 +4,8 @@ from collections import Counter, deque
 from dataclasses import dataclass
 from math import ceil
 
-from analyzer.findings.results import Durations
+from analyzer.findings.results import Durations, RotationSpan
 from analyzer.flnet.engine.reporter import Reporter, Tracker
-from analyzer.flnet.model.results import RotationSpan
 from analyzer.model import END_OF_TIME, MILLISECOND, Text, milliseconds
 
 ALMOST_A_ROTATION = 0.75

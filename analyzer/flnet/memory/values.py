@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from analyzer.flnet.memory.image import MemoryImage
 from analyzer.flnet.memory.selection import Selection, absolute_word
 from analyzer.flnet.model.memory import Area, MemoryUpdate
-from analyzer.flnet.model.results import Analysis, NetworkReport
+from analyzer.flnet.model.results import NetworkReport, RingAnalysis
 from analyzer.model import ByteOrder, InputError, Text
 from analyzer.model import Item as CaptureItem
 from analyzer.model.networks import NetworkChoice
@@ -49,7 +49,7 @@ def up_to_frame(items: Iterable[CaptureItem], frame: int | None) -> Iterator[Cap
     raise InputError(Text("there is no frame {frame}: the last is {last}", frame=frame, last=last))
 
 
-def one_network(analysis: Analysis, choice: NetworkChoice) -> NetworkReport | None:
+def one_network(analysis: RingAnalysis, choice: NetworkChoice) -> NetworkReport | None:
     choice.require_among(network.id for network in analysis.networks)
     chosen = [network for network in analysis.networks if choice.matches(network.id)]
     with_data = [network for network in chosen if network.memory]

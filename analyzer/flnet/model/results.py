@@ -3,22 +3,11 @@
 from dataclasses import dataclass
 
 from analyzer.findings.finding import Finding
-from analyzer.findings.results import CaptureReport, Diagnosis, Durations, Verdict
+from analyzer.findings.results import CaptureReport, Diagnosis, Durations, RotationSpan, Verdict
 from analyzer.flnet.model.logs import CounterRise
 from analyzer.flnet.model.memory import Area, MemoryUpdate
 from analyzer.flnet.model.turns import Activity
 from analyzer.model import Text
-
-
-@dataclass(frozen=True)
-class RotationSpan:
-    """Some consecutive rotations: one point of the chart. They begin at that frame and time."""
-
-    frame: int
-    time_ns: int
-    count: int
-    mean_ms: float
-    max_ms: float
 
 
 @dataclass(frozen=True)
@@ -142,7 +131,7 @@ class NetworkReport:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class RingAnalysis:
     capture: CaptureReport
     networks: tuple[NetworkReport, ...]
     findings: tuple[Finding, ...]

@@ -6,8 +6,9 @@ from datetime import tzinfo
 from math import floor, log10
 
 from analyzer.findings.finding import Finding
+from analyzer.findings.results import RotationSpan
 from analyzer.flnet.model.memory import Area, word_label
-from analyzer.flnet.model.results import NetworkReport, NodeReport, RotationSpan
+from analyzer.flnet.model.results import NetworkReport, NodeReport
 from analyzer.flnet.views.memory_map import scale_of
 from analyzer.model import Text, counted, time_of_day, to_datetime
 from analyzer.report.html.blocks import Block, Cell, Chart, Heading, Label, Remark, Span, Table

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 
-from analyzer.flnet.model.results import Analysis, NetworkReport
+from analyzer.flnet.model.results import NetworkReport, RingAnalysis
 from analyzer.flnet.views.figures import network_figures
 from analyzer.flnet.views.message_totals import RESPONSE_HEADERS, RESPONSE_NUMBERS, response_rows
 from analyzer.flnet.views.network_text import describe_wrappers
@@ -11,7 +11,7 @@ from analyzer.model import Text
 from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Table
 
 
-def network_blocks(analysis: Analysis, zone: tzinfo | None) -> Iterator[Block]:
+def network_blocks(analysis: RingAnalysis, zone: tzinfo | None) -> Iterator[Block]:
     marked = [s.cause for s in analysis.diagnosis.stories if not s.cause.rule.startswith("plan.")]
     for network in analysis.networks:
         if network.nodes:

@@ -2,12 +2,12 @@
 
 from dataclasses import asdict
 
-from analyzer.flnet.model.results import Analysis, Control, LogRise, NetworkReport, NodeReport
+from analyzer.flnet.model.results import Control, LogRise, NetworkReport, NodeReport, RingAnalysis
 from analyzer.model import epoch_text
 from analyzer.report.analysis_json import Json
 
 
-def networks_json(analysis: Analysis) -> list[Json]:
+def networks_json(analysis: RingAnalysis) -> list[Json]:
     return [_network(network) for network in analysis.networks]
 
 

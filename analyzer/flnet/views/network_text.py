@@ -1,7 +1,7 @@
 """One network as text: its nodes, its rotation times and its memory map."""
 
 from analyzer.findings.finding import Finding
-from analyzer.flnet.model.results import Analysis, NetworkReport, NodeReport
+from analyzer.flnet.model.results import NetworkReport, NodeReport, RingAnalysis
 from analyzer.flnet.views.memory_map import write_memory_map
 from analyzer.flnet.views.message_totals import write_message_totals
 from analyzer.flnet.views.rotation_chart import write_rotation_chart
@@ -26,7 +26,7 @@ def describe_wrappers(network: NetworkReport) -> Text:
     return Text("Its frames were found inside {wrappers}.", wrappers=names)
 
 
-def write_networks(page: Page, analysis: Analysis) -> None:
+def write_networks(page: Page, analysis: RingAnalysis) -> None:
     for network in analysis.networks:
         if network.nodes:
             _write_network(page, network, analysis.findings)

@@ -1,6 +1,6 @@
 """Rotation times along the capture, as a small column chart."""
 
-from analyzer.flnet.model.results import RotationSpan
+from analyzer.findings.results import RotationSpan
 from analyzer.model import Text, time_of_day
 from analyzer.report.page import Page
 

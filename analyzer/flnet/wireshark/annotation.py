@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from datetime import tzinfo
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 from analyzer.capture.comments import copy_with_comments, is_annotated_copy
 from analyzer.capture.drafts import Author, blaming, replacing
@@ -15,18 +15,19 @@ from analyzer.findings.doubts import Flaw
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.ledger import Losses
 from analyzer.findings.places import Places
-from analyzer.flnet.engine.options import Options
-from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.doubts import doubt_of
 from analyzer.model import END_OF_TIME, Drops, FileStart, InputError, Item, Merged, Text, counted
-from analyzer.model.listeners import Listener
+from analyzer.model.listeners import EngineOptions, Listener
 
 _NEAR_A_LOSS = doubt_of(Flaw.LOSS).text
 _FRAMES_A_FILE = 2**40
 
 _Row = tuple[int, int, str, str | None, int | None, str, str | None, bool]
+
+_Options = TypeVar("_Options", bound=EngineOptions)
 
 
 @contextmanager
@@ -92,10 +93,10 @@ class Annotation:
             "CREATE TABLE heard (frame, time, rule, network, node, evidence, doubt, sure)"
         )
 
-    def listening(self, options: Options) -> Options:
+    def listening(self, options: _Options) -> _Options:
         return options.with_listeners(Listener(Occurrence, self._keep))
 
-    def write(self, analysis: Analysis) -> Text:
+    def write(self, analysis: RingAnalysis) -> Text:
         """Comments on what `analysis` holds, which may be one network. Returns what to tell."""
         for finding in analysis.findings:
             if _key(finding) not in self._heard:  # a rule that only counts has no occurrences
@@ -136,7 +137,7 @@ class Annotation:
         row: _Row = each.frame, each.time_ns, *_key(each), evidence, doubt, each.rules_out_loss
         self._database.execute("INSERT INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
-    def _comments(self, analysis: Analysis) -> Iterator[tuple[int, str]]:
+    def _comments(self, analysis: RingAnalysis) -> Iterator[tuple[int, str]]:
         findings = {_key(finding): finding for finding in analysis.findings}
         places = self.files.places
         indexes = {file.name: index for index, file in enumerate(places.files)}

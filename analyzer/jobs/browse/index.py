@@ -6,10 +6,8 @@ from datetime import tzinfo
 
 from analyzer.capture.export import Notices
 from analyzer.findings.finding import Occurrence
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.dissection import Dissection, once_a_shape
 from analyzer.flnet.model.memory import MemoryUpdate
-from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.flnet.model.turns import TurnRecord
@@ -22,6 +20,8 @@ from analyzer.jobs.browse.scratch import Scratch
 from analyzer.model import FileStart, Item, Packet
 from analyzer.model.listeners import Listener
 from analyzer.protocols import start_engine
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
 from dissectors.flnet.codes import Tcd, kind_of
 from dissectors.flnet.header import MAGIC
 

@@ -4,7 +4,6 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from operator import attrgetter
 
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.memory.selection import absolute_word
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.jobs.browse.chunks import CHUNK_FRAMES
@@ -13,6 +12,7 @@ from analyzer.jobs.browse.session import Position, Session, Steps
 from analyzer.model import ByteOrder
 from analyzer.model.listeners import Listener
 from analyzer.protocols import start_engine
+from analyzer.protocols.options import Options
 from analyzer.signals.values import Item, Value
 
 _RUN_UP = 2 * CHUNK_FRAMES  # frames; enough for each node's last two turns

@@ -9,11 +9,10 @@ from analyzer.capture.span import TimeSpan
 from analyzer.findings.finding import Occurrence, Severity
 from analyzer.flnet.conformance.plan.comparison import apply_plan, compare
 from analyzer.flnet.conformance.plan.sheet import Plan
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.model.makers import serving_maker
 from analyzer.flnet.model.memory import MemoryUpdate
-from analyzer.flnet.model.results import Analysis, capture_points
+from analyzer.flnet.model.results import capture_points
 from analyzer.jobs.analysis import narrow
 from analyzer.jobs.browse.index import Index
 from analyzer.jobs.browse.matches import Matches
@@ -22,6 +21,8 @@ from analyzer.model import Item, Text
 from analyzer.model.language import Language, current_language
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import RULES
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
 from dissectors.flnet.dialects import Maker
 
 _Answer = TypeVar("_Answer")

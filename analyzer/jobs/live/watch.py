@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from analyzer.findings.finding import Finding
-from analyzer.flnet.engine.options import Options
-from analyzer.flnet.model.results import Analysis, NetworkReport
+from analyzer.flnet.model.results import NetworkReport
 from analyzer.flnet.rules.diagnosis import diagnose
 from analyzer.model import MILLISECOND, SECOND, Item, Text, Tick
 from analyzer.protocols import RULES, start_engine
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
 
 Show = Callable[[Analysis], None]
 

@@ -9,8 +9,6 @@ from pathlib import Path
 
 from analyzer.capture.drafts import replacing
 from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
-from analyzer.flnet.engine.options import Options
-from analyzer.flnet.model.results import Analysis
 from analyzer.jobs.recording.incident_text import write_incident
 from analyzer.jobs.recording.triggers import Cause, Hit
 from analyzer.model import (
@@ -26,6 +24,8 @@ from analyzer.model import (
     Tick,
 )
 from analyzer.protocols import start_engine
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
 
 REPORT_ROOM = 32 * 1024
 LONGEST_STORM = 600 * SECOND

@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import tzinfo
 from typing import TextIO
 
-from analyzer.flnet.model.results import Analysis
 from analyzer.jobs.recording.triggers import Cause
 from analyzer.jobs.reports import write_text
 from analyzer.model import Moment, Text, counted, to_datetime
+from analyzer.protocols.results import Analysis
 from analyzer.report.page import Page
 
 _MOST_STORIES = 3

@@ -10,7 +10,6 @@ from pathlib import Path
 from analyzer.capture.live.record_file import why_unwritable
 from analyzer.capture.live.recording import dated_path
 from analyzer.findings.finding import Occurrence
-from analyzer.flnet.engine.options import Options
 from analyzer.jobs.recording.incident import REPORT_ROOM, Incident, packet_bytes
 from analyzer.jobs.recording.triggers import Hit, Triggers
 from analyzer.model import (
@@ -27,6 +26,7 @@ from analyzer.model import (
 )
 from analyzer.model.listeners import Listener
 from analyzer.protocols import start_engine
+from analyzer.protocols.options import Options
 from dissectors.link import ETHERNET
 
 HISTORY_BYTES = 128 * 1024 * 1024

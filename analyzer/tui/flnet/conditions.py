@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import causes_of
-from analyzer.flnet.model.results import Analysis, NodeReport
+from analyzer.flnet.model.results import NodeReport
 from analyzer.flnet.rules.stories import CONTROLLER_STATES
 from analyzer.model import Text
+from analyzer.protocols.results import Analysis
 from dissectors.language import in_context
 
 

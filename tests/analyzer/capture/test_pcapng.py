@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from analyzer.capture.formats import open_reader
 from analyzer.capture.stream import DamageError
 from analyzer.capture.writer import PcapngWriter
-from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, Gap
 from analyzer.model.text import Text
+from analyzer.protocols.options import Options
 from tests.pcapng import block, interface, option, packet, section, statistics
 
 START = section() + interface()

@@ -3,13 +3,13 @@ from functools import partial
 import pytest
 
 from analyzer.findings.finding import Occurrence
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.simulator import Fault, Scenario, Simulation, uniform_nodes
 from analyzer.jobs import frame_findings
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.frame_findings import Batch, analyzed_first, held_back
 from analyzer.model.listeners import Listener
 from analyzer.model.units import SECOND
+from analyzer.protocols.options import Options
 from tests.sample_packets import ETHERNET
 
 

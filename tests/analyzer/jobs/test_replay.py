@@ -7,12 +7,12 @@ from itertools import islice
 import pytest
 
 import analyzer
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.simulator import EPOCH_NS, Fault
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.replay import Replay, Schedule, write_as_it_comes
 from analyzer.model.packets import Drops, Tick
 from analyzer.model.units import MILLISECOND, SECOND
+from analyzer.protocols.options import Options
 from tests.ring_packets import batches, packets_in, read, save, simulated, unprovable
 
 POWER_LOSS = Fault("power-loss", 3, at=0.2)

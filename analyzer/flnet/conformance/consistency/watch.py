@@ -14,7 +14,7 @@ from analyzer.flnet.conformance.consistency import writes
 from analyzer.flnet.conformance.consistency.profiles import judge_profile
 from analyzer.flnet.conformance.consistency.reads import ParameterReads
 from analyzer.flnet.conformance.consistency.record import Record, areas_in
-from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.flnet.model.turns import FreshStart, SettingsChange
 from analyzer.flnet.rules.catalogue import RULES
@@ -85,7 +85,7 @@ class Consistency:
             for number in nodes if only in (None, network) else ():
                 self._caught_up(network, number).writes.lose_sight(frame)
 
-    def finish(self, analysis: Analysis) -> list[Finding]:
+    def finish(self, analysis: RingAnalysis) -> list[Finding]:
         for network in analysis.networks:
             for number in self._networks.get(network.id, ()):
                 node = self._caught_up(network.id, number)
@@ -137,7 +137,7 @@ class Consistency:
                 node.writes.note_response(transaction, response)
 
 
-def _with_doubt_from_loss(finding: Finding, analysis: Analysis) -> Finding:
+def _with_doubt_from_loss(finding: Finding, analysis: RingAnalysis) -> Finding:
     if finding.rule != writes.RULE or finding.doubtful:
         return finding
     for loss in analysis.findings:

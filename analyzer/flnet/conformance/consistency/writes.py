@@ -7,6 +7,7 @@ nothing follows, or that a restart or another write overtakes, shows nothing.
 from collections import deque
 from dataclasses import dataclass
 
+from analyzer.findings.results import RotationSpan
 from analyzer.flnet.conformance.consistency.record import (
     Areas,
     Record,
@@ -14,7 +15,6 @@ from analyzer.flnet.conformance.consistency.record import (
     has_given_up_areas,
     name_area,
 )
-from analyzer.flnet.model.results import RotationSpan
 from analyzer.flnet.model.services import SETTLING_TIME
 from analyzer.flnet.model.transactions import Message, Transaction
 from analyzer.model import END_OF_TIME, MILLISECOND, SECOND, Text

@@ -1,13 +1,13 @@
 """The rows of a plan that describes a captured ring, as the baseline for later captures."""
 
 from analyzer.flnet.model.memory import Area
-from analyzer.flnet.model.results import Analysis
+from analyzer.flnet.model.results import RingAnalysis
 from analyzer.model import InputError, Text
 
 COLUMNS = ("node", "name", "area1", "area2", "tw (ms)", "mft (ms)", "vendor", "mac")
 
 
-def baseline_rows(analysis: Analysis) -> list[dict[str, object]]:
+def baseline_rows(analysis: RingAnalysis) -> list[dict[str, object]]:
     rings = [network for network in analysis.networks if network.rotation.count]
     if not rings:
         raise InputError(Text("no plan was written: the capture holds no whole rotation of a ring"))

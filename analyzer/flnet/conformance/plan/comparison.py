@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Status
 from analyzer.flnet.conformance.plan.differences import Point, against_node, within_sheet
 from analyzer.flnet.conformance.plan.sheet import Plan, PlannedNode
 from analyzer.flnet.conformance.results import Result
-from analyzer.flnet.model.results import Analysis, NetworkReport, NodeReport
+from analyzer.flnet.model.results import NetworkReport, NodeReport, RingAnalysis
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.diagnosis import diagnose
 from analyzer.model import Text, counted
@@ -20,6 +21,8 @@ _HOW_TO_SHOW = {
     "plan.vendor": Text("Capture while the node joins, or while its parameters are read."),
     "plan.mac": Text("Capture on an Ethernet adapter, while the node takes turns."),
 }
+
+_Analysis = TypeVar("_Analysis", bound=RingAnalysis)
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Comparison:
     def findings(self) -> tuple[Finding, ...]:
         return (*(result.finding for result in self.results if result.finding), *self.notes)
 
-    def named(self, analysis: Analysis) -> Analysis:
+    def named(self, analysis: _Analysis) -> _Analysis:
         names = self.plan.names
 
         def rename(network: NetworkReport) -> NetworkReport:
@@ -45,7 +48,7 @@ class Comparison:
         return replace(analysis, networks=tuple(map(rename, analysis.networks)))
 
 
-def apply_plan(analysis: Analysis, plan: Plan) -> Analysis:
+def apply_plan(analysis: _Analysis, plan: Plan) -> _Analysis:
     """The analysis with the plan's names, and with its differences among the findings."""
     comparison = compare(plan, analysis)
     analysis = comparison.named(analysis)
@@ -64,7 +67,7 @@ def apply_plan(analysis: Analysis, plan: Plan) -> Analysis:
     return replace(analysis, findings=findings, diagnosis=replace(diagnosis, remarks=remarks))
 
 
-def compare(plan: Plan, analysis: Analysis | None) -> Comparison:
+def compare(plan: Plan, analysis: RingAnalysis | None) -> Comparison:
     points = list(within_sheet(plan))
     network, remarks, doubt = _choose_network(plan, analysis.networks if analysis else ())
     if analysis is not None and network is not None:
@@ -104,7 +107,7 @@ def _likeness(plan: Plan, network: NetworkReport) -> int:
     )
 
 
-def _against_ring(plan: Plan, network: NetworkReport, analysis: Analysis) -> Iterator[Point]:
+def _against_ring(plan: Plan, network: NetworkReport, analysis: RingAnalysis) -> Iterator[Point]:
     heard = {node.node: node for node in network.nodes}
     firm = {(f.rule, f.node) for f in analysis.findings if not f.doubtful}
     for number, row in sorted(plan.nodes.items()):
@@ -151,7 +154,7 @@ def _presence(
     return Point("plan.missing", row.node, expected, observed, False, doubt)
 
 
-def _finding(point: Point, network: str | None, analysis: Analysis | None) -> Finding:
+def _finding(point: Point, network: str | None, analysis: RingAnalysis | None) -> Finding:
     """It is dated at the end of the capture, whose state was compared."""
     frame = analysis.capture.last_frame if analysis else 0
     time = (analysis.capture.last_time_ns if analysis else None) or 0

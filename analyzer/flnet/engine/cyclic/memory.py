@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.node.records import Layout
-from analyzer.flnet.engine.options import Options
+from analyzer.flnet.engine.options import RingOptions
 from analyzer.flnet.model.memory import Area, MemoryUpdate, areas_of
 from dissectors.flnet.header import Header
 from dissectors.flnet.status import LKS_DATA_VALID
@@ -14,7 +14,7 @@ _MAX_FORMER_AREAS = 256
 
 
 class CommonMemory:
-    def __init__(self, network: str, clock: Clock, options: Options) -> None:
+    def __init__(self, network: str, clock: Clock, options: RingOptions) -> None:
         self._network = network
         self._clock = clock
         self._listener = options.listener_for(MemoryUpdate)

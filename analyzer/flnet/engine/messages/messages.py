@@ -13,7 +13,7 @@ from analyzer.flnet.engine.messages.sequences import Sequences
 from analyzer.flnet.engine.messages.service_use import ServiceUse
 from analyzer.flnet.engine.messages.transactions import Transactions
 from analyzer.flnet.engine.node.node import BoundShape, Node
-from analyzer.flnet.engine.options import Options
+from analyzer.flnet.engine.options import RingOptions
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.token.ring import Ring
 from analyzer.flnet.model.makers import is_dialect_request, serving_maker
@@ -51,7 +51,7 @@ class _Path:
 
 class Messages(Tracker):
     def __init__(
-        self, report: Reporter, ring: Ring, options: Options, node: Callable[[int], Node]
+        self, report: Reporter, ring: Ring, options: RingOptions, node: Callable[[int], Node]
     ) -> None:
         super().__init__(report)
         self._ring = ring

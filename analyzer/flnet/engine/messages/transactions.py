@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from analyzer.flnet.engine.messages.bodies import fits
-from analyzer.flnet.engine.options import Options
+from analyzer.flnet.engine.options import RingOptions
 from analyzer.flnet.model.transactions import Message, Transaction
 from analyzer.model import MILLISECOND, SECOND
 from dissectors.flnet.acks import ACK_DELIVERED, Ack
@@ -18,7 +18,7 @@ _GIVEN_UP = 200 * MILLISECOND
 
 class Transactions:
     def __init__(
-        self, network: str, options: Options, on_overdue: Callable[[Transaction], None]
+        self, network: str, options: RingOptions, on_overdue: Callable[[Transaction], None]
     ) -> None:
         self._network = network
         self._timeout = options.response_timeout_ns

@@ -3,9 +3,9 @@
 import io
 
 from analyzer.capture.formats import open_reader
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.simulator import Scenario, Simulation, uniform_nodes
 from analyzer.jobs.checking import run_checks
+from analyzer.protocols.options import Options
 
 
 def ring(*faults, count=4, duration=1.0, nodes=None, **more):

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import pytest
 
 from analyzer.findings.finding import Occurrence
+from analyzer.findings.results import RotationSpan
 from analyzer.flnet.conformance.consistency.watch import Consistency
-from analyzer.flnet.model.results import RotationSpan
 from analyzer.flnet.model.transactions import Message, Transaction
 from analyzer.flnet.model.turns import SettingsChange
 from analyzer.model.text import Text

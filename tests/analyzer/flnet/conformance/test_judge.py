@@ -7,11 +7,11 @@ import pytest
 from analyzer.findings.finding import Finding
 from analyzer.flnet.conformance.judge import judge_node
 from analyzer.flnet.conformance.verdict import name_nodes
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.simulator import Fault, Observer, Service, Traffic, uniform_nodes
 from analyzer.jobs.checking import run_checks
 from analyzer.model.text import Text
+from analyzer.protocols.options import Options
 from tests.analyzer.flnet.conformance.bench import check, flagged, result_of, ring
 from tests.script import Script
 

@@ -2,10 +2,10 @@ import pytest
 
 from analyzer.capture.export import write_packets
 from analyzer.capture.files import CaptureFiles
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.simulator import Fault
 from analyzer.jobs.checking import run_checks
 from analyzer.model.units import SECOND
+from analyzer.protocols.options import Options
 from tests.analyzer.flnet.conformance.bench import result_of, ring, save
 
 

@@ -9,10 +9,10 @@ from random import Random
 import pytest
 
 from analyzer.flnet.engine.engine import Engine
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.simulator import FAULTS, random_faulty, random_healthy, random_pair
 from analyzer.jobs.analysis import run_engine
+from analyzer.protocols.options import Options
 from benchmarks.trials import run_trial
 from benchmarks.upsets import UPSETS, random_upset
 from tests.ring_packets import provable

@@ -5,11 +5,11 @@ import sys
 
 import pytest
 
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.simulator import Fault
 from analyzer.flnet.wireshark.annotation import annotating
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.errors import InputError
+from analyzer.protocols.options import Options
 from tests import mirroring, pcapng
 from tests.ring_packets import OTHER, read, save, simulated, unprovable
 from tests.sample_packets import saved

@@ -4,7 +4,6 @@ import pytest
 
 from analyzer.capture.export import write_packets
 from analyzer.capture.files import CaptureFiles
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.memory.values import up_to_frame
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.simulator import Fault, Observer, Scenario, Simulation, uniform_nodes
@@ -18,6 +17,7 @@ from analyzer.jobs.browse.session import Session, Source
 from analyzer.model.errors import InputError
 from analyzer.model.listeners import Listener
 from analyzer.model.packets import commented, comments_of
+from analyzer.protocols.options import Options
 
 NETWORK = "192.168.250.0/24"
 

@@ -5,13 +5,13 @@ import time
 
 import pytest
 
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.simulator import EPOCH_NS, Fault
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.live import watch
 from analyzer.jobs.live.watch import PipeWatch, Watch
 from analyzer.model.packets import Drops, Tick
 from analyzer.protocols import RULES
+from analyzer.protocols.options import Options
 from analyzer.report.finding_stream import JsonStream, TextStream
 from tests.ring_packets import batches, simulated, unprovable
 

@@ -1,13 +1,13 @@
 import pytest
 
 import analyzer
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.simulator import EPOCH_NS, Fault
 from analyzer.jobs.recording.recorder import IncidentPlan, Recorder
 from analyzer.jobs.recording.triggers import Triggers
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, FileStart, Tick
 from analyzer.model.units import SECOND
+from analyzer.protocols.options import Options
 from tests.ring_packets import ARP, OTHER, batches, read, simulated, unprovable
 
 POWER_LOSS = Fault("power-loss", 3, at=2.0)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pytest
 
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.simulator import (
     Fault,
     IpIdStyle,
@@ -15,6 +14,7 @@ from analyzer.flnet.simulator import (
     uniform_nodes,
 )
 from analyzer.jobs.analysis import run_engine
+from analyzer.protocols.options import Options
 from benchmarks.trials import run_trial
 from tests.script import Script
 

@@ -7,12 +7,12 @@ import pytest
 from analyzer.flnet.engine import engine as engine_module
 from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.engine.intake.fragments import MAX_HELD_PACKETS, Reassembler
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.simulator import Fault, Scenario, Simulation, uniform_nodes
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.listeners import Listener
 from analyzer.model.packets import Tick
+from analyzer.protocols.options import Options
 from dissectors.inet import open_envelope
 from tests import mirroring
 from tests.mirroring import TUNNELS, erspan2, fragmented, split, wrapped

@@ -4,10 +4,10 @@ import pytest
 
 import analyzer
 from analyzer.capture.writer import PcapngWriter
-from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.model.packets import Drops, Interface
 from analyzer.model.units import END_OF_TIME
+from analyzer.protocols.options import Options
 from tests.analyzer.flnet.engine.intake.flaws import DEATH, fast_ring, shifted
 from tests.ring_packets import sender, tagged
 from tests.script import MS, Script, pcap_bytes, tally

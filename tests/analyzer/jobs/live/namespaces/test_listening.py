@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import pytest
 
-from analyzer.flnet.engine.options import Options
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Drops, FileStart, Gap, Tick
+from analyzer.protocols.options import Options
 from tests.namespaces import ip, need
 from tests.ring_packets import ARP, OTHER, frames, packets_in, tagged
 

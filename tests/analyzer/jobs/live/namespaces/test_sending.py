@@ -10,12 +10,12 @@ from analyzer.capture.live.backends import Backend
 from analyzer.capture.live.transmit import open_port
 from analyzer.cli import replay as replay_command
 from analyzer.flnet.bench.guard import GuardedPort
-from analyzer.flnet.engine.options import Options
 from analyzer.flnet.simulator import Fault
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Tick
+from analyzer.protocols.options import Options
 from tests.namespaces import ip, need
 from tests.paths import ROOT
 from tests.ring_packets import ARP, OTHER, frames, packets_in, read, save, sender, simulated, tagged

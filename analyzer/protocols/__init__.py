@@ -10,13 +10,13 @@ from datetime import tzinfo
 from typing import TYPE_CHECKING, NamedTuple
 
 from analyzer.findings.rule import Catalogue, PanelCode
-from analyzer.flnet.engine.engine import Engine
-from analyzer.flnet.engine.options import Options
-from analyzer.flnet.model.results import Analysis
 from analyzer.flnet.ring_traffic import is_ring_traffic
 from analyzer.flnet.rules import catalogue, panel_codes
 from analyzer.flnet.views.network_json import networks_json
 from analyzer.flnet.views.network_text import write_networks
+from analyzer.protocols.engine import Engine
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
 from analyzer.report.analysis_json import Json
 from analyzer.report.page import Page
 

@@ -1,0 +1,1 @@
+"""CAN frames in, findings out. It owns no file, socket or clock."""

@@ -1,0 +1,1 @@
+"""The records that DeviceNet's engine produces, and everything else reads."""

@@ -1,0 +1,1 @@
+"""DeviceNet's rules, its table of doubt, and the diagnosis."""

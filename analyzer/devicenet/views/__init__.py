@@ -1,0 +1,1 @@
+"""DeviceNet's report sections and lists."""

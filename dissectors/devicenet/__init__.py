@@ -1,0 +1,1 @@
+"""DeviceNet: CIP over CAN. From makers' manuals and real frames, not from the specification."""
