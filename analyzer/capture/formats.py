@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 from analyzer.capture import pcap, pcapng
+from analyzer.capture.can_logs import candump
 from analyzer.capture.stream import (
     COMPRESSIONS,
     MAX_PACKET_BYTES,
@@ -25,6 +26,7 @@ class Reader(Protocol):
 _READERS: dict[Callable[[Window, int], Reader], Callable[[bytes], bool]] = {
     pcapng.PcapngReader: lambda head: head.startswith(pcapng.MAGIC),
     pcap.PcapReader: lambda head: head[:4] in pcap.MAGICS and not _is_old_pcap(head),
+    candump.CandumpReader: candump.is_candump,
 }
 """Each is given a window and its first frame's number, if it recognises the first bytes."""
 
