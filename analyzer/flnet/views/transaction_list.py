@@ -20,8 +20,9 @@ from dissectors.flnet.codes import RESULT_ERROR, RESULT_NAMES, SERVICE_NAMES, Tc
 from dissectors.flnet.describe import Description, Detail, describe_message
 from dissectors.flnet.header import EVERYONE
 from dissectors.flnet.services import Log, Misfit, misfit_between
-from dissectors.flnet.wording import destination_name, first_few
+from dissectors.flnet.wording import destination_name
 from dissectors.language import in_context, in_english, listed, translatable, translate
+from dissectors.wording import first_few
 
 COLUMNS = (
     *("frame", "time", "network", "client", "server", "tcd", "seq", "service", "request"),

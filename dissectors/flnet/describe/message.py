@@ -16,7 +16,7 @@ from dissectors.flnet.describe.records import (
     describe_profile,
 )
 from dissectors.flnet.describe.sharp import describe_link
-from dissectors.flnet.describe.tree import Contents, Description, Detail, data_details, plain_data
+from dissectors.flnet.describe.tree import Contents, Description, plain_data
 from dissectors.flnet.dialects import Maker, describe_error_code, hitachi, register_name, sharp_link
 from dissectors.flnet.header import Header
 from dissectors.flnet.services import (
@@ -35,7 +35,9 @@ from dissectors.flnet.services import (
     Profile,
     decode_body,
 )
-from dissectors.flnet.wording import (
+from dissectors.language import listed, translatable, translate
+from dissectors.tree import Detail, data_details
+from dissectors.wording import (
     amount,
     amount_and_preview,
     count_bytes,
@@ -43,7 +45,6 @@ from dissectors.flnet.wording import (
     glossed,
     hex_preview,
 )
-from dissectors.language import listed, translatable, translate
 
 
 def describe_message(header: Header, data: bytes, maker: Maker | None = None) -> Description:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from dissectors.flnet.describe.tree import Contents, Detail, data_details
+from dissectors.flnet.describe.tree import Contents
 from dissectors.flnet.dialects import Maker, describe_uls_code
 from dissectors.flnet.names import NAME_SIZE
 from dissectors.flnet.services import (
@@ -15,9 +15,11 @@ from dissectors.flnet.services import (
     ProfileEntry,
 )
 from dissectors.flnet.status import uls_states
-from dissectors.flnet.wording import amount, as_lks, count_words, glossed, hex_preview
+from dissectors.flnet.wording import as_lks
 from dissectors.grade import Grade
 from dissectors.language import listed, translate
+from dissectors.tree import Detail, data_details
+from dissectors.wording import amount, count_words, glossed, hex_preview
 
 _WORD = 2
 _LOG_VALUE_SIZE = 4

@@ -1,6 +1,6 @@
 """Describes the messages of Sharp's computer link."""
 
-from dissectors.flnet.describe.tree import Description, Detail, data_details
+from dissectors.flnet.describe.tree import Description
 from dissectors.flnet.dialects import sharp_addresses
 from dissectors.flnet.dialects.sharp_link import (
     BCD_FIELDS,
@@ -13,9 +13,10 @@ from dissectors.flnet.dialects.sharp_link import (
     Memory,
     decode_route,
 )
-from dissectors.flnet.wording import count_bytes, first_few, glossed, hex_preview
 from dissectors.grade import Grade
 from dissectors.language import in_context, listed, translate
+from dissectors.tree import Detail, data_details
+from dissectors.wording import count_bytes, first_few, glossed, hex_preview
 
 FIELD_LABELS = {
     "segment": in_context("Sharp field", "segment"),

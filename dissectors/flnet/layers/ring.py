@@ -18,7 +18,7 @@ from dissectors.flnet.layers.fields import (
     with_name,
 )
 from dissectors.flnet.names import JOIN_EXTENSION_SIZE
-from dissectors.flnet.wording import count_bytes
+from dissectors.wording import count_bytes
 
 
 class FLnetAck(Packet):

@@ -5,7 +5,7 @@ from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.flnet.fields.values import field_reader
 from analyzer.flnet.model.dissection import Dissection
 from dissectors.flnet.describe import Detail
-from dissectors.flnet.wording import glossed
+from dissectors.wording import glossed
 
 _PLACES = {
     "eth.dst": (0, 6),

@@ -13,11 +13,12 @@ from dissectors.flnet.frame import Frame, acks_in_block
 from dissectors.flnet.header import HEADER_SIZE, Header
 from dissectors.flnet.names import decode_names
 from dissectors.flnet.status import LKS_OVERLAP, uls_states
-from dissectors.flnet.wording import count_bytes, destination_name, glossed
+from dissectors.flnet.wording import destination_name
 from dissectors.inet import decode_arp, ip_text
 from dissectors.language import listed, translate
 from dissectors.link import mac_text
 from dissectors.traffic import traffic_name
+from dissectors.wording import count_bytes, glossed
 
 RING_KINDS = (Kind.TOKEN, Kind.CYCLIC)
 

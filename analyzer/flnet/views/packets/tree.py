@@ -13,17 +13,18 @@ from analyzer.model import time_of_day, to_datetime
 from dissectors.flnet.acks import FoundAcks, ack_list_size, ack_status_name
 from dissectors.flnet.codes import RESULT_NAMES, kind_of, name_of
 from dissectors.flnet.describe import Detail, describe_message
-from dissectors.flnet.describe.tree import data_details
 from dissectors.flnet.dialects import Maker
 from dissectors.flnet.frame import Frame
 from dissectors.flnet.header import EVERYONE, FIELDS, HEADER_SIZE, MAX_DATA_BYTES, Field, Header
 from dissectors.flnet.names import NAME_SIZE, Names, decode_names
 from dissectors.flnet.status import ULS_CODE, uls_states
-from dissectors.flnet.wording import count_bytes, glossed, hex_items, lks_meaning
+from dissectors.flnet.wording import lks_meaning
 from dissectors.grade import Grade
 from dissectors.inet import UDP, UDP_HEADER_SIZE, ip_text
 from dissectors.language import listed, translate
 from dissectors.link import Tunnel, link_name, mac_text
+from dissectors.tree import data_details
+from dissectors.wording import count_bytes, glossed, hex_items
 from dissectors.wrappers import UNKNOWN_WRAPPER
 
 _WORDS_A_ROW = 8
