@@ -29,6 +29,12 @@ def _seconds(duration: str | None) -> float | None:
         return parse_seconds(duration, "--duration")
 
 
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: value for key, value in options.items() if value is not None and value is not False
+    }
+
+
 def simulate(
     output: Annotated[
         Path | None,
@@ -114,7 +120,9 @@ def simulate(
         "start": late_start,
         "other_traffic": other_traffic,
     }
-    simulation = Simulation(scenario_from_options(scenario, ring, run, observer, fault or ()))
+    simulation = Simulation(
+        scenario_from_options(scenario, _given(ring), _given(run), _given(observer), fault or ())
+    )
     save(simulation, output, file_format, scenario, author())
     for warning in warnings(simulation):
         typer.echo(warning, err=True)

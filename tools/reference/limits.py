@@ -9,11 +9,12 @@ from analyzer.flnet.engine import networks
 from analyzer.flnet.engine.intake import fragments, history
 from analyzer.flnet.engine.messages import messages, service_use, transactions
 from analyzer.flnet.memory import selection
-from analyzer.flnet.simulator import scenario, scenario_file, validation
+from analyzer.flnet.simulator import validation
 from analyzer.jobs import frame_findings
 from analyzer.jobs.recording import recorder
 from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.sheets import csv_grids, spreadsheet, titles, workbooks
+from analyzer.simulation import records, scenario_file
 from dissectors import wrappers
 from dissectors.flnet.services import ber, profile
 from tools.reference.markdown import paragraph, table
@@ -117,6 +118,6 @@ def _user_input() -> Iterator[tuple[str, str]]:
     yield (
         "a scenario file",
         f"{scenario_file.MAX_FILE_BYTES // _KIB} KiB, {scenario_file.MAX_LINE_LENGTH:,} characters "
-        f"a line, {validation.MAX_FAULTS:,} faults, {validation.MAX_TRAFFIC} traffic entries "
-        f"a node, and {scenario.MAX_SECONDS:,} s",
+        f"a line, {records.MAX_FAULTS:,} faults, {validation.MAX_TRAFFIC} traffic entries "
+        f"a node, and {records.MAX_SECONDS:,} s",
     )

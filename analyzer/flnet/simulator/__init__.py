@@ -10,14 +10,12 @@ from analyzer.flnet.simulator.faults import ALL_FAULTS, FAULTS, Blame, FaultKind
 from analyzer.flnet.simulator.observer import Packet
 from analyzer.flnet.simulator.random_scenarios import random_faulty, random_healthy, random_pair
 from analyzer.flnet.simulator.scenario import (
-    EPOCH_NS,
     Fault,
     IpIdStyle,
     NodeSpec,
     Observer,
     Scenario,
     Service,
-    Start,
     Traffic,
     uniform_nodes,
 )
@@ -25,6 +23,7 @@ from analyzer.flnet.simulator.scenario_file import load_scenario
 from analyzer.flnet.simulator.simulation import FileFormat, Simulation
 from analyzer.flnet.station.memory import MemoryView
 from analyzer.flnet.station.settings import Mode, SeqStyle
+from analyzer.simulation.records import EPOCH_NS, Start
 
 __all__ = [
     "ALL_FAULTS",

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from random import Random
 
 from analyzer.flnet.model.memory import Area
-from analyzer.flnet.simulator.scenario import NodeSpec, Service, Traffic, nanoseconds
+from analyzer.flnet.simulator.scenario import NodeSpec, Service, Traffic
 from analyzer.flnet.station.events import Message
 from analyzer.flnet.station.policy import Controller
 from analyzer.flnet.station.settings import Advert
 from analyzer.model import MILLISECOND
+from analyzer.simulation.records import nanoseconds
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import MAX_DATA_BYTES
 from dissectors.flnet.names import encode_name

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Blame, Trait
-from analyzer.flnet.simulator.scenario import EPOCH_NS, Fault, Scenario
+from analyzer.flnet.simulator.scenario import Fault, Scenario
 from analyzer.flnet.station.schedule import Schedule
+from analyzer.simulation.records import EPOCH_NS
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,11 @@ from analyzer.flnet.simulator.ethernet import mac_address
 from analyzer.flnet.simulator.faults import Trait
 from analyzer.flnet.simulator.node import Node
 from analyzer.flnet.simulator.ring import Ring
-from analyzer.flnet.simulator.scenario import Service, Traffic, nanoseconds
+from analyzer.flnet.simulator.scenario import Service, Traffic
 from analyzer.flnet.station.events import Message, State
 from analyzer.flnet.station.schedule import Action
 from analyzer.model import MILLISECOND
+from analyzer.simulation.records import nanoseconds
 from dissectors.flnet.header import AREA2_WORDS, EVERYONE, MAX_DATA_BYTES, NODE_NUMBERS
 
 _RESERVED_CODE = 61_000

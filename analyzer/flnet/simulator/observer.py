@@ -18,8 +18,10 @@ from analyzer.flnet.simulator.ethernet import (
     udp_packet,
     with_vlan_tag,
 )
-from analyzer.flnet.simulator.scenario import EPOCH_NS, Observer, nanoseconds
-from analyzer.model import END_OF_TIME, MICROSECOND, SECOND
+from analyzer.flnet.simulator.scenario import Observer
+from analyzer.model import END_OF_TIME, MICROSECOND
+from analyzer.simulation.flaws import Luck
+from analyzer.simulation.records import EPOCH_NS, nanoseconds
 
 _COPY_DELAY = 4 * MICROSECOND
 _OFFICE_SUBNET = 0xC000_0200  # 192.0.2.0, which is set aside for examples
@@ -55,9 +57,9 @@ class CapturePoint:
         self._returns_at = END_OF_TIME if returns is None else self._step_at + nanoseconds(returns)
         self._thaws_at = self._step_at + nanoseconds(observer.clock_freeze)
         self._stray = nanoseconds(observer.stray_stamp)
-        self._burst_left = 0
+        self._luck = Luck(observer, self._random)
         self._last_time = 0
-        self._other_due = self._pause_in_other_traffic()
+        self._other_due = self._luck.pause_in_other_traffic()
 
     def stamp(self, time: int) -> int:
         """What the capture's clock shows at a virtual time."""
@@ -100,7 +102,7 @@ class CapturePoint:
         for time, data in self._with_other_traffic(wire, until):
             if time < self._start or (observer.switch_port and is_unicast(data)):
                 continue
-            if self._misses():
+            if self._luck.misses_packet():
                 self.lost += 1
                 continue
             yield time, data
@@ -128,15 +130,6 @@ class CapturePoint:
             stamp, self._stray = stamp + self._stray, 0
         return Packet(stamp, data[: self._observer.snap_length], len(data))
 
-    def _misses(self) -> bool:
-        observer, chance = self._observer, self._random.random
-        if not self._burst_left and observer.burst_loss and chance() < observer.burst_loss:
-            self._burst_left = observer.burst_length
-        if self._burst_left:
-            self._burst_left -= 1
-            return True
-        return observer.loss > 0 and chance() < observer.loss
-
     def _with_other_traffic(self, wire: Iterable[Passing], until: int) -> Iterator[Passing]:
         for passing in wire:
             if self._other_due <= passing[0]:
@@ -147,15 +140,7 @@ class CapturePoint:
     def _other_traffic(self, until: int) -> Iterator[Passing]:
         while self._other_due <= until:
             yield self._other_due, self._office_packet()
-            self._other_due += self._pause_in_other_traffic()
-
-    def _pause_in_other_traffic(self) -> int:
-        rate = self._observer.other_traffic
-        return (
-            int(min(END_OF_TIME, (0.5 + self._random.random()) * SECOND / rate))
-            if rate
-            else END_OF_TIME
-        )
+            self._other_due += self._luck.pause_in_other_traffic()
 
     def _office_packet(self) -> bytes:
         random = self._random

@@ -1,7 +1,6 @@
 """A scenario from command-line options, and the list of faults that they can name."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,46 +10,28 @@ from analyzer.flnet.simulator.scenario import (
     MAX_NODE,
     Fault,
     NodeSpec,
-    Observer,
     Scenario,
     Service,
-    Start,
     Traffic,
     uniform_nodes,
 )
 from analyzer.flnet.simulator.scenario_file import load_scenario
-from analyzer.flnet.simulator.validation import (
-    AREA_WORDS,
-    check_limits,
-    check_range,
-    check_start,
-    refusal,
-    unknown,
-)
+from analyzer.flnet.simulator.validation import AREA_WORDS
 from analyzer.flnet.station.settings import Mode
 from analyzer.model import Text
+from analyzer.simulation.options import Given, fault_usage, listed_faults, overridden, parse_fault
+from analyzer.simulation.records import Start, check_limits, check_range, refusal, unknown
 
 USUAL_NODE_COUNT = 8
-_FAULT = re.compile(r"(?P<name>[^:@,=]+)(:(?P<node>[^:@,]+))?(@(?P<at>[^:@,]+))?(?P<more>(,.*)?)")
-_FAULT_PARAMETERS = {
-    "node": int,
-    "at": float,
-    "duration": float,
-    "count": int,
-    "peer": int,
-    "loss": float,
-}
 _POLLED = (Service.PARAMETER_READ, Service.PROFILE_READ, Service.WORD_READ, Service.ECHO)
-
-_Options = Mapping[str, Any]
 
 
 def scenario_from_options(
-    path: Path | None, ring: _Options, run: _Options, observer: _Options, faults: Sequence[str]
+    path: Path | None, ring: Given, run: Given, observer: Given, faults: Sequence[str]
 ) -> Scenario:
-    """Options that were not given are None. `ring` is what a scenario file would replace."""
-    ring, run, observer = _given(ring), _given(run), _given(observer)
-    added = tuple(map(parse_fault, faults))
+    """`ring` is what a scenario file would replace."""
+    run = dict(run)
+    added = tuple(parse_fault(text, Fault) for text in faults)
     if path is None:
         scenario = Scenario(_nodes(**ring))
         if any(
@@ -65,25 +46,7 @@ def scenario_from_options(
         if run["mode"] not in list(Mode):
             raise refusal("--mode", unknown(run["mode"], Mode))
         run["mode"] = Mode(run["mode"])
-    if run.pop("cold_start", False):
-        run["start"] = Start.COLD
-    check_limits(Scenario((), **run), "--")
-    check_limits(Observer(**observer), "--", _option_name)
-    watching = replace(scenario.observer, **observer)
-    scenario = replace(scenario, faults=scenario.faults + added, observer=watching, **run)
-    if "start" in observer:
-        check_start(scenario, "--late-start")
-    return scenario
-
-
-def _option_name(key: str) -> str:
-    return "late-start" if key == "start" else key.replace("_", "-")
-
-
-def _given(options: _Options) -> dict[str, Any]:
-    return {
-        key: value for key, value in options.items() if value is not None and value is not False
-    }
+    return overridden(scenario, run, observer, added)
 
 
 def _nodes(
@@ -112,43 +75,13 @@ def _nodes(
     return client, *servers
 
 
-def parse_fault(text: str) -> Fault:
-    """Read NAME[:NODE][@SECONDS][,KEY=VALUE...]."""
-    option = f"--fault {text[:60]}"
-    match = _FAULT.fullmatch(text.strip())
-    if match is None:
-        raise refusal(option, Text("write NAME:NODE@SECONDS, such as power-loss:3@1.5"))
-    given = {key: match[key] for key in ("node", "at") if match[key]}
-    for pair in match["more"].split(",")[1:]:
-        key, _, value = pair.partition("=")
-        given[key.strip()] = value
-    values: dict[str, Any] = {}
-    for key, value in given.items():
-        convert = _FAULT_PARAMETERS.get(key)
-        if convert is None:
-            raise refusal(option, unknown(key, _FAULT_PARAMETERS))
-        try:
-            values[key] = convert(value)
-        except ValueError:
-            wanted = Text("a whole number") if convert is int else Text("a number")
-            raise refusal(option, Text("{key} must be {type}", key=key, type=wanted)) from None
-    return Fault(match["name"], **values)
-
-
 def fault_list() -> Iterator[Text]:
-    yield Text("Usage: --fault NAME:NODE@SECONDS[,KEY=VALUE...]")
-    for kind in ALL_FAULTS.values():
-        yield Text("")
-        yield Text("{usage}", usage=_usage(kind))
-        yield Text("    {what} ({rules})", what=kind.description, rules=kind.rules)
+    return listed_faults((_usage(k), k.description, k.rules) for k in ALL_FAULTS.values())
 
 
 def _usage(kind: FaultKind) -> str:
-    node = "" if Trait.WHOLE_RING in kind.traits else ":NODE"
-    time = "" if Trait.COLD_START in kind.traits else "@SECONDS"
-    placeholders = {"duration": "SECONDS", "peer": "NODE"}
-    parameters = (
-        f"[,{key}={placeholders[key] if default is None else default}]"
-        for key, default in kind.parameters.items()
+    takes_node, takes_time = (
+        Trait.WHOLE_RING not in kind.traits,
+        Trait.COLD_START not in kind.traits,
     )
-    return kind.name + node + time + "".join(parameters)
+    return fault_usage(kind.name, takes_node, takes_time, kind.parameters)

@@ -1,17 +1,16 @@
-"""Puts a simulation into a file, whole or not at all, or onto standard output."""
+"""Saves a simulation, and says what it lacks."""
 
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from analyzer.capture.drafts import Author, blaming, is_among, is_standard_output, replacing
-from analyzer.capture.export import is_pcap, writing
+from analyzer.capture.drafts import Author
+from analyzer.capture.export import is_pcap
 from analyzer.flnet.simulator.effects import FaultOutcome
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
-from analyzer.flnet.simulator.scenario import EPOCH_NS, Start, nanoseconds
 from analyzer.flnet.simulator.simulation import FileFormat, Simulation
-from analyzer.flnet.simulator.validation import refusal, unknown
 from analyzer.model import MILLISECOND, SECOND, InputError, Text, translatable
+from analyzer.simulation.output import write_capture
+from analyzer.simulation.records import EPOCH_NS, Start, nanoseconds, refusal, unknown
 
 _SECONDS_TO_SHOW = {"no-response": 3, "ignored-write": 11, "ignored-newcomer": 0.5}
 _USUAL_SECONDS_TO_SHOW = 0.02
@@ -24,23 +23,12 @@ def save(
     source: Path | None,
     author: Author,
 ) -> None:
-    """`source` is the scenario file, which must not be written over."""
     file_format = _file_format(path, format_name)
     if simulation.scenario.observer.report_drops and file_format is FileFormat.PCAP:
         raise InputError(Text("pcap has no drop counter; write pcapng to report drops"))
     if simulation.scenario.observer.interfaces > 1 and file_format is FileFormat.PCAP:
         raise InputError(Text("pcap holds one interface only; write pcapng for two"))
-    if path is None or is_standard_output(path):
-        if sys.stdout.isatty():
-            raise InputError(Text("a capture is binary; give -o FILE, or pipe it to a program"))
-        simulation.write(sys.stdout.buffer, file_format)
-        sys.stdout.buffer.flush()
-        return
-    with blaming(path):
-        if source and is_among(path, [source]):
-            raise refusal(str(path), Text("this is the scenario file; choose another for -o"))
-        with replacing(path, author) as draft, writing(draft, path.name) as stream:
-            simulation.write(stream, file_format)
+    write_capture(lambda stream: simulation.write(stream, file_format), path, source, author)
 
 
 def warnings(simulation: Simulation) -> Iterator[Text]:

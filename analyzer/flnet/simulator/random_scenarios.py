@@ -19,7 +19,6 @@ from analyzer.flnet.simulator.scenario import (
     Observer,
     Scenario,
     Service,
-    Start,
     Traffic,
     packed,
 )
@@ -27,6 +26,7 @@ from analyzer.flnet.simulator.timing import MAX_TW, chosen_tw, least_tw, usual_r
 from analyzer.flnet.station.joining import REQUEST_SLOT, REQUEST_WINDOW, TOKEN_DETECTION
 from analyzer.flnet.station.settings import MAX_SEQ, Mode, SeqStyle
 from analyzer.model import MILLISECOND, SECOND
+from analyzer.simulation.records import Start
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE
 
 _HARMLESS_SERVICES = [service for service in Service if service is not Service.STOP]

@@ -5,11 +5,12 @@ from functools import partial
 
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
 from analyzer.flnet.simulator.node import Node
-from analyzer.flnet.simulator.scenario import NodeSpec, Scenario, Start, nanoseconds
+from analyzer.flnet.simulator.scenario import NodeSpec, Scenario
 from analyzer.flnet.simulator.timing import usual_rotation
 from analyzer.flnet.simulator.wire import Wire
 from analyzer.flnet.station.schedule import Schedule
 from analyzer.flnet.station.turn import allowed_cycle
+from analyzer.simulation.records import Start, nanoseconds
 
 
 class Ring:

@@ -7,27 +7,11 @@ from typing import Any
 
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.station.settings import MAX_SEQ, Mode, SeqStyle
-from analyzer.model import SECOND
+from analyzer.simulation.flaws import Flaws
+from analyzer.simulation.records import MAX_SECONDS, Start, between
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE, MAX_DATA_BYTES, MAX_MFT
 
-MAX_SECONDS = 86_400
 MAX_NODE = 254
-EPOCH_NS = 1_736_154_000 * SECOND
-"""Where virtual time 0 lies in a capture: 2025-01-06 09:00:00 UTC."""
-
-
-def nanoseconds(seconds: float) -> int:
-    return round(seconds * SECOND)
-
-
-def _between(low: float, high: float, **options: Any) -> Any:
-    """A field with the limits that `validation` holds it to."""
-    return field(metadata={"limits": (low, high)}, **options)
-
-
-class Start(StrEnum):
-    RUNNING = "running"
-    COLD = "cold"
 
 
 class IpIdStyle(StrEnum):
@@ -61,37 +45,37 @@ BROADCAST_SERVICES = (Service.TRANSPARENT, Service.LOG_CLEAR)
 class Traffic:
     """A message that a node sends once, or again and again."""
 
-    to: int = _between(1, EVERYONE)
+    to: int = between(1, EVERYONE)
     service: Service = Service.ECHO
-    at: float = _between(0, MAX_SECONDS, default=0.0)
-    every: float | None = _between(0.001, MAX_SECONDS, default=None)
-    size: int = _between(2, MAX_DATA_BYTES, default=16)
-    address: int = _between(0, 0xFFFF_FFFF, default=0)
-    tcd: int = _between(0, 59_999, default=20_000)
+    at: float = between(0, MAX_SECONDS, default=0.0)
+    every: float | None = between(0.001, MAX_SECONDS, default=None)
+    size: int = between(2, MAX_DATA_BYTES, default=16)
+    address: int = between(0, 0xFFFF_FFFF, default=0)
+    tcd: int = between(0, 59_999, default=20_000)
 
 
 @dataclass(frozen=True)
 class NodeSpec:
     """One device. The default timing fits the table in Sharp's JW-50FL manual, section 8-4."""
 
-    number: int = _between(1, MAX_NODE)
+    number: int = between(1, MAX_NODE)
     area1: Area = field(default_factory=Area)
     area2: Area = field(default_factory=Area)
-    tw: int | None = _between(1, 255, default=None)  # None: 50, or more if a turn needs it
-    mft: int = _between(0, MAX_MFT, default=0)
-    reaction_us: int = _between(10, 200_000, default=1150)
-    copy_ns_per_byte: int = _between(0, 100_000, default=1000)
-    block_gap_us: int = _between(10, 200_000, default=600)
-    jitter_us: int = _between(0, 200_000, default=50)
-    response_ms: int = _between(0, 60_000, default=2)
+    tw: int | None = between(1, 255, default=None)  # None: 50, or more if a turn needs it
+    mft: int = between(0, MAX_MFT, default=0)
+    reaction_us: int = between(10, 200_000, default=1150)
+    copy_ns_per_byte: int = between(0, 100_000, default=1000)
+    block_gap_us: int = between(10, 200_000, default=600)
+    jitter_us: int = between(0, 200_000, default=50)
+    response_ms: int = between(0, 60_000, default=2)
     name: str | None = None  # None: NODE and the number
     vendor: str = "SIMULATED"
     model: str = "SIM-PLC"
     ip_id: IpIdStyle = IpIdStyle.COUNTING
     seq: SeqStyle = SeqStyle.PER_PEER
-    first_seq: int = _between(1, MAX_SEQ, default=1)
+    first_seq: int = between(1, MAX_SEQ, default=1)
     empty_block: bool = False
-    power_on: float = _between(0, MAX_SECONDS, default=0.0)
+    power_on: float = between(0, MAX_SECONDS, default=0.0)
     traffic: tuple[Traffic, ...] = ()
 
     @property
@@ -104,41 +88,32 @@ class Fault:
     """One row of `ALL_FAULTS`, at a time. A parameter left at None takes that row's default."""
 
     name: str
-    node: int | None = _between(1, MAX_NODE, default=None)
-    at: float = _between(0, MAX_SECONDS, default=1.0)
-    duration: float | None = _between(0.001, MAX_SECONDS, default=None)
-    count: int | None = _between(1, 1_000_000, default=None)
-    peer: int | None = _between(1, MAX_NODE, default=None)
-    loss: float | None = _between(0, 1, default=None)
+    node: int | None = between(1, MAX_NODE, default=None)
+    at: float = between(0, MAX_SECONDS, default=1.0)
+    duration: float | None = between(0.001, MAX_SECONDS, default=None)
+    count: int | None = between(1, 1_000_000, default=None)
+    peer: int | None = between(1, MAX_NODE, default=None)
+    loss: float | None = between(0, 1, default=None)
 
 
 @dataclass(frozen=True)
-class Observer:
+class Observer(Flaws):
     """The capture point. The default one sees everything, at the right time."""
 
-    start: float = _between(0, MAX_SECONDS, default=0.0)
-    loss: float = _between(0, 1, default=0.0)
-    burst_loss: float = _between(0, 1, default=0.0)
-    burst_length: int = _between(1, 1_000_000, default=20)
-    report_drops: bool = False
-    copies: float = _between(0, 1, default=0.0)
-    clock_tick: float = _between(0, 1, default=0.0)
-    clock_step: float = _between(-MAX_SECONDS, MAX_SECONDS, default=0.0)
-    clock_step_at: float = _between(0, MAX_SECONDS, default=1.0)
-    snap_length: int | None = _between(14, 65_535, default=None)
+    copies: float = between(0, 1, default=0.0)
+    snap_length: int | None = between(14, 65_535, default=None)
     switch_port: bool = False
-    other_traffic: float = _between(0, 100_000, default=0.0)
-    stall: float = _between(0, 60, default=0.0)
-    stall_every: float = _between(0.001, MAX_SECONDS, default=1.0)
-    swaps: float = _between(0, 1, default=0.0)
-    unicast_delay: float = _between(0, 1, default=0.0)
-    clock_returns_after: float | None = _between(0, MAX_SECONDS, default=None)
-    clock_freeze: float = _between(0, MAX_SECONDS, default=0.0)
-    stray_stamp: float = _between(-MAX_SECONDS, MAX_SECONDS, default=0.0)
-    second_laptop: float | None = _between(-60, 60, default=None)
+    stall: float = between(0, 60, default=0.0)
+    stall_every: float = between(0.001, MAX_SECONDS, default=1.0)
+    swaps: float = between(0, 1, default=0.0)
+    unicast_delay: float = between(0, 1, default=0.0)
+    clock_returns_after: float | None = between(0, MAX_SECONDS, default=None)
+    clock_freeze: float = between(0, MAX_SECONDS, default=0.0)
+    stray_stamp: float = between(-MAX_SECONDS, MAX_SECONDS, default=0.0)
+    second_laptop: float | None = between(-60, 60, default=None)
     second_interface: bool = False
-    tap: int | None = _between(1, MAX_NODE, default=None)
-    tap_vlan: int | None = _between(1, 4094, default=None)
+    tap: int | None = between(1, MAX_NODE, default=None)
+    tap_vlan: int | None = between(1, 4094, default=None)
 
     @property
     def interfaces(self) -> int:
@@ -148,11 +123,11 @@ class Observer:
 @dataclass(frozen=True)
 class Scenario:
     nodes: tuple[NodeSpec, ...]
-    seed: int = _between(0, 2**64 - 1, default=0)
-    duration: float = _between(0.001, MAX_SECONDS, default=10.0)
+    seed: int = between(0, 2**64 - 1, default=0)
+    duration: float = between(0.001, MAX_SECONDS, default=10.0)
     mode: Mode = Mode.SEPARATE
     start: Start = Start.RUNNING
-    link_mbps: int = _between(10, 1000, default=10)
+    link_mbps: int = between(10, 1000, default=10)
     faults: tuple[Fault, ...] = ()
     observer: Observer = Observer()
 

@@ -10,12 +10,13 @@ from analyzer.flnet.simulator.delivery import Passing
 from analyzer.flnet.simulator.effects import FaultOutcome, LiveFault
 from analyzer.flnet.simulator.observer import CapturePoint, Packet, Recorded
 from analyzer.flnet.simulator.ring import Ring
-from analyzer.flnet.simulator.scenario import EPOCH_NS, Scenario, nanoseconds
+from analyzer.flnet.simulator.scenario import Scenario
 from analyzer.flnet.simulator.validation import validate
 from analyzer.flnet.station.device import Log
 from analyzer.flnet.station.events import State
 from analyzer.flnet.station.memory import MemoryView
 from analyzer.model import MILLISECOND, Interface
+from analyzer.simulation.records import EPOCH_NS, nanoseconds
 
 _SLICE = 100 * MILLISECOND  # of virtual time; only that much of the capture is ever in memory
 

@@ -1,55 +1,33 @@
 """Refuses a scenario that cannot be run. A message names the key as a scenario file has it."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import fields
-from difflib import get_close_matches
 from itertools import pairwise
-from typing import Any
 
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator.effects import peer_of
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
-from analyzer.flnet.simulator.scenario import BROADCAST_SERVICES, Fault, NodeSpec, Scenario, Start
-from analyzer.model import InputError, Text
+from analyzer.flnet.simulator.scenario import BROADCAST_SERVICES, Fault, NodeSpec, Scenario
+from analyzer.model import Text
+from analyzer.simulation.records import (
+    Start,
+    check_before_end,
+    check_fault_count,
+    check_fault_keys,
+    check_limits,
+    check_range,
+    refusal,
+    unknown,
+)
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE, MAX_DATA_BYTES
 from dissectors.flnet.names import NAME_SIZE, encode_name
 
-MAX_FAULTS = 1000
 MAX_TRAFFIC = 256  # entries of one node
 AREA_WORDS = {"area1": AREA1_WORDS, "area2": AREA2_WORDS}
-
-
-def refusal(key: str, cause: Text) -> InputError:
-    return InputError(Text("{key}: {cause}", key=key, cause=cause))
-
-
-def unknown(word: str, known: Iterable[str], otherwise: Text | None = None) -> Text:
-    known = tuple(known)
-    if close := get_close_matches(word.lower(), known, n=1):
-        advice = Text("did you mean {name}?", name=close[0])
-    else:
-        advice = otherwise or Text("choose from {names}", names=known)
-    return Text("'{word}' is unknown; {advice}", word=word[:40], advice=advice)
-
-
-def check_range(key: str, value: float, low: float, high: float) -> None:
-    if not low <= value <= high:  # written so that NaN fails too
-        shown = value if isinstance(value, float) or abs(value) < 10**30 else Text("the value")
-        cause = Text("{value} is not between {low} and {high}", value=shown, low=low, high=high)
-        raise refusal(key, cause)
-
-
-def check_limits(record: Any, prefix: str, spell: Callable[[str], str] = str) -> None:
-    for field in fields(record):
-        value = getattr(record, field.name)
-        if value is not None and "limits" in field.metadata:
-            check_range(prefix + spell(field.name), value, *field.metadata["limits"])
 
 
 def validate(scenario: Scenario) -> None:
     check_limits(scenario, "")
     check_limits(scenario.observer, "observer.")
-    check_start(scenario, "observer.start")
+    check_before_end("observer.start", scenario.observer.start, scenario.duration)
     if not scenario.nodes:
         raise refusal("nodes", Text("there are none; set nodes = 4, or add [[node]] tables"))
     nodes: dict[int, NodeSpec] = {}
@@ -65,19 +43,9 @@ def validate(scenario: Scenario) -> None:
         raise refusal("observer.tap", Text("it is missing"))
     for key in AREA_WORDS:
         _check_layout(scenario, key)
-    if len(scenario.faults) > MAX_FAULTS:
-        raise refusal("fault", Text("there are more than {limit}", limit=MAX_FAULTS))
+    check_fault_count(len(scenario.faults))
     for fault in scenario.faults:
         _check_fault(fault, scenario, nodes)
-
-
-def check_start(scenario: Scenario, key: str) -> None:
-    if scenario.observer.start >= scenario.duration:
-        raise refusal(key, _after_the_end(scenario.observer.start, scenario))
-
-
-def _after_the_end(time: float, scenario: Scenario) -> Text:
-    return Text("{time} s is not before the end, at {end} s", time=time, end=scenario.duration)
 
 
 def _not_in_ring(number: int) -> Text:
@@ -129,14 +97,10 @@ def _check_fault(fault: Fault, scenario: Scenario, nodes: dict[int, NodeSpec]) -
     if kind is None:
         raise refusal("fault", unknown(fault.name, ALL_FAULTS, Text("see flnet simulate --list")))
     prefix = f"fault {fault.name}: "
-    check_limits(fault, prefix)
     takes_node = Trait.WHOLE_RING not in kind.traits
-    accepted = ("node",) * takes_node + ("at", *kind.parameters)
-    for key in ("node", "duration", "count", "peer", "loss"):
-        if getattr(fault, key) is not None and key not in accepted:
-            raise refusal(prefix + key, Text("this fault takes only {keys}", keys=accepted))
-    if Trait.COLD_START not in kind.traits and fault.at >= scenario.duration:
-        raise refusal(prefix + "at", _after_the_end(fault.at, scenario))
+    check_fault_keys(fault, ("node",) * takes_node + ("at", *kind.parameters))
+    if Trait.COLD_START not in kind.traits:
+        check_before_end(prefix + "at", fault.at, scenario.duration)
     if not takes_node:
         return
     if fault.node is None:

@@ -1,0 +1,1 @@
+"""A master and its slaves on a virtual CAN bus."""
