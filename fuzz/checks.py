@@ -9,10 +9,10 @@ from analyzer.filters.field import Context
 from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.flnet.fields.values import field_reader
 from analyzer.flnet.model.dissection import dissect
-from analyzer.flnet.views.check import as_json
+from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.flnet.views.packets.listing import PacketText
 from analyzer.jobs import reports
-from analyzer.jobs.checking import run_checks
+from analyzer.jobs.checking import run_checks, write_check
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item, Packet
 from analyzer.model.text import printable
@@ -40,15 +40,13 @@ def judge(items: Iterable[Item], write_text: bool = False) -> bool:
     assert all(finding.count > 0 for finding in analysis.findings)
     first, second = io.StringIO(), io.StringIO()
     reports.write_json(analysis, first, UTC)
-    as_json.write_json(report, second, UTC)
+    write_check(report, "json", second, UTC, Exhibits())
     for document in (first, second):
         json.loads(document.getvalue(), parse_constant=_no_number)
     if write_text:
-        from analyzer.flnet.views.check import as_text
-
         out = io.StringIO()
         reports.write_text(analysis, out, UTC)
-        as_text.write_text(report, out, UTC)
+        write_check(report, "text", out, UTC, Exhibits())
         assert_printable(out.getvalue())
     return analysis.capture.frames > 0
 

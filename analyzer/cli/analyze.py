@@ -87,7 +87,7 @@ def analyze(
         follower = Follower(out, output, output_format, NetworkChoice(network), span.zone)
         analysis = follower.analyze(source, span, settings)
         if plan is not None:
-            from analyzer.flnet.conformance.plan.comparison import apply_plan
+            from analyzer.protocols.plans import apply_plan
 
             analysis = apply_plan(analysis, plan)
         remark = annotation.write(analysis) if annotation else None

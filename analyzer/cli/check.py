@@ -2,10 +2,9 @@
 
 import os
 from contextlib import closing
-from datetime import tzinfo
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, TextIO
+from typing import Annotated
 
 import typer
 
@@ -17,21 +16,15 @@ from analyzer.cli.progress import with_progress
 from analyzer.cli.sheet_options import PlanFile, read_plan
 from analyzer.findings.results import Status, Verdict
 from analyzer.flnet.conformance.plan import baseline
-from analyzer.flnet.conformance.results import CheckReport
-from analyzer.flnet.conformance.verdict import check_plan_alone
 from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.ring_files import RingFiles
-from analyzer.flnet.views.check.as_html import write_check_html
-from analyzer.flnet.views.check.as_json import write_json
-from analyzer.flnet.views.check.as_junit import write_check_junit
-from analyzer.flnet.views.check.as_text import write_text
-from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.jobs.analysis import narrow
-from analyzer.jobs.checking import run_checks
+from analyzer.jobs.checking import run_checks, write_check
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.reports import gather
 from analyzer.model import InputError, Text, counted
 from analyzer.model.networks import NetworkChoice
+from analyzer.protocols.plans import check_plan_alone
 from analyzer.report.rows import RowFormat, write_rows
 
 _INCONCLUSIVE = 3
@@ -96,7 +89,7 @@ def check(
             report = checker.finish(analysis, nodes or (), plan)
             if new_plan is not None and not items.interrupted:
                 _save_plan(report.analysis or analysis, new_plan)
-        _write(report, output_format, out, span.zone, exhibits)
+        write_check(report, output_format, out, span.zone, exhibits)
     if report.analysis and report.analysis.capture.interrupted:
         raise typer.Exit(INTERRUPTED)
     raise typer.Exit(_EXIT_STATUSES[report.verdict])
@@ -124,16 +117,3 @@ def _save_plan(analysis: RingAnalysis, path: Path) -> None:
     if analysis.verdict is not Verdict.HEALTHY:
         summary = analysis.diagnosis.summary
         warn(Text("check that plan, since the ring may not be healthy. {summary}", summary=summary))
-
-
-def _write(
-    report: CheckReport, form: Format, out: TextIO, zone: tzinfo | None, exhibits: Exhibits
-) -> None:
-    if form is Format.HTML:
-        write_check_html(report, out, zone, exhibits)
-    elif form is Format.JUNIT:
-        write_check_junit(report, out, zone, exhibits)
-    elif form is Format.JSON:
-        write_json(report, out, zone)
-    else:
-        write_text(report, out, zone)

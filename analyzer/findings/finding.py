@@ -88,3 +88,8 @@ class Finding:
     @property
     def key(self) -> str:
         return f"{self.rule}|{self.network or ''}|{'' if self.node is None else self.node}"
+
+
+def is_about_plan(rule: str) -> bool:
+    """A difference from a plan or a scan list is a state, and lies in no one frame."""
+    return rule.startswith(("plan.", "scanlist."))

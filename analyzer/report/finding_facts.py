@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.finding import Finding, Severity, is_about_plan
 from analyzer.findings.results import Outcome
 from analyzer.findings.rule import Rule
 from analyzer.model import Moment, Text, counted
@@ -13,7 +13,7 @@ def finding_facts(analysis: Outcome, finding: Finding, rule: Rule) -> Iterator[t
     if finding.network and len(analysis.networks) > 1:
         yield Text("Network"), Text("{network}", network=finding.network)
     yield Text("Observed"), finding.evidence
-    if not finding.rule.startswith("plan."):
+    if not is_about_plan(finding.rule):
         yield Text("When"), _when(finding)
         yield Text("Frames"), describe_frames(finding, len(analysis.capture.files) > 1)
     if finding.doubt:

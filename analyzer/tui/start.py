@@ -9,13 +9,13 @@ from pathlib import Path
 
 from analyzer.capture.sources import STANDARD_INPUT
 from analyzer.capture.span import TimeSpan
-from analyzer.flnet.conformance.plan.sheet import Plan
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.session import Source
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import Pipe
 from analyzer.model import InputError, Item, Text
 from analyzer.protocols.options import Options
+from analyzer.protocols.plans import AnyPlan
 from analyzer.tui import terminal
 from analyzer.tui.state import Settings
 
@@ -31,7 +31,7 @@ def launch(
     span: TimeSpan,
     options: Options,
     *,
-    plan: Plan | None = None,
+    plan: AnyPlan | None = None,
     ascii_only: bool | None = None,
     disk_budget: int = DEFAULT_DISK_BUDGET,
     inputs: Sequence[str | Path] = (),

@@ -6,10 +6,10 @@ from datetime import UTC
 from functools import cache
 
 import analyzer
-from analyzer.flnet.conformance.plan.comparison import apply_plan
 from analyzer.flnet.conformance.plan.sheet import load_plan
 from analyzer.jobs.reports import write_json
 from analyzer.model.errors import InputError
+from analyzer.protocols.plans import apply_plan
 from fuzz.checks import assert_printable, refused
 from fuzz.files import as_file, as_users_save
 from fuzz.mutation import text_mutator

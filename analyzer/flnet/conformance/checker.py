@@ -1,27 +1,26 @@
-"""Listens to the engine during a run, and then gives the verdict."""
+"""Listens to the engine during a run, and then judges each device of a ring."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 
+from analyzer.findings.check.results import Part
+from analyzer.findings.check.verdict import name_nodes
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.places import Places
 from analyzer.flnet.conformance.consistency.watch import Consistency
 from analyzer.flnet.conformance.coverage import ServiceTally, behaviours_of
 from analyzer.flnet.conformance.criteria import CRITERIA, Subject
 from analyzer.flnet.conformance.judge import judge_node
-from analyzer.flnet.conformance.plan.comparison import compare
-from analyzer.flnet.conformance.plan.sheet import Plan
-from analyzer.flnet.conformance.results import CheckReport, Device, Margins
-from analyzer.flnet.conformance.verdict import conclude
+from analyzer.flnet.conformance.results import PROTOCOL, Margins, RingDevice
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RingAnalysis
 from analyzer.flnet.model.transactions import Transaction
-from analyzer.model import FileStart, Item, Merged
+from analyzer.model import FileStart, Item, Merged, Text
 from analyzer.model.listeners import Listener
 
 _ByNode = defaultdict[tuple[str | None, int | None], dict[str, Finding]]
 
 
-class Checker:
+class RingChecker:
     def __init__(self, on_breach: Callable[[Occurrence], None] | None = None) -> None:
         self._consistency = Consistency(on_breach)
         self._services = ServiceTally()
@@ -37,31 +36,30 @@ class Checker:
                 self._services.count_closed()
             yield item
 
-    def finish(
-        self, analysis: RingAnalysis, nodes: Collection[int], plan: Plan | None
-    ) -> CheckReport:
-        """Judges the `nodes`, or all if there are none. The engine must have finished."""
+    def judge(self, analysis: RingAnalysis, nodes: Collection[int]) -> list[RingDevice]:
+        """Those of the `nodes` that were heard, or all. The engine must have finished."""
         self._services.count_closed()
         findings: _ByNode = defaultdict(dict)
         inconsistent = map(self._places.locate, self._consistency.finish(analysis))
         for finding in (*analysis.findings, *inconsistent):
             findings[finding.network, finding.node][finding.rule] = finding
-        comparison = None if plan is None else compare(plan, analysis)
-        if comparison is not None:
-            analysis = comparison.named(analysis)
-        devices = [
+        return [
             device
             for network in analysis.networks
             for device in self._devices_of(network, findings, nodes)
         ]
+
+    def part(self, analysis: RingAnalysis, heard: list[RingDevice], unheard: Iterable[int]) -> Part:
         only_network = analysis.networks[0].id if len(analysis.networks) == 1 else None
-        unheard = sorted(set(nodes) - {device.node for device in devices})
-        devices += [self._unheard(only_network, number, {}) for number in unheard]
-        return conclude(analysis, tuple(devices), comparison, nodes)
+        devices = [*heard, *(self._unheard(only_network, number, {}) for number in unheard)]
+        obstacle = next((each.unjudged for each in analysis.networks if each.unjudged), None)
+        if not obstacle and (idle := [device.node for device in devices if not device.took_turn]):
+            obstacle = Text("The capture holds no turn of {nodes}.", nodes=name_nodes(idle))
+        return Part(PROTOCOL, devices, obstacle)
 
     def _devices_of(
         self, network: NetworkReport, findings: _ByNode, wanted: Collection[int]
-    ) -> Iterator[Device]:
+    ) -> Iterator[RingDevice]:
         heard = {node.node: node for node in network.nodes}
         # A node may be known only from a frame that is too short to count as one.
         accused = {
@@ -81,7 +79,7 @@ class Checker:
 
     def _device(
         self, network: NetworkReport, node: NodeReport, own: dict[str, Finding], sees_unicast: bool
-    ) -> Device:
+    ) -> RingDevice:
         key = network.id, node.node
         subject = Subject(network, node, self._consistency.kept(*key))
         wait, interval = node.tightest_wait_ms or (None, network.frame_interval_ms)
@@ -95,11 +93,13 @@ class Checker:
         results = tuple(judge_node(*key, subject, own, sees_unicast))
         services = self._services.of(*key)
         took_turn = node.tokens > 0
-        return Device(*key, node.name, took_turn, results, behaviours_of(node), services, margins)
+        return RingDevice(
+            *key, node.name, took_turn, results, behaviours_of(node), services, margins
+        )
 
-    def _unheard(self, network: str | None, number: int, own: dict[str, Finding]) -> Device:
+    def _unheard(self, network: str | None, number: int, own: dict[str, Finding]) -> RingDevice:
         results = tuple(judge_node(network, number, None, own, sees_unicast=True))
         services = self._services.of(network, number)
-        return Device(
+        return RingDevice(
             network, number, None, False, results, behaviours_of(None), services, Margins()
         )

@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 
-from analyzer.flnet.conformance.results import Behaviour, Outcome, Role, ServiceCoverage
+from analyzer.findings.check.results import Behaviour
+from analyzer.flnet.conformance.results import Outcome, Role, ServiceCoverage
 from analyzer.flnet.model.results import NodeReport
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.flnet.model.turns import Activity

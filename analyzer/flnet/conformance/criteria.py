@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from analyzer.findings.check import judging
 from analyzer.flnet.model.results import NetworkReport, NodeReport
 from analyzer.flnet.model.turns import Activity
 from analyzer.model import Text, counted
@@ -20,11 +21,7 @@ class Subject:
 
 
 @dataclass(frozen=True)
-class Criterion:
-    expected: Text
-    amount: Callable[[Subject], int]
-    evidence: Callable[[int], Text]
-    how: Text
+class Criterion(judging.Criterion[Subject]):
     needs_unicast: bool = False
     unconfirmed_notes: tuple[str, ...] = ()
     """Notes that leave the result open, because our own knowledge may be wrong."""

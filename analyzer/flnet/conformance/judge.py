@@ -1,27 +1,25 @@
-"""One node's result under each rule. Only a firm error, on a documented fact, fails it."""
+"""One node's result under each of FL-net's rules."""
 
 from collections.abc import Iterator, Mapping
-from functools import partial
 from math import ceil
 
-from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.check.judging import ASK_TEST_HOUSE, Open, Trial, why_open
+from analyzer.findings.check.results import Result
+from analyzer.findings.finding import Finding
 from analyzer.findings.results import Status
 from analyzer.flnet.conformance.criteria import CRITERIA, Subject
-from analyzer.flnet.conformance.results import Result
 from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model import Text
-from dissectors.grade import Grade
 
 _CAPTURE_AGAIN = Text(
     "Capture it again for longer, at a hub or a tap, on a wired port of an otherwise idle "
     "computer. A real fault will show again."
 )
-_ASK_TEST_HOUSE = Text("Compare these frames with the standard, or ask the test house.")
 _TOO_CLOSE = Text("The difference is within the error of the capture's clock.")
 _TO_SETTLE_DOUBT = {
-    "consistency.parameters": _ASK_TEST_HOUSE,
-    "consistency.profile": _ASK_TEST_HOUSE,
+    "consistency.parameters": ASK_TEST_HOUSE,
+    "consistency.profile": ASK_TEST_HOUSE,
     "consistency.write": CRITERIA["consistency.write"].how,
 }
 
@@ -35,23 +33,22 @@ def judge_node(
 ) -> Iterator[Result]:
     """`findings` are the node's own, by rule. Without a `subject`, it was never heard."""
     for rule, criterion in CRITERIA.items():
-        result = partial(Result, rule, network, node, expected=criterion.expected)
+        trial = Trial(rule, network, node, criterion)
         notes = (findings[note] for note in criterion.unconfirmed_notes if note in findings)
         how = criterion.how
         if finding := findings.get(rule) or next(notes, None):
-            reason, advice = _why_open(finding, subject, findings)
-            status = Status.FAIL if reason is None else Status.INCONCLUSIVE
-            observed = finding.evidence
-            yield result(status, observed=observed, reason=reason, advice=advice, finding=finding)
+            if why := _why_open(finding, subject, findings):
+                yield trial.left_open(finding.evidence, why, finding)
+            else:
+                yield trial.broken(finding, RULES[finding.rule].advice)
         elif not (subject and (amount := criterion.amount(subject))):
             if criterion.needs_unicast and not sees_unicast:
                 how = Text("{how} Capture at a hub, a mirror port or a tap.", how=how)
-            observed = Text("The capture did not put this to the test.")
-            yield result(Status.NOT_EXERCISED, observed=observed, advice=how)
+            yield trial.not_exercised(how)
         elif rule == "token.hold" and (over := _hold_within_error(subject)):
-            yield result(Status.INCONCLUSIVE, observed=over, reason=_TOO_CLOSE, advice=how)
+            yield trial.left_open(over, Open(_TOO_CLOSE, how))
         else:
-            yield result(Status.PASS, observed=criterion.evidence(amount), amount=amount)
+            yield trial.passed(amount)
     overlap = findings.get("memory.overlap")
     if overlap and subject and subject.node.deeds.get(Activity.OVERLAP_IGNORED):
         yield _ignored_overlap(network, node, overlap)
@@ -59,24 +56,17 @@ def judge_node(
 
 def _why_open(
     finding: Finding, subject: Subject | None, findings: Mapping[str, Finding]
-) -> tuple[Text | None, Text]:
-    """Why the finding cannot fail the device, if it cannot; and what to do next."""
-    rule = RULES[finding.rule]
+) -> Open | None:
     if "node.duplicate" in findings:
         reason = Text("Two devices use this node number, and either may have sent these frames.")
-        return reason, Text("Give the second device a free number, and capture again.")
-    if rule.grade is Grade.UNCONFIRMED:
-        reason = Text("This contradicts only a fact that we cannot confirm from a manual.")
-        return reason, _ASK_TEST_HOUSE
-    if finding.doubt is not None:
-        return finding.doubt, _TO_SETTLE_DOUBT.get(rule.id, _CAPTURE_AGAIN)
-    if finding.severity is not Severity.ERROR:
-        reason = Text("The manuals set no firm limit here, so we cannot call it a failure.")
-        return reason, rule.advice
+        return Open(reason, Text("Give the second device a free number, and capture again."))
+    to_settle = _TO_SETTLE_DOUBT.get(finding.rule, _CAPTURE_AGAIN)
+    if why := why_open(finding, RULES[finding.rule], to_settle):
+        return why
     if finding.rule == "token.hold" and subject and _is_held_up_by_others(subject):
         reason = Text("Without another node's frame interval (MFT), it may have kept its TW.")
-        return reason, Text("Raise its TW or lower the other node's MFT, and capture again.")
-    return None, rule.advice
+        return Open(reason, Text("Raise its TW or lower the other node's MFT, and capture again."))
+    return None
 
 
 def _is_held_up_by_others(subject: Subject) -> bool:

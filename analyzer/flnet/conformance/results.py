@@ -1,54 +1,17 @@
-"""What a conformance check found."""
+"""What a conformance check finds of a ring's devices, beside their results."""
 
 from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
 
-from analyzer.findings.finding import Finding
-from analyzer.findings.results import Status
-from analyzer.flnet.model.results import RingAnalysis
+from analyzer.findings.check.results import Device
 from analyzer.model import Text
 
+PROTOCOL = "FL-net"
 NOTICE = Text(
     "This is a passive pre-check built from makers' manuals, not the official FL-net "
     "certification test."
 )
-
-
-@dataclass(frozen=True)
-class Result:
-    """One rule at one node."""
-
-    rule: str
-    network: str | None
-    node: int
-    status: Status
-    expected: Text
-    observed: Text
-    amount: int = 0
-    """How many frames, turns or messages a pass rests on."""
-    reason: Text | None = None
-    """Why it is inconclusive."""
-    advice: Text | None = None
-    """How to mend it, capture it better or exercise it."""
-    finding: Finding | None = None
-
-    @property
-    def frames(self) -> tuple[int, ...]:
-        """A difference from the plan lies in no one frame."""
-        return self.finding.frames if self.finding and not self.is_about_plan else ()
-
-    @property
-    def is_about_plan(self) -> bool:
-        return self.rule.startswith("plan.")
-
-
-@dataclass(frozen=True)
-class Behaviour:
-    id: str
-    title: Text
-    how: Text
-    """How to bring it about."""
 
 
 class Role(StrEnum):
@@ -103,28 +66,6 @@ class Margins:
 
 
 @dataclass(frozen=True)
-class Device:
-    network: str | None
-    node: int
-    name: str | None
-    took_turn: bool
-    results: tuple[Result, ...]
-    behaviours: dict[Behaviour, int]
+class RingDevice(Device):
     services: tuple[ServiceCoverage, ...]
     margins: Margins
-
-
-@dataclass(frozen=True)
-class CheckReport:
-    verdict: Status
-    summary: Text
-    remarks: tuple[Text, ...]
-    devices: tuple[Device, ...] = ()
-    plan_results: tuple[Result, ...] = ()
-    plan_file: str | None = None
-    analysis: RingAnalysis | None = None
-    """None if only a plan was checked."""
-
-    @property
-    def results(self) -> tuple[Result, ...]:
-        return (*(each for device in self.devices for each in device.results), *self.plan_results)

@@ -6,9 +6,7 @@ from datetime import tzinfo
 from typing import NamedTuple, TypeVar
 
 from analyzer.capture.span import TimeSpan
-from analyzer.findings.finding import Occurrence, Severity
-from analyzer.flnet.conformance.plan.comparison import apply_plan, compare
-from analyzer.flnet.conformance.plan.sheet import Plan
+from analyzer.findings.finding import Occurrence, Severity, is_about_plan
 from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.model.makers import serving_maker
 from analyzer.flnet.model.memory import MemoryUpdate
@@ -22,6 +20,7 @@ from analyzer.model.language import Language, current_language
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import RULES
 from analyzer.protocols.options import Options
+from analyzer.protocols.plans import AnyPlan, apply_plan, compare_plan
 from analyzer.protocols.results import Analysis
 from dissectors.flnet.dialects import Maker
 
@@ -36,7 +35,7 @@ class Source:
     options: Options = field(default_factory=Options)
     disk_budget: int | None = None
     """In bytes. Past it, the oldest frames are dropped."""
-    plan: Plan | None = None
+    plan: AnyPlan | None = None
     language: Language = field(default_factory=current_language)
 
 
@@ -163,11 +162,11 @@ class Session:
             problem=self.problem,
         )
 
-    def _against_plan(self, analysis: Analysis, plan: Plan) -> Analysis:
+    def _against_plan(self, analysis: Analysis, plan: AnyPlan) -> Analysis:
         if self.is_loading and not self._is_followed:  # only the end of a file is compared
-            return compare(plan, analysis).named(analysis)
+            return compare_plan(analysis, plan)[0]
         analysis = apply_plan(analysis, plan)
-        differences = [each for each in analysis.findings if each.rule.startswith("plan.")]
+        differences = [each for each in analysis.findings if is_about_plan(each.rule)]
         self.index.occurrences.set_differences(differences)
         self._doubtful |= {Subject.of(f) for f in differences if f.doubtful}
         return analysis

@@ -1,102 +1,65 @@
 """Compares a plan with the ring as it is at the end of a capture."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
-from analyzer.findings.finding import Finding, Severity
-from analyzer.findings.results import Status
-from analyzer.flnet.conformance.plan.differences import Point, against_node, within_sheet
+from analyzer.findings.check.comparison import Comparison, PlanRules, Point, choose_network
+from analyzer.flnet.conformance.plan.differences import against_node, within_sheet
 from analyzer.flnet.conformance.plan.sheet import Plan, PlannedNode
-from analyzer.flnet.conformance.results import Result
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RingAnalysis
 from analyzer.flnet.rules.catalogue import RULES
-from analyzer.flnet.rules.diagnosis import diagnose
 from analyzer.model import Text, counted
 
 _ROTATIONS_TO_KNOW_MEMBERS = 3
 _SHOW_OF_ABSENCE = ("node.left", "join.ignored", "join.address", "memory.overlap")
-_CAPTURE_LONGER = Text("Capture the running ring alone, for some seconds more.")
-_HOW_TO_SHOW = {
-    "plan.vendor": Text("Capture while the node joins, or while its parameters are read."),
-    "plan.mac": Text("Capture on an Ethernet adapter, while the node takes turns."),
+_MATCHES = {
+    "plan.overlap": Text("No words are given twice."),
+    "plan.range": Text("All areas lie within common memory."),
+    "plan.missing": Text("In the ring, as planned."),
+    "plan.unexpected": Text("Listed in the plan."),
+    "plan.areas": Text("The areas are as planned."),
+    "plan.tw": Text("TW is as planned."),
+    "plan.mft": Text("MFT is as planned."),
+    "plan.mac": Text("The MAC address is as planned."),
+    "plan.vendor": Text("The vendor is as planned."),
 }
+_PLAN_RULES = PlanRules(
+    RULES, _MATCHES, Text("Capture the running ring alone, for some seconds more.")
+)
 
 _Analysis = TypeVar("_Analysis", bound=RingAnalysis)
 
 
-@dataclass(frozen=True)
-class Comparison:
-    plan: Plan
-    network: str | None
-    results: tuple[Result, ...]
-    notes: tuple[Finding, ...]
-    """Differences that fail nothing."""
-    remarks: tuple[Text, ...]
-
-    @property
-    def findings(self) -> tuple[Finding, ...]:
-        return (*(result.finding for result in self.results if result.finding), *self.notes)
-
-    def named(self, analysis: _Analysis) -> _Analysis:
-        names = self.plan.names
-
-        def rename(network: NetworkReport) -> NetworkReport:
-            nodes = (replace(each, name=names.get(each.node, each.name)) for each in network.nodes)
-            return replace(network, nodes=tuple(nodes)) if network.id == self.network else network
-
-        return replace(analysis, networks=tuple(map(rename, analysis.networks)))
-
-
-def apply_plan(analysis: _Analysis, plan: Plan) -> _Analysis:
-    """The analysis with the plan's names, and with its differences among the findings."""
-    comparison = compare(plan, analysis)
-    analysis = comparison.named(analysis)
-    findings = tuple(
-        sorted(
-            (*analysis.findings, *comparison.findings),
-            key=lambda finding: (-finding.severity.rank, finding.doubtful),
-        )
-    )
-    diagnosis = analysis.diagnosis
-    if analysis.capture.frames:  # otherwise the missing FL-net stays the headline
-        diagnosis = diagnose(analysis.capture, analysis.networks, findings)
-    remarks = diagnosis.remarks + comparison.remarks
-    if comparison.network and not any(result.finding for result in comparison.results):
-        remarks += (Text("No difference from the plan {file} was found.", file=plan.file),)
-    return replace(analysis, findings=findings, diagnosis=replace(diagnosis, remarks=remarks))
-
-
 def compare(plan: Plan, analysis: RingAnalysis | None) -> Comparison:
     points = list(within_sheet(plan))
-    network, remarks, doubt = _choose_network(plan, analysis.networks if analysis else ())
-    if analysis is not None and network is not None:
-        on_wire = _against_ring(plan, network, analysis)
+    networks = analysis.networks if analysis else ()
+    rings = [each for each in networks if any(node.tokens for node in each.nodes)] or networks
+    ring, remarks, doubt = choose_network(rings, partial(_likeness, plan))
+    if analysis is not None and ring is not None:
+        on_wire = _against_ring(plan, ring, analysis)
         points += [replace(point, doubt=point.doubt or doubt) for point in on_wire]
-    network_id = network.id if network else None
-    results, notes = [], []
-    for point in points:
-        finding = _finding(point, network_id, analysis) if point.matches is False else None
-        if finding and finding.severity is Severity.NOTE:
-            notes.append(finding)
-        else:
-            results.append(_result(point, network_id, finding))
-    return Comparison(plan, network_id, tuple(results), tuple(notes), remarks)
+    capture = analysis.capture if analysis else None
+    return _PLAN_RULES.weigh(points, plan.file, ring.id if ring else None, capture, remarks)
 
 
-def _choose_network(
-    plan: Plan, networks: tuple[NetworkReport, ...]
-) -> tuple[NetworkReport | None, tuple[Text, ...], Text | None]:
-    """The ring that the plan is about, a remark on that choice, and any doubt that it leaves."""
-    rings = [each for each in networks if any(node.tokens for node in each.nodes)] or list(networks)
-    if len(rings) < 2:
-        return next(iter(rings), None), (), None
-    best, second, *_ = sorted(rings, key=lambda ring: -_likeness(plan, ring))
-    remark = Text(
-        "The plan was compared with {network} only. --network picks another.", network=best.id
+def with_names(analysis: _Analysis, plan: Plan, network_id: str | None) -> _Analysis:
+    names = plan.names
+
+    def rename(network: NetworkReport) -> NetworkReport:
+        nodes = (replace(each, name=names.get(each.node, each.name)) for each in network.nodes)
+        return replace(network, nodes=tuple(nodes)) if network.id == network_id else network
+
+    return replace(analysis, networks=tuple(map(rename, analysis.networks)))
+
+
+def describe_sound_plan(nodes: int) -> Text:
+    return counted(
+        nodes,
+        "The areas of 1 planned node fit into common memory and overlap no others.",
+        "The areas of {count} planned nodes fit into common memory and do not overlap.",
     )
-    is_tie = _likeness(plan, best) == _likeness(plan, second)
-    return best, (remark,), Text("The plan may be meant for another network.") if is_tie else None
 
 
 def _likeness(plan: Plan, network: NetworkReport) -> int:
@@ -152,42 +115,3 @@ def _presence(
     else:
         observed = Text("It was heard, but never took a turn.")
     return Point("plan.missing", row.node, expected, observed, False, doubt)
-
-
-def _finding(point: Point, network: str | None, analysis: RingAnalysis | None) -> Finding:
-    """It is dated at the end of the capture, whose state was compared."""
-    frame = analysis.capture.last_frame if analysis else 0
-    time = (analysis.capture.last_time_ns if analysis else None) or 0
-    evidence = point.observed
-    if point.expected.values:  # a general rule would read as a second observation
-        evidence = Text("{observed} {expected}", observed=evidence, expected=point.expected)
-    return Finding(
-        point.rule,
-        RULES[point.rule].severity,
-        network,
-        point.node,
-        count=1,
-        first_frame=frame,
-        last_frame=frame,
-        first_time_ns=time,
-        last_time_ns=time,
-        frames=(frame,),
-        evidence=evidence,
-        doubt=point.doubt,
-        others=point.others,
-    )
-
-
-def _result(point: Point, network: str | None, finding: Finding | None) -> Result:
-    result = Result(point.rule, network, point.node, Status.PASS, point.expected, point.observed)
-    if point.matches is None:
-        how = _HOW_TO_SHOW.get(point.rule, _CAPTURE_LONGER)
-        return replace(result, status=Status.NOT_EXERCISED, advice=how)
-    if finding is None:
-        return replace(result, amount=1)
-    if finding.doubt is None:
-        return replace(result, status=Status.FAIL, advice=RULES[point.rule].advice, finding=finding)
-    advice = point.advice or _CAPTURE_LONGER
-    return replace(
-        result, status=Status.INCONCLUSIVE, reason=finding.doubt, advice=advice, finding=finding
-    )

@@ -1,8 +1,9 @@
 """Each way in which one node can differ from its row of the plan."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from analyzer.findings.check.comparison import Point
 from analyzer.flnet.conformance.consistency.record import name_area
 from analyzer.flnet.conformance.plan.sheet import Plan, PlannedNode
 from analyzer.flnet.model.memory import AREA_WORDS, Area
@@ -13,21 +14,10 @@ from analyzer.model.spelling import keyword
 from dissectors.flnet.dialects import maker_of
 from dissectors.flnet.status import LKS_OVERLAP
 
-
-@dataclass(frozen=True)
-class Point:
-    """One thing that was compared."""
-
-    rule: str
-    node: int
-    expected: Text
-    observed: Text
-    matches: bool | None
-    """None if the capture does not tell."""
-    doubt: Text | None = None
-    others: tuple[int, ...] = ()
-    advice: Text | None = None
-    """How to settle the doubt, unless by a longer capture."""
+_HOW_TO_SHOW = {
+    "plan.vendor": Text("Capture while the node joins, or while its parameters are read."),
+    "plan.mac": Text("Capture on an Ethernet adapter, while the node takes turns."),
+}
 
 
 def within_sheet(plan: Plan) -> Iterator[Point]:
@@ -60,7 +50,8 @@ def against_node(row: PlannedNode, node: NodeReport) -> Iterator[Point]:
 
 
 def _untold(rule: str, row: PlannedNode, expected: Text) -> Point:
-    return Point(rule, row.node, expected, Text("The capture does not show it."), None)
+    observed = Text("The capture does not show it.")
+    return Point(rule, row.node, expected, observed, None, advice=_HOW_TO_SHOW.get(rule))
 
 
 def _point(

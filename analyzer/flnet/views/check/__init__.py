@@ -1,1 +1,1 @@
-"""A conformance check in each form. All take their words from `wording`."""
+"""What FL-net adds to the report of a conformance check."""

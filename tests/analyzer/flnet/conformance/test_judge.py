@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from analyzer.findings.check.verdict import name_nodes
 from analyzer.findings.finding import Finding
 from analyzer.flnet.conformance.judge import judge_node
-from analyzer.flnet.conformance.verdict import name_nodes
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.simulator import Fault, Observer, Service, Traffic, uniform_nodes
 from analyzer.jobs.checking import run_checks

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from analyzer.flnet.conformance.plan.comparison import apply_plan
 from analyzer.flnet.conformance.plan.sheet import load_plan
 from analyzer.flnet.simulator import Fault, Start, uniform_nodes
+from analyzer.protocols.plans import apply_plan
 from tests.analyzer.flnet.conformance.bench import check, flagged, result_of, ring, save
 
 PLAN = """node,name,area1,area2,tw,mft (ms),mac

@@ -1,19 +1,23 @@
 """A check as JSON. The keys are public: add to them, but rename nothing."""
 
 import json
+from collections.abc import Sequence
 from datetime import tzinfo
 from typing import TextIO
 
+from analyzer.findings.check.results import Device, Result
 from analyzer.findings.results import Status
-from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device, Outcome, Result
-from analyzer.flnet.rules.catalogue import RULES
 from analyzer.report.analysis_json import Json
+from analyzer.report.check.view import CheckView
+from analyzer.report.check.wording import Report, notice, rule_behind
 from analyzer.version import __version__
 
 SCHEMA = 1
 
 
-def write_json(report: CheckReport, out: TextIO, zone: tzinfo | None) -> None:
+def write_json(
+    report: Report, views: Sequence[CheckView], out: TextIO, zone: tzinfo | None
+) -> None:
     capture = report.analysis.capture if report.analysis else None
     document = {
         "schema": SCHEMA,
@@ -21,22 +25,23 @@ def write_json(report: CheckReport, out: TextIO, zone: tzinfo | None) -> None:
         "verdict": report.verdict,
         "summary": report.summary,
         "remarks": report.remarks,
-        "notice": NOTICE,
+        "notice": notice(views),
         "capture": capture
         and {
             "packets": capture.packets,
             "frames": capture.frames,
+            **({"devicenet_frames": capture.devicenet_frames} if capture.devicenet_frames else {}),
             "files": capture.files,
             "interrupted": capture.interrupted,
         },
         "plan": report.plan_file,
-        "results": [_result(result) for result in report.results],
-        "nodes": [_device(device) for device in report.devices],
+        "results": [_result(report, result) for result in report.results],
+        "nodes": [_device(device, views) for device in report.devices],
     }
     out.write(json.dumps(document, indent=2, default=lambda text: text.render(zone)) + "\n")
 
 
-def _result(result: Result) -> Json:
+def _result(report: Report, result: Result) -> Json:
     finding = result.finding
     place = finding.first_place if finding else None
     return {
@@ -52,44 +57,28 @@ def _result(result: Result) -> Json:
         "observed": result.observed,
         "reason": result.reason,
         "advice": result.advice,
-        "basis": RULES[finding.rule if finding else result.rule].basis,
+        "basis": rule_behind(report, result).basis,
     }
 
 
-def _device(device: Device) -> Json:
-    margins = device.margins
-    times = {
-        "hold_max_ms": margins.hold_max,
-        "tw_ms": margins.tw,
-        "hold_spare_ms": margins.hold_spare,
-        "wait_min_ms": margins.wait_min,
-        "frame_interval_ms": margins.frame_interval,
-        "wait_spare_ms": margins.wait_spare,
-    }
+def _device(device: Device, views: Sequence[CheckView]) -> Json:
     return {
         "network": device.network,
         "node": device.node,
         "name": device.name,
         "took_turn": device.took_turn,
         "behaviours": [
-            {"behaviour": each.id, "status": _status(count > 0), "count": count, "how": each.how}
+            {
+                "behaviour": each.id,
+                "status": coverage_status(count > 0),
+                "count": count,
+                "how": each.how,
+            }
             for each, count in device.behaviours.items()
         ],
-        "services": [
-            {
-                "service": use.service,
-                "role": use.role,
-                "status": _status(use.is_exercised),
-                **{outcome.name.lower(): use.outcomes[outcome] for outcome in Outcome},
-            }
-            for use in device.services
-        ],
-        "margins": {
-            **{key: time and round(time, 6) for key, time in times.items()},
-            "limits_changed": margins.limits_changed,
-        },
+        **{key: value for view in views for key, value in view.device_json(device).items()},
     }
 
 
-def _status(is_exercised: bool) -> str:
+def coverage_status(is_exercised: bool) -> str:
     return "exercised" if is_exercised else Status.NOT_EXERCISED

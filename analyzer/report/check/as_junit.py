@@ -1,18 +1,23 @@
 """A check as JUnit XML."""
 
+from collections.abc import Mapping, Sequence
 from datetime import tzinfo
 from typing import TextIO
 
+from analyzer.findings.check.results import Result
 from analyzer.findings.results import Status
-from analyzer.flnet.conformance.results import NOTICE, CheckReport, Result
-from analyzer.flnet.views.check import wording
-from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.model import Text
+from analyzer.report.check import wording
+from analyzer.report.check.view import CheckView
 from analyzer.report.junit import Case, labelled, properties_of, suite_name, write_junit
 
 
 def write_check_junit(
-    report: CheckReport, out: TextIO, zone: tzinfo | None, exhibits: Exhibits
+    report: wording.Report,
+    views: Sequence[CheckView],
+    out: TextIO,
+    zone: tzinfo | None,
+    sha256: Mapping[str, str],
 ) -> None:
     suites: dict[str, list[Case]] = {}
     for result in report.results:
@@ -21,7 +26,7 @@ def write_check_junit(
         suites.setdefault(suite_name(result.network, result.node), []).append(case)
     verdict = Case("verdict", report.verdict, report.summary, report.remarks)
     files = report.analysis.capture.files if report.analysis else ()
-    properties = properties_of(report.verdict, report.summary, NOTICE, files, exhibits.sha256)
+    properties = properties_of(report.verdict, report.summary, wording.notice(views), files, sha256)
     write_junit("flnet check", verdict, suites, properties, out, zone)
 
 

@@ -1,14 +1,15 @@
-"""A check as text: the verdict, what failed or is open, then each rule, coverage and margins."""
+"""A check as text: the verdict, what failed or is open, then each rule and the coverage."""
 
 from collections.abc import Iterable, Sequence
 from datetime import tzinfo
 from typing import TextIO
 
+from analyzer.findings.check.results import Device
 from analyzer.findings.results import Status
-from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device
-from analyzer.flnet.views.check import wording
-from analyzer.flnet.views.check.wording import Line
-from analyzer.model import Text, counted
+from analyzer.model import Text
+from analyzer.report.check import wording
+from analyzer.report.check.view import CheckView
+from analyzer.report.check.wording import Line, Report
 from analyzer.report.columns import padded, widest
 from analyzer.report.page import Page
 
@@ -21,7 +22,9 @@ _STYLES = {
 _MAX_TOLD = 30
 
 
-def write_text(report: CheckReport, out: TextIO, zone: tzinfo | None) -> None:
+def write_text(
+    report: Report, views: Sequence[CheckView], out: TextIO, zone: tzinfo | None
+) -> None:
     page = Page(out, zone)
     verdict = Text("{verdict}: ", verdict=wording.VERDICT_WORDS[report.verdict])
     page.paragraph((verdict, f"bold {_STYLES[report.verdict]}"), (report.summary, "bold"))
@@ -31,18 +34,24 @@ def write_text(report: CheckReport, out: TextIO, zone: tzinfo | None) -> None:
     _write_details(page, report, Text("Inconclusive"), Status.INCONCLUSIVE)
     if report.plan_results:
         page.heading(Text("Plan {file}", file=report.plan_file))
-        _write_lines(page, wording.result_lines(report.plan_results))
+        _write_lines(page, wording.result_lines(report, report.plan_results))
     for network, devices in wording.by_network(report):
         _write_network(page, report, network, devices)
+        for section in (each for view in views for each in view.sections(devices)):
+            page.heading(section.title)
+            if section.rows:
+                page.table(section.headers, section.rows, right=section.numeric)
+            for remark in section.remarks:
+                page.paragraph(remark)
     page.blank()
     if report.analysis is not None:
-        capture = report.analysis.capture
-        frames = counted(capture.frames, "1 FL-net frame", "{count:,} FL-net frames")
-        page.paragraph(Text("Read {frames} from {files}.", frames=frames, files=capture.files))
-    page.paragraph(NOTICE)
+        frames, files = tuple(view.frames_read() for view in views), report.analysis.capture.files
+        page.paragraph(Text("Read {frames} from {files}.", frames=frames, files=files))
+    for view in views:
+        page.paragraph(view.notice)
 
 
-def _write_details(page: Page, report: CheckReport, title: Text, status: Status) -> None:
+def _write_details(page: Page, report: Report, title: Text, status: Status) -> None:
     results = wording.needing_attention(report, status)
     if results:
         page.heading(title)
@@ -57,25 +66,15 @@ def _write_details(page: Page, report: CheckReport, title: Text, status: Status)
 
 
 def _write_network(
-    page: Page, report: CheckReport, network: str | None, devices: Sequence[Device]
+    page: Page, report: Report, network: str | None, devices: Sequence[Device]
 ) -> None:
     page.heading(wording.rules_title(network, devices))
     results = [result for device in devices for result in device.results]
     if len(devices) > 1:
         page.paragraph(wording.TOTALS_HINT)
-    _write_lines(page, wording.result_lines(results))
+    _write_lines(page, wording.result_lines(report, results))
     page.heading(Text("Behaviour"))
     _write_lines(page, wording.behaviour_lines(devices), passed=Text("seen"))
-    page.heading(Text("Services"))
-    if services := wording.service_rows(devices):
-        page.table(wording.SERVICE_HEADERS, services)
-    for remark in wording.service_remarks(devices):
-        page.paragraph(remark)
-    if rows := wording.margin_rows(devices):
-        page.heading(Text("Margins"))
-        page.table(wording.MARGIN_HEADERS, rows, right=range(len(wording.MARGIN_HEADERS)))
-        for remark in wording.margin_remarks(report, devices):
-            page.paragraph(remark)
 
 
 def _write_lines(page: Page, lines: Iterable[Line], passed: Text | None = None) -> None:

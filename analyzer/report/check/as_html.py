@@ -1,17 +1,15 @@
 """A check as a page."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import tzinfo
 from typing import TextIO
 
+from analyzer.findings.check.results import Device
 from analyzer.findings.results import Status
-from analyzer.flnet.conformance.results import NOTICE, CheckReport, Device
-from analyzer.flnet.views.check import wording
-from analyzer.flnet.views.check.wording import Line
-from analyzer.flnet.views.exhibits import Exhibits
-from analyzer.flnet.views.figures import network_figures
-from analyzer.flnet.views.token_chain import with_path
 from analyzer.model import Text
+from analyzer.report.check import wording
+from analyzer.report.check.view import CheckView, Section
+from analyzer.report.check.wording import Line, Report
 from analyzer.report.html.blocks import (
     Banner,
     Block,
@@ -33,25 +31,32 @@ _TONES = {
 
 
 def write_check_html(
-    report: CheckReport, out: TextIO, zone: tzinfo | None, exhibits: Exhibits
+    report: Report,
+    views: Sequence[CheckView],
+    out: TextIO,
+    zone: tzinfo | None,
+    sha256: Mapping[str, str],
 ) -> None:
     word = wording.VERDICT_WORDS[report.verdict]
     blocks: list[Block] = [
         Banner(_TONES[report.verdict], word, report.summary, report.remarks),
-        Remark(NOTICE),
-        *_cards(report, Text("Failures"), Status.FAIL, exhibits),
-        *_cards(report, Text("Inconclusive"), Status.INCONCLUSIVE, exhibits),
+        *(Remark(view.notice) for view in views),
+        *_cards(report, Text("Failures"), Status.FAIL, views),
+        *_cards(report, Text("Inconclusive"), Status.INCONCLUSIVE, views),
     ]
     if report.plan_results:
         blocks.append(Heading(Text("Plan {file}", file=report.plan_file)))
-        blocks.append(_table(Text("Rule"), wording.result_lines(report.plan_results), True))
+        blocks.append(_table(Text("Rule"), wording.result_lines(report, report.plan_results), True))
     for network, devices in wording.by_network(report):
-        blocks += _network(report, network, devices, zone)
-    blocks += sources(report.analysis.capture if report.analysis else None, exhibits.sha256, zone)
-    write_page(Text("FL-net conformance pre-check"), blocks, out, zone)
+        blocks += _network(report, views, network, devices, zone)
+    blocks += sources(report.analysis.capture if report.analysis else None, sha256, zone)
+    title = views[0].title if len(views) == 1 else Text("Conformance pre-check")
+    write_page(title, blocks, out, zone)
 
 
-def _cards(report: CheckReport, title: Text, status: Status, exhibits: Exhibits) -> Iterator[Block]:
+def _cards(
+    report: Report, title: Text, status: Status, views: Sequence[CheckView]
+) -> Iterator[Block]:
     results = wording.needing_attention(report, status)
     if results:
         yield Heading(title)
@@ -63,39 +68,47 @@ def _cards(report: CheckReport, title: Text, status: Status, exhibits: Exhibits)
             result.rule,
             list(wording.facts(report, result)),
         )
-        yield with_path(card, result.finding, exhibits)
+        for view in views:
+            card = view.illustrate(card, result.finding) if result.finding else card
+        yield card
 
 
 def _network(
-    report: CheckReport, network: str | None, devices: Sequence[Device], zone: tzinfo | None
+    report: Report,
+    views: Sequence[CheckView],
+    network: str | None,
+    devices: Sequence[Device],
+    zone: tzinfo | None,
 ) -> Iterator[Block]:
     has_several = len(devices) > 1
     results = [result for device in devices for result in device.results]
     yield Heading(wording.rules_title(network, devices))
     if has_several:
         yield Remark(wording.TOTALS_HINT)
-    yield _table(Text("Rule"), wording.result_lines(results), has_several)
+    yield _table(Text("Rule"), wording.result_lines(report, results), has_several)
     yield Heading(Text("Behaviour"), 3)
     yield _table(Text("Behaviour"), wording.behaviour_lines(devices), has_several, Text("seen"))
-    yield Heading(Text("Services"), 3)
-    if services := wording.service_rows(devices):
-        rows = [[Cell(text) for text in row] for row in services]
-        yield Table([Cell(title) for title in wording.SERVICE_HEADERS], rows)
-    yield from map(Remark, wording.service_remarks(devices))
-    if margins := wording.margin_rows(devices):
-        yield Heading(Text("Margins"), 3)
-        rows = [[_margin(text) for text in row] for row in margins]
-        yield Table([Cell(title, "number") for title in wording.MARGIN_HEADERS], rows)
-        yield from map(Remark, wording.margin_remarks(report, devices))
     marked = [result.finding for result in results if result.finding]
-    for each in report.analysis.networks if report.analysis else ():
-        if each.id == network and (figures := list(network_figures(each, marked, zone))):
-            yield Heading(Text("The ring on {network}", network=network))
-            yield from figures
+    for view in views:
+        for section in view.sections(devices):
+            yield from _section(section)
+        yield from view.figures(network, marked, zone)
 
 
-def _margin(text: str) -> Cell:
-    is_over_limit = text.startswith("-") and text != "-"
+def _section(section: Section) -> Iterator[Block]:
+    def cells(row: Sequence[Text | str]) -> list[Cell]:
+        return [
+            _number(text) if at in section.numeric else Cell(text) for at, text in enumerate(row)
+        ]
+
+    yield Heading(section.title, 3)
+    if section.rows:
+        yield Table(cells(section.headers), [cells(row) for row in section.rows])
+    yield from map(Remark, section.remarks)
+
+
+def _number(text: Text | str) -> Cell:
+    is_over_limit = isinstance(text, str) and text.startswith("-") and text != "-"
     return Cell(text, "number open" if is_over_limit else "number")
 
 

@@ -1,0 +1,1 @@
+"""From findings to verdicts on devices, and to differences from a plan."""

@@ -1,0 +1,177 @@
+"""The verdict over all results, in one sentence, with what limits it."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import groupby
+from typing import TypeVar
+
+from analyzer.findings.check.comparison import Comparison
+from analyzer.findings.check.results import CheckReport, Part, Result
+from analyzer.findings.results import Outcome, Status, Story
+from analyzer.findings.rule import Catalogue
+from analyzer.model import Text, counted
+
+_MAX_REMARKS_OF_A_KIND = 5
+_HARMLESS = ("capture.duplicate", "capture.foreign")
+
+_Analysis = TypeVar("_Analysis", bound=Outcome)
+
+
+def conclude(
+    analysis: _Analysis,
+    rules: Catalogue,
+    parts: Sequence[Part],
+    comparison: Comparison | None,
+    wanted: Collection[int],
+) -> CheckReport[_Analysis]:
+    devices = tuple(device for part in parts for device in part.devices)
+    plan_results = _concerning(comparison.results if comparison else (), wanted)
+    results = [*(result for device in devices for result in device.results), *plan_results]
+    verdict, summary = _judge(analysis, rules, parts, results)
+    remarks = [*_capture_remarks(analysis, rules), *_other_trouble(analysis, rules, results)]
+    if comparison is not None:
+        notes = (note.evidence for note in comparison.notes if not wanted or note.node in wanted)
+        remarks += [*comparison.remarks, *_first_few(list(notes))]
+    protocols = tuple(part.protocol for part in parts)
+    file = comparison.file if comparison else None
+    return CheckReport(
+        verdict, summary, tuple(remarks), rules, protocols, devices, plan_results, file, analysis
+    )
+
+
+def conclude_plan_alone(
+    comparison: Comparison,
+    rules: Catalogue,
+    protocol: str,
+    wanted: Collection[int],
+    describe_pass: Callable[[int], Text],
+) -> CheckReport[_Analysis]:
+    """`describe_pass` is given the number of nodes."""
+    results = _concerning(comparison.results, wanted)
+    remarks = (Text("No capture was given, so only the plan itself was checked."),)
+    if failed := _with_status(results, Status.FAIL):
+        verdict, summary = Status.FAIL, _describe_failures(failed, rules)
+    elif unsure := _with_status(results, Status.INCONCLUSIVE):
+        verdict, summary = Status.INCONCLUSIVE, _describe_open(unsure)
+    elif results:
+        verdict, summary = Status.PASS, describe_pass(len({result.node for result in results}))
+    else:
+        verdict = Status.INCONCLUSIVE
+        summary = Text("The plan has no row for {nodes}.", nodes=name_nodes(wanted))
+    return CheckReport(verdict, summary, remarks, rules, (protocol,), (), results, comparison.file)
+
+
+def name_nodes(numbers: Iterable[int]) -> Text:
+    """Such as `nodes 1-4, 7`."""
+    ordered = sorted(set(numbers))
+    if len(ordered) == 1:
+        return Text("node {node}", node=ordered[0])
+    parts: list[str] = []
+    for _, pairs in groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0]):
+        run = [number for _, number in pairs]
+        parts += [f"{run[0]}-{run[-1]}"] if len(run) > 2 else map(str, run)
+    return Text("nodes {nodes}", nodes=tuple(parts))
+
+
+def in_a_row(sentences: Iterable[Text]) -> Text:
+    return reduce(lambda one, two: Text("{first} {second}", first=one, second=two), sentences)
+
+
+def _concerning(results: Iterable[Result], wanted: Collection[int]) -> tuple[Result, ...]:
+    def concerns(result: Result) -> bool:
+        involved = (result.node, *(result.finding.others if result.finding else ()))
+        return not wanted or any(node in wanted for node in involved)
+
+    return tuple(filter(concerns, results))
+
+
+def _with_status(results: Iterable[Result], status: Status) -> list[Result]:
+    return [result for result in results if result.status is status]
+
+
+def _judge(
+    analysis: Outcome, rules: Catalogue, parts: Sequence[Part], results: list[Result]
+) -> tuple[Status, Text]:
+    def of(part: Part, text: Text) -> Text:
+        """Both protocols may have a node of one number."""
+        if len(parts) == 1:
+            return text
+        return Text("{label}: {text}", label=part.protocol, text=text)
+
+    if failed := _with_status(results, Status.FAIL):
+        return Status.FAIL, _describe_failures(failed, rules)
+    if not analysis.capture.has_frames:
+        return Status.INCONCLUSIVE, analysis.diagnosis.summary
+    if obstacles := [of(part, part.obstacle) for part in parts if part.obstacle]:
+        return Status.INCONCLUSIVE, in_a_row(obstacles)
+    if unsure := _with_status(results, Status.INCONCLUSIVE):
+        return Status.INCONCLUSIVE, _describe_open(unsure)
+    sentences = [part.trouble for part in parts if part.trouble]
+    sentences += [of(part, _describe_pass(part)) for part in parts]
+    summary = in_a_row(sentences)
+    if any(result.is_about_plan and result.network for result in results):
+        summary = Text("{summary} No difference from the plan was found.", summary=summary)
+    return Status.PASS, summary
+
+
+def _describe_pass(part: Part) -> Text:
+    results = [result for device in part.devices for result in device.results]
+    return Text(
+        "No rule failed at {nodes}. The capture put {tested} of the {rules} rules to the test.",
+        nodes=name_nodes(device.node for device in part.devices),
+        tested=len({result.rule for result in _with_status(results, Status.PASS)}),
+        rules=len({result.rule for result in results}),
+    )
+
+
+def _describe_open(unsure: list[Result]) -> Text:
+    return Text(
+        "Nothing failed, but not everything could be decided at {nodes}.",
+        nodes=name_nodes(result.node for result in unsure),
+    )
+
+
+def _describe_failures(failed: list[Result], rules: Catalogue) -> Text:
+    first = rules[failed[0].rule].headline(failed[0].node)
+    if len(failed) == 1:
+        return Text("{failure}.", failure=first)
+    more = counted(len(failed) - 1, "1 more failure follows.", "{count} more failures follow.")
+    return Text("{failure}. {more}", failure=first, more=more)
+
+
+def _capture_remarks(analysis: Outcome, rules: Catalogue) -> Iterator[Text]:
+    if analysis.capture.interrupted:
+        yield Text("Interrupted: this covers only the frames read so far.")
+    if not analysis.capture.has_frames:
+        yield from analysis.diagnosis.remarks
+        return
+    for finding in {finding.rule: finding for finding in analysis.findings}.values():
+        rule = rules[finding.rule]
+        if rule.about_capture and rule.id not in _HARMLESS:
+            yield Text("{flaw}. {advice}", flaw=rule.headline(finding.node), advice=rule.advice)
+
+
+def _other_trouble(analysis: Outcome, rules: Catalogue, results: list[Result]) -> Sequence[Text]:
+    """A network can be in trouble while every device keeps the rules."""
+    judged = {result.finding.key for result in results if result.finding}
+
+    def is_judged(story: Story) -> bool:
+        return rules[story.cause.rule].judges_device or story.cause.key in judged
+
+    return _first_few(
+        [
+            Text("Possibly seen, and not judged here: {story}", story=story.headline)
+            if story.doubtful
+            else Text("Also seen, and not judged here: {story}", story=story.headline)
+            for story in analysis.diagnosis.stories
+            if not is_judged(story)
+        ]
+    )
+
+
+def _first_few(remarks: list[Text]) -> Sequence[Text]:
+    more = len(remarks) - _MAX_REMARKS_OF_A_KIND
+    if more <= 1:
+        return remarks
+    rest = Text("'flnet analyze' lists {count} more of this kind.", count=more)
+    return [*remarks[:_MAX_REMARKS_OF_A_KIND], rest]
