@@ -1,4 +1,4 @@
 """Tables from CSV files and workbooks, as users save them.
 
-It knows no column's meaning, and touches only `model`.
+It knows no protocol's columns, and touches only `model`.
 """

@@ -43,6 +43,25 @@ class Sheet:
     """By column name, as the sheet writes them."""
     place: str
     """The file, and a workbook's sheet, for messages."""
+    file: str
+
+
+class SheetFile:
+    """Read once, for those who try several kinds of table: it may be a pipe."""
+
+    def __init__(self, path: Path | str) -> None:
+        self.path = Path(path)
+        self.name = str(split_sheet_name(self.path)[0])
+        self.grids = _grids(self.path)
+
+    def fields(self, words: Vocabulary) -> set[str]:
+        """Those that any row near the top has a title for."""
+        rows = (record.cells for grid in self.grids for record in _top_records(grid))
+        return {field for cells in rows for field in words.fields(cells)}
+
+
+class NoTableError(InputError):
+    """No sheet has the header that was asked for."""
 
 
 ColumnsOf = Callable[[Sequence[str]], Sequence[Column]]
@@ -50,11 +69,14 @@ ColumnsOf = Callable[[Sequence[str]], Sequence[Column]]
 
 
 def read_sheet(
-    path: Path, columns: Sequence[Column] | Vocabulary, columns_of: ColumnsOf | None = None
+    source: Path | str | SheetFile,
+    columns: Sequence[Column] | Vocabulary,
+    columns_of: ColumnsOf | None = None,
 ) -> Sheet:
     """The rows below the header that have anything in the columns."""
     words = columns if isinstance(columns, Vocabulary) else Vocabulary(columns)
-    grids = _grids(path)
+    file = source if isinstance(source, SheetFile) else SheetFile(source)
+    path, grids = file.path, file.grids
     tables, refusals = [], []
     for grid in grids:
         for header in words.headers(_top_records(grid)):
@@ -67,7 +89,7 @@ def read_sheet(
                 tables.append((grid, header, found))
                 break
     if not tables:
-        raise refusals[-1] if refusals else _no_header(path, grids, words)
+        raise NoTableError((refusals[-1] if refusals else _no_header(path, grids, words)).text)
     tables = [table for table in tables if not table[0].is_hidden] or tables
     if len(names := tuple(grid.sheet_name for grid, _, _ in tables)) > 1 and names[0]:
         cause = Text(
@@ -76,7 +98,7 @@ def read_sheet(
             example=tables[0][0].place,
         )
         raise file_error(path, None, cause)
-    sheet, *others = (_read_table(*table) for table in tables)
+    sheet, *others = (_read_table(file, *table) for table in tables)
     if any(other.rows != sheet.rows for other in others):
         cause = Text("the separator is unclear. Name it in a first line, such as sep=;")
         raise file_error(path, None, cause)
@@ -147,7 +169,7 @@ def _no_header(path: Path, grids: list[Grid], words: Vocabulary) -> InputError:
     return file_error(path, None, cause)
 
 
-def _read_table(grid: Grid, header: Header, columns: Sequence[Column]) -> Sheet:
+def _read_table(file: SheetFile, grid: Grid, header: Header, columns: Sequence[Column]) -> Sheet:
     titles, last_title_line = header.titles, header.rows[-1].line
     places = _place_columns(grid, header, columns)
     body = list(islice((r for r in grid.records() if r.line > last_title_line), MAX_ROWS + 1))
@@ -185,7 +207,7 @@ def _read_table(grid: Grid, header: Header, columns: Sequence[Column]) -> Sheet:
             rows.append(Row(record.line, blank | cells, next(flaws, None)))
     ignored = (title for index, title in enumerate(titles) if title and index not in places)
     written = {name: titles[index] for index, name in places.items()}
-    return Sheet(tuple(rows), grid.separator, tuple(ignored), written, grid.place)
+    return Sheet(tuple(rows), grid.separator, tuple(ignored), written, grid.place, file.name)
 
 
 class _MergedCells:

@@ -1,6 +1,6 @@
-"""Files as commit 923ad08 wrote or read them. Never regenerate these.
+"""Files as the first commit with their format wrote or read them. Never regenerate these.
 
-Its recording is the sample `linux-stack-node-killed.pcapng.gz`.
+The first recording is the sample `linux-stack-node-killed.pcapng.gz`.
 """
 
 import hashlib
@@ -8,6 +8,7 @@ import json
 from pathlib import Path
 
 from analyzer.flnet.conformance.plan.sheet import load_plan
+from analyzer.protocols.plan_files import load_any_plan
 
 HERE = Path(__file__).parent
 CAPTURES = HERE.parents[1] / "captures"
@@ -41,3 +42,10 @@ def test_the_first_tag_sheets(flnet):
 
 def test_the_first_plans():
     assert sorted(load_plan(HERE / "plan.csv").nodes) == [1, 2, 10]
+
+
+def test_the_first_scan_lists():
+    for name in ("scan-list.csv", "scan-table.txt"):
+        plan = load_any_plan(HERE / name)
+        sizes = {number: (node.input_size, node.output_size) for number, node in plan.nodes.items()}
+        assert (plan.master, sizes) == (0, {1: (1, 1), 3: (3, 3), 4: (0, 0), 5: (3, 0)})

@@ -5,15 +5,18 @@ from fractions import Fraction
 
 from analyzer.flnet.conformance.plan.columns import Title
 from analyzer.flnet.model.memory import AREA_PREFIXES, Area
-from analyzer.model import InputError, Text, printable
+from analyzer.model import InputError, Text
 from analyzer.model.spelling import fold
+from analyzer.sheets.cells import (
+    is_blank,
+    is_marked_hex,
+    node_number,
+    parse_count,
+    parse_number,
+    whole_number,
+)
 from dissectors.flnet.header import MAX_MFT, NODE_NUMBERS
 
-_BLANK = frozenset({"", "-", "--", "---", "ー", "none", "n/a", "なし", "無し", "無", "未使用"})
-_MARKED_HEX = re.compile(r"(?:0x|\$|&h|h'?|16#|#)([0-9a-f]{1,8})|([0-9a-f]{1,8}) ?h")
-_BARE_HEX = re.compile(r"[0-9a-f]{1,8}")
-# Excel may add a thousands mark or zero decimals to a whole number.
-_WHOLE = re.compile(r"([0-9]{1,8})(?:[.,]0{1,2})?|([1-9][0-9]?)[,. ']([0-9]{3})(?:[.,]0{1,2})?")
 _WORDS = re.compile(r" ?(?:words?|w|ワード|語)$")
 _RANGE_MARK = re.compile(r" ?(?:\.\.\.?|~|-|ー|to|から) ?")
 _TIME = re.compile(
@@ -23,22 +26,8 @@ _MAC = re.compile(r"[0-9a-f]{12}")
 _MAX_TW = 255
 
 
-def is_blank(cell: str) -> bool:
-    return fold(cell) in _BLANK
-
-
-def parse_text(cell: str) -> str | None:
-    """Without the apostrophe that keeps a spreadsheet from reading it as a formula."""
-    text = printable(" ".join(re.sub(r"(^|;)'(?=\s*[=+@-])", r"\1", cell).split()))
-    return None if is_blank(text) else text
-
-
 def parse_node(cell: str, title: Title) -> int:
-    text = re.sub(r"^(?:node|no\.?|#|ノード|局番) ?", "", fold(cell))
-    is_hex = re.fullmatch("0x[0-9a-f]{1,8}", text) or (
-        title.base == 16 and _BARE_HEX.fullmatch(text)
-    )
-    number = int(text, 16) if is_hex else _whole(text)
+    number = node_number(cell, title)
     if number is None or number not in NODE_NUMBERS:
         raise InputError(
             Text(
@@ -74,7 +63,7 @@ def parse_range(cell: str, title: Title, area: int) -> Area:
         return Area(first, 1)
     if is_named and re.fullmatch("[0-9]{1,2}", ends[0]):
         raise InputError(Text("'{cell}' names a bit. End a range with four digits.", cell=cell))
-    base = 16 if is_named or _MARKED_HEX.fullmatch(start) else title.base
+    base = 16 if is_named or is_marked_hex(start) else title.base
     return area_between(first, _address(ends[0], cell, title, area, base))
 
 
@@ -84,15 +73,8 @@ def area_between(first: int, last: int) -> Area:
     return Area(first, last - first + 1)
 
 
-def is_marked_hex(cell: str) -> bool:
-    return _MARKED_HEX.fullmatch(fold(cell)) is not None
-
-
 def parse_size(cell: str, title: Title, column_has_hex: bool) -> int:
-    """A count is decimal, unless something about it or its column suggests hex."""
-    text = _WORDS.sub("", fold(cell))
-    looks_hex = column_has_hex or re.fullmatch("0[0-9]+|.*[a-f].*", text)
-    return _number(text, cell, title, title.base or (None if looks_hex else 10))
+    return parse_count(_WORDS.sub("", fold(cell)), cell, title, column_has_hex)
 
 
 def parse_tw(cell: str, title: Title) -> int:
@@ -105,7 +87,7 @@ def parse_tw(cell: str, title: Title) -> int:
 
 def counts_tenths(cell: str) -> bool:
     """Whether it is too large for an MFT in milliseconds."""
-    return (_whole(fold(cell)) or 0) > MAX_MFT // 10
+    return (whole_number(fold(cell)) or 0) > MAX_MFT // 10
 
 
 def parse_mft(cell: str, title: Title, column_counts_tenths: bool) -> int:
@@ -151,56 +133,20 @@ def _address(text: str, cell: str, title: Title, area: int, base: int | None) ->
                 raise InputError(Text("'{cell}' is not in area {area}.", cell=cell, area=area))
             return int(named[1], 16)
     has_letter = re.search("[a-f]", text) is not None
-    return _number(text, cell, title, base or (16 if has_letter else None))
-
-
-def _number(text: str, cell: str, title: Title, base: int | None) -> int:
-    if marked := _MARKED_HEX.fullmatch(text):
-        return int(marked[1] or marked[2], 16)
-    if re.fullmatch(r"[0-9][.,][0-9]+e\+[0-9]+", text):
-        raise InputError(
-            Text(
-                "Excel has turned hex with an E into the number '{cell}'. Type it again with 0x "
-                "before it.",
-                cell=cell,
-            )
-        )
-    digits = re.sub(r"[.,]0{1,2}$", "", text)
-    as_hex, as_decimal = int(digits, 16) if _BARE_HEX.fullmatch(digits) else None, _whole(text)
-    number = as_hex if base == 16 else as_decimal
-    if base is None and as_hex is not None and as_hex != as_decimal:
-        raise InputError(
-            Text(
-                "'{cell}' may be hex or decimal. Add (hex) or (dec) to the title '{title}', or "
-                "write hex as 0x{digits}.",
-                cell=cell,
-                title=title.text,
-                digits=digits.upper(),
-            )
-        )
-    if number is None:
-        raise InputError(
-            Text("'{cell}' is not a number for the column '{title}'.", cell=cell, title=title.text)
-        )
-    return number
-
-
-def _whole(text: str) -> int | None:
-    match = _WHOLE.fullmatch(text)
-    return int(match[1] or match[2] + match[3]) if match else None
+    return parse_number(text, cell, title, base or (16 if has_letter else None))
 
 
 def _time(cell: str, title: Title) -> tuple[Fraction, int | None]:
     """The number, and its unit in microseconds if the cell or the title names one."""
     text = fold(cell)
     if title.base == 16 or is_marked_hex(cell):
-        return Fraction(_number(text, cell, title, 16)), title.microseconds
+        return Fraction(parse_number(text, cell, title, 16)), title.microseconds
     match = _TIME.fullmatch(text)
     if match is None:
         raise InputError(
             Text("'{cell}' is not a time for the column '{title}'.", cell=cell, title=title.text)
         )
     unit = title.microseconds if match[2] is None else 1000 if match[2][0] == "m" else 1
-    if unit == 1 and (whole := _whole(match[1])) is not None:
+    if unit == 1 and (whole := whole_number(match[1])) is not None:
         return Fraction(whole), unit
     return Fraction(match[1].replace(",", ".")), unit

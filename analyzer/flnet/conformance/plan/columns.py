@@ -2,28 +2,21 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from analyzer.model import InputError, Text
-from analyzer.model.spelling import keyword
-from analyzer.sheets.titles import Column, Vocabulary
-
-NODE = Column(
-    "node",
-    (
-        *("node number", "node no", "node no.", "node #", "node id", "station", "station no."),
-        *("ノード番号", "ノード", "ノードno", "ノードno.", "局番", "局番号"),
-    ),
-    required=True,
+from analyzer.sheets.cells import (
+    DECIMAL_TITLE,
+    HEX_TITLE,
+    NODE,
+    OCTAL_TITLE,
+    NumberTitle,
+    same_columns,
 )
+from analyzer.sheets.titles import Vocabulary
 
-_HEX = r"hex(?:adecimal)?|16進数?|\(h\)|\(16\)"
-_DECIMAL = r"dec(?:imal)?|10進数?|\(d\)|\(10\)"
-_OCTAL = r"oct(?:al)?|8進数?|\(8\)"
 _NOT_WORDS = r"bytes?|バイト|bit(?!area)|ビット(?!領域)|点数"
 _TENTHS = r"[x×]?(?:100[uμ]s(?:ec)?|0[.,]1ms(?:ec)?)"
 _OTHER_TIME_UNITS = r"[(\[][x×]?(?:(?!1[muμ]s)[0-9.,]+[muμ]?s(?:ec)?|s|sec|秒)[)\]]"
-_REMARK = r"\([^()]*\)|\[[^\[\]]*\]"
 
 _AREA = r"(?:commonmemory|コモンメモリ)?(?:area|領域|エリア)?{0}の?"
 _START = (
@@ -47,40 +40,30 @@ _FIELDS = (
 )
 
 
-@dataclass(frozen=True)
-class Title:
-    text: str
-
-    @property
-    def base(self) -> int | None:
-        return 16 if self._says(_HEX) else 10 if self._says(_DECIMAL) else None
-
+class Title(NumberTitle):
     @property
     def microseconds(self) -> int | None:
         """The unit of time that it names."""
-        if self._says(_TENTHS):
+        if self.says(_TENTHS):
             return 100
-        if self._says(_OTHER_TIME_UNITS):
+        if self.says(_OTHER_TIME_UNITS):
             raise InputError(
                 Text("The column '{title}' must count in ms or in 0.1 ms.", title=self.text)
             )
-        return 1000 if self._says("ms|ミリ秒") else 1 if self._says("[uμ]s") else None
+        return 1000 if self.says("ms|ミリ秒") else 1 if self.says("[uμ]s") else None
 
     @property
     def subject(self) -> str:
         """The title without its remarks, base and unit."""
-        bare = re.sub(_REMARK, "", keyword(self.text))
-        return re.sub(rf"(?:in)?(?:{_HEX}|{_DECIMAL}|{_TENTHS}|ms)$", "", bare)
+        bare = self.without_remarks
+        return re.sub(rf"(?:in)?(?:{HEX_TITLE}|{DECIMAL_TITLE}|{_TENTHS}|ms)$", "", bare)
 
     def refuse_foreign_units(self, may_name_its_area: bool) -> None:
         """Area 1 is also called the bit area, so `area 1 (bits)` names no unit."""
-        if self._says(_OCTAL) or (self._says(_NOT_WORDS) and not may_name_its_area):
+        if self.says(OCTAL_TITLE) or (self.says(_NOT_WORDS) and not may_name_its_area):
             raise InputError(
                 Text("The column '{title}' must count words, in hex or decimal.", title=self.text)
             )
-
-    def _says(self, pattern: str) -> bool:
-        return re.search(pattern, keyword(self.text)) is not None
 
 
 def _field_of(text: str) -> str | None:
@@ -98,13 +81,7 @@ def find_fields(texts: Iterable[str]) -> dict[str, Title]:
         found = [title for title in titles if re.fullmatch(pattern, title.subject)]
         if found and field not in fields:
             if len(found) > 1 and field != "name":
-                raise InputError(
-                    Text(
-                        "The columns '{first}' and '{second}' say the same thing. Keep one.",
-                        first=found[0].text,
-                        second=found[1].text,
-                    )
-                )
+                raise same_columns(*found[:2])
             fields[field] = found[0]
     for number in (1, 2):
         _settle_area(fields, number)

@@ -1,20 +1,17 @@
 """The allocation plan, read from a sheet."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from analyzer.flnet.conformance.plan import cells
-from analyzer.flnet.conformance.plan.columns import NODE, VOCABULARY, Title, find_fields
+from analyzer.flnet.conformance.plan.columns import VOCABULARY, Title, find_fields
 from analyzer.flnet.model.memory import Area
 from analyzer.model import InputError, Text
-from analyzer.model.spelling import fold
-from analyzer.sheets.sheet_files import file_error, split_sheet_name
-from analyzer.sheets.spreadsheet import Row, read_sheet
+from analyzer.sheets.cells import NODE, NodeColumn, is_blank, is_marked_hex, parse_text
+from analyzer.sheets.node_rows import read_nodes
+from analyzer.sheets.spreadsheet import Row, SheetFile, read_sheet
 from analyzer.sheets.titles import Column
-
-_EXCEL_ERROR = re.compile(r"#(?:[a-z/0]+[!?]|n/a)|##+")
 
 
 @dataclass(frozen=True)
@@ -44,22 +41,12 @@ class Plan:
         return {number: node.name for number, node in self.nodes.items() if node.name}
 
 
-def load_plan(path: Path | str) -> Plan:
-    sheet = read_sheet(Path(path), VOCABULARY, _columns_of)
+def load_plan(source: Path | str | SheetFile) -> Plan:
+    sheet = read_sheet(source, VOCABULARY, _columns_of)
     fields = find_fields(title for name, title in sheet.titles.items() if name != NODE.name)
     reader = _RowReader(fields, Title(sheet.titles[NODE.name]), sheet.rows)
-    nodes: dict[int, PlannedNode] = {}
-    for row in filter(reader.is_about_a_node, sheet.rows):
-        try:
-            node = reader.read(row)
-        except InputError as error:
-            raise file_error(sheet.place, row.line, error.text) from None
-        if (first := nodes.setdefault(node.node, node)) is not node:
-            cause = Text("Line {line} has node {node} too.", line=first.line, node=node.node)
-            raise file_error(sheet.place, row.line, cause)
-    if not nodes:
-        raise file_error(sheet.place, None, Text("there are no nodes below the header."))
-    return Plan(str(split_sheet_name(Path(path))[0]), nodes, sheet.ignored_titles)
+    nodes = read_nodes(sheet, reader.is_about_a_node, reader.read)
+    return Plan(sheet.file, nodes, sheet.ignored_titles)
 
 
 def _columns_of(titles: Sequence[str]) -> list[Column]:
@@ -71,43 +58,34 @@ class _RowReader:
     def __init__(self, fields: dict[str, Title], node_title: Title, rows: tuple[Row, ...]) -> None:
         self._node_title = node_title
         self._fields = fields
-        # Among plain numbers, #5 is a row that was commented out.
-        self._numbers_have_marks = not any(row.cells[NODE.name][:1].isdigit() for row in rows)
+        self._node_column = NodeColumn(row.cells[NODE.name] for row in rows)
         self._counts_tenths = any(cells.counts_tenths(self._cell(row, "mft")) for row in rows)
         self._has_hex_sizes = {
-            area: any(cells.is_marked_hex(self._cell(row, f"size{area}")) for row in rows)
+            area: any(is_marked_hex(self._cell(row, f"size{area}")) for row in rows)
             for area in (1, 2)
         }
 
     def is_about_a_node(self, row: Row) -> bool:
-        """A heading has no node and no areas. A line that starts with # is a remark."""
-        node = fold(row.cells[NODE.name])
-        if node.startswith("#") and not _EXCEL_ERROR.fullmatch(node):
-            return self._numbers_have_marks and node[1:].strip().isdigit()
-        if not node and fold(self._cell(row, "name")).startswith("#"):
-            return False
-        return bool(node) or any(self._cell(row, field) for field in self._fields.keys() - {"name"})
+        has_settings = any(self._cell(row, field) for field in self._fields.keys() - {"name"})
+        node, name = row.cells[NODE.name], self._cell(row, "name")
+        return self._node_column.is_about_a_node(node, name, has_settings)
 
     def read(self, row: Row) -> PlannedNode:
-        if row.flaw:
-            raise InputError(row.flaw)
-        if not row.cells[NODE.name]:
-            raise InputError(Text("The row has no node number, or holds titles that are unknown."))
         tw, mft, mac = (self._cell(row, field) for field in ("tw", "mft", "mac"))
         return PlannedNode(
             cells.parse_node(row.cells[NODE.name], self._node_title),
             row.line,
-            cells.parse_text(self._cell(row, "name")),
+            parse_text(self._cell(row, "name")),
             (self._area(row, 1), self._area(row, 2)),
             cells.parse_tw(tw, self._fields["tw"]) if tw else None,
             cells.parse_mft(mft, self._fields["mft"], self._counts_tenths) if mft else None,
-            cells.parse_text(self._cell(row, "vendor")),
+            parse_text(self._cell(row, "vendor")),
             cells.parse_mac(mac) if mac else None,
         )
 
     def _cell(self, row: Row, field: str) -> str:
         cell = row.cells[self._fields[field].text] if field in self._fields else ""
-        return "" if cells.is_blank(cell) else cell
+        return "" if is_blank(cell) else cell
 
     def _area(self, row: Row, area: int) -> Area | None:
         fields = self._fields
