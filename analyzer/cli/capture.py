@@ -35,19 +35,22 @@ def capture(
             "-i",
             "--interface",
             metavar="IFACE",
-            help="Listen on this interface, or read - or a named pipe.",
+            help="Listen on this interface or CAN adapter (can0, slcan:COM3), or read - or a "
+            "named pipe.",
         ),
     ],
     path: Annotated[
         Path, typer.Option("-w", "--write", metavar="FILE", help="The pcapng file to write.")
     ],
     backend: live_options.BackendOption = None,
+    bitrate: options.Bitrate = None,
+    allow_ack: live_options.AllowAck = False,
     duration: live_options.Duration = None,
     count: Annotated[
         int | None, typer.Option("-c", "--count", min=1, metavar="N", help="Stop after N packets.")
     ] = None,
     keep_all: Annotated[
-        bool, typer.Option("--all", help="Keep all traffic, not only FL-net and ARP.")
+        bool, typer.Option("--all", help="Keep all traffic, not only FL-net, ARP and CAN.")
     ] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
     rotate_size: Annotated[
@@ -84,7 +87,7 @@ def capture(
 ) -> None:
     """Record from an interface, for a moment or for weeks. Nothing is sent."""
     zone = parse_zone(zone_name)
-    settings = options.engine_options(vendors, response_timeout)
+    settings = options.engine_options(vendors, response_timeout, bitrate)
     with blaming(path):
         if str(path) == "-" or not path.name or path.is_dir():
             raise InputError(Text("-w takes the name of a file, such as line.pcapng"))
@@ -102,13 +105,20 @@ def capture(
         incidents = IncidentPlan(folder, chosen, *margins, share, delete_incidents, zone)
     seconds = parse_seconds(duration, "--duration")
     source: LiveCapture | PipeRecording
+    adapter = live_options.choose_can_adapter(interface, backend, settings.bitrate, allow_ack)
     if pipe := live_options.open_pipe(interface, backend, seconds):
         refuse_input(path, [interface])
         source = PipeRecording(pipe, keep_all, count, recording)
     else:
         source = LiveCapture(
-            interface, backend, keep_all, seconds=seconds, count=count, recording=recording
+            adapter or interface,
+            backend,
+            keep_all,
+            seconds=seconds,
+            count=count,
+            recording=recording,
         )
+        settings = source.with_bitrate(settings)
     _record(source, incidents, settings, StatusLine(zone))
 
 
@@ -119,7 +129,7 @@ def _record(
     status: StatusLine,
 ) -> None:
     source.on_note = status.note
-    recorder = Recorder(incidents, source.name, settings, status.note) if incidents else None
+    recorder = Recorder(incidents, source.interfaces, settings, status.note) if incidents else None
     began = time.monotonic()
     with ExitStack() as stack:
         stack.enter_context(closing(status))

@@ -18,7 +18,7 @@ from analyzer.cli.progress import with_progress
 from analyzer.cli.status_line import StatusLine
 from analyzer.jobs.analysis import narrow, run_engine
 from analyzer.jobs.interrupts import UntilInterrupted
-from analyzer.jobs.live.interface import LiveCapture, explain_silence
+from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import Pipe
 from analyzer.jobs.live.watch import PipeWatch, Watch
 from analyzer.model import Drops, Gap, Item, Text, counted
@@ -113,9 +113,9 @@ class Follower:
     def _listen(self, source: LiveCapture, settings: Options) -> Analysis:
         source.on_note = self._status.note
         with stopping_on_signal(source.stop), closing(iter(source)) as items:
-            analysis = self._follow(Watch(settings, self._show), items)
-        if not source.has_heard_flnet:  # the engine cannot know what was left out, or of the link
-            summary = explain_silence(source.name, source.totals)
+            analysis = self._follow(Watch(source.with_bitrate(settings), self._show), items)
+        if not source.has_heard:  # the engine cannot know what was left out, or of the link
+            summary = source.explain_silence()
             diagnosis = replace(analysis.diagnosis, summary=summary, remarks=())
             return replace(analysis, diagnosis=diagnosis)
         return narrow(analysis, self._choice)

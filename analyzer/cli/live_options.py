@@ -9,6 +9,7 @@ import typer
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.live.backends import Backend
+from analyzer.capture.live.canbus.naming import CanAdapter, find_can_adapter
 from analyzer.capture.sources import is_pipe
 from analyzer.capture.span import TimeSpan
 from analyzer.cli.options import CAPTURES
@@ -24,12 +25,20 @@ Interface = Annotated[
         "-i",
         "--interface",
         metavar="IFACE",
-        help="Listen on this interface, or read - or a named pipe. Nothing is sent.",
+        help="Listen on this interface or CAN adapter (can0, slcan:COM3), or read - or a named "
+        "pipe. Nothing is sent.",
     ),
 ]
 BackendOption = Annotated[
     Backend | None,
     typer.Option("--backend", help="How to listen. Default: the best that this computer has."),
+]
+AllowAck = Annotated[
+    bool,
+    typer.Option(
+        "--allow-ack",
+        help="Accept a CAN adapter that is not listen-only. A wrong bit rate can stop the line.",
+    ),
 ]
 Duration = Annotated[
     str | None,
@@ -51,8 +60,12 @@ def open_source(
     duration: str | None,
     span: TimeSpan,
     keep_all: bool = False,
+    *,
+    bitrate: int | None = None,
+    allow_ack: bool = False,
 ) -> CaptureFiles | LiveCapture:
     """The files, or the interface. `span` is only checked: the caller applies it."""
+    adapter = choose_can_adapter(interface, backend, bitrate, allow_ack)
     if interface is None:
         if not captures:
             raise InputError(Text("name a capture file, or an interface with -i"))
@@ -66,7 +79,18 @@ def open_source(
     seconds = parse_seconds(duration, "--duration")
     if pipe := open_pipe(interface, backend, seconds):
         return pipe
-    return LiveCapture(interface, backend, keep_all, seconds=seconds)
+    return LiveCapture(adapter or interface, backend, keep_all, seconds=seconds)
+
+
+def choose_can_adapter(
+    interface: str | None, backend: Backend | None, bitrate: int | None, allow_ack: bool
+) -> CanAdapter | None:
+    adapter = find_can_adapter(interface, bitrate, allow_ack) if interface else None
+    if adapter and backend:
+        raise InputError(Text("--backend is for Ethernet, and -i names a CAN adapter"))
+    if allow_ack and not adapter:
+        raise InputError(Text("--allow-ack needs a CAN adapter after -i"))
+    return adapter
 
 
 def open_pipe(interface: str, backend: Backend | None, seconds: float | None) -> Pipe | None:

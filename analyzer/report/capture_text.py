@@ -13,6 +13,8 @@ def describe_progress(totals: Totals, seconds: float, incidents: int | None) -> 
         Text("{count:,} dropped", count=totals.dropped),
         _size(totals.file_bytes),
     ]
+    if totals.overflows:
+        facts.insert(2, counted(totals.overflows, "1 overflow", "{count:,} overflows"))
     if incidents is not None:
         facts.append(counted(incidents, "1 incident", "{count:,} incidents"))
     if not totals.has_link:
@@ -27,6 +29,11 @@ def describe_end(totals: Totals, incidents: tuple[int, int] | None) -> Iterator[
         packets=_packets(totals.kept),
         dropped=totals.dropped,
     )
+    if totals.overflows:
+        yield Text(
+            "The CAN adapter overflowed {times}, and lost an unknown number of frames.",
+            times=counted(totals.overflows, "once", "{count:,} times"),
+        )
     size = _size(totals.file_bytes)
     if totals.files > 1:
         yield Text(

@@ -5,6 +5,7 @@ import struct
 import sys
 from typing import NamedTuple
 
+from analyzer.capture.live.canbus.naming import CanAdapter, Driver
 from analyzer.model import InputError, Text
 
 IS_LINUX = sys.platform == "linux"
@@ -33,7 +34,7 @@ def find_adapter(name: str) -> Adapter:
     raise InputError(
         Text(
             "there is no interface '{name}'; this computer has {names}. "
-            "'flnet interfaces' shows where FL-net is heard",
+            "'flnet interfaces' shows where FL-net is heard, and how to name a CAN adapter",
             name=name,
             names=tuple(f"'{adapter.name}'" for adapter in adapters),
         )
@@ -59,8 +60,11 @@ def list_adapters() -> list[Adapter]:
     ]
 
 
-def has_link(adapter: Adapter) -> bool | None:
+def has_link(adapter: Adapter | CanAdapter) -> bool | None:
     """Whether it is switched on and has a cable to a powered device. Only Linux tells us."""
+    if isinstance(adapter, CanAdapter):
+        is_link = adapter.driver is Driver.SOCKETCAN
+        return has_link(Adapter(adapter.name, adapter.channel)) if is_link else None
     if sys.platform != "linux":
         return None
     import fcntl

@@ -4,6 +4,7 @@ import sys
 from enum import StrEnum
 
 from analyzer.capture.live.adapters import IS_LINUX, Adapter
+from analyzer.capture.live.canbus.naming import CanAdapter
 from analyzer.capture.live.dumpcap import Dumpcap
 from analyzer.capture.live.libpcap import PcapHandle
 from analyzer.capture.live.sniffer import NoPermissionError, Sniffer
@@ -17,7 +18,11 @@ class Backend(StrEnum):
     SCAPY = "scapy"
 
 
-def open_sniffer(adapter: Adapter, backend: Backend | None) -> Sniffer:
+def open_sniffer(adapter: Adapter | CanAdapter, backend: Backend | None) -> Sniffer:
+    if isinstance(adapter, CanAdapter):
+        from analyzer.capture.live.canbus.drivers import open_can
+
+        return open_can(adapter)
     if backend is None:
         return _open_best(adapter)
     if backend is Backend.DUMPCAP:

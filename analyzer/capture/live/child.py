@@ -95,7 +95,7 @@ def _capture(order: Order, outbox: Outbox, stop: threading.Event) -> None:
         receiver = stack.enter_context(closing(Receiver(order)))
         recording = None
         if order.recording:
-            recording = stack.enter_context(closing(Recording(order.recording, order.adapter.name)))
+            recording = stack.enter_context(closing(Recording(order.recording, order.interface)))
 
         def pass_on(batch: Batch, is_last: bool = False) -> None:
             if recording:

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from analyzer.capture.live.adapters import has_link
 from analyzer.capture.live.backends import open_sniffer
+from analyzer.capture.live.canbus.naming import CanAdapter
 from analyzer.capture.live.messages import Batch, Order, Totals
-from analyzer.capture.live.sniffer import Heard, Sniffer
+from analyzer.capture.live.sniffer import Heard, Sniffer, UnsafeAdapterError
 from analyzer.model import MILLISECOND, SECOND, Drops, Gap, InputError, Moment, Text
+from dissectors.can import SOCKETCAN
 
 _BATCH_TIME = 50 * MILLISECOND
 _BATCH_PACKETS = 4096
@@ -76,6 +78,10 @@ class Receiver:
         if self._order.count is not None:
             kept = kept[: self._order.count - totals.kept]
         totals.kept += len(kept)
+        totals.note = heard.note or totals.note
+        if isinstance(self._order.adapter, CanAdapter):
+            for record in kept:
+                totals.count_overflow(SOCKETCAN, record[1])
         batch.records += kept
         if not self.has_enough:  # from then on, silence is our own doing
             batch.settled_ns = max(batch.settled_ns, heard.settled_ns)
@@ -129,5 +135,7 @@ class Receiver:
             return
         try:
             self._sniffer = open_sniffer(adapter, self._order.backend)
-        except InputError:
+        except InputError as error:
+            if isinstance(error, UnsafeAdapterError):
+                self._totals.note = Text("Listening cannot go on yet: {cause}.", cause=error.text)
             self._reopen_at = time.monotonic_ns() + _REOPEN_EVERY

@@ -17,6 +17,9 @@ from analyzer.version import __version__
 
 _SECONDS_BETWEEN_SYNCS = 0.5
 
+Stored = Record | tuple[int, bytes, int, int]
+"""With the index of its interface, unless that is 0."""
+
 
 def stored_size(packet: bytes) -> int:
     return 32 + (len(packet) + 3 & ~3)
@@ -37,7 +40,9 @@ def why_unwritable(path: Path, error: OSError) -> InputError:
 
 
 class RecordFile:
-    def __init__(self, path: Path, interface: Interface, overwrite: bool = False) -> None:
+    def __init__(
+        self, path: Path, interfaces: Sequence[Interface], overwrite: bool = False
+    ) -> None:
         self.path = path
         self.size = 0
         self.packets = 0
@@ -48,8 +53,9 @@ class RecordFile:
         self._writer = PcapngWriter(
             self._pending,
             application=f"flnet {__version__}",
-            interfaces=[interface],
+            interfaces=interfaces,
         )
+        self._interface_count = len(interfaces)
         self._syncing: threading.Thread | None = None
         self._sync_at = 0.0
         try:
@@ -77,7 +83,13 @@ class RecordFile:
         except OSError as error:
             return isinstance(error, FileNotFoundError | NotADirectoryError)
 
-    def add_packets(self, records: Sequence[Record]) -> None:
+    def declare(self, interfaces: Sequence[Interface]) -> None:
+        """All of them so far. A pipe names a channel only with its first frame."""
+        for interface in interfaces[self._interface_count :]:
+            self._writer.add_interface(interface)
+            self._interface_count += 1
+
+    def add_packets(self, records: Sequence[Stored]) -> None:
         write = self._writer.write
         for record in records:
             write(*record)

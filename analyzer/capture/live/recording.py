@@ -10,9 +10,7 @@ from datetime import tzinfo
 from itertools import takewhile
 from pathlib import Path
 
-from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
-from analyzer.capture.live.sniffer import Record
-from analyzer.capture.writer import LINK_ETHERNET
+from analyzer.capture.live.record_file import RecordFile, Stored, stored_size, why_unwritable
 from analyzer.model import Drops, Interface, to_datetime
 
 _HEADER_ROOM = 1024
@@ -59,9 +57,9 @@ def dated_path(like: Path, number: int, time_ns: int, zone: tzinfo | None) -> Pa
 class Recording:
     """It deletes only files that it has written itself."""
 
-    def __init__(self, plan: RecordingPlan, interface: str, link_type: int = LINK_ETHERNET) -> None:
+    def __init__(self, plan: RecordingPlan, interface: Interface) -> None:
         self._plan = plan
-        self._interface = Interface(0, link_type, interface)
+        self._interfaces = [interface]
         self.vanished = 0
         """How many files were deleted or moved while they were being written."""
         self.deleted_packets = 0
@@ -80,7 +78,15 @@ class Recording:
             self._closed_bytes = sum(file.size for file in self._closed)
         return str(self._file.path), len(self._closed) + 1, self._closed_bytes + self._file.size
 
-    def add(self, losses: Sequence[Drops], records: Sequence[Record], settled_ns: int = 0) -> None:
+    def add_interface(self, interface: Interface) -> None:
+        """It takes the next index."""
+        if self._room() < _HEADER_ROOM:
+            self._rotate()
+        self._interfaces.append(interface)
+        self._file.declare(self._interfaces)
+        self._file.flush()
+
+    def add(self, losses: Sequence[Drops], records: Sequence[Stored], settled_ns: int = 0) -> None:
         """With these, every packet up to `settled_ns` has been given."""
         self._replace_if_gone()
         seconds = self._plan.file_seconds
@@ -128,7 +134,7 @@ class Recording:
             file.add_late_loss(loss)
             self._closed_bytes += file.size
 
-    def _add_packets(self, records: Sequence[Record]) -> None:
+    def _add_packets(self, records: Sequence[Stored]) -> None:
         self._file.add_packets(records)
         if records and self._unreached and records[-1][0] > (self._unreached.end_ns or 0):
             self._unreached = None
@@ -136,7 +142,7 @@ class Recording:
     def _room(self) -> float:
         return (self._plan.file_bytes or float("inf")) - self._file.size - _CLOSING_ROOM
 
-    def _how_many_fit(self, records: Sequence[Record]) -> int:
+    def _how_many_fit(self, records: Sequence[Stored]) -> int:
         if self._plan.file_bytes:
             room = self._room()
             for count, record in enumerate(records):
@@ -149,10 +155,10 @@ class Recording:
         plan = self._plan
         self._opened_at = time.monotonic()
         if not (plan.rotates or is_dated):
-            return RecordFile(plan.path, self._interface, plan.overwrite)
+            return RecordFile(plan.path, self._interfaces, plan.overwrite)
         self._number += 1
         path = dated_path(plan.path, self._number, time.time_ns(), plan.zone)
-        return RecordFile(path, self._interface)
+        return RecordFile(path, self._interfaces)
 
     def _rotate(self) -> None:
         self._file.flush()

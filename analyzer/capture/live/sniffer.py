@@ -13,7 +13,7 @@ MOST_IN_A_READ = 2048
 _LONGEST_POLL = 100 * MILLISECOND
 
 Record = tuple[int, bytes, int]
-"""Time in ns, an Ethernet packet, and its length on the wire."""
+"""Time in ns, a packet, and its length on the wire."""
 
 
 class Heard(NamedTuple):
@@ -24,6 +24,8 @@ class Heard(NamedTuple):
     """Every packet up to this time has now been read; 0 if we cannot say."""
     dropped_since_ns: int | None = None
     """Set where the drops may be older than the last read."""
+    note: Text | None = None
+    """What the user should know about the adapter."""
 
 
 class Sniffer(Protocol):
@@ -53,6 +55,10 @@ class QuietClock:
         else:
             self._now = last_packet_ns
         return self._now - self._delay
+
+
+class UnsafeAdapterError(InputError):
+    """The adapter is there, but listening with it could disturb the network."""
 
 
 class NoPermissionError(InputError):

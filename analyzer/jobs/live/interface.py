@@ -1,17 +1,20 @@
-"""A network interface as a source of packets. Nothing is transmitted."""
+"""A network interface or a CAN adapter as a source of packets. Nothing is transmitted."""
 
 import time
 from collections.abc import Callable, Generator
 from contextlib import closing
+from dataclasses import replace
 
 from analyzer.capture.live.adapters import find_adapter
 from analyzer.capture.live.backends import Backend
+from analyzer.capture.live.canbus.naming import CanAdapter
 from analyzer.capture.live.messages import Batch, Order, Totals
 from analyzer.capture.live.process import CaptureProcess
 from analyzer.capture.live.recording import RecordingPlan
 from analyzer.flnet.ring_traffic import is_flnet, is_ring_traffic
-from analyzer.model import FileStart, Gap, Interface, Item, Text, Tick
-from dissectors.link import ETHERNET
+from analyzer.model import FileStart, Gap, Item, Text, Tick
+from analyzer.protocols.options import Options
+from dissectors.can import SOCKETCAN, find_can
 
 _SECONDS_BEFORE_ADVICE = 3
 
@@ -27,7 +30,7 @@ class LiveCapture:
 
     def __init__(
         self,
-        interface: str,
+        interface: str | CanAdapter,
         backend: Backend | str | None = None,
         keep_all: bool = False,
         *,
@@ -36,20 +39,32 @@ class LiveCapture:
         recording: RecordingPlan | None = None,
         on_note: Callable[[Text], None] | None = None,
     ) -> None:
+        self._can = interface if isinstance(interface, CanAdapter) else None
         self.order = Order(
-            find_adapter(interface),
+            self._can or find_adapter(str(interface)),
             Backend(backend) if backend else None,
-            None if keep_all else is_ring_traffic,
+            None if keep_all or self._can else is_ring_traffic,
             seconds,
             count,
             recording,
         )
         self.name = self.order.adapter.name
+        self.interfaces = [self.order.interface]
         self.on_note = on_note
         self.totals = Totals()
-        self.has_heard_flnet = False
+        self.has_heard = False
+        """FL-net; or on a CAN adapter, any frame but an error frame."""
         self._process: CaptureProcess | None = None
         self._is_stopped = self._has_advised = False
+
+    def with_bitrate(self, options: Options) -> Options:
+        """A SocketCAN link knows its bit rate without being told."""
+        return replace(options, bitrate=self._can.bitrate) if self._can else options
+
+    def explain_silence(self) -> Text:
+        if self._can:
+            return _explain_silent_bus(self._can, self.totals)
+        return _explain_silent_ring(self.name, self.totals)
 
     def stop(self) -> None:
         """End the iteration after the packets captured so far. A signal handler may call it."""
@@ -67,12 +82,14 @@ class LiveCapture:
                 self._process, self._is_stopped = None, False
 
     def _items(self, process: CaptureProcess) -> Generator[Item, None, None]:
-        interface = Interface(0, ETHERNET, self.name)
+        interface = self.order.interface
         number, settled = 1, 0
         advise_at: float | None = None
         for index, batch in enumerate(process):
             if batch.totals.vanished > self.totals.vanished and self.on_note:
                 self.on_note(describe_vanished(batch.totals))
+            if (note := batch.totals.note) and note != self.totals.note and self.on_note:
+                self.on_note(note)
             self.totals = batch.totals
             if index == 0:
                 yield FileStart(self.name, 1)
@@ -95,18 +112,23 @@ class LiveCapture:
             self._advise()
 
     def _take_note(self, batch: Batch) -> None:
-        if not self.has_heard_flnet:
-            self.has_heard_flnet = any(is_flnet(record[1]) for record in batch.records)
-            if self.has_heard_flnet and self._has_advised and self.on_note:
-                self.on_note(Text("FL-net is now heard on {name}.", name=self.name))
+        if not self.has_heard:
+            is_wanted = _is_sound_frame if self._can else is_flnet
+            self.has_heard = any(is_wanted(record[1]) for record in batch.records)
+            if self.has_heard and self._has_advised and self.on_note:
+                self.on_note(
+                    Text("CAN frames are now heard on {name}.", name=self.name)
+                    if self._can
+                    else Text("FL-net is now heard on {name}.", name=self.name)
+                )
         for loss in batch.losses:
             if isinstance(loss, Gap) and self.on_note:
                 self.on_note(loss.reason)
 
     def _advise(self) -> None:
-        if self.on_note and not self.has_heard_flnet:
+        if self.on_note and not self.has_heard:
             self._has_advised = True
-            self.on_note(explain_silence(self.name, self.totals))
+            self.on_note(self.explain_silence())
 
 
 def describe_vanished(totals: Totals) -> Text:
@@ -116,7 +138,37 @@ def describe_vanished(totals: Totals) -> Text:
     )
 
 
-def explain_silence(name: str, totals: Totals) -> Text:
+def _is_sound_frame(packet: bytes) -> bool:
+    frame = find_can(SOCKETCAN, packet)
+    return frame is not None and not frame.is_error
+
+
+def _explain_silent_bus(adapter: CanAdapter, totals: Totals) -> Text:
+    name = adapter.name
+    if not totals.has_link:
+        return Text("{name} is unplugged, switched off or bus-off.", name=name)
+    if totals.kept:
+        return Text(
+            "{name} hears only errors. Its bit rate is probably not the bus's (125k, 250k or "
+            "500k). Otherwise CAN_H and CAN_L may be swapped, or a node may be alone on the bus, "
+            "with nobody to acknowledge it.",
+            name=name,
+        )
+    if totals.dropped:
+        return Text(
+            "{name} delivers data, but no CAN frame. Check that it is an slcan adapter, and the "
+            "speed of its serial port.",
+            name=name,
+        )
+    return Text(
+        "{name} hears nothing. Check that its bit rate is the bus's (125k, 250k or 500k); that "
+        "CAN_H (white), CAN_L (blue) and V- (black) are connected; and that the bus and its "
+        "master have power.",
+        name=name,
+    )
+
+
+def _explain_silent_ring(name: str, totals: Totals) -> Text:
     if not totals.has_link:
         return Text(
             "{name} has no link. Check the cable, and that the hub has power; "

@@ -4,6 +4,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
 from queue import Empty, Queue
 
 from analyzer.capture.live.messages import Totals
@@ -13,7 +14,10 @@ from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.live.interface import describe_vanished
 from analyzer.model import Damage, Drops, InputError, Interface, Item, Packet, Text, Tick
 from analyzer.protocols import is_recognised
+from dissectors.can import find_can
+from dissectors.link import ETHERNET
 
+MAX_RECORDED_INTERFACES = 16
 _QUEUED_ITEMS = 16
 _WAIT_SECONDS = 0.05
 
@@ -69,7 +73,8 @@ class PipeRecording:
         self.totals = Totals()
         self.on_note: Callable[[Text], None] = lambda _: None
         self._pipe, self._keep_all, self._count, self._plan = pipe, keep_all, count, plan
-        self._interface: Interface | None = None
+        self.interfaces: list[Interface] = []
+        self._renumbered: dict[tuple[int, int], Interface] = {}
         self._recording: Recording | None = None
 
     def __iter__(self) -> Generator[Item, None, None]:
@@ -78,6 +83,8 @@ class PipeRecording:
             for item in self._pipe:
                 if isinstance(item, list):
                     item = self._kept(item)
+                elif isinstance(item, Drops):
+                    item = replace(item, interface=self._index_for(item))
                 self._record(item)
                 if item:
                     yield item
@@ -89,18 +96,51 @@ class PipeRecording:
                 self._recording.close()
 
     def _kept(self, packets: list[Packet]) -> list[Packet]:
-        ours = self._interface = self._interface or packets[0][2]
-        if any((p[2].index, p[2].link_type) != (ours.index, ours.link_type) for p in packets):
-            raise InputError(
-                Text("the pipe carries several interfaces, but a recording holds only one")
-            )
-        kept = [p for p in packets if self._keep_all or is_recognised(p[3], ours.link_type)]
+        if not self.interfaces:
+            self._ours(packets[0])
+        kept = [p for p in packets if self._keep_all or is_recognised(p[3], p[2].link_type)]
         totals = self.totals
         totals.ignored += len(packets) - len(kept)
         kept = kept[: self._count and self._count - totals.kept]
-        numbered = [(number, *packet[1:]) for number, packet in enumerate(kept, totals.kept + 1)]
+        numbered = [
+            (number, packet[1], self._ours(packet), *packet[3:])
+            for number, packet in enumerate(kept, totals.kept + 1)
+        ]
         totals.kept += len(kept)
+        for packet in kept:
+            totals.count_overflow(packet[2].link_type, packet[3])
         return numbered
+
+    def _ours(self, packet: Packet) -> Interface:
+        """Its interface in the recording, where they are numbered as they appear."""
+        theirs = packet[2]
+        key = theirs.index, theirs.link_type
+        if key not in self._renumbered:
+            # A CAN channel's name is the bus's id.
+            keeps_name = self.interfaces or find_can(theirs.link_type, packet[3])
+            self._add_interface(replace(theirs, name=theirs.name if keeps_name else self.name))
+        return self._renumbered[key]
+
+    def _add_interface(self, theirs: Interface) -> Recording:
+        if len(self.interfaces) == MAX_RECORDED_INTERFACES:
+            raise InputError(
+                Text(
+                    "the pipe carries over {limit} interfaces or channels: choose fewer",
+                    limit=MAX_RECORDED_INTERFACES,
+                )
+            )
+        ours = replace(theirs, index=len(self.interfaces), resolution_ns=1)
+        self._renumbered[theirs.index, theirs.link_type] = ours
+        self.interfaces.append(ours)
+        if self._recording:
+            self._recording.add_interface(ours)
+        else:
+            self._recording = Recording(self._plan, ours)
+        return self._recording
+
+    def _index_for(self, loss: Drops) -> int:
+        known = self._renumbered.items()
+        return next((ours.index for (index, _), ours in known if index == loss.interface), 0)
 
     def _record(self, item: Item) -> None:
         if isinstance(item, Damage):
@@ -111,17 +151,14 @@ class PipeRecording:
         elif isinstance(item, list | Drops | Tick):
             losses = [item] if isinstance(item, Drops) else []
             packets = item if isinstance(item, list) else []
-            records = [(packet[1], packet[3], packet[4]) for packet in packets]
+            records = [(p[1], p[3], p[4], p[2].index) for p in packets]
             self.totals.dropped += sum(loss.count for loss in losses)
             self._opened().add(losses, records, item.time_ns if isinstance(item, Tick) else 0)
             self._note_totals()
 
     def _opened(self) -> Recording:
         """As late as may be, since only the first packet tells the link type."""
-        if self._recording is None:
-            link_types = [self._interface.link_type] if self._interface else []
-            self._recording = Recording(self._plan, self.name, *link_types)
-        return self._recording
+        return self._recording or self._add_interface(Interface(0, ETHERNET, self.name))
 
     def _note_totals(self, is_last: bool = False) -> None:
         before = self.totals.vanished

@@ -26,6 +26,7 @@ from analyzer.model import (
 from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis
+from dissectors.devicenet.identifiers import BIT_RATES
 
 REPORT_ROOM = 32 * 1024
 LONGEST_STORM = 600 * SECOND
@@ -43,7 +44,7 @@ class Incident:
     def __init__(
         self,
         path: Path,
-        interface: Interface,
+        interfaces: Sequence[Interface],
         first: Hit,
         after_ns: int,
         room: float,
@@ -56,7 +57,9 @@ class Incident:
         self._after = after_ns
         self._room = room - REPORT_ROOM
         self._zone = zone
-        self._file = RecordFile(path, interface)
+        self._interfaces = interfaces  # the recorder adds to it
+        self._bitrate = options.bitrate
+        self._file = RecordFile(path, interfaces)
         self._engine = start_engine(options)
         self._engine.feed(FileStart(path.name, 1))
         self._waiting: deque[Sequence[Packet]] = deque()
@@ -139,7 +142,8 @@ class Incident:
     def _write(self, packets: list[Packet]) -> None:
         numbered = enumerate(packets, self._file.packets + 1)
         self._engine.feed([(number, *packet[1:]) for number, packet in numbered])
-        self._file.add_packets([(packet[1], packet[3], packet[4]) for packet in packets])
+        self._file.declare(self._interfaces)
+        self._file.add_packets([(p[1], p[3], p[4], p[2].index) for p in packets])
         self._file.flush()
 
     def _cut_if_full(self, time_ns: int, more_bytes: int) -> bool:
@@ -162,8 +166,11 @@ class Incident:
 
     def _write_report(self, analysis: Analysis | None) -> None:
         text = io.StringIO()
+        arguments = f'"{self.path.name}"'
+        if self._bitrate in BIT_RATES:  # the file does not hold it
+            arguments += f" --bitrate {self._bitrate}"
         write_incident(
-            text, self._zone, self.path.name, self.first_ns, self._causes, self._notes, analysis
+            text, self._zone, arguments, self.first_ns, self._causes, self._notes, analysis
         )
         try:
             self.path.parent.mkdir(exist_ok=True)  # the user may have moved it away to make room

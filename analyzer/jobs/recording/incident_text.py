@@ -18,7 +18,7 @@ _MOST_FINDINGS = 6
 def write_incident(
     out: TextIO,
     zone: tzinfo | None,
-    file: str,
+    arguments: str,
     time_ns: int,
     causes: Mapping[Cause, tuple[int, int]],
     notes: Sequence[Text],
@@ -45,7 +45,7 @@ def write_incident(
     else:
         write_text(_shortened(analysis), out, zone)
     page.blank()
-    page.line(Text('The full report: flnet analyze "{file}"', file=file))
+    page.line(Text("The full report: flnet analyze {arguments}", arguments=arguments))
 
 
 def _shortened(analysis: Analysis) -> Analysis:
@@ -59,6 +59,7 @@ def _shortened(analysis: Analysis) -> Analysis:
     return replace(
         analysis,
         networks=tuple(replace(network, nodes=()) for network in analysis.networks),
+        buses=tuple(replace(bus, nodes=()) for bus in analysis.buses),
         findings=tuple(rest[:_MOST_FINDINGS]),
         diagnosis=replace(analysis.diagnosis, stories=kept),
     )

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import tzinfo
 from pathlib import Path
 
@@ -27,7 +27,6 @@ from analyzer.model import (
 from analyzer.model.listeners import Listener
 from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
-from dissectors.link import ETHERNET
 
 HISTORY_BYTES = 128 * 1024 * 1024
 CALM = 5 * SECOND
@@ -51,10 +50,15 @@ class IncidentPlan:
 
 class Recorder:
     def __init__(
-        self, plan: IncidentPlan, interface: str, options: Options, tell: Callable[[Text], None]
+        self,
+        plan: IncidentPlan,
+        interfaces: Sequence[Interface],
+        options: Options,
+        tell: Callable[[Text], None],
     ) -> None:
+        """The source keeps `interfaces` complete, in the order of their indexes."""
         self._plan = plan
-        self._interface = Interface(0, ETHERNET, interface)
+        self._interfaces = interfaces
         self._options = options
         self._tell = tell
         self._occurrences: list[Occurrence] = []
@@ -78,7 +82,6 @@ class Recorder:
         packets = item if isinstance(item, list) else []
         if packets:
             self._now = packets[-1][1]
-            self._interface = replace(self._interface, link_type=packets[-1][2].link_type)
             self._remember(packets)
         elif isinstance(item, Tick):
             if not 0 < self._now - item.time_ns < _TICK_LAG:  # more is a clock that was set back
@@ -175,7 +178,7 @@ class Recorder:
             raise why_unwritable(plan.folder, error) from None
         path = dated_path(plan.folder / "incident.pcapng", self.count, hit.time_ns, plan.zone)
         incident = self._incident = Incident(
-            path, self._interface, hit, plan.after_ns, room, self._options, plan.zone
+            path, self._interfaces, hit, plan.after_ns, room, self._options, plan.zone
         )
         self._tell(Text("Incident {number} at {time}, set off by {cause}.", **values))
         self._add_past(incident, hit.time_ns - plan.before_ns, (room - REPORT_ROOM) / 2)

@@ -5,9 +5,11 @@ import pytest
 import analyzer
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.live.recording import Recording, RecordingPlan
-from analyzer.model.packets import Drops
+from analyzer.model.packets import Drops, Interface
 from analyzer.model.units import SECOND
 from tests.ring_packets import read, simulated
+
+ETH0 = Interface(0, 1, "eth0")
 
 
 def losses(path):
@@ -18,7 +20,7 @@ def test_rotation_keeps_the_newest_packets_within_the_budget_and_spares_other_fi
     earlier = tmp_path / "line_00001_20250101-000000.pcapng"
     earlier.touch()
     plan = RecordingPlan(tmp_path / "line.pcapng", file_bytes=10_000, budget_bytes=45_000)
-    recording, records = Recording(plan, "eth0"), simulated(1)
+    recording, records = Recording(plan, ETH0), simulated(1)
     for at in range(0, len(records), 130):
         recording.add([], records[at : at + 130])
         sizes = [path.stat().st_size for path in tmp_path.iterdir()]
@@ -34,7 +36,7 @@ def test_rotation_keeps_the_newest_packets_within_the_budget_and_spares_other_fi
 def test_rotation_by_time_makes_no_empty_files_in_silence(tmp_path, monkeypatch):
     now = [0]
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
-    recording = Recording(RecordingPlan(tmp_path / "line", file_seconds=60), "eth0")
+    recording = Recording(RecordingPlan(tmp_path / "line", file_seconds=60), ETH0)
     for now[0], count in ((0, 1), (59, 2), (60, 0), (200, 0), (300, 4)):
         recording.add([], simulated()[:count])
     recording.close()
@@ -44,7 +46,7 @@ def test_rotation_by_time_makes_no_empty_files_in_silence(tmp_path, monkeypatch)
 def test_a_loss_is_in_every_file_that_may_hold_its_hole(tmp_path):
     records = simulated()
     loss = Drops(0, 9, records[60][0], records[70][0])
-    recording = Recording(RecordingPlan(tmp_path / "line", file_bytes=10_000), "eth0")
+    recording = Recording(RecordingPlan(tmp_path / "line", file_bytes=10_000), ETH0)
     recording.add([loss], records)
     recording.close()
     assert [losses(path) for path in sorted(tmp_path.iterdir())] == [[loss], [loss], []]
@@ -53,7 +55,7 @@ def test_a_loss_is_in_every_file_that_may_hold_its_hole(tmp_path):
 def test_a_loss_that_is_counted_at_the_end_reaches_the_earlier_files(tmp_path):
     records = simulated()
     loss = Drops(0, 9, records[60][0], records[-1][0])
-    recording = Recording(RecordingPlan(tmp_path / "line", file_bytes=10_000), "eth0")
+    recording = Recording(RecordingPlan(tmp_path / "line", file_bytes=10_000), ETH0)
     recording.add([], records)
     recording.add([loss], [])
     recording.close()
@@ -69,7 +71,7 @@ def rules(*paths):
 @pytest.mark.parametrize("is_killed", [False, True])
 def test_a_ring_that_stays_dead_shows_in_the_file_at_little_cost(tmp_path, is_killed):
     path, records = tmp_path / "line.pcapng", simulated()
-    recording = Recording(RecordingPlan(path), "eth0")
+    recording = Recording(RecordingPlan(path), ETH0)
     recording.add([], records, records[-1][0])
     size = path.stat().st_size
     assert rules(path) == []
@@ -85,7 +87,7 @@ def test_a_ring_that_stays_dead_shows_in_the_file_at_little_cost(tmp_path, is_ki
 def test_a_silence_across_a_rotation_is_found_but_a_missing_file_is_not(tmp_path, monkeypatch):
     now = [0]
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
-    recording = Recording(RecordingPlan(tmp_path / "line", file_seconds=5), "eth0")
+    recording = Recording(RecordingPlan(tmp_path / "line", file_seconds=5), ETH0)
     for now[0] in (0, 6, 12):
         records = [(stamp + now[0] * SECOND, *rest) for stamp, *rest in simulated()]
         recording.add([], records, records[-1][0])

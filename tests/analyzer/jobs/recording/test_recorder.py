@@ -5,18 +5,19 @@ from analyzer.flnet.simulator import EPOCH_NS, Fault
 from analyzer.jobs.recording.recorder import IncidentPlan, Recorder
 from analyzer.jobs.recording.triggers import Triggers
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops, FileStart, Tick
+from analyzer.model.packets import Drops, FileStart, Interface, Tick
 from analyzer.model.units import SECOND
 from analyzer.protocols.options import Options
 from tests.ring_packets import ARP, OTHER, batches, read, simulated, unprovable
 
 POWER_LOSS = Fault("power-loss", 3, at=2.0)
+ETH0 = [Interface(0, 1, "eth0")]
 
 
 def record(folder, items, trigger, before=1, after=1, **more):
     told = []
     plan = IncidentPlan(folder, Triggers([trigger]), before * SECOND, after * SECOND, **more)
-    recorder = Recorder(plan, "eth0", Options(), told.append)
+    recorder = Recorder(plan, ETH0, Options(), told.append)
     for item in [FileStart("eth0", 1), *items]:
         recorder.feed(item)
     recorder.close()
@@ -64,7 +65,7 @@ def test_near_triggers_join_and_far_ones_do_not(tmp_path):
 def test_an_incident_ends_on_a_silent_wire(tmp_path):
     told = []
     plan = IncidentPlan(tmp_path, Triggers(["ring.silence"]), SECOND, SECOND)
-    recorder = Recorder(plan, "eth0", Options(), told.append)
+    recorder = Recorder(plan, ETH0, Options(), told.append)
     for item in [*batches(simulated()), *(Tick(EPOCH_NS + n * SECOND) for n in range(1, 7))]:
         recorder.feed(item)
     assert "The whole ring went silent" in str(told[-1])
@@ -92,7 +93,7 @@ def test_an_earlier_loss_casts_its_doubt_on_the_incident(tmp_path):
 def test_a_new_cause_in_a_storm_that_is_no_longer_saved_gets_its_own_incident(tmp_path):
     triggers = Triggers(["arp", "frame.number == 1000"])
     plan = IncidentPlan(tmp_path, triggers, SECOND, SECOND, budget_bytes=500_000)
-    recorder = Recorder(plan, "eth0", Options(), lambda _: None)
+    recorder = Recorder(plan, ETH0, Options(), lambda _: None)
     for item in marks(120, *range(10, 1200)):
         recorder.feed(item)
     recorder.close()
@@ -112,7 +113,7 @@ def test_an_incident_that_cannot_be_written_stops_nothing(tmp_path):
 
     told = []
     recorder = Recorder(
-        IncidentPlan(folder, Triggers(["arp"]), SECOND, SECOND), "eth0", Options(), told.append
+        IncidentPlan(folder, Triggers(["arp"]), SECOND, SECOND), ETH0, Options(), told.append
     )
     for item in items():
         recorder.feed(item)
