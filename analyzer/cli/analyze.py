@@ -37,6 +37,8 @@ def analyze(
     captures: live_options.Captures = None,
     interface: live_options.Interface = None,
     backend: live_options.BackendOption = None,
+    bitrate: options.Bitrate = None,
+    allow_ack: live_options.AllowAck = False,
     duration: live_options.Duration = None,
     output_format: Annotated[
         Format, typer.Option("--format", help="The report's form.")
@@ -64,9 +66,11 @@ def analyze(
 ) -> None:
     """Say whether the ring is healthy, and if not, why."""
     span = options.time_span(start, end, zone)
-    settings = options.engine_options(vendors, response_timeout)
+    settings = options.engine_options(vendors, response_timeout, bitrate)
     captures = expand_wildcards(captures or [])
-    source = live_options.open_source(captures, interface, backend, duration, span)
+    source = live_options.open_source(
+        captures, interface, backend, duration, span, bitrate=bitrate, allow_ack=allow_ack
+    )
     if annotated and interface:
         raise InputError(Text("--annotate needs a file: record one with 'flnet capture' first"))
     if annotated and output and annotated.resolve() == output.resolve():

@@ -105,7 +105,7 @@ def capture(
         incidents = IncidentPlan(folder, chosen, *margins, share, delete_incidents, zone)
     seconds = parse_seconds(duration, "--duration")
     source: LiveCapture | PipeRecording
-    adapter = live_options.choose_can_adapter(interface, backend, settings.bitrate, allow_ack)
+    adapter = live_options.choose_can_adapter(interface, backend, bitrate, allow_ack)
     if pipe := live_options.open_pipe(interface, backend, seconds):
         refuse_input(path, [interface])
         source = PipeRecording(pipe, keep_all, count, recording)
@@ -118,8 +118,7 @@ def capture(
             count=count,
             recording=recording,
         )
-        settings = source.with_bitrate(settings)
-    _record(source, incidents, settings, StatusLine(zone))
+    _record(source, incidents, live_options.with_bitrate_of(source, settings), StatusLine(zone))
 
 
 def _record(

@@ -13,6 +13,7 @@ from typing import TextIO
 from analyzer.capture.drafts import growing
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.span import TimeSpan
+from analyzer.cli.live_options import with_bitrate_of
 from analyzer.cli.output import author
 from analyzer.cli.progress import with_progress
 from analyzer.cli.status_line import StatusLine
@@ -113,7 +114,7 @@ class Follower:
     def _listen(self, source: LiveCapture, settings: Options) -> Analysis:
         source.on_note = self._status.note
         with stopping_on_signal(source.stop), closing(iter(source)) as items:
-            analysis = self._follow(Watch(source.with_bitrate(settings), self._show), items)
+            analysis = self._follow(Watch(with_bitrate_of(source, settings), self._show), items)
         if not source.has_heard:  # the engine cannot know what was left out, or of the link
             summary = source.explain_silence()
             diagnosis = replace(analysis.diagnosis, summary=summary, remarks=())

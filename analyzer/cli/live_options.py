@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -12,11 +13,12 @@ from analyzer.capture.live.backends import Backend
 from analyzer.capture.live.canbus.naming import CanAdapter, find_can_adapter
 from analyzer.capture.sources import is_pipe
 from analyzer.capture.span import TimeSpan
-from analyzer.cli.options import CAPTURES
+from analyzer.cli.options import CAPTURES, parse_bitrate
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import Pipe
 from analyzer.model import InputError, Text
+from analyzer.protocols.options import Options
 
 Captures = Annotated[list[str] | None, CAPTURES]
 Interface = Annotated[
@@ -61,7 +63,7 @@ def open_source(
     span: TimeSpan,
     keep_all: bool = False,
     *,
-    bitrate: int | None = None,
+    bitrate: str | None = None,
     allow_ack: bool = False,
 ) -> CaptureFiles | LiveCapture:
     """The files, or the interface. `span` is only checked: the caller applies it."""
@@ -83,14 +85,20 @@ def open_source(
 
 
 def choose_can_adapter(
-    interface: str | None, backend: Backend | None, bitrate: int | None, allow_ack: bool
+    interface: str | None, backend: Backend | None, bitrate: str | None, allow_ack: bool
 ) -> CanAdapter | None:
-    adapter = find_can_adapter(interface, bitrate, allow_ack) if interface else None
+    adapter = find_can_adapter(interface, parse_bitrate(bitrate), allow_ack) if interface else None
     if adapter and backend:
         raise InputError(Text("--backend is for Ethernet, and -i names a CAN adapter"))
     if allow_ack and not adapter:
         raise InputError(Text("--allow-ack needs a CAN adapter after -i"))
     return adapter
+
+
+def with_bitrate_of(source: object, settings: Options) -> Options:
+    """A SocketCAN link knows its bit rate without being told."""
+    bitrate = source.bitrate if isinstance(source, LiveCapture) else None
+    return replace(settings, bitrate=bitrate or settings.bitrate)
 
 
 def open_pipe(interface: str, backend: Backend | None, seconds: float | None) -> Pipe | None:

@@ -39,6 +39,8 @@ def show(
     captures: live_options.Captures = None,
     interface: live_options.Interface = None,
     backend: live_options.BackendOption = None,
+    bitrate: options.Bitrate = None,
+    allow_ack: live_options.AllowAck = False,
     duration: live_options.Duration = None,
     filters: Annotated[
         list[str] | None,
@@ -76,7 +78,7 @@ def show(
 ) -> None:
     """List the packets, one line each."""
     span = options.time_span(start, end, zone)
-    settings = options.engine_options(vendors, response_timeout)
+    settings = options.engine_options(vendors, response_timeout, bitrate)
     captures = expand_wildcards(captures or [])
     wanted = _read_filter(filters or [], span.zone)
     chosen = filter_fields().named(field_names or ())
@@ -93,7 +95,17 @@ def show(
         files = _pasted(captures, is_live=bool(interface or backend or duration))
         with_other = True  # whoever pastes a packet wants to see it
     else:
-        source = live_options.open_source(captures, interface, backend, duration, span, with_other)
+        source = live_options.open_source(
+            captures,
+            interface,
+            backend,
+            duration,
+            span,
+            with_other,
+            bitrate=bitrate,
+            allow_ack=allow_ack,
+        )
+        settings = live_options.with_bitrate_of(source, settings)
         files = items_of(source, span.zone)
     until_interrupted = UntilInterrupted(files)  # what a pipe has delivered is still saved
     with_times = wanted.needs_times or needs_times(chosen)

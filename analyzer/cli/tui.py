@@ -40,6 +40,8 @@ def tui(
     ] = None,
     keep_all: Annotated[bool, typer.Option("--all", help="With -i, keep other traffic.")] = False,
     backend: live_options.BackendOption = None,
+    bitrate: options.Bitrate = None,
+    allow_ack: live_options.AllowAck = False,
     duration: live_options.Duration = None,
     buffer: Annotated[
         str,
@@ -64,8 +66,10 @@ def tui(
     if interface and not names and is_pipe(interface):
         pipes, piped = _own_descriptor([interface])
         interface = pipes[0]
-    source = live_options.open_source(names, interface, backend, duration, span, keep_all)
-    engine_options = options.engine_options(vendors, response_timeout)
+    source = live_options.open_source(
+        names, interface, backend, duration, span, keep_all, bitrate=bitrate, allow_ack=allow_ack
+    )
+    engine_options = options.engine_options(vendors, response_timeout, bitrate)
     settings = Settings(
         title=interface if interface and not pipes else _title(names + pipes),
         zone=span.zone,
@@ -79,7 +83,7 @@ def tui(
         source,
         settings,
         span,
-        engine_options,
+        live_options.with_bitrate_of(source, engine_options),
         plan=read_plan(plan_file),
         ascii_only=ascii_only,
         disk_budget=budget,

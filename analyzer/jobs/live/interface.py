@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import replace
 
 from analyzer.capture.live.adapters import find_adapter
 from analyzer.capture.live.backends import Backend
@@ -13,7 +12,6 @@ from analyzer.capture.live.process import CaptureProcess
 from analyzer.capture.live.recording import RecordingPlan
 from analyzer.flnet.ring_traffic import is_flnet, is_ring_traffic
 from analyzer.model import FileStart, Gap, Item, Text, Tick
-from analyzer.protocols.options import Options
 from dissectors.can import SOCKETCAN, find_can
 
 _SECONDS_BEFORE_ADVICE = 3
@@ -50,16 +48,13 @@ class LiveCapture:
         )
         self.name = self.order.adapter.name
         self.interfaces = [self.order.interface]
+        self.bitrate = self._can.bitrate if self._can else None
         self.on_note = on_note
         self.totals = Totals()
         self.has_heard = False
         """FL-net; or on a CAN adapter, any frame but an error frame."""
         self._process: CaptureProcess | None = None
         self._is_stopped = self._has_advised = False
-
-    def with_bitrate(self, options: Options) -> Options:
-        """A SocketCAN link knows its bit rate without being told."""
-        return replace(options, bitrate=self._can.bitrate) if self._can else options
 
     def explain_silence(self) -> Text:
         if self._can:

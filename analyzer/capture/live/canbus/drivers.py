@@ -19,8 +19,8 @@ def open_can(adapter: CanAdapter) -> Sniffer:
     except ImportError:
         raise InputError(
             Text(
-                "CAN adapters need python-can and pyserial: run "
-                "'{python} -m pip install python-can pyserial'",
+                "CAN adapters need python-can 4.6 or later, and pyserial: run "
+                "'{python} -m pip install -U python-can pyserial'",
                 python=sys.executable,
             )
         ) from None
