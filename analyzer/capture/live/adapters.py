@@ -5,7 +5,6 @@ import struct
 import sys
 from typing import NamedTuple
 
-from analyzer.capture.live.canbus.naming import CanAdapter, Driver
 from analyzer.model import InputError, Text
 
 IS_LINUX = sys.platform == "linux"
@@ -60,11 +59,8 @@ def list_adapters() -> list[Adapter]:
     ]
 
 
-def has_link(adapter: Adapter | CanAdapter) -> bool | None:
+def has_link(adapter: Adapter) -> bool | None:
     """Whether it is switched on and has a cable to a powered device. Only Linux tells us."""
-    if isinstance(adapter, CanAdapter):
-        is_link = adapter.driver is Driver.SOCKETCAN
-        return has_link(Adapter(adapter.name, adapter.channel)) if is_link else None
     if sys.platform != "linux":
         return None
     import fcntl

@@ -3,9 +3,9 @@
 import time
 from dataclasses import replace
 
-from analyzer.capture.live.adapters import has_link
+from analyzer.capture.live.adapters import Adapter, has_link
 from analyzer.capture.live.backends import open_sniffer
-from analyzer.capture.live.canbus.naming import CanAdapter
+from analyzer.capture.live.canbus.naming import CanAdapter, Driver
 from analyzer.capture.live.messages import Batch, Order, Totals
 from analyzer.capture.live.sniffer import Heard, Sniffer, UnsafeAdapterError
 from analyzer.model import MILLISECOND, SECOND, Drops, Gap, InputError, Moment, Text
@@ -19,11 +19,18 @@ _REOPEN_EVERY = 250 * MILLISECOND
 _CLOCK_JUMP = SECOND // 2
 
 
+def _may_have_link(adapter: Adapter | CanAdapter) -> bool:
+    if isinstance(adapter, Adapter):
+        return has_link(adapter) is not False
+    is_link = adapter.driver is Driver.SOCKETCAN
+    return not is_link or _may_have_link(Adapter(adapter.name, adapter.channel))
+
+
 class Receiver:
     def __init__(self, order: Order) -> None:
         self._order = order
         self._sniffer: Sniffer | None = open_sniffer(order.adapter, order.backend)
-        self._totals = Totals(has_link=has_link(order.adapter) is not False)
+        self._totals = Totals(has_link=_may_have_link(order.adapter))
         self._read_at = self._checked_at = time.time_ns()
         self._checked_steady = time.monotonic_ns()
         self._down_since: int | None = None
@@ -106,7 +113,7 @@ class Receiver:
 
     def _check_link(self, batch: Batch) -> None:
         adapter, now = self._order.adapter, time.time_ns()
-        is_up = self._sniffer is not None and has_link(adapter) is not False
+        is_up = self._sniffer is not None and _may_have_link(adapter)
         if self._totals.has_link and not is_up:
             self._down_since = now
             reason = Text(
@@ -131,7 +138,7 @@ class Receiver:
 
     def _reopen(self) -> None:
         adapter = self._order.adapter
-        if time.monotonic_ns() < self._reopen_at or has_link(adapter) is False:
+        if time.monotonic_ns() < self._reopen_at or not _may_have_link(adapter):
             return
         try:
             self._sniffer = open_sniffer(adapter, self._order.backend)
