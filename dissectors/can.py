@@ -8,7 +8,7 @@ CAN_LINK_TYPES = frozenset({SOCKETCAN, _COOKED, _COOKED_2, _EXPORTED})
 """Those that can hold CAN. Only the first holds nothing else."""
 
 EXTENDED, REMOTE, ERROR = 0x8000_0000, 0x4000_0000, 0x2000_0000
-ID_MASK = 0x1FFF_FFFF
+ID_MASK, MAX_BASE_ID = 0x1FFF_FFFF, 0x7FF
 HEADER_BYTES = 8
 MAX_DATA_BYTES = 8
 FD_FLAG = 0x04
@@ -46,7 +46,7 @@ class CanFrame(NamedTuple):
     @property
     def is_base_data(self) -> bool:
         """A classic data frame with an 11-bit identifier."""
-        return self.can_id <= 0x7FF and not self.is_fd
+        return self.can_id <= MAX_BASE_ID and not self.is_fd
 
 
 def pack_can(can_id: int, data: bytes, is_fd: bool = False) -> bytes:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dissectors import wrappers
+from dissectors.can import EXTENDED, REMOTE, SOCKETCAN, CanFrame, find_can
 from dissectors.inet import GRE, ICMP, TCP, UDP, Envelope
 from dissectors.language import translatable
 from dissectors.link import ARP, IPV4, IPV6, NO_ETHERTYPE, Link, link_name
@@ -118,7 +119,12 @@ _IP_PROTOCOLS = wrappers.BY_PROTOCOL | _titles(_BY_PROTOCOL)
 _PORTS = wrappers.BY_PORT | _titles(_BY_PORT)
 
 
-def traffic_name(link_type: int, envelope: Envelope) -> str:
+def traffic_name(link_type: int, envelope: Envelope, data: bytes = b"") -> str:
+    """Only `data` shows CAN in a link type that can hold other things."""
+    if frame := find_can(link_type, data):
+        return can_traffic_name(frame)
+    if link_type == SOCKETCAN:
+        return _RUNT if data else "CAN"
     link, ip, transport = envelope
     if link is None:
         if link_name(link_type):
@@ -133,6 +139,17 @@ def traffic_name(link_type: int, envelope: Envelope) -> str:
         return _FRAGMENT
     known = transport and _service_name(transport.src_port, transport.dst_port)
     return known or _IP_PROTOCOLS.get(ip.protocol, "IPv4")
+
+
+def can_traffic_name(frame: CanFrame) -> str:
+    """One frame cannot tell which protocol runs on its bus."""
+    if frame.is_error:
+        return translatable("CAN error frame")
+    if frame.is_fd:
+        return "CAN FD"
+    if frame.can_id & REMOTE:
+        return translatable("CAN remote frame")
+    return translatable("CAN with 29-bit ids") if frame.can_id & EXTENDED else "CAN"
 
 
 def plain_traffic_name(data: bytes, mark: bytes, port: int) -> str | None:

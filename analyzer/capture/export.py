@@ -189,6 +189,8 @@ class Notices:
         self._last_tick: Tick | None = None
 
     def add(self, item: object) -> None:
+        if isinstance(item, Drops) and not item.count:
+            return
         if isinstance(item, Tick):
             self._last_tick = item
         elif isinstance(item, Drops) and len(self.losses) < _MOST_LOSSES:

@@ -8,6 +8,7 @@ import tempfile
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
 
@@ -23,7 +24,16 @@ from analyzer.capture.merging import Lane, next_items
 from analyzer.capture.sources import PathName, Source, captures_in, files_of, is_pipe, named
 from analyzer.capture.stream import CHUNK_BYTES, DamageError, Readable, Window
 from analyzer.capture.writer import PcapngWriter
-from analyzer.model import END_OF_TIME, LONGEST_SEAM, Damage, FileStart, InputError, Item, Packet
+from analyzer.model import (
+    END_OF_TIME,
+    LONGEST_SEAM,
+    Damage,
+    FileStart,
+    InputError,
+    Item,
+    Packet,
+    Unreadable,
+)
 
 _SAMPLE_BYTES = 64 * 1024
 _MAX_LANES = 16
@@ -156,7 +166,7 @@ class CaptureFiles:
                     if size:
                         done = min(window.offset, size) if is_converted else stream.tell()
                         self._bytes_done[file.name] = done
-                    yield item
+                    yield replace(item, file=file.name) if isinstance(item, Unreadable) else item
             except DamageError as damage:
                 yield Damage(reader.next_number - first_number, damage.reason)
         return reader.next_number

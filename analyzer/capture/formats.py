@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 from analyzer.capture import pcap, pcapng
-from analyzer.capture.can_logs import candump
+from analyzer.capture.can_logs import asc, blf, candump, trc
+from analyzer.capture.can_logs.text import HEAD_BYTES, head_of
 from analyzer.capture.stream import (
     COMPRESSIONS,
     MAX_PACKET_BYTES,
@@ -26,17 +27,23 @@ class Reader(Protocol):
 _READERS: dict[Callable[[Window, int], Reader], Callable[[bytes], bool]] = {
     pcapng.PcapngReader: lambda head: head.startswith(pcapng.MAGIC),
     pcap.PcapReader: lambda head: head[:4] in pcap.MAGICS and not _is_old_pcap(head),
+    blf.BlfReader: blf.is_blf,
+    trc.TrcReader: trc.is_trc,
+    asc.AscReader: asc.is_asc,
     candump.CandumpReader: candump.is_candump,
 }
 """Each is given a window and its first frame's number, if it recognises the first bytes."""
 
 ZIP_MAGIC = b"PK\x03\x04"
-MAGIC_BYTES = 32
+MAGIC_BYTES = HEAD_BYTES
 
 _UNPACK = Text("unpack it first")
 _UNPACK_OR_INSTALL = Text("unpack it first, or install Wireshark to have it unpacked as it is read")
 _CONVERT = Text("install Wireshark to have it converted as it is read, or save it as pcapng")
 _ASK = Text("give the .pcap or .pcapng file that the capture tool saved")
+_ASK_FOR_A_LOG = Text(
+    "{ask}, or a CAN log: candump's, Vector's ASC or BLF, or PEAK's TRC", ask=_ASK
+)
 _COPY_AS_BINARY = Text("a redirect in PowerShell or a text-mode transfer does this; save it again")
 
 
@@ -47,7 +54,7 @@ class _Format(NamedTuple):
 
 _NETMON = _Format(Text("a Microsoft Network Monitor capture"))
 _OLD_PCAP = _Format(Text("an old Nokia, Red Hat or SuSE variant of pcap"))
-_TEXT = _Format(Text("text"), _ASK)
+_TEXT = _Format(Text("text"), _ASK_FOR_A_LOG)
 _UNKNOWN = _Format(
     Text("in an unknown format"), Text("if Wireshark opens it, save it there as pcapng")
 )
@@ -100,7 +107,7 @@ _A_DAY = 86400
 
 
 class ForeignFormatError(InputError):
-    """Neither pcap nor pcapng, though Wireshark may read it."""
+    """None of ours, though Wireshark may read it."""
 
     def __init__(self, name: str, window: Window) -> None:
         self._name, self._format = name, _recognise(window.data, name)
@@ -138,17 +145,30 @@ def open_reader(stream: Readable, name: str, first_number: int) -> Reader:
 
 
 def open_capture(stream: Readable, name: str, compression: str | None = None) -> Window:
-    """A window at the start of pcap or pcapng data."""
+    """A window at the start of what one of our readers reads."""
     try:
         window = open_window(stream, compression)
         magic = window.peek(4)
+        # A pipe brings a log line by line, so wait for no more of it than is needed.
+        while not (is_ours := _is_ours(window.data)) and _may_become_a_log(window):
+            pass
     except DamageError as damage:
         raise unreadable(name, damage) from None
     if not magic:
         raise InputError(Text("{name} is empty (0 bytes): nothing was saved into it", name=name))
-    if any(recognises(window.data) for recognises in _READERS.values()):
+    if is_ours:
         return window
     raise ForeignFormatError(name, window)
+
+
+def _is_ours(head: bytes) -> bool:
+    return any(recognises(head) for recognises in _READERS.values())
+
+
+def _may_become_a_log(window: Window) -> bool:
+    """Reads on, if so."""
+    size = len(window.data)
+    return size < HEAD_BYTES and bool(head_of(window.data + b"\n\n")) and window.fill(size + 1)
 
 
 def reader_for(window: Window, name: str, first_number: int) -> Reader:
@@ -165,8 +185,8 @@ def unreadable(name: str, damage: DamageError) -> InputError:
 
 
 def looks_like_capture(magic: bytes) -> bool:
-    """Judged by a file's first four bytes or more."""
-    if magic[:4] in pcap.MAGICS or magic.startswith((pcapng.MAGIC, *COMPRESSIONS)):
+    """Judged by a file's first `MAGIC_BYTES`."""
+    if magic[:4] in pcap.MAGICS or magic.startswith(tuple(COMPRESSIONS)) or _is_ours(magic):
         return True
     return len(magic) >= 4 and any(
         known.startswith(magic[: len(known)]) and form.remedy in (_CONVERT, _UNPACK_OR_INSTALL)

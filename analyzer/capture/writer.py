@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from analyzer.capture import pcapng
 from analyzer.capture.pcapng import COMMENT, GAP_MARK, LISTENING_MARK, PACKET
-from analyzer.model import MICROSECOND, Commented, Drops, Gap, Interface, Tick
+from analyzer.model import MICROSECOND, Commented, Drops, Gap, Interface, Tick, Unreadable
 
 LINK_ETHERNET = 1
 MAX_SNAP_LENGTH = 262_144
@@ -99,6 +99,10 @@ class PcapngWriter:
             self.write_drops(notice.time_ns, self._dropped[0], LISTENING_MARK)
             return
         index = notice.interface if notice.interface < len(self._ticks_ns) else 0
+        for each in range(len(self._ticks_ns)) if isinstance(notice, Unreadable) else [index]:
+            self._write_loss(notice, each)
+
+    def _write_loss(self, notice: Drops, index: int) -> None:
         reason = f"{GAP_MARK}{notice.reason.render(UTC)} (UTC)" if isinstance(notice, Gap) else None
         self.write_drops(notice.start_ns or 0, self._dropped[index], None, index)
         self.write_drops(notice.end_ns or 0, self._dropped[index] + notice.count, reason, index)

@@ -12,12 +12,14 @@ RULES = (
         WARNING,
         Text("The capture missed frames"),
         meaning=Text(
-            "The order of turns, or a sender's IP ids, show frames that are not in the capture. "
+            "On a ring, the order of turns or a sender's IP ids show frames that are not in the "
+            "capture. On a bus, frames of several nodes are missing at once, and the master did "
+            "not react. "
             "Findings within 60 s that rest on a missing frame are doubtful."
         ),
         advice=Text(
-            "Capture again on a wired port, with no other programs running, and without a USB hub "
-            "in between."
+            "Capture again with no other programs running, and without a USB hub in between. For "
+            "FL-net, use a wired port."
         ),
         basis=_OUR_OWN,
     ),
@@ -26,12 +28,14 @@ RULES = (
         WARNING,
         Text("The capture tool lost packets"),
         meaning=Text(
-            "The capture's own counters say that packets were lost: the tool could not keep up, or "
-            "could not listen. Findings near the loss that rest on a missing frame are doubtful."
+            "The capture's own counters, or a CAN adapter's overflow, say that packets were lost: "
+            "the tool could not keep up, or could not listen. Findings near the loss that rest on "
+            "a missing frame are doubtful."
         ),
         advice=Text(
             "If the link went down or the laptop slept, mend that. Otherwise capture again with a "
-            "larger buffer and no live display, for example with dumpcap -B 64."
+            "larger buffer and no live display, for example with dumpcap -B 64 or candump -l "
+            "-r 8000000."
         ),
         basis=_OUR_OWN,
     ),
@@ -47,12 +51,26 @@ RULES = (
         basis=_OUR_OWN,
     ),
     Rule(
+        "capture.unreadable",
+        WARNING,
+        Text("Some lines of the log cannot be read"),
+        meaning=Text(
+            "They were left out. Where one lies between frames and may have been a frame itself, "
+            "findings within 60 s that rest on a missing frame are doubtful."
+        ),
+        advice=Text(
+            "Use the file as the tool saved it, not a copy from a terminal or an editor. If the "
+            "lines are only remarks, delete them."
+        ),
+        basis=_OUR_OWN,
+    ),
+    Rule(
         "capture.snaplen",
         WARNING,
         Text("Packets were cut short when captured"),
         meaning=Text(
-            "The capture tool kept only the start of each packet. With whole headers the ring can "
-            "be judged, but not the data."
+            "The capture tool kept only the start of each packet. With whole headers the network "
+            "can be judged, but not the data."
         ),
         advice=Text("Capture again without a snap length limit (tcpdump -s 0)."),
         basis=_OUR_OWN,
@@ -76,10 +94,13 @@ RULES = (
         NOTE,
         Text("The laptop stamped some frames late"),
         meaning=Text(
-            "After a pause, frames are stamped closer together than the ring can send them: the "
+            "After a pause, frames are stamped closer together than the wire can carry them: the "
             "adapter's driver held them back. None is lost, and timing is not judged there."
         ),
-        advice=Text("For true times, use a built-in network port and close other programs."),
+        advice=Text(
+            "For true times, close other programs, and use a built-in network port, or a CAN "
+            "adapter that stamps frames itself."
+        ),
         basis=_OUR_OWN,
     ),
     Rule(
@@ -113,10 +134,13 @@ RULES = (
         "capture.foreign",
         NOTE,
         Text("The capture holds other traffic"),
-        meaning=Text("These packets are not FL-net. They are counted, and only ARP is read."),
+        meaning=Text(
+            "These packets are neither FL-net nor DeviceNet. They are counted, and only ARP is "
+            "read."
+        ),
         advice=Text(
-            "A little is normal. Much of it on the FL-net wire can delay the token: keep office "
-            "traffic off that network."
+            "On Ethernet a little is normal, but much of it can delay FL-net's token: keep office "
+            "traffic off that network. A DeviceNet bus should carry no other CAN traffic."
         ),
         basis=_OUR_OWN,
     ),

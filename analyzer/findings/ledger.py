@@ -111,7 +111,7 @@ class Ledger:
         self._listener = listener
         self._entries: dict[_Key, _Entry] = {}
         self._interfaces: defaultdict[str | None, set[int]] = defaultdict(set)
-        self._losses: defaultdict[int, Losses] = defaultdict(Losses)
+        self._losses: defaultdict[int | None, Losses] = defaultdict(Losses)
         self._stalls: defaultdict[str | None, Losses] = defaultdict(Losses)
 
     def share_losses(self, other: "Ledger") -> None:
@@ -123,7 +123,8 @@ class Ledger:
     def forget(self, network: str) -> None:
         self._entries = {key: entry for key, entry in self._entries.items() if key[1] != network}
 
-    def add_loss(self, interface: int, start: int, end: int) -> None:
+    def add_loss(self, interface: int | None, start: int, end: int) -> None:
+        """Without an interface, it may have been on any."""
         self._losses[interface].add(start, end)
 
     def record(self, occurrence: Occurrence) -> None:
@@ -202,7 +203,7 @@ class Ledger:
     def _firm_occurrence(self, entry: _Entry) -> tuple[Occurrence | None, StrEnum | None]:
         """If there is none, also the flaw of the capture that took the last one away."""
         rule, network = entry.first.rule, entry.first.network
-        losses = [self._losses[interface] for interface in self._interfaces[network]]
+        losses = [self._losses[interface] for interface in (None, *self._interfaces[network])]
         flaws = {Flaw.LOSS: losses, Flaw.STALLS: [self._stalls[network]]}
         firm, reason = entry.sure.example_outside([]), None
         for flaw, windows in flaws.items():

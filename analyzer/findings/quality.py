@@ -9,7 +9,9 @@ from analyzer.findings.ledger import Ledger
 from analyzer.findings.places import Places
 from analyzer.findings.results import CaptureReport
 from analyzer.findings.rule import Catalogue, Rule
-from analyzer.model import Damage, Drops, FileStart, Gap, Packet, Text, counted
+from analyzer.findings.unreadable import UnreadableLines
+from analyzer.model import Damage, Drops, FileStart, Gap, Packet, Text, Unreadable, counted
+from dissectors.can import SOCKETCAN
 
 _NAMED_KINDS_OF_TRAFFIC = 5
 
@@ -22,10 +24,10 @@ class Tally:
         self.first = Mark(0, 0)
         self.last_frame = self.last_time = 0
 
-    def add(self, frame: int, time: int) -> None:
+    def add(self, frame: int, time: int, count: int = 1) -> None:
         if not self.count:
             self.first = Mark(frame, time)
-        self.count += 1
+        self.count += count
         self.last_frame, self.last_time = frame, time
 
     def finding(self, rule: Rule, network: str | None, evidence: Text) -> Finding:
@@ -46,6 +48,8 @@ class Quality:
         self.shortest_cut = 0
         self.unfollowed = Tally()
         self.places = Places()
+        self._unreadable, self._unreadable_lines = Tally(), UnreadableLines()
+        self._has_can = False
         self._last_drops: Drops | None = None
         self._span: tuple[int, int] | None = None
         self._file_span: tuple[int, int] | None = None
@@ -55,6 +59,7 @@ class Quality:
     def add_packets(self, packets: list[Packet]) -> None:
         self.packets += len(packets)
         self.last_frame, self.last_time = packets[-1][:2]
+        self._has_can |= packets[0][2].link_type == SOCKETCAN
         by_time = sorted(packets, key=itemgetter(1))  # quicker than min and max, being in order
         first, last = by_time[0][1], by_time[-1][1]
         self._span = _widen(self._span, first, last)
@@ -73,6 +78,9 @@ class Quality:
             self._untimed_drops.clear()
 
     def add_drops(self, drops: Drops) -> None:
+        if isinstance(drops, Unreadable):
+            self._add_unreadable(drops)
+            return
         evidence = counted(
             drops.count,
             "The capture's own counter says that 1 packet was dropped.",
@@ -92,7 +100,10 @@ class Quality:
         self._record("capture.truncated", damage.describe(self.places.files[-1].name))
 
     def findings(self, rules: Catalogue, network_limit: int) -> list[Finding]:
-        foreign = Text("Not FL-net: {traffic}.", traffic=name_traffic(self.traffic.most_common()))
+        traffic = name_traffic(self.traffic.most_common())
+        foreign = Text("Not FL-net: {traffic}.", traffic=traffic)
+        if self._has_can or any("CAN" in name for name in self.traffic):
+            foreign = Text("Neither FL-net nor DeviceNet: {traffic}.", traffic=traffic)
         cut = Text("Frames were cut to as little as {size} bytes.", size=self.shortest_cut)
         limit = Text(
             "Only the first {limit} networks were analyzed; {count:,} frames of others were not.",
@@ -103,9 +114,12 @@ class Quality:
             ("capture.foreign", self.foreign, foreign),
             ("capture.snaplen", self.cut, cut),
             ("capture.limit", self.unfollowed, limit),
+            ("capture.unreadable", self._unreadable, self._unreadable_lines.describe()),
         )
         return [
-            tally.finding(rules[rule], None, text) for rule, tally, text in tallies if tally.count
+            tally.finding(rules[rule], None, text)
+            for rule, tally, text in tallies
+            if tally.count and text
         ]
 
     def report(self, frames: int, settled_frame: int) -> CaptureReport:
@@ -123,6 +137,13 @@ class Quality:
             self.last_time,
             settled_frame,
         )
+
+    def _add_unreadable(self, lines: Unreadable) -> None:
+        start, end = lines.start_ns or 0, lines.end_ns or 0
+        self._unreadable.add(max(1, self.last_frame), self.last_time or start, lines.line_count)
+        self._unreadable_lines.add(lines)
+        if lines.count:
+            self._ledger.add_loss(None, start, end)
 
     def _spread_untimed_drops(self) -> None:
         if self._file_span is not None:

@@ -7,6 +7,7 @@ from analyzer.model.errors import InputError, cannot_write, system_cause
 from analyzer.model.packets import (
     DOUBT_MARGIN,
     LONGEST_SEAM,
+    MAX_NAMED_LINES,
     ByteOrder,
     Commented,
     Damage,
@@ -20,6 +21,7 @@ from analyzer.model.packets import (
     Notice,
     Packet,
     Tick,
+    Unreadable,
     commented,
     comments_of,
 )

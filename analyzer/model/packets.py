@@ -10,6 +10,8 @@ LONGEST_SEAM = 3 * SECOND
 """After a longer pause between two files, the second is another capture."""
 DOUBT_MARGIN = 60 * SECOND
 """How far a known loss casts doubt."""
+MAX_NAMED_LINES = 10
+"""Of a log's unreadable lines; the rest are only counted."""
 
 
 class ByteOrder(StrEnum):
@@ -85,6 +87,21 @@ class Gap(Drops):
     """We could not listen. Nobody knows how many packets that cost, so it counts as one."""
 
     reason: Text = field(kw_only=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unreadable(Gap):
+    """The lines between two frames of a log that could not be read. They may be of any interface.
+
+    `count` is 0 if no frame can be missing for it, as with a prompt before the first frame.
+    """
+
+    line_count: int
+    lines: tuple[int, ...]
+    """The numbers of the first few."""
+    excerpt: str
+    """Of the first."""
+    file: str = ""
 
 
 @dataclass(frozen=True)
