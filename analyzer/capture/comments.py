@@ -2,15 +2,14 @@
 
 import io
 import struct
-from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
 from analyzer.capture import pcapng
 from analyzer.capture.files import CaptureFiles
-from analyzer.capture.writer import PcapngWriter, drained
-from analyzer.model import Packet
+from analyzer.capture.writer import ItemWriter, drained
+from analyzer.model import Drops, Item, Packet, commented
 
 CommentsOf = Callable[[int], Sequence[str]]
 """Given a packet's number within its file; it is asked once a packet, in rising order."""
@@ -24,7 +23,7 @@ _MARK = 0x8F1E, b"flnet: an annotated copy"
 
 
 def copy_with_comments(path: Path, out: BinaryIO, comments_of: CommentsOf, last: int) -> int:
-    """Copies plain pcap or pcapng up to packet `last`. Returns how many comments found no place."""
+    """Copies a plain file up to packet `last`. Returns how many comments found no place."""
     packets = (
         packet
         for item in CaptureFiles([path])
@@ -35,7 +34,7 @@ def copy_with_comments(path: Path, out: BinaryIO, comments_of: CommentsOf, last:
     with path.open("rb") as source:
         if source.peek(4).startswith(pcapng.MAGIC):
             return _copy_pcapng(source, packets, out, comments_of)
-    _copy_pcap(packets, out, comments_of)
+    _convert(CaptureFiles([path]), out, comments_of, last)
     return 0
 
 
@@ -49,14 +48,30 @@ def is_annotated_copy(path: Path) -> bool:
     return _MARK in pcapng.options_in(head[_SECTION_OPTIONS : size - 4], order)
 
 
-def _copy_pcap(packets: Iterator[Packet], out: BinaryIO, comments_of: CommentsOf) -> None:
+def _convert(items: Iterable[Item], out: BinaryIO, comments_of: CommentsOf, last: int) -> None:
     buffer = io.BytesIO()
-    first = list(islice(packets, 1))
-    writer = PcapngWriter(buffer, interfaces=[packet[2] for packet in first])
-    _copy_pcapng(io.BytesIO(drained(buffer)), iter(()), out, comments_of)  # marks the header
-    for number, time, _, data, wire_length, _ in chain(first, packets):
-        writer.write(time, data, wire_length)
-        out.write(_commented(drained(buffer), "<", comments_of(number)))
+    writer = ItemWriter(buffer, keeps_resolution=True)
+    has_header = False
+
+    def pass_on() -> None:
+        nonlocal has_header
+        data = drained(buffer)
+        if data and not has_header:
+            size, has_header = int.from_bytes(data[4:8], "little"), True
+            data = _marked(data[:size], "<") + data[size:]
+        out.write(data)
+
+    for item in items:
+        if isinstance(item, Drops):
+            writer.write_loss(item)
+        elif isinstance(item, list):
+            for number, time, interface, data, wire_length, offset in item:
+                if number <= last:
+                    data = commented(data, tuple(map(_shortened, comments_of(number))))
+                    writer.write((number, time, interface, data, wire_length, offset))
+        pass_on()
+    writer.finish()
+    pass_on()
 
 
 def _copy_pcapng(
@@ -66,9 +81,8 @@ def _copy_pcapng(
     packet = next(packets, None)
     unplaced = 0
     for offset, order, kind, block in _blocks(source):
-        if kind == pcapng.SECTION:  # its length, if it states one, would no longer be true
-            block = block[:16] + _UNKNOWN_SECTION_LENGTH + block[_SECTION_OPTIONS:]
-            block = _with_options(block, order, _SECTION_OPTIONS, [_MARK])
+        if kind == pcapng.SECTION:
+            block = _marked(block, order)
         elif packet is not None and offset == packet[5]:
             comments = comments_of(packet[0])
             if kind in (pcapng.PACKET, pcapng.OLD_PACKET):
@@ -103,12 +117,21 @@ def _byte_order(section: bytes) -> str:
     return pcapng.BYTE_ORDERS.get(section[8:12], ">")
 
 
+def _marked(section: bytes, order: str) -> bytes:
+    """Its length, if it states one, would no longer be true."""
+    section = section[:16] + _UNKNOWN_SECTION_LENGTH + section[_SECTION_OPTIONS:]
+    return _with_options(section, order, _SECTION_OPTIONS, [_MARK])
+
+
+def _shortened(comment: str) -> str:
+    return comment.encode(errors="replace")[:_MAX_COMMENT_BYTES].decode(errors="ignore")
+
+
 def _commented(block: bytes, order: str, comments: Sequence[str]) -> bytes:
     if not comments:
         return block
     (length,) = struct.unpack_from(order + "I", block, 20)
-    texts = (text.encode(errors="replace")[:_MAX_COMMENT_BYTES] for text in comments)
-    options = [(pcapng.COMMENT, text.decode(errors="ignore").encode()) for text in texts]
+    options = [(pcapng.COMMENT, _shortened(text).encode()) for text in comments]
     return _with_options(block, order, pcapng.PACKET_HEADER_BYTES + length + -length % 4, options)
 
 

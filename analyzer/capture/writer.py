@@ -3,13 +3,15 @@
 import struct
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import UTC
 from io import BytesIO
 from typing import BinaryIO
 
 from analyzer.capture import pcapng
 from analyzer.capture.pcapng import COMMENT, GAP_MARK, LISTENING_MARK, PACKET
-from analyzer.model import MICROSECOND, Commented, Drops, Gap, Interface, Tick, Unreadable
+from analyzer.model import MICROSECOND, Commented, Drops, Gap, Interface, Packet, Tick, Unreadable
+from dissectors.can import SOCKETCAN
 
 LINK_ETHERNET = 1
 MAX_SNAP_LENGTH = 262_144
@@ -122,6 +124,48 @@ class PcapngWriter:
         body += _encoded(options.items())
         size = _LENGTH.pack(len(body) + 12)
         self._stream.write(_LENGTH.pack(block_type) + size + body + size)
+
+
+class ItemWriter:
+    """Writes packets and losses as pcapng, describing each interface when it first appears."""
+
+    def __init__(self, stream: BinaryIO, keeps_resolution: bool = False) -> None:
+        """Without `keeps_resolution`, a later file may have finer times for an interface."""
+        self._stream, self._keeps_resolution = stream, keeps_resolution
+        self._writer: PcapngWriter | None = None
+        self._indexes: dict[Interface, int] = {}
+        self._current: tuple[Interface, int, PcapngWriter] | None = None
+        self._early_losses: list[Drops] = []
+
+    def write(self, packet: Packet) -> None:
+        _, time, interface, data, wire_length, _ = packet
+        if self._current is None or self._current[0] is not interface:
+            self._current = interface, *self._describe(interface)
+        _, index, writer = self._current
+        writer.write(time, data, wire_length, index)
+        while self._early_losses:
+            self.write_loss(self._early_losses.pop(0))
+
+    def write_loss(self, loss: Drops) -> None:
+        if self._writer is None:
+            self._early_losses.append(loss)
+        elif loss.count:
+            ours = (new for old, new in self._indexes.items() if old.index == loss.interface)
+            self._writer.write_notice(replace(loss, interface=next(ours, 0)))
+
+    def finish(self) -> None:
+        self._writer = self._writer or PcapngWriter(self._stream)
+
+    def _describe(self, interface: Interface) -> tuple[int, PcapngWriter]:
+        key = interface
+        if not (self._keeps_resolution or interface.link_type == SOCKETCAN):  # a name is a bus
+            interface = replace(interface, resolution_ns=1)
+            key = replace(interface, name=None)
+        if self._writer is None:
+            self._writer = PcapngWriter(self._stream, interfaces=[interface])
+        elif key not in self._indexes:
+            self._writer.add_interface(interface)
+        return self._indexes.setdefault(key, len(self._indexes)), self._writer
 
 
 def drained(buffer: BytesIO) -> bytes:

@@ -83,7 +83,7 @@ def analyze(
     ):
         annotation = None
         if annotated:
-            from analyzer.flnet.wireshark.annotation import annotating  # SQLite is slow to import
+            from analyzer.jobs.annotation import annotating  # SQLite is slow to import
 
             annotation = stack.enter_context(annotating(captures, annotated, span.zone, author()))
             source, settings = annotation.files, annotation.listening(settings)

@@ -18,7 +18,13 @@ from analyzer.protocols import RULES, start_engine
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis
 
-_INCOMPLETE = ("capture.truncated", "capture.snaplen", "capture.drops", "capture.gap")
+_INCOMPLETE = (
+    "capture.truncated",
+    "capture.snaplen",
+    "capture.drops",
+    "capture.gap",
+    "capture.unreadable",
+)
 
 
 def analyze(

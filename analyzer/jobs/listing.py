@@ -8,10 +8,11 @@ from analyzer.filters.comparisons import Test
 from analyzer.filters.field import Context
 from analyzer.filters.filter import Filter
 from analyzer.findings.quality import name_traffic
+from analyzer.findings.unreadable import UnreadableLines
 from analyzer.flnet.model.dissection import Dissection, dissect, once_a_shape
 from analyzer.flnet.views.dialects import Dialects
 from analyzer.jobs.frame_findings import Batch, Batches
-from analyzer.model import Damage, FileStart, Item, Notice, Packet, Text, counted
+from analyzer.model import Damage, FileStart, Item, Notice, Packet, Text, Unreadable, counted
 from analyzer.model.networks import NetworkChoice
 from dissectors.traffic import traffic_name
 
@@ -66,6 +67,7 @@ class Listing:
 
     def matches(self, batches: Batches, after_batch: Callable[[], None]) -> Iterator[Match]:
         file, plan_for, listed_ns = "", self._plan_for, 0
+        unreadable = UnreadableLines()
         for item in batches:
             if isinstance(item, Batch):
                 for packet in item.packets:
@@ -79,6 +81,10 @@ class Listing:
                 file = item.name
             elif isinstance(item, Damage):
                 self._warn(item.describe(file))
+            elif isinstance(item, Unreadable):
+                unreadable.add(item)
+        if lines := unreadable.describe():
+            self._warn(lines)
         self._choice.require_among(self._is_chosen)
         if remark := self._closing_remark():
             self._warn(remark)
@@ -117,7 +123,7 @@ class Listing:
 
         def count(packet: Packet, context: Context) -> bool:
             if not self._is_chosen:
-                self._hidden[traffic_name(packet[2].link_type, dissection.envelope)] += 1
+                self._hidden[traffic_name(packet[2].link_type, dissection.envelope, packet[3])] += 1
             self._hidden_matches += answer if isinstance(answer, bool) else answer(packet, context)
             return False
 

@@ -8,7 +8,8 @@ from itertools import chain, pairwise
 from typing import BinaryIO
 
 from analyzer.capture.span import TimeSpan
-from analyzer.capture.writer import PcapngWriter
+from analyzer.capture.writer import ItemWriter
+from analyzer.findings.unreadable import UnreadableLines
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.model import (
     LONGEST_SEAM,
@@ -22,6 +23,7 @@ from analyzer.model import (
     Packet,
     Text,
     Tick,
+    Unreadable,
 )
 
 LOOP_PAUSE = LONGEST_SEAM + SECOND
@@ -135,35 +137,23 @@ class Replay:
 
 def write_as_it_comes(items: Iterable[Item], out: BinaryIO, warn: Callable[[Text], None]) -> None:
     """As pcapng. The drop counts go along, so that the reader blames no node for them."""
-    writer: PcapngWriter | None = None
-    indexes: dict[tuple[int, int], int] = {}
-    losses: list[Drops] = []
-    file = ""
+    writer, unreadable, file = ItemWriter(out), UnreadableLines(), ""
     for item in items:
         if isinstance(item, list):
-            for _, stamp, interface, data, wire_length, _ in item:
-                if (key := (interface.index, interface.link_type)) not in indexes:
-                    indexes[key] = len(indexes)
-                    exact = replace(interface, resolution_ns=1)
-                    if writer is None:
-                        writer = PcapngWriter(out, interfaces=[exact])
-                    else:
-                        writer.add_interface(exact)
-                assert writer is not None
-                writer.write(stamp, data, wire_length, indexes[key])
+            for packet in item:
+                writer.write(packet)
         elif isinstance(item, FileStart):
             file = item.name
         elif isinstance(item, Damage):
             warn(item.describe(file))
         elif isinstance(item, Drops):
-            losses.append(item)
-        while writer and losses:
-            loss = losses.pop(0)
-            index = next((new for (old, _), new in indexes.items() if old == loss.interface), 0)
-            writer.write_notice(replace(loss, interface=index))
+            writer.write_loss(item)
+            if isinstance(item, Unreadable):
+                unreadable.add(item)
         out.flush()
-    if writer is None:
-        PcapngWriter(out)
+    writer.finish()
+    if lines := unreadable.describe():
+        warn(lines)
 
 
 def _shifted(item: Item, shift: int, numbers: int) -> Item:

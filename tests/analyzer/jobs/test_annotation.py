@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from analyzer.flnet.simulator import Fault
-from analyzer.flnet.wireshark.annotation import annotating
 from analyzer.jobs.analysis import run_engine
+from analyzer.jobs.annotation import annotating
 from analyzer.model.errors import InputError
 from analyzer.protocols.options import Options
 from tests import mirroring, pcapng

@@ -15,12 +15,12 @@ from analyzer.findings.doubts import Flaw
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.ledger import Losses
 from analyzer.findings.places import Places
-from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.ring_files import RingFiles
-from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.doubts import doubt_of
 from analyzer.model import END_OF_TIME, Drops, FileStart, InputError, Item, Merged, Text, counted
 from analyzer.model.listeners import EngineOptions, Listener
+from analyzer.protocols import RULES
+from analyzer.protocols.results import Analysis
 
 _NEAR_A_LOSS = doubt_of(Flaw.LOSS).text
 _FRAMES_A_FILE = 2**40
@@ -66,7 +66,7 @@ class _WatchedFiles(RingFiles):
                 self.places.add(item)
             if isinstance(item, FileStart):
                 file_began = last_time = 0
-            elif isinstance(item, Drops):
+            elif isinstance(item, Drops) and item.count:
                 self.drops.add(item.start_ns or file_began, item.end_ns or last_time or END_OF_TIME)
             elif isinstance(item, list) and item:
                 file_began, last_time = file_began or item[0][1], item[-1][1]
@@ -96,7 +96,7 @@ class Annotation:
     def listening(self, options: _Options) -> _Options:
         return options.with_listeners(Listener(Occurrence, self._keep))
 
-    def write(self, analysis: RingAnalysis) -> Text:
+    def write(self, analysis: Analysis) -> Text:
         """Comments on what `analysis` holds, which may be one network. Returns what to tell."""
         for finding in analysis.findings:
             if _key(finding) not in self._heard:  # a rule that only counts has no occurrences
@@ -137,7 +137,7 @@ class Annotation:
         row: _Row = each.frame, each.time_ns, *_key(each), evidence, doubt, each.rules_out_loss
         self._database.execute("INSERT INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
-    def _comments(self, analysis: RingAnalysis) -> Iterator[tuple[int, str]]:
+    def _comments(self, analysis: Analysis) -> Iterator[tuple[int, str]]:
         findings = {_key(finding): finding for finding in analysis.findings}
         places = self.files.places
         indexes = {file.name: index for index, file in enumerate(places.files)}
