@@ -1,21 +1,38 @@
 """flnet simulate"""
 
+from collections.abc import Iterator
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from analyzer.cli.live_options import parse_seconds
+from analyzer.cli.options import Bitrate, parse_bitrate
 from analyzer.cli.output import author
-from analyzer.model import translatable
+from analyzer.model import InputError, Text, translatable
+
+_ONLY_FOR = {
+    "flnet": ("area1", "area2", "mode", "tw", "mft", "copies", "snap_length", "switch_port"),
+    "devicenet": ("bitrate",),
+}
+
+
+class Protocol(StrEnum):
+    FLNET = "flnet"
+    DEVICENET = "devicenet"
 
 
 def _panel(title: str, help_text: str, *names: str, **more: Any) -> Any:
     return typer.Option(*names, help=help_text, rich_help_panel=title, show_default=False, **more)
 
 
+def _network(help_text: str, *names: str, **more: Any) -> Any:
+    return _panel(translatable("The network:"), help_text, *names, **more)
+
+
 def _ring(help_text: str, *names: str, **more: Any) -> Any:
-    return _panel(translatable("The ring:"), help_text, *names, **more)
+    return _panel(translatable("The ring, for FL-net only:"), help_text, *names, **more)
 
 
 def _observer(help_text: str, *names: str, **more: Any) -> Any:
@@ -35,7 +52,25 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _refuse_foreign(protocol: Protocol, given: list[str]) -> None:
+    for owner, keys in _ONLY_FOR.items():
+        if owner != protocol and (key := next((key for key in given if key in keys), None)):
+            option = f"--{key.replace('_', '-')}"
+            raise InputError(
+                Text("{option} is only for --protocol {name}", option=option, name=owner)
+            )
+
+
+def _fault_list(protocol: Protocol) -> Iterator[Text]:
+    if protocol is Protocol.DEVICENET:
+        from analyzer.devicenet.simulator.options import fault_list
+    else:
+        from analyzer.flnet.simulator.options import fault_list
+    return fault_list()
+
+
 def simulate(
+    protocol: Annotated[Protocol, typer.Option(help="What to simulate.")] = Protocol.FLNET,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -50,8 +85,8 @@ def simulate(
         str | None,
         typer.Option(
             "--format",
-            metavar="pcap|pcapng",
-            help="Default: by the file's extension, or else pcapng.",
+            metavar="pcap|pcapng|log",
+            help="Default: by the file's extension, or else pcapng. log is for DeviceNet.",
         ),
     ] = None,
     scenario: Annotated[
@@ -68,7 +103,12 @@ def simulate(
         str | None, typer.Option(metavar="TIME", help="Seconds, or such as 5m. Default: 10.")
     ] = None,
     seed: Annotated[int | None, typer.Option(help="The same seed gives the same bytes.")] = None,
-    nodes: Annotated[int | None, _ring("How many. Default: 8.")] = None,
+    nodes: Annotated[int | None, _network("How many; on DeviceNet, slaves. Default: 8.")] = None,
+    cold_start: Annotated[bool, _network("Begin at power-on.", "--cold-start")] = False,
+    messages: Annotated[
+        bool, _network("Node 1, or the master, sends requests to other nodes.", "--messages")
+    ] = False,
+    bitrate: Bitrate = None,
     area1: Annotated[int | None, _ring("Words for each node. Default: 4.")] = None,
     area2: Annotated[int | None, _ring("Words for each node. Default: 64.")] = None,
     mode: Annotated[
@@ -76,11 +116,11 @@ def simulate(
     ] = None,
     tw: Annotated[int | None, _ring("Token watchdog in ms. Default: 50.")] = None,
     mft: Annotated[int | None, _ring("Frame interval in 0.1 ms. Default: 0.")] = None,
-    cold_start: Annotated[bool, _ring("Begin at power-on.", "--cold-start")] = False,
-    messages: Annotated[bool, _ring("Node 1 polls other nodes.", "--messages")] = False,
     loss: Annotated[float | None, _observer("Share of packets missed, 0 to 1.")] = None,
     burst_loss: Annotated[float | None, _observer("Chance of missing 20 in a row.")] = None,
-    report_drops: Annotated[bool, _observer("Write a drop counter.", "--report-drops")] = False,
+    report_drops: Annotated[
+        bool, _observer("Say that packets were missed.", "--report-drops")
+    ] = False,
     copies: Annotated[float | None, _observer("Share of packets seen twice, 0 to 1.")] = None,
     clock_tick: Annotated[float | None, _observer("Clock resolution in seconds.")] = None,
     clock_step: Annotated[float | None, _observer("Seconds that the clock jumps, + or -.")] = None,
@@ -90,15 +130,8 @@ def simulate(
     late_start: Annotated[float | None, _observer("Seconds missed at the beginning.")] = None,
     other_traffic: Annotated[float | None, _observer("Other packets a second.")] = None,
 ) -> None:
-    """Write the capture of a simulated ring, with faults on demand."""
-    from analyzer.flnet.simulator import Simulation
-    from analyzer.flnet.simulator.options import fault_list, scenario_from_options
-    from analyzer.flnet.simulator.output import save, warnings
-
-    if list_faults:
-        typer.echo("\n".join(map(str, fault_list())))
-        return
-    ring = {
+    """Write the capture of a simulated ring or DeviceNet bus, with faults on demand."""
+    network = {
         "nodes": nodes,
         "area1": area1,
         "area2": area2,
@@ -106,7 +139,13 @@ def simulate(
         "mft": mft,
         "messages": messages,
     }
-    run = {"duration": _seconds(duration), "seed": seed, "mode": mode, "cold_start": cold_start}
+    run = {
+        "duration": _seconds(duration),
+        "seed": seed,
+        "mode": mode,
+        "cold_start": cold_start,
+        "bitrate": parse_bitrate(bitrate),
+    }
     observer = {
         "loss": loss,
         "burst_loss": burst_loss,
@@ -120,9 +159,17 @@ def simulate(
         "start": late_start,
         "other_traffic": other_traffic,
     }
-    simulation = Simulation(
-        scenario_from_options(scenario, _given(ring), _given(run), _given(observer), fault or ())
-    )
-    save(simulation, output, file_format, scenario, author())
-    for warning in warnings(simulation):
+    network, run, observer = _given(network), _given(run), _given(observer)
+    _refuse_foreign(protocol, [*network, *run, *observer])
+    if list_faults:
+        typer.echo("\n".join(map(str, _fault_list(protocol))))
+        return
+    from analyzer.simulation.options import Order
+
+    if protocol is Protocol.DEVICENET:
+        from analyzer.devicenet.simulator.output import simulate as carry_out
+    else:
+        from analyzer.flnet.simulator.output import simulate as carry_out
+    order = Order(scenario, network, run, observer, fault or (), output, file_format)
+    for warning in carry_out(order, author()):
         typer.echo(warning, err=True)

@@ -1,8 +1,9 @@
 """The command-line options that every simulator takes."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import fields, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from analyzer.model import Text
@@ -26,7 +27,20 @@ _FAULT_PARAMETERS = {
 }
 
 
-def option_name(key: str) -> str:
+@dataclass(frozen=True)
+class Order:
+    """What the user asked for."""
+
+    scenario_file: Path | None
+    network: Given
+    run: Given
+    observer: Given
+    faults: Sequence[str]
+    output: Path | None
+    format_name: str | None
+
+
+def _option_name(key: str) -> str:
     return "late-start" if key == "start" else key.replace("_", "-")
 
 
@@ -38,7 +52,7 @@ def overridden(scenario: _Record, run: Given, observer: Given, faults: tuple[Any
     changed: Any = replace(scenario, **changes)
     check_limits(changed, "--")
     watching = replace(changed.observer, **observer)
-    check_limits(watching, "--", option_name)
+    check_limits(watching, "--", _option_name)
     if "start" in observer:
         check_before_end("--late-start", watching.start, changed.duration)
     return replace(scenario, faults=changed.faults + faults, observer=watching, **changes)

@@ -2,24 +2,19 @@
 
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import BinaryIO
 
 from analyzer.capture.drafts import Author, blaming, is_among, is_standard_output, replacing
 from analyzer.capture.export import writing
 from analyzer.model import InputError, Text
+from analyzer.simulation.options import Order
 from analyzer.simulation.records import refusal
 
 
 def write_capture(
-    write: Callable[[BinaryIO], None],
-    path: Path | None,
-    source: Path | None,
-    author: Author,
-    *,
-    is_text: bool = False,
+    write: Callable[[BinaryIO], None], order: Order, author: Author, *, is_text: bool = False
 ) -> None:
-    """`source` is the scenario file, which must not be written over."""
+    path, source = order.output, order.scenario_file
     if path is None or is_standard_output(path):
         if sys.stdout.isatty() and not is_text:
             raise InputError(Text("a capture is binary; give -o FILE, or pipe it to a program"))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Blame, Trait
 from analyzer.flnet.simulator.scenario import Fault, Scenario
-from analyzer.flnet.station.schedule import Schedule
+from analyzer.model.schedule import Schedule
 from analyzer.simulation.records import EPOCH_NS
 
 

@@ -16,8 +16,8 @@ from analyzer.flnet.simulator.node import Node
 from analyzer.flnet.simulator.ring import Ring
 from analyzer.flnet.simulator.scenario import Service, Traffic
 from analyzer.flnet.station.events import Message, State
-from analyzer.flnet.station.schedule import Action
 from analyzer.model import MILLISECOND
+from analyzer.model.schedule import Action
 from analyzer.simulation.records import nanoseconds
 from dissectors.flnet.header import AREA2_WORDS, EVERYONE, MAX_DATA_BYTES, NODE_NUMBERS
 

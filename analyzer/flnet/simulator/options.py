@@ -1,8 +1,7 @@
 """A scenario from command-line options, and the list of faults that they can name."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from analyzer.flnet.simulator.faults import ALL_FAULTS, FaultKind, Trait
@@ -19,19 +18,16 @@ from analyzer.flnet.simulator.scenario_file import load_scenario
 from analyzer.flnet.simulator.validation import AREA_WORDS
 from analyzer.flnet.station.settings import Mode
 from analyzer.model import Text
-from analyzer.simulation.options import Given, fault_usage, listed_faults, overridden, parse_fault
+from analyzer.simulation.options import Order, fault_usage, listed_faults, overridden, parse_fault
 from analyzer.simulation.records import Start, check_limits, check_range, refusal, unknown
 
 USUAL_NODE_COUNT = 8
 _POLLED = (Service.PARAMETER_READ, Service.PROFILE_READ, Service.WORD_READ, Service.ECHO)
 
 
-def scenario_from_options(
-    path: Path | None, ring: Given, run: Given, observer: Given, faults: Sequence[str]
-) -> Scenario:
-    """`ring` is what a scenario file would replace."""
-    run = dict(run)
-    added = tuple(parse_fault(text, Fault) for text in faults)
+def scenario_from_options(order: Order) -> Scenario:
+    path, ring, run = order.scenario_file, order.network, dict(order.run)
+    added = tuple(parse_fault(text, Fault) for text in order.faults)
     if path is None:
         scenario = Scenario(_nodes(**ring))
         if any(
@@ -46,7 +42,7 @@ def scenario_from_options(
         if run["mode"] not in list(Mode):
             raise refusal("--mode", unknown(run["mode"], Mode))
         run["mode"] = Mode(run["mode"])
-    return overridden(scenario, run, observer, added)
+    return overridden(scenario, run, order.observer, added)
 
 
 def _nodes(

@@ -1,4 +1,4 @@
-"""Saves a simulation, and says what it lacks."""
+"""Runs and saves the simulation that the options ask for, and says what it lacks."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,8 +7,10 @@ from analyzer.capture.drafts import Author
 from analyzer.capture.export import is_pcap
 from analyzer.flnet.simulator.effects import FaultOutcome
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
+from analyzer.flnet.simulator.options import scenario_from_options
 from analyzer.flnet.simulator.simulation import FileFormat, Simulation
 from analyzer.model import MILLISECOND, SECOND, InputError, Text, translatable
+from analyzer.simulation.options import Order
 from analyzer.simulation.output import write_capture
 from analyzer.simulation.records import EPOCH_NS, Start, nanoseconds, refusal, unknown
 
@@ -16,22 +18,19 @@ _SECONDS_TO_SHOW = {"no-response": 3, "ignored-write": 11, "ignored-newcomer": 0
 _USUAL_SECONDS_TO_SHOW = 0.02
 
 
-def save(
-    simulation: Simulation,
-    path: Path | None,
-    format_name: str | None,
-    source: Path | None,
-    author: Author,
-) -> None:
-    file_format = _file_format(path, format_name)
+def simulate(order: Order, author: Author) -> Iterator[Text]:
+    """Returns the warnings."""
+    simulation = Simulation(scenario_from_options(order))
+    file_format = _file_format(order.output, order.format_name)
     if simulation.scenario.observer.report_drops and file_format is FileFormat.PCAP:
         raise InputError(Text("pcap has no drop counter; write pcapng to report drops"))
     if simulation.scenario.observer.interfaces > 1 and file_format is FileFormat.PCAP:
         raise InputError(Text("pcap holds one interface only; write pcapng for two"))
-    write_capture(lambda stream: simulation.write(stream, file_format), path, source, author)
+    write_capture(lambda stream: simulation.write(stream, file_format), order, author)
+    return _warnings(simulation)
 
 
-def warnings(simulation: Simulation) -> Iterator[Text]:
+def _warnings(simulation: Simulation) -> Iterator[Text]:
     """What a finished run lacks that its user will expect."""
     scenario = simulation.scenario
     if not simulation.packets_recorded:

@@ -8,8 +8,8 @@ from analyzer.flnet.simulator.node import Node
 from analyzer.flnet.simulator.scenario import NodeSpec, Scenario
 from analyzer.flnet.simulator.timing import usual_rotation
 from analyzer.flnet.simulator.wire import Wire
-from analyzer.flnet.station.schedule import Schedule
 from analyzer.flnet.station.turn import allowed_cycle
+from analyzer.model.schedule import Schedule
 from analyzer.simulation.records import Start, nanoseconds
 
 

@@ -10,8 +10,8 @@ from analyzer.flnet.simulator.scenario import Scenario
 from analyzer.flnet.simulator.timing import wire_time
 from analyzer.flnet.station.events import Output, Send
 from analyzer.flnet.station.frames import Frame, decode
-from analyzer.flnet.station.schedule import Schedule
 from analyzer.flnet.station.station import Station
+from analyzer.model.schedule import Schedule
 from dissectors.flnet.codes import JOIN_PORT
 from dissectors.flnet.header import EVERYONE
 

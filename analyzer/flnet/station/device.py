@@ -7,8 +7,8 @@ from analyzer.flnet.station.events import Output, Send
 from analyzer.flnet.station.frames import Draft
 from analyzer.flnet.station.policy import Claim, Controller, Policy
 from analyzer.flnet.station.roster import Roster
-from analyzer.flnet.station.schedule import Schedule
 from analyzer.flnet.station.settings import Mode, Settings
+from analyzer.model.schedule import Schedule
 from dissectors.flnet import status
 from dissectors.flnet.header import HEADER_SIZE, MAGIC, P_TYPE, Header, encode_header, node_address
 from dissectors.flnet.services import LOG_VALUES
