@@ -21,8 +21,8 @@ from analyzer.jobs.analysis import narrow, run_engine
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import Pipe
-from analyzer.jobs.live.watch import PipeWatch, Watch
-from analyzer.model import Drops, Gap, Item, Text, counted
+from analyzer.jobs.live.watch import PipeWatch, Watch, describe_watch
+from analyzer.model import Drops, Gap, Item, counted
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import RULES
 from analyzer.protocols.options import Options
@@ -136,15 +136,7 @@ class Follower:
             self._stream = self._stream or self._open_stream()
             self._status.clear()
             self._stream.update(findings)
-        self._status.show(
-            Text(
-                "{frames:,} frames, {nodes} nodes in the ring. Ctrl-C ends with the report.",
-                frames=analysis.capture.frames,
-                nodes=sum(
-                    n.in_ring for ring in analysis.networks if matches(ring.id) for n in ring.nodes
-                ),
-            )
-        )
+        self._status.show(describe_watch(analysis, self._choice))
 
     def _open_stream(self) -> FindingStream:
         out, path = self._out, self._path

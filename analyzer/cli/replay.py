@@ -10,6 +10,7 @@ import typer
 
 from analyzer.capture.live.adapters import find_adapter
 from analyzer.capture.live.backends import Backend
+from analyzer.capture.live.canbus.naming import names_can_adapter
 from analyzer.capture.live.transmit import open_port
 from analyzer.capture.sources import expand_wildcards, is_pipe
 from analyzer.capture.span import TimeSpan
@@ -51,6 +52,7 @@ def replay(
     network: options.Network = None,
     vendors: options.Vendors = None,
     response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
+    bitrate: options.Bitrate = None,
     send: Annotated[
         bool,
         typer.Option("--send", help="TRANSMIT on -i. For a test bench only: it can move machines."),
@@ -90,7 +92,7 @@ def replay(
     if network is not None and to_stdout:
         raise InputError(Text("--network does not go with --stdout"))
     span = options.time_span(start, end, zone)
-    settings = options.engine_options(vendors, response_timeout)
+    settings = options.engine_options(vendors, response_timeout, bitrate)
     captures = expand_wildcards(captures)
     if (loop or send or to_tui) and any(map(is_pipe, captures)):
         raise InputError(
@@ -127,6 +129,8 @@ def _send(bench: BenchReplay, names: list[str], screen: Screen, backend: Backend
         raise InputError(
             Text("nothing was sent: --send needs exactly one -i, the bench's interface")
         )
+    if names_can_adapter(names[0]):
+        raise InputError(Text("nothing was sent: --send is for FL-net, and never sends on CAN"))
     adapter = find_adapter(names[0])
     bench.require_something_to_send()
     with closing(open_port(adapter, backend)) as port:

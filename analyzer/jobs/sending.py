@@ -20,12 +20,14 @@ from analyzer.model import (
     milliseconds,
 )
 from analyzer.model.networks import NetworkChoice
+from dissectors.can import find_can
 
 _SPIN = MILLISECOND // 2
 """The last part of a wait. A sleep may overrun by this much."""
 _LONGEST_NAP = 5 * MILLISECOND
 _MOST_CATCHING_UP = SECOND
 
+_NEVER_CAN = Text("CAN frames, which are never sent")
 _REASONS = {
     LeftOut.COMMAND: Text("messages that could change a device; --all-messages sends them"),
     LeftOut.IRREGULAR: Text("malformed frames or unknown codes; --all-messages sends them"),
@@ -42,6 +44,7 @@ _REASONS = {
 class Outcome:
     sent: int = 0
     left_out: Counter[LeftOut] = field(default_factory=Counter)
+    can_frames: int = 0
     damage: Text | None = None
     elapsed_ns: int = 0
     total_error_ns: int = 0
@@ -66,6 +69,8 @@ class Outcome:
             )
         for reason, count in self.left_out.most_common():
             yield Text("Left out {count:,}: {reason}.", count=count, reason=_REASONS[reason])
+        if self.can_frames:
+            yield Text("Left out {count:,}: {reason}.", count=self.can_frames, reason=_NEVER_CAN)
         if self.damage:
             yield self.damage
 
@@ -89,6 +94,8 @@ class BenchReplay:
         if next(trial._sendable(lambda: None), None) is None:
             counts = trial.outcome.left_out.most_common(1)
             reason = _REASONS[counts[0][0]] if counts else Text("there are none")
+            if trial.outcome.can_frames > trial.outcome.left_out.total():
+                reason = _NEVER_CAN
             raise InputError(Text("no packet of the capture can be sent: {reason}", reason=reason))
 
     def send(self, port: GuardedPort) -> None:
@@ -122,10 +129,12 @@ class BenchReplay:
             elif isinstance(item, list):
                 for packet, offset in zip(item, offsets, strict=True):
                     screened = self._check(packet)
-                    if isinstance(screened, LeftOut):
-                        self.outcome.left_out[screened] += 1
-                    else:
+                    if not isinstance(screened, LeftOut):
                         yield offset, screened
+                    elif find_can(packet[2].link_type, packet[3]):
+                        self.outcome.can_frames += 1
+                    else:
+                        self.outcome.left_out[screened] += 1
 
     def _check(self, packet: Packet) -> bytes | LeftOut:
         screened = self._screen.check(packet)

@@ -9,6 +9,7 @@ from analyzer.findings.finding import Finding
 from analyzer.flnet.model.results import NetworkReport
 from analyzer.flnet.rules.diagnosis import diagnose
 from analyzer.model import MILLISECOND, SECOND, Item, Text, Tick
+from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import RULES, start_engine
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis
@@ -127,6 +128,35 @@ class PipeWatch(Watch):
         findings = tuple(sorted([*analysis.findings, *guesses], key=lambda f: -f.severity.rank))
         diagnosis = diagnose(analysis.capture, analysis.networks, findings)
         return replace(analysis, findings=findings, diagnosis=diagnosis)
+
+
+def describe_watch(analysis: Analysis, choice: NetworkChoice) -> Text:
+    capture = analysis.capture
+    rings = [ring for ring in analysis.networks if choice.matches(ring.id)]
+    buses = [bus for bus in analysis.buses if choice.matches(bus.id)]
+    counts = {
+        "frames": capture.frames + capture.devicenet_frames,
+        "nodes": sum(node.in_ring for ring in rings for node in ring.nodes),
+        "online": sum(node.state != "out" for bus in buses for node in bus.nodes),
+    }
+    if rings and buses:
+        return Text(
+            "{frames:,} frames, {nodes} nodes in the ring and {online} on the bus. "
+            "Ctrl-C ends with the report.",
+            **counts,
+        )
+    if buses:
+        return Text(
+            "{frames:,} frames, {online} nodes on the bus. Ctrl-C ends with the report.", **counts
+        )
+    if rings:
+        return Text(
+            "{frames:,} frames, {nodes} nodes in the ring. Ctrl-C ends with the report.", **counts
+        )
+    return Text(
+        "{count:,} packets, none of FL-net or DeviceNet yet. Ctrl-C ends with the report.",
+        count=capture.packets,
+    )
 
 
 def _all_watchdogs(network: NetworkReport) -> int:

@@ -1,7 +1,9 @@
 """Which CAN adapter a name such as `can0` or `slcan:COM3` stands for."""
 
 import re
+import sys
 import unicodedata
+from collections.abc import Container
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -33,7 +35,7 @@ EXAMPLES = {
     Driver.PEAK: "pcan:PCAN_USBBUS1",
     Driver.KVASER: "kvaser:0",
     Driver.VECTOR: "vector:0",
-    Driver.SLCAN: "slcan:COM3",
+    Driver.SLCAN: "slcan:COM3" if sys.platform == "win32" else "slcan:/dev/ttyACM0",
     Driver.SOCKETCAN: "can0",
 }
 _CHANNELS = {
@@ -47,6 +49,10 @@ _DRIVERS = {driver.value: driver for driver in Driver} | {"peak": Driver.PEAK}
 _SERIAL_PORT = re.compile(r"(?i:COM[0-9]+)|/dev/(tty(ACM|USB|S|\.)|cu\.|serial/).+")
 
 
+def names_can_adapter(name: str) -> bool:
+    return _split(name, can_links())[0] is not None
+
+
 def find_can_adapter(name: str, bitrate: int | None, may_ack: bool) -> CanAdapter | None:
     """None if the name is not a CAN adapter's. Nothing is opened."""
     links = can_links()
@@ -55,8 +61,7 @@ def find_can_adapter(name: str, bitrate: int | None, may_ack: bool) -> CanAdapte
         raise InputError(
             Text("{name} is a serial port: for a CAN adapter, give -i slcan:{name}", name=typed)
         )
-    prefix, _, channel = ("socketcan", "", name) if name in links else typed.partition(":")
-    driver = _DRIVERS.get(prefix.lower())
+    driver, channel = _split(name, links)
     if driver is None:
         return None
     channel = channel.upper() if driver is Driver.PEAK else channel
@@ -81,6 +86,22 @@ def find_can_adapter(name: str, bitrate: int | None, may_ack: bool) -> CanAdapte
             )
         )
     return CanAdapter(f"{driver}:{channel}", driver, channel, bitrate, may_ack)
+
+
+def _split(name: str, links: Container[str]) -> tuple[Driver | None, str]:
+    if name in links:
+        return Driver.SOCKETCAN, name
+    prefix, _, channel = unicodedata.normalize("NFKC", name).partition(":")
+    return _DRIVERS.get(prefix.lower()), channel
+
+
+def usb_serial_ports() -> dict[str, str]:
+    """With their descriptions. None is opened, since it could be a PLC's."""
+    try:
+        from serial.tools.list_ports import comports  # type: ignore[import-untyped]
+    except ImportError:
+        return {}
+    return {port.device: port.description for port in sorted(comports()) if port.vid}
 
 
 def no_such_link(name: str) -> InputError:
