@@ -83,13 +83,13 @@ class LiveCapture:
         for index, batch in enumerate(process):
             if batch.totals.vanished > self.totals.vanished and self.on_note:
                 self.on_note(describe_vanished(batch.totals))
-            if (note := batch.totals.note) and note != self.totals.note and self.on_note:
-                self.on_note(note)
-            self.totals = batch.totals
+            told, self.totals = self.totals.note, batch.totals
             if index == 0:
                 yield FileStart(self.name, 1)
                 advise_at = time.monotonic() + _SECONDS_BEFORE_ADVICE
             self._take_note(batch)
+            if (note := self.totals.note) and note != told and self.on_note:
+                self.on_note(note)
             if advise_at and time.monotonic() > advise_at:
                 advise_at = None
                 self._advise()

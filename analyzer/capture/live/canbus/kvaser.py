@@ -3,11 +3,12 @@
 import ctypes
 from typing import Any
 
+from can import CanError
 from can.interfaces.kvaser import canlib, constants
 
 from analyzer.capture.live.canbus import receiving
 from analyzer.capture.live.canbus.clock import AdapterClock, Frame
-from analyzer.capture.live.canbus.naming import CanAdapter, no_library
+from analyzer.capture.live.canbus.naming import CanAdapter, cannot_open, no_library
 from analyzer.capture.live.sniffer import MOST_IN_A_READ
 from analyzer.model import MICROSECOND, Text
 
@@ -30,14 +31,18 @@ class Kvaser(receiving.CanSniffer):
         if not has_mode:
             self._accept_acks(Text("this model has no silent mode"))
         # The mode is set before it goes on the bus, and holds only if no other program is there.
-        self._bus = bus = canlib.KvaserBus(
-            channel,
-            bitrate=adapter.bitrate,
-            driver_mode=canlib.DRIVER_MODE_SILENT if has_mode else canlib.DRIVER_MODE_NORMAL,
-            exclusive=True,
-            single_handle=True,
-            accept_virtual=False,
-        )
+        try:
+            self._bus = bus = canlib.KvaserBus(
+                channel,
+                bitrate=adapter.bitrate,
+                driver_mode=canlib.DRIVER_MODE_SILENT if has_mode else canlib.DRIVER_MODE_NORMAL,
+                exclusive=True,
+                single_handle=True,
+                accept_virtual=False,
+            )
+        except CanError as error:
+            cause = Text("{cause}; another program may be using it", cause=error)
+            raise cannot_open(adapter, cause) from None
         self._handle = bus._read_handle
 
     def _receive(self, frames: list[Frame]) -> None:

@@ -46,7 +46,7 @@ class Peak(receiving.CanSniffer):
         handle = handles.get(self._adapter.channel)
         condition = self._value(handle, basic.PCAN_CHANNEL_CONDITION) if handle else 0
         if condition & _OCCUPIED:  # our mode would silence that program, or its mode hold for us
-            raise cannot_open(self._adapter, Text("another program is using it; close that first"))
+            raise cannot_open(self._adapter, receiving.IN_USE)
         if condition != _AVAILABLE:
             present = (n for n in handles if self._value(handles[n], basic.PCAN_CHANNEL_CONDITION))
             raise receiving.no_such_channel(self._adapter, present)

@@ -13,6 +13,7 @@ from analyzer.capture.live.sniffer import MOST_IN_A_READ, Heard, QuietClock, Uns
 from analyzer.model import MILLISECOND, InputError, Text
 from dissectors import can
 
+IN_USE = Text("another program is using it; close that first")
 _DELAY = 500 * MILLISECOND
 
 

@@ -4,12 +4,14 @@ python-can reads no answer to its commands, so it would not notice a firmware th
 listen-only. We hold that dialogue ourselves.
 """
 
+import errno
 import queue
 import re
 import threading
 import time
 from contextlib import suppress
 
+from can import CanError
 from can.interfaces.slcan import slcanBus
 
 from analyzer.capture.live.canbus import receiving
@@ -48,16 +50,17 @@ class _ClosedBus(slcanBus):
 class Slcan(receiving.CanSniffer):
     def __init__(self, adapter: CanAdapter) -> None:
         super().__init__(adapter)
-        self._bus = bus = _ClosedBus(adapter.channel, sleep_after_open=0, timeout=0.05)
+        try:
+            self._bus = bus = _ClosedBus(adapter.channel, sleep_after_open=0, timeout=0.05)
+        except CanError as error:
+            raise cannot_open(adapter, _why_closed(str(error))) from None
         self._port = bus.serialPortOrig
         try:
             self._port.write_timeout = _SECONDS_TO_ANSWER
             self._port.exclusive = True
         except OSError:
             self._port.close()  # first, or shutting down would close that program's channel
-            raise cannot_open(
-                adapter, Text("another program is using it; close that first")
-            ) from None
+            raise cannot_open(adapter, receiving.IN_USE) from None
         self._stamps = AdapterClock(_STAMP_WRAP)
         self._reads: queue.Queue[tuple[int, bytes]] = queue.Queue(_QUEUED_READS)
         self._rest = b""
@@ -170,6 +173,17 @@ class Slcan(receiving.CanSniffer):
         events = {_OVERFLOWS: receiving.OVERFLOW, _BUS_ERROR: receiving.BUS_ERROR}
         packets = [packet for bits, packet in events.items() if flags & bits]
         return packets + [packet for bit, packet in _STATES.items() if risen & bit]
+
+
+def _why_closed(said: str) -> Text | str:
+    """From pyserial's words, which differ between systems."""
+    if "PermissionError" in said or f"[Errno {errno.EBUSY}]" in said:
+        return receiving.IN_USE
+    if f"[Errno {errno.EACCES}]" in said:
+        return Text("no permission; run 'sudo usermod -aG dialout $USER' and log in again")
+    if "FileNotFoundError" in said or f"[Errno {errno.ENOENT}]" in said:
+        return Text("there is no such serial port; 'flnet interfaces' lists those on USB")
+    return said
 
 
 def _frame_of(line: bytes) -> Frame | None:
