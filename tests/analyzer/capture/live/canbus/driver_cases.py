@@ -104,7 +104,7 @@ def test_peak_leaves_another_programs_channel_alone_and_names_those_that_it_has(
     peak.values[0x0D] = 3
     with pytest.raises(InputError, match="another program"):
         opened("pcan:PCAN_USBBUS1", may_ack=True)
-    with pytest.raises(InputError, match="has only pcan:PCAN_USBBUS1$"):
+    with pytest.raises(InputError, match=r"has only pcan:PCAN_USBBUS1$"):
         opened("pcan:PCAN_USBBUS2")
     assert not called(peak, "Initialize", "SetValue")
 
@@ -173,7 +173,7 @@ def test_kvaser_without_a_silent_mode_or_a_wire_is_not_opened(canlib):
     canlib.capabilities[0] = 0
     with pytest.raises(InputError, match=NOT_SILENT):
         opened("kvaser:0")
-    with pytest.raises(InputError, match="has only kvaser:0$"):
+    with pytest.raises(InputError, match=r"has only kvaser:0$"):
         opened("kvaser:1")
     assert not canlib.canOpenChannel.called
     assert "no silent mode" in str(opened("kvaser:0", may_ack=True).read().note)

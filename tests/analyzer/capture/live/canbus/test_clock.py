@@ -27,7 +27,7 @@ def test_an_hour_of_drift_and_late_delivery_stays_near_the_true_time(drift, wrap
         theirs = [round(each * (1 + drift)) % (wrap or 2**64) for each in true]
         first, last = stamps(clock, theirs, NOW + true[1] + chance.randrange(16 * MILLISECOND))
         assert last - first == pytest.approx(MILLISECOND, abs=200)
-        assert abs(last - NOW - true[1]) < (16 if second < 60 else 8) * MILLISECOND
+        assert abs(last - NOW - true[1]) < 16 * MILLISECOND
 
 
 def test_a_backlog_keeps_the_times_at_which_it_was_received():

@@ -1,6 +1,5 @@
 """The commands, end to end, with an slcan adapter on a pseudo-terminal."""
 
-import json
 import os
 import re
 import time
@@ -11,9 +10,9 @@ import pytest
 from analyzer.capture.live.canbus.naming import find_can_adapter
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.model import SECOND, Drops, Gap, Tick
-from dissectors.can import SOCKETCAN, find_can, pack_can
-from tests.can_adapters import LAWICEL, SlcanAdapter, scans, start_up
-from tests.ring_packets import packets_in, read
+from dissectors.can import SOCKETCAN, find_can
+from tests.can_adapters import SlcanAdapter, scans
+from tests.ring_packets import packets_in
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 LISTENED = rb"C\rC\rS5\rL\r(F\r)*C\r"
