@@ -10,9 +10,20 @@ from queue import Empty, Queue
 from analyzer.capture.live.messages import Totals
 from analyzer.capture.live.recording import Recording, RecordingPlan
 from analyzer.capture.sources import named
+from analyzer.findings.unreadable import UnreadableLines
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.live.interface import describe_vanished
-from analyzer.model import Damage, Drops, InputError, Interface, Item, Packet, Text, Tick
+from analyzer.model import (
+    Damage,
+    Drops,
+    InputError,
+    Interface,
+    Item,
+    Packet,
+    Text,
+    Tick,
+    Unreadable,
+)
 from analyzer.protocols import is_recognised
 from dissectors.can import find_can
 from dissectors.link import ETHERNET
@@ -76,6 +87,7 @@ class PipeRecording:
         self.interfaces: list[Interface] = []
         self._renumbered: dict[tuple[int, int], Interface] = {}
         self._recording: Recording | None = None
+        self._unreadable = UnreadableLines()
 
     def __iter__(self) -> Generator[Item, None, None]:
         self._plan.check_path()
@@ -92,6 +104,8 @@ class PipeRecording:
                     break
             self._note_totals(is_last=True)
         finally:
+            if lines := self._unreadable.describe():
+                self.on_note(lines)
             if self._recording:
                 self._recording.close()
 
@@ -143,6 +157,10 @@ class PipeRecording:
         return next((ours.index for (index, _), ours in known if index == loss.interface), 0)
 
     def _record(self, item: Item) -> None:
+        if isinstance(item, Unreadable):
+            self._unreadable.add(item)
+            if not item.count:  # no frame is missing for it
+                return
         if isinstance(item, Damage):
             if not self._pipe.is_stopped:  # Ctrl-C reaches the program that feeds it too
                 raise InputError(
