@@ -1,6 +1,7 @@
 """The rows of a field tree."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from dissectors.grade import Grade
 from dissectors.language import translate
@@ -39,3 +40,10 @@ def data_details(
     if len(rows) == 1:
         return (Detail(label, rows[0].value, offset, len(data)),)
     return (Detail(label, amount(data, in_words), offset, len(data), children=rows),)
+
+
+def without_bytes(rows: Iterable[Detail]) -> tuple[Detail, ...]:
+    """For a message that was put together from several packets."""
+    return tuple(
+        replace(row, offset=0, size=0, children=without_bytes(row.children)) for row in rows
+    )

@@ -8,15 +8,14 @@ from datetime import UTC
 from analyzer.filters.field import Context
 from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.flnet.fields.values import field_reader
-from analyzer.flnet.model.dissection import dissect
 from analyzer.flnet.views.exhibits import Exhibits
-from analyzer.flnet.views.packets.listing import PacketText
 from analyzer.jobs import reports
 from analyzer.jobs.checking import run_checks, write_check
 from analyzer.model.errors import InputError
 from analyzer.model.packets import Item, Packet
 from analyzer.model.text import printable
 from analyzer.protocols.options import Options
+from analyzer.protocols.packet_list import PacketText
 from dissectors.flnet.dialects import Maker
 
 
@@ -54,10 +53,10 @@ def judge(items: Iterable[Item], write_text: bool = False) -> bool:
 def show(packets: Iterable[Packet], maker: Maker | None = None) -> None:
     """As `flnet show -V -x` does, and with every field of the filters."""
     out = io.StringIO()
-    listing = PacketText(out, UTC, with_tree=True, with_hex=True)
+    listing = PacketText(out, UTC, with_tree=True, with_hex=True, maker_for=lambda _: maker)
     read_fields = field_reader(list(FILTER_FIELDS.values()), UTC)
     for packet in packets:
-        listing.write(dissect(packet), maker)
+        listing.write(packet, Context())
         json.dumps(read_fields(packet, Context()))
     assert_printable(out.getvalue())
 

@@ -7,7 +7,7 @@ import subprocess
 import textwrap
 
 from analyzer.filters.table import WIRESHARK_NAMES_FILE
-from analyzer.flnet.fields.table import FILTER_FIELDS
+from analyzer.protocols.fields import FILTER_FIELDS
 
 
 def _column(report: str, kind: str = "") -> set[str]:

@@ -14,24 +14,27 @@ import typer
 from analyzer.capture.drafts import Author
 from analyzer.capture.export import Notices, describe_saved, write_packets
 from analyzer.capture.sources import expand_wildcards, is_pipe
+from analyzer.capture.span import TimeSpan
 from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.following import items_of
 from analyzer.cli.output import author, open_output, started, warn
+from analyzer.devicenet.views.packets.pasted import PASTED_BUS, pasted_frames
 from analyzer.filters.errors import FilterError
 from analyzer.filters.filter import Filter
 from analyzer.filters.table import needs_times
-from analyzer.flnet.model.dissection import dissect
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.views.dialects import Dialects
-from analyzer.flnet.views.packets.listing import PacketRows, PacketText
 from analyzer.flnet.wireshark.pasted import pasted_items, pasted_text
-from analyzer.jobs.frame_findings import analyzed_first, held_back
+from analyzer.jobs.bus_frames import read_as_it_comes, read_with
+from analyzer.jobs.frame_findings import Batch, Batches, analyzed_first, held_back
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.listing import Listing, Match, in_batches
-from analyzer.model import InputError, Item, Text
+from analyzer.model import InputError, Item, Notice, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import compile_filter, filter_fields
+from analyzer.protocols.options import Options
+from analyzer.protocols.packet_list import PacketRows, PacketText, usual_columns
 from analyzer.report.rows import RowFormat, write_rows
 
 
@@ -112,11 +115,12 @@ def show(
     batches = in_batches(until_interrupted if saved else files, span, with_times)
     notices = Notices()
     batches = notices.watch(batches)
-    if wanted.needs_findings or any(field.reads_findings for field in chosen):
-        if not is_pasted and _are_files(captures):
-            batches = analyzed_first(batches, span.select(RingFiles(captures)), settings)
-        else:
-            batches = held_back(batches, settings, warn)
+    with_findings = wanted.needs_findings or any(field.reads_findings for field in chosen)
+    if is_pasted:  # too few frames to recognise a bus by
+        marked = held_back(batches, settings, warn) if with_findings else batches
+        batches = read_with(marked, known_bus=PASTED_BUS)
+    else:
+        batches = _explained(batches, captures, span, settings, with_findings)
     dialects = Dialects(settings.makers)
     listing = Listing(wanted, NetworkChoice(network), with_other, dialects, warn)
     if saved:
@@ -130,13 +134,33 @@ def show(
     with open_output(output, inputs) as out:
         matches = started(listing.matches(batches, out.flush))  # a pipe may be slow to deliver
         if is_text and not chosen:
-            text = PacketText(out, span.zone, with_tree, with_hex)
+            text = PacketText(out, span.zone, with_tree, with_hex, dialects.maker_for)
             for packet, context in matches:
-                dissection = dissect(packet)
-                text.write(dissection, dialects.maker_for(dissection), context.findings)
+                text.write(packet, context)
         else:
-            rows = PacketRows(chosen, output_format, span.zone, with_hex)
-            _write_rows(matches, rows, dialects, output_format, out)
+            is_csv = output_format is RowFormat.CSV
+            columns = usual_columns(listing.first_kinds) if is_csv else None
+            rows = PacketRows(chosen, columns, span.zone, with_hex, dialects.maker_for)
+            _write_rows(matches, rows, output_format, out)
+
+
+def _explained(
+    batches: Batches,
+    paths: list[str],
+    span: TimeSpan,
+    settings: Options,
+    with_findings: bool,
+) -> Iterator[Batch | Notice]:
+    """With what takes an analysis. Files are read once more for it, and a stream is held back."""
+    if not _are_files(paths):
+        if with_findings:
+            return read_with(held_back(batches, settings, warn))
+        return read_as_it_comes(batches)
+    if with_findings:
+        batches = analyzed_first(batches, span.select(RingFiles(paths)), settings)
+    # A bus is explained by its start-up, which may lie outside the span.
+    is_whole = with_findings and not (span.start or span.end)
+    return read_with(batches, None if is_whole else RingFiles(paths))
 
 
 def _check_saving(path: Path, also_prints: bool, interface: str | None) -> None:
@@ -153,7 +177,8 @@ def _pasted(arguments: list[str], is_live: bool) -> Iterable[Item]:
         raise InputError(Text("--hex reads text, so it cannot go with -i"))
     if not arguments and sys.stdin and sys.stdin.isatty():
         warn(Text("Paste the bytes. End with Ctrl-D, or on Windows with Ctrl-Z and Enter."))
-    return pasted_items(pasted_text(arguments), warn)
+    text = pasted_text(arguments)
+    return pasted_frames(text) or pasted_items(text, warn)
 
 
 def _read_filter(texts: list[str], zone: tzinfo | None) -> Filter:
@@ -186,14 +211,11 @@ def _are_files(captures: list[str]) -> bool:
     return bool(captures) and not any(map(is_pipe, captures))
 
 
-def _write_rows(
-    matches: Iterator[Match], rows: PacketRows, dialects: Dialects, form: RowFormat, out: TextIO
-) -> None:
+def _write_rows(matches: Iterator[Match], rows: PacketRows, form: RowFormat, out: TextIO) -> None:
     if form is RowFormat.TEXT:
         out.writelines(rows.text_line(*match) + "\n" for match in matches)
         return
-    dissected = ((dissect(packet), context) for packet, context in matches)
-    made = (rows.row(each, dialects.maker_for(each), context) for each, context in dissected)
+    made = (rows.row(*match) for match in matches)
     if form is RowFormat.JSONL:
         out.writelines(json.dumps(row) + "\n" for row in made)  # its keys are fields, not a type
     else:

@@ -30,6 +30,8 @@ class Context(NamedTuple):
     previous_ns: int = 0
     listed_ns: int = 0
     """The time of the last packet that passed the filter; 0 before the first."""
+    dissection: Any = None
+    """The packet as its protocol has dissected it, where that takes other packets too."""
 
 
 Values = tuple[Any, ...]

@@ -150,7 +150,9 @@ def require_choice(node: Node, field: FilterField, value: str) -> None:
     """A misspelt rule would match nothing, and so pass for a healthy ring."""
     if not field.choices or value in field.choices:
         return
-    if any(choice.startswith(f"{value}.") for choice in field.choices):
+    if not field.reads_findings:
+        reason = Text("{field} is one of {choices}", field=field.name, choices=field.choices)
+    elif any(choice.startswith(f"{value}.") for choice in field.choices):
         reason = Text(
             'for a family of rules, write {field} contains "{value}."',
             field=field.name,

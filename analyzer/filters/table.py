@@ -1,4 +1,4 @@
-"""A protocol's fields by name, for filters, completion, `flnet fields` and `show -e`."""
+"""The fields by name, for filters, completion, `flnet fields` and `show -e`."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
@@ -50,7 +50,7 @@ class FieldTable(dict[str, FilterField]):
     def no_such_field(self, name: str) -> Text:
         folded = fold(name)
         ending_so = [each for each in reversed(self) if each.endswith(f".{folded}")]
-        guess = min(ending_so, key=lambda each: each.count("."), default=None)
+        guess = min(ending_so, key=self._rank, default=None)
         is_ours = folded in self._other_names or (guess or "").startswith(self.prefixes[0])
         if not is_ours and self._is_wiresharks(folded):
             return Text(
@@ -61,6 +61,9 @@ class FieldTable(dict[str, FilterField]):
         if guess := self._other_names.get(folded) or guess or self._misspelt(folded):
             return Text("no field '{name}'; did you mean {guess}?", name=name, guess=guess)
         return Text("no field '{name}'; 'flnet fields' lists the fields", name=name)
+
+    def _rank(self, name: str) -> tuple[int, bool]:
+        return name.count("."), not name.startswith(self.prefixes[0])
 
     def _misspelt(self, name: str) -> str | None:
         """Short names are all alike, so a protocol's must be nearly right."""

@@ -1,4 +1,4 @@
-"""Which rules applied at which frame, for `flnet.finding`.
+"""Which rules applied at which frame, for `flnet.finding` and `devicenet.finding`.
 
 A judgement can come long after its frame: a missing response, say. A file is therefore analyzed
 first and listed afterwards. A stream cannot be read twice, so its packets are held back instead.
@@ -7,16 +7,18 @@ first and listed afterwards. A stream cannot be read twice, so its packets are h
 from array import array
 from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from analyzer.devicenet.model.results import BusReport
 from analyzer.filters.field import Context
-from analyzer.findings.finding import Finding, Occurrence
+from analyzer.findings.finding import Occurrence
 from analyzer.jobs.analysis import run_engine
 from analyzer.model import SECOND, Item, Notice, Packet, Text, Tick
 from analyzer.model.listeners import Listener
 from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
 
 HOLD_NS = 10 * SECOND
 """Beyond what the engine calls unsettled: some rules name the first frame of a long story."""
@@ -25,17 +27,22 @@ MAX_HELD_PACKETS = 200_000
 
 @dataclass
 class Batch:
-    """Packets, with what they cannot say of themselves. Both dictionaries go by frame number."""
+    """Packets, with what they cannot say of themselves. The dictionaries go by frame number."""
 
     packets: list[Packet]
     first_ns: int = 0
     previous_ns: dict[int, int] = field(default_factory=dict)
     findings: dict[int, list[str]] = field(default_factory=dict)
+    buses: Sequence[BusReport] = ()
+    """Of the analysis that gave the findings, if one did."""
+    dissections: Mapping[int, object] = field(default_factory=dict)
+    """Of the CAN packets."""
 
     def context(self, packet: Packet, listed_ns: int) -> Context:
         number = packet[0]
         previous = self.previous_ns.get(number, packet[1])
-        return Context(self.findings.get(number, ()), self.first_ns, previous, listed_ns)
+        findings, dissection = self.findings.get(number, ()), self.dissections.get(number)
+        return Context(findings, self.first_ns, previous, listed_ns, dissection)
 
 
 Batches = Iterable[Batch | Notice]
@@ -46,7 +53,7 @@ def analyzed_first(
 ) -> Iterator[Batch | Notice]:
     """Fills in `findings` for a capture that can be read twice. `items` is the first reading."""
     marks = _Marks()
-    marks.add_first_frames(run_engine(items, marks.listening(options)).findings)
+    marks.note(run_engine(items, marks.listening(options)))
     for batch in batches:
         yield marks.take(batch) if isinstance(batch, Batch) else batch
 
@@ -67,12 +74,12 @@ def held_back(
         else:
             yield item
         analysis = engine.snapshot()
-        marks.add_first_frames(analysis.findings)
+        marks.note(analysis)
         # Other traffic runs no timer of a silent ring, so it must not end the wait either.
         if isinstance(item, Tick):
             now = item.time_ns
-        elif analysis.capture.frames > frames:
-            frames, now = analysis.capture.frames, held[-1].packets[-1][1]
+        elif (ours := analysis.capture.frames + analysis.capture.devicenet_frames) > frames:
+            frames, now = ours, held[-1].packets[-1][1]
         while held:
             number, time = held[0].packets[-1][:2]
             is_settled = number <= analysis.capture.settled_frame and now - time > HOLD_NS
@@ -80,7 +87,7 @@ def held_back(
                 break
             count -= len(held[0].packets)
             yield marks.take(held.popleft())
-    marks.add_first_frames(engine.finish().findings)
+    marks.note(engine.finish())
     yield from map(marks.take, held)
 
 
@@ -90,20 +97,22 @@ class _Marks:
     def __init__(self, warn: Callable[[Text], None] | None = None) -> None:
         self._frames: defaultdict[str, array[int]] = defaultdict(lambda: array("Q"))
         self._taken = 0
+        self._buses: Sequence[BusReport] = ()
         self._warn = warn
         self._missed: set[str] = set()
 
     def listening(self, options: Options) -> Options:
         return options.with_listeners(Listener(Occurrence, self._hear))
 
-    def add_first_frames(self, findings: Iterable[Finding]) -> None:
+    def note(self, analysis: Analysis) -> None:
         """Rules that only count, such as `capture.snaplen`, have no occurrences."""
-        for finding in findings:
+        self._buses = analysis.buses
+        for finding in analysis.findings:
             if finding.first_frame > self._taken:
                 self._add(finding.rule, finding.first_frame)
 
     def take(self, batch: Batch) -> Batch:
-        self._taken = batch.packets[-1][0]
+        self._taken, batch.buses = batch.packets[-1][0], self._buses
         for rule, frames in sorted(self._frames.items()):
             end = bisect_right(frames, self._taken)
             for frame in frames[:end]:

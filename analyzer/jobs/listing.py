@@ -4,16 +4,20 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
 from analyzer.capture.span import TimeSpan
+from analyzer.devicenet.fields.can import is_can
+from analyzer.devicenet.fields.dissection import CanDissection
+from analyzer.devicenet.views.packets.summary import frame_type
 from analyzer.filters.comparisons import Test
 from analyzer.filters.field import Context
 from analyzer.filters.filter import Filter
 from analyzer.findings.quality import name_traffic
 from analyzer.findings.unreadable import UnreadableLines
-from analyzer.flnet.model.dissection import Dissection, dissect, once_a_shape
+from analyzer.flnet.model.dissection import Dissection, dissect
 from analyzer.flnet.views.dialects import Dialects
 from analyzer.jobs.frame_findings import Batch, Batches
 from analyzer.model import Damage, FileStart, Item, Notice, Packet, Text, Unreadable, counted
 from analyzer.model.networks import NetworkChoice
+from analyzer.protocols.fields import once_a_shape
 from dissectors.traffic import traffic_name
 
 _MAX_REMEMBERED_NETWORKS = 256
@@ -64,6 +68,9 @@ class Listing:
         self._hidden: Counter[str] = Counter()
         self._hidden_matches = 0
         self._has_listed = False
+        self._has_can = False
+        self.first_kinds: set[bool] = set()
+        """Whether each packet is CAN, in the batch of the first match."""
 
     def matches(self, batches: Batches, after_batch: Callable[[], None]) -> Iterator[Match]:
         file, plan_for, listed_ns = "", self._plan_for, 0
@@ -74,6 +81,8 @@ class Listing:
                     if answer := plan_for(packet):
                         context = item.context(packet, listed_ns)
                         if answer is True or answer(packet, context):
+                            if not self._has_listed:
+                                self.first_kinds = _kinds_in(item, packet)
                             self._has_listed, listed_ns = True, packet[1]
                             yield packet, context
                 after_batch()
@@ -92,9 +101,19 @@ class Listing:
     def _closing_remark(self) -> Text | None:
         if self._hidden and not self._is_chosen:
             traffic = name_traffic(self._hidden.most_common())
+            if self._has_can:
+                return Text(
+                    "No FL-net or DeviceNet, only {traffic}. --all lists them.", traffic=traffic
+                )
             return Text("No FL-net, only {traffic}. --all lists them.", traffic=traffic)
         if not self._wanted.text.strip():
             return None
+        if self._hidden_matches and self._has_can:
+            return counted(
+                self._hidden_matches,
+                "1 packet of other traffic matches the filter. --all includes it.",
+                "{count:,} packets of other traffic match the filter. --all includes them.",
+            )
         if self._hidden_matches:
             return counted(
                 self._hidden_matches,
@@ -104,6 +123,8 @@ class Listing:
         return None if self._has_listed else Text("No packet matches the filter.")
 
     def _plan(self, dissection: Dissection) -> bool | Test:
+        if dissection.network is None and is_can(dissection):
+            return self._plan_can(self._wanted.plan(dissection))
         if dissection.network is None:
             return self._wanted.plan(dissection) if self._with_other else self._hide(dissection)
         if not self._is_on_chosen_network(dissection.network):
@@ -114,9 +135,23 @@ class Listing:
 
         def learn_and_test(packet: Packet, context: Context) -> bool:
             self._dialects.maker_for(dissect(packet))
-            return answer if isinstance(answer, bool) else answer(packet, context)
+            return _holds(answer, packet, context)
 
         return learn_and_test
+
+    def _plan_can(self, answer: bool | Test) -> Test:
+        self._has_can = True
+
+        def test(packet: Packet, context: Context) -> bool:
+            each: CanDissection = context.dissection
+            is_ours = each.clues is not None or (each.is_on_devicenet and each.can.is_error)
+            if is_ours or self._with_other:
+                return self._is_on_chosen_network(each.bus) and _holds(answer, packet, context)
+            self._hidden[frame_type(each.can)] += 1
+            self._hidden_matches += _holds(answer, packet, context)
+            return False
+
+        return test
 
     def _hide(self, dissection: Dissection) -> Test:
         answer = self._wanted.plan(dissection)
@@ -124,7 +159,7 @@ class Listing:
         def count(packet: Packet, context: Context) -> bool:
             if not self._is_chosen:
                 self._hidden[traffic_name(packet[2].link_type, dissection.envelope, packet[3])] += 1
-            self._hidden_matches += answer if isinstance(answer, bool) else answer(packet, context)
+            self._hidden_matches += _holds(answer, packet, context)
             return False
 
         return count
@@ -137,3 +172,16 @@ class Listing:
             if is_first_match or len(self._is_chosen) < _MAX_REMEMBERED_NETWORKS:
                 self._is_chosen[network] = is_chosen
         return is_chosen
+
+
+def _holds(answer: bool | Test, packet: Packet, context: Context) -> bool:
+    return answer if isinstance(answer, bool) else answer(packet, context)
+
+
+def _kinds_in(batch: Batch, match: Packet) -> set[bool]:
+    """Other traffic beside CAN does not count."""
+    others = (packet for packet in batch.packets if packet[0] not in batch.dissections)
+    if not batch.dissections:
+        return {False}
+    has_flnet = match[0] not in batch.dissections or any(dissect(each).frame for each in others)
+    return {True, False} if has_flnet else {True}

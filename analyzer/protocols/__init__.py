@@ -40,16 +40,9 @@ class Protocol(NamedTuple):
     recognises: Callable[[bytes, int], bool]
     """Given a packet and its link type: whether a recording of this protocol needs it."""
     engine: Callable[[Options], Engine]
-    fields: Callable[[], FieldTable]
     rules: Catalogue
     find_panel_codes: Callable[[str], Iterable[PanelCode]]
     sections: Sections
-
-
-def _flnet_fields() -> FieldTable:
-    from analyzer.flnet.fields.table import FILTER_FIELDS
-
-    return FILTER_FIELDS
 
 
 def _flnet_html(analysis: Analysis, zone: tzinfo | None) -> Iterable[Block]:
@@ -61,7 +54,6 @@ def _flnet_html(analysis: Analysis, zone: tzinfo | None) -> Iterable[Block]:
 FLNET = Protocol(
     recognises=is_ring_traffic,
     engine=Engine,
-    fields=_flnet_fields,
     rules=catalogue.RULES,
     find_panel_codes=panel_codes.find_panel_codes,
     sections=Sections(write_networks, "networks", "network", networks_json, _flnet_html),
@@ -79,7 +71,9 @@ def start_engine(options: Options) -> Engine:
 
 
 def filter_fields() -> FieldTable:
-    return FLNET.fields()
+    from analyzer.protocols.fields import FILTER_FIELDS
+
+    return FILTER_FIELDS
 
 
 def compile_filter(text: str, zone: tzinfo | None = None) -> Filter:

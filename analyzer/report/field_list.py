@@ -9,6 +9,7 @@ from analyzer.report.rows import Row
 from dissectors.grade import Grade
 
 COLUMNS = ("name", "value_type", "meaning", "grade", "repeats")
+_WIDEST_NAME = 26  # a longer one gets a line of its own
 
 
 def row(field: FilterField) -> Row:
@@ -21,9 +22,13 @@ def row(field: FilterField) -> Row:
 
 
 def write_fields(page: Page, fields: Sequence[FilterField], with_values: bool) -> None:
-    width = max(len(field.name) for field in fields)
+    width = min(max(len(field.name) for field in fields), _WIDEST_NAME)
     for field in fields:
-        label = f"{field.name:<{width}}  {field.type:<8}  "
+        name = field.name
+        if len(name) > width:
+            page.line(name)
+            name = ""
+        label = f"{name:<{width}}  {field.type:<8}  "
         meaning = field.meaning
         if field.grade is Grade.UNCONFIRMED:
             meaning = Text("{meaning} [unconfirmed]", meaning=meaning)

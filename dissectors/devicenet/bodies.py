@@ -5,7 +5,7 @@ from typing import NamedTuple
 from dissectors.devicenet import table
 from dissectors.devicenet.codes import RESPONSE_BIT, ObjectClass, Service
 from dissectors.devicenet.identifiers import BodyFormat
-from dissectors.devicenet.wire import Item, Layout, Reader
+from dissectors.devicenet.wire import Item, Layout, Part, Reader, number_in
 
 NO_CLASS = 0
 """Stands for the class and the instance of a CIP path that we cannot read."""
@@ -84,8 +84,7 @@ def read_body(
     reader.take(layout)
     if is_value:
         reader.is_short = False  # devices differ in how wide they make an attribute
-    if reader.rest:
-        reader.add(table.DATA, reader.rest, len(reader.rest))
+    reader.take_rest()
     return request
 
 
@@ -105,20 +104,21 @@ def _read_target(reader: Reader, body_format: int) -> Request | None:
         _read_path(reader, reader.data[reader.position - 1])
     if reader.is_short:
         return None
-    class_id, instance = reader.number(table.CLASS), reader.number(table.INSTANCE)
-    attribute = reader.number(table.ATTRIBUTE)
+    class_id, instance, attribute = (
+        number_in(reader.items, field.name) for field in _SEGMENTS.values()
+    )
     return Request(service, class_id or NO_CLASS, instance or 0, attribute, reader.rest)
 
 
 def _read_path(reader: Reader, length: int) -> None:
     size = path_size(reader.rest, length)
-    path = reader.rest[:size]
+    path, start = reader.rest[:size], reader.parts.pop().start
     if len(path) < size:
         reader.is_short = True
         return
-    start = reader.position
     reader.add(table.PATH, path, size)
-    reader.items += [item._replace(offset=start + item.offset) for item in path_items(path)]
+    reader.parts.append(Part(table.CIP_PATH, start, reader.position))
+    reader.items += [item._replace(offset=start + 1 + item.offset) for item in path_items(path)]
 
 
 def path_size(rest: bytes, length: int) -> int:

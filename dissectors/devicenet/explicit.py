@@ -24,9 +24,9 @@ from dissectors.devicenet.meanings import (
     verbatim,
     with_meaning,
 )
-from dissectors.devicenet.wire import Form, Item, Reader
+from dissectors.devicenet.wire import DATA, Form, Item, Part, Reader, number_in
 from dissectors.language import translatable, translate
-from dissectors.tree import Detail, data_details
+from dissectors.tree import Detail, data_details, without_bytes
 from dissectors.wording import hex_preview
 
 __all__ = [
@@ -59,10 +59,20 @@ class Body(NamedTuple):
     is_ucmm: bool
     request: Request | None
     """Itself, or what it answers, if that is known."""
+    parts: tuple[Part, ...]
 
     def number(self, name: str) -> int | None:
-        values = (item.value for item in self.items if item.field.name == name)
-        return next((value for value in values if isinstance(value, int)), None)
+        return number_in(self.items, name)
+
+    @property
+    def is_response(self) -> bool:
+        return bool(self.number(table.IS_RESPONSE.name))
+
+    @property
+    def is_unasked(self) -> bool:
+        """A heartbeat or a shutdown."""
+        is_notice = self.number(table.SERVICE.name) in (Service.HEARTBEAT, Service.SHUTDOWN)
+        return is_notice and self.is_response and self.request is None
 
     @property
     def service(self) -> str:
@@ -77,8 +87,8 @@ class Body(NamedTuple):
         request = self.request
         if request is None:
             return verbatim("")
-        if request.class_id == NO_CLASS and self.number(table.CLASS.name) is None:
-            return translatable("unknown path")
+        if request.class_id == request.instance == NO_CLASS:
+            return translatable("a path that is not decoded")
         instance = labelled(class_name(request.class_id), self._instance(request.instance))
         if request.attribute is None:
             return instance
@@ -101,8 +111,8 @@ class Body(NamedTuple):
         parts = [_in_brief(item, not is_one_value) for item in said]
         return joined([*parts, translatable("too short") if self.is_short else ""])
 
-    def details(self, offset: int | None = 0) -> tuple[Detail, ...]:
-        """`offset` is added to each row's. With None, the rows have no bytes."""
+    def details(self, offset: int = 0) -> tuple[Detail, ...]:
+        """`offset` is added to each row's."""
         rows: list[Detail] = []
         for item in self.items:
             name, value = item.field.name, item.value
@@ -155,7 +165,7 @@ def decode_body(
     """`body` runs from the service code on. `asked` explains the data of a response."""
     reader = Reader(body)
     request = read_body(reader, body_format, is_ucmm, asked)
-    return Body(tuple(reader.items), reader.is_short, is_ucmm, request)
+    return Body(tuple(reader.items), reader.is_short, is_ucmm, request, tuple(reader.parts))
 
 
 def describe_exchange(
@@ -175,7 +185,7 @@ def describe_exchange(
         request.summary if request else verbatim(""),
         (response.summary or translatable("done")) if response else verbatim(""),
         tuple(
-            Detail(label, translate(body.service), children=body.details(None))
+            Detail(label, translate(body.service), children=without_bytes(body.details()))
             for label, body in sides
             if body
         ),
@@ -183,27 +193,19 @@ def describe_exchange(
     )
 
 
-def item_details(
-    items: Iterable[Item], offset: int | None = 0, shown: str | None = None
-) -> list[Detail]:
+def item_details(items: Iterable[Item], offset: int = 0, shown: str | None = None) -> list[Detail]:
     rows: list[Detail] = []
     for item in items:
-        field = item.field
-        at, size = (0, 0) if offset is None else (offset + item.offset, item.size)
-        if field is table.DATA and isinstance(item.value, bytes):
-            data = data_details(item.value, offset=at)
-            rows += data if size else map(_without_bytes, data)
+        field, at = item.field, offset + item.offset
+        if field is DATA and isinstance(item.value, bytes):
+            rows += data_details(item.value, offset=at)
         elif field.form is not Form.SPARE or item.value:
             value = translate(verbatim(shown) if shown else item.shown)
-            rows.append(Detail(translate(field.meaning), value, at, size, field.grade))
+            rows.append(Detail(translate(field.meaning), value, at, item.size, field.grade))
     return rows
 
 
-def _without_bytes(row: Detail) -> Detail:
-    return Detail(row.label, row.value, children=tuple(map(_without_bytes, row.children)))
-
-
-def data_in_brief(data: bytes) -> str:
+def _data_in_brief(data: bytes) -> str:
     amount = as_byte_count(len(data))
     return translatable("{amount}: {data}", amount=amount, data=hex_preview(data))
 
@@ -211,7 +213,7 @@ def data_in_brief(data: bytes) -> str:
 def _in_brief(item: Item, is_labelled: bool) -> str:
     field, value = item.field, item.value
     if isinstance(value, bytes):
-        return data_in_brief(value)
+        return _data_in_brief(value)
     if field is table.CHOICE and isinstance(value, int):
         return flag_names(CHOICES, value) or translatable("no connection")
     name = field.names.get(value) if field.names and isinstance(value, int) else None

@@ -138,6 +138,14 @@ def as_serial(serial: int) -> str:
     return with_meaning(str(serial), f"0x{serial:08x}")
 
 
+def nodes_in(bits: int) -> tuple[int, ...]:
+    return tuple(node for node in range(bits.bit_length()) if bits >> node & 1)
+
+
+def as_nodes(bits: int) -> str:
+    return " ".join(map(str, nodes_in(bits))) or translatable("none")
+
+
 def as_revision(value: int) -> str:
     return f"{value & 0xFF}.{value >> 8}"
 

@@ -7,26 +7,25 @@ from dissectors.devicenet import meanings
 from dissectors.devicenet.codes import CLASS_NAMES, SERVICE_NAMES, STATUS_NAMES, ObjectClass
 from dissectors.devicenet.identifiers import BodyFormat
 from dissectors.devicenet.meanings import as_byte_count, as_milliseconds, flags, in_hex, named
-from dissectors.devicenet.wire import Field, Form, Layout
+from dissectors.devicenet.wire import DATA, Field, Form, Layout
 from dissectors.grade import Grade
 from dissectors.language import translatable
 
+SPARE = "spare"
 _BYTE = in_hex(2)
 
 
 def _spare(bits: int) -> Field:
-    return Field("reserved", bits, translatable("reserved"), form=Form.SPARE)
+    return Field(SPARE, bits, translatable("reserved"), form=Form.SPARE)
 
 
 def _sized(field: Field, bits: int) -> Field:
     return field._replace(bits=bits)
 
 
-DATA = Field("data", 0, translatable("data"), form=Form.BYTES)
-
-IS_FRAGMENTED = Field("fragmented", 1, translatable("the message is in fragments"))
+IS_FRAGMENTED = Field("fragmented", 1, translatable("in fragments"))
 XID = Field("xid", 1, translatable("transaction id"))
-HEADER_MAC_ID = Field("peer", 6, translatable("the MAC ID that the identifier lacks"))
+HEADER_MAC_ID = Field("peer", 6, translatable("MAC ID of the other end"))
 HEADER = (IS_FRAGMENTED, XID, HEADER_MAC_ID)
 
 FRAGMENT_TYPE = Field("fragment_type", 2, translatable("fragment type"), meanings.FRAGMENT_TYPES)
@@ -49,6 +48,7 @@ PATHS: dict[int, Layout] = {
 }
 PATH_SIZE = Field("path_size", 8, translatable("length of the path"), grade=Grade.UNCONFIRMED)
 PATH = Field("path", 0, translatable("CIP path"), form=Form.BYTES, grade=Grade.UNCONFIRMED)
+CIP_PATH = (PATH_SIZE, PATH)
 
 BODY_FORMAT = Field(
     "body_format", 4, translatable("bits of class and instance"), meanings.BODY_FORMATS
@@ -84,6 +84,8 @@ PORT = Field("port", 7, translatable("physical port"))
 VENDOR = Field("vendor", 16, translatable("vendor"), None, meanings.as_vendor)
 SERIAL = Field("serial_number", 32, translatable("serial number"), None, meanings.as_serial)
 ADDRESS_CHECK = (IS_RESPONSE, PORT, VENDOR, SERIAL)
+
+STROBE_BITS = Field("strobe_bits", 64, translatable("bits set for nodes"), None, meanings.as_nodes)
 
 _IDENTITY = (
     VENDOR,
@@ -122,3 +124,18 @@ ATTRIBUTES: dict[int, dict[int, Layout]] = {
     },
 }
 """The values of an instance's attributes, by class and attribute."""
+
+LAYOUTS: tuple[Layout, ...] = (
+    *(HEADER, FRAGMENT, (ACK_STATUS,), SERVICE_BYTE, *PATHS.values(), CIP_PATH, (ATTRIBUTE,)),
+    *(OPEN_REQUEST, OPEN_RESPONSE, CLOSE_REQUEST),
+    *(ALLOCATE_REQUEST, ALLOCATE_RESPONSE, RELEASE_REQUEST),
+    *(ERROR_RESPONSE, HEARTBEAT, SHUTDOWN, ADDRESS_CHECK, (STROBE_BITS,), _IDENTITY),
+    *(layout for layouts in ATTRIBUTES.values() for layout in layouts.values()),
+    (DATA,),
+)
+_ALL = [field for layout in LAYOUTS for field in layout if field.form is not Form.SPARE]
+FIELDS = tuple(
+    max((field for field in _ALL if field.name == name), key=lambda field: field.bits)
+    for name in dict.fromkeys(field.name for field in _ALL)
+)
+"""Each name once, at its widest."""

@@ -1,6 +1,6 @@
 """What a row of the field table is, and how rows are read from bytes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -30,6 +30,8 @@ class Field(NamedTuple):
 
 
 Layout = tuple[Field, ...]
+DATA = Field("data", 0, translatable("data"), form=Form.BYTES)
+"""Whatever no other field explains."""
 
 
 class Item(NamedTuple):
@@ -51,8 +53,16 @@ class Item(NamedTuple):
         if field.wording:
             text = field.wording(value)
         else:
-            text = with_meaning(str(value), (field.names and field.names.get(value)) or None)
+            text = with_meaning(str(value), (field.names or {}).get(value))
         return text if isinstance(text, Translatable) else verbatim(text)
+
+
+class Part(NamedTuple):
+    """Where a whole layout was found."""
+
+    layout: Layout
+    start: int
+    end: int
 
 
 class Reader:
@@ -62,27 +72,28 @@ class Reader:
         self.data = data
         self.position = position
         self.items: list[Item] = []
+        self.parts: list[Part] = []
         self.is_short = False
 
     def take(self, layout: Layout) -> bool:
         """Whether all of it was there. Nothing more is taken once something was not."""
-        used_bits = 0
+        start, used_bits = self.position, 0
         for field in layout:
             if self.is_short or not self._take(field, used_bits):
                 self.is_short = True
                 return False
             used_bits = (used_bits + field.bits) % 8
+        if layout:
+            self.parts.append(Part(layout, start, self.position))
         return not self.is_short
 
     def add(self, field: Field, value: int | bytes | str, size: int) -> None:
         self.items.append(Item(field, value, self.position, size))
         self.position += size
 
-    def number(self, field: Field) -> int | None:
-        for item in self.items:
-            if item.field.name == field.name and isinstance(item.value, int):
-                return item.value
-        return None
+    def take_rest(self) -> None:
+        if rest := self.rest:
+            self.add(DATA, rest, len(rest))
 
     @property
     def rest(self) -> bytes:
@@ -107,6 +118,13 @@ class Reader:
         else:
             self.add(field, int.from_bytes(rest[:size], "little"), size)
         return True
+
+
+def number_in(items: Iterable[Item], name: str) -> int | None:
+    for item in items:
+        if item.field.name == name and isinstance(item.value, int):
+            return item.value
+    return None
 
 
 def decode_text(raw: bytes) -> str:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from analyzer.flnet.views.packets.listing import hex_lines
 from analyzer.flnet.wireshark.pasted import pasted_items
 from analyzer.model.errors import InputError
+from analyzer.report.packet_list import hex_lines
 from fuzz.checks import refused, show
 from fuzz.mutation import text_mutator, text_of
 from fuzz.samples import one_of_each_code

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from random import Random
 
-from analyzer.flnet.views.packets.listing import tree_lines
+from analyzer.report.packet_list import tree_lines
 from dissectors.flnet.describe import Detail, describe_message
 from dissectors.flnet.dialects import Maker, sharp_link
 from dissectors.flnet.header import HEADER_SIZE, MAGIC, decode_header, encode_header

@@ -102,7 +102,7 @@ PROTOCOL_FIELDS = (
     FilterField(
         "_ws.malformed",
         FieldType.PROTOCOL,
-        Text("an FL-net, IP or UDP length is impossible"),
+        Text("an FL-net, DeviceNet, IP or UDP length is impossible"),
         lambda each: bytes_between(0) if _is_malformed(each) else (),
     ),
     replace(

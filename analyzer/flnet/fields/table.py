@@ -1,4 +1,4 @@
-"""The one table of the fields."""
+"""The fields of FL-net, and of what lies around it."""
 
 from analyzer.filters.table import FieldTable
 from analyzer.flnet.fields.envelope import ENVELOPE_FIELDS, FRAME_FIELDS
@@ -6,8 +6,9 @@ from analyzer.flnet.fields.header import FLNET_FIELDS
 from analyzer.flnet.fields.other_traffic import PROTOCOL_FIELDS
 from analyzer.flnet.model.dissection import once_a_shape
 
+FAMILIES = ("flnet", "frame", "eth", "vlan", "ip", "udp", "tcp")
 # What people try, where the nearest spelling would be a field with another meaning.
-_OTHER_NAMES = {
+OTHER_NAMES = {
     **dict.fromkeys(("flnet.addr", "flnet.host", "flnet.station"), "flnet.node"),
     **dict.fromkeys(("flnet.source", "flnet.sender", "flnet.from"), "flnet.src"),
     **dict.fromkeys(("flnet.dest", "flnet.destination", "flnet.to"), "flnet.dst"),
@@ -23,7 +24,7 @@ _OTHER_NAMES = {
 
 FILTER_FIELDS = FieldTable(
     (*FRAME_FIELDS, *ENVELOPE_FIELDS, *PROTOCOL_FIELDS, *FLNET_FIELDS),
-    ("flnet", "frame", "eth", "vlan", "ip", "udp", "tcp"),
-    _OTHER_NAMES,
+    FAMILIES,
+    OTHER_NAMES,
     once_a_shape,
 )

@@ -1,23 +1,15 @@
-"""A packet's fields as JSON values, under the names that filters use."""
+"""An FL-net packet's fields as JSON values."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import tzinfo
-from functools import partial
-from typing import Any
 
-from analyzer.filters.field import Context, FieldType, FilterField, Values
+from analyzer.filters.field import FilterField
+from analyzer.filters.values import FRAME_NAMES, FieldReader, Fields, reader_of_shape
 from analyzer.flnet.fields.table import FILTER_FIELDS
 from analyzer.flnet.model.dissection import Dissection, once_a_shape
-from analyzer.model import Packet, epoch_text, time_of_day, to_datetime
-from dissectors.inet import ip_text
-from dissectors.link import mac_text
-
-Value = int | str
-Fields = dict[str, Value | list[Value]]
-FieldReader = Callable[[Packet, Context], Fields]
 
 _USUAL_NAMES = (
-    *("frame.number", "frame.time_epoch", "frame.len", "frame.cap_len", "frame.interface_id"),
+    *FRAME_NAMES,
     *("eth.src", "eth.dst", "ip.src", "ip.dst", "ip.id", "udp.srcport", "udp.dstport"),
     *(name for name in FILTER_FIELDS if name.startswith("flnet.")),
 )
@@ -28,55 +20,13 @@ _USUAL = [FILTER_FIELDS[name] for name in _USUAL_NAMES if name not in _ONLY_IF_C
 def field_reader(chosen: Sequence[FilterField], zone: tzinfo | None) -> FieldReader:
     """With none chosen, it reads what `show --format jsonl` writes unasked.
 
-    An absent field is left out. One that can have several values is always a list, but for
-    the unasked `vlan.id`, which is the innermost.
+    That includes `vlan.id`, which is then the innermost and not a list.
     """
-    reader_for = once_a_shape(lambda dissection: _prepare(dissection, chosen, zone))
+
+    def prepare(dissection: Dissection) -> FieldReader:
+        link = dissection.envelope.link
+        more: Fields = {"vlan.id": link.vlans[-1]} if link and link.vlans and not chosen else {}
+        return reader_of_shape(dissection, chosen or _USUAL, zone, more)
+
+    reader_for = once_a_shape(prepare)
     return lambda packet, context: reader_for(packet)(packet, context)
-
-
-def _prepare(
-    dissection: Dissection, chosen: Sequence[FilterField], zone: tzinfo | None
-) -> FieldReader:
-    shared: Fields = {}
-    changing = []
-    for field in {field.name: field for field in chosen}.values() or _USUAL:
-        bound = field.bind(dissection)
-        if not isinstance(bound, tuple):
-            shared[field.name] = ""  # keeps its place in the order
-            changing.append((field, bound))
-        elif bound:
-            shared[field.name] = _json_value(field, bound, zone)
-    if not chosen and (link := dissection.envelope.link) and link.vlans:
-        shared["vlan.id"] = link.vlans[-1]
-
-    def read(packet: Packet, context: Context) -> Fields:
-        fields = shared.copy()
-        for field, read_values in changing:
-            if values := read_values(packet, context):
-                fields[field.name] = _json_value(field, values, zone)
-            else:
-                del fields[field.name]
-        return fields
-
-    return read
-
-
-def _json_value(field: FilterField, values: Values, zone: tzinfo | None) -> Value | list[Value]:
-    form = partial(_iso_time, zone=zone) if field.type is FieldType.TIME else _FORMS.get(field.type)
-    formed = list(map(form, values) if form else values)
-    return formed if field.repeats else formed[0]
-
-
-def _iso_time(time_ns: int, zone: tzinfo | None) -> str:
-    moment = to_datetime(time_ns, zone)
-    return f"{moment:%Y-%m-%d}T{time_of_day(time_ns, zone, 9)}{moment:%z}"
-
-
-_FORMS: dict[FieldType, Callable[[Any], Value]] = {
-    FieldType.PROTOCOL: bytes.hex,
-    FieldType.BYTES: bytes.hex,
-    FieldType.MAC: mac_text,
-    FieldType.IPV4: ip_text,
-    FieldType.SECONDS: lambda time: "-" * (time < 0) + epoch_text(abs(time)),
-}

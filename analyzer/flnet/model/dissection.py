@@ -45,11 +45,15 @@ def dissect(packet: Packet) -> Dissection:
     return Dissection(packet, envelope, frame, NetworkKey.of(interface.index, frame).id)
 
 
-def once_a_shape(prepare: Callable[[Dissection], _Result]) -> Callable[[Packet], _Result]:
+def once_a_shape(
+    prepare: Callable[[Dissection], _Result],
+    if_foreign: Callable[[Packet], _Result | None] | None = None,
+) -> Callable[[Packet], _Result]:
     """`prepare` of a packet, remembered for all FL-net frames that have the same headers.
 
     So its result, which is never None, must not depend on the IP id, a checksum, SEQ, RCT, the
-    data, or the packet's number, time and length.
+    data, or the packet's number, time and length. `if_foreign` may answer for a packet that is
+    not FL-net before it is dissected.
     """
     cache: ShapeCache[_Result] = ShapeCache()
     interface: Interface | None = None
@@ -61,6 +65,8 @@ def once_a_shape(prepare: Callable[[Dissection], _Result]) -> Callable[[Packet],
         if packet[2] is not interface:
             interface, known = packet[2], cache.of(packet[2])
         if len(data := packet[3]) >= size and (result := known.get(read_key(data))) is not None:
+            return result
+        if if_foreign and (result := if_foreign(packet)) is not None:
             return result
         dissection = dissect(packet)
         if dissection.frame is None or dissection.frame.header is None:

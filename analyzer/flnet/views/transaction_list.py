@@ -11,9 +11,9 @@ from rich.cells import cell_len
 from analyzer.flnet.model.logs import rises_between
 from analyzer.flnet.model.services import is_refusal
 from analyzer.flnet.model.transactions import Message, Transaction
-from analyzer.flnet.views.packets.listing import tree_lines
 from analyzer.model import epoch_text, milliseconds, printable, time_of_day
 from analyzer.report.columns import Column, Columns, widest
+from analyzer.report.packet_list import tree_lines
 from analyzer.report.rows import iso_time
 from dissectors.flnet.acks import ACK_DELIVERED, ack_status_name
 from dissectors.flnet.codes import RESULT_ERROR, RESULT_NAMES, SERVICE_NAMES, Tcd, result_name

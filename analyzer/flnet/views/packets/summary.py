@@ -1,10 +1,9 @@
 """A packet in one line."""
 
-from typing import NamedTuple
-
 from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.model import printable
+from analyzer.report.packet_list import Summary as Summary
 from dissectors.flnet.acks import FoundAcks
 from dissectors.flnet.codes import Kind, kind_of, name_of
 from dissectors.flnet.describe import describe_message
@@ -21,12 +20,6 @@ from dissectors.traffic import traffic_name
 from dissectors.wording import count_bytes, glossed
 
 RING_KINDS = (Kind.TOKEN, Kind.CYCLIC)
-
-
-class Summary(NamedTuple):
-    source: str
-    destination: str
-    info: str
 
 
 def summarize(dissection: Dissection, maker: Maker | None) -> Summary:

@@ -9,7 +9,7 @@ from analyzer.flnet.model.memory import areas_of, word_label
 from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.flnet.views.packets.envelope_tree import field_rows
 from analyzer.flnet.views.packets.summary import RING_KINDS, acks_in
-from analyzer.model import time_of_day, to_datetime
+from analyzer.report.packet_list import frame_row
 from dissectors.flnet.acks import FoundAcks, ack_list_size, ack_status_name
 from dissectors.flnet.codes import RESULT_NAMES, kind_of, name_of
 from dissectors.flnet.describe import Detail, describe_message
@@ -58,7 +58,7 @@ def field_tree(
     dissection: Dissection, maker: Maker | None, zone: tzinfo | None, folds: bool = False
 ) -> list[Detail]:
     """Only a tree that `folds` has room for each field of Ethernet, IP and UDP."""
-    tree = [_frame_row(dissection, zone), *_envelope_rows(dissection, folds)]
+    tree = [frame_row(dissection.packet, zone), *_envelope_rows(dissection, folds)]
     frame = dissection.frame
     if frame is None:
         return tree
@@ -73,15 +73,6 @@ def field_tree(
     tree.append(Detail("FL-net", name, frame.start, HEADER_SIZE, children=rows))
     body_rows = _body_rows(frame, header, dissection.body, maker)
     return [*tree, *(_shifted(row, frame.data_start) for row in body_rows)]
-
-
-def _frame_row(dissection: Dissection, zone: tzinfo | None) -> Detail:
-    number, time, _, data, wire_length, _ = dissection.packet
-    day = f"{to_datetime(time, zone):%Y-%m-%d}"
-    facts = [f"{day} {time_of_day(time, zone, 9)}", count_bytes(wire_length)]
-    if len(data) < wire_length:
-        facts.append(translate("{size} captured", size=len(data)))
-    return Detail(translate("Frame {frame}", frame=number), listed(facts), 0, len(data))
 
 
 def _envelope_rows(dissection: Dissection, folds: bool) -> Iterator[Detail]:

@@ -3,9 +3,9 @@ from datetime import UTC
 import pytest
 
 from analyzer.flnet.model.dissection import dissect
-from analyzer.flnet.views.packets.listing import hex_lines, tree_lines
 from analyzer.flnet.views.packets.summary import summarize
 from analyzer.flnet.views.packets.tree import field_tree
+from analyzer.report.packet_list import hex_lines, tree_lines
 from dissectors.flnet.acks import Ack, encode_acks
 from dissectors.flnet.names import Names, encode_names
 from tests.sample_packets import arp, ethernet, frame, ip, numbered, udp

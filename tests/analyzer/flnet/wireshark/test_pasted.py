@@ -4,9 +4,9 @@ import sys
 import pytest
 
 from analyzer.flnet.model.dissection import dissect
-from analyzer.flnet.views.packets.listing import hex_lines
 from analyzer.flnet.wireshark.pasted import pasted_items, pasted_text
 from analyzer.model.errors import InputError
+from analyzer.report.packet_list import hex_lines
 from tests.paths import ROOT
 from tests.ring_packets import read
 from tests.sample_packets import arp, frame

@@ -1,0 +1,45 @@
+"""A CAN packet in one line."""
+
+from analyzer.devicenet.fields.dissection import CanDissection
+from analyzer.model import printable
+from analyzer.report.packet_list import Summary
+from dissectors.can import EXTENDED, REMOTE, CanFrame
+from dissectors.can_errors import errors_in
+from dissectors.devicenet.describe import summarize_frame
+from dissectors.language import in_context, listed, translatable, translate
+from dissectors.wording import amount_and_preview, count_bytes
+
+
+def summarize(each: CanDissection) -> Summary:
+    frame = each.frame
+    if frame is None:
+        return Summary("", "", _describe_can(each.can))
+    source, destination = ("" if node is None else str(node) for node in (frame.src, frame.dst))
+    if frame.is_for_all:
+        destination = translate(in_context("destination", "all"))
+    if each.is_cut:
+        info = translate("DeviceNet, but the capture cut off its data")
+    else:
+        info = printable(summarize_frame(frame))
+    return Summary(source, destination, f"{identifier_text(each.can)} {info}")
+
+
+def identifier_text(can: CanFrame) -> str:
+    """As candump writes it."""
+    return f"{can.identifier:08X}" if can.can_id & EXTENDED else f"{can.identifier:03X}"
+
+
+def _describe_can(can: CanFrame) -> str:
+    if can.is_error:
+        errors = listed(translate(flag.meaning) for flag in errors_in(can))
+        return ": ".join(filter(None, (translate(frame_type(can)), errors)))
+    contents = count_bytes(can.length) if can.can_id & REMOTE else amount_and_preview(can.data)
+    return f"{identifier_text(can)} {translate(frame_type(can))}: {contents}"
+
+
+def frame_type(can: CanFrame) -> str:
+    if can.is_error:
+        return translatable("CAN error frame")
+    if can.can_id & REMOTE:
+        return translatable("CAN remote frame")
+    return "CAN FD" if can.is_fd else "CAN"

@@ -1,0 +1,53 @@
+"""The one table of filter fields, over both protocols."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+from analyzer.devicenet.fields import frame
+from analyzer.devicenet.fields.can import CAN_FIELDS, SHARED_FIELDS, is_can
+from analyzer.filters.field import FilterField
+from analyzer.filters.table import FieldTable
+from analyzer.flnet.fields import table
+from analyzer.flnet.model import dissection
+from analyzer.flnet.model.dissection import Dissection
+from analyzer.model import Packet
+from analyzer.protocols import RULES
+from dissectors.can import CAN_LINK_TYPES, find_can
+from dissectors.inet import Envelope
+
+_Result = TypeVar("_Result")
+
+
+def once_a_shape(prepare: Callable[[Dissection], _Result]) -> Callable[[Packet], _Result]:
+    """As FL-net's. To that, all CAN packets are of one more shape, which has no envelope."""
+    of_can: list[_Result] = []
+
+    def if_can(packet: Packet) -> _Result | None:
+        link_type = packet[2].link_type
+        if link_type not in CAN_LINK_TYPES or find_can(link_type, packet[3]) is None:
+            return None
+        if not of_can:
+            of_can.append(prepare(Dissection(packet, Envelope(), None, None)))
+        return of_can[0]
+
+    return dissection.once_a_shape(prepare, if_can)
+
+
+def _for_can_too(field: FilterField) -> FilterField:
+    if (for_can := SHARED_FIELDS.get(field.name)) is None:
+        return field
+    return replace(field, bind=lambda each: for_can(each) if is_can(each) else field.bind(each))
+
+
+FILTER_FIELDS = FieldTable(
+    (
+        *map(_for_can_too, table.FILTER_FIELDS.values()),
+        *CAN_FIELDS,
+        *frame.DEVICENET_FIELDS,
+        frame.finding_field(rule for rule in RULES if rule.startswith(("dnet.", "capture."))),
+    ),
+    (*table.FAMILIES, "can", "devicenet"),
+    table.OTHER_NAMES | frame.OTHER_NAMES,
+    once_a_shape,
+)
