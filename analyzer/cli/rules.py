@@ -14,10 +14,11 @@ from analyzer.report.page import Page
 
 
 def rules(
-    name: Annotated[
-        str | None,
+    words: Annotated[
+        list[str] | None,
         typer.Argument(
-            metavar="ID", help="A rule (token.timeout), a family (token), or a panel code (NDBL)."
+            metavar="ID",
+            help="A rule (token.timeout), a family (token), or a panel code (NDBL, D9).",
         ),
     ] = None,
     verbose: Annotated[bool, typer.Option("-V", "--verbose", help="Explain every rule.")] = False,
@@ -25,6 +26,7 @@ def rules(
     output: options.Output = None,
 ) -> None:
     """Explain a rule, or a code on a device's display."""
+    name = " ".join(words) if words else None
     codes = [code for each in PROTOCOLS for code in each.find_panel_codes(name or "")]
     chosen = list(RULES.values()) if name is None else [] if codes else find_rules(name, RULES)
     with open_output(output) as out:

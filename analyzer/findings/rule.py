@@ -24,6 +24,9 @@ class PanelCode:
     grade: Grade = Grade.DOCUMENTED
     other_spellings: tuple[str, ...] = ()
     """In upper case."""
+    advice: Text | None = None
+    is_specific: bool = True
+    """Otherwise it stands for many kinds of trouble, or for none, and no finding mentions it."""
 
     def is_spelled(self, upper_case: str) -> bool:
         return upper_case == self.code.upper() or upper_case in self.other_spellings
@@ -65,7 +68,7 @@ Catalogue = Mapping[str, Rule]
 
 
 def catalogue_of(rules: Iterable[Rule], codes: Iterable[PanelCode]) -> Catalogue:
-    documented = [code for code in codes if code.grade is Grade.DOCUMENTED]
+    documented = [code for code in codes if code.grade is Grade.DOCUMENTED and code.is_specific]
     return {
         rule.id: replace(rule, panel_codes=tuple(c for c in documented if rule.id in c.rules))
         for rule in rules

@@ -25,7 +25,7 @@ def write_rule_list(page: Page, rules: Iterable[Rule]) -> None:
     page.paragraph(
         Text(
             "'flnet rules ID' explains a rule, a family such as token, or a device's "
-            "panel code such as NDBL."
+            "panel code such as NDBL or D9."
         )
     )
 
@@ -70,10 +70,12 @@ def _write_rule(page: Page, rule: Rule) -> None:
 def _write_panel_code(page: Page, code: PanelCode, catalogue: Catalogue) -> None:
     page.paragraph((Text("{code} on a {device}", code=code.code, device=code.device), "bold"))
     _write_section(page, Text("What it means"), code.meaning)
+    if code.advice:
+        _write_section(page, Text("What to do"), code.advice)
     _write_section(page, Text("Rests on"), code.source)
-    if not code.rules:
+    if code.is_specific and not code.rules:
         _write_section(page, Text("In a capture"), Text("None of our findings shows this."))
-    for rule in map(catalogue.__getitem__, code.rules):
+    for rule in filter(None, map(catalogue.get, code.rules)):
         shown = Text("{id} ({title})", id=rule.id, title=rule.headline(_ANY_NODE))
         _write_section(page, Text("In a capture"), shown)
 
@@ -98,6 +100,7 @@ def panel_code_json(code: PanelCode) -> dict[str, Any]:
         "device": code.device,
         "code": code.code,
         "meaning": str(code.meaning),
+        "advice": code.advice and str(code.advice),
         "rules": code.rules,
         "source": str(code.source),
         "grade": code.grade,
