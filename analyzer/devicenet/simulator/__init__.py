@@ -7,6 +7,12 @@ never the engine or the rules. It packs its own frames, and touches no network.
 from analyzer.devicenet.simulator.effects import FaultOutcome
 from analyzer.devicenet.simulator.faults import FAULTS, FaultKind, Trait
 from analyzer.devicenet.simulator.observer import Frame
+from analyzer.devicenet.simulator.random_scenarios import (
+    random_faulty,
+    random_healthy,
+    random_pair,
+    random_upset,
+)
 from analyzer.devicenet.simulator.scenario import (
     Fault,
     Io,
@@ -37,5 +43,9 @@ __all__ = [
     "SlaveSpec",
     "Start",
     "Trait",
+    "random_faulty",
+    "random_healthy",
+    "random_pair",
+    "random_upset",
     "usual_slaves",
 ]

@@ -30,7 +30,7 @@ Steps = Generator[int, bytes | None, _Result]
 
 _RESPONSE_WAIT = 4 * SECOND
 _OPEN_TRIES = 2
-_BITS_BETWEEN_REQUESTS = 1200  # so that a start-up leaves room for the scan
+BITS_BETWEEN_REQUESTS = 1200  # so that a start-up leaves room for the scan
 _UNASKED = (RESPONSE | Service.HEARTBEAT, RESPONSE | Service.SHUTDOWN)
 
 
@@ -48,7 +48,7 @@ class Pace:
     def wait(self) -> int:
         now = self._master.clock.now
         turn = max(now, self._free_at)
-        self._free_at = turn + _BITS_BETWEEN_REQUESTS * self._master.bus.bit_time
+        self._free_at = turn + BITS_BETWEEN_REQUESTS * self._master.bus.bit_time
         return turn - now
 
 

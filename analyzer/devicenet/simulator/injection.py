@@ -17,6 +17,7 @@ from analyzer.simulation.records import nanoseconds
 from dissectors.can import MAX_DATA_BYTES
 from dissectors.devicenet.identifiers import can_id_of
 
+_BITS_A_RELEASE = 4000
 _STREAM_MESSAGE_ID = 2
 _STREAM_PAUSE = 0.05  # of a frame, in which others get onto the bus
 
@@ -55,6 +56,7 @@ class _Injection:
             "master-restart": self._cut_power,
             "unit-swap": self._swap_unit,
             "pulled-cable": self._pull_cable,
+            "master-cable": self._pull_cable,
             "overload": lambda: self._stream(Port(self._network.bus)),
             "duplicate-address": self._switch_on_twin,
             "master-stall": self._stall,
@@ -139,9 +141,9 @@ class _Injection:
     def _release(self) -> None:
         def release() -> None:
             self._strike()
-            for link in self._master.links.values():
-                link.release()
-                self._master.after(self._live.lasts or 0, link.connect)
+            for index, link in enumerate(self._master.links.values()):
+                delay = index * _BITS_A_RELEASE * self._network.bus.bit_time
+                self._master.after(delay, partial(link.release, self._live.lasts or 0))
 
         self._when_online(release)
 

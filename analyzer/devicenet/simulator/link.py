@@ -62,6 +62,7 @@ class Link:
         self._on_answer = on_answer
         self._requests: deque[Request] = deque(maxlen=_MOST_REQUESTS)
         self._is_asking = False
+        self._released_for = 0
         self._silence = 0  # that ends the COS or cyclic connection
         self._missed: dict[Group1, int] = {}  # running
         self._assemblies: dict[Group1, Assembly] = {}
@@ -82,16 +83,15 @@ class Link:
         self._master.clock.cancel(self)
         self._master.clock.cancel(self.client)
 
-    def release(self) -> None:
-        was_running = self.is_running
-        self.stop()
-        self.client.run(self._release(was_running))
+    def release(self, lasts: int) -> None:
+        """Once it is connected and has no request under way. It is connected again afterwards."""
+        self._released_for = lasts
+        self._attend()
 
     def post(self, request: Request) -> None:
         """For the PLC's program. It waits for the slave to be connected."""
         self._requests.append(request)
-        if self.is_running and not self._is_asking:
-            self.client.run(self._ask_all())
+        self._attend()
 
     def poll(self, when_sent: Action | None) -> None:
         self._send_outputs(self._signal.sample(), when_sent)
@@ -102,6 +102,10 @@ class Link:
             self._missed[message] = self._missed.get(message, 0) + 1
             if self._missed[message] >= MOST_TIMEOUTS:
                 self.connect()
+
+    def _attend(self) -> None:
+        if self.is_running and not self._is_asking:
+            self.client.run(self._ask_all())
 
     def _send_outputs(self, data: bytes, when_sent: Action | None = None) -> None:
         if data and self._master.faults.armed and self._master.faults.strikes("zero-outputs"):
@@ -206,8 +210,9 @@ class Link:
                 else:
                     yield from self.client.close()
         self._is_asking = False
-
-    def _release(self, was_running: bool) -> Steps[None]:
-        with suppress(NoAnswerError):
-            if was_running:
+        if lasts := self._released_for:
+            self._released_for = 0
+            self.stop()
+            with suppress(NoAnswerError):
                 yield from self.client.release(self._choice())
+            self._master.after(lasts, self.connect, self)

@@ -50,6 +50,7 @@ class Master(Node):
             for entry in sorted(scenario.slaves, key=lambda entry: entry.number)
         }
         self.is_scanning = True
+        pace = Pace(self)  # the search does not hold up the scan list
         searched = scenario.free_addresses if spec.searches else ()
         self._searchers = [Client(self, spec, pace, number) for number in searched]
         self._isd = scenario.isd_ms * MILLISECOND

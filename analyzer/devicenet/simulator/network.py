@@ -1,5 +1,6 @@
 """A scenario's nodes on their bus, started cold or already running."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from random import Random
 
@@ -9,12 +10,12 @@ from analyzer.devicenet.simulator.node import Node
 from analyzer.devicenet.simulator.scenario import Scenario, SlaveSpec
 from analyzer.devicenet.simulator.server import Server
 from analyzer.devicenet.simulator.slave import Slave
-from analyzer.model import MILLISECOND
+from analyzer.model import MILLISECOND, SECOND
 from analyzer.model.schedule import Schedule
 from analyzer.simulation.records import Start, nanoseconds
 
 _STEP = 20 * MILLISECOND
-_MOST_WARM_UP_STEPS = 1000
+_LONGEST_START = 30 * SECOND
 
 
 class Network:
@@ -45,6 +46,11 @@ class Network:
             if slave.spec.power_on:
                 self.clock.at(self.origin + nanoseconds(slave.spec.power_on), slave.switch_on)
 
+    def run_until(self, is_done: Callable[[], bool]) -> None:
+        limit = self.clock.now + _LONGEST_START
+        while not is_done() and self.clock.now < limit:
+            self.clock.run(self.clock.now + _STEP, is_virtual=True)
+
     def _warm_up(self, slaves: list[Slave]) -> None:
         """Connect the slaves before time 0, in as few frames as it takes."""
         master, clock = self.master, self.clock
@@ -54,10 +60,7 @@ class Network:
         master.is_scanning = False
         for node in (*slaves, master):
             node.go_online()
-        for _ in range(_MOST_WARM_UP_STEPS):
-            if all(link.has_tried for link in links):
-                break
-            clock.run(clock.now + _STEP, is_virtual=True)
+        self.run_until(lambda: all(link.has_tried for link in links))
         for link in links:
             link.client.tries_ucmm = True
         master.is_scanning = True

@@ -13,7 +13,7 @@ from analyzer.model.schedule import Action
 from dissectors.can import MAX_DATA_BYTES
 
 SILENT_EPRS = 4  # after which a connection ends
-FAULT_SPACING = 100 * MILLISECOND  # so that spoiled messages have whole ones between them
+FAULT_SPACING = 100 * MILLISECOND
 _CHECK_RESPONSE = 0x80
 
 
@@ -35,6 +35,7 @@ class Node:
         self.faults = Afflictions(bus.clock, random)
         self.state = State.OFF
         self.life = 0  # a timer of an earlier life does nothing
+        self._just_spoiled: set[int] = set()  # a whole message follows each spoiled one
         self._spoiled_fragment = random.randrange(1000)
         bus.listen(group_2(number, Group2.ADDRESS_CHECK), self.port, self._hear_check)
 
@@ -71,20 +72,23 @@ class Node:
     def send_io(
         self, can_id: int, data: bytes, when_sent: Action | None = None, may_spoil: bool = True
     ) -> None:
-        is_fragmented = len(data) > MAX_DATA_BYTES
+        frames = io_frames(data, len(data) > MAX_DATA_BYTES)
         if data and self.faults.armed and self.faults.strikes("idle"):
             frames = [b""]
-        elif data and self.faults.armed and may_spoil:
-            frames = self._spoiled(data, is_fragmented)
+        elif data and self.faults.armed and may_spoil and can_id not in self._just_spoiled:
+            if (spoiled := self._spoiled(data)) != frames:
+                self._just_spoiled.add(can_id)
+                frames = spoiled
         else:
-            frames = io_frames(data, is_fragmented)
+            self._just_spoiled.discard(can_id)
         for frame in frames[:-1]:
             self.port.send(can_id, frame)
         self.port.send(can_id, frames[-1], when_sent)
 
-    def _spoiled(self, data: bytes, is_fragmented: bool) -> list[bytes]:
+    def _spoiled(self, data: bytes) -> list[bytes]:
+        is_fragmented = len(data) > MAX_DATA_BYTES
         if self.faults.strikes("wrong-size", FAULT_SPACING):
-            data = data[:-1] if len(data) % 2 == 0 else data + b"\0"
+            data = data[:-1] if len(data) % 2 == 0 else data + b"\0"  # never 0 bytes, nor 8 to 9
         frames = io_frames(data, is_fragmented)
         if is_fragmented and self.faults.strikes("missing-fragment", FAULT_SPACING):
             del frames[self._spoiled_fragment % len(frames)]

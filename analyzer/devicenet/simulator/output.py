@@ -19,7 +19,7 @@ _SECONDS_TO_START = 3
 _SECONDS_TO_SHOW = {
     **dict.fromkeys(("no-response", "absent", "wrong-device", "wrong-scan-list"), 3),
     **dict.fromkeys(("power-cycle", "unit-swap", "overload"), 1.1),
-    **dict.fromkeys(("master-stall", "master-restart"), 4),
+    **dict.fromkeys(("master-stall", "master-restart", "master-cable"), 4),
 }
 _USUAL_SECONDS_TO_SHOW = 0.4
 _UNWRITTEN = (".asc", ".trc", ".blf")
