@@ -14,21 +14,22 @@ from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.output import open_output, started, warn
 from analyzer.cli.progress import with_progress
 from analyzer.cli.sheet_options import OrderOption, TagFile, read_tags
-from analyzer.findings.results import CaptureReport
-from analyzer.flnet.memory.selection import select
-from analyzer.flnet.memory.values import Reading, one_network, read_values, up_to_frame
 from analyzer.flnet.ring_files import RingFiles
-from analyzer.flnet.views import memory_list
 from analyzer.jobs.analysis import run_engine, warn_of_capture
 from analyzer.jobs.interrupts import UntilInterrupted
-from analyzer.jobs.memory_changes import MemoryChanges
-from analyzer.model import ByteOrder, InputError, Text
+from analyzer.jobs.memory_changes import read_changes
+from analyzer.jobs.memory_values import read_values, up_to_frame
+from analyzer.model import ByteOrder, InputError, Moment, Text
 from analyzer.model.networks import NetworkChoice
+from analyzer.protocols.addresses import parse_ends
 from analyzer.protocols.options import Options
-from analyzer.report import rows
+from analyzer.protocols.results import Analysis
+from analyzer.report import memory_list, rows
 from analyzer.report.page import Page
 from analyzer.report.rows import RowFormat
 from analyzer.sheets.sheet_files import sheet_files
+from analyzer.signals.readings import Reading
+from analyzer.signals.selection import select
 from analyzer.signals.tags import Tags
 
 
@@ -38,12 +39,12 @@ def memory(
         list[str] | None,
         typer.Argument(
             metavar="ADDRESS",
-            help="CW0040, CB0028-15, CW0040..004F, 7:MW0003 or a tag. Default: all.",
+            help="CW0040, CB0028-15, CW0040..004F, 7:MW0003, 2:IN0-5 or a tag. Default: all.",
         ),
     ] = None,
     nodes: Annotated[
         list[int] | None,
-        typer.Option("--node", min=1, max=254, metavar="N", help="This node's whole part."),
+        typer.Option("--node", min=0, max=254, metavar="N", help="This node's whole part."),
     ] = None,
     changes: Annotated[bool, typer.Option("--changes", help="List every change.")] = False,
     frame: Annotated[
@@ -60,25 +61,25 @@ def memory(
     zone: options.Zone = None,
     network: options.Network = None,
 ) -> None:
-    """Read common memory by address or by name, or list its changes."""
+    """Read common memory or I/O data by address or by name, or list its changes."""
     if frame is not None and at is not None:
         raise InputError(Text("give either --frame or --at, not both"))
     span, choice = options.time_span(start, at, zone), NetworkChoice(network)
     tags = read_tags(tag_file)
     captures, names = _split_arguments(capture, names or [], tags)
-    selection = select(names, nodes or [], tags)
+    selection = select(names, nodes or [], tags, parse_ends)
     files = RingFiles(captures)
     with open_output(output, [*captures, *sheet_files(tag_file)]) as out:
         if changes:
             items = UntilInterrupted(up_to_frame(span.select(files), frame))
-            found = MemoryChanges(selection, choice, order).read(items, warn)
+            found = read_changes(items, selection, choice, order, Options(), warn)
             _write_changes(started(found), output_format, out, span.zone)
         else:
             with closing(with_progress(files)) as read:
                 items = UntilInterrupted(up_to_frame(span.select(read), frame))
                 analysis = run_engine(items, Options())
-            readings = read_values(one_network(analysis, choice), selection, order)
-            _write_values(readings, analysis.capture, output_format, out, span.zone)
+            readings = read_values(analysis, selection, choice, order)
+            _write_values(readings, analysis, output_format, out, span.zone)
             warn_of_capture(analysis, "memory.overlap", warn)
     if items.interrupted:
         raise typer.Exit(INTERRUPTED)
@@ -104,11 +105,12 @@ def _write_changes(
 
 def _write_values(
     readings: list[Reading],
-    capture: CaptureReport,
+    analysis: Analysis,
     output_format: RowFormat,
     out: TextIO,
     zone: tzinfo | None,
 ) -> None:
+    capture = analysis.capture
     now = capture.last_time_ns or 0
     if output_format is RowFormat.JSON:
         memory_list.write_values_json(readings, out)
@@ -116,6 +118,15 @@ def _write_values(
         table = memory_list.value_rows(readings, now, zone)
         rows.write_rows(table, out, output_format, "value", memory_list.VALUE_COLUMNS)
     elif readings:
-        memory_list.write_values_text(readings, Page(out, zone), capture.last_frame, now)
-    elif capture.frames:
-        warn(Text("No such node has a part of common memory in this capture."))
+        memory_list.write_values_text(readings, Page(out, zone), _heading(analysis), now)
+    elif capture.has_frames:
+        warn(Text("No such node has any data in this capture."))
+
+
+def _heading(analysis: Analysis) -> Text:
+    frame, time = analysis.capture.last_frame, Moment(analysis.capture.last_time_ns or 0)
+    if not analysis.buses:
+        return Text("Common memory after frame {frame} ({time})", frame=frame, time=time)
+    if not analysis.networks:
+        return Text("I/O data after frame {frame} ({time})", frame=frame, time=time)
+    return Text("Common memory and I/O data after frame {frame} ({time})", frame=frame, time=time)

@@ -29,10 +29,10 @@ OrderOption = Annotated[
 def read_tags(path: Path | None) -> "Tags | None":
     if path is None:
         return None
-    from analyzer.flnet.memory.addresses import NOTATION  # not at every start
+    from analyzer.protocols.addresses import parse_ends  # not at every start
     from analyzer.signals.tags import load_tags
 
-    tags = load_tags(path, NOTATION)
+    tags = load_tags(path, parse_ends)
     warn_of_ignored_columns(path, tags.ignored_columns)
     return tags
 

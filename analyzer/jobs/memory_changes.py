@@ -1,121 +1,99 @@
-"""Every change of the selected values, as the capture goes by."""
+"""Every change of the selected values, in either protocol, as the capture goes by."""
 
-from collections import defaultdict
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
-from typing import NamedTuple
+from dataclasses import replace
 
-from analyzer.flnet.memory.image import MemoryImage
-from analyzer.flnet.memory.selection import Selection, absolute_word
-from analyzer.flnet.memory.values import Reading
-from analyzer.flnet.model.memory import Area, MemoryUpdate
+from analyzer.devicenet.memory.addresses import IoAddress
+from analyzer.devicenet.memory.changes import BusChanges
+from analyzer.devicenet.model.events import IoData
+from analyzer.flnet.memory.addresses import Address
+from analyzer.flnet.memory.changes import RingChanges
+from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.jobs.analysis import warn_of_capture
-from analyzer.model import ByteOrder, Text
-from analyzer.model import Item as CaptureItem
+from analyzer.model import SECOND, ByteOrder, Item, Text
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
-from analyzer.signals.values import Item, Value
+from analyzer.signals.readings import Reading
+from analyzer.signals.selection import Selection
 
-_WORDS_A_GROUP = 32
-_CACHED_PLANS = 512
 _PACKETS_AT_A_TIME = 64  # one packet can change thousands of values
+_LONGEST_WAIT = 3 * SECOND
+_MOST_WAITING = 50_000
 
 
-class _Group(NamedTuple):
-    """Neighbouring items. One comparison of their bytes usually shows that none changed."""
-
-    area: int
-    first: int
-    end: int
-    items: list[tuple[Item, int]]
-
-
-class _Watch:
-    """The selected values of one network."""
-
-    def __init__(self, byte_order: ByteOrder) -> None:
-        self.image = MemoryImage(byte_order)
-        self.values: dict[str, Value] = {}
-
-
-class MemoryChanges:
-    def __init__(self, selection: Selection, choice: NetworkChoice, byte_order: ByteOrder) -> None:
-        self._selection = selection
-        self._choice = choice
-        self._watches: defaultdict[str, _Watch] = defaultdict(lambda: _Watch(byte_order))
-        self._plan = lru_cache(maxsize=_CACHED_PLANS)(self._make_plan)
-        self._changes: list[Reading] = []
-        self._any_value = False
-
-    def read(self, items: Iterable[CaptureItem], warn: Callable[[Text], None]) -> Iterator[Reading]:
-        options = Options(wants_memory=self._is_wanted)
-        engine = start_engine(options.with_listeners(Listener(MemoryUpdate, self._on_update)))
-        for item in items:
-            for piece in _pieces(item):
-                engine.feed(piece)
-                yield from self._changes
-                self._changes.clear()
-        analysis = engine.finish()
-        yield from self._changes
-        self._choice.require_among(network.id for network in analysis.networks)
-        warn_of_capture(analysis, "memory.overlap", warn)
-        if not self._any_value and analysis.capture.frames:
-            warn(Text("No node sent the words that were asked for."))
-
-    def _is_wanted(self, network: str, node: int, area1: Area, area2: Area) -> bool:
-        return self._choice.matches(network) and bool(self._plan(node, area1, area2))
-
-    def _on_update(self, update: MemoryUpdate) -> None:
-        watch = self._watches[update.network]
-        image, plan = watch.image, self._plan(update.node, update.area1, update.area2)
-        before = [_contents(image, group) for group in plan]
-        image.apply(update)
-        for group, old in zip(plan, before, strict=True):
-            if _contents(image, group) != old or group.items[0][0].name not in watch.values:
-                self._compare(watch, group, update)
-
-    def _compare(self, watch: _Watch, group: _Group, update: MemoryUpdate) -> None:
-        for item, word in group.items:
-            value, previous = watch.image.read(item, word), watch.values.setdefault(item.name, None)
-            if value is not None and value != previous:
-                watch.values[item.name] = value
-                self._any_value = True
-                self._changes.append(Reading(item, word, value, update, previous=previous))
-
-    def _make_plan(self, node: int, area1: Area, area2: Area) -> list[_Group]:
-        """The selected items that this node's turns can change."""
-        areas = area1, area2
-        items = {item.name: item for item in self._selection.whole_part(node, areas)}
-        groups: defaultdict[tuple[int, int], list[tuple[Item, int]]] = defaultdict(list)
-        items |= {item.name: item for item in self._selection.items_near(node, areas)}
-        for item in items.values():
-            address, own = item.address, areas[item.address.area - 1]
-            word = address.word if address.node is None else None
-            if address.node == node:
-                word = absolute_word(item, own)
-            if word is not None and own.shared_with(Area(word, item.words)):
-                groups[address.area, word // _WORDS_A_GROUP].append((item, word))
-        return [
-            _Group(
-                area,
-                min(word for _, word in members),
-                max(word + item.words for item, word in members),
-                members,
-            )
-            for (area, _), members in sorted(groups.items(), key=lambda group: group[0])
-        ]
+def read_changes(
+    items: Iterable[Item],
+    selection: Selection,
+    choice: NetworkChoice,
+    byte_order: ByteOrder,
+    options: Options,
+    warn: Callable[[Text], None],
+) -> Iterator[Reading]:
+    """In the order of their frames. An item's first value comes too, with no `previous`."""
+    merge = _Merge(expects_both=all(selection.only(kind) for kind in (Address, IoAddress)))
+    if selection.only(Address):
+        ring = RingChanges(selection, choice, byte_order, merge.ring.append)
+        options = replace(options, wants_memory=ring.is_wanted)
+        options = options.with_listeners(Listener(MemoryUpdate, ring.hear))
+    if selection.only(IoAddress):
+        bus = BusChanges(selection, choice, byte_order, merge.bus.append)
+        options = options.with_listeners(Listener(IoData, bus.hear))
+    engine = start_engine(options)
+    for item in items:
+        if not isinstance(item, list):
+            engine.feed(item)
+            continue
+        for start in range(0, len(item), _PACKETS_AT_A_TIME):
+            engine.feed(piece := item[start : start + _PACKETS_AT_A_TIME])
+            yield from merge.release(now=piece[-1][1])
+    analysis = engine.finish()
+    yield from merge.release(now=None)
+    choice.require_among([n.id for n in analysis.networks] + [bus.id for bus in analysis.buses])
+    warn_of_capture(analysis, "memory.overlap", warn)
+    if not merge.has_any and analysis.capture.has_frames:
+        warn(Text("No node sent the data that was asked for."))
 
 
-def _contents(image: MemoryImage, group: _Group) -> bytearray:
-    area, first, end, _ = group
-    return image.bytes[area][2 * first : 2 * end] + image.known[area][first:end]
+class _Merge:
+    """Each engine looks ahead by itself, so one's changes wait for the other's earlier ones."""
+
+    def __init__(self, expects_both: bool) -> None:
+        self.ring: deque[Reading] = deque()
+        self.bus: deque[Reading] = deque()
+        self._expects_both = expects_both
+        self._has_ring = self._has_bus = False
+        self._began: int | None = None
+
+    @property
+    def has_any(self) -> bool:
+        return self._has_ring or self._has_bus
+
+    def release(self, now: int | None) -> Iterator[Reading]:
+        """`now` is None at the end."""
+        ring, bus = self.ring, self.bus
+        self._has_ring |= bool(ring)
+        self._has_bus |= bool(bus)
+        while ring and bus:
+            yield (ring if _stamp(ring[0])[0] <= _stamp(bus[0])[0] else bus).popleft()
+        alone = ring or bus
+        if now is not None and self._may_be_mixed(now):
+            while alone and (
+                abs(now - _stamp(alone[0])[1]) > _LONGEST_WAIT or len(alone) > _MOST_WAITING
+            ):
+                yield alone.popleft()
+        else:
+            yield from alone
+            alone.clear()
+
+    def _may_be_mixed(self, now: int) -> bool:
+        self._began = now if self._began is None else self._began
+        is_early = 0 <= now - self._began < _LONGEST_WAIT
+        return self._expects_both and (is_early or (self._has_ring and self._has_bus))
 
 
-def _pieces(item: CaptureItem) -> Iterator[CaptureItem]:
-    if not isinstance(item, list):
-        yield item
-        return
-    for start in range(0, len(item), _PACKETS_AT_A_TIME):
-        yield item[start : start + _PACKETS_AT_A_TIME]
+def _stamp(change: Reading) -> tuple[int, int]:
+    assert change.update is not None
+    return change.update.frame, change.update.time_ns

@@ -12,25 +12,27 @@ from analyzer.signals.values import Kind
 
 class TagType(NamedTuple):
     kind: Kind
-    words: int | None
-    """None for a text that leaves its length to an address range."""
-    text_bytes: int | None = None
+    size: int | None
+    """In bytes. None for a text that leaves its length to an address range."""
 
 
 _TYPE_SPELLINGS = {
     TagType(Kind.BIT, 1): "bit bool boolean ビット",
-    TagType(Kind.UNSIGNED, 1): "uint16 u16 unsigned16 uint word ワード 符号なし16",
-    TagType(Kind.SIGNED, 1): "int16 i16 s16 signed16 int 符号付き16",
-    TagType(Kind.UNSIGNED, 2): "uint32 u32 unsigned32 udint dword ダブルワード 符号なし32",
-    TagType(Kind.SIGNED, 2): "int32 i32 s32 signed32 dint 符号付き32",
-    TagType(Kind.FLOAT, 2): "float float32 f32 real 実数 単精度実数 浮動小数点",
-    TagType(Kind.BCD, 1): "bcd bcd16",
-    TagType(Kind.BCD, 2): "bcd32",
+    TagType(Kind.UNSIGNED, 1): "uint8 u8 unsigned8 usint byte バイト 符号なし8",
+    TagType(Kind.SIGNED, 1): "int8 i8 s8 signed8 sint 符号付き8",
+    TagType(Kind.UNSIGNED, 2): "uint16 u16 unsigned16 uint word ワード 符号なし16",
+    TagType(Kind.SIGNED, 2): "int16 i16 s16 signed16 int 符号付き16",
+    TagType(Kind.UNSIGNED, 4): "uint32 u32 unsigned32 udint dword ダブルワード 符号なし32",
+    TagType(Kind.SIGNED, 4): "int32 i32 s32 signed32 dint 符号付き32",
+    TagType(Kind.FLOAT, 4): "float float32 f32 real 実数 単精度実数 浮動小数点",
+    TagType(Kind.BCD, 1): "bcd8",
+    TagType(Kind.BCD, 2): "bcd bcd16",
+    TagType(Kind.BCD, 4): "bcd32",
 }
 _TYPES = {name: type_ for type_, names in _TYPE_SPELLINGS.items() for name in names.split()}
 _TYPE_REWRITES = (
-    (re.compile(r"(?<=16|32)(?:bit(?:s(?!igned))?|ビット)(?:整数)?"), ""),
-    (re.compile(r"^(16|32)(.+)"), r"\2\1"),
+    (re.compile(r"(?:(?<=8)|(?<=16|32))(?:bit(?:s(?!igned))?|ビット)(?:整数)?"), ""),
+    (re.compile(r"^(8|16|32)(.+)"), r"\2\1"),
     (re.compile(r"符号(?:付き?|つき|あり|有り?)"), "符号付き"),
     (re.compile(r"符号無し?"), "符号なし"),
 )
@@ -54,10 +56,7 @@ _DECIMAL_MARKS = {",": ".", ";": ","}
 def parse_type(cell: str) -> TagType:
     name = keyword(cell)
     if text := _TEXT_TYPE.fullmatch(name):
-        if text[1] is None:
-            return TagType(Kind.TEXT, None)
-        length = int(text[1])
-        return TagType(Kind.TEXT, (length + 1) // 2, length)
+        return TagType(Kind.TEXT, int(text[1]) if text[1] else None)
     for pattern, replacement in _TYPE_REWRITES:
         name = pattern.sub(replacement, name)
     if name not in _TYPES:

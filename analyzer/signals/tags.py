@@ -1,4 +1,4 @@
-"""A tag file gives names, types and units to addresses in common memory."""
+"""A tag file gives names, types and units to addresses in any protocol's memory."""
 
 import difflib
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,8 +9,9 @@ from analyzer.model.spelling import fold, keyword
 from analyzer.sheets.sheet_files import file_error
 from analyzer.sheets.spreadsheet import read_sheet
 from analyzer.sheets.titles import Column
+from analyzer.signals.addresses import Location, Notation
 from analyzer.signals.tag_cells import TagType, is_high_word_first, parse_scale, parse_type
-from analyzer.signals.values import Item, Kind, Location, Notation
+from analyzer.signals.values import Item, Kind
 
 _COLUMNS = (
     Column(
@@ -39,6 +40,10 @@ class Tags:
 
     def __len__(self) -> int:
         return len(self._items)
+
+    def only(self, kind: type[Location]) -> "Tags":
+        """One protocol's share."""
+        return Tags(item for item in self if isinstance(item.address, kind))
 
     def find(self, name: str) -> Item | None:
         return self._items.get(fold(name))
@@ -84,7 +89,7 @@ def _read_tag(cells: Mapping[str, str], separator: str, notation: Notation) -> I
         raise InputError(
             Text("'{name}' has no address. If it is a heading, start it with #.", name=name)
         )
-    first, last = notation.parse_ends(cells["address"])
+    first, last = notation(cells["address"])
     _check_name(name, first, last, notation)
     tag_type = _type_at(first, cells["type"])
     scale = parse_scale(cells["scale"], separator)
@@ -93,13 +98,13 @@ def _read_tag(cells: Mapping[str, str], separator: str, notation: Notation) -> I
     return Item(
         name,
         first,
-        _count_words(tag_type, first, last, notation.area_words[first.area]),
+        _count_words(tag_type, first, last),
         unit=_one_line(cells["unit"]),
         comment=_one_line(cells["comment"]),
         kind=tag_type.kind,
         high_word_first=is_high_word_first(cells["word order"]),
         scale=scale,
-        text_bytes=tag_type.text_bytes,
+        text_bytes=tag_type.size if tag_type.kind is Kind.TEXT else None,
     )
 
 
@@ -110,7 +115,7 @@ def _one_line(cell: str) -> str:
 def _check_name(name: str, first: Location, last: Location, notation: Notation) -> None:
     """Tags stand wherever addresses do, so a name must not point two ways."""
     try:
-        named = notation.parse_ends(name)
+        named = notation(name)
     except InputError:
         return
     if named not in ((first, first), (first, last)):
@@ -128,7 +133,7 @@ def _check_name(name: str, first: Location, last: Location, notation: Notation) 
 def _type_at(address: Location, cell: str) -> TagType:
     is_bit = address.bit is not None
     if not keyword(cell):
-        return TagType(Kind.BIT if is_bit else Kind.UNSIGNED, 1)
+        return TagType(Kind.BIT if is_bit else Kind.UNSIGNED, address.WORD_BYTES)
     tag_type = parse_type(cell)
     if is_bit and tag_type.kind is not Kind.BIT:
         raise InputError(
@@ -136,32 +141,51 @@ def _type_at(address: Location, cell: str) -> TagType:
         )
     if not is_bit and tag_type.kind is Kind.BIT:
         raise InputError(Text("A bit needs its number, as in {word}-0.", word=str(address)))
+    if tag_type.size == 1 < address.WORD_BYTES and tag_type.kind not in (Kind.BIT, Kind.TEXT):
+        raise InputError(
+            Text("{address} is a word, but '{type}' is a byte.", address=str(address), type=cell)
+        )
     return tag_type
 
 
-def _count_words(tag_type: TagType, first: Location, last: Location, area_words: int) -> int:
+def _count_words(tag_type: TagType, first: Location, last: Location) -> int:
     spanned = last.word - first.word + 1
+    needed = tag_type.size and -(-tag_type.size // first.WORD_BYTES)
     if first == last:
-        if tag_type.words is None:
+        if needed is None:
             raise InputError(Text("A text needs its length in bytes, as in text(8)."))
     elif tag_type.kind is Kind.BIT:
         raise InputError(Text("A tag names one bit, not a range of bits."))
-    elif tag_type.words not in (None, spanned):
+    elif needed not in (None, spanned):
         raise InputError(
             Text(
                 "The range has {spanned}, but the type takes {needed}.",
-                spanned=counted(spanned, "{count} word", "{count} words"),
-                needed=tag_type.words,
+                spanned=_counted(spanned, first),
+                needed=needed,
             )
         )
-    words = tag_type.words or spanned
-    if first.word + words > area_words:
-        raise InputError(
-            Text(
-                "The {words} words from {address} run past the end of area {area}.",
-                words=words,
-                address=str(first),
-                area=first.area,
-            )
-        )
+    words = needed or spanned
+    if first.word + words > first.area_words:
+        raise InputError(_past_the_end(words, first))
     return words
+
+
+def _past_the_end(words: int, first: Location) -> Text:
+    if first.WORD_BYTES == 1:
+        return Text(
+            "The {count} bytes from {address} run past the last address.",
+            count=words,
+            address=str(first),
+        )
+    return Text(
+        "The {words} words from {address} run past the end of area {area}.",
+        words=words,
+        address=str(first),
+        area=first.area,
+    )
+
+
+def _counted(words: int, address: Location) -> Text:
+    if address.WORD_BYTES == 1:
+        return counted(words, "{count} byte", "{count} bytes")
+    return counted(words, "{count} word", "{count} words")

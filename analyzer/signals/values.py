@@ -1,31 +1,17 @@
-"""Places in a protocol's memory, and what the words there mean: a bit, a number or a text."""
+"""What the words at a place in a protocol's memory mean: a bit, a number or a text."""
 
 import math
 import struct
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal
 
 from analyzer.model import printable
+from analyzer.signals.addresses import Location
 
 _FLOAT32 = struct.Struct("<f")
-
-
-@dataclass(frozen=True, slots=True)
-class Location:
-    area: int
-    word: int
-    bit: int | None = None
-    node: int | None = None
-    """If set, `word` counts from the start of this node's own part."""
-
-
-class Notation(NamedTuple):
-    parse_ends: Callable[[str], tuple[Location, Location]]
-    """The first and the last of a range. Their `str` is the notation again."""
-    area_words: Mapping[int, int]
 
 
 Value = int | float | str | None
@@ -44,11 +30,12 @@ class Kind(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Item:
-    """Something to read from common memory."""
+    """Something to read from memory."""
 
     name: str
     address: Location
     words: int = 1
+    """How many addresses it takes."""
     unit: str = ""
     comment: str = ""
     kind: Kind = Kind.UNSIGNED
@@ -57,33 +44,35 @@ class Item:
     text_bytes: int | None = None
     """Where a text ends, if that is before the end of its last word."""
 
-    def decode(self, words: Sequence[int], byte_order: str = "little") -> Value:
-        """The value of the 16-bit `words` from the item's address on; None if some are missing.
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return self.words * self.address.WORD_BYTES
 
-        `byte_order` is how the words were read from the wire, which only a text has to undo.
-        """
-        if len(words) < self.words:
+    def read(self, wire: bytes | bytearray, byte_order: str = "little") -> Value:
+        """The value of the bytes from the item's address on; None if some are missing."""
+        size = self.size
+        if len(wire) < size:
             return None
-        if self.address.bit is not None:
-            return words[0] >> self.address.bit & 1
         if self.kind is Kind.TEXT:
-            return self._text(words, byte_order)
-        if self.words == 1:
-            raw = words[0]
-        elif self.high_word_first:
-            raw = words[0] << 16 | words[1]
-        else:
-            raw = words[1] << 16 | words[0]
-        number = raw if self.kind is Kind.UNSIGNED else _READERS[self.kind](raw, self.words)
+            text = wire[: self.text_bytes or size].partition(b"\0")[0]
+            return printable(text.decode("cp932", "backslashreplace").rstrip(" "))
+        order: Literal["big", "little"] = "big" if byte_order == "big" else "little"
+        raw = int.from_bytes(wire[: min(size, 2)], order)
+        if self.address.bit is not None:
+            return raw >> self.address.bit & 1
+        if size > 2:
+            second = int.from_bytes(wire[2:4], order)
+            raw = raw << 16 | second if self.high_word_first else second << 16 | raw
+        number = raw if self.kind is Kind.UNSIGNED else _READERS[self.kind](raw, size)
         if self.scale is None or isinstance(number, str):
             return number
         return _scaled(number, self.scale)
 
-    def _text(self, words: Sequence[int], byte_order: str) -> str:
-        layout = f"{'>' if byte_order == 'big' else '<'}{self.words}H"
-        wire = struct.pack(layout, *words[: self.words])[: self.text_bytes]
-        text = wire.partition(b"\0")[0].decode("cp932", "backslashreplace")
-        return printable(text.rstrip(" "))
+    def decode(self, words: Sequence[int], byte_order: str = "little") -> Value:
+        """As `read`, from 16-bit words that were taken off the wire in `byte_order`."""
+        layout = f"{'>' if byte_order == 'big' else '<'}{len(words)}H"
+        return self.read(struct.pack(layout, *words), byte_order)
 
 
 def item_for(address: Location) -> Item:
@@ -91,17 +80,17 @@ def item_for(address: Location) -> Item:
     return Item(str(address), address, kind=Kind.UNSIGNED if address.bit is None else Kind.BIT)
 
 
-def _signed(raw: int, words: int) -> int:
-    sign = 1 << 16 * words - 1
+def _signed(raw: int, size: int) -> int:
+    sign = 1 << 8 * size - 1
     return (raw ^ sign) - sign
 
 
-def _bcd(raw: int, words: int) -> int | str:
-    digits = f"{raw:0{4 * words}X}"
+def _bcd(raw: int, size: int) -> int | str:
+    digits = f"{raw:0{2 * size}X}"
     return int(digits) if digits.isdigit() else f"bad BCD 0x{digits}"
 
 
-def _float(raw: int, _words: int) -> float | str:
+def _float(raw: int, _size: int) -> float | str:
     exact: float = _FLOAT32.unpack(raw.to_bytes(4, "little"))[0]
     if math.isnan(exact):
         return "NaN"

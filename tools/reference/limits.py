@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 
 from analyzer.capture import hex_dump, pcapng, sources, stream
+from analyzer.devicenet.memory import addresses
 from analyzer.filters.syntax import MAX_DEPTH, MAX_LENGTH
 from analyzer.findings import ledger
 from analyzer.flnet.engine import networks
 from analyzer.flnet.engine.intake import fragments, history
 from analyzer.flnet.engine.messages import messages, service_use, transactions
-from analyzer.flnet.memory import selection
 from analyzer.flnet.simulator import validation
 from analyzer.jobs import frame_findings
 from analyzer.jobs.recording import recorder
 from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.sheets import csv_grids, spreadsheet, titles, workbooks
+from analyzer.signals import selection
 from analyzer.simulation import records, scenario_file
 from dissectors import wrappers
 from dissectors.flnet.services import ber, profile
@@ -113,6 +114,7 @@ def _user_input() -> Iterator[tuple[str, str]]:
     )
     yield "files in a zip", f"{sources.MAX_ZIP_MEMBERS:,}"
     yield "addresses in one `flnet memory`", f"{selection.MAX_ITEMS:,}"
+    yield "bytes of a DeviceNet slave that have an address, each way", f"{addresses.MAX_BYTES:,}"
     yield "a display filter", f"{MAX_LENGTH:,} characters, nested {MAX_DEPTH} deep"
     yield "text for `show --hex`", f"{hex_dump.MAX_CHARACTERS // _MIB} MiB"
     yield (

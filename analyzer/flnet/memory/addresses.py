@@ -1,12 +1,18 @@
 """Addresses in common memory, in the notation of Sharp's ZM panels."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from analyzer.flnet.model.memory import AREA_WORDS, word_label
-from analyzer.model import InputError, Text
-from analyzer.model.spelling import fold
-from analyzer.signals.values import Location, Notation
+from analyzer.model import Text
+from analyzer.signals.addresses import (
+    Location,
+    Notation,
+    addresses_between,
+    bad_address,
+    checked_ends,
+    fold_address,
+)
 from dissectors.flnet.header import NODE_NUMBERS
 
 WORD_BITS = 16
@@ -24,6 +30,10 @@ _RANGE_MARK = re.compile(r"\.\.\.?|~|-(?= ?(?:[0-9a-f]{4}$|[cm][bw]|[0-9]+:))")
 
 @dataclass(frozen=True, slots=True)
 class Address(Location):
+    @property
+    def area_words(self) -> int:
+        return AREA_WORDS[self.area]
+
     def __str__(self) -> str:
         if self.node is None:
             word = word_label(self.area, self.word)
@@ -34,33 +44,19 @@ class Address(Location):
 
 def parse_range(text: str) -> tuple[Address, ...]:
     """Every word, or every bit, of a range with both its ends; or one address."""
-    first, last = parse_ends(text)
-    if first.bit is None:
-        return tuple(replace(first, word=word) for word in range(first.word, last.word + 1))
-    return tuple(
-        Address(first.area, *divmod(position, WORD_BITS), first.node)
-        for position in range(_position(first), _position(last) + 1)
-    )
+    return addresses_between(*parse_ends(text))
 
 
 def parse_ends(text: str) -> tuple[Address, Address]:
     """The first and the last address of a range. One address is both."""
-    # The dash key types a long vowel mark while a Japanese input method is on.
-    start, *ends = _RANGE_MARK.split(fold(text).replace("ー", "-"), maxsplit=1)
+    start, *ends = _RANGE_MARK.split(fold_address(text), maxsplit=1)
     first = _parse_one(start.strip(), text)
     if not ends:
         return first, first
-    last = _parse_end(ends[0].strip(), first, text)
-    if (last.area, last.node) != (first.area, first.node):
-        raise _refusal(text, Text("both ends of a range must have the same area and node"))
-    if (first.bit is None) != (last.bit is None):
-        raise _refusal(text, Text("a range runs from word to word, or from bit to bit"))
-    if _position(last) < _position(first):
-        raise _refusal(text, Text("the range ends before it starts"))
-    return first, last
+    return checked_ends(first, _parse_end(ends[0].strip(), first, text), text)
 
 
-NOTATION = Notation(parse_ends, AREA_WORDS)
+NOTATION: Notation = parse_ends
 
 
 def _parse_one(folded: str, typed: str) -> Address:
@@ -70,17 +66,17 @@ def _parse_one(folded: str, typed: str) -> Address:
             "write a word as CW0040 or CB0028 (hex), a bit as CB0028-15 (decimal), "
             "and a range as CW0040..004F"
         )
-        raise _refusal(typed, forms)
+        raise bad_address(typed, forms)
     node = None if match["node"] is None else int(match["node"])
     relative = match["prefix"].startswith("m")
     if relative and node is None:
         cause = Text("Sharp's MB and MW count from a node's own start; name it, as in 7:MW0003")
-        raise _refusal(typed, cause)
+        raise bad_address(typed, cause)
     if node is not None and not relative:
         cause = Text("CB and CW take no node; to count from a node's own start, write 7:MW0003")
-        raise _refusal(typed, cause)
+        raise bad_address(typed, cause)
     if node is not None and node not in NODE_NUMBERS:
-        raise _refusal(typed, Text("nodes are numbered 1 to 254"))
+        raise bad_address(typed, Text("nodes are numbered 1 to 254"))
     return _locate(match, _AREAS[match["prefix"]], node, typed)
 
 
@@ -99,16 +95,10 @@ def _locate(match: re.Match[str], area: int, node: int | None, typed: str) -> Ad
     bit = None if match["bit"] is None else int(match["bit"])
     if word >= AREA_WORDS[area]:
         last = Address(area, AREA_WORDS[area] - 1, node=node)
-        raise _refusal(typed, Text("area {area} ends at {last} (hex)", area=area, last=str(last)))
+        raise bad_address(
+            typed, Text("area {area} ends at {last} (hex)", area=area, last=str(last))
+        )
     if bit is not None and bit >= WORD_BITS:
         cause = Text("bits are numbered 0 to 15; after a dash, a range's end needs four digits")
-        raise _refusal(typed, cause)
+        raise bad_address(typed, cause)
     return Address(area, word, bit, node)
-
-
-def _position(address: Address) -> int:
-    return address.word * WORD_BITS + (address.bit or 0)
-
-
-def _refusal(typed: str, cause: Text) -> InputError:
-    return InputError(Text("Bad address '{typed}': {cause}.", typed=typed.strip(), cause=cause))

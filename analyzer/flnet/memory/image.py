@@ -1,7 +1,5 @@
 """Both areas of common memory, as a receiver holds them."""
 
-import struct
-
 from analyzer.flnet.model.memory import AREA_WORDS, MemoryUpdate
 from analyzer.model import ByteOrder
 from analyzer.signals.values import Item, Value
@@ -10,7 +8,6 @@ from analyzer.signals.values import Item, Value
 class MemoryImage:
     def __init__(self, byte_order: ByteOrder) -> None:
         self._byte_order = byte_order
-        self._mark = "<" if byte_order == "little" else ">"
         self.bytes = {area: bytearray(2 * words) for area, words in AREA_WORDS.items()}
         self.known = {area: bytearray(words) for area, words in AREA_WORDS.items()}
         """1 for each word whose value we have."""
@@ -35,5 +32,4 @@ class MemoryImage:
         area = item.address.area
         if 0 in self.known[area][word : word + item.words]:
             return None
-        words = struct.unpack_from(f"{self._mark}{item.words}H", self.bytes[area], 2 * word)
-        return item.decode(words, self._byte_order)
+        return item.read(self.bytes[area][2 * word : 2 * (word + item.words)], self._byte_order)

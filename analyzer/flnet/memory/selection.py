@@ -1,35 +1,25 @@
-"""What `flnet memory` was asked to read: addresses, ranges, tags, or nodes' whole parts."""
+"""Finds the selected items that lie in a node's part of common memory."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
-from analyzer.flnet.memory.addresses import Address, parse_range
+from analyzer.flnet.memory.addresses import NOTATION, Address
 from analyzer.flnet.model.memory import AREA_WORDS, Area
-from analyzer.model import InputError, Text
+from analyzer.signals import selection
+from analyzer.signals.addresses import Location
+from analyzer.signals.selection import Selection
 from analyzer.signals.tags import Tags
 from analyzer.signals.values import Item, item_for
 
-MAX_ITEMS = 200_000
 _WORDS_A_PAGE = 8
 
 
-@dataclass(frozen=True)
-class Selection:
-    items: tuple[Item, ...] = ()
-    nodes: frozenset[int] = frozenset()
-    """Whose whole parts are wanted."""
-    tags: tuple[Item, ...] = ()
-    """Those that lie in a wanted part are listed ahead of its words."""
-
-    @cached_property
-    def _placed_items(self) -> "_Places":
-        return _Places(self.items)
-
-    @cached_property
-    def _placed_tags(self) -> "_Places":
-        return _Places(self.tags)
+class RingSelection:
+    def __init__(self, selection: Selection) -> None:
+        self._selection = selection = selection.only(Address)
+        self.items = selection.items
+        self._placed_items, self._placed_tags = _Places(selection.items), _Places(selection.tags)
 
     def items_near(self, node: int, areas: Iterable[Area]) -> list[Item]:
         """Those that may lie in the node's part, in their order."""
@@ -37,8 +27,7 @@ class Selection:
         return [item for each in near for item in each]
 
     def whole_part(self, node: int, areas: Iterable[Area]) -> Iterator[Item]:
-        """With nothing selected, every node's part is."""
-        if node in self.nodes or not (self.items or self.nodes):
+        if self._selection.has_whole(node):
             for number, area in enumerate(areas, 1):
                 near = self._placed_tags.near(node, number, area)
                 yield from (t for t in near if t.address.node or t.address.word >= area.address)
@@ -74,14 +63,7 @@ def _pages(area: Area) -> range:
 
 
 def select(names: list[str], nodes: list[int], tags: Tags | None) -> Selection:
-    items: dict[str, Item] = {}
-    for name in names:
-        items |= {item.name: item for item in _items_named(name, tags)}
-        if len(items) > MAX_ITEMS:
-            raise InputError(Text("more than {limit:,} addresses were asked for", limit=MAX_ITEMS))
-    if tags is not None and not names and not nodes:
-        return Selection(tuple(tags))
-    return Selection(tuple(items.values()), frozenset(nodes), tuple(tags or ()))
+    return selection.select(names, nodes, tags and tags.only(Address), NOTATION)
 
 
 def absolute_word(item: Item, own_area: Area) -> int | None:
@@ -91,18 +73,6 @@ def absolute_word(item: Item, own_area: Area) -> int | None:
     return word if fits and word + item.words <= AREA_WORDS[item.address.area] else None
 
 
-def _items_named(name: str, tags: Tags | None) -> list[Item]:
-    """A single item keeps the spelling that was typed, so that a script finds it by that key."""
-    if tags is not None and (tag := tags.find(name)):
-        return [replace(tag, name=name)]
-    try:
-        items = [item_for(address) for address in parse_range(name)]
-    except InputError as error:
-        if tags is None:
-            raise
-        if nearest := tags.suggest(name):
-            raise InputError(
-                Text("no tag '{name}'; did you mean '{nearest}'?", name=name, nearest=nearest)
-            ) from None
-        raise InputError(Text("No tag has that name. {error}", error=error.text)) from None
-    return [replace(items[0], name=name)] if len(items) == 1 else items
+def absolute_address(item: Item, word: int) -> Location:
+    own = item.address
+    return own if own.node is None else replace(own, word=word, node=None)

@@ -11,11 +11,12 @@ from analyzer.signals.values import Kind
     ("spellings", "expected"),
     [
         (["BOOL", "ﾋﾞｯﾄ"], TagType(Kind.BIT, 1)),
-        (["INT", "signed 16", "16-bit signed", "符号付16ビット整数"], TagType(Kind.SIGNED, 1)),
-        (["ＤＷＯＲＤ", "Unsigned_32", "32ビット符号無し"], TagType(Kind.UNSIGNED, 2)),
-        (["Real", "float 32", "実数"], TagType(Kind.FLOAT, 2)),
-        (["BCD32"], TagType(Kind.BCD, 2)),
-        (["text(5)", "STRING[5]", "text 5", "文字列（５）"], TagType(Kind.TEXT, 3, 5)),
+        (["INT", "signed 16", "16-bit signed", "符号付16ビット整数"], TagType(Kind.SIGNED, 2)),
+        (["ＤＷＯＲＤ", "Unsigned_32", "32ビット符号無し"], TagType(Kind.UNSIGNED, 4)),
+        (["Real", "float 32", "実数"], TagType(Kind.FLOAT, 4)),
+        (["BCD32"], TagType(Kind.BCD, 4)),
+        (["text(5)", "STRING[5]", "text 5", "文字列（５）"], TagType(Kind.TEXT, 5)),
+        (["BYTE", "8-bit unsigned", "符号なし8ビット"], TagType(Kind.UNSIGNED, 1)),
     ],
 )
 def test_types(spellings, expected):

@@ -4,7 +4,6 @@ import pytest
 
 from analyzer.capture.export import write_packets
 from analyzer.capture.files import CaptureFiles
-from analyzer.flnet.memory.values import up_to_frame
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.simulator import Fault, Observer, Scenario, Simulation, uniform_nodes
 from analyzer.jobs.analysis import run_engine
@@ -14,6 +13,7 @@ from analyzer.jobs.browse.packets import Aim, message_page, packet_page
 from analyzer.jobs.browse.ring import Holding, Window, ring_lanes
 from analyzer.jobs.browse.saving import save_listed
 from analyzer.jobs.browse.session import Session, Source
+from analyzer.jobs.memory_values import up_to_frame
 from analyzer.model.errors import InputError
 from analyzer.model.listeners import Listener
 from analyzer.model.packets import commented, comments_of

@@ -5,20 +5,11 @@ from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 from typing import TextIO
 
-from analyzer.flnet.memory.values import Reading
-from analyzer.model import (
-    SECOND,
-    Moment,
-    Text,
-    epoch_text,
-    milliseconds,
-    printable,
-    time_of_day,
-    translate,
-)
+from analyzer.model import SECOND, Text, epoch_text, milliseconds, printable, time_of_day, translate
 from analyzer.report.columns import Column, Columns
 from analyzer.report.page import Page, Part
 from analyzer.report.rows import Row, iso_time
+from analyzer.signals.readings import Reading
 from analyzer.signals.values import Kind, Value
 
 VALUE_COLUMNS = (
@@ -48,16 +39,14 @@ def value_rows(readings: Iterable[Reading], now: int, zone: tzinfo | None) -> It
             "time": update and iso_time(update.time_ns, zone),
             "age_ms": update and round(milliseconds(now - update.time_ns), 3),
             "valid": update and update.valid,
-            "owner_in_ring": update and reading.owner_in_ring,
+            "owner_in_ring": update and reading.is_owner_online,
             "given_up": update and reading.is_given_up,
             "comment": item.comment,
         }
 
 
-def write_values_text(readings: list[Reading], page: Page, frame: int, now: int) -> None:
-    page.paragraph(
-        Text("Common memory after frame {frame} ({time})", frame=frame, time=Moment(now))
-    )
+def write_values_text(readings: list[Reading], page: Page, heading: Text, now: int) -> None:
+    page.paragraph(heading)
     page.blank()
     headers = (
         *(Text("Name"), Text("Address"), Text("Value"), Text("Unit"), Text("Hex")),
@@ -109,7 +98,9 @@ def write_changes_text(changes: Iterable[Reading], out: TextIO, zone: tzinfo | N
         if not update.valid:
             what = translate("{change} (marked not valid)", change=what)
         what += "" if update.network == first_network else f" [{update.network}]"
-        cells = columns.line(update.frame, time_of_day(update.time_ns, zone, 6), update.node)
+        cells = columns.line(
+            update.frame, time_of_day(update.time_ns, zone, 6), _shown(update.node)
+        )
         out.write(printable(f"{cells} {change.item.name}: {what}") + "\n")
 
 
@@ -126,10 +117,10 @@ def _value_cells(reading: Reading, now: int) -> tuple[Part, ...]:
         address,
         _shown(value),
         item.unit,
-        f"0x{value:0{4 * item.words}X}" if is_plain else "",
-        str(update.node) if update else "-",
+        f"0x{value:0{2 * item.size}X}" if is_plain else "",
+        _shown(update.node if update else None),
         _age(now - update.time_ns) if update else "-",
-        _status(reading),
+        (reading.caution, "yellow") if reading.caution else Text("valid"),
         item.comment,
     )
 
@@ -138,18 +129,3 @@ def _age(age: int) -> Text:
     if age < SECOND:
         return Text("{age:.1f} ms", age=milliseconds(age))
     return Text("{age:,.1f} s", age=age / SECOND)
-
-
-def _status(reading: Reading) -> Part:
-    if reading.word is None:
-        return Text("not in a part that the node sent"), "yellow"
-    if reading.update is None:
-        return Text("never received"), "yellow"
-    if reading.value is None:
-        return Text("not all in the capture"), "yellow"
-    validity = Text("valid") if reading.update.valid else Text("marked not valid")
-    if reading.is_given_up:
-        return Text("no longer sent: its owner has moved"), "yellow"
-    if not reading.owner_in_ring:
-        return Text("{validity}, owner not in ring", validity=validity), "yellow"
-    return validity, "" if reading.update.valid else "yellow"
