@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 from analyzer.capture import pcap, pcapng
-from analyzer.capture.can_logs import asc, blf, candump, trc
-from analyzer.capture.can_logs.text import HEAD_BYTES, head_of
 from analyzer.capture.stream import (
     COMPRESSIONS,
+    HEAD_BYTES,
     MAX_PACKET_BYTES,
     DamageError,
     Readable,
@@ -24,15 +23,21 @@ class Reader(Protocol):
     def __iter__(self) -> Iterator[Item]: ...
 
 
-_READERS: dict[Callable[[Window, int], Reader], Callable[[bytes], bool]] = {
-    pcapng.PcapngReader: lambda head: head.startswith(pcapng.MAGIC),
-    pcap.PcapReader: lambda head: head[:4] in pcap.MAGICS and not _is_old_pcap(head),
-    blf.BlfReader: blf.is_blf,
-    trc.TrcReader: trc.is_trc,
-    asc.AscReader: asc.is_asc,
-    candump.CandumpReader: candump.is_candump,
-}
-"""Each is given a window and its first frame's number, if it recognises the first bytes."""
+_Opener = Callable[[Window, int], Reader]
+"""It is given a window, and its first frame's number."""
+
+
+def _readers() -> Iterator[tuple[_Opener, Callable[[bytes], bool]]]:
+    """Each with its test of a file's first bytes."""
+    yield pcapng.PcapngReader, lambda head: head.startswith(pcapng.MAGIC)
+    yield pcap.PcapReader, lambda head: head[:4] in pcap.MAGICS and not _is_old_pcap(head)
+    from analyzer.capture.can_logs import asc, blf, candump, trc  # their patterns load slowly
+
+    yield blf.BlfReader, blf.is_blf
+    yield trc.TrcReader, trc.is_trc
+    yield asc.AscReader, asc.is_asc
+    yield candump.CandumpReader, candump.is_candump
+
 
 ZIP_MAGIC = b"PK\x03\x04"
 MAGIC_BYTES = HEAD_BYTES
@@ -162,19 +167,21 @@ def open_capture(stream: Readable, name: str, compression: str | None = None) ->
 
 
 def _is_ours(head: bytes) -> bool:
-    return any(recognises(head) for recognises in _READERS.values())
+    return any(recognises(head) for _, recognises in _readers())
 
 
 def _may_become_a_log(window: Window) -> bool:
     """Reads on, if so."""
+    from analyzer.capture.can_logs.text import head_of
+
     size = len(window.data)
-    return size < HEAD_BYTES and bool(head_of(window.data + b"\n\n")) and window.fill(size + 1)
+    return size < HEAD_BYTES and bool(head_of(window.data)) and window.fill(size + 1)
 
 
 def reader_for(window: Window, name: str, first_number: int) -> Reader:
     try:
         window.peek(4)
-        reader = next(each for each, recognises in _READERS.items() if recognises(window.data))
+        reader = next(each for each, recognises in _readers() if recognises(window.data))
         return reader(window, first_number)
     except DamageError as damage:
         raise unreadable(name, damage) from None

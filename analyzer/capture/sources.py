@@ -127,7 +127,8 @@ def captures_in(source: Source, stack: ExitStack) -> list[Source]:
     else:
         found = _unzipped(source, stack)
         refusal = Text(
-            "{name} is a ZIP archive or an Office document, and holds no pcap or pcapng capture",
+            "{name} is a ZIP archive or an Office document, and holds no pcap or pcapng capture "
+            "and no CAN log",
             name=source.name,
         )
     if not found:

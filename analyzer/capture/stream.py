@@ -8,6 +8,8 @@ from typing import Protocol
 from analyzer.model import Text, system_cause
 
 CHUNK_BYTES = 256 * 1024
+HEAD_BYTES = 4096
+"""A file must show what it is by then."""
 MAX_PACKET_BYTES = 256 * 1024  # as in libpcap and Wireshark; a longer one is damage
 COMPRESSIONS = {
     b"\x1f\x8b": ("gzip", "gzip"),

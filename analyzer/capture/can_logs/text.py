@@ -7,15 +7,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 from analyzer.capture.can_logs.log import Log
-from analyzer.capture.stream import CHUNK_BYTES, DamageError, Window
+from analyzer.capture.stream import CHUNK_BYTES, HEAD_BYTES, DamageError, Window
 from analyzer.model import END_OF_TIME, MAX_NAMED_LINES, SECOND, Drops, Item, Text, Unreadable
 
 MAX_LINE_BYTES = 16 * 1024
-HEAD_BYTES = 4096
-"""A log must show what it is by then."""
 _EXCERPT = 60
 _UTF_16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _UTF_8_MARK = codecs.BOM_UTF8.decode("latin-1")
+_FIXED_SPACE = "\N{NO-BREAK SPACE}".encode().decode("latin-1")  # as pasted from a mail
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;?]{0,16}[A-Za-z]")
 _BINARY = re.compile(r"[\x00-\x06\x0e-\x19]")
 _TICKS_NS = tuple(SECOND // int(10**digits) for digits in range(10))  # by the number of decimals
@@ -35,7 +34,7 @@ def _tidied(text: str) -> str:
         text = text.replace("\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\x1b" in text:
         text = _TERMINAL_CODES.sub("", text)
-    return text.replace(_UTF_8_MARK, "")
+    return text if text.isascii() else text.replace(_UTF_8_MARK, "").replace(_FIXED_SPACE, " ")
 
 
 def _pieces(window: Window) -> Iterator[str]:
