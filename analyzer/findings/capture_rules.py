@@ -60,7 +60,8 @@ RULES = (
         ),
         advice=Text(
             "Use the file as the tool saved it, not a copy from a terminal or an editor. If the "
-            "lines are only remarks, delete them."
+            "lines are only remarks, delete them. In Vector's tools, log ids as numbers, not as "
+            "names."
         ),
         basis=_OUR_OWN,
     ),

@@ -4,9 +4,10 @@ import io
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from random import Random
 
-from analyzer.capture.formats import open_reader
+from analyzer.capture.formats import Reader, open_reader
 from analyzer.capture.stream import DamageError
 from analyzer.capture.writer import ItemWriter
 from analyzer.model import END_OF_TIME, Drops, Gap, InputError, Item, Packet
@@ -30,7 +31,8 @@ _LOGS = (
     " 0.1 1 ErrorFrame ECC: 10101010\n 0.1 CAN 1 Status:chip status busoff\n"
     " 0.1 CANFD 1 Rx 123 Name 1 0 1 1 AB 130 130 3000 0 0 0 0 0\nEnd TriggerBlock\n",
     "base dec  timestamps absolute\n 1.25 1 962 Rx d 2 16 255\n",
-    ";   Start time: 01.01.2026 12:00:00.000\n 1) 21 03C2 2 01 02\n 2) 22 0004 4 ERROR 01 0A 07 09\n",
+    ";   Start time: 01.01.2026 12:00:00.000\n 1) 21 03C2 2 01 02\n"
+    " 2) 22 0004 4 ERROR 01 0A 07 09\n",
     ";$FILEVERSION=1.1\n;$STARTTIME=46023,5\n 1) 2.1 Rx 03C2 2 01 02\n 2) 2.2 Rx 0415 3 RTR\n"
     " 3) 2.3 Warng FFFFFFFF 4 00 00 00 08 BUSHEAVY\n",
     ";$FILEVERSION=2.1\n;$COLUMNS=N,O,T,B,I,d,R,L,D\n 1 2.100 FD 1 03C2 Rx - 2 01 02\n"
@@ -41,31 +43,31 @@ _mutate_text = text_mutator(_WORDS)
 
 
 class _Pipe(io.BytesIO):
+    """In small pieces, lines are split, and others take the quick way than in a file."""
+
     def read1(self, size: int | None = -1, /) -> bytes:
         return super().read1(61)
 
 
 def run(data: bytes) -> bool:
     try:
-        packets = _checked(io.BytesIO(data))
+        reader = open_reader(io.BytesIO(data), "fuzz", 1)
     except InputError as error:
         return refused(error)
+    packets = _checked(reader)
     for _, time, interface, frame, _, _ in packets:
         assert 0 <= time <= END_OF_TIME
         assert not data.isascii() or find_can(interface.link_type, frame)
-    try:
-        piped = _checked(_Pipe(data))
-    except InputError:  # a log that begins with other text is judged by how much has arrived
-        return True
-    # From a pipe, few lines are read as whole runs.
-    assert [each[3] for each in piped] == [each[3] for each in packets]
+    with suppress(InputError):  # a mixture of formats is judged by how much of it has arrived
+        if type(piped := open_reader(_Pipe(data), "fuzz", 1)) is type(reader):
+            assert [each[3] for each in _checked(piped)] == [each[3] for each in packets]
     return True
 
 
-def _checked(stream: io.BytesIO) -> list[Packet]:
+def _checked(reader: Reader) -> list[Packet]:
     items: list[Item] = []
     try:
-        items.extend(open_reader(stream, "fuzz", 1))
+        items.extend(reader)
     except DamageError as damage:
         assert_printable(str(damage.reason))
     copy, packets = ItemWriter(io.BytesIO()), []

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from analyzer.capture import hex_dump, pcapng, sources, stream
+from analyzer.capture.can_logs import blf, log, text
 from analyzer.devicenet.memory import addresses
 from analyzer.filters.syntax import MAX_DEPTH, MAX_LENGTH
 from analyzer.findings import ledger
@@ -42,6 +43,13 @@ def _captures() -> Iterator[tuple[str, str, str]]:
     yield "a packet", f"{stream.MAX_PACKET_BYTES // _KIB} KiB", _DAMAGE
     yield "a pcapng block", f"{pcapng.MAX_BLOCK_BYTES // _MIB} MiB", "The same"
     yield "interfaces in a pcapng section", f"{pcapng.MAX_INTERFACES:,}", "The same"
+    yield "channels in a CAN log", f"{log.MAX_CHANNELS}", "The same"
+    yield "a BLF container, packed or unpacked", f"{blf.MAX_OBJECT_BYTES // _MIB} MiB", "The same"
+    yield (
+        "a line of a CAN log",
+        f"{text.MAX_LINE_BYTES // _KIB} KiB",
+        "`capture.unreadable` names it",
+    )
     yield (
         "a wrapper's own header",
         f"{wrappers.MAX_WRAPPER_BYTES} bytes",

@@ -34,7 +34,7 @@ _PLAIN_LINES = re.compile(
 )
 _DROP_COUNT = re.compile(r"DROPCOUNT: dropped (\d{1,10}) CAN frames? on '(.*)' socket.*")
 _ERROR_DETAIL = re.compile(r"\s+[a-z]+(?:-[a-z]+)+(?:\{.*\})?\s*")
-_REMARK = re.compile(r"\s*(?:#|\^C\s*$)")
+_REMARK = re.compile(r"\s*(?:#(?![0-9A-F]+\s*$)|\^C\s*$)")
 _SHORT_STAMP = re.compile(r"^[ \t]*\((\d{3}\.\d+)\)", re.ASCII | re.MULTILINE)
 _ENOUGH_STAMPS, _MOST_STAMPS = 16, 256
 _LINES_BEFORE = 3

@@ -26,8 +26,12 @@ from dissectors.can import MAX_DATA_BYTES
 from dissectors.devicenet.identifiers import BIT_RATES, MAC_IDS, BodyFormat
 
 _IO_WEIGHTS = {
-    Io.POLL: 12, Io.STROBE: 2, Io.COS: 2, Io.CYCLIC: 2,
-    Io.POLL_AND_STROBE: 1, Io.POLL_AND_COS: 1,
+    Io.POLL: 12,
+    Io.STROBE: 2,
+    Io.COS: 2,
+    Io.CYCLIC: 2,
+    Io.POLL_AND_STROBE: 1,
+    Io.POLL_AND_COS: 1,
 }
 _SIZES = (0, 0, 1, 1, 2, 2, 2, 4, 6, 7, 8, 8, 9, 12, 14, 15, 20, 32)
 _SCAN_LOAD, _UNASKED_LOAD = 0.35, 0.1

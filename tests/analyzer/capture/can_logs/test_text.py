@@ -125,12 +125,12 @@ def test_a_pipe_gives_each_line_as_it_comes():
 @pytest.mark.parametrize(
     "text",
     [
-        "Notes\n\nThe line stopped.\nThe log said:\n\n(1.000000) can0 123#01\n\nand then nothing.\n",
+        "Notes\n\nThe line stopped.\nThe log said:\n\n(1.000000) can0 123#01\n\nthen nothing.\n",
         "date of the visit: Monday\n",
         "; an INI file\n[can0]\n",
         "LOGGING is on\n",
     ],
 )
 def test_other_text_is_no_log(text):
-    with pytest.raises(ForeignFormatError, match="it is text; .* or a CAN log"):
+    with pytest.raises(ForeignFormatError, match=r"it is text; .* or a CAN log"):
         open_reader(io.BytesIO(text.encode()), "notes", 1)
