@@ -64,7 +64,7 @@ def analyze(
     vendors: options.Vendors = None,
     response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
 ) -> None:
-    """Say whether the ring is healthy, and if not, why."""
+    """Say whether the ring or the bus is healthy, and if not, why."""
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout, bitrate)
     captures = expand_wildcards(captures or [])

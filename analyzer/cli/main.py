@@ -20,7 +20,7 @@ from analyzer.model import InputError, Text, printable, system_cause
 from analyzer.version import __version__
 
 COMMANDS = (
-    *("analyze", "show", "messages", "memory", "tui", "check"),
+    *("analyze", "show", "messages", "memory", "events", "tui", "check"),
     *("capture", "interfaces", "replay", "simulate", "demo", "rules", "fields", "wireshark"),
 )
 """Each is the function of that name in the module of that name."""
@@ -58,7 +58,7 @@ def _options(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """Explain captures of FL-net (OPCN-2) networks. Start with: flnet analyze CAPTURE"""
+    """Explain captures of FL-net (OPCN-2) and DeviceNet. Start with: flnet analyze CAPTURE"""
     if version or context.invoked_subcommand is None:
         print(f"flnet {__version__}" if version else context.get_help())
         raise typer.Exit

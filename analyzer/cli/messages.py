@@ -1,6 +1,7 @@
 """`flnet messages`"""
 
-from typing import Annotated
+from itertools import groupby
+from typing import Annotated, Any
 
 import typer
 
@@ -8,12 +9,15 @@ from analyzer.capture.sources import expand_wildcards
 from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.output import open_output, started, warn
+from analyzer.devicenet.model.events import Exchange
+from analyzer.devicenet.views.exchange_list import ExchangeRows
 from analyzer.flnet.ring_files import RingFiles
-from analyzer.flnet.views.transaction_list import COLUMNS, TransactionRows
+from analyzer.flnet.views.transaction_list import TransactionRows
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.transactions import read_transactions
 from analyzer.model.networks import NetworkChoice
 from analyzer.report import rows
+from analyzer.report.message_list import COLUMNS
 from analyzer.report.rows import RowFormat
 
 
@@ -24,7 +28,7 @@ def messages(
     ] = False,
     node: Annotated[
         int | None,
-        typer.Option(min=1, max=254, metavar="N", help="Only messages from or to this node."),
+        typer.Option(min=0, max=254, metavar="N", help="Only messages from or to this node."),
     ] = None,
     output_format: options.RowFormatOption = RowFormat.TEXT,
     output: options.Output = None,
@@ -39,15 +43,21 @@ def messages(
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout)
     captures = expand_wildcards(captures)
-    table = TransactionRows(span.zone, with_bodies)
+    tables: dict[bool, Any] = {
+        False: TransactionRows(span.zone, with_bodies),
+        True: ExchangeRows(span.zone, with_bodies),
+    }
     with open_output(output, captures) as out:
         items = UntilInterrupted(span.select(RingFiles(captures)))
         transactions = started(
             read_transactions(items, settings, NetworkChoice(network), node, warn)
         )
+        runs = groupby(transactions, key=lambda each: isinstance(each, Exchange))
         if output_format is RowFormat.TEXT:
-            table.write_text(transactions, out)
+            for is_exchange, run in runs:
+                tables[is_exchange].write_text(run, out)
         else:
-            rows.write_rows(table.rows(transactions), out, output_format, "transaction", COLUMNS)
+            made = (row for is_exchange, run in runs for row in tables[is_exchange].rows(run))
+            rows.write_rows(made, out, output_format, "transaction", COLUMNS)
     if items.interrupted:
         raise typer.Exit(INTERRUPTED)

@@ -8,7 +8,7 @@ from array import array
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import pairwise
 
@@ -123,6 +123,15 @@ class Ledger:
     def forget(self, network: str) -> None:
         self._entries = {key: entry for key, entry in self._entries.items() if key[1] != network}
 
+    def withdraw(self, rule: str, network: str, node: int | None) -> None:
+        self._entries.pop((rule, network, node), None)
+
+    def rule_out_loss(self, rule: str, network: str, node: int | None) -> None:
+        """Later frames show that the latest occurrence was on the wire."""
+        entry = self._entries.get((rule, network, node))
+        if entry and entry.last.doubt is None:
+            entry.sure.add(replace(entry.last, rules_out_loss=True))
+
     def add_loss(self, interface: int | None, start: int, end: int) -> None:
         """Without an interface, it may have been on any."""
         self._losses[interface].add(start, end)
@@ -207,7 +216,7 @@ class Ledger:
         flaws = {Flaw.LOSS: losses, Flaw.STALLS: [self._stalls[network]]}
         firm, reason = entry.sure.example_outside([]), None
         for flaw, windows in flaws.items():
-            if firm and rule in self._excuses[flaw].rules:
+            if firm and flaw in self._excuses and rule in self._excuses[flaw].rules:
                 firm, reason = entry.sure.example_outside(windows), flaw
         if firm is None and 0 < entry.repeats_needed <= entry.unless_repeated.count:
             nodes = sum(key[:2] == (rule, network) for key in self._entries)

@@ -1,6 +1,5 @@
 """What every analysis ends in, whatever its protocol. Public: add to these, but rename nothing."""
 
-from collections.abc import Sized
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Protocol
@@ -100,7 +99,7 @@ class Outcome(Protocol):
     @property
     def capture(self) -> CaptureReport: ...
     @property
-    def networks(self) -> Sized: ...
+    def has_several_networks(self) -> bool: ...
     @property
     def findings(self) -> tuple[Finding, ...]: ...
     @property

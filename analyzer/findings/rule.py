@@ -54,7 +54,7 @@ class Rule:
         return self.id.startswith("capture.")
 
     def headline(self, node: int | str | None) -> Text:
-        return Text(self.title.template, node=node)
+        return Text(self.title.template, node="?" if node is None else node)
 
 
 def hex_spellings(*digit_forms: str) -> tuple[str, ...]:

@@ -10,13 +10,12 @@ from analyzer.capture.sources import PathName
 from analyzer.flnet.model.makers import parse_vendors
 from analyzer.flnet.model.results import capture_points
 from analyzer.flnet.ring_files import RingFiles
-from analyzer.flnet.rules.diagnosis import diagnose
 from analyzer.model import SECOND, Item, Text
 from analyzer.model.listeners import DEFAULT_RESPONSE_TIMEOUT
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import RULES, start_engine
 from analyzer.protocols.options import Options
-from analyzer.protocols.results import Analysis
+from analyzer.protocols.results import Analysis, diagnosed
 
 _INCOMPLETE = (
     "capture.truncated",
@@ -33,17 +32,18 @@ def analyze(
     network: str | None = None,
     vendors: Mapping[int, str] | None = None,
     response_timeout: float = DEFAULT_RESPONSE_TIMEOUT / SECOND,
+    bitrate: int | None = None,
 ) -> Analysis:
     """Analyze a capture file, several files, Scapy packets or a pyshark capture. Nothing is sent.
 
     `network` keeps one network of the result, `vendors` names the makers of nodes, as in
-    `{7: "sharp"}`, and `response_timeout` is in seconds.
+    `{7: "sharp"}`, `response_timeout` is in seconds, and `bitrate` is a DeviceNet bus's, in bit/s.
     Raises `InputError` if a file is missing or is not a capture.
 
     Prefer a path. Packets lack their file's drop counters, so a finding can look firmer than it is.
     """
     makers = parse_vendors(f"{node}={maker}" for node, maker in (vendors or {}).items())
-    options = Options(round(response_timeout * SECOND), makers)
+    options = Options(round(response_timeout * SECOND), makers, bitrate=bitrate)
     return narrow(run_engine(_items_of(source), options), NetworkChoice(network))
 
 
@@ -58,17 +58,24 @@ def narrow(analysis: Analysis, choice: NetworkChoice, interrupted: bool = False)
     """Keep the chosen network, and the findings about the capture as a whole."""
     if not choice and not interrupted:
         return analysis
-    choice.require_among(each for n in analysis.networks for each in capture_points(n))
+    choice.require_among(network_ids(analysis))
     capture = replace(analysis.capture, interrupted=interrupted)
     networks = tuple(n for n in analysis.networks if any(map(choice.matches, capture_points(n))))
-    chosen = {None, *(network.id for network in networks)}
+    buses = tuple(bus for bus in analysis.buses if choice.matches(bus.id))
+    chosen = {None, *(network.id for network in networks), *(bus.id for bus in buses)}
     findings = tuple(finding for finding in analysis.findings if finding.network in chosen)
-    return Analysis(capture, networks, findings, diagnose(capture, networks, findings))
+    return diagnosed(Analysis(capture, networks, findings, analysis.diagnosis, buses))
+
+
+def network_ids(analysis: Analysis) -> list[str]:
+    """All that `--network` can pick."""
+    rings = (each for network in analysis.networks for each in capture_points(network))
+    return [*rings, *(bus.id for bus in analysis.buses)]
 
 
 def warn_of_capture(analysis: Analysis, also: str, warn: Callable[[Text], None]) -> None:
     """What makes a list of messages or values incomplete, for commands that show no findings."""
-    if not analysis.capture.frames:
+    if not analysis.capture.has_frames:
         warn(analysis.diagnosis.summary)
     for finding in analysis.findings:
         if finding.rule in (*_INCOMPLETE, also):

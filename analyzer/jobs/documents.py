@@ -4,6 +4,7 @@ from datetime import tzinfo
 from functools import partial
 from typing import TextIO
 
+from analyzer.devicenet.views.wording import BASIS
 from analyzer.flnet.conformance.results import NOTICE
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.flnet.views.token_chain import with_path
@@ -18,18 +19,27 @@ from analyzer.report.html.sources import sources
 
 def write_html(analysis: Analysis, out: TextIO, zone: tzinfo | None, exhibits: Exhibits) -> None:
     blocks = (
-        *(banner(analysis.diagnosis), Remark(NOTICE)),
+        *(banner(analysis.diagnosis), *map(Remark, _notices(analysis))),
         *finding_cards(analysis, RULES, partial(with_path, exhibits=exhibits)),
         *(block for each in PROTOCOLS for block in each.sections.as_html(analysis, zone)),
         *sources(analysis.capture, exhibits.sha256, zone),
     )
-    write_page(Text("FL-net health report"), blocks, out, zone)
+    title = Text("DeviceNet health report") if analysis.buses else Text("FL-net health report")
+    if analysis.buses and analysis.networks:
+        title = Text("FL-net and DeviceNet health report")
+    write_page(title, blocks, out, zone)
 
 
 def write_junit(analysis: Analysis, out: TextIO, zone: tzinfo | None, exhibits: Exhibits) -> None:
     nodes = [(network.id, node.node) for network in analysis.networks for node in network.nodes]
+    nodes += [(bus.id, node.node) for bus in analysis.buses for node in bus.nodes]
+    notice = _notices(analysis)[0]
     verdict, suites = junit.analysis_suites(analysis, RULES, nodes)
     properties = junit.properties_of(
-        analysis.verdict, verdict.message, NOTICE, analysis.capture.files, exhibits.sha256
+        analysis.verdict, verdict.message, notice, analysis.capture.files, exhibits.sha256
     )
     junit.write_junit("flnet analyze", verdict, suites, properties, out, zone)
+
+
+def _notices(analysis: Analysis) -> list[Text]:
+    return [NOTICE] * bool(analysis.networks or not analysis.buses) + [BASIS] * bool(analysis.buses)

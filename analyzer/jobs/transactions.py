@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
+from analyzer.devicenet.model.events import Exchange
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.jobs.analysis import warn_of_capture
 from analyzer.model import Item, Text
@@ -21,27 +22,31 @@ def read_transactions(
     choice: NetworkChoice,
     node: int | None,
     warn: Callable[[Text], None],
-) -> Iterator[Transaction]:
-    queue: deque[Transaction] = deque()
+) -> Iterator[Transaction | Exchange]:
+    queue: deque[Transaction | Exchange] = deque()
     count = 0
 
-    def keep(transaction: Transaction) -> None:
+    def keep(transaction: Transaction | Exchange) -> None:
         nonlocal count
         involved = node in (None, transaction.client, transaction.server)
         if involved and choice.matches(transaction.network):
             queue.append(transaction)
             count += 1
 
-    engine = start_engine(options.with_listeners(Listener(Transaction, keep)))
+    engine = start_engine(
+        options.with_listeners(Listener(Transaction, keep), Listener(Exchange, keep))
+    )
     for item in items:
         engine.feed(item)
         while queue and (queue[0].is_closed or len(queue) > _MAX_HELD_BACK):
             yield queue.popleft()
     analysis = engine.finish()
-    choice.require_among(network.id for network in analysis.networks)
+    choice.require_among(
+        [*(each.id for each in analysis.networks), *(b.id for b in analysis.buses)]
+    )
     yield from queue
     warn_of_capture(analysis, "capture.no-unicast", warn)
-    if not count and analysis.capture.frames:
+    if not count and analysis.capture.has_frames:
         warn(
             Text("No messages found." if node is None else "No messages of node {node}.", node=node)
         )

@@ -9,6 +9,10 @@ from collections.abc import Callable, Iterable
 from datetime import tzinfo
 from typing import TYPE_CHECKING, NamedTuple
 
+from analyzer.devicenet.rules import catalogue as bus_catalogue
+from analyzer.devicenet.rules import panel_codes as bus_panel_codes
+from analyzer.devicenet.views.bus_json import buses_json
+from analyzer.devicenet.views.bus_text import write_buses
 from analyzer.findings.rule import Catalogue, PanelCode
 from analyzer.flnet.ring_traffic import is_ring_traffic
 from analyzer.flnet.rules import catalogue, panel_codes
@@ -19,6 +23,7 @@ from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis
 from analyzer.report.analysis_json import Json
 from analyzer.report.page import Page
+from dissectors.can import find_can
 
 if TYPE_CHECKING:
     from analyzer.filters.filter import Filter
@@ -39,7 +44,6 @@ class Sections(NamedTuple):
 class Protocol(NamedTuple):
     recognises: Callable[[bytes, int], bool]
     """Given a packet and its link type: whether a recording of this protocol needs it."""
-    engine: Callable[[Options], Engine]
     rules: Catalogue
     find_panel_codes: Callable[[str], Iterable[PanelCode]]
     sections: Sections
@@ -51,14 +55,25 @@ def _flnet_html(analysis: Analysis, zone: tzinfo | None) -> Iterable[Block]:
     return network_blocks(analysis, zone)
 
 
+def _devicenet_html(analysis: Analysis, zone: tzinfo | None) -> Iterable[Block]:
+    from analyzer.devicenet.views.bus_html import bus_blocks
+
+    return bus_blocks(analysis, zone)
+
+
 FLNET = Protocol(
     recognises=is_ring_traffic,
-    engine=Engine,
     rules=catalogue.RULES,
     find_panel_codes=panel_codes.find_panel_codes,
     sections=Sections(write_networks, "networks", "network", networks_json, _flnet_html),
 )
-PROTOCOLS = (FLNET,)
+DEVICENET = Protocol(
+    recognises=lambda data, link_type: find_can(link_type, data) is not None,
+    rules=bus_catalogue.RULES,
+    find_panel_codes=bus_panel_codes.find_panel_codes,
+    sections=Sections(write_buses, "buses", "bus", buses_json, _devicenet_html),
+)
+PROTOCOLS = (FLNET, DEVICENET)
 RULES: Catalogue = {name: rule for each in PROTOCOLS for name, rule in each.rules.items()}
 
 
@@ -67,7 +82,7 @@ def is_recognised(data: bytes, link_type: int) -> bool:
 
 
 def start_engine(options: Options) -> Engine:
-    return FLNET.engine(options)
+    return Engine(options)
 
 
 def filter_fields() -> FieldTable:

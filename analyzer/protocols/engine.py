@@ -1,16 +1,98 @@
-"""One engine over both protocols."""
+"""One engine over both protocols. DeviceNet's starts with the first packet that may be CAN."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from analyzer.flnet.engine.engine import Engine as RingEngine
+from analyzer.flnet.model.results import RingAnalysis
+from analyzer.model import Drops, FileStart, Item, Margin, Merged, Packet, Tick
 from analyzer.protocols.options import Options
-from analyzer.protocols.results import Analysis
+from analyzer.protocols.results import Analysis, diagnosed
+from dissectors.can import CAN_LINK_TYPES, find_can
+
+if TYPE_CHECKING:
+    from analyzer.devicenet.engine.engine import BusEngine
+
+_MAX_EARLY_LOSSES = 1024
 
 
-class Engine(RingEngine):
+class Engine:
     def __init__(self, options: Options) -> None:
-        super().__init__(options)
+        self._options = options
+        self._rings = RingEngine(options)
+        self._buses: BusEngine | None = None
+        self._early_losses: list[Drops] = []
+        """Of the current file, from before its first CAN packet."""
+        self._is_merged = False
+
+    def feed(self, item: Item) -> None:
+        """Take a batch of packets, or a notice about the capture."""
+        if isinstance(item, list):
+            own = self._bus_engine().take_packets(item) if self._has_can(item) else item
+            self._rings.feed(item, own)
+            return
+        if isinstance(item, Margin) and self._has_can(item.packets):
+            item = Margin(self._bus_engine().look_for_losses(item.packets))
+        self._is_merged |= isinstance(item, Merged)
+        self._rings.feed(item)
+        if self._buses and isinstance(item, FileStart | Drops | Tick):
+            self._buses.take_notice(item)
+        elif isinstance(item, FileStart):
+            self._early_losses.clear()
+        elif isinstance(item, Drops) and len(self._early_losses) < _MAX_EARLY_LOSSES:
+            self._early_losses.append(item)
+
+    def advance(self, time_ns: int) -> None:
+        """No packet has arrived up to this capture time: let the timers run."""
+        self._rings.advance(time_ns)
+        if self._buses:
+            self._buses.advance(time_ns)
+
+    def flush(self) -> None:
+        """Judge the frames that wait for a look-ahead, since none may come. No timer runs."""
+        self._rings.flush()
+        if self._buses:
+            self._buses.flush()
 
     def snapshot(self) -> Analysis:
-        return Analysis(**vars(super().snapshot()))
+        """The result so far. Judgements on frames after `capture.settled_frame` may still come."""
+        return self._with_buses(self._rings.snapshot())
 
     def finish(self) -> Analysis:
-        return Analysis(**vars(super().finish()))
+        if self._buses:
+            self._buses.finish()
+        return self._with_buses(self._rings.finish())
+
+    def _has_can(self, packets: list[Packet]) -> bool:
+        if not packets:
+            return False
+        first = packets[0][2]
+        is_mixed = first.has_siblings or self._is_merged or packets[-1][2] is not first
+        link_types = {packet[2].link_type for packet in packets} if is_mixed else {first.link_type}
+        if link_types.isdisjoint(CAN_LINK_TYPES):
+            return False
+        return any(find_can(packet[2].link_type, packet[3]) for packet in packets)
+
+    def _bus_engine(self) -> "BusEngine":
+        if self._buses is None:
+            from analyzer.devicenet.engine.engine import BusEngine  # not at every start
+
+            self._buses = BusEngine(self._options, self._rings.quality)
+            for loss in self._early_losses:
+                self._buses.take_notice(loss)
+        return self._buses
+
+    def _with_buses(self, rings: RingAnalysis) -> Analysis:
+        if self._buses is None:
+            return Analysis(rings.capture, rings.networks, rings.findings, rings.diagnosis)
+        buses, findings, unsettled = self._buses.snapshot()
+        capture = replace(
+            rings.capture,
+            devicenet_frames=sum(bus.frames for bus in buses),
+            settled_frame=min([rings.capture.settled_frame, *(frame - 1 for frame in unsettled)]),
+        )
+        ranked = sorted(
+            (*rings.findings, *findings),
+            key=lambda f: (-f.severity.rank, f.doubtful, f.first_frame),
+        )
+        return diagnosed(Analysis(capture, rings.networks, tuple(ranked), rings.diagnosis, buses))

@@ -1,12 +1,63 @@
 """The result over both protocols. `Analysis` is public: add to it, but rename nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analyzer.devicenet.model.results import BusReport
+from analyzer.devicenet.rules import diagnosis as bus_diagnosis
+from analyzer.devicenet.rules.catalogue import RULES as BUS_RULES
+from analyzer.findings.results import Diagnosis, Verdict
 from analyzer.flnet.model.results import RingAnalysis
+from analyzer.flnet.rules import diagnosis as ring_diagnosis
+from analyzer.flnet.rules.catalogue import RULES as RING_RULES
+from analyzer.model import Text
+
+_WORST_FIRST = (Verdict.FAULT, Verdict.WARNING, Verdict.UNSURE, Verdict.HEALTHY)
 
 
 @dataclass(frozen=True)
 class Analysis(RingAnalysis):
     buses: tuple[BusReport, ...] = ()
     """DeviceNet's; `networks` are FL-net's."""
+
+    @property
+    def has_several_networks(self) -> bool:
+        return len(self.networks) + len(self.buses) > 1
+
+
+def diagnosed(analysis: Analysis) -> Analysis:
+    """With the diagnosis that its present networks, buses and findings give."""
+    capture, buses, findings = analysis.capture, analysis.buses, analysis.findings
+    on_rings = tuple(finding for finding in findings if finding.rule in RING_RULES)
+    on_buses = tuple(finding for finding in findings if finding.rule in BUS_RULES)
+    if buses and not analysis.networks:
+        return replace(analysis, diagnosis=bus_diagnosis.diagnose(capture, buses, on_buses))
+    diagnosis = ring_diagnosis.diagnose(capture, analysis.networks, on_rings)
+    if buses:
+        diagnosis = _joined(diagnosis, bus_diagnosis.diagnose(capture, buses, on_buses))
+    elif diagnosis.verdict is Verdict.NO_FLNET and _holds_only_can(analysis):
+        remarks = (*diagnosis.remarks[:-1], *bus_diagnosis.explain_other_can(capture))
+        diagnosis = replace(diagnosis, remarks=remarks)
+    return replace(analysis, diagnosis=diagnosis)
+
+
+def _holds_only_can(analysis: Analysis) -> bool:
+    names = [name for name, _ in analysis.capture.other_traffic]
+    return bool(names) and all(name.startswith("CAN") for name in names)
+
+
+def _joined(*both: Diagnosis) -> Diagnosis:
+    def rank(diagnosis: Diagnosis) -> tuple[int, int]:
+        began = diagnosis.stories[0].cause.first_time_ns if diagnosis.stories else 0
+        return _WORST_FIRST.index(diagnosis.verdict), began
+
+    worse, other = sorted(both, key=rank)
+    summary = worse.summary
+    if worse.verdict is Verdict.HEALTHY:
+        summary = Text("FL-net: {ring} DeviceNet: {bus}", ring=both[0].summary, bus=both[1].summary)
+    remarks = [*worse.remarks]
+    if other.verdict is Verdict.UNSURE and not other.stories:
+        remarks.append(other.summary)
+    if not other.stories:  # or they would advise on a story that is not the first
+        remarks += other.remarks
+    stories = sorted((*worse.stories, *other.stories), key=lambda story: story.doubtful)
+    return Diagnosis(worse.verdict, summary, tuple(stories), tuple(dict.fromkeys(remarks)))

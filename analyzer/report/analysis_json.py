@@ -14,6 +14,10 @@ SCHEMA = 1
 Json = dict[str, Any]
 
 
+def rounded(values: Json) -> Json:
+    return {key: round(v, 6) if isinstance(v, float) else v for key, v in values.items()}
+
+
 def finding_json(finding: Finding, rules: Catalogue, zone: tzinfo | None) -> Json:
     rule = rules[finding.rule]
     first, last = finding.first_place, finding.last_place
@@ -63,6 +67,7 @@ def _capture(capture: CaptureReport) -> Json:
     return {
         "packets": capture.packets,
         "frames": capture.frames,
+        "devicenet_frames": capture.devicenet_frames,
         "files": capture.files,
         "start_time": None if capture.start_ns is None else epoch_text(capture.start_ns),
         "end_time": None if capture.end_ns is None else epoch_text(capture.end_ns),

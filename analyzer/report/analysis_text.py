@@ -2,7 +2,7 @@
 
 from analyzer.findings.results import CaptureReport, Outcome, Verdict
 from analyzer.findings.rule import Catalogue
-from analyzer.findings.wording import VERDICT_WORDS
+from analyzer.findings.wording import VERDICT_WORDS, describe_frame_counts
 from analyzer.model import SECOND, Moment, Text, counted, to_datetime
 from analyzer.report.findings_text import write_findings
 from analyzer.report.page import Page
@@ -22,7 +22,7 @@ def _write_verdict(page: Page, analysis: Outcome) -> None:
     word = Text("{verdict}: ", verdict=VERDICT_WORDS[diagnosis.verdict])
     style = _VERDICT_STYLES.get(diagnosis.verdict, "bold yellow")
     page.paragraph((word, style), (diagnosis.summary, "bold"))
-    if diagnosis.stories and len(analysis.networks) > 1:
+    if diagnosis.stories and analysis.has_several_networks:
         page.paragraph(Text("This is on {network}.", network=diagnosis.stories[0].cause.network))
     if (more := len(diagnosis.stories) - 1) > 0:
         page.paragraph(counted(more, "1 more problem follows.", "{count} more problems follow."))
@@ -37,7 +37,7 @@ def _write_capture(page: Page, capture: CaptureReport) -> None:
             "{source}: {packets}, {frames}",
             source=files[0] if len(files) == 1 else Text("{count} files", count=len(files)),
             packets=counted(capture.packets, "1 packet", "{count:,} packets"),
-            frames=counted(capture.frames, "1 FL-net frame", "{count:,} FL-net frames"),
+            frames=describe_frame_counts(capture),
         )
     )
     if capture.start_ns is not None and capture.end_ns is not None:

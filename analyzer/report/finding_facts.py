@@ -10,7 +10,7 @@ from analyzer.report.rules_text import describe_panel_codes
 
 
 def finding_facts(analysis: Outcome, finding: Finding, rule: Rule) -> Iterator[tuple[Text, Text]]:
-    if finding.network and len(analysis.networks) > 1:
+    if finding.network and analysis.has_several_networks:
         yield Text("Network"), Text("{network}", network=finding.network)
     yield Text("Observed"), finding.evidence
     if not is_about_plan(finding.rule):

@@ -66,7 +66,7 @@ def _write_advice(page: Page, rule: Rule, indent: int) -> None:
 
 def _write_finding(page: Page, analysis: Outcome, finding: Finding, indent: int) -> None:
     facts: list[Text | str] = []
-    if finding.network and len(analysis.networks) > 1:
+    if finding.network and analysis.has_several_networks:
         facts.append(finding.network)
     if finding.node is not None:
         facts.append(Text("node {node}", node=finding.node))

@@ -63,7 +63,9 @@ def _attributes(body: list[ast.stmt]) -> Iterator[tuple[str, str, str]]:
             remark = ast.literal_eval(following.value) if isinstance(following, ast.Expr) else ""
             if not remark.startswith("Private"):
                 yield _row(ast.unparse(statement.target), statement.annotation, remark)
-        elif isinstance(statement, ast.FunctionDef) and not statement.name.startswith("_"):
+        elif isinstance(statement, ast.FunctionDef) and not statement.name.startswith(
+            ("_", "has_")
+        ):
             arguments = ", ".join(argument.arg for argument in statement.args.args[1:])
             name = statement.name if statement.decorator_list else f"{statement.name}({arguments})"
             yield _row(name, statement.returns, ast.get_docstring(statement) or "")

@@ -2,6 +2,8 @@
 
 from analyzer.model import Interface
 
+MAX_BUSES = 64
+
 
 def bus_id(interface: Interface, device: int | None = None) -> str:
     """A channel of one name is the same bus in every file."""

@@ -5,9 +5,12 @@ Events of one bus come in the order of their frames, after a look-ahead.
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from dissectors.devicenet.identifiers import BodyFormat
+
+if TYPE_CHECKING:
+    from dissectors.devicenet.explicit import ExchangeDescription
 
 
 class Direction(StrEnum):
@@ -100,6 +103,12 @@ class Exchange:
         message = self.request or self.response
         assert message is not None
         return message
+
+    def describe(self) -> "ExchangeDescription":
+        from dissectors.devicenet.explicit import describe_exchange  # not at every start
+
+        request, response = (each.body if each else None for each in (self.request, self.response))
+        return describe_exchange(request, response, self.body_format, self.is_ucmm)
 
     @property
     def response_time_ns(self) -> int | None:

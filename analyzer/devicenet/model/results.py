@@ -36,6 +36,8 @@ class BusNode:
     epr_ms: int | None
     frames: int
     """That it sent."""
+    address_checks: int
+    """The requests that it sent."""
     io_messages: int
     """That it sent, whole."""
     fragmented_messages: int

@@ -52,7 +52,7 @@ class Engine:
         self._survey: Survey[Network] | None = None
         self._time_order: TimeOrder | None = None
         """Once there are several interfaces."""
-        self._quality = Quality(self._ledger)
+        self.quality = Quality(self._ledger)
         self._on_fresh_start = options.listener_for(FreshStart)
         self._shapes: ShapeCache[BoundShape] = ShapeCache()
         self._last_foreign: dict[int, int] = {}
@@ -65,32 +65,38 @@ class Engine:
         self._senders: dict[tuple[int, bytes], Network] = {}
         """By interface and IP address, of a node or of a tunnel: whose fragments matter."""
 
-    def feed(self, item: Item) -> None:
-        """Take a batch of packets, or a notice about the capture."""
+    def feed(self, item: Item, own: list[Packet] | None = None) -> None:
+        """Take a batch of packets, or a notice about the capture.
+
+        Where another protocol has taken some of the packets, `own` are the rest.
+        """
         if isinstance(item, FileStart):
-            self._quality.start_file(item)
+            self.quality.start_file(item)
             self._at_file_start = True
             self._end_scouting()
         elif isinstance(item, Merged):
-            self._quality.places.add(item)
+            self.quality.places.add(item)
             self._networks.note_merged_files()
         elif isinstance(item, Margin):
             self._look_for_losses(item.packets)
         elif isinstance(item, Drops):
-            self._quality.add_drops(item)
+            self.quality.add_drops(item)
         elif isinstance(item, Damage):
-            self._quality.add_damage(item)
+            self.quality.add_damage(item)
         elif isinstance(item, Tick):
             self._keep_listening(item.time_ns, item.time_ns)
             self.advance(item.time_ns)
         elif item:
             self._end_scouting()
-            self._keep_listening(item[0][1], item[-1][1])
-            self._quality.add_packets(item)
-            self._past.add(item)
-            if self._time_order is None and item[0][2].has_siblings:
-                self._time_order = TimeOrder()
-            self._feed_in_order(self._time_order.feed(item) if self._time_order else item)
+            own = item if own is None else own
+            if own:
+                self._keep_listening(own[0][1], own[-1][1])
+            self.quality.add_packets(item)
+            if own:
+                self._past.add(own)
+                if self._time_order is None and own[0][2].has_siblings:
+                    self._time_order = TimeOrder()
+                self._feed_in_order(self._time_order.feed(own) if self._time_order else own)
 
     def advance(self, time_ns: int) -> None:
         """No packet has arrived up to this capture time: let the timers run."""
@@ -121,10 +127,10 @@ class Engine:
     def snapshot(self) -> RingAnalysis:
         """The result so far. Judgements on frames after `capture.settled_frame` may still come."""
         networks = tuple(summarize(network) for network in self._networks)
-        frames = sum(network.frames for network in networks) + self._quality.unfollowed.count
+        frames = sum(network.frames for network in networks) + self.quality.unfollowed.count
         unsettled = [frame - 1 for network in self._networks for frame in network.open_frames()]
         unsettled += [frame - 1 for frame in self._held_frames()]
-        capture = self._quality.report(frames, min(unsettled, default=self._quality.last_frame))
+        capture = self.quality.report(frames, min(unsettled, default=self.quality.last_frame))
         findings = self._findings()
         return RingAnalysis(capture, networks, findings, diagnose(capture, networks, findings))
 
@@ -205,7 +211,7 @@ class Engine:
                     continue
                 size, read_key, read_counters = self._shapes.reader
             if length < shape.end and not cuts_are_known:
-                self._quality.add_cut(packet)
+                self.quality.add_cut(packet)
             receive = shape.receive
             receive(shape, packet, read_counters(data), False)
 
@@ -257,7 +263,7 @@ class Engine:
             return None
         network = self._networks.of(frame, packet)
         if network is None:
-            self._quality.unfollowed.add(packet[0], packet[1])
+            self.quality.unfollowed.add(packet[0], packet[1])
             return None
         self._note_senders(frame, network, packet[2].index)
         shape = BoundShape(frame, frame.header, network.node, network.receive)
@@ -273,7 +279,7 @@ class Engine:
 
     def _add_headless(self, frame: Frame, packet: Packet) -> None:
         if frame.udp.payload_size >= HEADER_SIZE:
-            self._quality.add_cut(packet)
+            self.quality.add_cut(packet)
             for ring in self._networks:  # a tag or a tunnel may cut the headers of one node only
                 if ring.key.prefix == frame.ip.src[:3]:
                     ring.report.doubts.open(Reason.CUT_HEADERS, [frame.sender(packet[3])])
@@ -292,14 +298,14 @@ class Engine:
             )
 
     def _count_foreign(self, name: str, packet: Packet) -> None:
-        self._quality.foreign.add(packet[0], packet[1])
-        self._quality.traffic[name] += 1
+        self.quality.foreign.add(packet[0], packet[1])
+        self.quality.traffic[name] += 1
         self._last_foreign[packet[2].index] = packet[1]
 
     def _keep_listening(self, first: int, last: int) -> None:
         if self._at_file_start and first - self._listened_until > LONGEST_SEAM:
             if self._on_fresh_start is not None:
-                self._on_fresh_start(FreshStart(self._quality.last_frame + 1))
+                self._on_fresh_start(FreshStart(self.quality.last_frame + 1))
             self._end_capture()
             self._past.clear()
             for network in self._networks:
@@ -327,7 +333,7 @@ class Engine:
         return max([self._last_foreign.get(interface, 0), *later_rings])
 
     def _findings(self) -> tuple[Finding, ...]:
-        findings = [*self._ledger.findings(), *self._quality.findings(RULES, MAX_NETWORKS)]
+        findings = [*self._ledger.findings(), *self.quality.findings(RULES, MAX_NETWORKS)]
         for network in self._networks:
             if evidence := network.intake.describe_copies():
                 copies = network.intake.copies.tally
@@ -335,4 +341,4 @@ class Engine:
                     copies.finding(RULES["capture.duplicate"], network.key.id, evidence)
                 )
         findings.sort(key=lambda f: (-f.severity.rank, f.doubtful, f.first_frame, f.key))
-        return tuple(map(self._quality.places.locate, findings))
+        return tuple(map(self.quality.places.locate, findings))

@@ -142,6 +142,10 @@ class RingAnalysis:
     def verdict(self) -> Verdict:
         return self.diagnosis.verdict
 
+    @property
+    def has_several_networks(self) -> bool:
+        return len(self.networks) > 1
+
 
 def capture_points(network: NetworkReport) -> tuple[str, ...]:
     """The ids that its packets carry; its own comes first."""

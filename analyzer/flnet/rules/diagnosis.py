@@ -2,25 +2,15 @@
 
 from collections.abc import Iterator
 
-from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.diagnosis import judge_stories, limits_of
+from analyzer.findings.finding import Finding
 from analyzer.findings.quality import name_traffic
-from analyzer.findings.results import CaptureReport, Diagnosis, Story, Verdict
+from analyzer.findings.results import CaptureReport, Diagnosis, Verdict
 from analyzer.flnet.model.results import NetworkReport
 from analyzer.flnet.rules.stories import CONTROLLER_STATES, tell_stories
 from analyzer.model import Text, counted, translatable
 
 _FINE_CLOCK_MS = 2
-
-_LIMITS = {
-    "capture.gap": Text(
-        "The capture missed some frames, so it may also have missed a short fault."
-    ),
-    "capture.drops": Text("The capture tool lost packets, so a short fault may be missing."),
-    "capture.truncated": Text(
-        "The file is cut short or damaged; it was analyzed up to that point."
-    ),
-    "capture.limit": Text("The capture passed a limit, so part of it was not analyzed."),
-}
 
 
 def diagnose(
@@ -28,11 +18,9 @@ def diagnose(
 ) -> Diagnosis:
     stories = tell_stories(findings, networks)
     rules = {finding.rule for finding in findings}
-    remarks = list(_limits(rules, networks))
-    if capture.interrupted:
-        remarks.insert(0, Text("Interrupted: this covers only the frames read so far."))
+    remarks = [*limits_of(capture, rules), *_coarse_clock(networks)]
     if stories:
-        verdict, summary = _judge_stories(stories)
+        verdict, summary = judge_stories(stories)
         remarks += dict.fromkeys(each.unjudged for each in networks if each.unjudged)
         if all(story.cause.rule in CONTROLLER_STATES for story in stories):
             remarks.insert(0, Text("The network itself shows no fault."))
@@ -44,9 +32,7 @@ def diagnose(
     return Diagnosis(verdict, summary, stories, tuple(remarks))
 
 
-def _limits(rules: set[str], networks: tuple[NetworkReport, ...]) -> Iterator[Text]:
-    told = rules - {"capture.gap"} if "capture.drops" in rules else rules  # one says it all
-    yield from (text for rule, text in _LIMITS.items() if rule in told)
+def _coarse_clock(networks: tuple[NetworkReport, ...]) -> Iterator[Text]:
     ticks = (each.clock_resolution_ms or 0 for each in networks if each.rotation.count)
     if (tick := max(ticks, default=0)) > _FINE_CLOCK_MS:
         yield Text(
@@ -54,16 +40,6 @@ def _limits(rules: set[str], networks: tuple[NetworkReport, ...]) -> Iterator[Te
             "{tick:.3g} ms.",
             tick=tick,
         )
-
-
-def _judge_stories(stories: tuple[Story, ...]) -> tuple[Verdict, Text]:
-    firm = [f for story in stories for f in story.findings if not f.doubtful]
-    if any(finding.severity is Severity.ERROR for finding in firm):
-        return Verdict.FAULT, stories[0].headline
-    if not stories[0].doubtful:
-        return Verdict.WARNING, stories[0].headline
-    summary = Text("No fault is certain. This may be one: {story}", story=stories[0].headline)
-    return Verdict.UNSURE if all(story.doubtful for story in stories) else Verdict.WARNING, summary
 
 
 def _judge_quiet_networks(networks: tuple[NetworkReport, ...]) -> tuple[Verdict, Text]:

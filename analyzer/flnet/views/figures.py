@@ -1,19 +1,16 @@
 """One network in pictures: rotation times, hold times and the memory map."""
 
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import tzinfo
-from math import floor, log10
 
 from analyzer.findings.finding import Finding
-from analyzer.findings.results import RotationSpan
 from analyzer.flnet.model.memory import Area, word_label
 from analyzer.flnet.model.results import NetworkReport, NodeReport
 from analyzer.flnet.views.memory_map import scale_of
-from analyzer.model import Text, counted, time_of_day, to_datetime
-from analyzer.report.html.blocks import Block, Cell, Chart, Heading, Label, Remark, Span, Table
+from analyzer.model import Text, counted
+from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Span, Table
+from analyzer.report.html.cycle_chart import cycle_chart
 
-_LEFT, _TOP, _RIGHT, _BOTTOM = 62.0, 14.0, 756.0, 150.0
 _THINNEST = 0.6  # per cent of a bar, so that a single word still shows
 
 
@@ -23,72 +20,12 @@ def network_figures(
     if network.rotation_series:
         yield Heading(Text("Rotation time"), 3)
         frames = [frame for each in marked if each.network == network.id for frame in each.frames]
-        yield _rotation_chart(network, frames, zone)
+        count = counted(network.rotation.count, "1 rotation", "{count:,} rotations")
+        yield cycle_chart(network.rotation_series, network.rotation, count, frames, zone)
     if timed := [node for node in network.nodes if node.hold_max_ms is not None]:
         yield from _hold_times(timed)
     if owners := [node for node in network.nodes if node.area1.size or node.area2.size]:
         yield from _memory_map(owners)
-
-
-def _rotation_chart(network: NetworkReport, frames: list[int], zone: tzinfo | None) -> Chart:
-    """Rotations stand side by side, so the days between two captures take no room."""
-    series, rotation = network.rotation_series, network.rotation
-    width = (_RIGHT - _LEFT) / len(series)
-    longest = [span.max_ms for span in series]
-    step = _round_step(max(longest) / 4)
-    levels = int(max(longest) / step) + 1
-
-    def height(time: float) -> float:
-        return _BOTTOM - (_BOTTOM - _TOP) * time / (levels * step)
-
-    def points(times: list[float]) -> str:
-        return " ".join(
-            f"{_LEFT + (index + side) * width:.1f},{height(time):.1f}"
-            for index, time in enumerate(times)
-            for side in (0, 1)
-        )
-
-    starts = [span.frame for span in series]
-    marked = sorted({max(0, bisect_right(starts, frame) - 1) for frame in frames})
-    caption = Text(
-        "{rotations}: min {low:.1f}, mean {mean:.1f}, 99% {p99:.1f}, max {high:.1f} ms. The line "
-        "is the mean, and the shading the longest.",
-        rotations=counted(rotation.count, "1 rotation", "{count:,} rotations"),
-        low=rotation.min_ms,
-        mean=rotation.mean_ms,
-        p99=rotation.p99_ms,
-        high=rotation.max_ms,
-    )
-    if marked:
-        caption = Text("{caption} Triangles mark the frames listed above.", caption=caption)
-    return Chart(
-        caption,
-        (_LEFT, _TOP, _RIGHT, _BOTTOM),
-        points([span.mean_ms for span in series]),
-        points(longest),
-        [Label(height(n * step), Text("{time:g} ms", time=n * step)) for n in range(levels + 1)],
-        _time_labels(series, zone),
-        [_LEFT + (index + 0.5) * width for index in marked],
-    )
-
-
-def _round_step(least: float) -> float:
-    power = 10.0 ** floor(log10(max(least, 0.001)))
-    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-
-
-def _time_labels(series: Sequence[RotationSpan], zone: tzinfo | None) -> list[Label]:
-    days = {to_datetime(span.time_ns, zone).date() for span in (series[0], series[-1])}
-
-    def label(span: RotationSpan) -> str:
-        day = f"{to_datetime(span.time_ns, zone):%m-%d} " if len(days) > 1 else ""
-        return day + time_of_day(span.time_ns, zone)
-
-    return [
-        Label(_LEFT, label(series[0]), "start"),
-        Label((_LEFT + _RIGHT) / 2, label(series[len(series) // 2]), "middle"),
-        Label(_RIGHT, label(series[-1]), "end"),
-    ]
 
 
 def _hold_times(nodes: list[NodeReport]) -> Iterator[Block]:

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from analyzer.flnet.model.results import Control, LogRise, NetworkReport, NodeReport, RingAnalysis
 from analyzer.model import epoch_text
-from analyzer.report.analysis_json import Json
+from analyzer.report.analysis_json import Json, rounded
 
 
 def networks_json(analysis: RingAnalysis) -> list[Json]:
@@ -22,12 +22,12 @@ def _network(network: NetworkReport) -> Json:
         "wrappers": network.wrappers,
         "frames": network.frames,
         "token_mode": network.token_mode,
-        "rotation": _rounded(asdict(network.rotation)),
+        "rotation": rounded(asdict(network.rotation)),
         "rct_ms": network.rct_ms,
         "frame_interval_ms": network.frame_interval_ms,
         "paced_by": network.paced_by,
         "messages": asdict(network.messages),
-        "response_times": [_rounded(asdict(times)) for times in network.response_times],
+        "response_times": [rounded(asdict(times)) for times in network.response_times],
         "controls": [_control(control) for control in network.controls],
         "log_rises": [_log_rise(rise) for rise in network.log_rises],
         "nodes": [_node(node) for node in network.nodes],
@@ -47,8 +47,4 @@ def _log_rise(rise: LogRise) -> Json:
 
 
 def _node(node: NodeReport) -> Json:
-    return _rounded({**asdict(node), "area1": node.area1._asdict(), "area2": node.area2._asdict()})
-
-
-def _rounded(values: Json) -> Json:
-    return {key: round(v, 6) if isinstance(v, float) else v for key, v in values.items()}
+    return rounded({**asdict(node), "area1": node.area1._asdict(), "area2": node.area2._asdict()})

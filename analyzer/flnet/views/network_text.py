@@ -4,8 +4,8 @@ from analyzer.findings.finding import Finding
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RingAnalysis
 from analyzer.flnet.views.memory_map import write_memory_map
 from analyzer.flnet.views.message_totals import write_message_totals
-from analyzer.flnet.views.rotation_chart import write_rotation_chart
 from analyzer.model import Text, counted, translatable
+from analyzer.report.cycle_chart import describe_cycles, write_cycle_chart
 from analyzer.report.page import Page, Part
 from dissectors.wrappers import UNKNOWN_WRAPPER
 
@@ -109,19 +109,11 @@ def _write_rotation(page: Page, network: NetworkReport) -> None:
     if not rotation.count:
         return
     page.heading(Text("Rotation time"))
-    page.paragraph(
-        Text(
-            "{rotations}: min {low:.1f}, mean {mean:.1f}, 99% {p99:.1f}, max {high:.1f} ms.",
-            rotations=counted(rotation.count, "1 rotation", "{count:,} rotations"),
-            low=rotation.min_ms,
-            mean=rotation.mean_ms,
-            p99=rotation.p99_ms,
-            high=rotation.max_ms,
-        )
-    )
+    count = counted(rotation.count, "1 rotation", "{count:,} rotations")
+    page.paragraph(describe_cycles(count, rotation))
     if pace := _describe_pace(network):
         page.paragraph(pace)
-    write_rotation_chart(page, network.rotation_series)
+    write_cycle_chart(page, network.rotation_series)
 
 
 def _describe_pace(network: NetworkReport) -> Text | None:

@@ -1,7 +1,5 @@
 """`flnet messages`: one row a transaction."""
 
-import math
-import shutil
 from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 from typing import Any, TextIO
@@ -13,6 +11,14 @@ from analyzer.flnet.model.services import is_refusal
 from analyzer.flnet.model.transactions import Message, Transaction
 from analyzer.model import epoch_text, milliseconds, printable, time_of_day
 from analyzer.report.columns import Column, Columns, widest
+from analyzer.report.message_list import (
+    NO_RESPONSE,
+    NOT_SEEN,
+    OK,
+    details_json,
+    line_width,
+    list_line,
+)
 from analyzer.report.packet_list import tree_lines
 from analyzer.report.rows import iso_time
 from dissectors.flnet.acks import ACK_DELIVERED, ack_status_name
@@ -24,18 +30,10 @@ from dissectors.flnet.wording import destination_name
 from dissectors.language import in_context, in_english, listed, translatable, translate
 from dissectors.wording import first_few
 
-COLUMNS = (
-    *("frame", "time", "network", "client", "server", "tcd", "seq", "service", "request"),
-    *("ack", "resends", "result", "response", "response_frame", "response_ms"),
-)
-_OK = translatable(in_context("transaction", "ok"))
 _SENT = translatable(in_context("transaction", "sent"))
 _NOT_DELIVERED = translatable("not delivered")
-_NO_RESPONSE = translatable("no response")
-_NOT_SEEN = translatable(in_context("transaction", "not seen"))
 _BAD_DATA = translatable("bad data")
-RESULTS = (_OK, _SENT, _NOT_DELIVERED, _NO_RESPONSE, _NOT_SEEN, _BAD_DATA, *RESULT_NAMES.values())
-_SUMMARY_INDENT = " " * 8
+RESULTS = (OK, _SENT, _NOT_DELIVERED, NO_RESPONSE, NOT_SEEN, _BAD_DATA, *RESULT_NAMES.values())
 
 
 class TransactionRows:
@@ -55,11 +53,11 @@ class TransactionRows:
     def write_text(self, transactions: Iterable[Transaction], out: TextIO) -> None:
         first_network = None
         columns = _text_columns()
-        width = shutil.get_terminal_size().columns if out.isatty() else math.inf
+        width = line_width(out)
         for transaction in transactions:
             if first_network is None:
                 first_network = transaction.network
-                out.write(_line(columns.heading, translate("Summary"), width))
+                out.write(list_line(columns.heading, translate("Summary"), width))
             request, response = _describe(transaction)
             row = self._row(transaction, request, response)
             summary = " -> ".join(filter(None, (row["request"], row["response"])))
@@ -68,7 +66,7 @@ class TransactionRows:
             if transaction.network != first_network:
                 summary += f" [{transaction.network}]"
             cells = columns.line(*self._cells(transaction, row))
-            out.write(_line(cells, printable(summary), width))
+            out.write(list_line(cells, printable(summary), width))
             if self._with_bodies:
                 bodies = _body_rows(transaction, request, response)
                 out.writelines(f"{text}\n" for text in (*tree_lines(bodies, depth=4), ""))
@@ -148,13 +146,6 @@ def _text_columns() -> Columns:
     )
 
 
-def _line(cells: str, summary: str, width: float) -> str:
-    line = f"{cells} {summary}".rstrip()
-    if summary and cell_len(line) > width:  # a terminal would wrap it in the middle of a word
-        return f"{cells}\n{_SUMMARY_INDENT}{summary.strip()}\n"
-    return line + "\n"
-
-
 def _ack_mark(status: int | None) -> str:
     if status is None:
         return "-"
@@ -178,14 +169,14 @@ def _result(transaction: Transaction) -> str:
             return _NOT_DELIVERED
         if not transaction.expects_response:
             return _SENT
-        return _NO_RESPONSE if transaction.is_overdue else _NOT_SEEN
+        return NO_RESPONSE if transaction.is_overdue else NOT_SEEN
     if is_refusal(response, transaction.maker):
         return result_name(response.header.m_rlt or RESULT_ERROR)
     if isinstance(response.body, Misfit) or (
         request and misfit_between(request.body, response.body)
     ):
         return _BAD_DATA
-    return _OK
+    return OK
 
 
 def _body_rows(
@@ -214,12 +205,4 @@ def _bodies_json(transaction: Transaction) -> dict[str, Any]:
 def _body_json(message: Message | None, description: Description | None) -> dict[str, Any] | None:
     if message is None or description is None:
         return None
-    return {"data": message.data.hex(), "fields": _details_json(description.details)}
-
-
-def _details_json(details: tuple[Detail, ...]) -> list[dict[str, Any]]:
-    return [
-        {"label": row.label, "value": row.value, "grade": row.grade}
-        | ({"fields": _details_json(row.children)} if row.children else {})
-        for row in details
-    ]
+    return {"data": message.data.hex(), "fields": details_json(description.details)}

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import tzinfo
 
 from analyzer.findings.results import CaptureReport
+from analyzer.findings.wording import describe_frame_counts
 from analyzer.model import Text, counted, to_datetime
 from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Table
 from analyzer.version import __version__
@@ -32,7 +33,7 @@ def _extent(capture: CaptureReport, zone: tzinfo | None) -> Text:
     return Text(
         "{packets}, {frames}, from {start} to {end}.",
         packets=counted(capture.packets, "1 packet", "{count:,} packets"),
-        frames=counted(capture.frames, "1 FL-net frame", "{count:,} FL-net frames"),
+        frames=describe_frame_counts(capture),
         start=start.isoformat(" ", "seconds"),
         end=end.isoformat(" ", "seconds"),
     )

@@ -1,6 +1,6 @@
-"""Rotation times along the capture, as a small column chart."""
+"""Rotation or scan times along the capture, as a small column chart."""
 
-from analyzer.findings.results import RotationSpan
+from analyzer.findings.results import Durations, RotationSpan
 from analyzer.model import Text, time_of_day
 from analyzer.report.page import Page
 
@@ -9,7 +9,18 @@ _AXIS_WIDTH = 12
 _FEWEST_ROTATIONS = 3
 
 
-def write_rotation_chart(page: Page, series: tuple[RotationSpan, ...]) -> None:
+def describe_cycles(count: Text, times: Durations) -> Text:
+    return Text(
+        "{rotations}: min {low:.1f}, mean {mean:.1f}, 99% {p99:.1f}, max {high:.1f} ms.",
+        rotations=count,
+        low=times.min_ms,
+        mean=times.mean_ms,
+        p99=times.p99_ms,
+        high=times.max_ms,
+    )
+
+
+def write_cycle_chart(page: Page, series: tuple[RotationSpan, ...]) -> None:
     if len(series) < _FEWEST_ROTATIONS:
         return
     columns = _columns(series, page.width - _AXIS_WIDTH - 2)

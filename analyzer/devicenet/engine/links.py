@@ -1,0 +1,227 @@
+"""One I/O connection of a slave: its polls and their answers."""
+
+from collections import Counter
+
+from analyzer.devicenet.engine.nodes import Node, Nodes
+from analyzer.devicenet.engine.reporter import At, Reporter, end
+from analyzer.devicenet.engine.scans import Scans, Silence, Slot
+from analyzer.devicenet.engine.streams import IdleSenders, Stream
+from analyzer.devicenet.model.events import Direction, IoKind, Poll
+from analyzer.devicenet.rules.doubts import Reason
+from analyzer.findings.episodes import EpisodeKind
+from analyzer.findings.timings import Histogram
+from analyzer.model import Packet, Text, counted, milliseconds
+
+MISSES_TO_TIME_OUT = 6
+EPRS_TO_TIME_OUT = 4
+
+
+class Link:
+    def __init__(
+        self,
+        report: Reporter,
+        nodes: Nodes,
+        scans: Scans,
+        idle: IdleSenders,
+        slave: Node,
+        kind: IoKind,
+    ) -> None:
+        self._report, self._scans = report, scans
+        self.slave, self.kind = slave, kind
+        number = slave.number
+        is_asked = kind in (IoKind.POLL, IoKind.STROBE)
+        on_input = self._answer if is_asked else self._produce
+        self.input = Stream(report, idle, number, Direction.INPUT, lambda: number, on_input)
+        self.output = Stream(
+            report, idle, number, Direction.OUTPUT, lambda: nodes.master_of(slave), self._poll
+        )
+        self.epr: int | None = None
+        self.is_scanned = is_asked
+        """False where the poll's identifiers carry the master's COS data and its acks."""
+        self.is_open = False
+        """Messages are due on it."""
+        self.was_open_at_end = self.is_out = False
+        self.silence: Silence | None = None
+        """Its master fell silent, which has ended the connection unless the slave answers."""
+        self.slot = Slot()
+        self.asked: Packet | None = None
+        self.unanswered: list[Packet] = []
+        """The first few of those running."""
+        self.first_input: Packet | None = None
+        self.last_input: Packet | None = None
+        self.opened: At | None = None
+        self.forgotten_frame = 0
+        """The frames before it belong to an earlier connection."""
+        self.longest_gap = 0
+        self.overdue_at: int | None = None
+        self.polls = self.missed = 0
+        self.response_times: list[int] = []
+        self._late_answers = 0
+
+    def fold_times(self, histogram: Histogram) -> None:
+        for duration, count in Counter(self.response_times).items():
+            if duration >= 0:
+                histogram.add(duration, count)
+        self.response_times.clear()
+
+    def _poll(self, packet: Packet) -> None:
+        if self.is_scanned:
+            self._scans.step(self.slot, packet)
+        else:
+            self.slot.command = packet
+        self.ask(packet)
+
+    def ask(self, packet: Packet) -> None:
+        if self.asked is not None or self.silence or not self.is_open:
+            self._ask_again(packet)
+        self.asked = packet
+        self.polls += 1
+
+    def _ask_again(self, packet: Packet) -> None:
+        self.is_open = True
+        if self.silence and self.silence.is_dismissed:
+            self.silence = None
+        if self.silence:
+            if self.asked and self.silence.resumed and self.asked[0] >= self.silence.resumed[0]:
+                self.silence.tell()
+            self.silence.resume(packet)
+        elif self.asked:
+            self.give_up_waiting()
+            if len(self.unanswered) == MISSES_TO_TIME_OUT and self.is_answer_due:
+                self.time_out()
+
+    @property
+    def is_answer_due(self) -> bool:
+        """The master's COS data may need no ack, and a quiet slave may not yet show its COS."""
+        return self.last_input is not None or (self.is_scanned and self.slave.choice is not None)
+
+    @property
+    def is_running(self) -> bool:
+        return (self.is_open or self.was_open_at_end) and not (
+            self.silence and not self.silence.resumed
+        )
+
+    @property
+    def is_sound(self) -> bool:
+        """Its last poll got a good answer."""
+        last = self.last_input
+        is_answered = self.asked is None and not self.unanswered and self.slot.command is not None
+        return is_answered and last is not None and last[0] != self.input.spoilt_frame
+
+    def give_up_waiting(self) -> None:
+        asked, self.asked = self.asked, None
+        if asked is None:
+            return
+        self._late_answers = 1
+        if self._report.on_poll and self.is_scanned:
+            self._report.on_poll(self._as_poll(asked, None))
+        if asked[0] != self.output.spoilt_frame:  # a slave need not answer what it has to drop
+            self.missed += self.is_scanned
+            if len(self.unanswered) < MISSES_TO_TIME_OUT:
+                self.unanswered.append(asked)
+
+    def _answer(self, packet: Packet) -> None:
+        asked = self.asked
+        if asked is None or self.unanswered or self.is_out or self.silence:
+            self._answer_unusually(packet)
+        if asked is not None:
+            self.asked = None
+            self.response_times.append(packet[1] - asked[1])
+            if self._report.on_poll and self.is_scanned:
+                self._report.on_poll(self._as_poll(asked, packet))
+        self.last_input = packet
+
+    def _answer_unusually(self, packet: Packet) -> None:
+        last, command = self.last_input, self.slot.command
+        if self.silence and self.silence.resumed:
+            self.silence.answered()
+            self.silence = None
+        elif self.asked is None and self.is_scanned and self.is_open and command and last:
+            is_copy = last[0] == packet[0] - 1 and last[3] == packet[3]
+            if not (self._late_answers or is_copy) and command[0] > self._report.last_break:
+                evidence = Text(
+                    "Slave {node} answered a poll or strobe that is not in the capture.",
+                    node=self.slave.number,
+                )
+                self._report.gap(evidence, packet)
+            self._late_answers = 0
+        is_overdue = self.overdue_at and len(self.unanswered) > 1
+        if is_overdue and last and self.epr and packet[1] - last[1] > EPRS_TO_TIME_OUT * self.epr:
+            self.time_out(packet[1] - last[1])
+        self.is_open = True
+        self._come_back(packet)
+
+    def _produce(self, packet: Packet) -> None:
+        if self.last_input and self.is_open:
+            self.longest_gap = max(self.longest_gap, packet[1] - self.last_input[1])
+        if self.silence and self.silence.resumed:
+            self.silence = None
+        self.first_input = self.first_input or packet
+        self.last_input, self.is_open = packet, True
+        self._come_back(packet)
+
+    def _come_back(self, packet: Packet) -> None:
+        self.tell_misses()
+        self.overdue_at = None
+        if self.is_out:
+            self.is_out = False
+            end(self.slave.outage, packet)
+            self.slave.outage = None
+
+    def tell_misses(self) -> None:
+        misses, self.unanswered = self.unanswered, []
+        if not misses or self.is_out or self.slave.outage or not self.is_scanned:
+            return
+        if len(misses) == MISSES_TO_TIME_OUT:
+            self.unanswered = misses
+            self.time_out()
+            self.unanswered = []
+            return
+        evidence = counted(
+            len(misses),
+            "The master's next poll or strobe came without an answer to this one.",
+            "{count} polls or strobes running went unanswered.",
+        )
+        for poll in misses:
+            self._report.unless_rare("dnet.missed", self.slave.number, evidence, poll)
+
+    def time_out(self, silent_for: int | None = None, reason: Reason | None = None) -> None:
+        self.is_out = True
+        at = next(iter(self.unanswered), None) or self.asked or self.last_input
+        if self.slave.outage or at is None:
+            return
+        if silent_for is not None:
+            evidence = Text("It sent no I/O for {time:,.0f} ms.", time=milliseconds(silent_for))
+            if self.epr:
+                evidence = Text(
+                    "{evidence} The master waits for {limit:,.0f} ms.",
+                    evidence=evidence,
+                    limit=milliseconds(EPRS_TO_TIME_OUT * self.epr),
+                )
+        elif len(self.unanswered) == MISSES_TO_TIME_OUT:
+            evidence = Text("Six polls or strobes running went unanswered.")
+        else:
+            evidence = Text("Its I/O stopped, and it did not answer the master's reconnection.")
+        self._report("dnet.timeout", self.slave.number, evidence, at, reason)
+        self.slave.outage = self._report.begin(EpisodeKind.OUT, self.slave.number, at)
+
+    def close(self) -> None:
+        """Nothing more is due on it. A poll that is still open is not judged."""
+        self.asked = None
+        self.tell_misses()
+        self.is_open, self.overdue_at, self.slot.command = False, None, None
+
+    def forget(self, at: At) -> None:
+        self.close()
+        self.epr = self.silence = self.first_input = None
+        self.longest_gap, self.forgotten_frame = 0, at[0]
+        self.was_open_at_end = False
+        self.forget_sizes(at)
+
+    def forget_sizes(self, at: At) -> None:
+        self.input.forget(at)
+        self.output.forget(at)
+
+    def _as_poll(self, asked: Packet, answer: Packet | None) -> Poll:
+        frame, time = answer[:2] if answer else (None, None)
+        return Poll(self._report.bus, self.slave.number, self.kind, *asked[:2], frame, time)

@@ -1,0 +1,122 @@
+"""Scan times, and a master that stops scanning."""
+
+from dataclasses import dataclass
+
+from analyzer.devicenet.engine.reporter import Reporter, end
+from analyzer.devicenet.model.events import Scan
+from analyzer.devicenet.rules.doubts import Reason
+from analyzer.findings.episodes import Episode, EpisodeKind
+from analyzer.findings.finding import Mark
+from analyzer.findings.timings import Cycles
+from analyzer.model import END_OF_TIME, MILLISECOND, SECOND, Packet, Text, milliseconds
+
+LONGEST_TIMEOUT = 6 * SECOND
+"""Four times the longest EPR that a JW-50DN sets."""
+_SHORTEST_WAIT = 50 * MILLISECOND
+
+
+@dataclass(slots=True, eq=False)
+class Slot:
+    """What a master sends once a scan: a slave's poll, or the strobe."""
+
+    scan: int = -1
+    command: Packet | None = None
+
+
+class Scans:
+    """A scan begins with a command that the current one has had, or after the master's rest."""
+
+    def __init__(self, report: Reporter) -> None:
+        self._report = report
+        self.times = Cycles()
+        self.number = 0
+        self.usual = 0
+        """A moving mean of the scan time; 0 until one is measured."""
+        self.last_command = 0
+        self._rest = END_OF_TIME
+
+    def step(self, slot: Slot, packet: Packet) -> None:
+        if slot.scan == self.number or not self.number:
+            self._begin(packet)
+            if slot.command and slot.command[0] > self._report.last_break:
+                self._measure(slot.command, packet[1] - slot.command[1])
+        elif packet[1] - self.last_command > self._rest:
+            self._begin(packet)
+        slot.scan, slot.command, self.last_command = self.number, packet, packet[1]
+
+    def _begin(self, packet: Packet) -> None:
+        self.number += 1
+        if self._report.on_scan:
+            self._report.on_scan(Scan(self._report.bus, packet[0], packet[1]))
+
+    def _measure(self, previous: Packet, duration: int) -> None:
+        if previous[1]:  # some logs have no times
+            self.times.add(max(0, duration), previous[0], previous[1])
+            self.usual += (duration - self.usual) // 8 if self.usual else duration
+            self._rest = max(duration, self.usual, MILLISECOND) * 6 // 10
+
+
+class Silence:
+    """A master has sent no command for too long. Was that on the wire, or only in the capture?
+
+    It was if other frames came meanwhile, if the master starts afresh, or if the slaves'
+    connections have ended.
+    """
+
+    def __init__(
+        self, report: Reporter, master: int | None, last: Packet, epr: int | None, now: Mark
+    ) -> None:
+        self._report, self._master, self._last, self._epr = report, master, last, epr
+        self._noticed = self._latest = now.time
+        self._episode: Episode | None = None
+        self.resumed: Packet | None = None
+        self.is_told = self.is_dismissed = False
+        report.last_break = max(report.last_break, last[0])
+
+    def goes_on(self, now: int, usual_scan: int, is_tick: bool) -> None:
+        """A frame or a tick has come, and so has one before it in this silence."""
+        if self.resumed is None:
+            self._latest = now
+            is_witnessed = is_tick or now - self._noticed > max(2 * usual_scan, _SHORTEST_WAIT)
+            if is_witnessed and (self._epr or now - self._last[1] > LONGEST_TIMEOUT):
+                self.tell()
+
+    def resume(self, packet: Packet) -> None:
+        if self.resumed is None:
+            self.resumed, self._latest = packet, packet[1]
+            end(self._episode, packet)
+
+    def answered(self) -> None:
+        """A slave's connection has outlived it."""
+        if self.resumed and not self.is_told:
+            self.is_dismissed = True
+            self.tell(Reason.NO_REACTION if self._epr else Reason.UNKNOWN_EPR)
+
+    def confirm(self) -> None:
+        """Somebody reacted, which no loss of the capture's can feign."""
+        if not self.is_dismissed:
+            self.tell()
+            self._report.rule_out_loss("dnet.master-silent", self._master)
+
+    def finish(self) -> None:
+        self.tell(None if self._epr and not self.resumed else Reason.UNKNOWN_EPR)
+
+    def tell(self, reason: Reason | None = None) -> None:
+        if self.is_told:
+            return
+        self.is_told = True
+        evidence = Text(
+            "No poll or strobe came for {time:,.0f} ms or more.",
+            time=milliseconds(self._latest - self._last[1]),
+        )
+        if self._epr:
+            evidence = Text(
+                "{evidence} The slaves wait for {limit:,.0f} ms.",
+                evidence=evidence,
+                limit=milliseconds(4 * self._epr),
+            )
+        self._report("dnet.master-silent", self._master, evidence, self._last, reason)
+        if reason is None:
+            self._episode = self._report.begin(EpisodeKind.SILENCE, self._master, self._last)
+            if self.resumed:
+                end(self._episode, self.resumed)

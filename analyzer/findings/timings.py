@@ -1,0 +1,96 @@
+"""Durations in bounded memory: a histogram, and a series that halves its detail when full."""
+
+from collections import Counter
+from dataclasses import dataclass
+from math import ceil
+
+from analyzer.findings.results import Durations, RotationSpan
+from analyzer.model import END_OF_TIME, milliseconds
+
+_MAX_SPANS = 512
+_HISTOGRAM_BITS = 9  # buckets are at most 0.4 % wide
+
+
+class Histogram:
+    def __init__(self) -> None:
+        self._buckets: Counter[int] = Counter()
+        self._shortest = END_OF_TIME
+        self._longest = self._total = 0
+
+    def add(self, duration: int, count: int = 1) -> None:
+        self._total += duration * count
+        if duration < self._shortest:
+            self._shortest = duration
+        if duration > self._longest:
+            self._longest = duration
+        shift = max(0, duration.bit_length() - _HISTOGRAM_BITS)
+        self._buckets[((duration >> shift) + 1) << shift] += count
+
+    def statistics(self) -> Durations:
+        count = self._buckets.total()
+        if not count:
+            return Durations()
+        p99 = min(self._longest, self._upper_bound_of_rank(ceil(0.99 * count)))
+        times = self._shortest, self._total / count, p99, self._longest
+        return Durations(count, *map(milliseconds, times))
+
+    def _upper_bound_of_rank(self, rank: int) -> int:
+        for bound in sorted(self._buckets):
+            rank -= self._buckets[bound]
+            if rank <= 0:
+                return bound
+        return END_OF_TIME
+
+
+@dataclass(slots=True)
+class _Span:
+    frame: int
+    time: int
+    count: int = 0
+    total: int = 0
+    longest: int = 0
+
+
+class Cycles:
+    """The rotations of a ring, or the scans of a bus."""
+
+    def __init__(self) -> None:
+        self._histogram = Histogram()
+        self._spans: list[_Span] = []
+        self._span_size = 1
+
+    def add(self, duration: int, first_frame: int, began: int) -> None:
+        self._histogram.add(duration)
+        if not self._spans or self._spans[-1].count >= self._span_size:
+            self._open_span(first_frame, began)
+        span = self._spans[-1]
+        span.count += 1
+        span.total += duration
+        if duration > span.longest:
+            span.longest = duration
+
+    def _open_span(self, first_frame: int, began: int) -> None:
+        if len(self._spans) == _MAX_SPANS:
+            self._span_size *= 2
+            self._spans = [
+                _Span(
+                    a.frame, a.time, a.count + b.count, a.total + b.total, max(a.longest, b.longest)
+                )
+                for a, b in zip(self._spans[::2], self._spans[1::2], strict=True)
+            ]
+        self._spans.append(_Span(first_frame, began))
+
+    def statistics(self) -> Durations:
+        return self._histogram.statistics()
+
+    def series(self) -> tuple[RotationSpan, ...]:
+        return tuple(
+            RotationSpan(
+                span.frame,
+                span.time,
+                span.count,
+                milliseconds(span.total / span.count),
+                milliseconds(span.longest),
+            )
+            for span in self._spans
+        )
