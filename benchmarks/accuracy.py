@@ -1,13 +1,18 @@
-"""False alarms on random healthy rings, and the share of random faults that are rightly blamed."""
+"""False alarms on random rings or buses, and the share of random faults that are rightly blamed."""
 
 import argparse
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
+from pathlib import Path
+from pprint import pprint
+from typing import Any
 
+from analyzer.devicenet import simulator as devicenet
 from analyzer.flnet.simulator import Scenario, random_faulty, random_healthy, random_pair
+from benchmarks.bus_trials import BusTrial, run_bus_trial
 from benchmarks.trials import Trial, run_trial
 from benchmarks.upsets import random_upset
 
@@ -18,18 +23,29 @@ KINDS: dict[str, Callable[[int, bool], Scenario]] = {
     "pair": lambda seed, flawed: random_pair(seed, imperfect_observer=flawed),
     "upset": lambda seed, flawed: random_upset(seed, lossy_capture=flawed),
 }
+BUS_KINDS = {
+    "healthy": devicenet.random_healthy,
+    "faulty": devicenet.random_faulty,
+    "pair": devicenet.random_pair,
+    "upset": devicenet.random_upset,
+}
+CAPTURES = ("perfect", "flawed")
+_SEEDS_SHOWN = 4
+NOUNS = {"flnet": "rings", "devicenet": "buses"}
 
 
-def outcome_of(trial: Trial, kind: str, flawed: bool) -> str:
+def outcome_of(trial: Trial | BusTrial, kind: str, flawed: bool) -> str:
     scenario = trial.simulation.scenario
     names = " + ".join(fault.name for fault in scenario.faults)
     if trial.wrongly_blamed:
         rules = ", ".join(sorted({finding.rule for finding in trial.wrongly_blamed}))
         return f"HEALTHY NODE BLAMED: {rules} ({names or 'no fault'})"
-    if kind == "healthy" and not flawed:
-        has_turns = any(network.rotation.count for network in trial.analysis.networks)
-        if trial.analysis.verdict != ("healthy" if has_turns else "unsure"):
-            return "FALSE ALARM"
+    if isinstance(trial, BusTrial) and trial.wrongly_failed:
+        rules = ", ".join(sorted(trial.wrongly_failed))
+        return f"HEALTHY NODE FAILED BY CHECK: {rules} ({names or 'no fault'})"
+    due_verdict = "healthy" if trial.has_cycles else "unsure"
+    if kind == "healthy" and not flawed and trial.analysis.verdict != due_verdict:
+        return "FALSE ALARM"
     if kind in ("healthy", "upset"):
         return "no healthy node blamed"
     if trial.is_found:
@@ -40,40 +56,80 @@ def outcome_of(trial: Trial, kind: str, flawed: bool) -> str:
     return f"found, but doubtful{detail}" if trial.is_suspected else f"missed{detail}"
 
 
-def mark(trial: Trial, kind: str, flawed: bool) -> list[str]:
-    """The ring's outcome, and what is counted beside it."""
+def mark(trial: Trial | BusTrial, kind: str, flawed: bool) -> list[str]:
+    """The trial's outcome, and what is counted beside it."""
     marks = [outcome_of(trial, kind, flawed)]
     if trial.wrongly_suspected:
         marks.append("(also: a healthy node in a doubtful headline)")
-    if trial.forced:
+    if isinstance(trial, BusTrial):
+        for rule in sorted({finding.rule for finding in trial.unexplained}):
+            marks.append(f"(also: a firm {rule} that no fault explains, but at no healthy node)")
+    elif trial.forced:
         marks.append("(also: a firm finding on what a fault forced a healthy node to do)")
     return marks
 
 
-def _try(kind: str, flawed: bool, seed: int) -> list[str]:
-    return mark(run_trial(KINDS[kind](seed, flawed)), kind, flawed)
+def _trial(protocol: str, kind: str, flawed: bool, seed: int) -> Trial | BusTrial:
+    if protocol == "devicenet":
+        return run_bus_trial(BUS_KINDS[kind](seed, imperfect_observer=flawed))
+    return run_trial(KINDS[kind](seed, flawed))
+
+
+def _try(protocol: str, kind: str, flawed: bool, seed: int) -> list[str]:
+    return mark(_trial(protocol, kind, flawed, seed), kind, flawed)
+
+
+def _show(protocol: str, kind: str, flawed: bool, seed: int, path: Path | None) -> None:
+    trial = _trial(protocol, kind, flawed, seed)
+    pprint(trial.simulation.scenario, width=400)
+    print(*trial.simulation.outcomes, *mark(trial, kind, flawed), sep="\n")
+    for f in trial.analysis.findings:
+        doubt = "doubtful" if f.doubtful else "firm"
+        print(
+            f"{f.rule}, node {f.node}, {f.count} from frame {f.first_frame}, {doubt}: {f.evidence}"
+        )
+    if path:
+        with path.open("wb") as stream:
+            simulation: Any = trial.simulation
+            type(simulation)(simulation.scenario).write(stream, path.suffix[1:])
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--protocol", choices=NOUNS, default="flnet")
+    parser.add_argument("--rings", "--buses", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
+    parser.add_argument("--kind", choices=KINDS, action="append")
+    parser.add_argument("--capture", choices=CAPTURES, action="append")
+    parser.add_argument("--workers", type=int)
+    parser.add_argument("--seed", type=int, help="print this one's scenario, truth and findings")
+    parser.add_argument("--write", type=Path, help="its capture, as .log, .pcap or .pcapng")
+    arguments = parser.parse_args()
+    is_one = len(arguments.kind or ()) == len(arguments.capture or ()) == 1
+    if (arguments.seed is not None or arguments.write) and (arguments.seed is None or not is_one):
+        parser.error("for one trial, give --seed, one --kind and one --capture")
+    return arguments
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rings", type=int, default=1000)
-    parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
-    parser.add_argument("--kind", choices=KINDS, action="append")
-    parser.add_argument("--workers", type=int)
-    arguments = parser.parse_args()
+    arguments = _arguments()
+    protocol = arguments.protocol
+    rows = list(product(arguments.kind or KINDS, arguments.capture or CAPTURES))
+    if arguments.seed is not None:
+        _show(protocol, rows[0][0], rows[0][1] == "flawed", arguments.seed, arguments.write)
+        return
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.rings)
     with ProcessPoolExecutor(arguments.workers) as pool:
-        for kind, flawed in product(arguments.kind or KINDS, (False, True)):
-            counts: Counter[str] = Counter()
-            examples: dict[str, int] = {}
-            results = pool.map(partial(_try, kind, flawed), seeds, chunksize=10)
-            for seed, marks in zip(seeds, results, strict=True):
-                counts.update(marks)
-                examples = dict.fromkeys(marks, seed) | examples
-            print(f"{len(seeds)} {kind} rings, {'flawed' if flawed else 'perfect'} capture")
-            for each, count in counts.most_common():
-                share = count / len(seeds)
-                print(f"  {count:5}  {share:6.1%}  {each}; first seed {examples[each]}", flush=True)
+        for kind, capture in rows:
+            seeds_of: dict[str, list[int]] = defaultdict(list)
+            try_seed = partial(_try, protocol, kind, capture == "flawed")
+            for seed, marks in zip(seeds, pool.map(try_seed, seeds, chunksize=10), strict=True):
+                for each in marks:
+                    seeds_of[each].append(seed)
+            print(f"{len(seeds)} {kind} {NOUNS[protocol]}, {capture} capture")
+            for each, marked in sorted(seeds_of.items(), key=lambda item: -len(item[1])):
+                share, first = len(marked) / len(seeds), " ".join(map(str, marked[:_SEEDS_SHOWN]))
+                print(f"  {len(marked):5}  {share:6.1%}  {each}; first seeds {first}", flush=True)
 
 
 if __name__ == "__main__":

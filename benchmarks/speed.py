@@ -133,11 +133,35 @@ def hard_captures(bench: Bench, base: Cost) -> None:
         bench.aim("under 300 MB", cost.megabytes < 300)
 
 
+def rings(bench: Bench) -> None:
+    pcap = bench.capture("healthy", bench.frames)
+    base = against_peers(bench, pcap)
+    other_commands(bench, pcap, base)
+    filters(bench, pcap)
+    scaling(bench, pcap, base)
+    hard_captures(bench, base)
+
+
+def buses(bench: Bench) -> None:
+    log = bench.capture("devicenet", bench.frames, "log")
+    ours = bench.measure("flnet analyze, DeviceNet as a candump log", *FLNET, "analyze", log)
+    tshark = ("tshark", "-nq", "-z", "expert", "-d", "can.subdissector,devicenet", "-r", log)
+    theirs = bench.measure("tshark -q -z expert, with its DeviceNet", *tshark)
+    ratio = theirs.seconds / ours.seconds
+    bench.aim(f"{ratio:.1f} times as fast as tshark (at least 1)", ratio >= 1)
+    bench.aim(f"{ratio:.1f} times as fast as tshark (better, at least 3)", ratio >= 3)
+    bench.aim("under 100 MB", ours.megabytes < 100)
+
+
+PROTOCOLS = {"flnet": rings, "devicenet": buses}
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=1_000_000)
     parser.add_argument("--runs", type=int, default=3, help="the median counts")
     parser.add_argument("--keep", type=Path, help="a folder that keeps the captures for next time")
+    parser.add_argument("--protocol", choices=PROTOCOLS, action="append", help="default: all")
     arguments = parser.parse_args()
     for package in ("analyzer", "dissectors"):  # as installing does
         compileall.compile_dir(ROOT / package, quiet=1)
@@ -145,12 +169,8 @@ def main() -> int:
         bench = Bench(arguments.keep or Path(scratch), arguments.frames, arguments.runs)
         bench.folder.mkdir(parents=True, exist_ok=True)
         print(f"{bench.frames:,} simulated frames; the median of {bench.runs} runs")
-        pcap = bench.capture("healthy", bench.frames)
-        base = against_peers(bench, pcap)
-        other_commands(bench, pcap, base)
-        filters(bench, pcap)
-        scaling(bench, pcap, base)
-        hard_captures(bench, base)
+        for name in arguments.protocol or PROTOCOLS:
+            PROTOCOLS[name](bench)
     return bool(bench.missed)
 
 

@@ -5,6 +5,7 @@ Only the simulator says who is healthy and what a fault forced. The report has n
 
 import io
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 from analyzer import Analysis, Finding, Severity
 from analyzer.capture.formats import open_reader
@@ -15,10 +16,14 @@ from analyzer.jobs.analysis import run_engine
 from analyzer.model.packets import Item, Packet
 from analyzer.protocols.options import Options
 
+_Simulation = TypeVar("_Simulation")
+
 
 @dataclass(frozen=True)
-class Trial:
-    simulation: Simulation
+class Marking(Generic[_Simulation]):
+    """What the trials of all protocols have in common."""
+
+    simulation: _Simulation
     items: list[Item]
     analysis: Analysis
 
@@ -36,6 +41,23 @@ class Trial:
             and finding.severity is not Severity.NOTE
             and not finding.doubtful
         ]
+
+    @property
+    def guilty(self) -> set[int]:
+        raise NotImplementedError
+
+    @property
+    def wrongly_suspected(self) -> set[int]:
+        """The healthy nodes that a doubtful headline names."""
+        stories = (story for story in self.analysis.diagnosis.stories if story.doubtful)
+        named = {cause.node for story in stories for cause in causes_of(story)}
+        return {node for node in named if node is not None} - self.guilty
+
+
+class Trial(Marking[Simulation]):
+    @property
+    def has_cycles(self) -> bool:
+        return any(network.rotation.count for network in self.analysis.networks)
 
     @property
     def guilty(self) -> set[int]:
@@ -65,13 +87,6 @@ class Trial:
     def forced(self) -> list[Finding]:
         """Firm findings at healthy nodes that say what a fault really made those nodes do."""
         return [f for f in self.blame if f.node not in self.guilty and self._is_forced(f)]
-
-    @property
-    def wrongly_suspected(self) -> set[int]:
-        """The healthy nodes that a doubtful headline names."""
-        stories = (story for story in self.analysis.diagnosis.stories if story.doubtful)
-        named = {cause.node for story in stories for cause in causes_of(story)}
-        return {node for node in named if node is not None} - self.guilty
 
     def _is_forced(self, finding: Finding) -> bool:
         """By its own log, a healthy node did resend or was shut out; or it was told to stop."""

@@ -9,6 +9,8 @@ from random import Random
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.capture.writer import PcapngWriter, PcapWriter
+from analyzer.devicenet import simulator as devicenet
+from analyzer.devicenet.simulator.simulation import write_log
 from analyzer.flnet.simulator import (
     Fault,
     Observer,
@@ -98,6 +100,20 @@ WORKLOADS: dict[str, Callable[[], Iterator[Record]]] = {
 }
 
 
+def scanned_bus(path: Path, frames: int) -> None:
+    """A healthy DeviceNet master and 32 slaves from power-on, with messages, as a candump log."""
+    bus = devicenet.Scenario(
+        devicenet.usual_slaves(32),
+        duration=_A_DAY,
+        start=devicenet.Start.COLD,
+        master=devicenet.MasterSpec(messages=True),
+    )
+    draft = path.with_suffix(".part")
+    with draft.open("wb") as stream:
+        write_log(islice(devicenet.Simulation(bus).frames(), frames), stream)
+    draft.replace(path)
+
+
 def repeated(source: Path) -> Iterator[Record]:
     """The same capture again and again, which is far quicker than simulating on."""
     shift = 0
@@ -121,10 +137,15 @@ def write(path: Path, records: Iterable[Record], frames: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("source", help=f"a capture to repeat, or one of: {', '.join(WORKLOADS)}")
+    parser.add_argument(
+        "source", help=f"a capture to repeat, or one of: devicenet, {', '.join(WORKLOADS)}"
+    )
     parser.add_argument("frames", type=int)
     parser.add_argument("path", type=Path)
     arguments = parser.parse_args()
+    if arguments.source == "devicenet":
+        scanned_bus(arguments.path, arguments.frames)
+        return
     workload = WORKLOADS.get(arguments.source)
     records = workload() if workload else repeated(Path(arguments.source))
     write(arguments.path, records, arguments.frames)

@@ -17,6 +17,7 @@ Passing = tuple[int, int, bytes]
 _CRC_POLYNOMIAL = 0x4599
 _UNSTUFFED_TAIL = 13  # the delimiters, the ACK slot, the end of frame and the intermission
 _ERROR_FRAME_BITS = 20
+_MOST_QUEUED = 2000  # more than the polls of any scan; a starved node drops the rest
 _RUN = re.compile("00000|11111")
 _STUFF_ERROR = bytes([0, 0, 0x04, 0x0A, 0, 0, 0, 0])  # in the data field, as SocketCAN reports it
 
@@ -57,7 +58,7 @@ class Port:
         self._bus = bus
 
     def send(self, can_id: int, data: bytes, when_sent: Action | None = None) -> None:
-        if self.cables_pulled:
+        if self.cables_pulled or len(self.queue) >= _MOST_QUEUED:
             if when_sent:
                 self._bus.clock.at(self._bus.clock.now, when_sent)
             return
