@@ -1,15 +1,13 @@
 """`flnet memory`"""
 
 import os
-from collections.abc import Iterable
 from contextlib import closing
-from datetime import tzinfo
-from typing import Annotated, TextIO
+from typing import Annotated
 
 import typer
 
-from analyzer.capture.sources import expand_wildcards
-from analyzer.cli import options
+from analyzer.capture.sources import expand_wildcards, is_pipe
+from analyzer.cli import options, table_options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.output import open_output, started, warn
 from analyzer.cli.progress import with_progress
@@ -17,18 +15,15 @@ from analyzer.cli.sheet_options import OrderOption, TagFile, read_tags
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.analysis import run_engine, warn_of_capture
 from analyzer.jobs.interrupts import UntilInterrupted
-from analyzer.jobs.memory_changes import read_changes
-from analyzer.jobs.memory_values import read_values, up_to_frame
-from analyzer.model import ByteOrder, InputError, Moment, Text
+from analyzer.jobs.memory_query import MemoryQuery
+from analyzer.jobs.memory_values import up_to_frame
+from analyzer.model import ByteOrder, InputError, Text
 from analyzer.model.networks import NetworkChoice
-from analyzer.protocols.addresses import parse_ends
-from analyzer.protocols.options import Options
+from analyzer.protocols.addresses import parse_ends, parse_ends_in_table
 from analyzer.protocols.results import Analysis
-from analyzer.report import memory_list, rows
-from analyzer.report.page import Page
+from analyzer.report.memory_list import write_changes
 from analyzer.report.rows import RowFormat
 from analyzer.sheets.sheet_files import sheet_files
-from analyzer.signals.readings import Reading
 from analyzer.signals.selection import select
 from analyzer.signals.tags import Tags
 
@@ -55,6 +50,10 @@ def memory(
     ] = None,
     tag_file: TagFile = None,
     order: OrderOption = ByteOrder.LITTLE,
+    method: table_options.TableMethod = None,
+    top: table_options.TableTop = None,
+    node_bytes: table_options.NodeBytes = None,
+    plan_file: table_options.ScanListFile = None,
     output_format: options.RowFormatOption = RowFormat.TEXT,
     output: options.Output = None,
     start: options.From = None,
@@ -64,24 +63,34 @@ def memory(
     """Read common memory or I/O data by address or by name, or list its changes."""
     if frame is not None and at is not None:
         raise InputError(Text("give either --frame or --at, not both"))
-    span, choice = options.time_span(start, at, zone), NetworkChoice(network)
-    tags = read_tags(tag_file)
+    span = options.time_span(start, at, zone)
+    table = table_options.table_settings(method, top, node_bytes)
+    notation = parse_ends_in_table if table else parse_ends
+    tags, plan = read_tags(tag_file, notation), table_options.read_scan_list(plan_file)
     captures, names = _split_arguments(capture, names or [], tags)
-    selection = select(names, nodes or [], tags, parse_ends)
-    files = RingFiles(captures)
-    with open_output(output, [*captures, *sheet_files(tag_file)]) as out:
-        if changes:
-            items = UntilInterrupted(up_to_frame(span.select(files), frame))
-            found = read_changes(items, selection, choice, order, Options(), warn)
-            _write_changes(started(found), output_format, out, span.zone)
-        else:
-            with closing(with_progress(files)) as read:
-                items = UntilInterrupted(up_to_frame(span.select(read), frame))
-                analysis = run_engine(items, Options())
-            readings = read_values(analysis, selection, choice, order)
-            _write_values(readings, analysis, output_format, out, span.zone)
+    selection = select(names, nodes or [], tags, notation)
+    query = MemoryQuery(selection, NetworkChoice(network), order, warn, table, plan)
+
+    def analyze() -> tuple[Analysis, bool]:
+        with closing(with_progress(RingFiles(captures))) as read:
+            items = UntilInterrupted(up_to_frame(span.select(read), frame))
+            return run_engine(items, query.options), items.interrupted
+
+    with open_output(output, [*captures, *sheet_files(tag_file, plan_file)]) as out:
+        if not changes:
+            analysis, interrupted = analyze()
+            query.write_values(analysis, out, output_format, span.zone)
             warn_of_capture(analysis, "memory.overlap", warn)
-    if items.interrupted:
+        else:
+            # The table must be known before the first change, so it takes a pass of its own.
+            is_twice = table is not None and not any(map(is_pipe, captures))
+            earlier, interrupted = analyze() if is_twice else (None, False)
+            if not interrupted:
+                items = UntilInterrupted(up_to_frame(span.select(RingFiles(captures)), frame))
+                found = started(query.changes(items, earlier))
+                write_changes(found, out, output_format, span.zone, has_table=table is not None)
+                interrupted = items.interrupted
+    if interrupted:
         raise typer.Exit(INTERRUPTED)
 
 
@@ -91,42 +100,3 @@ def _split_arguments(first: str, rest: list[str], tags: Tags | None) -> tuple[li
     while names and os.path.isfile(names[0]) and not (tags and tags.find(names[0])):  # noqa: PTH113
         captures.append(names.pop(0))
     return expand_wildcards(captures), names
-
-
-def _write_changes(
-    changes: Iterable[Reading], output_format: RowFormat, out: TextIO, zone: tzinfo | None
-) -> None:
-    if output_format is RowFormat.TEXT:
-        memory_list.write_changes_text(changes, out, zone)
-    else:
-        table = memory_list.change_rows(changes, zone)
-        rows.write_rows(table, out, output_format, "change", memory_list.CHANGE_COLUMNS)
-
-
-def _write_values(
-    readings: list[Reading],
-    analysis: Analysis,
-    output_format: RowFormat,
-    out: TextIO,
-    zone: tzinfo | None,
-) -> None:
-    capture = analysis.capture
-    now = capture.last_time_ns or 0
-    if output_format is RowFormat.JSON:
-        memory_list.write_values_json(readings, out)
-    elif output_format is not RowFormat.TEXT:
-        table = memory_list.value_rows(readings, now, zone)
-        rows.write_rows(table, out, output_format, "value", memory_list.VALUE_COLUMNS)
-    elif readings:
-        memory_list.write_values_text(readings, Page(out, zone), _heading(analysis), now)
-    elif capture.has_frames:
-        warn(Text("No such node has any data in this capture."))
-
-
-def _heading(analysis: Analysis) -> Text:
-    frame, time = analysis.capture.last_frame, Moment(analysis.capture.last_time_ns or 0)
-    if not analysis.buses:
-        return Text("Common memory after frame {frame} ({time})", frame=frame, time=time)
-    if not analysis.networks:
-        return Text("I/O data after frame {frame} ({time})", frame=frame, time=time)
-    return Text("Common memory and I/O data after frame {frame} ({time})", frame=frame, time=time)

@@ -10,6 +10,7 @@ from analyzer.model import ByteOrder
 
 if TYPE_CHECKING:
     from analyzer.flnet.conformance.plan.sheet import Plan
+    from analyzer.signals.addresses import Notation
     from analyzer.signals.tags import Tags
 
 TagFile = Annotated[
@@ -26,13 +27,13 @@ OrderOption = Annotated[
 ]
 
 
-def read_tags(path: Path | None) -> "Tags | None":
+def read_tags(path: Path | None, notation: "Notation | None" = None) -> "Tags | None":
     if path is None:
         return None
     from analyzer.protocols.addresses import parse_ends  # not at every start
     from analyzer.signals.tags import load_tags
 
-    tags = load_tags(path, parse_ends)
+    tags = load_tags(path, notation or parse_ends)
     warn_of_ignored_columns(path, tags.ignored_columns)
     return tags
 

@@ -46,6 +46,10 @@ def read_values(
         readings += read_ring(ring, selection, byte_order)
     if selection.only(IoAddress):
         readings += BusMemory(one_bus(analysis, choice), byte_order).read_all(selection)
+    return in_order_of(selection, readings)
+
+
+def in_order_of(selection: Selection, readings: list[Reading]) -> list[Reading]:
     places = {item.name: place for place, item in enumerate(selection.items)}
     return sorted(readings, key=lambda reading: places.get(reading.item.name, len(places)))
 

@@ -38,7 +38,7 @@ Notation = Callable[[str], tuple[Location, Location]]
 
 def fold_address(text: str) -> str:
     """The dash key types a long vowel mark while a Japanese input method is on."""
-    return fold(text).replace("ー", "-")
+    return fold(text).replace("ー", "-").replace("ノ-ド", "ノード")
 
 
 def checked_ends(first: Place, last: Place, typed: str) -> tuple[Place, Place]:

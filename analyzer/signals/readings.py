@@ -42,3 +42,6 @@ class Reading:
     is_owner_online: bool = True
     is_given_up: bool = False
     """Its owner has moved to other words since, so nobody refreshes it."""
+    plc_address: str | None = None
+    """Where a master's I/O table has it, if one was laid out."""
+    is_plc_address_certain: bool = True

@@ -3,9 +3,9 @@
 import json
 from collections.abc import Iterator
 
-from analyzer.flnet.memory.addresses import NOTATION
-from analyzer.flnet.memory.selection import select
 from analyzer.model.errors import InputError
+from analyzer.protocols.addresses import parse_ends
+from analyzer.signals.selection import select
 from analyzer.signals.tags import load_tags
 from fuzz.checks import refused
 from fuzz.files import as_file, as_users_save
@@ -15,22 +15,22 @@ from fuzz.target import Target
 
 _JAPANESE = (
     "タグ一覧\n\n名前,アドレス,型,倍率\n油温,ＣＷ００４０,実数,1/10\n"
-    '"a,b",CW0050..0051,bcd32,"0.5"\n'
+    '"a,b",CW0050..0051,bcd32,"0.5"\n弁,2:OUT1,バイト,\n'
 )
 _WORDS = (",", ";", "sep=;", "#", "bit", "float", "bcd", "text(3)", "low", "1/0", "1e308", "CW1FFF")
 
 
 def run(data: bytes) -> bool:
     try:
-        tags = load_tags(as_file(data, "tags.csv"), NOTATION)
-        items = select([], [], tags).items
+        tags = load_tags(as_file(data, "tags.csv"), parse_ends)
+        items = select([], [], tags, parse_ends).items
     except InputError as error:
         return refused(error)
     assert items
     for item in items[:20]:
         assert tags.find(item.name) == item
-        for word in (0, 0x7F7F, 0xFFFF):
-            json.dumps(item.decode([word] * item.words), allow_nan=False)
+        for byte in (b"\0", b"\x7f", b"\xff"):
+            json.dumps(item.read(byte * item.size), allow_nan=False)
     return True
 
 
