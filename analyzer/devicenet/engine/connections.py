@@ -167,7 +167,8 @@ class Connections:
             links = self.of(stream.slave)
             offset = sum(each.input.size or 0 for each in links[: links.index(link)])
         data, last = stream.data()
-        return IoData(self._report.bus, stream.slave, stream.direction, offset, data, *last[:2])
+        bus, master = self._report.bus, self._nodes.master_of(link.slave)
+        return IoData(bus, stream.slave, stream.direction, offset, data, *last[:2], master)
 
     def _strobe_bit(self, link: Link) -> IoData | None:
         slave, master = link.slave.number, self._nodes.master_of(link.slave)
@@ -175,4 +176,6 @@ class Connections:
         if strobe is None or len(self._by_slave[slave]) > 1:
             return None
         bit = int.from_bytes(payload(strobe), "little") >> slave & 1
-        return IoData(self._report.bus, slave, Direction.OUTPUT, 0, bytes([bit]), *strobe[:2])
+        return IoData(
+            self._report.bus, slave, Direction.OUTPUT, 0, bytes([bit]), *strobe[:2], master
+        )

@@ -49,7 +49,7 @@ class BusChanges:
         watch.part.apply(message)
         if len(watch.part) != size:
             watch.items = self._items_in((message.node, message.direction), len(watch.part))
-        update = update_of(message, None)
+        update = update_of(message)
         for item in watch.items:
             value, previous = watch.part.read(item, self._byte_order), watch.values.get(item.name)
             if value is not None and value != previous:

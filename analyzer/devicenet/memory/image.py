@@ -22,8 +22,8 @@ class IoUpdate(NamedTuple):
     valid: bool = True
 
 
-def update_of(message: IoData, master: int | None, valid: bool = True) -> IoUpdate:
-    sender = message.node if message.direction is Direction.INPUT else master
+def update_of(message: IoData, valid: bool = True) -> IoUpdate:
+    sender = message.node if message.direction is Direction.INPUT else message.master
     return IoUpdate(message.bus, sender, message.frame, message.time_ns, valid)
 
 

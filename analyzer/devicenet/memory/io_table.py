@@ -79,12 +79,13 @@ class _Layout:
         self._settings = settings
         self._next = settings.top
         self._spans: list[Span] = []
-        self._doubts: list[tuple[int, Text]] = []
+        self._doubt: tuple[int, Text] | None = None
         self._moved: list[int] = []
         self._left_out: list[int] = []
 
     def doubt(self, reason: Text, address: int | None = None) -> None:
-        self._doubts.append((self._next if address is None else address, reason))
+        """The first is the one that counts: all that follows it may have moved."""
+        self._doubt = self._doubt or (self._next if address is None else address, reason)
 
     def add(self, node: int, entry: Entry | None) -> None:
         method, top, unit = self._settings
@@ -111,17 +112,14 @@ class _Layout:
 
     def _place(self, node: int, entry: Entry, starts: tuple[int, int]) -> None:
         """An input starts where it does, whatever the slave's own sizes are."""
-        is_stated = entry.offsets is not None and entry.doubt is None
-        self._spans.append(
-            Span(node, Direction.INPUT, starts[0], entry.input_size, is_stated or not self._doubts)
-        )
-        unknown = Text("the sizes of node {node} are not all known", node=node)
-        if entry.doubt or entry.input_size is None:
-            self.doubt(entry.doubt or unknown, starts[1])
-        is_certain = is_stated or not self._doubts
-        self._spans.append(Span(node, Direction.OUTPUT, starts[1], entry.output_size, is_certain))
-        if entry.output_size is None and not entry.doubt and entry.input_size is not None:
-            self.doubt(unknown, starts[1])
+        (first, second), sizes = starts, (entry.input_size, entry.output_size)
+        reason = entry.doubt or Text("the sizes of node {node} are not all known", node=node)
+        self._spans.append(Span(node, Direction.INPUT, first, sizes[0], self._doubt is None))
+        if entry.doubt or sizes[0] is None:
+            self.doubt(reason, second)
+        self._spans.append(Span(node, Direction.OUTPUT, second, sizes[1], self._doubt is None))
+        if sizes[1] is None:
+            self.doubt(reason, second)
 
     def finish(self, names: Mapping[int, str | None]) -> IoTable:
         remarks = []
@@ -141,14 +139,14 @@ class _Layout:
                     nodes=tuple(self._left_out),
                 )
             )
-        first = self._doubts[0][0] if self._doubts else None
+        first, reason = self._doubt or (None, None)
         if any(not span.is_certain or span.size is None for span in self._spans):
             remarks.append(
                 Text(
-                    "Addresses from {address:06o} on are uncertain: {reasons}. Give --plan a dump "
-                    "of the module's scan list.",
+                    "Addresses from {address:06o} on are uncertain: {reason}. Give --plan a fresh "
+                    "dump of the module's scan list.",
                     address=first,
-                    reasons=tuple(reason for _, reason in self._doubts[:3]),
+                    reason=reason,
                 )
             )
         return IoTable(self._settings, tuple(self._spans), names, tuple(remarks), first)

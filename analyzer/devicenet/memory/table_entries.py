@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from analyzer.devicenet.model.results import BusNode, BusReport
-from analyzer.devicenet.scan_list.entries import MAC_IDS, PlannedSlave, ScanList
+from analyzer.devicenet.scan_list.entries import PlannedSlave, ScanList
 from analyzer.model import Text
 
 
@@ -30,7 +30,7 @@ def find_master(bus: BusReport | None, plan: ScanList | None) -> int | None:
 def find_entries(bus: BusReport | None, plan: ScanList | None) -> dict[int, Entry]:
     heard = {node.node: node for node in bus.nodes} if bus else {}
     entries = {number: _as_heard(node) for number, node in heard.items()}
-    for number in _missed(bus):
+    for number in bus.unanswered if bus else ():
         doubt = Text("the master asks for node {node}, which never answers", node=number)
         entries[number] = Entry(None, None, doubt=doubt)
     for number in plan.covered if plan else ():
@@ -44,13 +44,6 @@ def find_entries(bus: BusReport | None, plan: ScanList | None) -> dict[int, Entr
             entries[number] = Entry(entry.input_size, entry.output_size, True, entry.name, doubt)
     master = find_master(bus, plan)
     return {number: entry for number, entry in entries.items() if number != master}
-
-
-def _missed(bus: BusReport | None) -> tuple[int, ...]:
-    """A master that asks most free addresses is making its list, and has none of them in it."""
-    if bus is None or 2 * len(bus.unanswered) > len(MAC_IDS) - len(bus.nodes):
-        return ()
-    return bus.unanswered
 
 
 def _as_heard(node: BusNode) -> Entry:

@@ -13,7 +13,6 @@ from analyzer.signals.values import Item
 class BusMemory:
     def __init__(self, bus: BusReport | None, byte_order: ByteOrder) -> None:
         self._byte_order = byte_order
-        self._master = bus.master if bus else None
         self._nodes = {node.node: node for node in bus.nodes} if bus else {}
         self._parts = {
             (number, direction): Part(each for each in node.data if each.direction is direction)
@@ -47,25 +46,23 @@ class BusMemory:
         if message is None or value is None:
             return Reading(item, item.address, None, None, caution=Text("never received"))
         slave = self._nodes[message.node]
-        sender = slave if key[1] is Direction.INPUT else self._master_node
+        master = None if message.master is None else self._nodes.get(message.master)
+        sender = slave if key[1] is Direction.INPUT else master
         is_idle = sender is not None and sender.state == "idle"
         return Reading(
             item,
             item.address,
             value,
-            update_of(message, self._master, valid=not is_idle),
-            caution=self._caution(slave, is_idle),
+            update_of(message, valid=not is_idle),
+            caution=_caution(slave, master, is_idle),
             is_owner_online=(sender or slave).state != "out",
             is_given_up=slave.state == "no-io",
         )
 
-    @property
-    def _master_node(self) -> BusNode | None:
-        return None if self._master is None else self._nodes.get(self._master)
 
-    def _caution(self, slave: BusNode, is_idle: bool) -> Text | None:
-        if slave.state == "out":
-            return Text("the slave has timed out")
-        if slave.state == "no-io" or (self._master_node and self._master_node.state == "out"):
-            return Text("old: the slave is no longer scanned")
-        return Text("old: its sender is idle") if is_idle else None
+def _caution(slave: BusNode, master: BusNode | None, is_idle: bool) -> Text | None:
+    if slave.state == "out":
+        return Text("the slave has timed out")
+    if slave.state == "no-io" or (master and master.state == "out"):
+        return Text("old: the slave is no longer scanned")
+    return Text("old: its sender is idle") if is_idle else None

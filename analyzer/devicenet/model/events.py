@@ -44,6 +44,8 @@ class IoData(NamedTuple):
     frame: int
     """That of the last fragment."""
     time_ns: int
+    master: int | None = None
+    """The slave's, once the capture has told."""
 
 
 class Scan(NamedTuple):
