@@ -16,7 +16,7 @@ from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.analysis import run_engine, warn_of_capture
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.memory_query import MemoryQuery
-from analyzer.jobs.memory_values import up_to_frame
+from analyzer.jobs.memory_values import SPOILING_RULES, up_to_frame
 from analyzer.model import ByteOrder, InputError, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.addresses import parse_ends, parse_ends_in_table
@@ -80,7 +80,7 @@ def memory(
         if not changes:
             analysis, interrupted = analyze()
             query.write_values(analysis, out, output_format, span.zone)
-            warn_of_capture(analysis, "memory.overlap", warn)
+            warn_of_capture(analysis, warn, *SPOILING_RULES)
         else:
             # The table must be known before the first change, so it takes a pass of its own.
             is_twice = table is not None and not any(map(is_pipe, captures))

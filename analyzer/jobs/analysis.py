@@ -73,12 +73,12 @@ def network_ids(analysis: Analysis) -> list[str]:
     return [*rings, *(bus.id for bus in analysis.buses)]
 
 
-def warn_of_capture(analysis: Analysis, also: str, warn: Callable[[Text], None]) -> None:
+def warn_of_capture(analysis: Analysis, warn: Callable[[Text], None], *also: str) -> None:
     """What makes a list of messages or values incomplete, for commands that show no findings."""
     if not analysis.capture.has_frames:
         warn(analysis.diagnosis.summary)
     for finding in analysis.findings:
-        if finding.rule in (*_INCOMPLETE, also):
+        if finding.rule in (*_INCOMPLETE, *also):
             title = RULES[finding.rule].headline(finding.node)
             warn(Text("{title}. {evidence}", title=title, evidence=finding.evidence))
 

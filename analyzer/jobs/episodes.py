@@ -33,7 +33,7 @@ def read_episodes(
         if not analysis.buses:
             raise InputError(lack)
         warn(lack)
-    warn_of_capture(analysis, "capture.clock", warn)
+    warn_of_capture(analysis, warn, "capture.clock")
     if len(episodes) > MAX_EPISODES:
         warn(Text("Only the first {limit:,} events are listed.", limit=MAX_EPISODES))
     standing = [each for each in episodes[:MAX_EPISODES] if not each.is_withdrawn]

@@ -11,6 +11,7 @@ from analyzer.flnet.memory.addresses import Address
 from analyzer.flnet.memory.changes import RingChanges
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.jobs.analysis import warn_of_capture
+from analyzer.jobs.memory_values import SPOILING_RULES
 from analyzer.model import SECOND, ByteOrder, Item, Text
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
@@ -52,7 +53,7 @@ def read_changes(
     analysis = engine.finish()
     yield from merge.release(now=None)
     choice.require_among([n.id for n in analysis.networks] + [bus.id for bus in analysis.buses])
-    warn_of_capture(analysis, "memory.overlap", warn)
+    warn_of_capture(analysis, warn, *SPOILING_RULES)
     if not merge.has_any and analysis.capture.has_frames:
         warn(Text("No node sent the data that was asked for."))
 

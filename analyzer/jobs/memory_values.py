@@ -15,6 +15,9 @@ from analyzer.protocols.results import Analysis
 from analyzer.signals.readings import Reading
 from analyzer.signals.selection import Selection
 
+SPOILING_RULES = ("memory.overlap", "dnet.size", "dnet.fragment")
+"""Where one is found, receivers may hold other values than their owner meant."""
+
 _Report = TypeVar("_Report", NetworkReport, BusReport)
 
 

@@ -45,7 +45,7 @@ def read_transactions(
         [*(each.id for each in analysis.networks), *(b.id for b in analysis.buses)]
     )
     yield from queue
-    warn_of_capture(analysis, "capture.no-unicast", warn)
+    warn_of_capture(analysis, warn, "capture.no-unicast")
     if not count and analysis.capture.has_frames:
         warn(
             Text("No messages found." if node is None else "No messages of node {node}.", node=node)

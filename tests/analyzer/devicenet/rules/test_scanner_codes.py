@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from analyzer.devicenet.rules.panel_codes import PANEL_CODES, find_panel_codes
@@ -50,3 +52,8 @@ def test_unconfirmed_codes_say_so():
     unsure = [code for code in PANEL_CODES if code.grade is Grade.UNCONFIRMED]
     assert [code.code for code in unsure] == ["80", "91", "92"]
     assert all(str(code.meaning).startswith("Unconfirmed") for code in unsure)
+
+
+def test_the_command_takes_a_display_without_quotes(flnet):
+    (code,) = json.loads(flnet("rules", "D9", "05", "--format", "json").out)["panel_codes"]
+    assert code["rules"] == ["dnet.timeout", "dnet.fragment"] and "node 5." in code["meaning"]
