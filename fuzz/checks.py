@@ -17,6 +17,7 @@ from analyzer.model.text import printable
 from analyzer.protocols.options import Options
 from analyzer.protocols.packet_list import PacketText
 from dissectors.flnet.dialects import Maker
+from dissectors.tree import Detail
 
 
 def refused(error: InputError) -> bool:
@@ -29,6 +30,12 @@ def refused(error: InputError) -> bool:
 
 def assert_printable(text: str) -> None:
     assert all(printable(line) == line for line in text.split("\n")), "control characters"
+
+
+def assert_inside(details: Iterable[Detail], size: int) -> None:
+    for detail in details:
+        assert 0 <= detail.offset <= detail.offset + detail.size <= size
+        assert_inside(detail.children, size)
 
 
 def judge(items: Iterable[Item], write_text: bool = False) -> bool:

@@ -26,7 +26,7 @@ def read_with(
     """`again` is a second reading of the capture. Without one, the batches bring their buses."""
     reader, is_analyzed = BusReader(), False
     if known_bus:
-        reader.take_for_devicenet(known_bus)
+        reader.take_for_devicenet(known_bus, {})
     for batch in batches:
         if isinstance(batch, Batch) and (packets := _can_among(batch.packets)):
             if again is None:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from random import Random
 
 from analyzer.report.packet_list import tree_lines
-from dissectors.flnet.describe import Detail, describe_message
+from dissectors.flnet.describe import describe_message
 from dissectors.flnet.dialects import Maker, sharp_link
 from dissectors.flnet.header import HEADER_SIZE, MAGIC, decode_header, encode_header
 from dissectors.flnet.layers import FLnet
 from dissectors.flnet.services import Misfit, decode_body
-from fuzz.checks import assert_printable
+from fuzz.checks import assert_inside, assert_printable
 from fuzz.mutation import mutate_bytes
 from fuzz.samples import messages
 from fuzz.target import Target
@@ -25,17 +25,11 @@ def run(data: bytes) -> bool:
     for maker in (None, *Maker):
         details = describe_message(header, body, maker).details
         assert_printable("\n".join(tree_lines(details)))
-        _check_places(details, len(body))
+        assert_inside(details, len(body))
     layer = FLnet(MAGIC + data[len(MAGIC) :])
     assert layer.summary()
     assert bytes(layer)[len(MAGIC) :] == data[len(MAGIC) :]
     return not isinstance(decode_body(header, body), Misfit)
-
-
-def _check_places(details: tuple[Detail, ...], size: int) -> None:
-    for detail in details:
-        assert 0 <= detail.offset <= detail.offset + detail.size <= size
-        _check_places(detail.children, size)
 
 
 def seeds() -> Iterator[bytes]:

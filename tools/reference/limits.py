@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from analyzer.capture import hex_dump, pcapng, sources, stream
 from analyzer.capture.can_logs import blf, log, text
+from analyzer.devicenet.fields import dissection
 from analyzer.devicenet.memory import addresses
 from analyzer.filters.syntax import MAX_DEPTH, MAX_LENGTH
 from analyzer.findings import ledger
@@ -98,9 +99,14 @@ def _captures() -> Iterator[tuple[str, str, str]]:
         "It is shown raw, beside a finding",
     )
     yield (
-        "packets that `show` holds back for `flnet.finding`",
+        "packets of a stream that `show` holds back, for findings or for CAN",
         f"{frame_findings.MAX_HELD_PACKETS:,}",
-        "The oldest are listed without findings that come later",
+        "The oldest are listed without what the analysis learns later",
+    )
+    yield (
+        "a DeviceNet message that `show` puts together",
+        f"{dissection.MAX_JOINED_BYTES:,} bytes",
+        "Only its fragments are shown",
     )
     yield (
         "packets kept for the time before an incident",

@@ -1,6 +1,6 @@
 """A CAN packet, with what the analysis and the frames before it tell about it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -71,11 +71,12 @@ class BusReader:
     def learn(self, buses: Iterable[BusReport]) -> None:
         """From an analysis, or from a later snapshot of it."""
         for report in buses:
-            self.take_for_devicenet(report.id)
-            self._buses[report.id].learn(report)
+            self.take_for_devicenet(report.id, report.usage, report.nodes)
 
-    def take_for_devicenet(self, bus: str) -> None:
-        self._buses.setdefault(bus, _Bus())
+    def take_for_devicenet(
+        self, bus: str, usage: Mapping[int, Usage], nodes: Sequence[BusNode] = ()
+    ) -> None:
+        self._buses.setdefault(bus, _Bus()).learn(usage, nodes)
 
     def read(self, packet: Packet) -> CanDissection | None:
         """None unless it is a CAN packet."""
@@ -90,17 +91,17 @@ class BusReader:
 
 class _Bus:
     def __init__(self) -> None:
-        self._report: BusReport | None = None
+        self._usage: Mapping[int, Usage] = {}
+        self._nodes: Sequence[BusNode] = ()
         self._usual: dict[int, tuple[Clues, bool]] = {}
         """By identifier: its clues, and whether it is explicit."""
         self._begun: dict[int, tuple[int, bytes]] = {}
         """By identifier: the count of the last fragment, and the data so far."""
         self._asked: dict[tuple[int | None, ...], Request] = {}
 
-    def learn(self, report: BusReport) -> None:
-        if report is not self._report:
-            self._report = report
-            self._usual.clear()
+    def learn(self, usage: Mapping[int, Usage], nodes: Sequence[BusNode]) -> None:
+        self._usage, self._nodes = usage, nodes
+        self._usual.clear()
 
     def follow(self, can: CanFrame) -> Clues:
         can_id, data = can[:2]
@@ -111,9 +112,9 @@ class _Bus:
         return self._pair(can, clues) if explicit else clues
 
     def _look_up(self, can_id: int) -> tuple[Clues, bool]:
-        report, (_, _, mac_id, kind) = self._report, IDENTIFIERS[can_id]
-        clues = Clues(report.usage.get(can_id, Usage())) if report else NO_CLUES
-        for node in report.nodes if report else ():
+        _, _, mac_id, kind = IDENTIFIERS[can_id]
+        clues = Clues(self._usage.get(can_id, Usage()))
+        for node in self._nodes:
             if node.node == mac_id:
                 is_cos_only = "cos" in node.connections and "poll" not in node.connections
                 clues = clues._replace(is_cos_only=is_cos_only, has_size=_has_size(node, kind))

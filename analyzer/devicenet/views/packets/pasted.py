@@ -1,4 +1,4 @@
-"""CAN frames that were pasted in the form of candump and cansend: `416#004B03010100`."""
+"""CAN frames that were pasted in the form of candump and cansend: `42E#004B03010300`."""
 
 import re
 import unicodedata
