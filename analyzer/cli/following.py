@@ -56,11 +56,15 @@ def stopping_on_signal(stop: Callable[[], None], outlives_terminal: bool = False
             signal.signal(number, handler)
 
 
-def items_of(source: CaptureFiles | LiveCapture, zone: tzinfo | None) -> Iterator[Item]:
+def items_of(
+    source: CaptureFiles | LiveCapture,
+    zone: tzinfo | None,
+    read: Callable[[CaptureFiles], Iterator[Item]] = iter,
+) -> Iterator[Item]:
     """For a command without findings. On an interface, it tells of losses and ends on Ctrl-C."""
     if isinstance(source, CaptureFiles):
         with stopping_on_signal(source.stop) if isinstance(source, Pipe) else nullcontext():
-            yield from source
+            yield from read(source)
         return
     note = source.on_note = StatusLine(zone).note
     with stopping_on_signal(source.stop), closing(iter(source)) as items:

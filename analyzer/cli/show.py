@@ -26,7 +26,7 @@ from analyzer.filters.table import needs_times
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.views.dialects import Dialects
 from analyzer.flnet.wireshark.pasted import pasted_items, pasted_text
-from analyzer.jobs.bus_frames import read_as_it_comes, read_with
+from analyzer.jobs.bus_frames import read_as_it_comes, read_with, with_pauses
 from analyzer.jobs.frame_findings import Batch, Batches, analyzed_first, held_back
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.listing import Listing, Match, in_batches
@@ -85,6 +85,7 @@ def show(
     captures = expand_wildcards(captures or [])
     wanted = _read_filter(filters or [], span.zone)
     chosen = filter_fields().named(field_names or ())
+    with_findings = wanted.needs_findings or any(field.reads_findings for field in chosen)
     is_text = output_format is RowFormat.TEXT
     if saved:
         _check_saving(
@@ -109,13 +110,13 @@ def show(
             allow_ack=allow_ack,
         )
         settings = live_options.with_bitrate_of(source, settings)
-        files = items_of(source, span.zone)
+        may_pause = not (_are_files(captures) or with_findings or span.start or span.end)
+        files = items_of(source, span.zone, with_pauses if may_pause else iter)
     until_interrupted = UntilInterrupted(files)  # what a pipe has delivered is still saved
     with_times = wanted.needs_times or needs_times(chosen)
     batches = in_batches(until_interrupted if saved else files, span, with_times)
     notices = Notices()
     batches = notices.watch(batches)
-    with_findings = wanted.needs_findings or any(field.reads_findings for field in chosen)
     if is_pasted:  # too few frames to recognise a bus by
         marked = held_back(batches, settings, warn) if with_findings else batches
         batches = read_with(marked, known_bus=PASTED_BUS)

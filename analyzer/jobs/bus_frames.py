@@ -7,16 +7,18 @@ at the first CAN packet, so a capture without any is still read only once.
 from collections import deque
 from collections.abc import Iterable, Iterator
 from operator import attrgetter, itemgetter
+from queue import Empty
 
 from analyzer.devicenet.fields.dissection import BusReader
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.frame_findings import HOLD_NS, MAX_HELD_PACKETS, Batch, Batches
-from analyzer.model import Item, Notice, Packet, Tick
+from analyzer.jobs.live.piped import pumped
+from analyzer.model import END_OF_TIME, Item, Notice, Packet, Tick
 from analyzer.protocols import start_engine
-from analyzer.protocols.engine import Engine
 from analyzer.protocols.options import Options
 from dissectors.can import CAN_LINK_TYPES, find_can
 
+_PAUSE_SECONDS = 2.0  # longer than a starting node waits between its address checks
 _interface_of, _link_type_of = itemgetter(2), attrgetter("link_type")
 
 
@@ -39,38 +41,79 @@ def read_with(
         yield batch
 
 
+def with_pauses(source: Iterable[Item]) -> Iterator[Item]:
+    """Once a pipe has brought CAN, an empty batch tells whenever it has gone quiet."""
+    items = iter(source)
+    for item in items:
+        yield item
+        if isinstance(item, list) and _can_among(item):
+            break
+    else:
+        return
+    queue = pumped(items)
+    while True:
+        try:
+            following = queue.get(timeout=_PAUSE_SECONDS)
+        except Empty:
+            following = []
+        if following is None:
+            return
+        if isinstance(following, Exception):
+            raise following
+        yield following
+
+
 def read_as_it_comes(batches: Batches) -> Iterator[Batch | Notice]:
     """For a pipe or a live source. CAN packets wait until the engine has settled them."""
-    engine: Engine | None = None
-    held: deque[tuple[Batch, list[Packet]]] = deque()
-    reader, count = BusReader(), 0
+    waiting: _Waiting | None = None
     for item in batches:
         if isinstance(item, Batch):
             packets = _can_among(item.packets)
-            if not (packets or held):
-                yield item
-                continue
-            engine = engine or start_engine(Options())
-            engine.feed(packets)
-            held.append((item, packets))
-            count, now = count + len(item.packets), item.packets[-1][1]
+            waiting = waiting or (_Waiting() if packets else None)
+            yield from waiting.add(item, packets) if waiting else [item]
         else:
             yield item
-            if engine is None or not isinstance(item, Tick):
-                continue
-            engine.feed(item)
-            now = item.time_ns
-        analysis = engine.snapshot()
-        reader.learn(analysis.buses)
-        while held:
-            batch, packets = held[0]
+            if waiting and isinstance(item, Tick):
+                yield from waiting.advance(item)
+    if waiting:
+        yield from waiting.flush()
+
+
+class _Waiting:
+    def __init__(self) -> None:
+        self._engine = start_engine(Options())
+        self._reader = BusReader()
+        self._held: deque[tuple[Batch, list[Packet]]] = deque()
+        self._count = 0
+
+    def add(self, batch: Batch, can_packets: list[Packet]) -> Iterator[Batch]:
+        if not batch.packets:
+            return self.flush()
+        self._engine.feed(can_packets)
+        self._held.append((batch, can_packets))
+        self._count += len(batch.packets)
+        return self._release(batch.packets[-1][1])
+
+    def advance(self, tick: Tick) -> Iterator[Batch]:
+        self._engine.feed(tick)
+        return self._release(tick.time_ns)
+
+    def flush(self) -> Iterator[Batch]:
+        self._engine.flush()
+        return self._release(END_OF_TIME)
+
+    def _release(self, now: int) -> Iterator[Batch]:
+        if not self._held:
+            return
+        analysis = self._engine.snapshot()
+        self._reader.learn(analysis.buses)
+        while self._held:
+            batch, packets = self._held[0]
             is_settled = not packets or packets[-1][0] <= analysis.capture.settled_frame
-            if not (is_settled or now - packets[-1][1] > HOLD_NS or count > MAX_HELD_PACKETS):
-                break
-            count -= len(batch.packets)
-            yield _dissect(*held.popleft(), reader)
-    reader.learn(engine.finish().buses if engine else ())
-    yield from (_dissect(*each, reader) for each in held)
+            if not (is_settled or now - packets[-1][1] > HOLD_NS or self._count > MAX_HELD_PACKETS):
+                return
+            self._count -= len(batch.packets)
+            yield _dissect(*self._held.popleft(), self._reader)
 
 
 def _dissect(batch: Batch, packets: list[Packet], reader: BusReader) -> Batch:

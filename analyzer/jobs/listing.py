@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from analyzer.capture.span import TimeSpan
 from analyzer.devicenet.fields.can import is_can
 from analyzer.devicenet.fields.dissection import CanDissection
-from analyzer.devicenet.views.packets.summary import frame_type
 from analyzer.filters.comparisons import Test
 from analyzer.filters.field import Context
 from analyzer.filters.filter import Filter
@@ -18,9 +17,12 @@ from analyzer.jobs.frame_findings import Batch, Batches
 from analyzer.model import Damage, FileStart, Item, Notice, Packet, Text, Unreadable, counted
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.fields import once_a_shape
-from dissectors.traffic import traffic_name
+from dissectors.can import CanFrame
+from dissectors.can_protocols import guess_protocol
+from dissectors.traffic import can_traffic_name, traffic_name
 
 _MAX_REMEMBERED_NETWORKS = 256
+_SAMPLED_FRAMES = 512
 
 Match = tuple[Packet, Context]
 
@@ -43,10 +45,7 @@ def in_batches(items: Iterable[Item], span: TimeSpan, with_times: bool) -> Itera
             yield item
 
     for item in span.select(watched() if with_times else items):
-        if not isinstance(item, list):
-            yield item
-        elif item:
-            yield Batch(item, first or 0, previous)
+        yield Batch(item, first or 0, previous) if isinstance(item, list) else item
 
 
 class Listing:
@@ -69,6 +68,7 @@ class Listing:
         self._hidden_matches = 0
         self._has_listed = False
         self._has_can = False
+        self._other_can: list[CanFrame] = []
         self.first_kinds: set[bool] = set()
         """Whether each packet is CAN, in the batch of the first match."""
 
@@ -100,7 +100,7 @@ class Listing:
 
     def _closing_remark(self) -> Text | None:
         if self._hidden and not self._is_chosen:
-            traffic = name_traffic(self._hidden.most_common())
+            traffic = name_traffic(self._hidden_traffic().most_common())
             if self._has_can:
                 return Text(
                     "No FL-net or DeviceNet, only {traffic}. --all lists them.", traffic=traffic
@@ -121,6 +121,14 @@ class Listing:
                 "{count:,} packets that are not FL-net match the filter. --all includes them.",
             )
         return None if self._has_listed else Text("No packet matches the filter.")
+
+    def _hidden_traffic(self) -> Counter[str]:
+        protocol = guess_protocol(self._other_can)
+        renamed = {can_traffic_name(each) for each in self._other_can if not each.is_error}
+        traffic: Counter[str] = Counter()
+        for name, count in self._hidden.items():
+            traffic[protocol if protocol and name in renamed else name] += count
+        return traffic
 
     def _plan(self, dissection: Dissection) -> bool | Test:
         if dissection.network is None and is_can(dissection):
@@ -147,7 +155,9 @@ class Listing:
             is_ours = each.clues is not None or (each.is_on_devicenet and each.can.is_error)
             if is_ours or self._with_other:
                 return self._is_on_chosen_network(each.bus) and _holds(answer, packet, context)
-            self._hidden[frame_type(each.can)] += 1
+            self._hidden[can_traffic_name(each.can)] += 1
+            if len(self._other_can) < _SAMPLED_FRAMES:
+                self._other_can.append(each.can)
             self._hidden_matches += _holds(answer, packet, context)
             return False
 

@@ -108,10 +108,11 @@ def _contents(frame: Frame) -> str:
         first = translate("the address is in use" if is_taken else "request")
         return listed([first, *(f"{row.label} {row.value}" for row in item_details(said))])
     if bits := items.get(table.STROBE_BITS.name):
-        return translate("bits set for {nodes}", nodes=translate(bits.shown))
+        nodes = translate(bits.shown)
+        return translate("bits set for {nodes}" if bits.value else "no bit set", nodes=nodes)
     if not frame.data and kind is Kind.COS_ACK:
         return ""
-    if not frame.data and frame.clues.has_size:
+    if not frame.data and (frame.clues.has_size or kind is Kind.STROBE_COMMAND):
         return glossed(translate("no data"), translate("idle"))
     return amount_and_preview(frame.data)
 

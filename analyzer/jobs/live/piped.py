@@ -3,7 +3,7 @@
 import sys
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
 from queue import Empty, Queue
 
@@ -47,11 +47,8 @@ class Pipe(RingFiles):
         self.is_stopped = True
 
     def __iter__(self) -> Iterator[Item]:
-        queue: Queue[Item | Exception | None] = Queue(_QUEUED_ITEMS)
         deadline = time.monotonic() + (self._seconds or float("inf"))
-        # A read may never return. While the thread holds standard input, Python does not try to
-        # close it at exit, which would wait for that read.
-        threading.Thread(target=self._pump, args=[queue, sys.stdin], daemon=True).start()
+        queue = pumped(super().__iter__())
         left = _QUEUED_ITEMS
         while left:
             is_over = self.is_stopped or time.monotonic() >= deadline
@@ -67,13 +64,23 @@ class Pipe(RingFiles):
                 return
             yield item
 
-    def _pump(self, queue: "Queue[Item | Exception | None]", _held: object) -> None:
+
+def pumped(items: Iterable[Item]) -> "Queue[Item | Exception | None]":
+    """Reads in a thread of its own. The queue ends with None, or with what was raised."""
+    queue: Queue[Item | Exception | None] = Queue(_QUEUED_ITEMS)
+
+    def pump(_held: object) -> None:
         try:
-            for item in super().__iter__():
+            for item in items:
                 queue.put(item)
             queue.put(None)
         except Exception as error:
             queue.put(error)
+
+    # A read may never return. While the thread holds standard input, Python does not try to
+    # close it at exit, which would wait for that read.
+    threading.Thread(target=pump, args=[sys.stdin], daemon=True).start()
+    return queue
 
 
 class PipeRecording:

@@ -6,7 +6,8 @@ from analyzer.report.packet_list import Summary
 from dissectors.can import EXTENDED, REMOTE, CanFrame
 from dissectors.can_errors import errors_in
 from dissectors.devicenet.describe import summarize_frame
-from dissectors.language import in_context, listed, translatable, translate
+from dissectors.language import in_context, listed, translate
+from dissectors.traffic import can_traffic_name
 from dissectors.wording import amount_and_preview, count_bytes
 
 
@@ -32,14 +33,6 @@ def identifier_text(can: CanFrame) -> str:
 def _describe_can(can: CanFrame) -> str:
     if can.is_error:
         errors = listed(translate(flag.meaning) for flag in errors_in(can))
-        return ": ".join(filter(None, (translate(frame_type(can)), errors)))
+        return ": ".join(filter(None, (translate(can_traffic_name(can)), errors)))
     contents = count_bytes(can.length) if can.can_id & REMOTE else amount_and_preview(can.data)
-    return f"{identifier_text(can)} {translate(frame_type(can))}: {contents}"
-
-
-def frame_type(can: CanFrame) -> str:
-    if can.is_error:
-        return translatable("CAN error frame")
-    if can.can_id & REMOTE:
-        return translatable("CAN remote frame")
-    return "CAN FD" if can.is_fd else "CAN"
+    return f"{identifier_text(can)} {translate(can_traffic_name(can))}: {contents}"
