@@ -9,14 +9,14 @@ from collections.abc import Iterable, Iterator
 from operator import attrgetter, itemgetter
 from queue import Empty
 
-from analyzer.devicenet.fields.dissection import BusReader
+from analyzer.devicenet.fields.dissection import BusReader, is_can
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.frame_findings import HOLD_NS, MAX_HELD_PACKETS, Batch, Batches
 from analyzer.jobs.live.piped import pumped
 from analyzer.model import END_OF_TIME, Item, Notice, Packet, Tick
 from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
-from dissectors.can import CAN_LINK_TYPES, find_can
+from dissectors.can import CAN_LINK_TYPES
 
 _PAUSE_SECONDS = 2.0  # longer than a starting node waits between its address checks
 _interface_of, _link_type_of = itemgetter(2), attrgetter("link_type")
@@ -124,4 +124,4 @@ def _dissect(batch: Batch, packets: list[Packet], reader: BusReader) -> Batch:
 def _can_among(packets: list[Packet]) -> list[Packet]:
     if CAN_LINK_TYPES.isdisjoint(map(_link_type_of, map(_interface_of, packets))):
         return []
-    return [packet for packet in packets if find_can(packet[2].link_type, packet[3])]
+    return list(filter(is_can, packets))

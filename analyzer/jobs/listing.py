@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
 from analyzer.capture.span import TimeSpan
-from analyzer.devicenet.fields.can import is_can
-from analyzer.devicenet.fields.dissection import CanDissection
+from analyzer.devicenet.fields.dissection import CanDissection, is_can
 from analyzer.filters.comparisons import Test
 from analyzer.filters.field import Context
 from analyzer.filters.filter import Filter
@@ -131,7 +130,7 @@ class Listing:
         return traffic
 
     def _plan(self, dissection: Dissection) -> bool | Test:
-        if dissection.network is None and is_can(dissection):
+        if dissection.network is None and is_can(dissection.packet):
             return self._plan_can(self._wanted.plan(dissection))
         if dissection.network is None:
             return self._wanted.plan(dissection) if self._with_other else self._hide(dissection)

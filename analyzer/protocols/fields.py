@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import TypeVar
 
 from analyzer.devicenet.fields import frame
-from analyzer.devicenet.fields.can import CAN_FIELDS, SHARED_FIELDS, is_can
+from analyzer.devicenet.fields.can import CAN_FIELDS, SHARED_FIELDS
+from analyzer.devicenet.fields.dissection import is_can
 from analyzer.filters.field import FilterField
 from analyzer.filters.table import FieldTable
 from analyzer.flnet.fields import table
@@ -13,7 +14,6 @@ from analyzer.flnet.model import dissection
 from analyzer.flnet.model.dissection import Dissection
 from analyzer.model import Packet
 from analyzer.protocols import RULES
-from dissectors.can import CAN_LINK_TYPES, find_can
 from dissectors.inet import Envelope
 
 _Result = TypeVar("_Result")
@@ -24,8 +24,7 @@ def once_a_shape(prepare: Callable[[Dissection], _Result]) -> Callable[[Packet],
     of_can: list[_Result] = []
 
     def if_can(packet: Packet) -> _Result | None:
-        link_type = packet[2].link_type
-        if link_type not in CAN_LINK_TYPES or find_can(link_type, packet[3]) is None:
+        if not is_can(packet):
             return None
         if not of_can:
             of_can.append(prepare(Dissection(packet, Envelope(), None, None)))
@@ -37,7 +36,9 @@ def once_a_shape(prepare: Callable[[Dissection], _Result]) -> Callable[[Packet],
 def _for_can_too(field: FilterField) -> FilterField:
     if (for_can := SHARED_FIELDS.get(field.name)) is None:
         return field
-    return replace(field, bind=lambda each: for_can(each) if is_can(each) else field.bind(each))
+    return replace(
+        field, bind=lambda each: for_can(each) if is_can(each.packet) else field.bind(each)
+    )
 
 
 FILTER_FIELDS = FieldTable(

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Collection, Sequence
 from datetime import tzinfo
+from functools import lru_cache
 from typing import TextIO
 
+from analyzer.devicenet.fields.dissection import CanDissection
 from analyzer.devicenet.fields.frame import USUAL_NAMES, table_values
 from analyzer.devicenet.views.packets import summary as can_summary
 from analyzer.devicenet.views.packets import tree as can_tree
@@ -15,12 +17,13 @@ from analyzer.flnet.views.packets.summary import summarize
 from analyzer.flnet.views.packets.tree import field_tree
 from analyzer.model import Packet, printable
 from analyzer.protocols.fields import FILTER_FIELDS, once_a_shape
-from analyzer.report.packet_list import PacketLines
+from analyzer.report.packet_list import PacketLines, Summary
 from analyzer.report.rows import Row
 from dissectors.flnet.dialects import Maker
 
 MakerFor = Callable[[Dissection], Maker | None]
 
+_REMEMBERED_SUMMARIES = 4096
 _RING_COLUMNS = ("flnet.network", "flnet.src", "flnet.dst", "flnet.tcd")
 _BUS_COLUMNS = ("can.bus", "can.id", "devicenet.src", "devicenet.dst", "devicenet.kind", "can.data")
 
@@ -32,11 +35,12 @@ class PacketText:
         self._lines = PacketLines(out, zone, with_hex)
         self._zone = zone
         self._with_tree = with_tree
+        self._summarize_can = _can_summarizer()
         self._maker_for = maker_for
 
     def write(self, packet: Packet, context: Context) -> None:
         if can := context.dissection:
-            network, summary = can.bus, can_summary.summarize(can)
+            network, summary = can.bus, self._summarize_can(can)
             tree = can_tree.field_tree(can, self._zone) if self._with_tree else ()
         else:
             each = dissect(packet)
@@ -72,6 +76,7 @@ class PacketRows:
         self._with_hex = with_hex
         self._maker_for = maker_for
         self._fields = chosen or columns or ()
+        self._summarize_can = _can_summarizer()
         self._read = field_reader(self._fields, zone)
         self._read_can = _can_reader(self._fields, zone)
 
@@ -86,7 +91,7 @@ class PacketRows:
         if self._is_csv:
             row = {field.name: _cell(field, row, in_hex=False) for field in self._fields}
         if self._with_info and can:
-            row["info"] = can_summary.summarize(can).info
+            row["info"] = self._summarize_can(can).info
         elif self._with_info:
             each = dissect(packet)
             row["info"] = summarize(each, self._maker_for(each)).info
@@ -98,6 +103,12 @@ class PacketRows:
         """As tshark prints fields: tabs between them, and commas between the values of one."""
         fields = (self._read_can if context.dissection else self._read)(packet, context)
         return "\t".join(printable(_cell(field, fields, field.hex)) for field in self._fields)
+
+
+def _can_summarizer() -> Callable[[CanDissection], Summary]:
+    """A bus repeats itself. Each list has its own cache, since the language may change."""
+    summary_of = lru_cache(_REMEMBERED_SUMMARIES)(can_summary.summary_of)
+    return lambda each: summary_of(each.can, each.clues)
 
 
 def _can_reader(chosen: Sequence[FilterField], zone: tzinfo | None) -> FieldReader:

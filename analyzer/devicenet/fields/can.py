@@ -2,17 +2,13 @@
 
 from collections.abc import Callable
 
-from analyzer.devicenet.fields.dissection import CanDissection, dissect_alone
-from analyzer.filters.field import Binder, Context, Dissected, FieldType, FilterField, Values
+from analyzer.devicenet.fields.dissection import CanDissection, dissect_alone, is_can
+from analyzer.filters.field import Binder, Context, FieldType, FilterField, Values
 from analyzer.model import Packet, Text
-from dissectors.can import ERROR, EXTENDED, REMOTE, find_can
+from dissectors.can import ERROR, EXTENDED, REMOTE
 from dissectors.can_errors import ERROR_FLAGS, ErrorFlag
 
 CanReader = Callable[[CanDissection], Values]
-
-
-def is_can(each: Dissected) -> bool:
-    return find_can(each.packet[2].link_type, each.packet[3]) is not None
 
 
 def on_can(read: CanReader) -> Binder:
@@ -22,7 +18,7 @@ def on_can(read: CanReader) -> Binder:
         each = context.dissection or dissect_alone(packet)
         return read(each) if each else ()
 
-    return lambda each: read_packet if is_can(each) else ()
+    return lambda each: read_packet if is_can(each.packet) else ()
 
 
 def _flag(name: str, meaning: Text, bit: int) -> FilterField:
@@ -47,8 +43,8 @@ def _protocols(each: CanDissection) -> Values:
 
 
 def _malformed(each: CanDissection) -> Values:
-    frame = each.frame
-    return (each.can.data,) if frame and frame.is_short and not each.is_cut else ()
+    frame, is_whole = each.frame, len(each.can.data) == each.can.length  # else the capture cut it
+    return (each.can.data,) if frame and frame.is_short and is_whole else ()
 
 
 CAN_FIELDS = (

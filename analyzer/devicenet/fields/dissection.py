@@ -7,7 +7,7 @@ from typing import NamedTuple
 from analyzer.devicenet.model.buses import bus_id
 from analyzer.devicenet.model.results import BusNode, BusReport
 from analyzer.model import Packet
-from dissectors.can import REMOTE, CanFrame, find_can
+from dissectors.can import CAN_LINK_TYPES, HEADER_BYTES, SOCKETCAN, CanFrame, find_can
 from dissectors.devicenet.bodies import Request
 from dissectors.devicenet.frame import (
     ACK,
@@ -42,10 +42,12 @@ class CanDissection(NamedTuple):
     def frame(self) -> Frame | None:
         return _decode(self.can.can_id, self.can.data, self.clues) if self.clues else None
 
-    @property
-    def is_cut(self) -> bool:
-        """By the capture, which is no fault of the sender."""
-        return len(self.can.data) < self.can.length and not self.can.can_id & REMOTE
+
+def is_can(packet: Packet) -> bool:
+    link_type = packet[2].link_type
+    if link_type == SOCKETCAN:
+        return len(packet[3]) >= HEADER_BYTES
+    return link_type in CAN_LINK_TYPES and find_can(link_type, packet[3]) is not None
 
 
 def dissect_alone(packet: Packet) -> CanDissection | None:
@@ -107,7 +109,9 @@ class _Bus:
         can_id, data = can[:2]
         clues, explicit = self._usual.get(can_id) or self._look_up(can_id)
         is_fragment = data and (data[0] & 0x80 if explicit else clues.usage.is_fragmented)
-        if is_fragment and (whole := self._join(can_id, data[explicit:])) is not None:
+        if len(data) < can.length:  # cut by the capture, so its message cannot be whole
+            self._begun.pop(can_id, None)
+        elif is_fragment and (whole := self._join(can_id, data[explicit:])) is not None:
             clues = clues._replace(whole=whole)
         return self._pair(can, clues) if explicit else clues
 

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from analyzer.devicenet.fields.can import is_can, on_can
+from analyzer.devicenet.fields.can import on_can
+from analyzer.devicenet.fields.dissection import CanDissection, is_can
 from analyzer.filters.field import Binder, FieldType, FilterField, Values
 from analyzer.filters.values import Fields
 from analyzer.model import Text
@@ -32,8 +33,11 @@ def _in_frame(read: Callable[[Frame], Iterable[Any]]) -> Binder:
 
 
 def _in_identifier(read: Callable[[Identifier], int | str | None]) -> Binder:
-    known = [() if (value := read(each)) is None else (value,) for each in IDENTIFIERS]
-    return on_can(lambda each: known[each.can.can_id] if each.clues else ())
+    def read_frame(each: CanDissection) -> Values:
+        value = read(IDENTIFIERS[each.can.can_id]) if each.clues else None
+        return () if value is None else (value,)
+
+    return on_can(read_frame)
 
 
 def _values_in(frame: Frame) -> dict[str, int | bytes | str]:
@@ -182,7 +186,7 @@ def finding_field(rules: Iterable[str]) -> FilterField:
         "devicenet.finding",
         FieldType.TEXT,
         Text("id of a rule that applied at this frame"),
-        lambda each: (lambda _, context: tuple(context.findings)) if is_can(each) else (),
+        lambda each: (lambda _, context: tuple(context.findings)) if is_can(each.packet) else (),
         choices=tuple(rules),
         repeats=True,
         reads_findings=True,
