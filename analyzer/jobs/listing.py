@@ -148,6 +148,7 @@ class Listing:
 
     def _plan_can(self, answer: bool | Test) -> Test:
         self._has_can = True
+        self.first_kinds = self.first_kinds or {True}  # in case that nothing matches
 
         def test(packet: Packet, context: Context) -> bool:
             each: CanDissection = context.dissection

@@ -90,14 +90,24 @@ class PacketRows:
         row = (self._read_can if can else self._read)(packet, context)
         if self._is_csv:
             row = {field.name: _cell(field, row, in_hex=False) for field in self._fields}
-        if self._with_info and can:
-            row["info"] = self._summarize_can(can).info
-        elif self._with_info:
-            each = dissect(packet)
-            row["info"] = summarize(each, self._maker_for(each)).info
+        if self._with_info:
+            row["info"] = self._info(packet, can, row)
         if self._with_hex:
             row["frame.bytes"] = packet[3].hex()
         return row
+
+    def _info(self, packet: Packet, can: CanDissection | None, row: Row) -> str:
+        """It names the network and the nodes too, if the row has no columns for them."""
+        if can:
+            network: str | None = can.bus
+            column, summary = _BUS_COLUMNS[0], self._summarize_can(can)
+        else:
+            each = dissect(packet)
+            network = each.network
+            column, summary = _RING_COLUMNS[0], summarize(each, self._maker_for(each))
+        if network is None or column in row:
+            return summary.info
+        return f"[{network}] {summary.source or '?'} > {summary.destination or '?'} {summary.info}"
 
     def text_line(self, packet: Packet, context: Context) -> str:
         """As tshark prints fields: tabs between them, and commas between the values of one."""

@@ -109,6 +109,13 @@ def test_both_protocols_in_one_file(flnet, tmp_path):
     assert (token["devicenet.src"], token["flnet.src"]) == ("", "1")
 
 
+def test_csv_keeps_the_nodes_of_a_protocol_that_comes_later(flnet, log, tmp_path):
+    ring = tmp_path / "ring.pcap"
+    write_packets([(1, 9 * SECOND, ETHERNET, frame(src=1, dst=2), len(frame()), 0)], ring)
+    last = flnet("show", log, ring, "--format", "csv").out.splitlines()[-1]
+    assert last.endswith(",[192.168.250.0/24] 1 > 2 token")
+
+
 def test_a_capture_without_can_is_read_once(flnet, monkeypatch):
     monkeypatch.delattr(bus_frames, "run_engine")
     assert flnet("show", next((ROOT / "captures").glob("healthy-v*.pcap*"))).status == 0
