@@ -6,6 +6,9 @@ import struct
 import threading
 import time
 
+from analyzer.model import Interface
+from dissectors.can import SOCKETCAN, pack_can
+
 LAWICEL = {b"C": b"\a", b"S5": b"\r", b"L": b"\r", b"O": b"\r", b"F": b"F00\r"}
 
 
@@ -33,6 +36,15 @@ def candump(frames, start, channel="can0"):
         for index, (can_id, data) in enumerate(frames)
     )
     return "".join(lines).encode()
+
+
+def as_packets(frames, end_ns):
+    """5 ms apart."""
+    bus, frames = Interface(0, SOCKETCAN, "can0"), [pack_can(*frame) for frame in frames]
+    return [
+        (number, end_ns - (len(frames) - number) * 5_000_000, bus, frame, len(frame), 0)
+        for number, frame in enumerate(frames, 1)
+    ]
 
 
 class SlcanAdapter:

@@ -94,6 +94,7 @@ class PipeRecording:
         self.interfaces: list[Interface] = []
         self._renumbered: dict[tuple[int, int], Interface] = {}
         self._recording: Recording | None = None
+        self._is_overfull = False
         self._unreadable = UnreadableLines()
 
     def __iter__(self) -> Generator[Item, None, None]:
@@ -109,6 +110,13 @@ class PipeRecording:
                     yield item
                 if self.totals.kept == self._count:
                     break
+                if self._is_overfull:
+                    raise InputError(
+                        Text(
+                            "the pipe carries over {limit} interfaces or channels: choose fewer",
+                            limit=MAX_RECORDED_INTERFACES,
+                        )
+                    )
             self._note_totals(is_last=True)
         finally:
             if lines := self._unreadable.describe():
@@ -123,33 +131,27 @@ class PipeRecording:
         totals = self.totals
         totals.ignored += len(packets) - len(kept)
         kept = kept[: self._count and self._count - totals.kept]
-        numbered = [
-            (number, packet[1], self._ours(packet), *packet[3:])
-            for number, packet in enumerate(kept, totals.kept + 1)
-        ]
-        totals.kept += len(kept)
+        numbered: list[Packet] = []
         for packet in kept:
-            totals.count_overflow(packet[2].link_type, packet[3])
+            if (ours := self._ours(packet)) is None:
+                self._is_overfull = True
+                break
+            totals.kept += 1
+            totals.count_overflow(ours.link_type, packet[3])
+            numbered.append((totals.kept, packet[1], ours, *packet[3:]))
         return numbered
 
-    def _ours(self, packet: Packet) -> Interface:
+    def _ours(self, packet: Packet) -> Interface | None:
         """Its interface in the recording, where they are numbered as they appear."""
         theirs = packet[2]
         key = theirs.index, theirs.link_type
-        if key not in self._renumbered:
+        if key not in self._renumbered and len(self.interfaces) < MAX_RECORDED_INTERFACES:
             # A CAN channel's name is the bus's id.
             keeps_name = self.interfaces or find_can(theirs.link_type, packet[3])
             self._add_interface(replace(theirs, name=theirs.name if keeps_name else self.name))
-        return self._renumbered[key]
+        return self._renumbered.get(key)
 
     def _add_interface(self, theirs: Interface) -> Recording:
-        if len(self.interfaces) == MAX_RECORDED_INTERFACES:
-            raise InputError(
-                Text(
-                    "the pipe carries over {limit} interfaces or channels: choose fewer",
-                    limit=MAX_RECORDED_INTERFACES,
-                )
-            )
         ours = replace(theirs, index=len(self.interfaces), resolution_ns=1)
         self._renumbered[theirs.index, theirs.link_type] = ours
         self.interfaces.append(ours)

@@ -5,14 +5,14 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from analyzer.devicenet.model.results import BusReport
 from analyzer.findings.finding import Finding
 from analyzer.flnet.model.results import NetworkReport
-from analyzer.flnet.rules.diagnosis import diagnose
 from analyzer.model import MILLISECOND, SECOND, Item, Text, Tick
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import RULES, start_engine
 from analyzer.protocols.options import Options
-from analyzer.protocols.results import Analysis
+from analyzer.protocols.results import Analysis, diagnosed
 
 Show = Callable[[Analysis], None]
 
@@ -21,6 +21,8 @@ _WORK_PER_SHOW = 20
 _WAITED_IF_SLOW = SECOND
 _LIVE_CLOCK_ERROR = 60 * SECOND
 _PIPE_DELAY = 2 * SECOND
+_EPRS_TO_TIME_OUT = 4
+_LONGEST_EPR_MS = 1500  # a JW-50DN's
 
 
 class Watch:
@@ -53,7 +55,7 @@ class PipeWatch(Watch):
     """For a pipe, which may stall at any moment and says nothing when the wire is silent.
 
     Nothing is shown while a finished file pours through. If the packets bear the present time, a
-    quiet pipe is probably a quiet ring. That is a guess, so it never reaches the engine.
+    quiet pipe is probably a quiet wire. That is a guess, so it never reaches the engine.
     """
 
     def __init__(self, options: Options, show: Show, may_guess: bool = True) -> None:
@@ -116,18 +118,22 @@ class PipeWatch(Watch):
     def _with_guess(self, analysis: Analysis) -> Analysis:
         if not (self._is_live and self._may_guess):
             return analysis
-        quiet_for, known = self._quiet_for(), {finding.key for finding in analysis.findings}
+        silent_for = self._quiet_for() - _PIPE_DELAY
+        known = {finding.key for finding in analysis.findings}
         guesses = [
-            guess
-            for network in analysis.networks
-            if network.rotation.count and quiet_for > _PIPE_DELAY + _all_watchdogs(network)
-            if (guess := _guess_silence(analysis, network)).key not in known
+            _guess(analysis, "ring.silence", ring.id, None)
+            for ring in analysis.networks
+            if ring.rotation.count and silent_for > _all_watchdogs(ring)
+        ] + [
+            _guess(analysis, "dnet.master-silent", bus.id, bus.master)
+            for bus in analysis.buses
+            if bus.scan.count and silent_for > _first_timeout(bus)
         ]
+        guesses = [guess for guess in guesses if guess.key not in known]
         if not guesses:
             return analysis
         findings = tuple(sorted([*analysis.findings, *guesses], key=lambda f: -f.severity.rank))
-        diagnosis = diagnose(analysis.capture, analysis.networks, findings)
-        return replace(analysis, findings=findings, diagnosis=diagnosis)
+        return diagnosed(replace(analysis, findings=findings))
 
 
 def describe_watch(analysis: Analysis, choice: NetworkChoice) -> Text:
@@ -163,11 +169,21 @@ def _all_watchdogs(network: NetworkReport) -> int:
     return sum(node.tw_ms or 0 for node in network.nodes if node.in_ring) * MILLISECOND
 
 
-def _guess_silence(analysis: Analysis, network: NetworkReport) -> Finding:
+def _first_timeout(bus: BusReport) -> float:
+    """Never, if the master has released its slaves, or has set their EPR to 0."""
+    eprs = [
+        _LONGEST_EPR_MS if node.epr_ms is None else node.epr_ms
+        for node in bus.nodes
+        if node.polls and node.state in ("online", "idle")
+    ]
+    return _EPRS_TO_TIME_OUT * min(filter(None, eprs), default=float("inf")) * MILLISECOND
+
+
+def _guess(analysis: Analysis, rule_id: str, network: str, node: int | None) -> Finding:
     frame, at = analysis.capture.last_frame, analysis.capture.last_time_ns or 0
-    rule = RULES["ring.silence"]
+    rule = RULES[rule_id]
     return Finding(
-        *(rule.id, rule.severity, network.id, None, 1, frame, frame, at, at, (frame,)),
+        *(rule.id, rule.severity, network, node, 1, frame, frame, at, at, (frame,)),
         evidence=Text("No packet has come through the pipe since frame {frame}.", frame=frame),
         doubt=Text(
             "The program that feeds the pipe may have stalled instead. With -i we can tell."

@@ -12,6 +12,7 @@ import pytest
 
 from analyzer.capture.writer import PcapWriter
 from analyzer.flnet.simulator import Fault
+from tests.can_adapters import candump, scans, start_up
 from tests.ring_packets import OTHER, read, simulated
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and FIFOs")
@@ -122,3 +123,40 @@ def test_a_recording_that_damage_ends_is_a_failure_and_keeps_its_packets(start, 
 
 def test_a_bad_path_is_refused_before_the_pipe_flows(start, tmp_path):
     assert start("capture", "-i", "-", "-w", tmp_path / "nowhere/line.pcapng").wait(30) == 2
+
+
+DYING = [*start_up(), *scans(20), *scans(20, dead=[3])]
+
+
+def test_candump_gives_findings_as_they_happen_and_ctrl_c_the_report(start):
+    process = start("analyze", "-")
+    process.stdin.write(candump(DYING, time.time() - 1))
+    while b"dnet.timeout" not in process.stdout.readline():
+        assert process.poll() is None
+    process.send_signal(signal.SIGINT)
+    assert b"FAULT" in process.stdout.read()
+    assert process.wait() == 130
+
+
+def test_capture_keeps_a_pipes_channels_apart_in_every_file(start, tmp_path):
+    healthy = candump([*start_up(), *scans(100)], 1e9, "can1").splitlines(True)
+    lines = sorted([*healthy, *candump(DYING, 1e9 + 1.3).splitlines(True)])
+    overflow = b"(1000000002.100000) can1 20000004#0001000000000000\n"
+    options = "--rotate-size", "10kB", "--trigger", "dnet.timeout", "--trigger", "can.id == 0x7ff"
+    process = start("capture", "-i", "-", "-w", tmp_path / "line", *options)
+    said = process.communicate(b"".join([b"$ candump -L any\n", *lines, overflow]))[1].decode()
+    assert process.returncode == 0
+    assert 'Line 1 of standard input cannot be read: "$ candump -L any"' in said
+    assert "overflowed once" in said
+    series = sorted(tmp_path.glob("line_*"))
+    (incident,) = (tmp_path / "line-incidents").glob("*.pcapng")
+    assert len(series) > 1
+    for packets in (read(*series), read(incident)):
+        assert [p[2].name for p in packets[:-1]] == [line.split()[1].decode() for line in lines]
+
+
+def test_too_many_channels_end_the_recording(start, tmp_path):
+    log = b"".join(candump(scans(1), 1e9 + number, f"can{number}") for number in range(17))
+    process = start("capture", "-i", "-", "-w", tmp_path / "line.pcapng")
+    assert b"over 16 interfaces or channels" in process.communicate(log)[1]
+    assert (process.returncode, len(read(tmp_path / "line.pcapng"))) == (2, 64)

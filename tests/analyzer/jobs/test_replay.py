@@ -7,12 +7,17 @@ from itertools import islice
 import pytest
 
 import analyzer
+from analyzer.flnet.bench.screening import Screen
 from analyzer.flnet.simulator import EPOCH_NS, Fault
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.replay import Replay, Schedule, write_as_it_comes
+from analyzer.jobs.sending import BenchReplay
+from analyzer.model import InputError
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Drops, Tick
 from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.protocols.options import Options
+from tests.can_adapters import candump, scans, start_up
 from tests.ring_packets import batches, packets_in, read, save, simulated, unprovable
 
 POWER_LOSS = Fault("power-loss", 3, at=0.2)
@@ -89,3 +94,13 @@ def test_standard_output_carries_the_drop_counts(tmp_path):
     path.write_bytes(out.getvalue())
     assert [(packet[1], packet[3], packet[4]) for packet in read(path)] == records
     assert analyzer.analyze(path).verdict == "unsure"
+
+
+def test_a_can_log_plays_into_findings_and_is_never_sent(flnet, tmp_path):
+    log = tmp_path / "bus.log"
+    log.write_bytes(candump([*start_up(), *scans(20), *scans(20, dead=[3])], 1e9))
+    assert "dnet.timeout" in flnet("replay", log, "--speed", 100, "--bitrate", "125k").out
+    run = flnet("replay", log, "--send", "-i", "slcan:COM3")
+    assert (run.status, "never sends on CAN" in run.err) == (2, True)
+    with pytest.raises(InputError, match="CAN frames, which are never sent"):
+        BenchReplay(Replay([str(log)]), Screen(), NetworkChoice(None)).require_something_to_send()

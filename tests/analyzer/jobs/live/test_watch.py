@@ -8,11 +8,13 @@ import pytest
 from analyzer.flnet.simulator import EPOCH_NS, Fault
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.live import watch
-from analyzer.jobs.live.watch import PipeWatch, Watch
+from analyzer.jobs.live.watch import PipeWatch, Watch, describe_watch
+from analyzer.model.networks import NetworkChoice
 from analyzer.model.packets import Drops, Tick
 from analyzer.protocols import RULES
 from analyzer.protocols.options import Options
 from analyzer.report.finding_stream import JsonStream, TextStream
+from tests.can_adapters import as_packets, scans, start_up
 from tests.ring_packets import batches, simulated, unprovable
 
 POWER_LOSS = Fault("power-loss", 3, at=0.2)
@@ -92,3 +94,44 @@ def test_an_old_capture_in_a_stalled_pipe_shows_its_findings_and_no_silence():
     analysis = PipeWatch(Options(), shown.append).run(pipe())
     assert analysis == run_engine(items, Options())
     assert shown[-1].findings == analysis.findings
+
+
+RELEASE = [
+    (0x416, b"\0\x4c\3\1\3"),
+    (0x413, b"\0\xcc"),
+    (0x41E, b"\0\x4c\3\1\3"),
+    (0x41B, b"\0\xcc"),
+]
+
+
+@pytest.mark.parametrize(
+    ("frames", "is_guessed"),
+    [
+        ([*start_up(20), *scans(9)], True),
+        ([*start_up(20), *scans(9), *RELEASE], False),
+        ([*start_up(0), *scans(9)], False),
+        ([*start_up(30_000), *scans(9)], False),
+    ],
+)
+def test_a_quiet_pipe_is_a_doubtful_silent_master_once_its_slaves_time_out(frames, is_guessed):
+    def pipe():
+        yield as_packets(frames, time.time_ns())
+        time.sleep(0.2)
+
+    analysis = PipeWatch(Options(), lambda _: None).run(pipe())
+    guesses = [(f.rule, f.network, f.node, f.doubtful) for f in analysis.findings]
+    assert guesses == [("dnet.master-silent", "can0", 0, True)] * is_guessed
+    assert analysis.diagnosis.verdict.name == ("UNSURE" if is_guessed else "HEALTHY")
+
+
+def test_the_status_line_counts_each_protocols_nodes():
+    bus = [as_packets([*start_up(), *scans(9), *scans(9, dead=[3])], EPOCH_NS)]
+    ring = batches(simulated())
+    lines = [
+        str(describe_watch(run_engine(items, Options()), NetworkChoice(None)))
+        for items in (bus, ring, bus + ring, [])
+    ]
+    assert lines[0].startswith("71 frames, 2 nodes on the bus.")
+    assert "4 nodes in the ring." in lines[1]
+    assert "4 nodes in the ring and 2 on the bus." in lines[2]
+    assert lines[3].startswith("0 packets, none of FL-net or DeviceNet")

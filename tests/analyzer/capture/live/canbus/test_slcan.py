@@ -1,18 +1,23 @@
 """The commands, end to end, with an slcan adapter on a pseudo-terminal."""
 
+import json
 import os
 import re
+import signal
+import subprocess
+import sys
 import time
 from contextlib import closing
 
 import pytest
 
+import analyzer
 from analyzer.capture.live.canbus.naming import find_can_adapter
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.model import SECOND, Drops, Gap, Tick
-from dissectors.can import SOCKETCAN, find_can
-from tests.can_adapters import SlcanAdapter, scans
-from tests.ring_packets import packets_in
+from dissectors.can import SOCKETCAN, find_can, pack_can
+from tests.can_adapters import SlcanAdapter, scans, start_up
+from tests.ring_packets import packets_in, read
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 LISTENED = rb"C\rC\rS5\rL\r(F\r)*C\r"
@@ -47,6 +52,82 @@ def count(wanted):
     return lambda taken: len(packets_in(taken)) >= wanted
 
 
+@pytest.fixture
+def start(adapter, tmp_path):
+    """Each process that it starts notes in `imports` whether it loads python-can or Scapy."""
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\n"
+        "def note(event, values):\n"
+        "    if event == 'import' and values[0] in ('can', 'scapy'):\n"
+        f"        with open({str(tmp_path / 'imports')!r}, 'a') as file:\n"
+        "            print(os.getpid(), values[0], file=file)\n"
+        "sys.addaudithook(note)\n"
+    )
+    started = []
+
+    def run(*arguments):
+        command = [sys.executable, "-m", "analyzer", *map(str, arguments)]
+        process = subprocess.Popen(
+            [*command, "-i", adapter.name, "--bitrate", "250k", "--duration", "60"],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])},
+        )
+        started.append(process)
+        return process
+
+    yield run
+    for process in started:
+        with process:
+            process.kill()
+
+
+def test_findings_come_as_they_happen_and_in_silence(adapter, start, tmp_path):
+    process = start("analyze", "--format", "jsonl", "--fail-on", "error")
+    adapter.hear([*start_up(), *scans(10), *scans(10, dead=[3])])
+    firm = set()
+    while ("dnet.master-silent", 0) not in firm:
+        line = json.loads(process.stdout.readline())
+        firm |= set() if line["doubtful"] else {(line["rule"], line["node"])}
+    process.send_signal(signal.SIGINT)
+    (bus,) = [line for line in map(json.loads, process.stdout) if line["type"] == "bus"]
+    assert (process.wait(), firm) == (1, {("dnet.timeout", 3), ("dnet.master-silent", 0)})
+    assert (bus["id"], bus["bitrate"], len(bus["nodes"])) == (adapter.name, 250_000, 3)
+    assert re.fullmatch(LISTENED, sent_to(adapter))
+    importer, library = (tmp_path / "imports").read_text().split()
+    assert (library, int(importer) == process.pid) == ("can", False)
+
+
+def test_capture_records_every_frame_and_keeps_the_incident(adapter, start, tmp_path):
+    path = tmp_path / "line.pcapng"
+    process = start("capture", "-w", path, "--trigger", "dnet.timeout", "--budget", "10MB")
+    frames = [*start_up(1000), *scans(10), *scans(10, dead=[3])]
+    adapter.hear(frames)
+    adapter.await_flags()
+    process.send_signal(signal.SIGINT)
+    assert "Incidents: 1 saved" in process.communicate()[1]
+    (recording,) = tmp_path.glob("line_*.pcapng")
+    (incident,) = (tmp_path / "line-incidents").glob("*.pcapng")
+    for file in (recording, incident):
+        assert [packet[3] for packet in read(file)] == [pack_can(*frame) for frame in frames]
+        assert [(f.rule, f.node) for f in analyzer.analyze(file).findings] == [("dnet.timeout", 3)]
+    report = incident.with_suffix(".txt").read_text("utf-8")
+    assert re.search("dnet.timeout, node 3.*FAULT.*--bitrate 250000", report, re.DOTALL)
+    assert re.fullmatch(LISTENED, sent_to(adapter))
+
+
+def test_an_unplugged_adapter_blames_nobody(adapter, start):
+    process = start("analyze", "--format", "jsonl", "--fail-on", "error")
+    adapter.hear([*start_up(200), *scans(10)])
+    adapter.unplug()
+    while (line := json.loads(process.stdout.readline()))["rule"] != "dnet.master-silent":
+        pass
+    process.send_signal(signal.SIGINT)
+    assert "went down" in process.communicate()[1]
+    assert (line["doubtful"], process.returncode) == (True, 0)
+
+
 def test_a_firmware_that_refuses_to_listen_only_is_never_opened(flnet, adapter):
     adapter.answers[b"L"] = b"\a"
     run = flnet("analyze", "-i", adapter.name, "--bitrate", "250k")
@@ -69,6 +150,13 @@ def test_a_firmware_that_does_not_answer_confirms_nothing(flnet, adapter):
     run = flnet("analyze", "-i", adapter.name, "--bitrate", "250k")
     assert (run.status, "answers no command" in run.err) == (2, True)
     assert sent_to(adapter) == b"C\rC\rS5\rC\r"
+
+
+def test_if_allowed_such_a_firmware_is_asked_for_both_silent_modes_first(flnet, adapter):
+    del adapter.answers[b"S5"]
+    run = flnet("show", "-i", adapter.name, "--bitrate", "250k", "--allow-ack", "--duration", 0.1)
+    assert run.status == 0
+    assert re.fullmatch(rb"C\rC\rS5\rL\rM1\rO\r(F\r)*C\r", sent_to(adapter))
 
 
 def test_a_refused_bit_rate_is_never_used_even_if_acks_are_allowed(flnet, adapter):
