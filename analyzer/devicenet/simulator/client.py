@@ -31,7 +31,6 @@ Steps = Generator[int, bytes | None, _Result]
 _RESPONSE_WAIT = 4 * SECOND
 _OPEN_TRIES = 2
 BITS_BETWEEN_REQUESTS = 1200  # so that a start-up leaves room for the scan
-_UNASKED = (RESPONSE | Service.HEARTBEAT, RESPONSE | Service.SHUTDOWN)
 
 
 class NoAnswerError(Exception):
@@ -62,19 +61,19 @@ class Client:
         self._pace = pace
         self._number = number
         self._steps: Steps[None] | None = None
-        self._is_waiting = False
+        self._awaited: list[tuple[bool, int]] = []  # whether from the UCMM, and the service
         self._transaction = 0
         self._body_format = 0
         self._connection = b""
         self._channel = Channel(self._transmit)
-        self._heard_ids = {can_id_of(3, UCMM_RESPONSE, number), group_2(number, Group2.RESPONSE)}
+        self._ucmm_response_id = can_id_of(3, UCMM_RESPONSE, number)
+        self._heard_ids = {self._ucmm_response_id, group_2(number, Group2.RESPONSE)}
         for can_id in self._heard_ids:
-            master.listen(can_id, self._hear)
+            master.listen(can_id, partial(self._hear, can_id))
 
     def run(self, steps: Steps[None]) -> None:
         """In place of whatever ran before."""
         self._steps = steps
-        self._is_waiting = False
         self._resume(None)
 
     def allocate(self, choice: Choice) -> Steps[None]:
@@ -136,13 +135,15 @@ class Client:
         can_id = can_id_of(group, response[2], self._number)
         if can_id not in self._heard_ids:
             self._heard_ids.add(can_id)
-            self._master.listen(can_id, self._hear)
+            self._master.listen(can_id, partial(self._hear, can_id))
         return True
 
     def _exchange(self, body: bytes, unconnected_id: int | None = None) -> Steps[bytes | None]:
         yield self._pace.wait()
         self._transaction ^= TRANSACTION
-        self._is_waiting = True
+        self._awaited = [
+            (unconnected_id == self._ucmm_id, RESPONSE | code) for code in (body[0], Service.ERROR)
+        ]
         if unconnected_id is None:
             self._channel.send(self._header, body)
             return (yield _RESPONSE_WAIT)
@@ -156,17 +157,18 @@ class Client:
             can_id = can_id_of(self._spec.ucmm_group, CLIENT_MESSAGE_ID, self._spec.number)
         self._master.port.send(can_id, frame)
 
-    def _hear(self, frame: bytes) -> None:
+    def _hear(self, can_id: int, frame: bytes) -> None:
         expected = self._transaction | self._spec.number
-        if not self._is_waiting or frame[0] & (TRANSACTION | MAC_ID) != expected:
+        if not self._awaited or frame[0] & (TRANSACTION | MAC_ID) != expected:
             return
         body = self._channel.hear(bytes([frame[0] & ~MAC_ID | self._header]) + frame[1:])
-        if body and body[0] not in _UNASKED:
+        # Heartbeats and late responses share these identifiers.
+        if body and (can_id == self._ucmm_response_id, body[0]) in self._awaited:
             self._resume(body)
 
     def _resume(self, response: bytes | None) -> None:
         assert self._steps
-        self._is_waiting = False
+        self._awaited = []
         try:
             wait = self._steps.send(response)
         except StopIteration:
