@@ -64,6 +64,7 @@ def mark(trial: Trial | BusTrial, kind: str, flawed: bool) -> list[str]:
     if isinstance(trial, BusTrial):
         for rule in sorted({finding.rule for finding in trial.unexplained}):
             marks.append(f"(also: a firm {rule} that no fault explains, but at no healthy node)")
+        marks += (f"(also: a wrong {key} in the report)" for key in sorted(trial.misread))
     elif trial.forced:
         marks.append("(also: a firm finding on what a fault forced a healthy node to do)")
     return marks

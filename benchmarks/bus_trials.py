@@ -67,11 +67,36 @@ class BusTrial(Marking[Simulation]):
         ]
 
     @property
+    def misread(self) -> set[str]:
+        """What the report states of the master or a healthy slave, and is not so."""
+        scenario, wrong = self.simulation.scenario, set()
+        for bus in self.analysis.buses:
+            if bus.id != CHANNELS[0] or bus.master not in (None, scenario.master.number):
+                wrong.add("master")
+            nodes = {node.node: node for node in bus.nodes if node.node not in self.guilty}
+            for slave in (each for each in scenario.slaves if each.number in nodes):
+                input_size = slave.strobe_size * slave.is_strobed
+                input_size += slave.input_size * (slave.is_polled + slave.sends_unasked)
+                truth = {
+                    "input_size": input_size,
+                    "output_size": slave.bytes_out,
+                    "vendor_id": slave.vendor_id,
+                    "product_code": slave.product_code,
+                    "name": slave.name,
+                    "serial": self.simulation.serial(slave.number),
+                }
+                stated = {key: getattr(nodes[slave.number], key) for key in truth}
+                wrong |= {key for key in truth if stated[key] not in (None, truth[key])}
+        return wrong
+
+    @property
     def _real_faults(self) -> list[FaultOutcome]:
         return [outcome for outcome in self.simulation.outcomes if outcome.rules]
 
     def _names_all(self, findings: list[Finding]) -> bool:
-        named = {(finding.rule, finding.node) for finding in findings}
+        named = {
+            (finding.rule, finding.node) for finding in findings if finding.network == CHANNELS[0]
+        }
         return all((rule, o.fault.node) in named for o in self._real_faults for rule in o.rules)
 
 

@@ -84,7 +84,7 @@ def random_upset(seed: int, *, imperfect_observer: bool = False) -> Scenario:
 def _with_faults(random: Random, seed: int, kinds: list[FaultKind], is_flawed: bool) -> Scenario:
     is_slow = any(kind.name in _SLOW_FAULTS for kind in kinds)
     bus = _fitting_bus(random, seed, kinds, random.choice(_FRAME_RATES) / (1 + is_slow))
-    needs_start = any(Trait.NEEDS_START in kind.traits for kind in kinds)
+    needs_start = any(_needs_start(bus, fault) for fault in bus.faults)
     if needs_start:
         bus = replace(bus, start=Start.COLD)
     ready = ready_time(bus)
@@ -99,6 +99,14 @@ def _with_faults(random: Random, seed: int, kinds: list[FaultKind], is_flawed: b
     if needs_start or (bus.start is Start.COLD and faults[0].name in _SILENCES):
         latest_start = _BEFORE_SECOND_CHECK
     return _observed(bus, latest_start) if is_flawed else bus
+
+
+def _needs_start(bus: Scenario, fault: Fault) -> bool:
+    traits = FAULTS[fault.name].traits
+    if fault.node == bus.master.number and traits & (Trait.NEEDS_DATA | Trait.NEEDS_FRAGMENTS):
+        # A poll does not name its master, so a finding could not either.
+        return Trait.NEEDS_START in traits or not any(slave.is_strobed for slave in bus.slaves)
+    return Trait.NEEDS_START in traits
 
 
 def _fitting_bus(random: Random, seed: int, kinds: list[FaultKind], frame_rate: float) -> Scenario:
