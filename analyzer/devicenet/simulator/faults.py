@@ -45,7 +45,8 @@ def _kind(
     return FaultKind(name, description, ids[0], ids[1], traits, parameters)
 
 
-_CUT_SHORT = "fragment no-response"  # what a node was in the middle of
+# What a slave was in the middle of, and an outage that ends before six timeouts.
+_CUT_SHORT = "fragment no-response missed"
 
 # fmt: off
 _KINDS = (
@@ -55,7 +56,7 @@ _KINDS = (
     _kind("power-cycle", f"timeout restarted / {_CUT_SHORT}",
           Text("The slave loses power, returns and is connected again"),
           Trait.SLAVE, duration=1.0),
-    _kind("unit-swap", f"timeout replaced / {_CUT_SHORT}",
+    _kind("unit-swap", f"timeout replaced / restarted {_CUT_SHORT}",
           Text("Another unit, with a new serial number, replaces the slave"),
           Trait.SLAVE | Trait.NEEDS_START, duration=1.0),
     _kind("pulled-cable", f"timeout / {_CUT_SHORT}",
@@ -118,7 +119,7 @@ _KINDS = (
           Text("The slave reports a fault in its heartbeat"), Trait.SLAVE, duration=None),
     _kind("major-fault", "fault",
           Text("The slave reports a major fault in its status"), Trait.SLAVE, duration=None),
-    _kind("shutdown", f"fault / timeout missed {_CUT_SHORT}",
+    _kind("shutdown", f"fault / timeout {_CUT_SHORT}",
           Text("The slave announces an internal fault, and goes off the bus"), Trait.SLAVE),
     # No fault of the bus
     _kind("zero-outputs", "",

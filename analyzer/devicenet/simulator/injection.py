@@ -165,6 +165,7 @@ class _Injection:
 
     def _read_once(self) -> None:
         self._live.count = 1
+        self._post(READ_STATUS)()  # only a pair shows that a UCMM connection is explicit
         self._post(READ_SETTINGS)()
 
     def _beat(self) -> None:

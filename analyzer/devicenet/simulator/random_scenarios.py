@@ -178,7 +178,7 @@ def _shaped(random: Random, bus: Scenario, fault: Fault) -> tuple[Fault, float]:
         return replace(fault, count=count), (count + 1) * (0.1 + 2 * period + scan)
     if name in ("short-frame", "error-response"):
         return replace(fault, count=random.randint(1, 3)), 0.4 + 2 * scan
-    return fault, {"no-response": 3.3, "overload": 2.2}.get(name, 0.4) + 2 * scan
+    return fault, {"no-response": 3.4, "overload": 2.2}.get(name, 0.4) + 2 * scan
 
 
 def _observed(bus: Scenario, latest_start: float) -> Scenario:

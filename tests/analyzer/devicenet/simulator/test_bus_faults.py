@@ -129,7 +129,7 @@ def test_a_slave_does_not_answer_a_broken_poll():
         ("short-frame", 1, ["40B#"]),
         ("short-frame", 0, ["40C#"]),
         ("error-response", 1, ["40C#0E640101", "40B#9414FF"]),
-        ("no-response", 1, ["40C#0E640101"]),
+        ("no-response", 1, ["40C#0E010105", "40B#8E0100", "40C#0E640101"]),
         ("major-fault", 1, ["40C#0E010105", "40B#8E0104"]),
         ("heartbeat-fault", 1, ["40B#CD010004010000"]),
         ("shutdown", 1, ["40B#CE010001000500"]),
