@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from analyzer.devicenet.memory.addresses import IoAddress
-from analyzer.devicenet.memory.image import Part, PartKey, key_of, update_of, whole_part
+from analyzer.devicenet.memory.image import Part, PartKey, key_of, span_of, update_of, whole_part
 from analyzer.devicenet.model.events import Direction, IoData
 from analyzer.model import ByteOrder
 from analyzer.model.networks import NetworkChoice
@@ -18,7 +18,7 @@ class _Watch:
 
     def __init__(self) -> None:
         self.part = Part()
-        self.items: list[Item] = []
+        self.items: list[tuple[Item, slice]] = []
         self.values: dict[str, Value] = {}
         self.last: tuple[int, bytes] | None = None
 
@@ -45,13 +45,16 @@ class BusChanges:
         watch, content = self._watches[place], (message.offset, message.data)
         if watch is None or watch.last == content:
             return
-        watch.last, size = content, len(watch.part)
+        watch.last, before = content, bytes(watch.part)
         watch.part.apply(message)
-        if len(watch.part) != size:
-            watch.items = self._items_in((message.node, message.direction), len(watch.part))
-        update = update_of(message)
-        for item in watch.items:
-            value, previous = watch.part.read(item, self._byte_order), watch.values.get(item.name)
+        after, update = bytes(watch.part), update_of(message)
+        if len(after) != len(before):
+            watch.items = self._items_in((message.node, message.direction), len(after))
+        for item, span in watch.items:
+            previous = watch.values.get(item.name)
+            if previous is not None and before[span] == after[span]:
+                continue
+            value = watch.part.read(item, self._byte_order)
             if value is not None and value != previous:
                 watch.values[item.name] = value
                 self._tell(Reading(item, item.address, value, update, previous))
@@ -60,6 +63,7 @@ class BusChanges:
         is_selected = self._selection.has_whole(node) or (node, direction) in self._named
         return is_selected and self._choice.matches(bus)
 
-    def _items_in(self, key: PartKey, size: int) -> list[Item]:
+    def _items_in(self, key: PartKey, size: int) -> list[tuple[Item, slice]]:
         items = (*whole_part(self._selection, key, size), *self._named.get(key, ()))
-        return list({item.name: item for item in items if item.address.word < size}.values())
+        inside = {item.name: item for item in items if item.address.word < size}
+        return [(item, span_of(item)) for item in inside.values()]

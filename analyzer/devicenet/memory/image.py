@@ -39,6 +39,9 @@ class Part:
     def __len__(self) -> int:
         return len(self._bytes)
 
+    def __bytes__(self) -> bytes:
+        return bytes(self._bytes)
+
     def apply(self, message: IoData) -> None:
         start, end = message.offset, message.offset + len(message.data)
         if (lacking := end - len(self._bytes)) > 0:
@@ -52,8 +55,12 @@ class Part:
 
     def read(self, item: Item, byte_order: ByteOrder) -> Value:
         """None if we lack any of it."""
-        span = slice(item.address.word, item.address.word + item.words)
+        span = span_of(item)
         return None if None in self._writers[span] else item.read(self._bytes[span], byte_order)
+
+
+def span_of(item: Item) -> slice:
+    return slice(item.address.word, item.address.word + item.words)
 
 
 def key_of(item: Item) -> PartKey:

@@ -36,6 +36,11 @@ def _columns_of(titles: Sequence[str]) -> list[Column]:
     return [NODE, *(Column(title.text) for title in find_fields(filter(None, titles)).values())]
 
 
+def _looks_hex(cell: str) -> bool:
+    """Bytes that were copied from the module's table have two digits."""
+    return cells.is_marked_hex(cell) or re.fullmatch("0[0-9a-f]", fold(cell)) is not None
+
+
 class _RowReader:
     def __init__(self, sheet: Sheet) -> None:
         self.master: int | None = None
@@ -43,7 +48,7 @@ class _RowReader:
         self._node_column = cells.NodeColumn(row.cells[NODE.name] for row in sheet.rows)
         self._fields = find_fields(text for name, text in sheet.titles.items() if name != NODE.name)
         self._has_hex = {
-            field: any(cells.is_marked_hex(self._cell(row, field)) for row in sheet.rows)
+            field: any(_looks_hex(self._cell(row, field)) for row in sheet.rows)
             for field in self._fields
         }
 

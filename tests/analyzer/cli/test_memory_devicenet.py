@@ -59,7 +59,10 @@ def rows_of(run):
 def test_bytes_and_bits_at_the_end_and_earlier(log, values):
     asked = "3:in2", "3:OUT0..1", "1:IN0-0", "3:IN3", "9:IN0", "CW0000"
     assert values(log(), *asked) == {
-        "3:in2": 0x33, "3:OUT0": 0xB0, "3:OUT1": 0xB1, "1:IN0-0": 1,
+        "3:in2": 0x33,
+        "3:OUT0": 0xB0,
+        "3:OUT1": 0xB1,
+        "1:IN0-0": 1,
         **dict.fromkeys(asked[3:]),
     }
     assert values(log(), "3:IN2", "--frame", 100) == {"3:IN2": 0x32}

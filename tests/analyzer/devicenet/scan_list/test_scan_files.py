@@ -124,6 +124,7 @@ OCTAL = dump(lambda at, row: f"{at:06o} {row.hex(' ')}")
         ("node,in,out\n1,1,1\n1,2,2\n", "line 3: Line 2 has node 1 too"),
         ("node,in,out\n1,many,1\n", "line 2: 'many' is not a number"),
         ("node,in,out\n1,010,1\n", "line 2: '010' may be hex or decimal"),
+        ("node,in,out\n1,02,1\n2,10,1\n", "line 3: '10' may be hex or decimal"),
         ("node,in,out,product code\n1,1,1,70000\n", "line 2: '70000' is too large"),
         ("node,入力点数,出力点数\n1,16,16\n", "must count bytes"),
         ("name,in,out\nA,1,1\n", "no header with the columns node"),
