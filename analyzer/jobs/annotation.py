@@ -130,7 +130,8 @@ class Annotation:
 
     def _keep(self, each: Occurrence) -> None:
         self._heard.add(_key(each))
-        if each.rule == "capture.gap":
+        # A CAN adapter's overflow is a frame on its bus, and no notice of the file's.
+        if each.rule == "capture.gap" or (each.rule == "capture.drops" and each.network):
             self._gaps.add(each.time_ns, each.time_ns)
         doubt = each.doubt.render(self._zone) if each.doubt else None
         evidence = each.evidence.render(self._zone)

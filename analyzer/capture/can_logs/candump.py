@@ -37,6 +37,7 @@ _ERROR_DETAIL = re.compile(r"\s+[a-z]+(?:-[a-z]+)+(?:\{.*\})?\s*")
 _REMARK = re.compile(r"\s*(?:#(?![0-9A-F]+\s*$)|\^C\s*$)")
 _SHORT_STAMP = re.compile(r"^[ \t]*\((\d{3}\.\d+)\)", re.ASCII | re.MULTILINE)
 _ENOUGH_STAMPS, _MOST_STAMPS = 16, 256
+_EPOCH_DIGITS = 10
 _LINES_BEFORE = 3
 _PADDING = re.compile(rb"  +")
 _AS_SPACES = bytes.maketrans(b"#\n", b"  ")
@@ -147,7 +148,7 @@ class CandumpReader(TextLog):
         time = self._last_time or 0
         if seconds:
             stamp = self._nanoseconds(_seconds_of(seconds) if "-" in seconds else seconds, decimals)
-            time = time + stamp if self._has_deltas else stamp
+            time = time + stamp if self._has_deltas and len(seconds) < _EPOCH_DIGITS else stamp
         self._add(time, channel, frame)
 
     def _read_remark(self, line: str) -> None:

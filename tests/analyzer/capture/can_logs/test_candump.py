@@ -96,6 +96,11 @@ def test_deltas_are_told_from_times_since_the_start(deltas, piece):
         assert log.times == [time * MICROSECOND for time in times]
 
 
+def test_times_since_1970_are_never_summed():
+    log = read_log(shown([0, 0.0009, 0.0004]) + FIRST * 9)
+    assert (log.times[3:], log.is_clean) == ([NEW_YEAR + 100 * MICROSECOND] * 9, True)
+
+
 def test_a_screen_without_times_has_time_0():
     assert read_log("  can0  123   [1]  01\n" * 3).times == [0, 0, 0]
 
