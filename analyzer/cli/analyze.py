@@ -76,6 +76,10 @@ def analyze(
     if annotated and output and annotated.resolve() == output.resolve():
         raise InputError(Text("-o and --annotate need different names"))
     plan = read_plan(plan_file)
+    if plan is not None:
+        from analyzer.protocols.plans import apply_plan, with_plan
+
+        settings = with_plan(settings, plan)
     inputs = [*captures, plan.file] if plan else captures
     with (
         open_output(output, inputs, has_verdict=bool(fail_on or annotated)) as out,
@@ -91,8 +95,6 @@ def analyze(
         follower = Follower(out, output, output_format, NetworkChoice(network), span.zone)
         analysis = follower.analyze(source, span, settings)
         if plan is not None:
-            from analyzer.protocols.plans import apply_plan
-
             analysis = apply_plan(analysis, plan)
         remark = annotation.write(analysis) if annotation else None
         stack.close()  # the copy is kept even if the report cannot be written

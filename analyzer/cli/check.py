@@ -15,16 +15,15 @@ from analyzer.cli.output import open_output, warn
 from analyzer.cli.progress import with_progress
 from analyzer.cli.sheet_options import PlanFile, read_plan
 from analyzer.findings.results import Status, Verdict
-from analyzer.flnet.conformance.plan import baseline
-from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.analysis import narrow
 from analyzer.jobs.checking import run_checks, write_check
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.reports import gather
-from analyzer.model import InputError, Text, counted
+from analyzer.model import InputError, Text, counted, translatable
 from analyzer.model.networks import NetworkChoice
-from analyzer.protocols.plans import check_plan_alone
+from analyzer.protocols.plans import baseline_of, check_plan_alone, with_plan
+from analyzer.protocols.results import Analysis
 from analyzer.report.rows import RowFormat, write_rows
 
 _INCONCLUSIVE = 3
@@ -48,12 +47,16 @@ def check(
     ] = None,
     nodes: Annotated[
         list[int] | None,
-        typer.Option("--node", min=1, max=254, metavar="N", help="Judge only this node."),
+        typer.Option("--node", min=0, max=254, metavar="N", help="Judge only this node."),
     ] = None,
     plan_file: PlanFile = None,
     new_plan: Annotated[
         Path | None,
-        typer.Option("--write-plan", metavar="FILE", help="Also save the ring as a new plan."),
+        typer.Option(
+            "--write-plan",
+            metavar="FILE",
+            help="Also save the ring as a new plan, or the bus as a scan list.",
+        ),
     ] = None,
     output_format: Annotated[
         Format, typer.Option("--format", help="The report's form.")
@@ -64,19 +67,20 @@ def check(
     zone: options.Zone = None,
     network: options.Network = None,
     vendors: options.Vendors = None,
+    bitrate: options.Bitrate = None,
     response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
 ) -> None:
-    """Judge each device by the protocol's rules, and the ring by its plan.
+    """Judge each device by the protocol's rules, and a ring or a bus by its plan.
 
     A passive pre-check built from makers' manuals, not the official test. The exit status is 0
     for a pass, 1 for a failure, and 3 if the capture cannot tell.
     """
     span = options.time_span(start, end, zone)
-    settings = options.engine_options(vendors, response_timeout)
+    settings = options.engine_options(vendors, response_timeout, bitrate)
     captures = expand_wildcards(captures or [])
     _refuse_misuse(captures, plan_file, new_plan, output)
     plan, files = read_plan(plan_file), RingFiles(captures)
-    exhibits, settings = gather(output_format, files, settings)
+    exhibits, settings = gather(output_format, files, with_plan(settings, plan))
     inputs = [*captures, plan.file] if plan else captures
     with open_output(output, inputs, has_verdict=True) as out:
         if plan is not None and not captures:
@@ -108,12 +112,16 @@ def _refuse_misuse(
         raise InputError(Text("{path} exists already: choose another name", path=new_plan))
 
 
-def _save_plan(analysis: RingAnalysis, path: Path) -> None:
-    rows = baseline.baseline_rows(analysis)
+def _save_plan(analysis: Analysis, path: Path) -> None:
+    columns, rows = baseline_of(analysis)
     with open_output(path) as out:
-        write_rows(rows, out, RowFormat.CSV, "node", baseline.COLUMNS)
+        write_rows(rows, out, RowFormat.CSV, "node", columns)
     nodes = counted(len(rows), "1 node", "{count} nodes")
     warn(Text("wrote a plan of {nodes} to {path}", nodes=nodes, path=path))
     if analysis.verdict is not Verdict.HEALTHY:
         summary = analysis.diagnosis.summary
-        warn(Text("check that plan, since the ring may not be healthy. {summary}", summary=summary))
+        if analysis.networks:
+            advice = translatable("check that plan, since the ring may not be healthy. {summary}")
+        else:
+            advice = translatable("check that list, since the bus may not be healthy. {summary}")
+        warn(Text(advice, summary=summary))

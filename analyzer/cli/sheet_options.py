@@ -9,7 +9,7 @@ from analyzer.cli.output import warn_of_ignored_columns
 from analyzer.model import ByteOrder
 
 if TYPE_CHECKING:
-    from analyzer.flnet.conformance.plan.sheet import Plan
+    from analyzer.protocols.plans import AnyPlan
     from analyzer.signals.addresses import Notation
     from analyzer.signals.tags import Tags
 
@@ -44,16 +44,16 @@ PlanFile = Annotated[
         "--plan",
         metavar="FILE",
         readable=False,
-        help="Compare with a table of node, name and areas: a CSV, a workbook, or FILE#SHEET.",
+        help="Compare with a ring's plan or a bus's scan list: a CSV, a workbook, or FILE#SHEET.",
     ),
 ]
 
 
-def read_plan(path: Path | None) -> "Plan | None":
+def read_plan(path: Path | None) -> "AnyPlan | None":
     if path is None:
         return None
-    from analyzer.flnet.conformance.plan.sheet import load_plan
+    from analyzer.protocols.plan_files import load_any_plan
 
-    plan = load_plan(path)
+    plan = load_any_plan(path)
     warn_of_ignored_columns(path, plan.ignored_columns)
     return plan

@@ -1,18 +1,21 @@
 """Runs a source of packets through the engine and the conformance checks, and reports."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import replace
 from datetime import tzinfo
 from typing import TextIO
 
-from analyzer.findings.check.results import CheckReport
+from analyzer.devicenet.conformance import results as bus_results
+from analyzer.devicenet.conformance.checker import BusChecker
+from analyzer.devicenet.scan_list.entries import MAC_IDS, ScanList
+from analyzer.devicenet.views.check import BusView
+from analyzer.findings.check.results import CheckReport, Part
 from analyzer.findings.check.verdict import conclude
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.conformance.checker import RingChecker
 from analyzer.flnet.views.check.view import RingView
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.jobs.analysis import run_engine
-from analyzer.model import Item
+from analyzer.model import InputError, Item, Text
 from analyzer.protocols import RULES
 from analyzer.protocols.options import Options
 from analyzer.protocols.plans import AnyPlan, compare_plan
@@ -25,34 +28,60 @@ from analyzer.report.check.view import CheckView
 
 
 class Checker:
-    def __init__(self, rings: RingChecker) -> None:
+    def __init__(self, rings: RingChecker, buses: BusChecker) -> None:
         self._rings = rings
+        self._buses = buses
 
     def finish(
         self, analysis: Analysis, nodes: Collection[int], plan: AnyPlan | None
     ) -> CheckReport[Analysis]:
         """Judges the `nodes`, or all if there are none."""
+        _refuse_impossible(analysis, nodes)
         comparison = None
         if plan is not None:
             analysis, comparison = compare_plan(analysis, plan)
-        heard = self._rings.judge(analysis, nodes)
-        unheard = sorted(set(nodes) - {device.node for device in heard})
-        parts = [self._rings.part(analysis, heard, unheard)]
-        report = conclude(analysis, RULES, parts, comparison, nodes)
-        return replace(report, has_several_networks=len(analysis.networks) > 1)
+        parts = self._parts(analysis, nodes, isinstance(plan, ScanList))
+        return conclude(analysis, RULES, parts, comparison, nodes)
+
+    def _parts(self, analysis: Analysis, nodes: Collection[int], has_scan_list: bool) -> list[Part]:
+        on_rings, on_buses = self._rings.judge(analysis, nodes), self._buses.judge(analysis, nodes)
+        unheard = sorted(set(nodes) - {device.node for device in (*on_rings, *on_buses)})
+        if not analysis.networks and (analysis.buses or has_scan_list or 0 in nodes):
+            return [self._buses.part(analysis, on_buses, unheard, not nodes)]
+        if not analysis.buses:
+            return [self._rings.part(analysis, on_rings, unheard)]
+        # A node that was not heard could be on either; the plan says which the user means.
+        off_buses = [n for n in unheard if n == 0 or (has_scan_list and n in MAC_IDS)]
+        parts = [
+            self._rings.part(analysis, on_rings, [n for n in unheard if n not in off_buses]),
+            self._buses.part(analysis, on_buses, off_buses, not nodes),
+        ]
+        return [part for part in parts if part.devices] or parts
+
+
+def _refuse_impossible(analysis: Analysis, nodes: Collection[int]) -> None:
+    if analysis.networks and not analysis.buses and 0 in nodes:
+        raise InputError(Text("--node takes 1 to 254 for FL-net; only DeviceNet has a node 0"))
+    if analysis.buses and not analysis.networks and any(node not in MAC_IDS for node in nodes):
+        raise InputError(Text("--node takes 0 to 63 for DeviceNet"))
 
 
 def run_checks(items: Iterable[Item], options: Options) -> tuple[Analysis, Checker]:
     """The checker's `finish` takes the analysis, narrowed as the caller likes, to a verdict."""
-    rings = RingChecker(options.listener_for(Occurrence))
-    analysis = run_engine(rings.watch(items), options.with_listeners(*rings.listeners))
-    return analysis, Checker(rings)
+    rings, buses = RingChecker(options.listener_for(Occurrence)), BusChecker()
+    options = options.with_listeners(*rings.listeners, *buses.listeners)
+    return run_engine(rings.watch(items), options), Checker(rings, buses)
 
 
 def write_check(
     report: CheckReport[Analysis], form: str, out: TextIO, zone: tzinfo | None, exhibits: Exhibits
 ) -> None:
-    views: list[CheckView] = [RingView(report.analysis, exhibits)]
+    views: list[CheckView] = [
+        BusView(report.analysis)
+        if name == bus_results.PROTOCOL
+        else RingView(report.analysis, exhibits)
+        for name in report.protocols
+    ]
     if form == "html":
         write_check_html(report, views, out, zone, exhibits.sha256)
     elif form == "junit":

@@ -1,48 +1,89 @@
-"""`--plan`, over both protocols."""
+"""`--plan`, over both protocols: FL-net's allocation sheet, or DeviceNet's scan list."""
 
 from collections.abc import Collection
 from dataclasses import replace
 
+from analyzer.devicenet.conformance.plan import baseline as bus_baseline
+from analyzer.devicenet.conformance.plan import comparison as bus_plans
+from analyzer.devicenet.conformance.results import PROTOCOL as DEVICENET
+from analyzer.devicenet.scan_list.entries import ScanList
 from analyzer.findings.check.comparison import Comparison
 from analyzer.findings.check.results import CheckReport
 from analyzer.findings.check.verdict import conclude_plan_alone
-from analyzer.flnet.conformance import results as ring_results
+from analyzer.flnet.conformance.plan import baseline as ring_baseline
 from analyzer.flnet.conformance.plan import comparison as ring_plans
 from analyzer.flnet.conformance.plan.sheet import Plan
-from analyzer.flnet.rules.diagnosis import diagnose
-from analyzer.model import Text
+from analyzer.flnet.conformance.results import PROTOCOL as FLNET
+from analyzer.model import InputError, Text, translatable
 from analyzer.protocols import RULES
-from analyzer.protocols.results import Analysis
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis, diagnosed
 
-AnyPlan = Plan
+AnyPlan = Plan | ScanList
+
+_NO_BUS = translatable(
+    "{file} is a DeviceNet scan list, but only FL-net was analyzed, so nothing was compared."
+)
+_NO_RING = translatable(
+    "{file} is an FL-net plan, but only DeviceNet was analyzed, so nothing was compared. A scan "
+    "list has the columns 'input size' and 'output size'."
+)
+
+
+def with_plan(options: Options, plan: AnyPlan | None) -> Options:
+    return replace(options, planned_sizes=plan.sizes) if isinstance(plan, ScanList) else options
 
 
 def compare_plan(analysis: Analysis, plan: AnyPlan) -> tuple[Analysis, Comparison]:
     """The analysis gets only the plan's names."""
-    comparison = ring_plans.compare(plan, analysis)
-    return ring_plans.with_names(analysis, plan, comparison.network), comparison
+    if isinstance(plan, ScanList):
+        comparison = bus_plans.compare(plan, analysis)
+        buses = bus_plans.with_names(analysis.buses, plan, comparison.network)
+        analysis, misfit = replace(analysis, buses=buses), _NO_BUS
+    else:
+        comparison = ring_plans.compare(plan, analysis)
+        analysis, misfit = ring_plans.with_names(analysis, plan, comparison.network), _NO_RING
+    if comparison.network is None and (analysis.networks or analysis.buses):
+        comparison = replace(comparison, remarks=(Text(misfit, file=plan.file),))
+    return analysis, comparison
 
 
 def apply_plan(analysis: Analysis, plan: AnyPlan) -> Analysis:
     """The analysis with the plan's names, and with its differences among the findings."""
     analysis, comparison = compare_plan(analysis, plan)
-    findings = tuple(
-        sorted(
-            (*analysis.findings, *comparison.findings),
-            key=lambda finding: (-finding.severity.rank, finding.doubtful),
-        )
+    findings = sorted(
+        (*analysis.findings, *comparison.findings),
+        key=lambda finding: (-finding.severity.rank, finding.doubtful),
     )
-    diagnosis = analysis.diagnosis
-    if analysis.capture.frames:  # otherwise the missing FL-net stays the headline
-        diagnosis = diagnose(analysis.capture, analysis.networks, findings)
-    remarks = diagnosis.remarks + comparison.remarks
+    analysis = replace(analysis, findings=tuple(findings))
+    if comparison.network:  # otherwise what the capture holds stays the headline
+        analysis = diagnosed(analysis)
+    remarks = analysis.diagnosis.remarks + comparison.remarks
     if comparison.network and not any(result.finding for result in comparison.results):
         remarks += (Text("No difference from the plan {file} was found.", file=plan.file),)
-    return replace(analysis, findings=findings, diagnosis=replace(diagnosis, remarks=remarks))
+    return replace(analysis, diagnosis=replace(analysis.diagnosis, remarks=remarks))
 
 
 def check_plan_alone(plan: AnyPlan, wanted: Collection[int]) -> CheckReport[Analysis]:
-    comparison = ring_plans.compare(plan, None)
-    return conclude_plan_alone(
-        comparison, RULES, ring_results.PROTOCOL, wanted, ring_plans.describe_sound_plan
-    )
+    if isinstance(plan, ScanList):
+        comparison, protocol = bus_plans.compare(plan, None), DEVICENET
+        describe_pass = bus_plans.describe_sound_plan
+    else:
+        comparison, protocol = ring_plans.compare(plan, None), FLNET
+        describe_pass = ring_plans.describe_sound_plan
+    return conclude_plan_alone(comparison, RULES, protocol, plan.nodes, wanted, describe_pass)
+
+
+def baseline_of(analysis: Analysis) -> tuple[tuple[str, ...], list[dict[str, object]]]:
+    """The columns and rows of a plan for the one ring or bus."""
+    if analysis.networks and analysis.buses:
+        ids = (*(each.id for each in analysis.networks), *(each.id for each in analysis.buses))
+        raise InputError(
+            Text(
+                "a plan describes one ring or bus: pick one of {ids} with --network",
+                ids=tuple(f"'{each}'" for each in ids),
+            )
+        )
+    if analysis.buses:
+        return bus_baseline.COLUMNS, bus_baseline.baseline_rows(analysis.buses)
+    return ring_baseline.COLUMNS, ring_baseline.baseline_rows(analysis)

@@ -15,7 +15,7 @@ from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import Pipe
 from analyzer.model import InputError, Item, Text
 from analyzer.protocols.options import Options
-from analyzer.protocols.plans import AnyPlan
+from analyzer.protocols.plans import AnyPlan, with_plan
 from analyzer.tui import terminal
 from analyzer.tui.state import Settings
 
@@ -55,7 +55,7 @@ def launch(
         is_only_copy=isinstance(source, LiveCapture | Pipe) or (follows and piped is not None),
         inputs=tuple(Path(name).absolute() for name in inputs),
     )
-    reading = Source(source, span, options, disk_budget if follows else None, plan)
+    reading = Source(source, span, with_plan(options, plan), disk_budget if follows else None, plan)
     with Client(reading, piped) as client:
         return _show(
             client, settings, not terminal.draws_boxes() if ascii_only is None else ascii_only

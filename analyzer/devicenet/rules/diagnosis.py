@@ -26,6 +26,7 @@ _FIRST_STEPS = {
     "dnet.fault": Text("First read its lamps and its error log."),
     "dnet.bus-errors": Text("First check the terminators, the connectors and the bit rates."),
     "dnet.load": Text("First lengthen the time between scans."),
+    "scanlist.missing": Text("First check its power, and its switches for address and bit rate."),
 }
 
 

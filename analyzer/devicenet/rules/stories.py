@@ -8,15 +8,15 @@ from analyzer.model import SECOND, Moment, Text, counted, translatable
 
 _TOGETHER = SECOND
 _BACK = ("dnet.restarted", "dnet.replaced")
-_UNANSWERED = ("dnet.missed", "dnet.no-response", "dnet.absent")
+_UNANSWERED = ("dnet.missed", "dnet.no-response", "dnet.absent", "scanlist.missing")
 # What a cause explains at its own node, in the order in which causes claim their effects.
 _EFFECTS = {
     "dnet.master-silent": _BACK,
-    "dnet.duplicate": ("dnet.timeout", *_UNANSWERED, *_BACK),
+    "dnet.duplicate": ("dnet.timeout", "scanlist.mismatch", *_UNANSWERED, *_BACK),
     "dnet.fault": ("dnet.timeout", *_UNANSWERED, *_BACK),
-    "dnet.rejected": ("dnet.timeout", "dnet.refused", *_UNANSWERED, *_BACK),
+    "dnet.rejected": ("dnet.timeout", "dnet.refused", "scanlist.mismatch", *_UNANSWERED, *_BACK),
     "dnet.timeout": (*_UNANSWERED, *_BACK),
-    "dnet.absent": (),
+    "dnet.absent": ("scanlist.missing",),
 }
 # These can stop a line by themselves, so they come before other findings of any severity.
 _DISRUPTIVE = frozenset({*_EFFECTS, "dnet.idle"})
@@ -86,8 +86,8 @@ def _headline(group: list[Finding], bus: BusReport | None) -> Text:
         return _dropouts([f for f in group if f.rule == cause.rule], nodes)
     if cause.rule == "dnet.timeout":
         return Text(_outage(cause, rules, node), count=cause.count, **values)
-    if cause.rule == "dnet.rejected" and "dnet.replaced" in rules:
-        return Text("Slave {node} was replaced, and the master does not accept it.", node=name)
+    if cause.rule == "dnet.rejected":
+        return _rejection(group, name)
     if cause.rule == "dnet.master-silent" and len({f.node for f in group[1:]}) > 1:
         return Text(
             "The bus fell silent at {time}, and several nodes restarted: the network power "
@@ -95,10 +95,20 @@ def _headline(group: list[Finding], bus: BusReport | None) -> Text:
             time=values["time"],
         )
     title = Text(RULES[cause.rule].title.template, node=name)
-    if is_about_plan(cause.rule) or cause.rule in ("dnet.absent", "dnet.rejected"):
+    if is_about_plan(cause.rule) or cause.rule == "dnet.absent":
         return Text("{title}.", title=title)
     times = counted(cause.count, "once", "{count:,} times")
     return Text("{title} ({times}, from {time}).", title=title, times=times, time=values["time"])
+
+
+def _rejection(group: list[Finding], name: Text | int | str) -> Text:
+    found = {finding.rule: finding for finding in group}
+    headline = Text("{title}.", title=Text(RULES["dnet.rejected"].title.template, node=name))
+    if "dnet.replaced" in found:
+        headline = Text("Slave {node} was replaced, and the master does not accept it.", node=name)
+    if (difference := found.get("scanlist.mismatch")) and not difference.doubtful:
+        return Text("{first} {second}", first=headline, second=difference.evidence)
+    return headline
 
 
 def _named(number: int | None, node: BusNode | None) -> Text | int | str:

@@ -45,10 +45,14 @@ class ScanList:
     master: int | None = None
     covered: range = MAC_IDS
     """A dump that ends early says nothing of the later addresses."""
+    master_name: str | None = None
 
     @property
     def names(self) -> dict[int, str]:
-        return {number: node.name for number, node in self.nodes.items() if node.name}
+        names = {number: node.name for number, node in self.nodes.items() if node.name}
+        if self.master is not None and self.master_name:
+            names[self.master] = self.master_name
+        return names
 
     @property
     def sizes(self) -> dict[tuple[int, Direction], int]:

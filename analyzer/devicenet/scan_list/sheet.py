@@ -27,9 +27,8 @@ def read_scan_sheet(file: SheetFile) -> ScanList:
     sheet = read_sheet(file, VOCABULARY, _columns_of)
     reader = _RowReader(sheet)
     nodes = read_nodes(sheet, reader.is_about_a_node, reader.read)
-    if reader.master is not None:
-        del nodes[reader.master]
-    return ScanList(sheet.file, nodes, sheet.ignored_titles, reader.master)
+    name = None if reader.master is None else nodes.pop(reader.master).name
+    return ScanList(sheet.file, nodes, sheet.ignored_titles, reader.master, master_name=name)
 
 
 def _columns_of(titles: Sequence[str]) -> list[Column]:
@@ -70,7 +69,7 @@ class _RowReader:
             )
         if self.master is None and any(_MASTER.fullmatch(fold(self._cell(row, f))) for f in SIZES):
             self.master = node
-            return PlannedSlave(node, row.line)
+            return PlannedSlave(node, row.line, cells.parse_text(self._cell(row, "name")))
         vendor_id = self._id(row, "vendor", may_be_name=True)
         # A column that is only called "product" often holds the model's name.
         is_code = "product code" in self._fields

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 
-from analyzer.devicenet.model.results import BusOutcome
+from analyzer.devicenet.model.results import BusOutcome, BusReport
 from analyzer.devicenet.views import wording
-from analyzer.findings.finding import is_about_plan
+from analyzer.findings.finding import Finding, is_about_plan
 from analyzer.model import Text
 from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Table
 from analyzer.report.html.cycle_chart import cycle_chart
@@ -25,11 +25,15 @@ def bus_blocks(analysis: BusOutcome, zone: tzinfo | None) -> Iterator[Block]:
         yield from map(Remark, wording.describe_columns(bus))
         if (grid := wording.identity_grid(bus)).rows:
             yield Table(_cells(grid.headers, grid), [_cells(row, grid) for row in grid.rows])
-        if bus.scan_series:
-            frames = [frame for each in causes if each.network == bus.id for frame in each.frames]
-            yield Heading(Text("Scan time"), 3)
-            yield cycle_chart(bus.scan_series, bus.scan, wording.count_scans(bus), frames, zone)
+        yield from scan_chart(bus, causes, zone)
         yield from map(Remark, wording.describe_load(bus))
+
+
+def scan_chart(bus: BusReport, marked: Iterable[Finding], zone: tzinfo | None) -> Iterator[Block]:
+    if bus.scan_series:
+        frames = [frame for each in marked if each.network == bus.id for frame in each.frames]
+        yield Heading(Text("Scan time"), 3)
+        yield cycle_chart(bus.scan_series, bus.scan, wording.count_scans(bus), frames, zone)
 
 
 def _cells(row: Iterable[wording.Words], grid: wording.Grid) -> list[Cell]:

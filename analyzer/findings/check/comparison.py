@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol, TypeVar
 
-from analyzer.findings.check.results import Result
+from analyzer.findings.check.results import Result, in_a_row
 from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import CaptureReport, Status
 from analyzer.findings.rule import Catalogue
@@ -25,6 +25,10 @@ class Point:
     others: tuple[int, ...] = ()
     advice: Text | None = None
     """How to settle the doubt or have the capture tell, unless by a longer capture."""
+    hints: tuple[Text, ...] = ()
+    """What a difference may mean, and how devices show it."""
+    causes: tuple[str, ...] = ()
+    """The keys of the engine's findings that show the same trouble."""
 
 
 @dataclass(frozen=True)
@@ -107,21 +111,20 @@ class PlanRules(NamedTuple):
             first_time_ns=time,
             last_time_ns=time,
             frames=(frame,),
-            evidence=evidence,
+            evidence=in_a_row((evidence, *point.hints)),
             doubt=point.doubt,
             others=point.others,
         )
 
     def _result(self, point: Point, network: str | None, finding: Finding | None) -> Result:
         rule, advice = point.rule, point.advice or self.capture_longer
-        result = Result(rule, network, point.node, Status.PASS, point.expected, point.observed)
+        observed = in_a_row((point.observed, *point.hints))
+        result = Result(rule, network, point.node, Status.PASS, point.expected, observed)
         if point.matches is None:
             return replace(result, status=Status.NOT_EXERCISED, advice=advice)
         if finding is None:
             return replace(result, amount=1, describe_total=lambda _: self.matches[rule])
+        result = replace(result, finding=finding, causes=point.causes)
         if finding.doubt is None:
-            advice = self.catalogue[rule].advice
-            return replace(result, status=Status.FAIL, advice=advice, finding=finding)
-        return replace(
-            result, status=Status.INCONCLUSIVE, reason=finding.doubt, advice=advice, finding=finding
-        )
+            return replace(result, status=Status.FAIL, advice=self.catalogue[rule].advice)
+        return replace(result, status=Status.INCONCLUSIVE, reason=finding.doubt, advice=advice)

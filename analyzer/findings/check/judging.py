@@ -33,6 +33,12 @@ class Open(NamedTuple):
     advice: Text
 
 
+TWINS = Open(
+    Text("Two devices use this node number, and either may have sent these frames."),
+    Text("Give the second device a free number, and capture again."),
+)
+
+
 def why_open(finding: Finding, rule: Rule, to_settle_doubt: Text) -> Open | None:
     if rule.grade is Grade.UNCONFIRMED:
         reason = Text("This contradicts only a fact that we cannot confirm from a manual.")

@@ -1,11 +1,12 @@
 """What a conformance check found, whatever the protocol."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Generic, TypeVar
 
 from analyzer.findings.finding import Finding, is_about_plan
-from analyzer.findings.results import Outcome, Status
+from analyzer.findings.results import Outcome, Status, Story
 from analyzer.findings.rule import Catalogue
 from analyzer.model import Text
 
@@ -29,6 +30,8 @@ class Result:
     advice: Text | None = None
     """How to mend it, capture it better or exercise it."""
     finding: Finding | None = None
+    causes: tuple[str, ...] = ()
+    """The keys of other findings, whose trouble this result tells too."""
     describe_total: Callable[[int], Text] | None = field(default=None, compare=False)
     """A pass that several nodes share, given the sum of their amounts."""
 
@@ -71,8 +74,9 @@ class Part:
     devices: Sequence[Device]
     obstacle: Text | None = None
     """Why the capture cannot pass these devices, even if nothing fails."""
-    trouble: Text | None = None
+    trouble: Story | None = None
     """What a pass must begin with, lest it be read as a healthy network."""
+    remarks: Sequence[Text] = ()
 
 
 @dataclass(frozen=True)
@@ -88,8 +92,11 @@ class CheckReport(Generic[_Analysis_co]):
     plan_file: str | None = None
     analysis: _Analysis_co | None = None
     """None if only a plan was checked."""
-    has_several_networks: bool = False
 
     @property
     def results(self) -> tuple[Result, ...]:
         return (*(each for device in self.devices for each in device.results), *self.plan_results)
+
+
+def in_a_row(sentences: Iterable[Text]) -> Text:
+    return reduce(lambda one, two: Text("{first} {second}", first=one, second=two), sentences)

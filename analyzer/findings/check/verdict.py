@@ -1,18 +1,18 @@
 """The verdict over all results, in one sentence, with what limits it."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from functools import reduce
 from itertools import groupby
 from typing import TypeVar
 
 from analyzer.findings.check.comparison import Comparison
-from analyzer.findings.check.results import CheckReport, Part, Result
-from analyzer.findings.results import Outcome, Status, Story
+from analyzer.findings.check.results import CheckReport, Part, Result, in_a_row
+from analyzer.findings.results import Outcome, Status, Story, causes_of
 from analyzer.findings.rule import Catalogue
 from analyzer.model import Text, counted
 
 _MAX_REMARKS_OF_A_KIND = 5
 _HARMLESS = ("capture.duplicate", "capture.foreign")
+_NOT_COMPARED = Text("No rule failed, but the plan could not be compared.")
 
 _Analysis = TypeVar("_Analysis", bound=Outcome)
 
@@ -28,7 +28,12 @@ def conclude(
     plan_results = _concerning(comparison.results if comparison else (), wanted)
     results = [*(result for device in devices for result in device.results), *plan_results]
     verdict, summary = _judge(analysis, rules, parts, results)
-    remarks = [*_capture_remarks(analysis, rules), *_other_trouble(analysis, rules, results)]
+    if verdict is Status.PASS and comparison is not None and comparison.network is None:
+        verdict, summary = Status.INCONCLUSIVE, _NOT_COMPARED
+    told = [part.trouble for part in parts if verdict is Status.PASS]
+    untold = [story for story in analysis.diagnosis.stories if story not in told]
+    remarks = [*_capture_remarks(analysis, rules), *_other_trouble(untold, rules, results)]
+    remarks += [remark for part in parts for remark in part.remarks]
     if comparison is not None:
         notes = (note.evidence for note in comparison.notes if not wanted or note.node in wanted)
         remarks += [*comparison.remarks, *_first_few(list(notes))]
@@ -43,18 +48,20 @@ def conclude_plan_alone(
     comparison: Comparison,
     rules: Catalogue,
     protocol: str,
+    planned: Collection[int],
     wanted: Collection[int],
     describe_pass: Callable[[int], Text],
 ) -> CheckReport[_Analysis]:
     """`describe_pass` is given the number of nodes."""
     results = _concerning(comparison.results, wanted)
-    remarks = (Text("No capture was given, so only the plan itself was checked."),)
+    remarks = (
+        Text("No capture was given, so only the plan itself was checked."),
+        *comparison.remarks,
+    )
     if failed := _with_status(results, Status.FAIL):
         verdict, summary = Status.FAIL, _describe_failures(failed, rules)
-    elif unsure := _with_status(results, Status.INCONCLUSIVE):
-        verdict, summary = Status.INCONCLUSIVE, _describe_open(unsure)
-    elif results:
-        verdict, summary = Status.PASS, describe_pass(len({result.node for result in results}))
+    elif count := sum(not wanted or node in wanted for node in planned):
+        verdict, summary = Status.PASS, describe_pass(count)
     else:
         verdict = Status.INCONCLUSIVE
         summary = Text("The plan has no row for {nodes}.", nodes=name_nodes(wanted))
@@ -71,10 +78,6 @@ def name_nodes(numbers: Iterable[int]) -> Text:
         run = [number for _, number in pairs]
         parts += [f"{run[0]}-{run[-1]}"] if len(run) > 2 else map(str, run)
     return Text("nodes {nodes}", nodes=tuple(parts))
-
-
-def in_a_row(sentences: Iterable[Text]) -> Text:
-    return reduce(lambda one, two: Text("{first} {second}", first=one, second=two), sentences)
 
 
 def _concerning(results: Iterable[Result], wanted: Collection[int]) -> tuple[Result, ...]:
@@ -105,13 +108,23 @@ def _judge(
     if obstacles := [of(part, part.obstacle) for part in parts if part.obstacle]:
         return Status.INCONCLUSIVE, in_a_row(obstacles)
     if unsure := _with_status(results, Status.INCONCLUSIVE):
-        return Status.INCONCLUSIVE, _describe_open(unsure)
-    sentences = [part.trouble for part in parts if part.trouble]
+        nodes = name_nodes(result.node for result in unsure)
+        summary = Text(
+            "Nothing failed, but not everything could be decided at {nodes}.", nodes=nodes
+        )
+        return Status.INCONCLUSIVE, summary
+    sentences = [_describe_trouble(part.trouble) for part in parts if part.trouble]
     sentences += [of(part, _describe_pass(part)) for part in parts]
     summary = in_a_row(sentences)
-    if any(result.is_about_plan and result.network for result in results):
+    if any(result.is_about_plan for result in results):
         summary = Text("{summary} No difference from the plan was found.", summary=summary)
     return Status.PASS, summary
+
+
+def _describe_trouble(story: Story) -> Text:
+    if story.doubtful:
+        return Text("But the network may not be healthy. {story}", story=story.headline)
+    return Text("But the network is not healthy. {story}", story=story.headline)
 
 
 def _describe_pass(part: Part) -> Text:
@@ -121,13 +134,6 @@ def _describe_pass(part: Part) -> Text:
         nodes=name_nodes(device.node for device in part.devices),
         tested=len({result.rule for result in _with_status(results, Status.PASS)}),
         rules=len({result.rule for result in results}),
-    )
-
-
-def _describe_open(unsure: list[Result]) -> Text:
-    return Text(
-        "Nothing failed, but not everything could be decided at {nodes}.",
-        nodes=name_nodes(result.node for result in unsure),
     )
 
 
@@ -151,19 +157,21 @@ def _capture_remarks(analysis: Outcome, rules: Catalogue) -> Iterator[Text]:
             yield Text("{flaw}. {advice}", flaw=rule.headline(finding.node), advice=rule.advice)
 
 
-def _other_trouble(analysis: Outcome, rules: Catalogue, results: list[Result]) -> Sequence[Text]:
+def _other_trouble(stories: list[Story], rules: Catalogue, results: list[Result]) -> Sequence[Text]:
     """A network can be in trouble while every device keeps the rules."""
     judged = {result.finding.key for result in results if result.finding}
+    judged.update(key for result in results for key in result.causes)
 
     def is_judged(story: Story) -> bool:
-        return rules[story.cause.rule].judges_device or story.cause.key in judged
+        is_told = all(cause.key in judged for cause in causes_of(story))
+        return is_told or rules[story.cause.rule].judges_device
 
     return _first_few(
         [
             Text("Possibly seen, and not judged here: {story}", story=story.headline)
             if story.doubtful
             else Text("Also seen, and not judged here: {story}", story=story.headline)
-            for story in analysis.diagnosis.stories
+            for story in stories
             if not is_judged(story)
         ]
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from math import ceil
 
-from analyzer.findings.check.judging import ASK_TEST_HOUSE, Open, Trial, why_open
+from analyzer.findings.check.judging import ASK_TEST_HOUSE, TWINS, Open, Trial, why_open
 from analyzer.findings.check.results import Result
 from analyzer.findings.finding import Finding
 from analyzer.findings.results import Status
@@ -58,8 +58,7 @@ def _why_open(
     finding: Finding, subject: Subject | None, findings: Mapping[str, Finding]
 ) -> Open | None:
     if "node.duplicate" in findings:
-        reason = Text("Two devices use this node number, and either may have sent these frames.")
-        return Open(reason, Text("Give the second device a free number, and capture again."))
+        return TWINS
     to_settle = _TO_SETTLE_DOUBT.get(finding.rule, _CAPTURE_AGAIN)
     if why := why_open(finding, RULES[finding.rule], to_settle):
         return why

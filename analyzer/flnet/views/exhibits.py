@@ -55,8 +55,8 @@ class TokenPaths:
             unfinished[:] = filter(_lacks_turns, unfinished)
 
     def on_occurrence(self, occurrence: Occurrence) -> None:
-        network, rule = occurrence.network, RULES[occurrence.rule]
-        if network is None or rule.severity is Severity.NOTE or rule.about_capture:
+        network, rule = occurrence.network, RULES.get(occurrence.rule)  # None: another protocol's
+        if network is None or rule is None or rule.severity is Severity.NOTE or rule.about_capture:
             return
         key = rule.id, network, occurrence.node
         is_first = key not in self._paths

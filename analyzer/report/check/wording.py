@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from analyzer.findings.check.results import CheckReport, Device, Result
-from analyzer.findings.check.verdict import in_a_row, name_nodes
+from analyzer.findings.check.results import CheckReport, Device, Result, in_a_row
+from analyzer.findings.check.verdict import name_nodes
 from analyzer.findings.results import Outcome, Status
 from analyzer.findings.rule import Rule
 from analyzer.model import Text, counted
@@ -71,7 +71,7 @@ def headline(report: Report, result: Result) -> Text:
     place = result.network, result.node
     if name := next((d.name for d in report.devices if (d.network, d.node) == place), None):
         title = Text("{title} ({name})", title=title, name=name)
-    if report.has_several_networks and result.network:
+    if report.analysis and report.analysis.has_several_networks and result.network:
         title = Text("{title}, on {network}", title=title, network=result.network)
     return title
 

@@ -1,0 +1,1 @@
+"""A bus against its scan list."""
