@@ -40,6 +40,9 @@ class Waiting:
     overtaken_after: int | None = None
     """How soon the client sent another request."""
 
+    def is_repeated_by(self, request: ExplicitMessage, transaction: int) -> bool:
+        return (self.exchange.first_message.body, self.transaction) == (request.body, transaction)
+
 
 @dataclass(slots=True)
 class _Assembly:
@@ -164,7 +167,7 @@ class Exchanges:
             return
         channel = _channel(identifier, sender, receiver)
         earlier = [each for each in self.waiting if each.channel == channel]
-        if earlier and (request := earlier[-1].exchange.request) and request.body == message.body:
+        if earlier and earlier[-1].is_repeated_by(message, transaction):
             exchange = earlier[-1].exchange
             exchange.repeats += 1
         else:

@@ -56,7 +56,8 @@ class Link:
         self.overdue_at: int | None = None
         self.polls = self.missed = 0
         self.response_times: list[int] = []
-        self._late_answers = 0
+        self._after_miss = 0
+        """The count of the poll that may get two answers, its own and a late one."""
 
     def fold_times(self, histogram: Histogram) -> None:
         for duration, count in Counter(self.response_times).items():
@@ -112,7 +113,7 @@ class Link:
         asked, self.asked = self.asked, None
         if asked is None:
             return
-        self._late_answers = 1
+        self._after_miss = self.polls + 1
         if self._report.on_poll and self.is_scanned:
             self._report.on_poll(self._as_poll(asked, None))
         if asked[0] != self.output.spoilt_frame:  # a slave need not answer what it has to drop
@@ -138,13 +139,13 @@ class Link:
             self.silence = None
         elif self.asked is None and self.is_scanned and self.is_open and command and last:
             is_copy = last[0] == packet[0] - 1 and last[3] == packet[3]
-            if not (self._late_answers or is_copy) and command[0] > self._report.last_break:
+            is_explained = self.polls == self._after_miss or last[0] == self.input.spoilt_frame
+            if not (is_explained or is_copy) and command[0] > self._report.last_break:
                 evidence = Text(
                     "Slave {node} answered a poll or strobe that is not in the capture.",
                     node=self.slave.number,
                 )
                 self._report.gap(evidence, packet)
-            self._late_answers = 0
         is_overdue = self.overdue_at and len(self.unanswered) > 1
         if is_overdue and last and self.epr and packet[1] - last[1] > EPRS_TO_TIME_OUT * self.epr:
             self.time_out(packet[1] - last[1])

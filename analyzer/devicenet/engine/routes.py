@@ -45,6 +45,15 @@ def _leave(_: Packet) -> None:
     pass
 
 
+def _is_plainly_fragmented(stream: Stream, data: bytes) -> bool | None:
+    """None unless the frame fits the size that the slave has stated, or can be no fragment."""
+    size = (stream.size or 0) if stream.is_stated else None
+    if size is not None and size > can.MAX_DATA_BYTES:
+        return survey.may_be_fragment(data) or None
+    is_plain = not survey.may_be_fragment(data) or size == len(data) < can.MAX_DATA_BYTES
+    return False if is_plain else None
+
+
 class Routes:
     def __init__(self, report: Reporter, count_foreign: Callable[[Packet], None]) -> None:
         self._report, self._count_foreign = report, count_foreign
@@ -130,28 +139,24 @@ class Routes:
     def _io(self, stream: Stream, packet: Packet, ahead: Ahead, bits: float) -> Route | None:
         data = payload(packet)
         if data and stream.is_fragmented is None:
-            stream.is_fragmented = self._is_fragmented(stream, data, ahead)
-            if stream.is_fragmented is None:
+            stream.is_fragmented = _is_plainly_fragmented(stream, data)
+        if data and stream.is_fragmented is None:
+            packets, is_all = ahead()
+            fragmented, plain = survey.count_messages(packets)
+            if abs(fragmented - plain) < _ENOUGH_MESSAGES and not is_all:
                 return None
+            planned = self._report.options.planned_sizes.get((stream.slave, stream.direction))
+            size = stream.size if stream.is_stated else planned
+            if fragmented == plain and size is None:
+                return Route(partial(self._take_unsure, stream), bits, stream.sender)
+            is_long = (size or 0) > can.MAX_DATA_BYTES
+            stream.is_fragmented = is_long if fragmented == plain else fragmented > plain
         take = stream.take_fragment if stream.is_fragmented and data else stream.take
         return Route(take, bits, stream.sender)
 
-    def _is_fragmented(self, stream: Stream, data: bytes, ahead: Ahead) -> bool | None:
-        size = stream.size if stream.is_stated else None
-        if not survey.may_be_fragment(data) and (size or 0) <= can.MAX_DATA_BYTES:
-            return False
-        if size is not None and size == len(data) < can.MAX_DATA_BYTES:
-            return False
-        if size is not None and size > can.MAX_DATA_BYTES and survey.may_be_fragment(data):
-            return True
-        packets, is_all = ahead()
-        fragmented, plain = survey.count_messages(packets)
-        if abs(fragmented - plain) < _ENOUGH_MESSAGES and not is_all:
-            return None
-        planned = self._report.options.planned_sizes.get((stream.slave, stream.direction), 0)
-        if fragmented != plain:
-            return fragmented > plain
-        return (planned > can.MAX_DATA_BYTES) if size is None else size > can.MAX_DATA_BYTES
+    def _take_unsure(self, stream: Stream, packet: Packet) -> None:
+        stream.take_unsure(packet)
+        self.forget()
 
     def _is_explicit(self, packet: Packet, ahead: Ahead) -> bool | None:
         can_id = survey.can_id_in(packet)

@@ -1,5 +1,6 @@
 """Scan times, and a master that stops scanning."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from analyzer.devicenet.engine.reporter import Reporter, end
@@ -64,11 +65,17 @@ class Silence:
     """
 
     def __init__(
-        self, report: Reporter, master: int | None, last: Packet, epr: int | None, now: Mark
+        self,
+        report: Reporter,
+        master: Callable[[], int | None],
+        last: Packet,
+        epr: int | None,
+        now: Mark,
     ) -> None:
         self._report, self._master, self._last, self._epr = report, master, last, epr
         self._noticed = self._latest = now.time
         self._episode: Episode | None = None
+        self._told_of: int | None = None
         self.resumed: Packet | None = None
         self.is_told = self.is_dismissed = False
         report.last_break = max(report.last_break, last[0])
@@ -96,7 +103,7 @@ class Silence:
         """Somebody reacted, which no loss of the capture's can feign."""
         if not self.is_dismissed:
             self.tell()
-            self._report.rule_out_loss("dnet.master-silent", self._master)
+            self._report.rule_out_loss("dnet.master-silent", self._told_of)
 
     def finish(self) -> None:
         self.tell(None if self._epr and not self.resumed else Reason.UNKNOWN_EPR)
@@ -104,7 +111,7 @@ class Silence:
     def tell(self, reason: Reason | None = None) -> None:
         if self.is_told:
             return
-        self.is_told = True
+        self.is_told, self._told_of = True, self._master()  # it may have named itself since
         evidence = Text(
             "No poll or strobe came for {time:,.0f} ms or more.",
             time=milliseconds(self._latest - self._last[1]),
@@ -115,8 +122,8 @@ class Silence:
                 evidence=evidence,
                 limit=milliseconds(4 * self._epr),
             )
-        self._report("dnet.master-silent", self._master, evidence, self._last, reason)
+        self._report("dnet.master-silent", self._told_of, evidence, self._last, reason)
         if reason is None:
-            self._episode = self._report.begin(EpisodeKind.SILENCE, self._master, self._last)
+            self._episode = self._report.begin(EpisodeKind.SILENCE, self._told_of, self._last)
             if self.resumed:
                 end(self._episode, self.resumed)

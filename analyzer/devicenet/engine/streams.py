@@ -15,7 +15,7 @@ _ONLY = 0x3F  # a first fragment that is the last too
 _MAX_FRAGMENTS = 256
 _STEADY_MESSAGES = 4
 _TIME_TO_RECONNECT = SECOND
-_ECHO = MILLISECOND  # after an error in its last bit, CAN delivers a frame twice
+_ECHO = 2 * MILLISECOND
 
 
 class IdleSenders:
@@ -98,6 +98,11 @@ class Stream:
             if self.on_whole:
                 self.on_whole(self)
 
+    def take_unsure(self, packet: Packet) -> None:
+        """It may be a whole message, or a part of one whose other parts are not in the capture."""
+        if packet[3][8] == FIRST:
+            self._on_start(packet)
+
     def take_fragment(self, packet: Packet) -> None:
         data = packet[3]
         mark = data[8]
@@ -110,14 +115,14 @@ class Stream:
             self._complete(self._bytes + data[4] - 1)
         elif mark in (FIRST, _ONLY):
             if self._next >= 0:
-                if data == self._parts[-1][3] and packet[1] - self._parts[-1][1] < _ECHO:
+                if self._is_echo(packet):
                     return
                 self._spoil(Text("its last fragment is missing"), packet)
             self._on_start(packet)
             self._parts, self._next, self._bytes, self._counts_seen = [packet], 1, data[4] - 1, None
             if mark == _ONLY:
                 self._complete(self._bytes)
-        elif not (self._parts and data == self._parts[-1][3] and self._next >= 0):
+        elif not self._is_echo(packet):
             self._take_stray(packet, mark & COUNT_BITS)
 
     def data(self) -> tuple[bytes, Packet]:
@@ -126,6 +131,11 @@ class Stream:
         if isinstance(self.last, list):
             return b"".join(payload(part)[1:] for part in self.last), self.last[-1]
         return payload(self.last), self.last
+
+    def _is_echo(self, packet: Packet) -> bool:
+        """After an error in its last bit, CAN delivers a frame twice."""
+        last = self._parts[-1] if self._parts else None
+        return last is not None and last[3] == packet[3] and 0 < packet[1] - last[1] < _ECHO
 
     def _complete(self, size: int) -> None:
         parts, self._next = self._parts, -1

@@ -144,15 +144,17 @@ def count_messages(packets: Sequence[Packet]) -> tuple[int, int]:
         if data:
             runs[-1].append(data)
             time = packet[1]
+    # The capture's start and the look-ahead's end may cut a message off.
+    if not runs[-1] or (packets[-1][1] - time <= _BETWEEN_FRAGMENTS and _may_be_part(runs[-1])):
+        runs.pop()
+    if runs and runs[0][0][0] != FIRST and _may_be_part(runs[0]):
+        runs.pop(0)
     fragmented = sum(map(_is_fragmented, runs))
-    # The first and the last may be cut off.
-    is_cut = [len(runs) > 1 and runs[0][0][0] != FIRST, True]
-    plain = sum(
-        not _is_fragmented(run) and (not is_edge or not all(map(may_be_fragment, run)))
-        for run, is_edge in zip(runs, [is_cut[0], *[False] * (len(runs) - 2), True], strict=False)
-        if run
-    )
-    return fragmented, plain
+    return fragmented, len(runs) - fragmented
+
+
+def _may_be_part(run: list[bytes]) -> bool:
+    return not _is_fragmented(run) and all(map(may_be_fragment, run))
 
 
 def _is_fragmented(run: list[bytes]) -> bool:

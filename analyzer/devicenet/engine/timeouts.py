@@ -117,7 +117,9 @@ class Timeouts:
             if found := self._find_silence(links, now.time):
                 if earlier:
                     earlier.finish()
-                silence = self._silences[master] = Silence(self._report, master, *found, now)
+                silence = self._silences[master] = Silence(
+                    self._report, links[0].output.sender, *found, now
+                )
                 for link in links:
                     link.silence = silence
                 silence.goes_on(now.time, self._scans.usual, is_tick)

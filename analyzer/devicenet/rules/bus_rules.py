@@ -93,7 +93,7 @@ RULES = (
     Rule(
         "dnet.duplicate",
         ERROR,
-        Text("Two devices have the address {node}"),
+        Text("Another device has the address of node {node}"),
         meaning=Text(
             "A starting device checked whether the address is free, and one that is online "
             "answered. The newcomer then stays off the bus."

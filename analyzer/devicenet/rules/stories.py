@@ -97,8 +97,11 @@ def _headline(group: list[Finding], bus: BusReport | None) -> Text:
     title = Text(RULES[cause.rule].title.template, node=name)
     if is_about_plan(cause.rule) or cause.rule == "dnet.absent":
         return Text("{title}.", title=title)
-    times = counted(cause.count, "once", "{count:,} times")
-    return Text("{title} ({times}, from {time}).", title=title, times=times, time=values["time"])
+    if cause.count == 1:
+        return Text("{title}, at {time}.", title=title, time=values["time"])
+    return Text(
+        "{title}, {count:,} times from {time}.", title=title, count=cause.count, time=values["time"]
+    )
 
 
 def _rejection(group: list[Finding], name: Text | int | str) -> Text:
