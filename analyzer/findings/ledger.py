@@ -126,6 +126,12 @@ class Ledger:
     def withdraw(self, rule: str, network: str, node: int | None) -> None:
         self._entries.pop((rule, network, node), None)
 
+    def name_node(self, rule: str, network: str, node: int) -> None:
+        """The node of a finding that had none has become known."""
+        if entry := self._entries.pop((rule, network, None), None):
+            entry.first, entry.last = (replace(it, node=node) for it in (entry.first, entry.last))
+            self._entries[rule, network, node] = entry
+
     def rule_out_loss(self, rule: str, network: str, node: int | None) -> None:
         """Later frames show that the latest occurrence was on the wire."""
         entry = self._entries.get((rule, network, node))

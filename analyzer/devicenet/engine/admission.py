@@ -61,9 +61,12 @@ class Admission:
 
     def check(self, now: int | None) -> None:
         """None is the end of the capture."""
-        for address, tries in list(self.asked.items()):
-            if self._is_heard(address):
-                self._withdraw(address, self.asked.pop(address))
+        for address in list(filter(self._is_heard, self.asked)):
+            self._withdraw(address, self.asked.pop(address))
+        searched = self.searched()
+        for address, tries in self.asked.items():
+            if address in searched:
+                self._withdraw(address, tries)
             elif tries.count >= _TIMES and _has_waited(tries, now, _TIME_TO_ANSWER):
                 self._judge_absent(address, tries)
         for slave, tries in list(self._inspected.items()):
@@ -78,12 +81,11 @@ class Admission:
 
     def searched(self) -> set[int]:
         """The silent addresses that a master asks only because it asks everywhere."""
-        return {each for each, tries in self.asked.items() if self._is_searching(tries.master)}
+        masters = set(filter(self._is_searching, self._visits))
+        return {each for each, tries in self.asked.items() if tries.master in masters}
 
     def _judge_absent(self, address: int, tries: _Tries) -> None:
-        if self._is_searching(tries.master):
-            self._withdraw(address, tries)
-        elif tries.episode is None:
+        if tries.episode is None:
             tries.episode = self._report.begin(EpisodeKind.ABSENT, address, tries.first)
             evidence = Text(
                 "Master {master} asked it again and again for a connection. No frame came from it.",
@@ -103,7 +105,8 @@ class Admission:
             return False
         free = [each for each in MAC_IDS if not self._is_heard(each)]
         swept = [each for each in visits if each in free]
-        in_between = [each for each in free if min(swept) <= each <= max(swept)] if swept else []
+        lowest, highest = min(swept, default=0), max(swept, default=-1)
+        in_between = [each for each in free if lowest <= each <= highest]
         is_in_first_sweep = len(visits) == len(set(visits)) and sorted(swept) == in_between
         return is_in_first_sweep or 2 * asked > len(free)
 

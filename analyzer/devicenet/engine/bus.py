@@ -5,7 +5,7 @@ from collections.abc import Callable
 from operator import length_hint
 
 from analyzer.devicenet.engine import survey
-from analyzer.devicenet.engine.reporter import Reporter
+from analyzer.devicenet.engine.reporter import Reporter, can_id_in
 from analyzer.devicenet.engine.routes import KEY_BYTES, Routes
 from analyzer.findings.finding import Mark
 from analyzer.model import LONGEST_SEAM, MILLISECOND, SECOND, Packet, Text, milliseconds
@@ -120,9 +120,9 @@ class Bus:
             for packet in sample:  # the polls before it belong to its sender too
                 identifier = survey.identifier_of(packet)
                 if identifier and identifier.kind is Kind.STROBE_COMMAND:
-                    self.routes.nodes.masters[identifier.mac_id or 0] += 1
+                    self.routes.nodes.note_master(identifier.mac_id or 0)
             for packet in self._early_errors:
-                self.routes.wire.take_error(survey.can_id_in(packet), packet)
+                self.routes.wire.take_error(can_id_in(packet), packet)
             return packets
         if not is_all:
             self.held = packets
@@ -132,7 +132,7 @@ class Bus:
         )
         for packet in sample:
             self._count_foreign(packet, protocol)
-            if survey.can_id_in(packet) & can.ERROR:
+            if can_id_in(packet) & can.ERROR:
                 self._early_errors.append(packet)
         return packets[len(sample) :]
 

@@ -10,7 +10,7 @@ from analyzer.devicenet.engine.streams import ACK, COUNT_BITS, FIRST, LAST, TYPE
 from analyzer.devicenet.model.events import Exchange, ExplicitMessage
 from analyzer.findings.finding import Mark
 from analyzer.model import Packet, Text
-from dissectors.devicenet.codes import RESPONSE_BIT, Service
+from dissectors.devicenet.codes import RESPONSE_BIT, ObjectClass, Service
 from dissectors.devicenet.identifiers import BodyFormat, Identifier, Kind
 
 FRAGMENTED, TRANSACTION, MAC_BITS = 0x80, 0x40, 0x3F
@@ -18,6 +18,8 @@ MAX_MESSAGE_BYTES = 4096
 MAX_WAITING = 1024
 _UNASKED = (Service.HEARTBEAT | RESPONSE_BIT, Service.SHUTDOWN | RESPONSE_BIT)
 _FIXED_BYTES: dict[int, int] = {Service.GET_ONE: 1, Service.GET_ALL: 0}
+_ALLOCATION_BYTES: dict[int, int] = {Service.ALLOCATE: 2, Service.RELEASE: 1}
+_CLASS_SEGMENT, _INSTANCE_SEGMENTS = 0x20, {0x24, 0x25}
 _UCMM = (Kind.UCMM_REQUEST, Kind.UCMM_RESPONSE)
 
 
@@ -92,6 +94,14 @@ class Exchanges:
         elif whole := self._take_fragment(identifier, sender, receiver, packet):
             self._nodes[sender].fragmented_messages += 1
             self._take_message(identifier, sender, receiver, whole, packet)
+
+    def awaits(self, identifier: Identifier, data: bytes) -> bool:
+        """Whether a frame on a dynamic identifier opens the response to a request."""
+        service = data[2:3] if data[:1] >= bytes([FRAGMENTED]) else data[1:2]
+        if not service:
+            return False
+        channel = _channel(identifier, data[0] & MAC_BITS, identifier.mac_id or 0)
+        return bool(self._candidates(channel, service[0]))
 
     def report_short(self, sender: int | None, what: Text, at: Mark | Packet) -> None:
         self._report(
@@ -254,9 +264,11 @@ def _channel(identifier: Identifier, client: int, server: int) -> Channel:
 def _guess_format(body: bytes, earlier: BodyFormat | None) -> BodyFormat:
     """These services have a fixed length. Else a zero is taken for the top half of 16 bits."""
     path = body[1:]
+    if len(path) > 4 and path[1] & ~1 == _CLASS_SEGMENT and _INSTANCE_SEGMENTS & {*path[3:6]}:
+        return BodyFormat.PATH
     fixed = _FIXED_BYTES.get(body[0])
-    if body[0] == Service.ALLOCATE and path[:1] == b"\x03":
-        fixed = 2
+    if path[:1] == bytes([ObjectClass.DEVICENET]):
+        fixed = _ALLOCATION_BYTES.get(body[0], fixed)
     if fixed is not None and len(path) - fixed in (2, 3, 4):
         is_wide_class = len(path) - fixed == 4 or (len(path) - fixed == 3 and not path[1])
         is_wide_instance = len(path) - fixed - is_wide_class == 3

@@ -5,7 +5,7 @@ from collections import Counter
 from analyzer.devicenet.engine.nodes import Node, Nodes
 from analyzer.devicenet.engine.reporter import At, Reporter, end
 from analyzer.devicenet.engine.scans import Scans, Silence, Slot
-from analyzer.devicenet.engine.streams import IdleSenders, Stream
+from analyzer.devicenet.engine.streams import IdleSenders, Stream, is_echo
 from analyzer.devicenet.model.events import Direction, IoKind, Poll
 from analyzer.devicenet.rules.doubts import Reason
 from analyzer.findings.episodes import EpisodeKind
@@ -35,6 +35,8 @@ class Link:
         self.output = Stream(
             report, idle, number, Direction.OUTPUT, lambda: nodes.master_of(slave), self._poll
         )
+        self.output.on_flaw = self._hold_flaw
+        self._flaw: tuple[Text, Packet, int] | None = None
         self.epr: int | None = None
         self.is_scanned = is_asked
         """False where the poll's identifiers carry the master's COS data and its acks."""
@@ -56,6 +58,8 @@ class Link:
         self.overdue_at: int | None = None
         self.polls = self.missed = 0
         self.response_times: list[int] = []
+        self._was_awaited = False
+        """The master held up its scan for one of the `unanswered`, so it missed the answer too."""
         self._after_miss = 0
         """The count of the poll that may get two answers, its own and a late one."""
 
@@ -65,7 +69,27 @@ class Link:
                 histogram.add(duration, count)
         self.response_times.clear()
 
+    def _hold_flaw(self, evidence: Text, packet: Packet) -> None:
+        self._judge_flaw()
+        self._flaw = evidence, packet, self.output.spoilt_frame
+
+    def _judge_flaw(self) -> None:
+        """A slave answers only a whole poll."""
+        if self._flaw is None:
+            return
+        (evidence, packet, began), self._flaw = self._flaw, None
+        if self.last_input and self.last_input[0] > began:
+            evidence = Text(
+                "Slave {node} answered a poll of which the capture lacks a fragment.",
+                node=self.slave.number,
+            )
+            self._report.gap(evidence, packet)
+        else:
+            self._report.unless_rare("dnet.fragment", self.output.sender(), evidence, packet)
+
     def _poll(self, packet: Packet) -> None:
+        if self._flaw:
+            self._judge_flaw()
         if self.is_scanned:
             self._scans.step(self.slot, packet)
         else:
@@ -118,6 +142,7 @@ class Link:
             self._report.on_poll(self._as_poll(asked, None))
         if asked[0] != self.output.spoilt_frame:  # a slave need not answer what it has to drop
             self.missed += self.is_scanned
+            self._was_awaited |= self._scans.was_stretched
             if len(self.unanswered) < MISSES_TO_TIME_OUT:
                 self.unanswered.append(asked)
 
@@ -138,7 +163,7 @@ class Link:
             self.silence.answered()
             self.silence = None
         elif self.asked is None and self.is_scanned and self.is_open and command and last:
-            is_copy = last[0] == packet[0] - 1 and last[3] == packet[3]
+            is_copy = is_echo(last, packet)
             is_explained = self.polls == self._after_miss or last[0] == self.input.spoilt_frame
             if not (is_explained or is_copy) and command[0] > self._report.last_break:
                 evidence = Text(
@@ -171,6 +196,7 @@ class Link:
 
     def tell_misses(self) -> None:
         misses, self.unanswered = self.unanswered, []
+        was_awaited, self._was_awaited = self._was_awaited, False
         if not misses or self.is_out or self.slave.outage or not self.is_scanned:
             return
         if len(misses) == MISSES_TO_TIME_OUT:
@@ -184,7 +210,7 @@ class Link:
             "{count} polls or strobes running went unanswered.",
         )
         for poll in misses:
-            self._report.unless_rare("dnet.missed", self.slave.number, evidence, poll)
+            self._report.unless_rare("dnet.missed", self.slave.number, evidence, poll, was_awaited)
 
     def time_out(self, silent_for: int | None = None, reason: Reason | None = None) -> None:
         self.is_out = True
@@ -209,6 +235,7 @@ class Link:
     def close(self) -> None:
         """Nothing more is due on it. A poll that is still open is not judged."""
         self.asked = None
+        self._judge_flaw()
         self.tell_misses()
         self.is_open, self.overdue_at, self.slot.command = False, None, None
 

@@ -1,6 +1,7 @@
 """What is known of each address, and who the master is."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from analyzer.findings.episodes import Episode
@@ -35,8 +36,9 @@ class Node:
 
 
 class Nodes(dict[int, Node]):
-    def __init__(self) -> None:
+    def __init__(self, on_first_master: Callable[[int], None]) -> None:
         super().__init__()
+        self._on_first_master = on_first_master
         self.masters: Counter[int] = Counter()
         """How often each has acted as one."""
 
@@ -49,6 +51,11 @@ class Nodes(dict[int, Node]):
         node.frames += 1
         node.heard_frame = frame
         return node
+
+    def note_master(self, number: int) -> None:
+        if not self.masters:
+            self._on_first_master(number)
+        self.masters[number] += 1
 
     @property
     def main_master(self) -> int | None:

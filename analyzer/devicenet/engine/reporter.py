@@ -1,6 +1,6 @@
 """How the trackers of one bus say what happened."""
 
-from collections import Counter
+from collections import Counter, defaultdict, deque
 
 from analyzer.devicenet.model.events import IoData, Poll, Scan
 from analyzer.devicenet.model.options import BusOptions
@@ -10,6 +10,9 @@ from analyzer.findings.episodes import Episode, EpisodeKind
 from analyzer.findings.finding import Mark, Occurrence
 from analyzer.findings.ledger import Ledger
 from analyzer.model import Packet, Text
+
+_OF_A_MASTER = ("dnet.master-silent", "dnet.size", "dnet.fragment", "dnet.malformed", "dnet.idle")
+_MAX_UNNAMED = 1024
 
 At = Mark | Packet
 """Both begin with a frame's number and time."""
@@ -25,7 +28,9 @@ class Reporter:
         self.on_poll = options.listener_for(Poll)
         self.on_scan = options.listener_for(Scan)
         self._on_episode = options.listener_for(Episode)
-        self._counts: Counter[tuple[str, int | None]] = Counter()
+        self._counts: defaultdict[str, Counter[int | None]] = defaultdict(Counter)
+        self._unnamed: set[str] = set()
+        self._unnamed_episodes: deque[Episode] = deque(maxlen=_MAX_UNNAMED)
         self.last_break = 0
         """The last frame before which the capture, or the scanning, was not continuous."""
 
@@ -42,15 +47,33 @@ class Reporter:
         offered = EXCUSES[reason].doubt(reason) if reason else None
         doubt = self.doubts.decide(rule, node, time, offered)
         text, kind = (doubt.text, doubt.reason) if doubt else (None, None)
+        if node is None and rule in _OF_A_MASTER:
+            self._unnamed.add(rule)
         self.ledger.record(
             Occurrence(rule, self.bus, node, frame, time, evidence, text, others, kind)
         )
 
-    def unless_rare(self, rule: str, node: int | None, evidence: Text, at: At) -> None:
+    def unless_rare(
+        self, rule: str, node: int | None, evidence: Text, at: At, is_sure: bool = False
+    ) -> None:
         """For what one lost frame would explain as well."""
-        self._counts[rule, node] += 1
-        is_rare = self._counts[rule, node] < FIRM_AFTER
+        counts = self._counts[rule]
+        counts[node] += 1
+        is_rare = counts[node] < FIRM_AFTER and not is_sure
         self(rule, node, evidence, at, Reason.RARE if is_rare else None)
+        # CAN sends a damaged frame again, so not even noise takes fragments from many senders.
+        if rule == "dnet.fragment" and is_rare and len(counts) >= FIRM_AFTER:
+            self.gap(Text("Fragments of several nodes are missing."), at)
+
+    def name_master(self, master: int) -> None:
+        """What was said of a master whose address no frame had shown."""
+        for rule in self._unnamed:
+            self.ledger.name_node(rule, self.bus, master)
+            self._counts[rule][master] += self._counts[rule].pop(None, 0)
+        for episode in self._unnamed_episodes:
+            episode.node = master
+        self._unnamed.clear()
+        self._unnamed_episodes.clear()
 
     def gap(self, evidence: Text, at: At) -> None:
         self.last_break = at[0]
@@ -61,6 +84,8 @@ class Reporter:
 
     def begin(self, kind: EpisodeKind, node: int | None, at: At) -> Episode:
         episode = Episode(kind, self.bus, node, at[0], at[1])
+        if node is None and kind is not EpisodeKind.LOAD:
+            self._unnamed_episodes.append(episode)
         if self._on_episode:
             self._on_episode(episode)
         return episode
@@ -74,3 +99,7 @@ def end(episode: Episode | None, at: At) -> None:
 def payload(packet: Packet) -> bytes:
     data = packet[3]
     return data[8 : 8 + data[4]]
+
+
+def can_id_in(packet: Packet) -> int:
+    return int.from_bytes(packet[3][:4])

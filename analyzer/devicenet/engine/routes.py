@@ -8,7 +8,7 @@ from analyzer.devicenet.engine import survey
 from analyzer.devicenet.engine.addresses import AddressChecks
 from analyzer.devicenet.engine.connections import STROBE_BYTES, Connections
 from analyzer.devicenet.engine.nodes import Nodes
-from analyzer.devicenet.engine.reporter import Reporter, payload
+from analyzer.devicenet.engine.reporter import Reporter, can_id_in, payload
 from analyzer.devicenet.engine.services import Services
 from analyzer.devicenet.engine.streams import Stream
 from analyzer.devicenet.engine.timeouts import Timeouts
@@ -62,7 +62,7 @@ class Routes:
         self.error_packets = 0
         self.explicit_ids: dict[int, bool] = {}
         """The dynamic identifiers that are explicit, each with whether that is a guess."""
-        self.nodes = Nodes()
+        self.nodes = Nodes(self._name_master)
         self.wire = Wire(report)
         self.connections = Connections(report, self.nodes, self.forget)
         self.timeouts = Timeouts(report, self.nodes, self.connections)
@@ -86,7 +86,7 @@ class Routes:
 
     def find(self, packet: Packet, ahead: Ahead) -> Route | None:
         """None if it takes frames that have not come yet."""
-        can_id, size = survey.can_id_in(packet), packet[3][4]
+        can_id, size = can_id_in(packet), packet[3][4]
         bits = bits_of(can_id, size)
         route: Route | None
         if can_id & can.ERROR:
@@ -110,7 +110,7 @@ class Routes:
         if kind in _INPUTS:
             return self._io(connections.link(mac_id, _INPUTS[kind]).input, packet, ahead, bits)
         if kind is Kind.STROBE_COMMAND:
-            self.nodes.masters[mac_id] += 1
+            self.nodes.note_master(mac_id)
             self.nodes[mac_id].is_online = True
             is_whole = packet[3][4] in (0, STROBE_BYTES)
             take = connections.take_strobe if is_whole else self._take_short_strobe
@@ -125,12 +125,25 @@ class Routes:
         if kind is Kind.DYNAMIC:
             is_explicit = self._is_explicit(packet, ahead)
             if not is_explicit:
-                return None if is_explicit is None else Route(_leave, bits, is_provisional=True)
+                take = partial(self._take_dynamic, identifier)
+                return None if is_explicit is None else Route(take, bits, is_provisional=True)
         return Route(partial(self.services.exchanges.take, identifier), bits)
+
+    def _name_master(self, master: int) -> None:
+        self._report.name_master(master)
+        self.connections.idle.name_master(master)
+        self.timeouts.name_master(master)
 
     def _take_error(self, can_id: int, packet: Packet) -> None:
         self.error_packets += 1
         self.wire.take_error(can_id, packet)
+
+    def _take_dynamic(self, identifier: Identifier, packet: Packet) -> None:
+        """I/O between peers, which we leave; unless it answers a request."""
+        exchanges = self.services.exchanges
+        if exchanges.waiting and exchanges.awaits(identifier, payload(packet)):
+            self._learn_explicit(can_id_in(packet), True)
+            exchanges.take(identifier, packet)
 
     def _take_short_strobe(self, master: int, packet: Packet) -> None:
         self.services.exchanges.report_short(master, Text("a strobe"), packet)
@@ -159,7 +172,7 @@ class Routes:
         self.forget()
 
     def _is_explicit(self, packet: Packet, ahead: Ahead) -> bool | None:
-        can_id = survey.can_id_in(packet)
+        can_id = can_id_in(packet)
         if can_id not in self.explicit_ids and survey.may_open_exchange(packet):
             packets, is_all = ahead()
             if (partner := survey.find_response(packet, packets[1:])) is not None:

@@ -13,6 +13,7 @@ from analyzer.model import END_OF_TIME, MILLISECOND, SECOND, Packet, Text, milli
 
 LONGEST_TIMEOUT = 6 * SECOND
 """Four times the longest EPR that a JW-50DN sets."""
+_STRETCHES_TO_BE_USUAL = 6
 _SHORTEST_WAIT = 50 * MILLISECOND
 
 
@@ -34,11 +35,15 @@ class Scans:
         self.usual = 0
         """A moving mean of the scan time; 0 until one is measured."""
         self.last_command = 0
+        self.was_stretched = False
+        """The last scan was clearly long, but not as if the capture had lost whole scans."""
+        self._jitter = self._stretches = 0
         self._rest = END_OF_TIME
 
     def step(self, slot: Slot, packet: Packet) -> None:
         if slot.scan == self.number or not self.number:
             self._begin(packet)
+            self.was_stretched = False
             if slot.command and slot.command[0] > self._report.last_break:
                 self._measure(slot.command, packet[1] - slot.command[1])
         elif packet[1] - self.last_command > self._rest:
@@ -53,8 +58,18 @@ class Scans:
     def _measure(self, previous: Packet, duration: int) -> None:
         if previous[1]:  # some logs have no times
             self.times.add(max(0, duration), previous[0], previous[1])
-            self.usual += (duration - self.usual) // 8 if self.usual else duration
+            self._compare(duration)
             self._rest = max(duration, self.usual, MILLISECOND) * 6 // 10
+
+    def _compare(self, duration: int) -> None:
+        usual, excess = self.usual, duration - self.usual
+        if usual > 0 and excess > max(3 * self._jitter, usual // 8) and self._jitter:
+            scans = round(duration / usual)
+            self.was_stretched = abs(duration - scans * usual) > scans * self._jitter + usual // 32
+        if not self.was_stretched or self._stretches >= _STRETCHES_TO_BE_USUAL:
+            self._jitter = max(abs(excess), self._jitter * 15 // 16, 1) if usual else 0
+            self.usual += excess // 8 if usual else duration
+        self._stretches = self._stretches + 1 if self.was_stretched else 0
 
 
 class Silence:
@@ -75,7 +90,6 @@ class Silence:
         self._report, self._master, self._last, self._epr = report, master, last, epr
         self._noticed = self._latest = now.time
         self._episode: Episode | None = None
-        self._told_of: int | None = None
         self.resumed: Packet | None = None
         self.is_told = self.is_dismissed = False
         report.last_break = max(report.last_break, last[0])
@@ -103,7 +117,7 @@ class Silence:
         """Somebody reacted, which no loss of the capture's can feign."""
         if not self.is_dismissed:
             self.tell()
-            self._report.rule_out_loss("dnet.master-silent", self._told_of)
+            self._report.rule_out_loss("dnet.master-silent", self._master())
 
     def finish(self) -> None:
         self.tell(None if self._epr and not self.resumed else Reason.UNKNOWN_EPR)
@@ -111,7 +125,7 @@ class Silence:
     def tell(self, reason: Reason | None = None) -> None:
         if self.is_told:
             return
-        self.is_told, self._told_of = True, self._master()  # it may have named itself since
+        self.is_told = True
         evidence = Text(
             "No poll or strobe came for {time:,.0f} ms or more.",
             time=milliseconds(self._latest - self._last[1]),
@@ -122,8 +136,8 @@ class Silence:
                 evidence=evidence,
                 limit=milliseconds(4 * self._epr),
             )
-        self._report("dnet.master-silent", self._told_of, evidence, self._last, reason)
+        self._report("dnet.master-silent", self._master(), evidence, self._last, reason)
         if reason is None:
-            self._episode = self._report.begin(EpisodeKind.SILENCE, self._told_of, self._last)
+            self._episode = self._report.begin(EpisodeKind.SILENCE, self._master(), self._last)
             if self.resumed:
                 end(self._episode, self.resumed)

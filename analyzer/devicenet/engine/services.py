@@ -7,7 +7,7 @@ from analyzer.devicenet.engine.admission import Admission
 from analyzer.devicenet.engine.connections import EXPLICIT, IO_CHOICES, Connections
 from analyzer.devicenet.engine.exchanges import Channel, Exchanges, Waiting, is_unasked
 from analyzer.devicenet.engine.nodes import Node, Nodes
-from analyzer.devicenet.engine.reporter import Reporter, end
+from analyzer.devicenet.engine.reporter import Reporter, can_id_in, end
 from analyzer.devicenet.engine.timeouts import Timeouts
 from analyzer.devicenet.model.events import Direction, Exchange, ExplicitMessage
 from analyzer.devicenet.rules.doubts import Reason
@@ -16,7 +16,14 @@ from analyzer.findings.finding import Mark
 from analyzer.model import MILLISECOND, SECOND, Packet, Text
 from dissectors.devicenet.codes import RESPONSE_BIT, ObjectClass, Service
 from dissectors.devicenet.explicit import Request, decode_request
-from dissectors.devicenet.identifiers import BIT_RATES, MAC_IDS, BodyFormat, can_id_of
+from dissectors.devicenet.identifiers import (
+    BIT_RATES,
+    IDENTIFIERS,
+    MAC_IDS,
+    BodyFormat,
+    Kind,
+    can_id_of,
+)
 
 _ERROR = Service.ERROR | RESPONSE_BIT
 _STATUS, _NAME, _BIT_RATE = 5, 7, 2
@@ -30,7 +37,7 @@ _INSPECTED: dict[int, tuple[int | None, ...]] = {
 }
 _MAJOR_FAULTS, _HEARTBEAT_FAULTS = 0x0C00, 0x07
 _UNASKED_BYTES, _ERROR_BYTES, _OPEN_BYTES, _OPENED_BYTES = 7, 3, 3, 5
-_UCMM_GROUPS = {0: 1, 3: 3}
+_UCMM_GROUPS = {0: 1, 1: 1, 3: 3}  # our sources disagree on the code of group 1
 _AT_ONCE = 200 * MILLISECOND
 _TIME_TO_RESET = _EXPLICIT_TIMEOUT = 10 * SECOND
 
@@ -64,11 +71,16 @@ class Services:
                 self.exchanges.report_short(exchange.client, Text("a UCMM request"), packet)
             return
         request = decode_request(body, exchange.body_format)
+        if (
+            IDENTIFIERS[can_id_in(packet)].kind is Kind.EXPLICIT_REQUEST
+        ):  # only its master may use that one
+            self._nodes.note_master(exchange.client)
+            server.master = exchange.client if server.master is None else server.master
         if request is None or _lacks_choice(request):
             if not exchange.is_guess or len(body) < 3:
                 self.exchanges.report_short(exchange.client, Text("an explicit request"), packet)
         elif _is(request, Service.ALLOCATE, ObjectClass.DEVICENET):
-            self._nodes.masters[_allocator(request, exchange)] += 1
+            self._nodes.note_master(_allocator(request, exchange))
             self._timeouts.on_reconnection(_allocator(request, exchange), server, packet)
             self.admission.on_allocate(_allocator(request, exchange), exchange.server, packet)
         elif _is(request, Service.RELEASE, ObjectClass.DEVICENET):

@@ -18,6 +18,11 @@ _TIME_TO_RECONNECT = SECOND
 _ECHO = 2 * MILLISECOND
 
 
+def is_echo(earlier: Packet, packet: Packet) -> bool:
+    """After an error in its last bit, CAN delivers a frame twice."""
+    return earlier[3] == packet[3] and 0 < packet[1] - earlier[1] < _ECHO
+
+
 class IdleSenders:
     """A master goes idle on all its connections at once, which is one occurrence."""
 
@@ -31,6 +36,11 @@ class IdleSenders:
         if sender not in self.episodes:
             self.episodes[sender] = self._report.begin(EpisodeKind.IDLE, sender, at)
             self._report("dnet.idle", sender, evidence, at)
+
+    def name_master(self, master: int) -> None:
+        if None in self.episodes:
+            self.episodes.setdefault(master, self.episodes.pop(None))
+            self._sources[master] |= self._sources.pop(None)
 
     def discard(self, source: object, at: At) -> None:
         for sender, sources in self._sources.items():
@@ -55,6 +65,7 @@ class Stream:
         self._report, self._idle, self._on_start = report, idle, on_start
         self.slave, self.direction, self.sender = slave, direction, sender
         self.on_whole: Callable[[Stream], None] | None = None
+        self.on_flaw: Callable[[Text, Packet], None] = self._report_flaw
         self.is_fragmented: bool | None = None
         self.size: int | None = None
         self.is_stated = False
@@ -133,9 +144,7 @@ class Stream:
         return payload(self.last), self.last
 
     def _is_echo(self, packet: Packet) -> bool:
-        """After an error in its last bit, CAN delivers a frame twice."""
-        last = self._parts[-1] if self._parts else None
-        return last is not None and last[3] == packet[3] and 0 < packet[1] - last[1] < _ECHO
+        return bool(self._parts) and is_echo(self._parts[-1], packet)
 
     def _complete(self, size: int) -> None:
         parts, self._next = self._parts, -1
@@ -161,6 +170,9 @@ class Stream:
         self.spoilt_frame, self._next = self._parts[0][0], -1
         self._counts_seen = {part[3][8] & COUNT_BITS for part in self._parts}
         evidence = Text("In {data}, {flaw}.", data=self._what(), flaw=flaw)
+        self.on_flaw(evidence, packet)
+
+    def _report_flaw(self, evidence: Text, packet: Packet) -> None:
         self._report.unless_rare("dnet.fragment", self.sender(), evidence, packet)
 
     def _accepts(self, size: int, first: Packet, last: Packet) -> bool:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from analyzer.devicenet.engine.exchanges import FRAGMENTED, MAC_BITS, TRANSACTION
-from analyzer.devicenet.engine.reporter import payload
+from analyzer.devicenet.engine.reporter import can_id_in, payload
 from analyzer.devicenet.engine.streams import ACK, FIRST, LAST, MIDDLE, TYPE_BITS
 from analyzer.model import MILLISECOND, Packet
 from dissectors import can
@@ -27,10 +27,6 @@ _SIZES = {
 _ALONE = (Kind.POLL_COMMAND, Kind.STROBE_COMMAND, Kind.COS_DATA, Kind.ADDRESS_CHECK)
 _EXPLICIT = (Kind.EXPLICIT_REQUEST, Kind.UCMM_REQUEST, Kind.EXPLICIT_RESPONSE, Kind.UCMM_RESPONSE)
 _ALLOCATE = bytes([Service.ALLOCATE, 3, 1])
-
-
-def can_id_in(packet: Packet) -> int:
-    return int.from_bytes(packet[3][:4])
 
 
 def identifier_of(packet: Packet) -> Identifier | None:

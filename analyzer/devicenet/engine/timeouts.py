@@ -38,6 +38,10 @@ class Timeouts:
     def take_ack(self, slave: int, packet: Packet) -> None:
         self._acks[slave], self._last_from_master = packet, packet[1]
 
+    def name_master(self, master: int) -> None:
+        if None in self._silences:
+            self._silences[master] = self._silences.pop(None)
+
     def restart(self, now: int) -> None:
         self._since = self._last_from_master = self._scans.last_command = now
         self._stale_frame = self._report.last_break

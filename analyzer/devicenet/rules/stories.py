@@ -4,7 +4,7 @@ from analyzer.devicenet.model.results import BusNode, BusReport
 from analyzer.devicenet.rules.catalogue import RULES
 from analyzer.findings.finding import Finding, Severity, is_about_plan
 from analyzer.findings.results import Story
-from analyzer.model import SECOND, Moment, Text, counted, translatable
+from analyzer.model import SECOND, Moment, Text, translatable
 
 _TOGETHER = SECOND
 _BACK = ("dnet.restarted", "dnet.replaced")
