@@ -1,10 +1,13 @@
-"""Scan lists, as sheets and as dumps of a JW-50DN's table."""
+"""Scan lists, as sheets and as dumps of a JW-50DN's table, compared with a bus."""
 
 from collections.abc import Iterator
+from functools import cache
 
+import analyzer
 from analyzer.devicenet.scan_list.entries import MAC_IDS, ScanList
 from analyzer.model.errors import InputError
 from analyzer.protocols.plan_files import load_any_plan
+from analyzer.protocols.plans import apply_plan, check_plan_alone
 from fuzz.checks import assert_printable, refused
 from fuzz.files import as_file, as_users_save
 from fuzz.mutation import text_mutator
@@ -20,6 +23,11 @@ _OTHERS = (
 _WORDS = (",", ";", "#", "-", "*\n", ":", "(hex)", "master", "FF", "02", "000770", "0x", "words")
 
 
+@cache
+def _bus() -> analyzer.Analysis:
+    return analyzer.analyze(ROOT / "captures/devicenet-healthy.log")
+
+
 def run(data: bytes) -> bool:
     try:
         plan = load_any_plan(as_file(data, "list.csv"))
@@ -29,6 +37,9 @@ def run(data: bytes) -> bool:
         assert set(plan.nodes) <= set(plan.covered) <= set(MAC_IDS)
         assert all(size >= 0 for size in plan.sizes.values())
         assert_printable("".join(plan.names.values()))
+        assert_printable(str(check_plan_alone(plan, ()).summary))
+        for finding in apply_plan(_bus(), plan).findings:
+            assert_printable(str(finding.evidence))
     return True
 
 
