@@ -5,6 +5,7 @@ listen-only. We hold that dialogue ourselves.
 """
 
 import errno
+import math
 import queue
 import re
 import threading
@@ -96,6 +97,8 @@ class Slcan(receiving.CanSniffer):
         answer = self._ask(_BITRATES[self._adapter.bitrate or 0])
         if answer == _REFUSED:
             raise cannot_open(self._adapter, Text("it does not accept the bit rate"))
+        if self._frames:
+            self._accept_acks(Text("it stays on the bus when it is told to close"))
         if answer is None:
             self._accept_acks(Text("its firmware answers no command, or it is no slcan adapter"))
             for command in (_LISTEN, _SILENT_MODE, _OPEN):  # as silent as it can be
@@ -126,7 +129,7 @@ class Slcan(receiving.CanSniffer):
 
     def _receive(self, frames: list[Frame]) -> None:
         try:
-            self._take_reads()
+            self._take_reads(MOST_IN_A_READ)
             self._ask_for_flags()
         finally:
             frames += self._frames
@@ -143,10 +146,10 @@ class Slcan(receiving.CanSniffer):
         elif self._has_flags:
             raise OSError("the adapter no longer answers")
 
-    def _take_reads(self) -> None:
+    def _take_reads(self, most_frames: float = math.inf) -> None:
         if not self._thread.is_alive() and self._reads.empty():
             raise OSError("the serial port has gone")
-        while len(self._frames) < MOST_IN_A_READ and not self._reads.empty():
+        while len(self._frames) < most_frames and not self._reads.empty():
             arrived, data = self._reads.get()
             data = self._rest + data.replace(b"\n", b"").translate(_CAPITALS)
             end = max(data.rfind(_DONE), data.rfind(_REFUSED)) + 1

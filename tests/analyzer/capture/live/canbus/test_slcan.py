@@ -159,6 +159,19 @@ def test_if_allowed_such_a_firmware_is_asked_for_both_silent_modes_first(flnet, 
     assert re.fullmatch(rb"C\rC\rS5\rL\rM1\rO\r(F\r)*C\r", sent_to(adapter))
 
 
+def test_an_adapter_that_stays_on_the_bus_is_not_taken_for_silent(flnet, adapter):
+    adapter.answers[b"S5"] = b"t3C20\r\r"
+    run = flnet("analyze", "-i", adapter.name, "--bitrate", "250k")
+    assert (run.status, "stays on the bus" in run.err) == (2, True)
+
+
+def test_an_adapter_that_hangs_is_a_gap_and_no_silent_bus(adapter):
+    adapter.answers[b"F"] = [b"F00\r", b""]
+    with listening(adapter, []) as items:
+        gap = next(item for item in items if isinstance(item, Gap))
+    assert "went down" in str(gap.reason)
+
+
 def test_a_refused_bit_rate_is_never_used_even_if_acks_are_allowed(flnet, adapter):
     adapter.answers[b"S4"] = b"\a"
     run = flnet("analyze", "-i", adapter.name, "--bitrate", "125k", "--allow-ack")
