@@ -19,7 +19,7 @@ from analyzer.cli.main import build_app
 from tests.paths import ROOT
 
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]
-NEEDS_MORE = re.compile(r" -i |--interface|flnet (tui|interfaces|capture)|--tui")
+NEEDS_MORE = re.compile(r" -i |--interface|^candump |flnet (tui|interfaces|capture)|--tui")
 STAND_INS = ("line", "ring", "good", "night", "monday", "friday", "step0")
 
 
