@@ -196,6 +196,7 @@ class Network:
         self.messages.start_afresh()
         for node in self.nodes.values():
             node.ids.restart()
+            self.inspection.validity.start_afresh(node)
         self._silence.start_afresh()
 
     def flush(self) -> None:
@@ -382,4 +383,6 @@ class Network:
             self.report.doubts.count_rotation()
         if self.members.changed:
             self.inspection.compatibility.check_members()
+        if self.inspection.validity.starting:
+            self.inspection.validity.count_rotation(self.rotations.recent_shortest)
         self.messages.transactions.expire(self.clock.now)

@@ -96,4 +96,5 @@ def _summarize_node(node: Node, network: Network) -> NodeReport:
         tightest_wait_ms=None
         if tightest is None
         else (milliseconds(waits[tightest]), milliseconds(tightest)),
+        is_invalid=network.inspection.validity.is_invalid(node),
     )

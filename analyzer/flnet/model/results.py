@@ -40,6 +40,8 @@ class NodeReport:
     """How often it was seen to do each thing; what it never did is left out."""
     tightest_wait_ms: tuple[float, float] | None = None
     """The wait with the least to spare, and the ring's frame interval at that moment."""
+    is_invalid: bool = False
+    """When last heard, it was in the state that `node.invalid` reports."""
 
 
 @dataclass(frozen=True)

@@ -217,7 +217,7 @@ EXCUSES: Excuses = {
     Reason.NEW_AREAS: Excuse(
         "Node {client} had just written new areas to it (frame {frame}). A healthy node then "
         "leaves the ring, and joins again.",
-        _ABSENT,
+        (*_ABSENT, "node.invalid"),
         margin=SETTLING_TIME,
     ),
     Reason.SHARED_OUTAGE: Excuse(

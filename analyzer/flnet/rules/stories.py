@@ -9,7 +9,12 @@ from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model import SECOND, Moment, Text, counted, translatable
 
-CONTROLLER_STATES = {"node.stop": "STOP", "node.warning": "WARNING", "node.alarm": "ALARM"}
+CONTROLLER_STATES = {
+    "node.stop": "STOP",
+    "node.warning": "WARNING",
+    "node.alarm": "ALARM",
+    "node.invalid": "INVALID",
+}
 _TOGETHER = SECOND
 _COLD_START = 3 * SECOND  # from the trigger until those who did not ask have been dropped
 _COMING_AND_GOING = ("node.left", "node.joined", "node.restarted", "node.reconfigured")
@@ -278,6 +283,8 @@ def _has_recovered(cause: Finding, networks: tuple[NetworkReport, ...]) -> bool:
     state = CONTROLLER_STATES.get(cause.rule)
     nodes = (node for each in networks if state and each.id == cause.network for node in each.nodes)
     node = next((node for node in nodes if node.node == cause.node), None)
+    if node and cause.rule == "node.invalid":
+        return not node.is_invalid
     # ALARM hides WARNING, so its absence proves nothing then.
     return not (
         node is None or state in node.states or (state == "WARNING" and "ALARM" in node.states)

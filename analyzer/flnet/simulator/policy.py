@@ -104,6 +104,13 @@ class FaultPolicy(Policy):
             return uls | status.ULS_ALARM | _ALARM_CODE
         return uls | status.ULS_WARNING | _WARNING_CODE if self.strikes("warning") else uls
 
+    def lks(self, lks: int) -> int:
+        if not self.armed:
+            return lks
+        if self.strikes("invalid-data"):
+            lks &= ~status.LKS_DATA_VALID
+        return lks | status.LKS_SIGNAL_ERROR if self.strikes("signal-error") else lks
+
     def blocks(self, blocks: list[Block]) -> list[Block]:
         if not (self.armed and blocks[0][2]):
             return blocks

@@ -48,6 +48,7 @@ _SECONDS_NEEDED = {
 _ROTATIONS_NEEDED = {"no-interval": 60, "ignored-newcomer": 36, "too-many-resends": 36}
 _COUNTS_NEEDED = {"late-token": 3}  # one may be a step of the clock
 _LOSSY = ("lossy-link", "lossy-receiver")
+_STATES = ("stop", "warning", "alarm", "invalid-data", "signal-error")
 _REJOINING = (
     *("power-cycle", "unit-swap", "pulled-cable", "split-ring", "new-areas", "late-token"),
     *_LOSSY,
@@ -275,7 +276,7 @@ def _fault_duration(
         return 40 * rotation
     if kind.name in ("power-cycle", "unit-swap", "pulled-cable"):
         return random.uniform(5, 8) * (rotation + _longest_watchdog(scenario))
-    if kind.name in ("stop", "warning", "alarm") and random.random() < 0.5:
+    if kind.name in _STATES and random.random() < 0.5:
         return random.uniform(3, 8) * rotation
     return None
 

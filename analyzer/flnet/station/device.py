@@ -81,7 +81,7 @@ class Device:
         # fmt: off
         header = Header(MAGIC, tfl, node_address(self.number), node_address(dst), self.v_seq, 0, 0,
                         self.uls(), 0, 0, mft, 0, 0, tcd, 0, *area1, *area2, mode, P_TYPE, 0,
-                        cbn, tbn, size, self.lks, tw, self.rct)
+                        cbn, tbn, size, self.policy.lks(self.lks), tw, self.rct)
         # fmt: on
         return Draft(header, body, port)
 

@@ -69,6 +69,9 @@ class Policy:
     def uls(self, uls: int) -> int:
         return uls
 
+    def lks(self, lks: int) -> int:
+        return lks
+
     def blocks(self, blocks: list[Block]) -> list[Block]:
         return blocks
 

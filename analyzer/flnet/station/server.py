@@ -82,7 +82,8 @@ class Server:
         device = self._device
         area1, area2, tw, mft = device.advert
         cycles = (min(0xFFFF, cycle // MILLISECOND) for cycle in device.cycles)
-        words = *area1, *area2, tw, mft, device.lks, P_TYPE, device.uls(), device.rct, *cycles
+        lks = device.policy.lks(device.lks)
+        words = *area1, *area2, tw, mft, lks, P_TYPE, device.uls(), device.rct, *cycles
         return encode_names(device.names) + struct.pack("<13H", *words)
 
     def _write_parameters(self, write: services.ParameterWrite) -> bytes | None:

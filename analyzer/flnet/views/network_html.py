@@ -6,7 +6,7 @@ from datetime import tzinfo
 from analyzer.flnet.model.results import NetworkReport, RingAnalysis
 from analyzer.flnet.views.figures import network_figures
 from analyzer.flnet.views.message_totals import RESPONSE_HEADERS, RESPONSE_NUMBERS, response_rows
-from analyzer.flnet.views.network_text import describe_wrappers
+from analyzer.flnet.views.network_text import describe_states, describe_wrappers
 from analyzer.model import Text
 from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Table
 
@@ -31,8 +31,8 @@ def _nodes(network: NetworkReport) -> Table:
     for node in network.nodes:
         state = Cell(Text("not in ring"), "bad")
         if node.in_ring:
-            is_calm = node.states in ((), ("RUN",))
-            state = Cell(" ".join(node.states) or "-", "" if is_calm else "open")
+            is_calm = node.states in ((), ("RUN",)) and not node.is_invalid
+            state = Cell(describe_states(node) or "-", "" if is_calm else "open")
         rows.append(
             (
                 *(Cell(str(node.node), "number"), Cell(node.name or ""), state),

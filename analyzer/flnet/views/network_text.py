@@ -89,12 +89,18 @@ def _write_devices(page: Page, network: NetworkReport) -> None:
         page.table(headers, rows, right=(0,))
 
 
+def describe_states(node: NodeReport) -> Text | str:
+    states = " ".join(node.states)
+    return Text("{states}, invalid", states=states) if node.is_invalid else states
+
+
 def _state(node: NodeReport, was_dropped: bool) -> Part:
     if not node.in_ring:
         return (Text("dropped") if was_dropped else Text("not in ring")), "red"
     if not node.states:
         return "-"
-    return " ".join(node.states), _STATE_STYLES[node.states[-1]]
+    worst = "WARNING" if node.is_invalid and node.states == ("RUN",) else node.states[-1]
+    return describe_states(node), _STATE_STYLES[worst]
 
 
 def _share_of_watchdog(node: NodeReport) -> Part:

@@ -7,6 +7,7 @@ from analyzer.flnet.engine.membership import settings
 from analyzer.flnet.engine.membership.compatibility import Compatibility
 from analyzer.flnet.engine.membership.identity import Identities
 from analyzer.flnet.engine.membership.members import Members
+from analyzer.flnet.engine.membership.validity import Validity
 from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.shapes import JOIN_KINDS
@@ -31,6 +32,7 @@ class Inspection(Tracker):
         self._settings = settings.SettingsWatch(report, take_stop_request)
         self.identities = Identities(report)
         self.compatibility = Compatibility(members, report)
+        self.validity = Validity(report)
 
     def accepts(self, shape: BoundShape, packet: bytes, has_floor: bool) -> bool:
         """Check a shape that is new, or new since its sender changed. False for a twin's frame."""
@@ -44,7 +46,11 @@ class Inspection(Tracker):
             self._adopt_settings(shape)
         if shape.kind in JOIN_KINDS:
             node.settings.learn_names(decode_names(shape.data(packet)))
-        elif shape.in_turn and all(fault.setting for fault in shape.faults):
+            self.validity.start_afresh(node)
+            return True
+        if tells_settings and shape.in_turn:
+            self.validity.hear(node, shape)
+        if shape.in_turn and all(fault.setting for fault in shape.faults):
             shape.epoch = node.epoch
         return True
 
@@ -67,6 +73,7 @@ class Inspection(Tracker):
         if settings.has_restarted(node, shape):
             node.ids.restart()
             self._on_restart(node)
+            self.validity.start_afresh(node)
         self._settings.adopt(node, shape, quietly=self.identities.is_contested(node))
         if is_first and shape.in_turn and not self._members.are_known:
             node.settings.areas_since = 0  # it was there before the capture began

@@ -180,4 +180,21 @@ RULES = (
         ),
         basis=HEADER_TABLE,
     ),
+    Rule(
+        "node.invalid",
+        WARNING,
+        Text("Node {node} marked its data as not valid"),
+        meaning=Text(
+            "The node's link status (LKS) reports an upper-layer signal error, or its data-valid "
+            "flag is clear without an overlap. It still takes its turns, but the others should not "
+            "trust its part of common memory. A node that has just joined gets 10 s to set the "
+            "flag (our tolerance), and one without areas need not set it."
+        ),
+        advice=Text(
+            "Look at the controller behind this node: its error LEDs and log, and whether the "
+            "FL-net module is seated and set up. Check that the other controllers' programs test "
+            "this flag before they use its data."
+        ),
+        basis=Text("Sharp ZM-80NU and Hitachi S10mini LQE000 manuals, on a node's status flags."),
+    ),
 )
