@@ -3,7 +3,7 @@
 The aims, for five million frames: the first screen within 1.5 s, every key answered within
 100 ms, a filter that can be cancelled, and under 400 MB over all processes.
 
-Run: python -m benchmarks.tui_size [--frames N]
+Run: python -m benchmarks.tui_size [--frames N] [--protocol devicenet]
 """
 
 import argparse
@@ -34,6 +34,7 @@ _PATIENCE_SECONDS = 30
 _PAUSE_SECONDS = 0.25
 _ESCAPE_SEQUENCE = re.compile(rb"\x1b\[[0-9;?<>]*[ $]?[A-Za-z]")
 _DOWN, _HOME, _END, _ESCAPE = "\x1b[B", "\x1b[H", "\x1b[F", "\x1b[27u"
+_OVERVIEW = "nodes (in the ring|on the bus)"
 _ROUND = (  # a key, and what is drawn in answer
     ("3", "Filter:"),
     (_END, r"Frame \d{4,} of"),
@@ -44,10 +45,10 @@ _ROUND = (  # a key, and what is drawn in answer
     ("4", "The whole capture"),
     ("r", "across"),
     ("0", "The whole capture"),
-    ("5", "Map by owner"),
+    ("5", "Map by owner|I/O at frame"),
     ("6", "Service"),
     ("2", "Severity"),
-    ("1", "nodes in the ring"),
+    ("1", _OVERVIEW),
 )
 
 
@@ -107,14 +108,14 @@ def press_keys_while_loading(terminal: Terminal) -> list[float]:
     return waits
 
 
-def try_filters(terminal: Terminal) -> tuple[list[float], bool]:
+def try_filters(terminal: Terminal, common: str) -> tuple[list[float], bool]:
     """The waits, and whether a filter was still running when it was cancelled."""
     waits = [terminal.seconds_until("An empty filter", "/")]
     terminal.seconds_until(r"match", 'frame contains "no such bytes"\r')
     was_running = "Filtering" in terminal.rest()
     waits.append(terminal.seconds_until("The filter is off", _ESCAPE))
     terminal.rest()
-    terminal.seconds_until(r"match", "/flnet.tcd == token\r")
+    terminal.seconds_until(r"match", f"/{common}\r")
     for keys, answer in cycle((("2", "Severity"), ("3", "Filter:"))):
         waits.append(terminal.seconds_until(answer, keys))
         if "Filtering" not in terminal.rest() and keys == "3":
@@ -126,10 +127,11 @@ def measure(capture: Path, columns: int, rows: int) -> bool:
     terminal = Terminal([sys.executable, "-m", "analyzer", "tui", str(capture)], columns, rows)
     try:
         began = time.monotonic()
-        first_screen = terminal.seconds_until("nodes in the ring")
+        first_screen = terminal.seconds_until(_OVERVIEW)
         waits = press_keys_while_loading(terminal)
         loaded = time.monotonic() - began
-        filter_waits, was_running = try_filters(terminal)
+        common = "devicenet.node == 3" if capture.suffix == ".log" else "flnet.tcd == token"
+        filter_waits, was_running = try_filters(terminal, common)
         memory = sum(peak_megabytes(terminal.process.pid))
     finally:
         terminal.process.terminate()
@@ -159,13 +161,18 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=5_000_000)
     parser.add_argument("--size", type=int, nargs=2, default=(200, 50), metavar=("COLUMNS", "ROWS"))
+    parser.add_argument("--protocol", choices=("flnet", "devicenet"), default="flnet")
     arguments = parser.parse_args()
     for package in (analyzer, dissectors):  # as installing does
         compileall.compile_dir(package.__path__[0], quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         piece, capture = Path(folder) / "piece.pcapng", Path(folder) / "simulated.pcapng"
-        workloads.write(piece, workloads.healthy(), min(arguments.frames, _SIMULATED_FRAMES))
-        workloads.write(capture, workloads.repeated(piece), arguments.frames)
+        if arguments.protocol == "devicenet":
+            capture = capture.with_suffix(".log")
+            workloads.scanned_bus(capture, arguments.frames)
+        else:
+            workloads.write(piece, workloads.healthy(), min(arguments.frames, _SIMULATED_FRAMES))
+            workloads.write(capture, workloads.repeated(piece), arguments.frames)
         print(f"{arguments.frames:,} frames, {capture.stat().st_size / 1e6:,.0f} MB")
         return 0 if measure(capture, *arguments.size) else 1
 

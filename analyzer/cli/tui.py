@@ -48,7 +48,7 @@ def tui(
         typer.Option(metavar="SIZE", help="Disk space for the newest frames of -i or a pipe."),
     ] = "500MB",
 ) -> None:
-    """Explore a capture, or watch a ring, in the terminal."""
+    """Explore a capture, or watch a ring or a bus, in the terminal."""
     from analyzer.filters.errors import FilterError
     from analyzer.protocols import compile_filter
     from analyzer.tui import Settings, launch

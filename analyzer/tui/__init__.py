@@ -1,4 +1,4 @@
-"""The interactive view. Only `flnet/` knows a protocol, and only `start` and `screen` import it.
+"""The interactive view. Only `flnet/` and `devicenet/` know a protocol; `screen` joins them.
 
 `app` is the only module that knows Textual. It shows the lines that `screen` puts together from
 the current view. The views share `state`, and get their data from a worker process through

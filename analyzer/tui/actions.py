@@ -3,14 +3,15 @@
 from collections.abc import Callable
 
 from analyzer.findings.wording import hedged
-from analyzer.jobs.browse.memory import next_change
 from analyzer.jobs.browse.packets import Found, frame_beside, occurrence_beside
 from analyzer.jobs.browse.saving import save_listed
+from analyzer.jobs.browse.trends import next_change
 from analyzer.model import Text
 from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser
 from analyzer.tui.prompts import AddressPrompt, FilterPrompt, GoToPrompt, Prompt, SavePrompt
 from analyzer.tui.state import TimeMode, ViewName
+from analyzer.tui.views.values import Values
 
 _TIME_MODES = {
     TimeMode.ABSOLUTE: Text("Times are times of day."),
@@ -20,10 +21,10 @@ _TIME_MODES = {
 
 
 class Actions:
-    def __init__(self, browser: Browser, choose_address: Callable[[str], None]) -> None:
+    def __init__(self, browser: Browser, shown_values: Callable[[], Values]) -> None:
+        self._shown_values = shown_values
         self._browser = browser
         self._state = browser.state
-        self._choose_address = choose_address
         self._filters: list[str] = []
         self._before_help = ViewName.OVERVIEW
         self._saved_up_to = 0
@@ -59,7 +60,7 @@ class Actions:
         self.prompt = GoToPrompt(self._browser)
 
     def do_address(self) -> None:
-        self.prompt = AddressPrompt(self._browser, self._choose_address)
+        self.prompt = AddressPrompt(self._browser, self._shown_values())
 
     def do_save(self) -> None:
         status = self._browser.status
@@ -146,7 +147,8 @@ class Actions:
                 return
             each = found.occurrence
             browser.select(found.position, each.network)
-            self._state.node = each.node or self._state.node
+            if each.node is not None:
+                self._state.node = each.node
             headline = hedged(RULES[each.rule].headline(each.node), found.is_doubtful)
             browser.tell(Text("Frame {frame}: {headline}", frame=each.frame, headline=headline))
 

@@ -7,13 +7,17 @@ from analyzer.findings.results import Verdict
 from analyzer.findings.wording import VERDICT_WORDS
 from analyzer.model import Text, counted, printable
 from analyzer.tui.browser import Browser
-from analyzer.tui.keys import VIEW_TITLES, keys_of
+from analyzer.tui.keys import VIEW_TITLES
 from analyzer.tui.lines import Line, Span, fit, length, shorten, spread
-from analyzer.tui.state import ViewName
+from analyzer.tui.state import Topology, ViewName
 
 _PROGRESS_CELLS = 10
 
 _VERDICT_STYLES = {Verdict.HEALTHY: "good-fill strong", Verdict.FAULT: "error-fill"}
+_FILTER_HINTS = {
+    Topology.RING: Text("press / and type one, such as flnet.src == 7"),
+    Topology.BUS: Text("press / and type one, such as devicenet.node == 7"),
+}
 
 
 class Button(NamedTuple):
@@ -35,11 +39,11 @@ def as_line(buttons: list[Button], width: int) -> Line:
 
 def tab_bar(browser: Browser, width: int) -> list[Button]:
     badge, gap = [verdict_badge(browser)], " " * (width >= 100)
-    tabs = []
+    tabs, titles = [], VIEW_TITLES[browser.topology]
     is_narrow = (
-        sum(length([(f"1 {each} ", "")]) for each in VIEW_TITLES.values()) + length(badge) > width
+        sum(length([(f"1 {each} ", "")]) for each in titles.values()) + length(badge) > width
     )
-    for number, (view, title) in enumerate(VIEW_TITLES.items(), 1):
+    for number, (view, title) in enumerate(titles.items(), 1):
         line = [(f"{gap}{number} ", "key"), (f"{title}{gap}", "")]
         if is_narrow and view is not browser.state.view:
             line = [(str(number), "key")]
@@ -56,7 +60,7 @@ def filter_bar(browser: Browser, width: int) -> Line:
     text, status = browser.state.display_filter, browser.status
     label = (f"{Text('Filter:')} ", "key")
     if not text:
-        return [label, (str(Text("press / and type one, such as flnet.src == 7")), "faint")]
+        return [label, (str(_FILTER_HINTS[browser.topology]), "faint")]
     count = []
     if status and status.filter_text == text:
         matches = counted(status.matches, "1 match", "{count:,} matches")
@@ -76,7 +80,7 @@ def status_bar(browser: Browser, width: int) -> Line:
         facts.append(say(Text("packets filtered")))
     if browser.has_many_networks and (network := browser.network_id):
         only = Text("only {network}", network=network)
-        facts.append(say(only) if state.only_network else network)
+        facts.append(say(only) if state.only_network else printable(network))
     return spread([("  ".join(facts), "faint")], _activity(browser), width)
 
 
@@ -85,7 +89,7 @@ def key_bar(browser: Browser, width: int, possible: Collection[str]) -> list[But
     last = [_button("?", Text("Help"), "help"), _button("q", Text("Quit"), "quit")]
     room = width - sum(length(button.line) for button in last)
     buttons: dict[str, Button] = {}
-    for key in keys_of(browser.state.view):
+    for key in browser.keys:
         if key.label and key.action in possible and key.action not in buttons:
             is_paused = key.action == "follow" and not browser.state.is_following
             button = _button(key.shown, Text("Follow") if is_paused else key.label, key.action)

@@ -8,8 +8,10 @@ from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.session import Position, Session, Status
 from analyzer.jobs.browse.tasks import Job
 from analyzer.model import SECOND, Text, printable, time_of_day
+from analyzer.tui.keys import Key, keys_of
+from analyzer.tui.lines import first_words
 from analyzer.tui.look import Look
-from analyzer.tui.state import Settings, TimeMode, ViewName, ViewState
+from analyzer.tui.state import Settings, TimeMode, Topology, ViewName, ViewState
 
 _LONGEST_TRAIL = 100
 _Answer = TypeVar("_Answer")
@@ -35,10 +37,33 @@ class Browser:
 
     @property
     def network_id(self) -> str | None:
-        networks = self.status.analysis.networks if self.status else ()
-        chosen = [network for network in networks if network.id == self.state.network]
-        running = [network for network in networks if network.rotation.count]
-        return next((network.id for network in chosen or running or networks), None)
+        rings = self.status.analysis.networks if self.status else ()
+        ids = [*self.running_networks, *(ring.id for ring in rings)]
+        return self.state.network if self.state.network in ids else next(iter(ids), None)
+
+    @property
+    def running_networks(self) -> list[str]:
+        """A node on a wrong subnet makes a ring of its own, which must not hide the others."""
+        if self.status is None:
+            return []
+        rings, buses = self.status.analysis.networks, self.status.analysis.buses
+        return [*(ring.id for ring in rings if ring.rotation.count), *(bus.id for bus in buses)]
+
+    @property
+    def topology(self) -> Topology:
+        return self.topology_of(self.network_id)
+
+    @property
+    def keys(self) -> list[Key]:
+        return keys_of(self.state.view, self.topology)
+
+    def topology_of(self, network: str | None) -> Topology:
+        if self.status is None:
+            return Topology.RING
+        if network is None:
+            return Topology.BUS if self.status.begins_with_can else Topology.RING
+        is_bus = any(bus.id == network for bus in self.status.analysis.buses)
+        return Topology.BUS if is_bus else Topology.RING
 
     @property
     def has_many_networks(self) -> bool:
@@ -51,8 +76,17 @@ class Browser:
         self.notice = text, style
 
     def names(self) -> dict[tuple[str | None, int], str]:
-        networks = self.status.analysis.networks if self.status else ()
-        return {(each.id, n.node): printable(n.name or "") for each in networks for n in each.nodes}
+        """A slave whose name was not read goes by its vendor's."""
+        if self.status is None:
+            return {}
+        rings, buses = self.status.analysis.networks, self.status.analysis.buses
+        names = {(ring.id, n.node): n.name for ring in rings for n in ring.nodes}
+        names |= {
+            (bus.id, n.node): n.name or first_words(n.vendor or "", 12)
+            for bus in buses
+            for n in bus.nodes
+        }
+        return {node: printable(name or "") for node, name in names.items()}
 
     def time_text(self, time_ns: int, digits: int = 6, delta_ns: int | None = None) -> str:
         """Where no row lies above, delta time falls back to relative time."""

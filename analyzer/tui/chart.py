@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from analyzer.jobs.browse.ring import Window
+from analyzer.jobs.browse.lanes import Window
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, joined, pad, right, spread
 

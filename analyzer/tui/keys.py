@@ -1,12 +1,13 @@
 """Every key: what it does, where, and how the key bar and the help name it."""
 
 import unicodedata
+from functools import partial
 from typing import NamedTuple
 
 from analyzer.model import Text
-from analyzer.tui.state import ViewName
+from analyzer.tui.state import Topology, ViewName
 
-VIEW_TITLES = {
+_TITLES = {
     ViewName.OVERVIEW: Text("Overview"),
     ViewName.FINDINGS: Text("Findings"),
     ViewName.PACKETS: Text("Packets"),
@@ -14,7 +15,8 @@ VIEW_TITLES = {
     ViewName.MEMORY: Text("Memory"),
     ViewName.MESSAGES: Text("Messages"),
 }
-_OVERVIEW, _FINDINGS, _PACKETS, _RING, _MEMORY, _MESSAGES = VIEW_TITLES
+_OVERVIEW, _FINDINGS, _PACKETS, _RING, _MEMORY, _MESSAGES = _TITLES
+VIEW_TITLES = {Topology.RING: _TITLES, Topology.BUS: _TITLES | {_RING: Text("Scan")}}
 
 
 class Key(NamedTuple):
@@ -25,6 +27,7 @@ class Key(NamedTuple):
     label: Text | None = None
     """For the key bar."""
     view: ViewName | None = None
+    topology: Topology | None = None
 
     @property
     def shown(self) -> str:
@@ -33,6 +36,7 @@ class Key(NamedTuple):
 
 
 _SHOWN_AS = {"escape": "Esc", "pagedown": "PgDn", "pageup": "PgUp"}
+_on_ring, _on_bus = (partial(Key, topology=each) for each in (Topology.RING, Topology.BUS))
 
 KEYS = (  # the first that fits wins
     Key("enter", "open", Text("Open the node's finding, or the problem"), Text("Open"), _OVERVIEW),
@@ -44,16 +48,24 @@ KEYS = (  # the first that fits wins
     Key("s ctrl+s", "save", None, Text("Save"), _PACKETS),
     Key("+ = ;", "zoom_in", Text("Zoom in"), Text("In"), _RING),
     Key("- ー", "zoom_out", Text("Zoom out"), Text("Out"), _RING),
-    Key("r", "zoom_rotation", Text("Zoom to one rotation"), Text("Rotation"), _RING),
+    _on_ring("r", "zoom_round", Text("Zoom to one rotation"), Text("Rotation"), _RING),
+    _on_bus("r", "zoom_round", Text("Zoom to one scan"), Text("One scan"), _RING),
+    _on_bus(">", "next_scan", Text("Next scan"), Text("Next scan"), _RING),
+    _on_bus("<", "previous_scan", Text("Previous scan"), None, _RING),
+    _on_bus("m", "next_missed", Text("Next unanswered poll"), Text("Missed"), _RING),
+    _on_bus("M", "previous_missed", Text("Previous unanswered poll"), None, _RING),
     Key("0", "zoom_whole", Text("Show the whole capture"), Text("Whole"), _RING),
     Key("[ shift+left", "earlier", Text("A screen earlier"), None, _RING),
     Key("] shift+right", "later", Text("A screen later"), None, _RING),
     Key("enter", "open", Text("Go to the frame"), Text("Frame"), _RING),
     Key("a", "address", Text("Choose an address or a tag"), Text("Address"), _MEMORY),
-    Key("]", "later", Text("Next change of the chosen word"), Text("Next change"), _MEMORY),
-    Key("[", "earlier", Text("Previous change of the chosen word"), Text("Previous"), _MEMORY),
+    _on_ring("]", "later", Text("Next change of the chosen word"), Text("Next change"), _MEMORY),
+    _on_bus("]", "later", Text("Next change of the chosen byte"), Text("Next change"), _MEMORY),
+    _on_ring("[", "earlier", Text("Previous change of the chosen word"), Text("Previous"), _MEMORY),
+    _on_bus("[", "earlier", Text("Previous change of the chosen byte"), Text("Previous"), _MEMORY),
     Key("x", "number_form", Text("Hex or decimal"), Text("Hex"), _MEMORY),
-    Key("enter", "open", Text("Go to the frame that wrote the word"), None, _MEMORY),
+    _on_ring("enter", "open", Text("Go to the frame that wrote the word"), None, _MEMORY),
+    _on_bus("enter", "open", Text("Go to the frame that carried the byte"), None, _MEMORY),
     Key("enter", "open", Text("Go to the frame"), Text("Frame"), _MESSAGES),
     Key("escape q", "help", None, Text("Close"), ViewName.HELP),
     Key("space", "follow", Text("Live: pause, or follow the newest frame"), Text("Pause")),
@@ -81,15 +93,15 @@ KEYS = (  # the first that fits wins
     Key("pagedown", "page_down"),
     Key("home", "first"),
     Key("end", "last"),
-    *(Key(str(number), f"view {view}") for number, view in enumerate(VIEW_TITLES, 1)),
+    *(Key(str(number), f"view {view}") for number, view in enumerate(_TITLES, 1)),
 )
 
 
-def keys_of(view: ViewName) -> list[Key]:
-    return [key for key in KEYS if key.view in (view, None)]
+def keys_of(view: ViewName | None, topology: Topology) -> list[Key]:
+    return [key for key in KEYS if key.view in (view, None) and key.topology in (topology, None)]
 
 
-def action_for(view: ViewName, name: str, character: str | None) -> str | None:
+def action_for(keys: list[Key], name: str, character: str | None) -> str | None:
     # A Japanese input method types full-width letters and digits.
     typed = {name, unicodedata.normalize("NFKC", character or "")}
-    return next((key.action for key in keys_of(view) if typed & set(key.names.split())), None)
+    return next((key.action for key in keys if typed & set(key.names.split())), None)

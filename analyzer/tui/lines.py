@@ -47,6 +47,13 @@ def shorten(text: str, width: int) -> str:
     return text if cell_len(text) <= width else pad(text, width - 3) + "..."
 
 
+def first_words(text: str, width: int) -> str:
+    """As many as fit, and at least one: a company's name is known by its start."""
+    while cell_len(text) > width and " " in text:
+        text = text.rpartition(" ")[0].rstrip(", ")
+    return text
+
+
 def squeezed(line: Line, width: int) -> Line:
     """Too long a line loses the end of its longest span, so that a link or a network stays."""
     if (excess := length(line) - width) <= 0:

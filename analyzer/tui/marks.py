@@ -6,10 +6,28 @@ from analyzer.jobs.browse.session import Flag
 from analyzer.model import SECOND, Text, milliseconds
 from analyzer.protocols import RULES
 from analyzer.tui.lines import Span
+from analyzer.tui.state import Topology
 
-_RULE_LETTERS = {"token.timeout": "T", "node.left": "L", "node.joined": "J"}
+_RULE_LETTERS = {
+    "token.timeout": "T",
+    "node.left": "L",
+    "node.joined": "J",
+    "dnet.timeout": "T",
+    "dnet.restarted": "R",
+    "dnet.replaced": "R",
+}
 _SEVERITY_LETTERS = {Severity.ERROR: "X", Severity.WARNING: "!", Severity.NOTE: "i"}
-FLAG_LEGEND = Text("T timeout  L left  J joined  X error  ! warning  i note  ? doubtful  c capture")
+FLAG_LEGENDS = {
+    Topology.RING: Text(
+        "T timeout  L left  J joined  X error  ! warning  i note  ? doubtful  c capture"
+    ),
+    Topology.BUS: Text("T timeout  R restarted  X error  ! warning  i note  ? doubtful  c capture"),
+}
+
+
+def is_notable(flag: Flag) -> bool:
+    """Of the notes, only those that have a letter of their own."""
+    return flag.severity is not Severity.NOTE or flag.rule in _RULE_LETTERS
 
 
 def flag_mark(flag: Flag) -> Span:

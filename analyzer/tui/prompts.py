@@ -15,11 +15,18 @@ from analyzer.model.times import parse_time
 from analyzer.protocols import compile_filter, filter_fields
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, wrap
-from analyzer.tui.state import ViewName
+from analyzer.tui.state import Topology, ViewName
+from analyzer.tui.views.values import Values
 
 _SHOWN_COMPLETIONS = 40
 _AROUND_ERROR = 24
 _LONGEST_NUMBER = 18
+_ADDRESS_HINTS = {
+    Topology.RING: Text(
+        "A word (CW0040), a bit (CB0028-15), a node's own word (7:MW0003), or a tag."
+    ),
+    Topology.BUS: Text("A slave's byte (2:IN0 or 2:OUT3), a bit (2:IN0-5), or a tag."),
+}
 
 
 class Prompt:
@@ -161,16 +168,15 @@ class GoToPrompt(Prompt):
 
 class AddressPrompt(Prompt):
     label = Text("Address:")
-    hint = Text("A word (CW0040), a bit (CB0028-15), a node's own word (7:MW0003), or a tag.")
 
-    def __init__(self, browser: Browser, choose: Callable[[str], None]) -> None:
+    def __init__(self, browser: Browser, values: Values) -> None:
         super().__init__(browser)
-        self._choose = choose
-        names = (item.name for item in browser.settings.tags or ())
+        self._values, self.hint = values, _ADDRESS_HINTS[browser.topology]
+        names = (item.name for item in values.tags)
         self._tags = {name: fold(name) for name in names if name == printable(name)}
 
     def submit(self) -> None:
-        self._choose(self.text.strip())
+        self._values.item = self._values.find(self.text.strip())
 
     def advice(self, width: int) -> list[Line]:
         return super().advice(width) + self.offer(width)

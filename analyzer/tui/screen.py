@@ -9,18 +9,21 @@ from analyzer.model.networks import NetworkChoice
 from analyzer.tui import bars
 from analyzer.tui.actions import Actions
 from analyzer.tui.browser import Browser
-from analyzer.tui.flnet.memory import Memory
-from analyzer.tui.flnet.messages import Messages
-from analyzer.tui.flnet.overview import Overview
-from analyzer.tui.flnet.packets import Packets
-from analyzer.tui.flnet.ring import Ring
-from analyzer.tui.keys import action_for, keys_of
+from analyzer.tui.devicenet.branches import scan_branch
+from analyzer.tui.devicenet.views import BUS_MESSAGES, bus_views
+from analyzer.tui.flnet.branches import turn_branch
+from analyzer.tui.flnet.views import RING_MESSAGES, ring_views
+from analyzer.tui.keys import action_for
 from analyzer.tui.lines import Line, fit, wrap
 from analyzer.tui.panes import View
 from analyzer.tui.prompts import Prompt
-from analyzer.tui.state import ViewName
+from analyzer.tui.state import Topology, ViewName
 from analyzer.tui.views.findings import Findings
 from analyzer.tui.views.help import Help
+from analyzer.tui.views.memory import Memory
+from analyzer.tui.views.messages import Messages
+from analyzer.tui.views.packets import Packets
+from analyzer.tui.views.values import Values
 
 PROMPT_ROW = 1
 LEAST_WIDTH, LEAST_HEIGHT = 50, 14
@@ -31,16 +34,17 @@ class Screen:
     def __init__(self, browser: Browser) -> None:
         self.browser = browser
         self.width, self.height = 80, 24
-        memory = Memory(browser)
-        self._actions = Actions(browser, memory.choose)
-        self._views: dict[ViewName, View] = {
-            ViewName.OVERVIEW: Overview(browser),
+        self._actions = Actions(browser, self._shown_values)
+        words = {Topology.RING: RING_MESSAGES, Topology.BUS: BUS_MESSAGES}
+        shared = {
             ViewName.FINDINGS: Findings(browser),
-            ViewName.PACKETS: Packets(browser),
-            ViewName.RING: View(browser, Ring(browser)),
-            ViewName.MEMORY: memory,
-            ViewName.MESSAGES: Messages(browser),
+            ViewName.PACKETS: Packets(browser, turn_branch, scan_branch),
+            ViewName.MESSAGES: Messages(browser, words),
             ViewName.HELP: View(browser, Help(browser)),
+        }
+        self._views: dict[Topology, dict[ViewName, View]] = {
+            Topology.RING: shared | ring_views(browser),
+            Topology.BUS: shared | bus_views(browser),
         }
         settings = browser.settings
         if settings.display_filter or settings.network:
@@ -56,7 +60,12 @@ class Screen:
 
     @property
     def _view(self) -> View:
-        return self._views[self.browser.state.view]
+        return self._views[self.browser.topology][self.browser.state.view]
+
+    def _shown_values(self) -> Values:
+        memory = self._views[self.browser.topology][ViewName.MEMORY]
+        assert isinstance(memory, Memory)
+        return memory.values
 
     @property
     def _top(self) -> int:
@@ -75,7 +84,7 @@ class Screen:
                 raise RuntimeError(f"the worker process failed:\n{each.cause}")
 
     def press(self, key: str, character: str | None) -> None:
-        self._act(action_for(self.browser.state.view, key, character))
+        self._act(action_for(self.browser.keys, key, character))
 
     def press_in_prompt(self, key: str) -> None:
         if (prompt := self.prompt) is None:
@@ -156,7 +165,7 @@ class Screen:
             "next_pane": self._view.has_many_panes,
             "enlarge": self._view.has_many_panes,
         }
-        actions = [key.action for key in keys_of(browser.state.view)]
+        actions = [key.action for key in browser.keys]
         return bars.key_bar(browser, self.width, [a for a in actions if is_useful.get(a, True)])
 
     def _act(self, action: str | None) -> None:
@@ -188,8 +197,7 @@ class Screen:
             state.selected = status.first
         stories = status.analysis.diagnosis.stories
         if stories and not state.has_chosen and state.finding is None:
-            cause, networks = stories[0].cause, status.analysis.networks
-            # A node on a wrong subnet makes a network of its own, which must not hide the ring.
-            if any(each.id == cause.network and each.rotation.count for each in networks):
+            cause = stories[0].cause
+            if cause.network in browser.running_networks:
                 state.network = cause.network
             state.node = cause.node if state.node is None else state.node

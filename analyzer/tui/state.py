@@ -20,6 +20,13 @@ class ViewName(StrEnum):
     HELP = "help"
 
 
+class Topology(Enum):
+    """What the shown network is, which decides the views and their words."""
+
+    RING = 0
+    BUS = 1
+
+
 class TimeMode(Enum):
     ABSOLUTE = 0
     RELATIVE = 1
@@ -49,7 +56,7 @@ class ViewState:
     has_chosen: bool = False
     """The user has selected a frame."""
     network: str | None = None
-    """The one that Overview, Ring and Memory show."""
+    """The one that Overview, Ring or Scan, and Memory show."""
     only_network: str | None = None
     """If set, the lists leave out the others."""
     node: int | None = None

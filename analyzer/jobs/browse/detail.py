@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from analyzer.devicenet.model.events import Poll
+from analyzer.devicenet.views.packets.tree import field_tree as can_tree
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.model.dissection import Dissection, dissect
 from analyzer.flnet.model.turns import TurnRecord
@@ -10,6 +12,7 @@ from analyzer.flnet.views.packets.summary import summarize
 from analyzer.flnet.views.packets.tree import field_tree
 from analyzer.jobs.browse.chunks import Chunks
 from analyzer.jobs.browse.messages import MessageRow
+from analyzer.jobs.browse.scan import Round, polls_with, round_at
 from analyzer.jobs.browse.session import Flag, Position, Session
 from dissectors.flnet.describe import Detail, describe_message
 
@@ -39,23 +42,36 @@ class FrameDetail:
     occurrences: list[tuple[Flag, Occurrence]]
     turn: Turn | None
     message: MessageRow | None
+    polls: list[Poll]
+    """Those that the frame makes or answers."""
+    scan: Round | None
 
 
 def frame_detail(session: Session, frame: int) -> FrameDetail:
     index = session.index
-    each = dissect(index.chunks.packet(frame))
+    number, time, _, data, _, _ = packet = index.chunks.packet(frame)
+    turn, scan, polls, message = None, None, [], index.messages.row_with(number)
+    if can := session.can_frames().read(packet):
+        network, fields = can.bus if can.is_on_devicenet else None, can_tree(can, session.zone)
+        if polls := polls_with(session, can):
+            scan = round_at(session, can.bus, polls[0].frame)
+        if message is None and (own := can.frame) and own.is_explicit and own.is_fragment:
+            message = index.messages.row_before(number, can.bus, {own.src, own.dst})
+    else:
+        each = dissect(packet)
+        network, turn = each.network, _turn_of(session, each)
+        fields = field_tree(each, session.maker_for(each), session.zone, folds=True)
+    found = [(session.flag_of(one), one) for one in index.occurrences.at(number)]
     return FrameDetail(
-        Position(each.number, each.time_ns),
-        each.network,
-        each.data,
-        field_tree(each, session.maker_for(each), session.zone, folds=True),
-        [(session.flag_of(found), found) for found in index.occurrences.at(each.number)],
-        _turn_of(session, each),
-        index.messages.row_with(each.number),
+        Position(number, time), network, data, fields, found, turn, message, polls, scan
     )
 
 
 def message_bodies(session: Session, frames: tuple[int, ...]) -> dict[int, tuple[Detail, ...]]:
+    row = session.index.messages.row_with(frames[0])
+    if row and "exchange" in row:
+        sides = row["exchange"].describe().details
+        return {frame: side.children for frame, side in zip(frames, sides, strict=False)}
     bodies = {}
     for frame in frames:
         each = dissect(session.index.chunks.packet(frame))

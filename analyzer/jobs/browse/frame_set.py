@@ -40,6 +40,12 @@ class FrameSet:
         is_run = frames[-1] - frames[0] + 1 == len(frames)
         self._append(range(frames[0], frames[-1] + 1) if is_run else array("q", frames))
 
+    def add(self, frame: int) -> None:
+        """It may be a little late: each network has a look-ahead of its own."""
+        later = [self[row] for row in range(self.rows_before(frame + 1), len(self))]
+        self.drop_from(frame)
+        self.extend([frame, *later])
+
     def drop_before(self, frame: int) -> None:
         blocks, self._blocks, self._first_rows = self._blocks, [], []
         for block in blocks:

@@ -5,12 +5,15 @@ from bisect import bisect_right
 from datetime import tzinfo
 
 from analyzer.capture.export import Notices
+from analyzer.devicenet.model.events import Exchange
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.model.dissection import Dissection, once_a_shape
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.model.shapes import JOIN_KINDS
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.flnet.model.turns import TurnRecord
+from analyzer.jobs.browse.bus_log import BusLogs
+from analyzer.jobs.browse.can_frames import is_can
 from analyzer.jobs.browse.chunks import CHUNK_FRAMES, AcyclicFrame, Chunks
 from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.in_place import PlainFile, plain_file
@@ -35,12 +38,14 @@ class Index:
         self.chunks = Chunks(self._scratch)
         self.occurrences = Occurrences(self._scratch)
         self.messages = Messages(self._scratch, zone)
+        self.buses = BusLogs(self._scratch)
         self.frames = FrameSet()
         self.notices = Notices()
         self.checkpoints = [0]
         """The frames before which common memory was noted."""
         self.origin_ns = 0
         """The time of the first packet, even once that is dropped."""
+        self.begins_with_can = False
         self.dropped = 0
         self.readers = 0
         """While frames are being saved, none is dropped."""
@@ -50,7 +55,9 @@ class Index:
             options.with_listeners(
                 Listener(Occurrence, self.occurrences.add),
                 Listener(Transaction, self.messages.add),
+                Listener(Exchange, self.messages.add),
                 Listener(TurnRecord, self.chunks.add_turn),
+                *self.buses.listeners(),
             )
         )
 
@@ -82,6 +89,11 @@ class Index:
         """Its position in `checkpoints`."""
         return max(0, bisect_right(self.checkpoints, frame) - 1)
 
+    def span_of(self, at: int) -> tuple[int, int]:
+        """The first and the last frame from that checkpoint up to the next."""
+        following = self.checkpoints[at + 1 : at + 2]
+        return self.checkpoints[at], following[0] - 1 if following else self.chunks[-1].last
+
     def memory_before(self, checkpoint: int, network: str) -> tuple[MemoryUpdate, ...]:
         query = "SELECT memory FROM checkpoints WHERE frame = ?"
         memory: dict[str, tuple[MemoryUpdate, ...]] = self._scratch.unpacked(query, checkpoint)
@@ -90,6 +102,7 @@ class Index:
     def _add_packets(self, packets: list[Packet]) -> None:
         if not self.chunks:
             self.origin_ns = packets[0][1]
+            self.begins_with_can = is_can(packets[0])
         self.chunks.add(packets)
         self.frames.extend([packet[0] for packet in packets])
         self.chunks.tail.acyclic.extend(
@@ -107,6 +120,7 @@ class Index:
             return
         self.chunks.seal(self._file)
         self.messages.file_closed()
+        self.buses.file_full()
         following = self.chunks[-1].last + 1
         if following - self.checkpoints[-1] >= _CHECKPOINT_FRAMES:
             memory = {network.id: network.memory for network in self.snapshot().networks}
@@ -126,7 +140,7 @@ class Index:
         del self.checkpoints[0]
         frame = self.checkpoints[0]
         self.dropped += self.frames.rows_before(frame)
-        for part in (self.chunks, self.frames, self.messages, self._scratch):
+        for part in (self.chunks, self.frames, self.messages, self.buses, self._scratch):
             part.drop_before(frame)
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
+from analyzer.devicenet.fields.dissection import CanDissection
+from analyzer.devicenet.views.packets.summary import summarize as summarize_can
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.model.dissection import dissect
 from analyzer.flnet.views.packets.summary import Summary, summarize
@@ -10,6 +12,7 @@ from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.messages import MessageRow
 from analyzer.jobs.browse.occurrences import Subject
 from analyzer.jobs.browse.session import Flag, Position, Session, Steps
+from analyzer.model import Packet, translate
 
 _Content = TypeVar("_Content")
 
@@ -49,20 +52,41 @@ class Page(Generic[_Content]):
         return self.rows[at - self.first_row] if 0 <= at - self.first_row < len(self.rows) else None
 
 
-def packet_page(session: Session, aim: Aim) -> Steps[Page[Summary]]:
+class PacketRow(NamedTuple):
+    summary: Summary
+    is_routine: bool
+    """A token, cyclic data or I/O."""
+
+
+def packet_page(session: Session, aim: Aim) -> Steps[Page[PacketRow]]:
     matches, chunks = session.matches, session.index.chunks
     cursor, first_row, frames = _frames_around(matches.frames, aim)
     total, is_settled = len(matches.frames), not matches.is_behind or matches.scanned >= aim.frame
-    rows: list[Row[Summary]] = []
+    rows: list[Row[PacketRow]] = []
     before = session.position(matches.frames[max(0, first_row - 1)]).time_ns if frames else 0
+    can_frames = session.can_frames()
     for frame in frames:
-        each = dissect(chunks.packet(frame))
-        position, summary = Position(frame, each.time_ns), summarize(each, session.maker_for(each))
-        flags = _flags(session, frame)
-        rows.append(Row(position, each.network, each.time_ns - before, flags, summary))
-        before = each.time_ns
+        packet = chunks.packet(frame)
+        can, time = can_frames.read(packet), packet[1]
+        network, content = _of_can(can) if can else _of_ethernet(session, packet)
+        rows.append(
+            Row(Position(frame, time), network, time - before, _flags(session, frame), content)
+        )
+        before = time
         yield
     return Page(aim, rows, first_row, cursor, total, is_settled)
+
+
+def _of_can(each: CanDissection) -> tuple[str | None, PacketRow]:
+    row = PacketRow(summarize_can(each), bool(each.frame and each.frame.is_io))
+    return each.bus if each.is_on_devicenet else None, row
+
+
+def _of_ethernet(session: Session, packet: Packet) -> tuple[str | None, PacketRow]:
+    each = dissect(packet)
+    summary = summarize(each, session.maker_for(each))
+    is_routine = summary.info.startswith((translate("token"), translate("data")))
+    return each.network, PacketRow(summary, is_routine)
 
 
 def message_page(session: Session, aim: Aim) -> Steps[Page[MessageRow]]:

@@ -48,10 +48,11 @@ def _fill(
     session: Session, queue: _Queue, so_far: bool, writing: Future[int], notices: list[Drops | Tick]
 ) -> Steps[None]:
     # A filter of its own, since the user may go on to another.
-    matches = Matches(session.index, session.matches.text, session.matches.networks, session.zone)
+    text, networks = session.matches.text, session.matches.networks
     while session.is_loading and not so_far and not writing.done():
         wait([writing], _PAUSE_SECONDS)
         yield
+    matches = Matches(session.index, text, networks, session.zone, session.index.snapshot().buses)
     # Now, since a later tick would speak of frames that are not saved.
     notices += session.index.notices.for_copy(is_filtered=bool(matches.text.strip()))
     chunks = session.index.chunks

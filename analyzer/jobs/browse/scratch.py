@@ -10,13 +10,14 @@ PRAGMA page_size = 16384;
 PRAGMA cache_size = -8192;
 CREATE TABLE chunks (frame INTEGER PRIMARY KEY, columns, data);
 CREATE TABLE checkpoints (frame INTEGER PRIMARY KEY, memory);
+CREATE TABLE bus_events (id INTEGER PRIMARY KEY AUTOINCREMENT, frame, columns);
 CREATE TABLE messages (frame INTEGER PRIMARY KEY, response, row);
 CREATE INDEX responses ON messages (response);
 CREATE TABLE occurrences (frame, time, rule, network, node, doubtful, whole);
 CREATE INDEX by_frame ON occurrences (frame);
 CREATE INDEX by_finding ON occurrences (rule, network, node, frame);
 """
-_TABLES = ("chunks", "checkpoints", "messages", "occurrences")
+_TABLES = ("chunks", "checkpoints", "bus_events", "messages", "occurrences")
 
 
 class Scratch:

@@ -6,12 +6,14 @@ from datetime import tzinfo
 from typing import NamedTuple, TypeVar
 
 from analyzer.capture.span import TimeSpan
+from analyzer.devicenet.model.results import BusReport
 from analyzer.findings.finding import Occurrence, Severity, is_about_plan
 from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.model.makers import serving_maker
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.model.results import capture_points
 from analyzer.jobs.analysis import narrow
+from analyzer.jobs.browse.can_frames import CanFrames
 from analyzer.jobs.browse.index import Index
 from analyzer.jobs.browse.matches import Matches
 from analyzer.jobs.browse.occurrences import Subject
@@ -66,7 +68,7 @@ class Status:
     analysis: Analysis
     """Of the chosen networks, without their memory."""
     networks: tuple[str, ...]
-    """All of them."""
+    """All of them: the rings, then the buses."""
     first: Position | None
     last: Position | None
     origin_ns: int
@@ -83,6 +85,7 @@ class Status:
     """The share of the frames that the filter has seen; None once it has seen all."""
     problem: Text | None
     """Why reading ended early."""
+    begins_with_can: bool
 
 
 class Session:
@@ -103,6 +106,7 @@ class Session:
         self._doubtful: set[Subject] = set()
         self.capture_points: dict[str, tuple[str, ...]] = {}
         """By network: the ids that its packets carry."""
+        self.buses: tuple[BusReport, ...] = ()
 
     def choose(self, filter_text: str, network: str | None) -> None:
         self._chosen = network
@@ -128,6 +132,10 @@ class Session:
             header, lambda node: self._named_makers.get(node) or self._makers.get((network, node))
         )
 
+    def can_frames(self) -> CanFrames:
+        """Each task needs its own."""
+        return CanFrames(self.index.chunks, self.buses)
+
     def position(self, frame: int) -> Position:
         chunks = self.index.chunks
         time = chunks.time_of(frame)
@@ -138,7 +146,7 @@ class Session:
         self._learn(analysis)
         self._refilter(self.matches.text, analysis)
         self.has_news = False
-        matches, ids = self.matches, tuple(network.id for network in analysis.networks)
+        matches, ids = self.matches, tuple(each[0] for each in _ids_of(analysis))
         if matches.networks is not None:
             analysis = narrow(analysis, NetworkChoice(self._chosen))
         if self._plan is not None:
@@ -160,6 +168,7 @@ class Session:
             last_match=self.position(matches.frames[count - 1]) if count else None,
             filtered=seen / len(index.frames) if matches.is_behind else None,
             problem=self.problem,
+            begins_with_can=index.begins_with_can,
         )
 
     def _against_plan(self, analysis: Analysis, plan: AnyPlan) -> Analysis:
@@ -175,6 +184,8 @@ class Session:
         self.index.occurrences.add_counted(analysis.findings)
         self._doubtful = {Subject.of(f) for f in analysis.findings if f.doubtful}
         self.capture_points = {each.id: capture_points(each) for each in analysis.networks}
+        self.buses = analysis.buses
+        self.matches.learn(self.buses)
         self._makers = {
             (each, node.node): Maker(node.maker)
             for network in analysis.networks
@@ -185,8 +196,13 @@ class Session:
 
     def _refilter(self, text: str, analysis: Analysis) -> None:
         choice = NetworkChoice(self._chosen)
-        rings = [capture_points(each) for each in analysis.networks]
-        chosen = [ids for ids in rings if any(map(choice.matches, ids))]
-        networks = sum(chosen, ()) if 0 < len(chosen) < len(rings) else None
+        every = _ids_of(analysis)
+        chosen = [ids for ids in every if any(map(choice.matches, ids))]
+        networks = sum(chosen, ()) if 0 < len(chosen) < len(every) else None
         if (text, networks) != (self.matches.text, self.matches.networks):
-            self.matches = Matches(self.index, text, networks, self.zone)
+            self.matches = Matches(self.index, text, networks, self.zone, analysis.buses)
+
+
+def _ids_of(analysis: Analysis) -> list[tuple[str, ...]]:
+    """For each ring and bus, the ids that its packets carry. Its own is the first."""
+    return [*map(capture_points, analysis.networks), *((bus.id,) for bus in analysis.buses)]

@@ -6,18 +6,26 @@ from analyzer.flnet.memory.addresses import Address
 from analyzer.flnet.model.memory import AREA_WORDS, word_label
 from analyzer.model import Text
 from analyzer.signals.values import item_for
-from analyzer.tui.flnet.memory_state import MemoryPane
+from analyzer.tui.browser import Browser
+from analyzer.tui.flnet.memory_state import CommonMemory
 from analyzer.tui.lines import Line
+from analyzer.tui.panes import Pane
 
 _MAP_MARGIN = 7
 
 
-class Map(MemoryPane):
+class Map(Pane):
     takes_keys = False
+
+    def __init__(self, browser: Browser, memory: CommonMemory) -> None:
+        super().__init__(browser)
+        self.memory = memory
 
     def title(self) -> Line:
         line = [(str(Text("Map by owner")), "")]
-        if senders := tuple(sorted({node for pair in self.shared().values() for node in pair})):
+        if senders := tuple(
+            sorted({node for pair in self.memory.shared().values() for node in pair})
+        ):
             line.append((f"  {Text('X sent by two of the nodes {nodes}', nodes=senders)}", "error"))
         return line
 
@@ -41,7 +49,7 @@ class Map(MemoryPane):
     def _bar(self, area: int) -> Line:
         assert self.memory.words is not None
         words, extent, columns = self.memory.words, self._extent(area), self._columns
-        both = self.shared()
+        both = self.memory.shared()
         shared = {word * columns // extent for each, word in both if each == area}
         shared |= {at for at in range(columns) if (area, at * extent // columns) in both}
         chosen = words.writer_of(*self.memory.place) if self.memory.place else None

@@ -1,62 +1,51 @@
-"""What the panes of the Memory view share: the chosen word, and how far data can be trusted."""
+"""Common memory at the selected frame, for the panes of the Memory view."""
 
-from dataclasses import dataclass
-
+from analyzer.flnet.memory.addresses import Address, parse_ends
 from analyzer.flnet.model.memory import AREA_WORDS, MemoryUpdate
-from analyzer.model import MILLISECOND, SECOND, Text
-from analyzer.signals.values import Item, Value
-from analyzer.tui.browser import Browser
+from analyzer.jobs.browse.memory import MemoryAt, memory_at
+from analyzer.model import Text
+from analyzer.signals.values import Item, item_for
+from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.flnet.memory_words import MemoryWords
 from analyzer.tui.flnet.shown import shown_ring
-from analyzer.tui.marks import rough_duration
-from analyzer.tui.panes import Pane
-
-_OLD_ROTATIONS, _OLD_AT_LEAST = 4, SECOND // 4
+from analyzer.tui.views.values import Reading, Values, Writer, fresh_for
 
 
-@dataclass
-class MemoryState:
-    words: MemoryWords | None = None
-    item: Item | None = None
-    """The chosen word or tag."""
-    in_hex: bool = True
+class CommonMemory(Values):
+    kind = Address
+    notation = staticmethod(parse_ends)
+
+    def __init__(self, browser: Browser) -> None:
+        super().__init__(browser)
+        self.words: MemoryWords | None = None
+        self._fetch: Fetch[MemoryAt] = Fetch(browser, memory_at, self._receive)
 
     @property
     def place(self) -> tuple[int, int] | None:
         """The item's area and absolute word."""
-        word = self.words.read(self.item).address if self.words and self.item else None
+        word = self.words.word_of(self.item) if self.words and self.item else None
         return (self.item.address.area, word) if self.item and word is not None else None
 
+    def ask(self, network: str) -> None:
+        self._fetch.want(network, self.browser.frame)
 
-class MemoryPane(Pane):
-    def __init__(self, browser: Browser, memory: MemoryState) -> None:
-        super().__init__(browser)
-        self.memory = memory
+    def read(self, item: Item) -> Reading:
+        return self.words.read(item) if self.words else Reading()
 
-    @property
-    def fresh_ns(self) -> int:
-        """How long after its turn a word does not yet count as old."""
-        network = shown_ring(self.browser)
-        rotation_ms = (network and network.rotation.mean_ms) or SECOND / MILLISECOND
-        return max(_OLD_AT_LEAST, round(_OLD_ROTATIONS * rotation_ms * MILLISECOND))
+    def fresh_ns(self, node: int | None) -> int:
+        ring = shown_ring(self.browser)
+        return fresh_for(ring.rotation.mean_ms if ring else None)
 
-    def is_old(self, writer: MemoryUpdate) -> bool:
-        return self._age(writer) > self.fresh_ns
-
-    def _age(self, writer: MemoryUpdate) -> int:
-        return self.memory.words.position.time_ns - writer.time_ns if self.memory.words else 0
-
-    def caveat(self, writer: MemoryUpdate) -> str:
-        if self.is_old(writer):
-            return str(Text("{age} old", age=rough_duration(self._age(writer))))
-        return "" if writer.valid else str(Text("not valid"))
+    def caveat(self, writer: Writer) -> str:
+        is_valid = not isinstance(writer, MemoryUpdate) or writer.valid
+        return super().caveat(writer) or ("" if is_valid else str(Text("not valid")))
 
     def shared(self) -> dict[tuple[int, int], tuple[int, int]]:
         """The two senders of each such area and word.
 
         Only where the engine found an overlap: one owner may simply have replaced another.
         """
-        status, words = self.browser.status, self.memory.words
+        status, words = self.browser.status, self.words
         if status is None or words is None:
             return {}
         named = {f.node for f in status.analysis.findings if f.rule == "memory.overlap"}
@@ -70,6 +59,8 @@ class MemoryPane(Pane):
             for word in range(both.address, both.end)
         }
 
-
-def value_text(value: Value) -> str:
-    return "-" if value is None else str(value)
+    def _receive(self, memory: MemoryAt) -> None:
+        words = self.words = MemoryWords(memory, self.browser.settings.byte_order)
+        self.position = memory.position
+        if self.item is None and words.runs:
+            self.item = item_for(Address(words.runs[0].area, words.runs[0].words.start))

@@ -10,7 +10,8 @@ from analyzer.flnet.memory.selection import absolute_word
 from analyzer.flnet.model.memory import AREA_WORDS, Area, MemoryUpdate
 from analyzer.jobs.browse.memory import MemoryAt
 from analyzer.model import ByteOrder
-from analyzer.signals.values import Item, Value, item_for
+from analyzer.signals.values import Item, item_for
+from analyzer.tui.views.values import Reading
 
 
 class Run(NamedTuple):
@@ -19,18 +20,6 @@ class Run(NamedTuple):
     area: int
     words: range
     writer: MemoryUpdate
-
-
-class Word(NamedTuple):
-    value: Value = None
-    before: Value = None
-    """In its owner's previous turn."""
-    writer: MemoryUpdate | None = None
-    address: int | None = None
-
-    @property
-    def has_changed(self) -> bool:
-        return None not in (self.value, self.before) and self.value != self.before
 
 
 @cache
@@ -55,19 +44,19 @@ class MemoryWords:
         self._rows: dict[int, list[Run]] = {}
         self.runs = [run for area in AREA_WORDS for run in self._runs_in(area)]
 
-    def read(self, item: Item) -> Word:
+    def word_of(self, item: Item) -> int | None:
         area, node = item.address.area, item.address.node
-        word: int | None = item.address.word
-        if node is not None:
-            word = absolute_word(
-                item, self.owners[node].area(area) if node in self.owners else Area()
-            )
-        if word is None:
-            return Word()
-        writer = self.writer_of(area, word)
-        return Word(self._now.read(item, word), self._before.read(item, word), writer, word)
+        if node is None:
+            return item.address.word
+        return absolute_word(item, self.owners[node].area(area) if node in self.owners else Area())
 
-    def plain(self, area: int, address: int) -> Word:
+    def read(self, item: Item) -> Reading:
+        if (word := self.word_of(item)) is None:
+            return Reading()
+        writer = self.writer_of(item.address.area, word)
+        return Reading(self._now.read(item, word), self._before.read(item, word), writer)
+
+    def plain(self, area: int, address: int) -> Reading:
         return self.read(_plain_item(area, address))
 
     def writer_of(self, area: int, word: int) -> MemoryUpdate | None:

@@ -1,203 +1,46 @@
-"""The opening screen: the verdict, the nodes, rotation time, and the worst findings."""
+"""A ring's part of the Overview: its nodes, and its rotation time."""
 
-from analyzer.findings.finding import Severity
-from analyzer.findings.results import Story
-from analyzer.jobs.browse.ring import Lanes, Window, fault_marks
-from analyzer.model import MILLISECOND, Text, counted
-from analyzer.tui.bars import verdict_badge
-from analyzer.tui.browser import Browser, Fetch
-from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis
-from analyzer.tui.flnet.shown import shown_ring
-from analyzer.tui.flnet.tiles import Tiles
-from analyzer.tui.lines import Line, joined, length, pad, right, shorten, wrap
-from analyzer.tui.marks import FLAG_LEGEND, flag_mark, severity_word
-from analyzer.tui.panes import Box, Pane, View, stacked
-from analyzer.tui.state import ViewName
-
-_LEAST_CHART, _MOST_CHART, _LEAST_PROBLEMS = 3, 16, 2
-_MOST_STORIES = 50
-_HEADROOM = 2  # a steady ring fills half of the chart
+from analyzer.findings.results import Durations, RotationSpan
+from analyzer.model import Text, counted, printable
+from analyzer.tui.flnet.conditions import conditions
+from analyzer.tui.flnet.shown import ring_members, shown_ring
+from analyzer.tui.lines import Line
+from analyzer.tui.views.nodes import Conditions, Member
+from analyzer.tui.views.overview import PaceChart
+from analyzer.tui.views.tiles import Tiles
 
 
-def _verdict_lines(browser: Browser, width: int) -> list[Line]:
-    status = browser.status
-    lead = [verdict_badge(browser), (" ", "")]
-    if status is None or (status.is_loading and not status.last):
-        return wrap(browser.say(Text("No packet has arrived yet.")), width, "", lead)
-    diagnosis, networks = status.analysis.diagnosis, status.analysis.networks
-    lines = wrap(browser.say(diagnosis.summary), width, "strong", lead)
-    remarks = [*filter(None, [status.problem]), *diagnosis.remarks]
-    if diagnosis.stories and len(networks) > 1:
-        network = diagnosis.stories[0].cause.network
-        remarks.insert(0, Text("This is on {network}.", network=network))
-    for remark in remarks:
-        lines += wrap(browser.say(remark), width, "warning" if remark is status.problem else "")
-    return lines
-
-
-class _Rotation(Pane):
-    def __init__(self, browser: Browser) -> None:
-        super().__init__(browser)
-        self._marks: Fetch[Lanes] = Fetch(browser, fault_marks)
-
+class RingTiles(Tiles):
     @property
-    def _window(self) -> Window:
-        capture = self.browser.status.analysis.capture if self.browser.status else None
-        start, end = (capture.start_ns or 0, capture.end_ns or 0) if capture else (0, 0)
-        return Window(start, end - start + 1, max(1, self.width - SCALE_WIDTH))
+    def nodes(self) -> list[Member]:
+        return ring_members(self.browser)
 
-    def ask(self) -> None:
-        if network := shown_ring(self.browser):
-            self._marks.want(network.id, self._window)
+    def heading(self) -> Line:
+        ring = shown_ring(self.browser)
+        members = sum(node.in_ring for node in ring.nodes) if ring else 0
+        count = counted(members, "1 node in the ring", "{count} nodes in the ring")
+        return [(self.browser.say(count if members else Text("No token goes round")), "")]
 
-    def title(self) -> Line:
-        network, say = shown_ring(self.browser), self.browser.say
-        line = [(say(Text("Rotation time")), "")]
-        if network and (rotation := network.rotation).count:
-            figures = Text(
-                "min {low:.1f}, mean {mean:.1f}, 99% {p99:.1f}, max {high:.1f} ms",
-                low=rotation.min_ms,
-                mean=rotation.mean_ms,
-                p99=rotation.p99_ms,
-                high=rotation.max_ms,
-            )
-            line.append(("  " + say(figures), "faint"))
-        return line
+    def conditions(self) -> Conditions:
+        status, ring = self.browser.status, shown_ring(self.browser)
+        return conditions(status.analysis, ring.id) if status and ring else {}
 
-    def draw(self) -> list[Line]:
-        browser, window, longest = self.browser, self._window, self._longest()
-        usual = ((ring := shown_ring(browser)) and ring.rotation.mean_ms) or 0
-        top = max(_HEADROOM * usual, max(longest.values(), default=0)) or 1
-        footer = [self._mark_line(), time_axis(browser, window)][: 1 if self.height < 4 else 2]
-        if self.height >= 8:
-            footer.append([(browser.say(FLAG_LEGEND), "faint")])
-        shares = [longest[at] / top if at in longest else None for at in range(window.columns)]
-        cursor = window.column_of(browser.state.selected.time_ns) if self.is_active else None
-        labels = "0", f"{top:.1f} ms" if longest else ""
-        return column_chart(browser, shares, self.height - len(footer), labels, cursor) + footer
+    def facts(self, node: int) -> list[str]:
+        ring = shown_ring(self.browser)
+        own, facts = next(each for each in (ring.nodes if ring else ()) if each.node == node), []
+        if own.hold_max_ms is not None and own.tw_ms:
+            held = Text("longest hold {hold:.1f} ms (TW {tw})", hold=own.hold_max_ms, tw=own.tw_ms)
+            facts.append(self.browser.say(held))
+        facts += [area.label(n) for n, area in enumerate((own.area1, own.area2), 1) if area.size]
+        return facts + [printable(e) for e in (own.vendor, own.model, own.ip, own.mac) if e]
 
-    def do_left(self) -> None:
-        self._go(self._window.column_of(self.browser.state.selected.time_ns) - 1)
-
-    def do_right(self) -> None:
-        self._go(self._window.column_of(self.browser.state.selected.time_ns) + 1)
-
-    def click(self, x: int, y: int) -> None:
-        self._go(x - SCALE_WIDTH)
-
-    def do_open(self) -> None:
-        self.browser.jump(self.browser.frame, ViewName.RING)
-
-    def _go(self, column: int) -> None:
-        browser, window = self.browser, self._window
-        column = max(0, min(column, window.columns - 1))
-        if self._marks.value and (flag := self._marks.value.worst().get(column)):
-            browser.jump(flag.frame)
-        else:
-            browser.select_time(window.time_of(column))
-
-    def _longest(self) -> dict[int, float]:
-        network, window = shown_ring(self.browser), self._window
-        longest: dict[int, float] = {}
-        for span in network.rotation_series if network else ():
-            end = span.time_ns + round(span.count * span.mean_ms * MILLISECOND) - 1
-            last = min(window.column_of(end), window.columns - 1)
-            for column in range(window.column_of(span.time_ns), last + 1):
-                longest[column] = max(longest.get(column, 0), span.max_ms)
-        return longest
-
-    def _mark_line(self) -> Line:
-        flags = self._marks.value.worst() if self._marks.value else {}
-        cells = (
-            flag_mark(flags[at])
-            if at in flags
-            and (flags[at].severity is not Severity.NOTE or flags[at].rule == "node.joined")
-            else (self.browser.glyphs.rule, "rule")
-            for at in range(self._window.columns)
-        )
-        return [(f"{right(Text('faults'), SCALE_WIDTH - 1)} ", "faint"), *joined(cells)]
+    def filter_for(self, node: int) -> str:
+        return f"flnet.src == {node}"
 
 
-class _Problems(Pane):
-    def __init__(self, browser: Browser) -> None:
-        super().__init__(browser)
-        self._cursor = 0
-        self._story_at: list[int] = []
+class RotationChart(PaceChart):
+    heading = Text("Rotation time")
 
-    @property
-    def stories(self) -> tuple[Story, ...]:
-        status = self.browser.status
-        return status.analysis.diagnosis.stories if status else ()
-
-    def paragraphs(self, width: int, is_brief: bool = False) -> list[list[Line]]:
-        paragraphs = []
-        for story in self.stories[:_MOST_STORIES]:
-            word, style = severity_word(story.cause)
-            lead = [(pad(word, 9), style)]
-            headline = self.browser.say(story.headline)
-            if story.cause.network and self.browser.has_many_networks:
-                headline = f"[{story.cause.network}] {headline}"
-            if is_brief:
-                headline = shorten(headline, width - 1 - length(lead))
-            paragraphs.append(wrap(headline, width - 1, "", lead))
-        return paragraphs
-
-    def title(self) -> Line:
-        count = counted(len(self.stories), "1 problem", "{count} problems")
-        return [(self.browser.say(count), "")]
-
-    def draw(self) -> list[Line]:
-        paragraphs = self.paragraphs(self.width)
-        if sum(map(len, paragraphs)) > self.height:
-            paragraphs = self.paragraphs(self.width, is_brief=True)
-        self._story_at = [at for at, lines in enumerate(paragraphs) for _ in lines]
-        self._cursor = min(self._cursor, len(paragraphs) - 1)
-        cursor = self._story_at.index(self._cursor) if self.is_active else None
-        if cursor is None:  # the verdict has told the first, so that one gives way
-            self.top = len(paragraphs[0])
-        return self.listed([line for lines in paragraphs for line in lines], cursor)
-
-    def move(self, rows: int) -> None:
-        self._cursor = max(0, min(self._cursor + rows, len(self.stories[:_MOST_STORIES]) - 1))
-
-    def click(self, x: int, y: int) -> None:
-        if self.top + y < len(self._story_at):
-            self._cursor = self._story_at[self.top + y]
-
-    def do_open(self) -> None:
-        if self.stories:
-            cause, state = self.stories[self._cursor].cause, self.browser.state
-            state.finding, state.node = cause.key, cause.node
-            self.browser.jump(cause.first_frame, ViewName.FINDINGS, cause.network)
-
-
-class Overview(View):
-    def __init__(self, browser: Browser) -> None:
-        self._tiles = Tiles(browser)
-        self._rotation = _Rotation(browser)
-        self._problems = _Problems(browser)
-        self._verdict: list[Line] = []
-        super().__init__(browser, self._tiles)
-
-    def arrange(self, width: int, height: int) -> dict[Pane, Box]:
-        """The nodes come first: on a small screen, the chart and the list make room for them."""
-        verdict = _verdict_lines(self.browser, width)
-        wanted = sum(map(len, self._problems.paragraphs(width)))
-        problems = min(wanted + 1, _LEAST_PROBLEMS) if wanted else 0
-        if self.browser.network_id is None:
-            self._verdict = verdict[:height]
-            return {}
-        room = height - len(verdict) - problems - _LEAST_CHART
-        tiles = self._tiles.choose_size(width, room - min(3, wanted) - 2)
-        self._verdict = verdict[: max(2, len(verdict) + min(0, room - tiles))]
-        room += len(verdict) - len(self._verdict)
-        tiles = min(tiles, max(3, room))
-        spare = max(0, room - tiles)
-        more_problems = min(max(0, wanted + 1 - problems), spare // 2 + spare % 2)
-        chart = min(_MOST_CHART, _LEAST_CHART + spare - more_problems)
-        rest = height - len(self._verdict) - tiles - chart if wanted else 0
-        parts = (self._tiles, tiles), (self._rotation, chart), (self._problems, rest)
-        return stacked(width, len(self._verdict), *parts)
-
-    def draw(self) -> list[Line]:
-        return self._verdict + super().draw()[len(self._verdict) :]
+    def rounds(self) -> tuple[Durations, tuple[RotationSpan, ...]]:
+        ring = shown_ring(self.browser)
+        return (ring.rotation, ring.rotation_series) if ring else (Durations(), ())

@@ -1,9 +1,9 @@
-"""The ring that FL-net's views show, and its chosen node."""
+"""The ring that FL-net's views show."""
 
-from analyzer.flnet.model.results import NetworkReport, NodeReport
+from analyzer.flnet.model.results import NetworkReport
 from analyzer.model.text import printable
 from analyzer.tui.browser import Browser
-from analyzer.tui.panes import Pane, nearest
+from analyzer.tui.views.nodes import Member
 
 
 def shown_ring(browser: Browser) -> NetworkReport | None:
@@ -12,21 +12,6 @@ def shown_ring(browser: Browser) -> NetworkReport | None:
     return next((network for network in networks if network.id == shown), None)
 
 
-def name_of(node: NodeReport) -> str:
-    return printable(node.name or "")
-
-
-class NodesPane(Pane):
-    @property
-    def nodes(self) -> tuple[NodeReport, ...]:
-        network = shown_ring(self.browser)
-        return network.nodes if network else ()
-
-    @property
-    def cursor(self) -> int:
-        chosen = self.browser.state.node
-        return next((at for at, node in enumerate(self.nodes) if node.node == chosen), 0)
-
-    def choose(self, at: int) -> None:
-        if nodes := self.nodes:
-            self.browser.state.node = nearest(nodes, at).node
+def ring_members(browser: Browser) -> list[Member]:
+    ring = shown_ring(browser)
+    return [Member(each.node, printable(each.name or "")) for each in (ring.nodes if ring else ())]

@@ -5,7 +5,7 @@ from analyzer.findings.results import Story, causes_of
 from analyzer.jobs.browse.occurrences import Subject
 from analyzer.jobs.browse.packets import Found, occurrence_beside
 from analyzer.jobs.browse.session import Position
-from analyzer.model import Text, counted
+from analyzer.model import Text, counted, printable
 from analyzer.protocols import RULES
 from analyzer.report.rules_text import describe_panel_codes
 from analyzer.tui.browser import Browser
@@ -32,7 +32,7 @@ def _network_label(browser: Browser, finding: Finding, is_brief: bool = False) -
     if finding.network not in networks:
         return ""
     number = f"[{networks.index(finding.network) + 1}]"
-    return number if is_brief else f"{number} {finding.network}"
+    return number if is_brief else f"{number} {printable(finding.network or '')}"
 
 
 class _List(Pane):

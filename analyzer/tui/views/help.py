@@ -3,17 +3,25 @@
 from collections.abc import Iterator
 
 from analyzer.model import Text
-from analyzer.tui.keys import KEYS, VIEW_TITLES
+from analyzer.tui.keys import VIEW_TITLES, keys_of
 from analyzer.tui.lines import Line, pad, wrap
 from analyzer.tui.panes import TextPane
-from analyzer.tui.state import ViewName
+from analyzer.tui.state import Topology, ViewName
 
-_FILTERS = (
-    ("flnet.src == 7", Text("sent by node 7")),
-    ("flnet.finding", Text("frames with a finding")),
-    ("udp.port == 55001", Text("messages")),
-    ("flnet.src in {3..5} and not flnet.tcd == token", None),
-)
+_FILTERS = {
+    Topology.RING: (
+        ("flnet.src == 7", Text("sent by node 7")),
+        ("flnet.finding", Text("frames with a finding")),
+        ("udp.port == 55001", Text("messages")),
+        ("flnet.src in {3..5} and not flnet.tcd == token", None),
+    ),
+    Topology.BUS: (
+        ("devicenet.node == 7", Text("to or from node 7")),
+        ("devicenet.finding", Text("frames with a finding")),
+        ("devicenet.explicit", Text("messages")),
+        ("can.id in {0x3c0..0x3ff} and can.len == 0", None),
+    ),
+}
 
 
 class Help(TextPane):
@@ -28,15 +36,17 @@ class Help(TextPane):
         yield from self._entry("", Text("Arrows, PgUp, PgDn, Home, End and the wheel move"))
         yield from self._entry("", Text("A click selects, and a double click is Enter"))
         yield from self._keys(None)
-        for view, title in VIEW_TITLES.items():
+        for view, title in VIEW_TITLES[self.browser.topology].items():
             yield from ([], [(str(title), "strong")], *self._keys(view))
         heading = Text("Filters. Tab completes a name; 'flnet fields' lists them all")
         yield from ([], [(str(heading), "strong")])
-        for example, meaning in _FILTERS:
-            yield [(f"  {example:<20}", "accent"), (str(meaning or ""), "")]
+        examples = _FILTERS[self.browser.topology]
+        width = max(len(example) for example, meaning in examples if meaning) + 3
+        for example, meaning in examples:
+            yield [(f"  {example:<{width}}", "accent"), (str(meaning or ""), "")]
 
     def _keys(self, view: ViewName | None) -> Iterator[Line]:
-        for key in KEYS:
+        for key in keys_of(view, self.browser.topology):
             if key.view is view and key.meaning:
                 yield from self._entry(key.shown, key.meaning)
 

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 from analyzer.findings.finding import Severity
 from analyzer.jobs.browse.packets import Aim, Page, Row
 from analyzer.jobs.browse.tasks import Job
-from analyzer.model import Text
+from analyzer.model import Text, printable
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.lines import Line, fit, wrap
 from analyzer.tui.marks import flag_mark
@@ -109,7 +109,7 @@ class PagedList(Pane, Generic[_Content]):
     def _line(self, row: Row[_Content], cursor_style: str) -> Line:
         line, flag = self.cells(row), next(iter(row.flags), None)
         if row.network and self.browser.has_many_networks and not self.browser.state.only_network:
-            line.append((f"  [{row.network}]", "faint"))
+            line.append((f"  [{printable(row.network)}]", "faint"))
         is_marked = flag and not flag.doubtful and flag.severity is not Severity.NOTE
         style = cursor_style or (f"{flag.severity}-row" if flag and is_marked else "")
         return [flag_mark(flag) if flag else (" ", style), *fit(line, self.width - 1, style)]

@@ -20,3 +20,11 @@ def test_it_behaves_as_a_sorted_list(runs, low, high):
     for probe in (low, (low + high) // 2, high):
         assert frames.rows_before(probe) == sum(frame < probe for frame in kept)
         assert (probe in frames) == (probe in kept)
+
+
+@given(st.lists(st.integers(1, 50)))
+def test_frames_may_be_added_out_of_order(late):
+    frames = FrameSet()
+    for frame in late:
+        frames.add(frame)
+    assert [frames[row] for row in range(len(frames))] == sorted(set(late))

@@ -8,9 +8,10 @@ from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.simulator import Fault, Observer, Scenario, Simulation, uniform_nodes
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.browse.detail import frame_detail
+from analyzer.jobs.browse.lanes import Window
 from analyzer.jobs.browse.memory import memory_at
 from analyzer.jobs.browse.packets import Aim, message_page, packet_page
-from analyzer.jobs.browse.ring import Holding, Window, ring_lanes
+from analyzer.jobs.browse.ring import Holding, ring_lanes
 from analyzer.jobs.browse.saving import save_listed
 from analyzer.jobs.browse.session import Session, Source
 from analyzer.jobs.memory_values import up_to_frame

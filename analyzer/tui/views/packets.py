@@ -1,25 +1,28 @@
 """Wireshark's three panes: the packet list, the field tree and the bytes."""
 
+from collections.abc import Sequence
+
 from rich.cells import cell_len
 
-from analyzer.flnet.views.packets.summary import Summary
 from analyzer.jobs.browse.detail import FrameDetail, frame_detail
-from analyzer.jobs.browse.packets import Page, Row, packet_page
+from analyzer.jobs.browse.packets import PacketRow, Page, Row, packet_page
 from analyzer.model import Text, translate
 from analyzer.tui.browser import Browser, Fetch
-from analyzer.tui.flnet.branches import FINDING, TRANSACTION, TURN, frame_branches
 from analyzer.tui.lines import Line, joined, pad, right
 from analyzer.tui.panes import WIDE, Box, Pane, TextPane, View, stacked
+from analyzer.tui.state import Topology
+from analyzer.tui.views.branches import FINDING, TRANSACTION, TURN, BranchMaker, frame_branches
 from analyzer.tui.views.paged import PagedList
 from analyzer.tui.views.tree import Branch, Tree
 
 _HEX_WIDTH = 74
 _BYTES_A_ROW = 16
+_CAN_BYTES_HEIGHT = 3
 _HEX_START, _TEXT_START = 6, 56
 _NAMES_FROM_WIDTH = 110
 
 
-class _List(PagedList[Summary]):
+class _List(PagedList[PacketRow]):
     def __init__(self, browser: Browser) -> None:
         super().__init__(browser, packet_page)
         self._names: dict[tuple[str | None, int], str] = {}
@@ -37,11 +40,10 @@ class _List(PagedList[Summary]):
         self._names = self.browser.names() if self.width >= _NAMES_FROM_WIDTH else {}
         return super().draw()
 
-    def cells(self, row: Row[Summary]) -> Line:
+    def cells(self, row: Row[PacketRow]) -> Line:
         frame, time = row.position
-        source, destination, info = row.content
+        (source, destination, info), is_routine = row.content
         when = self.browser.time_text(time, 6, row.delta_ns)
-        is_routine = row.network is None or info.startswith((translate("token"), translate("data")))
         line = [
             (f"{frame:>{self.number_width}} {when:>15} ", "faint"),
             (f"{self._node(row, source)} {self._node(row, destination)} ", ""),
@@ -59,28 +61,29 @@ class _List(PagedList[Summary]):
             return Text("No packet has matched the filter yet.")
         return Text("No packet matches the filter. Esc clears it.")
 
-    def receive(self, page: Page[Summary]) -> None:
+    def receive(self, page: Page[PacketRow]) -> None:
         super().receive(page)
         state = self.browser.state
         if state.seeks_match and page.is_settled and (row := self.row):
             state.seeks_match, state.selected = False, row.position
 
-    def _node(self, row: Row[Summary], node: str) -> str:
+    def _node(self, row: Row[PacketRow], node: str) -> str:
         name = self._names.get((row.network, int(node)), "") if node.isdigit() else ""
         return pad(f"{right(node, 3)} {name}", self._node_width)
 
 
 class _Fields(Tree):
-    def __init__(self, browser: Browser, packets: _List) -> None:
-        super().__init__(browser, (FINDING, TURN, TRANSACTION))
-        self._packets = packets
+    def __init__(self, browser: Browser, packets: _List, makers: Sequence[BranchMaker]) -> None:
+        super().__init__(browser, (FINDING, TURN, TRANSACTION, "DeviceNet"))
+        self._packets, self._makers = packets, makers
         self.detail: Fetch[FrameDetail] = Fetch(browser, frame_detail)
         self._made: tuple[FrameDetail | None, int, list[Branch]] = None, 0, []
 
     def branches(self) -> list[Branch]:
         detail = self.detail.value
         if detail and (self._made[0] is not detail or self._made[1] != self.width):
-            self._made = detail, self.width, frame_branches(self.browser, detail, self.width)
+            branches = frame_branches(self.browser, detail, self.width, self._makers)
+            self._made = detail, self.width, branches
         return self._made[2]
 
     def title(self) -> Line:
@@ -138,9 +141,9 @@ class _Bytes(TextPane):
 
 
 class Packets(View):
-    def __init__(self, browser: Browser) -> None:
+    def __init__(self, browser: Browser, *makers: BranchMaker) -> None:
         self._list = _List(browser)
-        self._fields = _Fields(browser, self._list)
+        self._fields = _Fields(browser, self._list, makers)
         self._bytes = _Bytes(browser, self._fields)
         super().__init__(browser, self._list)
 
@@ -153,6 +156,8 @@ class Packets(View):
                 self._bytes: Box(left + 1, top, _HEX_WIDTH, height - top),
             }
         top, bottom = height * 2 // 5, height // 5
+        if self.browser.topology is Topology.BUS and not self.browser.has_many_networks:
+            bottom = min(bottom, _CAN_BYTES_HEIGHT)
         parts = (self._list, top), (self._fields, height - top - bottom), (self._bytes, bottom)
         return stacked(width, 0, *parts)
 

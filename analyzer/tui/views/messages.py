@@ -1,71 +1,81 @@
-"""The transactions: each request with its ACK and its response."""
+"""The transactions: each request with its response."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from analyzer.flnet.views.transaction_list import RESULTS
 from analyzer.jobs.browse.detail import message_bodies
 from analyzer.jobs.browse.messages import MessageRow
 from analyzer.jobs.browse.packets import Row, message_page
 from analyzer.model import Text, printable, translate
 from analyzer.report.columns import widest
 from analyzer.tui.browser import Browser, Fetch
-from analyzer.tui.flnet.branches import delivery_facts, fact, field_branch
 from analyzer.tui.lines import Line, pad, right, shorten
 from analyzer.tui.panes import Box, Pane, View, stacked
-from analyzer.tui.state import ViewName
+from analyzer.tui.state import Topology, ViewName
+from analyzer.tui.views.branches import delivery_facts, fact, field_branch
 from analyzer.tui.views.paged import PagedList
 from analyzer.tui.views.tree import Branch, Tree
-from dissectors.flnet.codes import SERVICE_NAMES
-from dissectors.flnet.describe import Detail
-from dissectors.flnet.header import EVERYONE
-from dissectors.flnet.wording import destination_name
+from dissectors.language import in_context
+from dissectors.tree import Detail
 
-_RESULT_STYLES = {"ok": "good", "sent": "", "not seen": "faint"}
+_RESULT_STYLES = {"ok": "good", "sent": "", "not seen": "faint", "no UCMM": "faint"}
 
 
-def _parties(client: object, server: str, service: str) -> str:
-    """The columns are as wide as the language's words need."""
-    to_width = widest([translate("To"), destination_name(EVERYONE)])
-    service_width = widest(map(translate, SERVICE_NAMES.values()))
-    nodes = f"{right(client, cell_len(translate('From')))} {right(server, to_width)}"
-    return f"{nodes} {pad(shorten(printable(service), service_width), service_width)} "
+class MessageWords(NamedTuple):
+    """A protocol's. The columns are as wide as these need in the user's language."""
 
-
-def _result_width() -> int:
-    return widest(map(translate, RESULTS))
+    services: tuple[str, ...]
+    results: tuple[str, ...]
+    if_none: Text
 
 
 class _List(PagedList[MessageRow]):
-    def __init__(self, browser: Browser) -> None:
+    def __init__(self, browser: Browser, words: Mapping[Topology, MessageWords]) -> None:
         super().__init__(browser, message_page)
+        self._words = words
+        self._service_width = self._result_width = 0
+
+    def draw(self) -> list[Line]:
+        browser = self.browser
+        networks = browser.status.networks if browser.status else ()
+        held = [
+            self._words[each] for each in {browser.topology, *map(browser.topology_of, networks)}
+        ]
+        self._service_width = widest(translate(name) for each in held for name in each.services)
+        self._result_width = widest(translate(name) for each in held for name in each.results)
+        return super().draw()
 
     def holds(self, row: Row[MessageRow], frame: int) -> bool:
         return frame in (row.position.frame, row.content["response_frame"])
 
     def title(self) -> Line:
         start = f" {Text('No.')!s:>{self.number_width}} {pad(self.time_heading, 12)}"
-        parties = _parties(translate("From"), translate("To"), translate("Service"))
-        end = f"{pad(translate('Result'), _result_width())} {'ms':>6} {Text('Summary')}"
+        parties = self._parties(translate("From"), translate("To"), translate("Service"))
+        end = f"{pad(translate('Result'), self._result_width)} {'ms':>6} {Text('Summary')}"
         return [(f"{start} {parties}{end}", "")]
 
     def cells(self, row: Row[MessageRow]) -> Line:
         message, (frame, time) = row.content, row.position
-        server, result = destination_name(message["server"]), message["result"]
+        server, result = message["server_name"], message["result"]
         took = "-" if message["response_ms"] is None else f"{message['response_ms']:.1f}"
-        summary = " -> ".join(filter(None, (message["request"], message["response"])))
         when = self.browser.time_text(time, 3, row.delta_ns)
         return [
             (f"{frame:>{self.number_width}} {when:>12} ", "faint"),
-            (_parties(message["client"], server, translate(message["service"])), ""),
-            (pad(translate(result), _result_width()), _RESULT_STYLES.get(result, "warning")),
-            (f" {took:>6} {printable(summary)}", ""),
+            (self._parties(message["client"], server, translate(message["service"])), ""),
+            (pad(translate(result), self._result_width), _RESULT_STYLES.get(result, "warning")),
+            (f" {took:>6} {printable(message['summary'])}", ""),
         ]
 
     def why_empty(self) -> Text:
-        return Text(
-            "No messages. Many rings carry only cyclic data; also, an ordinary switch port "
-            "does not show the messages between other nodes."
-        )
+        return self._words[self.browser.topology].if_none
+
+    def _parties(self, client: object, server: str, service: str) -> str:
+        to_width = widest([translate("To"), translate(in_context("destination", "all"))])
+        nodes = f"{right(client, cell_len(translate('From')))} {right(server, to_width)}"
+        width = self._service_width
+        return f"{nodes} {pad(shorten(printable(service), width), width)} "
 
 
 class _Bodies(Tree):
@@ -85,6 +95,8 @@ class _Bodies(Tree):
         if (row := self._messages.row) is None:
             return []
         title = Text("{service}, node {client} to node {server}, SEQ {seq}", **row.content)
+        if row.content["seq"] is None:
+            title = Text("{service}, node {client} to node {server}", **row.content)
         return [(self.browser.say(title), "")]
 
     def branches(self) -> list[Branch]:
@@ -100,8 +112,8 @@ class _Bodies(Tree):
 
 
 class Messages(View):
-    def __init__(self, browser: Browser) -> None:
-        self._list = _List(browser)
+    def __init__(self, browser: Browser, words: Mapping[Topology, MessageWords]) -> None:
+        self._list = _List(browser, words)
         self._bodies = _Bodies(browser, self._list)
         super().__init__(browser, self._list)
 

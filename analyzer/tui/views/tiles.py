@@ -4,14 +4,11 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from analyzer.findings.finding import Finding
-from analyzer.flnet.model.results import NodeReport
-from analyzer.model import Text, counted, printable
+from analyzer.model import Text
 from analyzer.tui.browser import Browser
-from analyzer.tui.flnet.conditions import FINE, Condition, conditions
-from analyzer.tui.flnet.shown import NodesPane, name_of, shown_ring
-from analyzer.tui.lines import Line, pad, squeezed
+from analyzer.tui.lines import Line, first_words, pad, squeezed
 from analyzer.tui.state import ViewName
+from analyzer.tui.views.nodes import FINE, Condition, Conditions, Member, NodesPane
 
 
 class _Size(NamedTuple):
@@ -19,7 +16,8 @@ class _Size(NamedTuple):
     height: int
 
 
-_SIZES = _LARGE, _MEDIUM, _NAMELESS, _SMALL = _Size(16, 3), _Size(26, 1), _Size(17, 1), _Size(4, 1)
+_LARGE, _MEDIUM, _NAMELESS, _SMALL = _Size(16, 3), _Size(26, 1), _Size(17, 1), _Size(4, 1)
+_LARGE_WITH_VENDOR, _MEDIUM_WITH_VENDOR = _Size(20, 4), _Size(40, 1)
 
 
 class Tiles(NodesPane):
@@ -27,34 +25,47 @@ class Tiles(NodesPane):
         super().__init__(browser)
         self._size = _LARGE
 
+    def heading(self) -> Line:
+        raise NotImplementedError
+
+    def conditions(self) -> Conditions:
+        raise NotImplementedError
+
+    def facts(self, node: int) -> list[str]:
+        """For the footer, the most useful first."""
+        raise NotImplementedError
+
+    def filter_for(self, node: int) -> str:
+        raise NotImplementedError
+
     @property
     def _across(self) -> int:
         return max(1, self.width // self._size.width)
 
     def choose_size(self, width: int, room: int) -> int:
         """The largest tiles that fit. Returns the lines wanted, title and footer included."""
-        for self._size in _SIZES:
-            needed = -(-len(self.nodes) // max(1, width // self._size.width)) * self._size.height
-            needed += 1 if self._size is _LARGE else 2
+        nodes = self.nodes
+        has_vendors = any(node.vendor for node in nodes)
+        roomy = (_LARGE_WITH_VENDOR, _MEDIUM_WITH_VENDOR) if has_vendors else (_LARGE,)
+        for self._size in (*roomy, _MEDIUM, _NAMELESS, _SMALL):
+            needed = -(-len(nodes) // max(1, width // self._size.width)) * self._size.height
+            needed += 1 if self._size.height > 1 else 2
             if needed <= room:
                 break
-        return needed if self.nodes else 0
+        return needed if nodes else 0
 
     def title(self) -> Line:
-        say = self.browser.say
-        members = sum(node.in_ring for node in self.nodes)
-        count = counted(members, "1 node in the ring", "{count} nodes in the ring")
-        line = [(say(count if members else Text("No token goes round")), "")]
-        if self.browser.has_many_networks and (network := shown_ring(self.browser)):
-            line.append(("  " + say(Text("on {network}; w switches", network=network.id)), "faint"))
+        say, line = self.browser.say, self.heading()
+        if self.browser.has_many_networks and (network := self.browser.network_id):
+            line.append(("  " + say(Text("on {network}; w switches", network=network)), "faint"))
         if self._size is _SMALL:
-            for each in dict.fromkeys(condition for condition, _ in self._conditions().values()):
+            for each in dict.fromkeys(condition for condition, _ in self.conditions().values()):
                 if each is not FINE:
                     line += [("  ", ""), (each.mark, each.style), (" " + say(each.word), "faint")]
         return line
 
     def draw(self) -> list[Line]:
-        nodes, across, known = self.nodes, self._across, self._conditions()
+        nodes, across, known = self.nodes, self._across, self.conditions()
         if not nodes:
             return []
         chosen = nodes[self.cursor] if self.is_active else None
@@ -67,7 +78,7 @@ class Tiles(NodesPane):
             rows += [
                 [span for tile in parts for span in tile] for parts in zip(*tiles, strict=True)
             ]
-        if self._size is _LARGE:
+        if self._size.height > 1:
             rows.pop()
         row = self.cursor // across * self._size.height
         shown = self.visible(len(rows), row)
@@ -93,27 +104,30 @@ class Tiles(NodesPane):
         if not self.nodes:
             return
         node = self.nodes[self.cursor].node
-        if finding := self._conditions()[node][1]:
+        if finding := self.conditions()[node][1]:
             browser.state.finding = finding.key
             browser.jump(finding.first_frame, ViewName.FINDINGS)
         else:
             browser.jump(browser.frame, ViewName.PACKETS)
             only = browser.network_id if browser.has_many_networks else None
-            browser.list_only(f"flnet.src == {node}", only)
+            browser.list_only(self.filter_for(node), only)
 
-    def _conditions(self) -> dict[int, tuple[Condition, Finding | None]]:
-        status, network = self.browser.status, shown_ring(self.browser)
-        return conditions(status.analysis, network.id) if status and network else {}
-
-    def _tile(self, node: NodeReport, condition: Condition, is_chosen: bool) -> list[Line]:
+    def _tile(self, node: Member, condition: Condition, is_chosen: bool) -> list[Line]:
         style, width = condition.style, self._size.width - 1
         if self._size is _SMALL:
             return [
                 [(f"{node.node:>3}{condition.mark}", f"{style} inverse" if is_chosen else style)]
             ]
-        word, name = self.browser.say(condition.word), name_of(node)
+        word, name = self.browser.say(condition.word), node.name
         if self._size is _MEDIUM:
+            name = name or first_words(node.vendor, 10)
             texts = [f"{node.node:>3} {pad(name, min(10, width - 6 - cell_len(word)))} {word}"]
+        elif self._size is _MEDIUM_WITH_VENDOR:
+            room = min(11, width - 19 - cell_len(word))
+            vendor = pad(first_words(node.vendor, room), room)
+            texts = [f"{node.node:>3} {pad(name, 12)} {vendor} {word}"]
+        elif self._size is _LARGE_WITH_VENDOR:
+            texts = [f"{node.node:<3} {name}", first_words(node.vendor, width - 1), word]
         elif self._size is _NAMELESS:
             texts = [f"{node.node:>3} {word}"]
         else:
@@ -123,16 +137,10 @@ class Tiles(NodesPane):
         lines = [[pointer, (pad(text, width - 1), style), (" ", "")] for text in texts]
         return lines + [[]] * (self._size.height - len(lines))
 
-    def _describe(self, node: NodeReport) -> Line:
+    def _describe(self, node: Member) -> Line:
         """The footer. It gives way if the tiles need every line."""
         say = self.browser.say
-        facts = [name_of(node), say(self._conditions()[node.node][0].word)]
-        if node.hold_max_ms is not None and node.tw_ms:
-            held = Text(
-                "longest hold {hold:.1f} ms (TW {tw})", hold=node.hold_max_ms, tw=node.tw_ms
-            )
-            facts.append(say(held))
-        facts += [area.label(n) for n, area in enumerate((node.area1, node.area2), 1) if area.size]
-        facts += [printable(each) for each in (node.vendor, node.model, node.ip, node.mac) if each]
+        facts = [node.name, say(self.conditions()[node.node][0].word)]
+        facts += self.facts(node.node)
         lead = say(Text("Node {node}: ", node=node.node))
         return squeezed([(lead, "strong"), (", ".join(filter(None, facts)), "faint")], self.width)

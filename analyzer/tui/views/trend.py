@@ -1,40 +1,41 @@
-"""The chosen word along time."""
+"""The chosen value along time."""
 
-from analyzer.jobs.browse.memory import Trend, trend_of
+from analyzer.jobs.browse.trends import Trend, trend_of
 from analyzer.model import Text, printable
 from analyzer.signals.values import Kind
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis
-from analyzer.tui.flnet.memory_state import MemoryPane, MemoryState, value_text
-from analyzer.tui.flnet.shown import shown_ring
 from analyzer.tui.lines import Line
+from analyzer.tui.panes import Pane
+from analyzer.tui.views.values import Values, value_text
 
 
-class TrendChart(MemoryPane):
+class TrendChart(Pane):
     takes_keys = False
 
-    def __init__(self, browser: Browser, memory: MemoryState) -> None:
-        super().__init__(browser, memory)
+    def __init__(self, browser: Browser, values: Values) -> None:
+        super().__init__(browser)
+        self._values = values
         self._trend: Fetch[Trend] = Fetch(browser, trend_of)
 
     def ask(self) -> None:
         browser, columns = self.browser, max(1, self.width - SCALE_WIDTH)
-        if (network := shown_ring(browser)) and (item := self.memory.item):
-            self._trend.want(network.id, browser.frame, item, browser.settings.byte_order, columns)
+        if (network := browser.network_id) and (item := self._values.item):
+            self._trend.want(network, browser.frame, item, browser.settings.byte_order, columns)
 
     def title(self) -> Line:
-        words, item = self.memory.words, self.memory.item
-        if words is None or item is None:
+        values, item = self._values, self._values.item
+        if values.position is None or item is None:
             return []
-        word, name = words.read(item), printable(item.name)
-        if word.writer is None:
+        reading, name = values.read(item), printable(item.name)
+        if reading.writer is None:
             return [(str(Text("{name}: never received by this frame", name=name)), "")]
-        value = f"{name} = {value_text(word.value)} {printable(item.unit)}".rstrip()
-        if item.kind is Kind.UNSIGNED and item.words == 1 and item.scale is None and word.value:
-            value += f" = 0b{word.value:019_b}"
-        source = Text("node {node}, frame {frame}", node=word.writer.node, frame=word.writer.frame)
-        if word.has_changed:
-            source = Text("was {old}; {source}", old=value_text(word.before), source=source)
+        value = f"{name} = {value_text(reading.value)} {printable(item.unit)}".rstrip()
+        if item.kind is Kind.UNSIGNED and item.words == 1 and item.scale is None and reading.value:
+            value += f" = 0b{reading.value:0{10 * item.size - 1}_b}"
+        source = values.source_of(reading.writer)
+        if reading.has_changed:
+            source = Text("was {old}; {source}", old=value_text(reading.before), source=source)
         return [(value, ""), (f"  {source}", "faint")]
 
     def draw(self) -> list[Line]:
@@ -45,11 +46,12 @@ class TrendChart(MemoryPane):
         high = max(most for _, most in trend.columns.values())
         shares: list[float | None] = [None] * trend.window.columns
         shown = low
-        reach = self.fresh_ns * trend.window.columns // trend.window.span_ns
+        fresh = self._values.fresh_ns(trend.item.address.node)
+        reach = fresh * trend.window.columns // trend.window.span_ns
         for at, (least, most) in sorted(trend.columns.items()):
             # The further end of its range, so that a short pulse shows, up or down.
             shown = least if shown - least > most - shown else most
-            # A receiver holds the value until the next turn.
+            # A receiver holds the value until it is sent again.
             for held in range(at, min(at + reach + 1, len(shares))):
                 shares[held] = (shown - low) / (high - low or 1)
         cursor = trend.window.column_of(self.browser.state.selected.time_ns)

@@ -1,0 +1,1 @@
+"""DeviceNet's views, and its parts of the shared ones."""
