@@ -9,7 +9,7 @@ from analyzer.jobs.browse.session import Position, Session, Status
 from analyzer.jobs.browse.tasks import Job
 from analyzer.model import SECOND, Text, printable, time_of_day
 from analyzer.tui.keys import Key, keys_of
-from analyzer.tui.lines import first_words
+from analyzer.tui.lines import cut_names, first_words
 from analyzer.tui.look import Look
 from analyzer.tui.state import Settings, TimeMode, Topology, ViewName, ViewState
 
@@ -75,18 +75,18 @@ class Browser:
     def tell(self, text: Text, style: str = "accent") -> None:
         self.notice = text, style
 
-    def names(self) -> dict[tuple[str | None, int], str]:
+    def names(self, width: int) -> dict[tuple[str | None, int], str]:
         """A slave whose name was not read goes by its vendor's."""
         if self.status is None:
             return {}
         rings, buses = self.status.analysis.networks, self.status.analysis.buses
         names = {(ring.id, n.node): n.name for ring in rings for n in ring.nodes}
         names |= {
-            (bus.id, n.node): n.name or first_words(n.vendor or "", 12)
+            (bus.id, n.node): n.name or first_words(n.vendor or "", width)
             for bus in buses
             for n in bus.nodes
         }
-        return {node: printable(name or "") for node, name in names.items()}
+        return cut_names({node: printable(name or "") for node, name in names.items()}, width)
 
     def time_text(self, time_ns: int, digits: int = 6, delta_ns: int | None = None) -> str:
         """Where no row lies above, delta time falls back to relative time."""

@@ -1,19 +1,23 @@
 """Lines of styled text, measured in terminal cells. No string is ever read as markup."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
+from typing import TypeVar
 
 from rich.cells import cell_len, set_cell_size
 
 from analyzer.report.columns import padded
+from analyzer.report.names import shortened_apart
 from analyzer.report.wrapping import wrap_plain
 
 Span = tuple[str, str]
 """Printable text, and the names of its styles."""
 Line = list[Span]
+_Key = TypeVar("_Key")
 _wrapped = lru_cache(maxsize=512)(wrap_plain)
+_shortened_apart = lru_cache(maxsize=32)(shortened_apart)
 
 
 def length(line: Line) -> int:
@@ -45,6 +49,12 @@ def right(text: object, width: int) -> str:
 
 def shorten(text: str, width: int) -> str:
     return text if cell_len(text) <= width else pad(text, width - 3) + "..."
+
+
+def cut_names(names: Mapping[_Key, str], width: int) -> dict[_Key, str]:
+    """Those that differ still do."""
+    cuts = _shortened_apart(tuple(names.values()), width)
+    return {key: cuts[name] for key, name in names.items()}
 
 
 def first_words(text: str, width: int) -> str:

@@ -29,7 +29,7 @@ class IoValues(Values):
         self._fetch: Fetch[IoAt] = Fetch(browser, io_at, self._receive)
 
     def ask(self, network: str) -> None:
-        self._fetch.want(network, self.browser.frame)
+        self._fetch.want(network, self.frame)
 
     def read(self, item: Item) -> Reading:
         key, order = key_of(item), self.browser.settings.byte_order
@@ -97,13 +97,11 @@ class IoBytes(Grid[_Row]):
             return []
         form = Text("hex") if self.values.in_hex else Text("decimal")
         note = Text("{form}; * changed in its last message", form=form)
-        return [
-            (str(Text("I/O at frame {frame}", frame=position.frame)), ""),
-            (f"  {note}", "faint"),
-        ]
+        title = Text("I/O at frame {frame}", frame=position.frame)
+        return self.titled(title, Text("I/O at the end"), note)
 
     def draw(self) -> list[Line]:
-        rows, names = self.rows(), self.browser.names()
+        rows, names = self.rows(), self.browser.names(self.label_width - _ADDRESS_WIDTH - 1)
         if not rows:
             text = Text("No I/O data has been sent by this frame. Select a later one.")
             return wrap(str(text), self.width, "faint") if self.values.position else []

@@ -14,8 +14,8 @@ from analyzer.tui.views.overview import Overview
 from dissectors.devicenet.codes import SERVICE_NAMES, Service
 
 BUS_MESSAGES = MessageWords(
-    # The rare services have long names, and may be shortened.
     tuple(SERVICE_NAMES[each] for each in (Service.GET_ALL, Service.HEARTBEAT, Service.SHUTDOWN)),
+    tuple(SERVICE_NAMES.values()),
     RESULTS,
     Text("No explicit messages. Once its slaves are set up, a master may send only I/O."),
 )

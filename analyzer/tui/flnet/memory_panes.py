@@ -39,10 +39,10 @@ class Words(Grid[Run]):
         title = Text("Words at frame {frame}", frame=words.position.frame)
         form = Text("hex") if self.values.in_hex else Text("decimal")
         note = Text("{form}; * changed in its owner's last turn", form=form)
-        return [(str(title), ""), (f"  {note}", "faint")]
+        return self.titled(title, Text("Words at the end"), note)
 
     def draw(self) -> list[Line]:
-        rows, names = self.rows(), self.browser.names()
+        rows, names = self.rows(), self.browser.names(self.label_width - 12)
         if not rows:
             text = Text("No cyclic data has been received by this frame. Select a later one.")
             return wrap(str(text), self.width, "faint") if self.values.words else []

@@ -27,7 +27,7 @@ class CommonMemory(Values):
         return (self.item.address.area, word) if self.item and word is not None else None
 
     def ask(self, network: str) -> None:
-        self._fetch.want(network, self.browser.frame)
+        self._fetch.want(network, self.frame)
 
     def read(self, item: Item) -> Reading:
         return self.words.read(item) if self.words else Reading()

@@ -17,6 +17,7 @@ from dissectors.flnet.codes import SERVICE_NAMES
 
 RING_MESSAGES = MessageWords(
     tuple(SERVICE_NAMES.values()),
+    (),
     RESULTS,
     Text(
         "No messages. Many rings carry only cyclic data; also, an ordinary switch port "

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Generic, Protocol, TypeVar
 
+from analyzer.model import Text
 from analyzer.tui.lines import Line
 from analyzer.tui.panes import Pane, nearest
 from analyzer.tui.views.values import Reading, Values
@@ -35,6 +36,11 @@ class Grid(Pane, Generic[_Row]):
 
     def choose(self, row: _Row, word: int) -> None:
         raise NotImplementedError
+
+    def titled(self, at_frame: Text, at_end: Text, note: Text) -> Line:
+        status, frame = self.browser.status, self.values.frame
+        is_at_end = frame != self.browser.frame and status and not status.is_loading
+        return [(str(at_end if is_at_end else at_frame), ""), (f"  {note}", "faint")]
 
     def in_sight(self, rows: Sequence[_Row]) -> list[_Row]:
         return [rows[at] for at in self.visible(len(rows), self._cursor(rows)[0])]

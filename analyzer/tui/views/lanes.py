@@ -7,6 +7,7 @@ from analyzer.jobs.browse.session import Flag, Position, Session
 from analyzer.jobs.browse.tasks import Job
 from analyzer.model import MILLISECOND, Text
 from analyzer.protocols import RULES
+from analyzer.report.columns import widest
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import time_axis
 from analyzer.tui.lines import Line, Span, first_words, joined, pad
@@ -55,7 +56,8 @@ class LanesPane(NodesPane):
 
     @property
     def _label_width(self) -> int:
-        return 15 if any(node.name or node.vendor for node in self.nodes) else 5
+        longest = widest(["", *(node.name or first_words(node.vendor, 10) for node in self.nodes)])
+        return 5 + min(longest, max(10, self.width // 8))
 
     @property
     def _limits(self) -> tuple[int, int]:
@@ -107,10 +109,10 @@ class LanesPane(NodesPane):
             return []
         width, column = self._label_width, lanes.window.column_of(self._time)
         room = self.height - _HEADER_ROWS - self.footer_rows
-        rows, cursor = [], self.cursor
+        rows, cursor, names = [], self.cursor, self.names(width - 5)
         for at in self.visible(len(nodes), cursor, room):
             node = nodes[at]
-            label = pad(f"{node.node:>3} {node.name or first_words(node.vendor, 10)}", width - 1)
+            label = pad(f"{node.node:>3} {names[node.node]}", width - 1)
             cells = self._cells(lanes, node.node, lanes.flags.get(node.node, {}), column)
             rows.append([(label, "selected" if at == cursor else ""), (" ", ""), *cells])
         summary = self._cells(lanes, None, lanes.worst(), column)

@@ -3,15 +3,18 @@
 from analyzer.jobs.browse.session import Position
 from analyzer.jobs.browse.trends import next_change
 from analyzer.model import Text, printable
+from analyzer.report.columns import widest
+from analyzer.report.names import shortened_apart
 from analyzer.signals.values import Item
 from analyzer.tui.browser import Browser
-from analyzer.tui.lines import Line, pad, right, shorten
+from analyzer.tui.lines import Line, pad, right
 from analyzer.tui.panes import WIDE, Box, Pane, View, nearest, stacked
 from analyzer.tui.state import ViewName
 from analyzer.tui.views.trend import TrendChart
 from analyzer.tui.views.values import Values, value_text
 
 _MAP_HEIGHT = 3
+_BESIDE_NAME = 42  # cells for the address, the value, its unit and its age
 
 
 class _TagList(Pane):
@@ -20,6 +23,9 @@ class _TagList(Pane):
         self._values = values
         self.items = list(values.tags)
         self._rows = {item.name: at for at, item in enumerate(self.items)}
+        self._longest = widest(["", *self._rows])
+        self._room = 0
+        self._names: dict[str, str] = {}
 
     @property
     def _cursor(self) -> int | None:
@@ -29,6 +35,9 @@ class _TagList(Pane):
         return [(str(Text("Tags")), "")]
 
     def draw(self) -> list[Line]:
+        room = min(self._longest, max(20, self.width - _BESIDE_NAME))
+        if room != self._room:
+            self._room, self._names = room, shortened_apart(self._rows, room)
         return self.listed(self.items, self._cursor, self._line)
 
     def move(self, rows: int) -> None:
@@ -39,13 +48,13 @@ class _TagList(Pane):
         self._values.item = nearest(self.items, self.top + y)
 
     def _line(self, item: Item) -> Line:
-        values, room = self._values, max(20, self.width - 50)
+        values = self._values
         reading, has_changed, caveat = values.read(item), False, ""
         if reading.writer:
             has_changed = reading.has_changed and not values.is_old(reading.writer)
             caveat = values.caveat(reading.writer)
         return [
-            (f"{pad(shorten(printable(item.name), room), room)} ", ""),
+            (f"{pad(self._names[item.name], self._room)} ", ""),
             (f"{item.address!s:<11}", "accent"),
             (right(value_text(reading.value), 11), "changed" if has_changed else "strong"),
             ("*" if has_changed else " ", "warning"),
@@ -61,6 +70,8 @@ class Memory(View):
     ) -> None:
         self.values, self._rows, self._map = values, rows, map_
         self._tags, self._trend = _TagList(browser, values), TrendChart(browser, values)
+        self._end: Position | None = None
+        """It stays while a file loads, which following it would slow down."""
         super().__init__(browser, self._tags if self._tags.items else rows)
 
     def arrange(self, width: int, height: int) -> dict[Pane, Box]:
@@ -78,15 +89,16 @@ class Memory(View):
         return places
 
     def enter(self) -> None:
-        """At the first frame, nothing has been received yet."""
-        state, status = self.browser.state, self.browser.status
-        if not state.has_chosen and status and status.last:
-            state.selected = status.last
+        self._end = None
 
     def ask(self) -> None:
-        if self.browser.status and not self.browser.status.is_loading:
-            self.enter()
-        if network := self.browser.network_id:
+        """Until the user selects a frame, the last is shown: the first has received nothing."""
+        browser, status = self.browser, self.browser.status
+        if status and (self._end is None or not status.is_loading):
+            self._end = status.last
+        is_selected = browser.state.has_chosen or browser.settings.follows
+        self.values.frame = browser.frame if is_selected or not self._end else self._end.frame
+        if network := browser.network_id:
             self.values.ask(network)
         super().ask()
 
@@ -118,5 +130,5 @@ class Memory(View):
                 browser.tell(Text("{name} does not change before this frame.", name=item.name))
 
         browser.tell(Text("Looking for a change of {name}. Esc stops.", name=item.name))
-        where = browser.network_id, browser.frame, item, browser.settings.byte_order
+        where = browser.network_id, self.values.frame, item, browser.settings.byte_order
         browser.client.ask(next_change, *where, forward, then=arrive)

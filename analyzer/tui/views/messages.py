@@ -9,9 +9,9 @@ from analyzer.jobs.browse.detail import message_bodies
 from analyzer.jobs.browse.messages import MessageRow
 from analyzer.jobs.browse.packets import Row, message_page
 from analyzer.model import Text, printable, translate
-from analyzer.report.columns import widest
+from analyzer.report.columns import padded, widest
 from analyzer.tui.browser import Browser, Fetch
-from analyzer.tui.lines import Line, pad, right, shorten
+from analyzer.tui.lines import Line, cut_names, pad, right
 from analyzer.tui.panes import Box, Pane, View, stacked
 from analyzer.tui.state import Topology, ViewName
 from analyzer.tui.views.branches import delivery_facts, fact, field_branch
@@ -27,6 +27,8 @@ class MessageWords(NamedTuple):
     """A protocol's. The columns are as wide as these need in the user's language."""
 
     services: tuple[str, ...]
+    rare_services: tuple[str, ...]
+    """These may be shortened."""
     results: tuple[str, ...]
     if_none: Text
 
@@ -36,6 +38,7 @@ class _List(PagedList[MessageRow]):
         super().__init__(browser, message_page)
         self._words = words
         self._service_width = self._result_width = 0
+        self._services: dict[str, str] = {}
 
     def draw(self) -> list[Line]:
         browser = self.browser
@@ -44,6 +47,10 @@ class _List(PagedList[MessageRow]):
             self._words[each] for each in {browser.topology, *map(browser.topology_of, networks)}
         ]
         self._service_width = widest(translate(name) for each in held for name in each.services)
+        every = {
+            name: translate(name) for each in held for name in each.services + each.rare_services
+        }
+        self._services = cut_names(every, self._service_width)
         self._result_width = widest(translate(name) for each in held for name in each.results)
         return super().draw()
 
@@ -61,9 +68,10 @@ class _List(PagedList[MessageRow]):
         server, result = message["server_name"], message["result"]
         took = "-" if message["response_ms"] is None else f"{message['response_ms']:.1f}"
         when = self.browser.time_text(time, 3, row.delta_ns)
+        service = self._services.get(message["service"]) or translate(message["service"])
         return [
             (f"{frame:>{self.number_width}} {when:>12} ", "faint"),
-            (self._parties(message["client"], server, translate(message["service"])), ""),
+            (self._parties(message["client"], server, service), ""),
             (pad(translate(result), self._result_width), _RESULT_STYLES.get(result, "warning")),
             (f" {took:>6} {printable(message['summary'])}", ""),
         ]
@@ -74,8 +82,7 @@ class _List(PagedList[MessageRow]):
     def _parties(self, client: object, server: str, service: str) -> str:
         to_width = widest([translate("To"), translate(in_context("destination", "all"))])
         nodes = f"{right(client, cell_len(translate('From')))} {right(server, to_width)}"
-        width = self._service_width
-        return f"{nodes} {pad(shorten(printable(service), width), width)} "
+        return f"{nodes} {padded(printable(service), self._service_width)} "
 
 
 class _Bodies(Tree):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Diagnosis, causes_of
 from analyzer.model import Text
+from analyzer.tui.lines import cut_names, first_words
 from analyzer.tui.panes import Pane, nearest
 from dissectors.language import in_context
 
@@ -60,6 +61,12 @@ class NodesPane(Pane):
     def cursor(self) -> int:
         chosen = self.browser.state.node
         return next((at for at, node in enumerate(self.nodes) if node.node == chosen), 0)
+
+    def names(self, width: int) -> dict[int, str]:
+        """A node whose name was not read goes by its vendor's."""
+        return cut_names(
+            {n.node: n.name or first_words(n.vendor, width) for n in self.nodes}, width
+        )
 
     def choose(self, at: int) -> None:
         if nodes := self.nodes:

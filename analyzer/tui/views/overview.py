@@ -6,7 +6,7 @@ from analyzer.model import MILLISECOND, Text, counted, printable
 from analyzer.tui.bars import verdict_badge
 from analyzer.tui.browser import Browser, Fetch
 from analyzer.tui.chart import SCALE_WIDTH, column_chart, time_axis
-from analyzer.tui.lines import Line, joined, length, pad, right, shorten, wrap
+from analyzer.tui.lines import Line, cut_names, joined, pad, right, wrap
 from analyzer.tui.marks import FLAG_LEGENDS, flag_mark, is_notable, severity_word
 from analyzer.tui.panes import Box, Pane, View, stacked
 from analyzer.tui.state import ViewName
@@ -14,6 +14,7 @@ from analyzer.tui.views.tiles import Tiles
 
 _LEAST_CHART, _MOST_CHART, _LEAST_PROBLEMS = 3, 16, 2
 _MOST_STORIES = 50
+_SEVERITY_WIDTH = 9
 _HEADROOM = 2  # a steady network fills half of the chart
 
 
@@ -137,17 +138,18 @@ class _Problems(Pane):
         return status.analysis.diagnosis.stories if status else ()
 
     def paragraphs(self, width: int, is_brief: bool = False) -> list[list[Line]]:
-        paragraphs = []
-        for story in self.stories[:_MOST_STORIES]:
-            word, style = severity_word(story.cause)
-            lead = [(pad(word, 9), style)]
-            headline = self.browser.say(story.headline)
-            if story.cause.network and self.browser.has_many_networks:
-                headline = f"[{printable(story.cause.network)}] {headline}"
-            if is_brief:
-                headline = shorten(headline, width - 1 - length(lead))
-            paragraphs.append(wrap(headline, width - 1, "", lead))
-        return paragraphs
+        browser, stories = self.browser, self.stories[:_MOST_STORIES]
+        headlines = {at: browser.say(story.headline) for at, story in enumerate(stories)}
+        for at, story in enumerate(stories):
+            if story.cause.network and browser.has_many_networks:
+                headlines[at] = f"[{printable(story.cause.network)}] {headlines[at]}"
+        if is_brief:
+            headlines = cut_names(headlines, width - 1 - _SEVERITY_WIDTH)
+        leads = (severity_word(story.cause) for story in stories)
+        return [
+            wrap(headlines[at], width - 1, "", [(pad(word, _SEVERITY_WIDTH), style)])
+            for at, (word, style) in enumerate(leads)
+        ]
 
     def title(self) -> Line:
         count = counted(len(self.stories), "1 problem", "{count} problems")

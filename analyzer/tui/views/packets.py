@@ -19,7 +19,7 @@ _HEX_WIDTH = 74
 _BYTES_A_ROW = 16
 _CAN_BYTES_HEIGHT = 3
 _HEX_START, _TEXT_START = 6, 56
-_NAMES_FROM_WIDTH = 110
+_NAME_WIDTH, _NAMES_FROM_WIDTH = 12, 110
 
 
 class _List(PagedList[PacketRow]):
@@ -29,7 +29,7 @@ class _List(PagedList[PacketRow]):
 
     @property
     def _node_width(self) -> int:
-        return 16 if any(self._names.values()) else max(4, cell_len(translate("From")))
+        return 4 + _NAME_WIDTH if any(self._names.values()) else max(4, cell_len(translate("From")))
 
     def title(self) -> Line:
         nodes = (pad(str(each), self._node_width) for each in (Text("From"), Text("To")))
@@ -37,7 +37,7 @@ class _List(PagedList[PacketRow]):
         return [(" ".join([start, *nodes, str(Text("Info"))]), "")]
 
     def draw(self) -> list[Line]:
-        self._names = self.browser.names() if self.width >= _NAMES_FROM_WIDTH else {}
+        self._names = self.browser.names(_NAME_WIDTH) if self.width >= _NAMES_FROM_WIDTH else {}
         return super().draw()
 
     def cells(self, row: Row[PacketRow]) -> Line:
@@ -66,6 +66,7 @@ class _List(PagedList[PacketRow]):
         state = self.browser.state
         if state.seeks_match and page.is_settled and (row := self.row):
             state.seeks_match, state.selected = False, row.position
+            state.has_chosen |= bool(state.display_filter)
 
     def _node(self, row: Row[PacketRow], node: str) -> str:
         name = self._names.get((row.network, int(node)), "") if node.isdigit() else ""

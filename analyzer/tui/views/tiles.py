@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-from rich.cells import cell_len
-
 from analyzer.model import Text
+from analyzer.report.columns import widest
 from analyzer.tui.browser import Browser
-from analyzer.tui.lines import Line, first_words, pad, squeezed
+from analyzer.tui.lines import Line, cut_names, first_words, pad, squeezed
 from analyzer.tui.state import ViewName
-from analyzer.tui.views.nodes import FINE, Condition, Conditions, Member, NodesPane
+from analyzer.tui.views.nodes import FINE, Conditions, Member, NodesPane
 
 
 class _Size(NamedTuple):
@@ -69,10 +68,11 @@ class Tiles(NodesPane):
         if not nodes:
             return []
         chosen = nodes[self.cursor] if self.is_active else None
+        texts = self._texts(nodes, known)
         rows: list[Line] = []
         for start in range(0, len(nodes), across):
             tiles = [
-                self._tile(node, known[node.node][0], node is chosen)
+                self._tile(texts[node.node], known[node.node][0].style, node is chosen)
                 for node in nodes[start : start + across]
             ]
             rows += [
@@ -112,26 +112,36 @@ class Tiles(NodesPane):
             only = browser.network_id if browser.has_many_networks else None
             browser.list_only(self.filter_for(node), only)
 
-    def _tile(self, node: Member, condition: Condition, is_chosen: bool) -> list[Line]:
-        style, width = condition.style, self._size.width - 1
+    def _texts(self, nodes: list[Member], known: Conditions) -> dict[int, list[str]]:
+        """The lines of each tile."""
+        size, room = self._size, self._size.width - 6
+        if size is _SMALL:
+            return {node: [f"{node:>3}{each.mark}"] for node, (each, _) in known.items()}
+        words = {node: self.browser.say(each.word) for node, (each, _) in known.items()}
+        if size is _NAMELESS:
+            return {node: [f"{node:>3} {word}"] for node, word in words.items()}
+        if size.height == 1:
+            room -= widest(words.values()) + 1
+        if size is _MEDIUM:
+            names = self.names(room := min(10, room))
+            return {n: [f"{n:>3} {pad(names[n], room)} {word}"] for n, word in words.items()}
+        own = {each.node: each.name for each in nodes}
+        if size is _MEDIUM_WITH_VENDOR:
+            names, vendors = cut_names(own, 12), _vendors(nodes, room := min(11, room - 13))
+            return {
+                n: [f"{n:>3} {pad(names[n], 12)} {pad(vendors[n], room)} {word}"]
+                for n, word in words.items()
+            }
+        names, vendors = cut_names(own, room), _vendors(nodes, size.width - 2)
+        return {
+            n: [f"{n:<3} {names[n]}", *[vendors[n]] * (size is _LARGE_WITH_VENDOR), word]
+            for n, word in words.items()
+        }
+
+    def _tile(self, texts: list[str], style: str, is_chosen: bool) -> list[Line]:
+        width = self._size.width - 1
         if self._size is _SMALL:
-            return [
-                [(f"{node.node:>3}{condition.mark}", f"{style} inverse" if is_chosen else style)]
-            ]
-        word, name = self.browser.say(condition.word), node.name
-        if self._size is _MEDIUM:
-            name = name or first_words(node.vendor, 10)
-            texts = [f"{node.node:>3} {pad(name, min(10, width - 6 - cell_len(word)))} {word}"]
-        elif self._size is _MEDIUM_WITH_VENDOR:
-            room = min(11, width - 19 - cell_len(word))
-            vendor = pad(first_words(node.vendor, room), room)
-            texts = [f"{node.node:>3} {pad(name, 12)} {vendor} {word}"]
-        elif self._size is _LARGE_WITH_VENDOR:
-            texts = [f"{node.node:<3} {name}", first_words(node.vendor, width - 1), word]
-        elif self._size is _NAMELESS:
-            texts = [f"{node.node:>3} {word}"]
-        else:
-            texts = [f"{node.node:<3} {name}", word]
+            return [[(texts[0], f"{style} inverse" if is_chosen else style)]]
         # The pointer leaves the tile its colour.
         pointer = (">", "selected") if is_chosen else (" ", style)
         lines = [[pointer, (pad(text, width - 1), style), (" ", "")] for text in texts]
@@ -144,3 +154,10 @@ class Tiles(NodesPane):
         facts += self.facts(node.node)
         lead = say(Text("Node {node}: ", node=node.node))
         return squeezed([(lead, "strong"), (", ".join(filter(None, facts)), "faint")], self.width)
+
+
+def _vendors(nodes: list[Member], width: int) -> dict[int, str]:
+    """By their first words, unless two companies share those."""
+    whole = {each.node: each.vendor for each in nodes}
+    brief = {node: first_words(vendor, width) for node, vendor in whole.items()}
+    return cut_names(brief if len({*brief.values()}) == len({*whole.values()}) else whole, width)

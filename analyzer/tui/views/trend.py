@@ -21,7 +21,8 @@ class TrendChart(Pane):
     def ask(self) -> None:
         browser, columns = self.browser, max(1, self.width - SCALE_WIDTH)
         if (network := browser.network_id) and (item := self._values.item):
-            self._trend.want(network, browser.frame, item, browser.settings.byte_order, columns)
+            order = browser.settings.byte_order
+            self._trend.want(network, self._values.frame, item, order, columns)
 
     def title(self) -> Line:
         values, item = self._values, self._values.item
@@ -54,7 +55,8 @@ class TrendChart(Pane):
             # A receiver holds the value until it is sent again.
             for held in range(at, min(at + reach + 1, len(shares))):
                 shares[held] = (shown - low) / (high - low or 1)
-        cursor = trend.window.column_of(self.browser.state.selected.time_ns)
+        position = self._values.position
+        cursor = trend.window.column_of(position.time_ns) if position else None
         labels = f"{low:.8g}", f"{high:.8g}" if high > low else ""
         chart = column_chart(self.browser, shares, self.height - 1, labels, cursor)
         return [*chart, time_axis(self.browser, trend.window)]

@@ -46,11 +46,13 @@ class Values:
         self.item: Item | None = next(iter(self.tags), None)
         """The chosen address or tag."""
         self.in_hex = True
+        self.frame = 0
+        """The one whose values are wanted."""
         self.position: Position | None = None
         """Of the values. None until they are fetched."""
 
     def ask(self, network: str) -> None:
-        """Have those at the selected frame fetched."""
+        """Have those at the frame fetched."""
         raise NotImplementedError
 
     def read(self, item: Item) -> Reading:

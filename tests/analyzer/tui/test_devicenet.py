@@ -52,6 +52,16 @@ def tags(tmp_path_factory):
     return load_tags(path, parse_ends)
 
 
+@pytest.fixture(scope="module")
+def alike_names(tmp_path_factory):
+    named = zip(usual_slaves(2), "AB", strict=True)
+    slaves = tuple(replace(each, name=f"Remote terminal with relays {end}") for each, end in named)
+    path = tmp_path_factory.mktemp("tui") / "alike.log"
+    with path.open("wb") as stream:
+        Simulation(Scenario(slaves, duration=4, start=Start.COLD)).write(stream, "log")
+    return path
+
+
 def test_the_overview_gives_each_node_its_vendor_and_state(open_bus):
     user = open_bus(size=(120, 20))
     assert "4 Scan" in user.rows[0]
@@ -64,6 +74,14 @@ def test_the_overview_gives_each_node_its_vendor_and_state(open_bus):
     assert "4 SIM-OUT16 Omron was out" in user.text
     assert "Scan time min" in user.text
     assert "load needs --bitrate" in user.text
+
+
+@pytest.mark.parametrize("size", [(80, 14), (80, 24), (120, 20), (200, 50)])
+def test_long_product_names_that_begin_alike_stay_apart(open_tui, size, alike_names):
+    user = open_tui(alike_names, size=size)
+    for keys in ("1", "4", "5", "3 end")[: 4 if size[0] > 110 else 3]:
+        assert "..A" in user.press(*keys.split()).text
+        assert "..B" in user.text
 
 
 def test_a_tile_leads_to_its_finding_or_its_packets(open_bus, findings):
@@ -189,7 +207,7 @@ def test_other_can_traffic_is_listed_and_not_taken_for_devicenet(open_tui, tmp_p
     lines = (f"({1700000000 + n / 100:.6f}) can0 18FEF100#0102030405060708\n" for n in range(300))
     (tmp_path / "truck.log").write_text("".join(lines))
     user = open_tui(tmp_path / "truck.log")
-    assert "18FEF100 CAN: 8 bytes" in user.press("3").text
+    assert "18FEF100 CAN with 29-bit ids: 8 bytes" in user.press("3").text
     assert "No DeviceNet frames." in user.press("4").text
     for view in "123456":
         assert "FAULT" not in user.press(view, "down", "enter", ">", "m", "]", "r").rows[0]

@@ -156,6 +156,25 @@ def test_memory_shows_values_changes_and_tags(open_tui, flnet, line_capture, tmp
     assert "Bad address" in user.answer("a", "CW9999").text
 
 
+def test_opening_memory_leaves_the_selection_where_it_is(open_tui):
+    user = open_tui().press("5")
+    assert "Words at the end" in user.text
+    assert "CW0040 2 " in user.text
+    assert "Frame 1 of" in user.text
+    assert user.press("3").browser.frame == 1
+    match = user.answer("/", "frame.number > 5000").browser.frame
+    assert (match, user.press("5").browser.frame) == (5001, 5001)
+    assert "Words at frame 5001" in user.text
+
+
+def test_long_tags_that_begin_alike_stay_apart(open_tui, tmp_path):
+    start = "Conveyor north transfer station lifter upper limit switch"
+    (tmp_path / "tags.csv").write_text(f"name,address\n{start} 1,CW0000\n{start} 2,CW0001\n")
+    user = open_tui(tags=load_tags(tmp_path / "tags.csv", NOTATION)).press("5")
+    assert "..1 CW0000" in user.text
+    assert "..2 CW0001" in user.text
+
+
 def test_memory_marks_the_words_of_a_silent_node_as_old(open_tui):
     user = open_tui().press("5").answer("g", "2.9s")
     (row,) = (row for row in user.rows if "old" in row)
