@@ -35,7 +35,7 @@ class BusTiles(Tiles):
             facts.append(Text("missed {missed:,} of {polls:,}", missed=own.missed, polls=own.polls))
         if own.role == "slave" and (own.input_size, own.output_size) != (None, None):
             sizes = ["?" if size is None else size for size in (own.input_size, own.output_size)]
-            facts.append(Text("{input} bytes in, {output} out", input=sizes[0], output=sizes[1]))
+            facts.append(Text("bytes in {input}, out {output}", input=sizes[0], output=sizes[1]))
         if own.response.max_ms is not None:
             facts.append(Text("answers within {time:.2f} ms", time=own.response.max_ms))
         if own.epr_ms is not None:

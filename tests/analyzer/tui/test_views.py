@@ -159,7 +159,7 @@ def test_memory_shows_values_changes_and_tags(open_tui, flnet, line_capture, tmp
 def test_opening_memory_leaves_the_selection_where_it_is(open_tui):
     user = open_tui().press("5")
     assert "Words at the end" in user.text
-    assert "CW0040 2 " in user.text
+    assert "CB0004 2 " in user.text
     assert "Frame 1 of" in user.text
     assert user.press("3").browser.frame == 1
     match = user.answer("/", "frame.number > 5000").browser.frame

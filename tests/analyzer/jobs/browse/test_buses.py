@@ -1,6 +1,7 @@
 """The index of a DeviceNet bus, against the events of one plain run of the engine."""
 
 from collections import defaultdict
+from itertools import pairwise
 
 import pytest
 
@@ -117,7 +118,7 @@ def test_lanes_show_a_dead_slave_and_three_missed_polls_at_any_zoom(session, pac
 def test_changes_and_the_trend_are_those_of_the_messages(session, events):
     item, order = item_for(IoAddress.of(6, Direction.INPUT, 0)), ByteOrder.LITTLE
     sent = [each for each in events[IoData] if each[1:3] == (6, Direction.INPUT)]
-    changes = [b.frame for a, b in zip(sent, sent[1:], strict=False) if a.data[0] != b.data[0]]
+    changes = [b.frame for a, b in pairwise(sent) if a.data[0] != b.data[0]]
     seam = session.index.checkpoints[1]
     before, after = max(f for f in changes if f < seam), min(f for f in changes if f >= seam)
     assert answer(next_change(session, BUS, before, item, order, True)).frame == after
