@@ -7,6 +7,7 @@ from analyzer.version import __version__
 
 if TYPE_CHECKING:
     from analyzer.devicenet.model.results import BusNode, BusReport
+    from analyzer.findings.episodes import Downtime, Episode, EpisodeKind
     from analyzer.findings.finding import Finding, Place, Severity
     from analyzer.findings.results import (
         CaptureReport,
@@ -39,7 +40,10 @@ __all__ = [
     "Control",
     "CounterRise",
     "Diagnosis",
+    "Downtime",
     "Durations",
+    "Episode",
+    "EpisodeKind",
     "Finding",
     "InputError",
     "LogRise",
@@ -57,7 +61,7 @@ __all__ = [
     "analyze",
 ]
 _HOMES = (
-    *("model.errors", "findings.finding", "findings.results"),
+    *("model.errors", "findings.episodes", "findings.finding", "findings.results"),
     *("flnet.model.logs", "flnet.model.memory", "flnet.model.results", "devicenet.model.results"),
     *("protocols.results", "jobs.analysis"),
 )

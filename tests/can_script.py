@@ -1,6 +1,5 @@
 """Writes a DeviceNet bus frame by frame, apart from both the engine and the simulator."""
 
-from analyzer.findings.episodes import Episode
 from analyzer.jobs.analysis import run_engine
 from analyzer.model import FileStart, Interface
 from analyzer.model.listeners import Listener
@@ -117,8 +116,7 @@ class Bus:
     def episodes(self):
         return [
             (each.kind, each.node, each.end_ns and round((each.end_ns - each.start_ns) / 10**6))
-            for each in self.heard(Episode)
-            if not each.is_withdrawn
+            for each in self.analyze().episodes
         ]
 
 

@@ -1,9 +1,10 @@
 """What an engine noticed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
+from analyzer.findings.episodes import Episode, Tally
 from analyzer.model import Text
 
 
@@ -75,6 +76,10 @@ class Finding:
     last_place: Place | None = None
     reason: StrEnum | None = None
     """Private, since the kinds may change: the kind of `doubt`."""
+    episodes: tuple[Episode, ...] = field(default=(), compare=False, repr=False)
+    """From when to when, for the rules that have events."""
+    tallies: tuple[Tally, ...] = field(default=(), compare=False, repr=False)
+    """Private: the totals of its episodes."""
 
     @property
     def doubtful(self) -> bool:

@@ -6,13 +6,15 @@ occurrences that it puts in doubt: a drop counter usually stands at the end of i
 
 from array import array
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import pairwise
 
 from analyzer.findings.doubts import Excuses, Flaw
+from analyzer.findings.episode_log import EpisodeLog, Key
+from analyzer.findings.episodes import Episode
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.rule import Catalogue
 from analyzer.model import DOUBT_MARGIN, SECOND, Text
@@ -47,9 +49,6 @@ class Losses:
     def cover(self, time: int) -> bool:
         index = bisect_right(self._starts, time) - 1
         return index >= 0 and time <= self._ends[index]
-
-
-_Key = tuple[str, str | None, int | None]
 
 
 class _Samples:
@@ -109,10 +108,14 @@ class Ledger:
         self._rules = rules
         self._excuses = excuses
         self._listener = listener
-        self._entries: dict[_Key, _Entry] = {}
+        self._entries: dict[Key, _Entry] = {}
+        self._nodes: Counter[tuple[str, str | None]] = Counter()
+        """How many findings a rule has on a network."""
         self._interfaces: defaultdict[str | None, set[int]] = defaultdict(set)
         self._losses: defaultdict[int | None, Losses] = defaultdict(Losses)
         self._stalls: defaultdict[str | None, Losses] = defaultdict(Losses)
+        self._loss_doubt = excuses[Flaw.LOSS].doubt(Flaw.LOSS).text
+        self.episodes = EpisodeLog(self._weigh)
 
     def share_losses(self, other: "Ledger") -> None:
         self._losses = other._losses
@@ -122,21 +125,28 @@ class Ledger:
 
     def forget(self, network: str) -> None:
         self._entries = {key: entry for key, entry in self._entries.items() if key[1] != network}
+        self._nodes = Counter(key[:2] for key in self._entries)
+        self.episodes.forget(network)
 
     def withdraw(self, rule: str, network: str, node: int | None) -> None:
-        self._entries.pop((rule, network, node), None)
+        if self._entries.pop((rule, network, node), None):
+            self._nodes[rule, network] -= 1
 
     def name_node(self, rule: str, network: str, node: int) -> None:
         """The node of a finding that had none has become known."""
         if entry := self._entries.pop((rule, network, None), None):
             entry.first, entry.last = (replace(it, node=node) for it in (entry.first, entry.last))
+            self.withdraw(rule, network, node)
             self._entries[rule, network, node] = entry
+        self.episodes.name_node(rule, network, node)
 
     def rule_out_loss(self, rule: str, network: str, node: int | None) -> None:
         """Later frames show that the latest occurrence was on the wire."""
         entry = self._entries.get((rule, network, node))
         if entry and entry.last.doubt is None:
             entry.sure.add(replace(entry.last, rules_out_loss=True))
+            if episode := self.episodes.latest((rule, network, node)):
+                episode.rules_out_loss = True
 
     def add_loss(self, interface: int | None, start: int, end: int) -> None:
         """Without an interface, it may have been on any."""
@@ -150,6 +160,7 @@ class Ledger:
                 self._note_overflow(occurrence)
                 return
             entry = self._entries[key] = _Entry(occurrence, occurrence)
+            self._nodes[key[:2]] += 1
         entry.count += 1
         # Some judgements come late, so occurrences do not arrive in the order of their frames.
         if occurrence.frame < entry.first.frame:
@@ -186,10 +197,11 @@ class Ledger:
             )
         )
 
-    def findings(self) -> list[Finding]:
-        return [self._finding(entry) for entry in self._entries.values()]
+    def findings(self, now: int = 0) -> list[Finding]:
+        """What still lasts is measured up to `now`."""
+        return [self._finding(key, entry, now) for key, entry in self._entries.items()]
 
-    def _finding(self, entry: _Entry) -> Finding:
+    def _finding(self, key: Key, entry: _Entry, now: int) -> Finding:
         first, last = entry.first, entry.last
         firm, flaw = self._firm_occurrence(entry)
         doubt = reason = None
@@ -198,6 +210,7 @@ class Ledger:
             if doubt is None:
                 reason = flaw or Flaw.LOSS
                 doubt = self._excuses[reason].doubt(reason).text
+        episodes, tallies = self.episodes.read(key, now, doubt)
         return Finding(
             first.rule,
             self._rules[first.rule].severity,
@@ -213,7 +226,28 @@ class Ledger:
             doubt,
             tuple(sorted(entry.others)),
             reason=reason,
+            episodes=episodes,
+            tallies=tallies,
         )
+
+    def _weigh(self, episode: Episode) -> Text | None:
+        """The doubt on one episode, by the same measures as on a whole finding."""
+        if episode.doubt is not None:
+            entry = self._entries.get((episode.rule, episode.network, episode.node))
+            may_be_lifted = episode.reason and self._excuses[episode.reason].firm_after
+            if not (may_be_lifted and entry and self._is_habit(entry)):
+                return episode.doubt
+        if episode.rules_out_loss or episode.rule not in self._excuses[Flaw.LOSS].rules:
+            return None
+        for interface in (None, *self._interfaces[episode.network]):
+            if self._losses[interface].cover(episode.start_ns):
+                return self._loss_doubt
+        return None
+
+    def _is_habit(self, entry: _Entry) -> bool:
+        """It happens again and again, and at no other node: losses repeat too."""
+        is_repeated = 0 < entry.repeats_needed <= entry.unless_repeated.count
+        return is_repeated and self._nodes[entry.first.rule, entry.first.network] == 1
 
     def _firm_occurrence(self, entry: _Entry) -> tuple[Occurrence | None, StrEnum | None]:
         """If there is none, also the flaw of the capture that took the last one away."""
@@ -224,8 +258,6 @@ class Ledger:
         for flaw, windows in flaws.items():
             if firm and flaw in self._excuses and rule in self._excuses[flaw].rules:
                 firm, reason = entry.sure.example_outside(windows), flaw
-        if firm is None and 0 < entry.repeats_needed <= entry.unless_repeated.count:
-            nodes = sum(key[:2] == (rule, network) for key in self._entries)
-            if nodes == 1:  # losses repeat too
-                return entry.unless_repeated.example_outside(losses), reason
+        if firm is None and self._is_habit(entry):
+            return entry.unless_repeated.example_outside(losses), reason
         return firm, reason

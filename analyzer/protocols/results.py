@@ -23,6 +23,12 @@ class Analysis(RingAnalysis):
     def has_several_networks(self) -> bool:
         return len(self.networks) + len(self.buses) > 1
 
+    @property
+    def names(self) -> dict[tuple[str | None, int | None], str]:
+        """Of the nodes, by network and number."""
+        on_buses = ((bus.id, node) for bus in self.buses for node in bus.nodes)
+        return super().names | {(bus, it.node): it.name for bus, it in on_buses if it.name}
+
 
 def diagnosed(analysis: Analysis) -> Analysis:
     """With the diagnosis that its present networks, buses and findings give."""

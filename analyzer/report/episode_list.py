@@ -3,21 +3,13 @@
 from collections.abc import Sequence
 from datetime import tzinfo
 
-from analyzer.findings.episodes import Episode, EpisodeKind
+from analyzer.findings.episode_words import KIND_WORDS
+from analyzer.findings.episodes import Episode
 from analyzer.model import SECOND, Moment, Text, epoch_text, milliseconds, to_datetime
 from analyzer.report.page import Page
 from analyzer.report.rows import Row, iso_time
 
 COLUMNS = ("kind", "network", "node", "start", "end", "duration_ms", "first_frame", "last_frame")
-_MEANINGS = {
-    EpisodeKind.OUT: Text("no answer"),
-    EpisodeKind.ABSENT: Text("not on the bus"),
-    EpisodeKind.REJECTED: Text("not accepted by the master"),
-    EpisodeKind.SILENCE: Text("no scanning"),
-    EpisodeKind.IDLE: Text("idle"),
-    EpisodeKind.FAULT: Text("reports a fault"),
-    EpisodeKind.LOAD: Text("high bus load"),
-}
 
 
 def episode_row(episode: Episode, zone: tzinfo | None) -> Row:
@@ -57,7 +49,7 @@ def write_episodes(page: Page, episodes: Sequence[Episode]) -> None:
             "-" if each.end_ns is None else f"{(each.end_ns - each.start_ns) / SECOND:,.3f}",
             each.network if has_networks else "",
             "-" if each.node is None else str(each.node),
-            _MEANINGS[each.kind],
+            KIND_WORDS[each.kind],
         )
         for each in episodes
     ]

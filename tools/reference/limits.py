@@ -7,7 +7,7 @@ from analyzer.capture.can_logs import blf, log, text
 from analyzer.devicenet.fields import dissection
 from analyzer.devicenet.memory import addresses
 from analyzer.filters.syntax import MAX_DEPTH, MAX_LENGTH
-from analyzer.findings import ledger
+from analyzer.findings import episode_log, ledger
 from analyzer.flnet.engine import networks
 from analyzer.flnet.engine.intake import fragments, history
 from analyzer.flnet.engine.messages import messages, service_use, transactions
@@ -63,6 +63,12 @@ def _captures() -> Iterator[tuple[str, str, str]]:
     )
     yield "findings", f"{ledger.MAX_FINDINGS:,}", f"New ones are left out; {_SAYS_SO}"
     yield "example frames of a finding", f"{ledger.MAX_EXAMPLE_FRAMES}", "The count stays exact"
+    yield (
+        "events of one kind",
+        f"{episode_log.MAX_EPISODES_OF_A_KIND:,}, and each finding's first "
+        f"{episode_log.ALWAYS_LISTED}",
+        "Later ones are not listed, but counts and downtime stay exact. `--from` reaches them",
+    )
     yield (
         "pairs of nodes that exchange messages, on one network",
         f"{messages.MAX_PAIRS:,}",

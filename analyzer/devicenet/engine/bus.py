@@ -93,6 +93,7 @@ class Bus:
             link.output.interrupt()
         if abs(first_time - self.now) > LONGEST_SEAM:
             self.finish()
+            self.report.ledger.episodes.break_off(self.report.bus, Mark(self.last_frame, self.now))
             for node in routes.nodes.values():
                 routes.connections.forget(node, Mark(self.last_frame, self.now))
                 node.is_online = False
@@ -174,6 +175,7 @@ class Bus:
             evidence = Text("Its time runs back by {time:,.1f} ms.", time=milliseconds(-step))
             self.report("capture.clock", None, evidence, here)
             self.report.last_break = here.frame - 1
+            self.report.ledger.episodes.set_clock_back(self.report.bus, -step)
             self._end_span(Mark(here.frame, self.now))
             self._span, self._due = None, 0
             self.routes.timeouts.restart(here.time)

@@ -92,7 +92,8 @@ class BusEngine:
 
     def snapshot(self) -> BusResult:
         buses = tuple(summarize(bus) for bus in self._buses.values() if bus.is_devicenet)
-        findings = tuple(map(self._quality.places.locate, self._ledger.findings()))
+        now = max((bus.now for bus in self._buses.values()), default=0)
+        findings = tuple(map(self._quality.places.locate, self._ledger.findings(now)))
         unsettled = [frame for bus in self._buses.values() for frame in bus.open_frames()]
         return BusResult(buses, findings, unsettled)
 

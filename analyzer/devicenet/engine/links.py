@@ -187,14 +187,14 @@ class Link:
         self._come_back(packet)
 
     def _come_back(self, packet: Packet) -> None:
-        self.tell_misses()
+        self.tell_misses(packet)
         self.overdue_at = None
         if self.is_out:
             self.is_out = False
             end(self.slave.outage, packet)
             self.slave.outage = None
 
-    def tell_misses(self) -> None:
+    def tell_misses(self, answer: Packet | None = None) -> None:
         misses, self.unanswered = self.unanswered, []
         was_awaited, self._was_awaited = self._was_awaited, False
         if not misses or self.is_out or self.slave.outage or not self.is_scanned:
@@ -209,8 +209,12 @@ class Link:
             "The master's next poll or strobe came without an answer to this one.",
             "{count} polls or strobes running went unanswered.",
         )
-        for poll in misses:
-            self._report.unless_rare("dnet.missed", self.slave.number, evidence, poll, was_awaited)
+        report, number = self._report, self.slave.number
+        for poll, until in zip(misses, [*misses[1:], answer], strict=True):
+            reason = report.unless_rare("dnet.missed", number, evidence, poll, was_awaited)
+            episode = report.begin(EpisodeKind.MISSED_TURN, number, poll, reason)
+            episode.ended_unseen = until is None
+            end(episode, until or poll)
 
     def time_out(self, silent_for: int | None = None, reason: Reason | None = None) -> None:
         self.is_out = True
@@ -230,7 +234,7 @@ class Link:
         else:
             evidence = Text("Its I/O stopped, and it did not answer the master's reconnection.")
         self._report("dnet.timeout", self.slave.number, evidence, at, reason)
-        self.slave.outage = self._report.begin(EpisodeKind.OUT, self.slave.number, at)
+        self.slave.outage = self._report.begin(EpisodeKind.OUT, self.slave.number, at, reason)
 
     def close(self) -> None:
         """Nothing more is due on it. A poll that is still open is not judged."""

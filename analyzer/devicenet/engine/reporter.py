@@ -1,18 +1,32 @@
 """How the trackers of one bus say what happened."""
 
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 
 from analyzer.devicenet.model.events import IoData, Poll, Scan
 from analyzer.devicenet.model.options import BusOptions
 from analyzer.devicenet.rules.doubts import EXCUSES, FIRM_AFTER, Reason
 from analyzer.findings.doubts import Doubts
-from analyzer.findings.episodes import Episode, EpisodeKind
+from analyzer.findings.episodes import INSTANTS, Episode, EpisodeKind
 from analyzer.findings.finding import Mark, Occurrence
 from analyzer.findings.ledger import Ledger
 from analyzer.model import Packet, Text
 
 _OF_A_MASTER = ("dnet.master-silent", "dnet.size", "dnet.fragment", "dnet.malformed", "dnet.idle")
-_MAX_UNNAMED = 1024
+_RULES = {
+    EpisodeKind.OUT: "dnet.timeout",
+    EpisodeKind.MISSED_TURN: "dnet.missed",
+    EpisodeKind.ABSENT: "dnet.absent",
+    EpisodeKind.REJECTED: "dnet.rejected",
+    EpisodeKind.SILENCE: "dnet.master-silent",
+    EpisodeKind.IDLE: "dnet.idle",
+    EpisodeKind.FAULT: "dnet.fault",
+    EpisodeKind.LOAD: "dnet.load",
+    EpisodeKind.RESTART: "dnet.restarted",
+    EpisodeKind.REPLACED: "dnet.replaced",
+    EpisodeKind.DUPLICATE: "dnet.duplicate",
+}
+"""The finding that each kind of episode belongs to."""
+_INSTANTS = {rule: kind for kind, rule in _RULES.items() if kind in INSTANTS}
 
 At = Mark | Packet
 """Both begin with a frame's number and time."""
@@ -27,10 +41,8 @@ class Reporter:
         self.on_data = options.listener_for(IoData)
         self.on_poll = options.listener_for(Poll)
         self.on_scan = options.listener_for(Scan)
-        self._on_episode = options.listener_for(Episode)
         self._counts: defaultdict[str, Counter[int | None]] = defaultdict(Counter)
         self._unnamed: set[str] = set()
-        self._unnamed_episodes: deque[Episode] = deque(maxlen=_MAX_UNNAMED)
         self.last_break = 0
         """The last frame before which the capture, or the scanning, was not continuous."""
 
@@ -52,28 +64,31 @@ class Reporter:
         self.ledger.record(
             Occurrence(rule, self.bus, node, frame, time, evidence, text, others, kind)
         )
+        if rule in _INSTANTS:
+            episode = self.begin(_INSTANTS[rule], node, at, reason)
+            episode.evidence = evidence
+            end(episode, at)
 
     def unless_rare(
         self, rule: str, node: int | None, evidence: Text, at: At, is_sure: bool = False
-    ) -> None:
-        """For what one lost frame would explain as well."""
+    ) -> Reason | None:
+        """For what one lost frame would explain as well. Returns the doubt, if there is one."""
         counts = self._counts[rule]
         counts[node] += 1
         is_rare = counts[node] < FIRM_AFTER and not is_sure
-        self(rule, node, evidence, at, Reason.RARE if is_rare else None)
+        reason = Reason.RARE if is_rare else None
+        self(rule, node, evidence, at, reason)
         # CAN sends a damaged frame again, so not even noise takes fragments from many senders.
         if rule == "dnet.fragment" and is_rare and len(counts) >= FIRM_AFTER:
             self.gap(Text("Fragments of several nodes are missing."), at)
+        return reason
 
     def name_master(self, master: int) -> None:
         """What was said of a master whose address no frame had shown."""
         for rule in self._unnamed:
             self.ledger.name_node(rule, self.bus, master)
             self._counts[rule][master] += self._counts[rule].pop(None, 0)
-        for episode in self._unnamed_episodes:
-            episode.node = master
         self._unnamed.clear()
-        self._unnamed_episodes.clear()
 
     def gap(self, evidence: Text, at: At) -> None:
         self.last_break = at[0]
@@ -82,12 +97,15 @@ class Reporter:
     def rule_out_loss(self, rule: str, node: int | None) -> None:
         self.ledger.rule_out_loss(rule, self.bus, node)
 
-    def begin(self, kind: EpisodeKind, node: int | None, at: At) -> Episode:
-        episode = Episode(kind, self.bus, node, at[0], at[1])
-        if node is None and kind is not EpisodeKind.LOAD:
-            self._unnamed_episodes.append(episode)
-        if self._on_episode:
-            self._on_episode(episode)
+    def begin(
+        self, kind: EpisodeKind, node: int | None, at: At, reason: Reason | None = None
+    ) -> Episode:
+        """Beside the occurrence of its rule, and with the same `reason` for doubt."""
+        episode = Episode(kind, self.bus, node, at[0], at[1], rule=_RULES[kind])
+        offered = EXCUSES[reason].doubt(reason) if reason else None
+        if doubt := self.doubts.decide(episode.rule, node, at[1], offered):
+            episode.doubt, episode.reason = doubt.text, doubt.reason
+        self.ledger.episodes.add(episode)
         return episode
 
 

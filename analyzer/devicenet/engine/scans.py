@@ -137,7 +137,6 @@ class Silence:
                 limit=milliseconds(4 * self._epr),
             )
         self._report("dnet.master-silent", self._master(), evidence, self._last, reason)
-        if reason is None:
-            self._episode = self._report.begin(EpisodeKind.SILENCE, self._master(), self._last)
-            if self.resumed:
-                end(self._episode, self.resumed)
+        self._episode = self._report.begin(EpisodeKind.SILENCE, self._master(), self._last, reason)
+        if self.resumed:
+            end(self._episode, self.resumed)

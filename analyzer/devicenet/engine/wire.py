@@ -69,7 +69,6 @@ class Wire:
             end(self._overload, start)
             self._overload = None
         elif self._overload is None:
-            self._overload = self._report.begin(EpisodeKind.LOAD, None, start)
             evidence = Text(
                 "Frames took about {share:.0%} of {rate} kbit/s.",
                 share=rate / bitrate,
@@ -77,3 +76,4 @@ class Wire:
             )
             reason = Reason.OVER_FULL if rate > _OVER_FULL * bitrate else None
             self._report("dnet.load", None, evidence, start, reason)
+            self._overload = self._report.begin(EpisodeKind.LOAD, None, start, reason)

@@ -1,4 +1,4 @@
-"""What the engine tells its listeners, beside `Occurrence` and `Episode`.
+"""What the engine tells its listeners, beside `Occurrence`.
 
 Events of one bus come in the order of their frames, after a look-ahead.
 """

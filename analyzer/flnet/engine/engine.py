@@ -59,6 +59,7 @@ class Engine:
         """By interface: proof that the capture ran on, even if FL-net stopped."""
         self._at_file_start = False
         self._listened_until = END_OF_TIME
+        self._last_tick = 0
         self._scout: Engine | None = None
         """Reads the margin of a time span, and tells our ledger of the losses in it."""
         self._fragments = Reassembler()
@@ -100,6 +101,7 @@ class Engine:
 
     def advance(self, time_ns: int) -> None:
         """No packet has arrived up to this capture time: let the timers run."""
+        self._last_tick = time_ns
         if self._time_order:
             self._feed_in_order(self._time_order.advance(time_ns))
         self._feed_units(self._fragments.advance(time_ns))
@@ -131,7 +133,7 @@ class Engine:
         unsettled = [frame - 1 for network in self._networks for frame in network.open_frames()]
         unsettled += [frame - 1 for frame in self._held_frames()]
         capture = self.quality.report(frames, min(unsettled, default=self.quality.last_frame))
-        findings = self._findings()
+        findings = self._findings(max(capture.last_time_ns or 0, self._last_tick))
         return RingAnalysis(capture, networks, findings, diagnose(capture, networks, findings))
 
     def finish(self) -> RingAnalysis:
@@ -332,8 +334,8 @@ class Engine:
         )
         return max([self._last_foreign.get(interface, 0), *later_rings])
 
-    def _findings(self) -> tuple[Finding, ...]:
-        findings = [*self._ledger.findings(), *self.quality.findings(RULES, MAX_NETWORKS)]
+    def _findings(self, now: int) -> tuple[Finding, ...]:
+        findings = [*self._ledger.findings(now), *self.quality.findings(RULES, MAX_NETWORKS)]
         for network in self._networks:
             if evidence := network.intake.describe_copies():
                 copies = network.intake.copies.tally

@@ -4,10 +4,10 @@
 expected ones, goes straight to its turn. Every other frame passes through the intake to `follow`.
 """
 
-from collections.abc import Callable
 from functools import partial
 
-from analyzer.findings.finding import Mark, Occurrence
+from analyzer.findings.finding import Mark
+from analyzer.findings.ledger import Ledger
 from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.cyclic.cyclic import Cyclic
 from analyzer.flnet.engine.cyclic.memory import CommonMemory
@@ -42,7 +42,7 @@ class Network:
         interface: Interface,
         first: Mark,
         options: RingOptions,
-        record: Callable[[Occurrence], None],
+        ledger: Ledger,
         past: History,
     ) -> None:
         self.key = key
@@ -54,7 +54,7 @@ class Network:
         self._on_turn = options.listener_for(TurnRecord)
         self.nodes: dict[int, Node] = {}
         self.clock = clock = Clock(interface.resolution_ns, *first)
-        self.report = report = Reporter(key.id, clock, record)
+        self.report = report = Reporter(key.id, clock, ledger)
         self.members = members = Members(report)
         self.rotations = Rotations(report)
         self.ring = Ring(report, members, self.rotations, self._on_rotation)
@@ -77,6 +77,7 @@ class Network:
         """The longest step between two frames that needs no explaining."""
         self._longest_step = -1
         """The same, or -1 while the hot path is shut."""
+        self._listened_until = 0
 
     def node(self, number: int) -> Node:
         node = self.nodes.get(number)
@@ -183,12 +184,14 @@ class Network:
         """Nothing has arrived on this network up to `time`."""
         self._longest_step = -1
         if (until := self.intake.advance(time)) is not None:
+            self._listened_until = until
             self._silence.advance(until)
             self.messages.transactions.expire(until)
 
     def start_afresh(self) -> None:
         """What comes next is another capture of the same network."""
         self.finish()
+        self.report.break_off(Mark(self.clock.frame, max(self.clock.now, self._listened_until)))
         self.intake.start_afresh()
         self.ring.lose_track()
         self.members.forget(self.nodes.values())
@@ -198,6 +201,7 @@ class Network:
             node.ids.restart()
             self.inspection.validity.start_afresh(node)
         self._silence.start_afresh()
+        self._listened_until = 0
 
     def flush(self) -> None:
         """Nothing more will explain the frames that wait in the intake."""
@@ -207,6 +211,7 @@ class Network:
     def finish(self) -> None:
         self.flush()
         self.ring.finish()
+        self.members.absences.end_all(None)
         self.joins.end_all()
         self.inspection.compatibility.check_members()
         self.messages.transactions.expire(self.clock.now)
@@ -381,6 +386,8 @@ class Network:
     def _on_rotation(self) -> None:
         if self.report.doubts.rotations_left:
             self.report.doubts.count_rotation()
+        if self.members.absences.runs:
+            self.members.absences.count_rotation()
         if self.members.changed:
             self.inspection.compatibility.check_members()
         if self.inspection.validity.starting:

@@ -84,7 +84,7 @@ class Networks:
         if network is None and len(self._all) < MAX_NETWORKS:
             self._ledger.add_network(key.id, interface.index)
             network = Network(
-                key, interface, Mark(number, time), self._options, self._ledger.record, self._past
+                key, interface, Mark(number, time), self._options, self._ledger, self._past
             )
             self._by_key[key] = network
             self._all.append(network)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from analyzer.findings.episodes import Downtime, Episode, downtime_of, in_order
 from analyzer.findings.finding import Finding
 from analyzer.findings.results import CaptureReport, Diagnosis, Durations, RotationSpan, Verdict
 from analyzer.flnet.model.logs import CounterRise
@@ -147,6 +148,25 @@ class RingAnalysis:
     @property
     def has_several_networks(self) -> bool:
         return len(self.networks) > 1
+
+    @property
+    def episodes(self) -> tuple[Episode, ...]:
+        """What `flnet events` lists, in the order of their start."""
+        return in_order(each for finding in self.findings for each in finding.episodes)
+
+    @property
+    def downtime(self) -> tuple[Downtime, ...]:
+        """For each node that has an episode, the longest first."""
+        return downtime_of(each for finding in self.findings for each in finding.tallies)
+
+    @property
+    def names(self) -> dict[tuple[str | None, int | None], str]:
+        """Of the nodes, by network and number."""
+        return names_on(self.networks)
+
+
+def names_on(networks: tuple[NetworkReport, ...]) -> dict[tuple[str | None, int | None], str]:
+    return {(each.id, it.node): it.name for each in networks for it in each.nodes if it.name}
 
 
 def capture_points(network: NetworkReport) -> tuple[str, ...]:

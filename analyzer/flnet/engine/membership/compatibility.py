@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from analyzer.findings.episodes import EpisodeKind
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import Node
@@ -37,6 +38,7 @@ class Compatibility(Tracker):
 
     def check_flag(self, node: Node) -> None:
         if not self._begins(node, _FLAGGED, node.settings.flags_overlap):
+            self._end_overlap(node)
             return
         node.activities[Activity.OVERLAP_FLAGGED] += 1
         if not self._has(node, _OVERLAPS):
@@ -79,6 +81,13 @@ class Compatibility(Tracker):
                 self._report(
                     "memory.overlap", node.number, evidence, at=_last(node), others=(other.number,)
                 )
+                if episode := self._report.lasting(EpisodeKind.OVERLAP, node.number):
+                    episode.began_unseen = not node.settings.areas_since
+            self._end_overlap(node)
+
+    def _end_overlap(self, node: Node) -> None:
+        if not (self._has(node, _FLAGGED) or self._has(node, _OVERLAPS)):
+            self._report.end(EpisodeKind.OVERLAP, node.number)
 
     def _check_modes(self, nodes: list[Node]) -> None:
         # On a tie, the mode of the node that was there first counts as the ring's.

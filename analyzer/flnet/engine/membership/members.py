@@ -4,7 +4,9 @@ from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable
 from operator import attrgetter
 
+from analyzer.findings.episodes import EpisodeKind
 from analyzer.findings.finding import Mark
+from analyzer.flnet.engine.membership.absences import Absences
 from analyzer.flnet.engine.node.membership import Change
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
@@ -29,6 +31,7 @@ class Members(Tracker):
     def __init__(self, report: Reporter) -> None:
         super().__init__(report)
         self.nodes: list[Node] = []
+        self.absences = Absences(report)
         self.silence_limit = COLD_START_SILENCE
         """The longest pause that reissues can explain."""
         self.frame_interval = 0
@@ -52,6 +55,8 @@ class Members(Tracker):
 
     def set_known(self, known: bool) -> None:
         self.are_known = known
+        if known:
+            self._report.known_from = min(self._report.known_from, self._clock.frame)
         self.refresh()
 
     def took_turn(self, node: Node, ring_is_settled: bool) -> None:
@@ -62,6 +67,7 @@ class Members(Tracker):
         self.expected.discard(node)
         own.apply(Change.TOOK_TURN)
         own.missed = 0
+        was_out = self.absences.took_turn(node)
         if self._requesters:
             self._requester_took_turn(node)
         if not was_member:
@@ -72,7 +78,9 @@ class Members(Tracker):
             if is_newcomer:
                 self.note_absence(node)
                 node.activities[Activity.RUNNING_JOIN] += 1
-                self._report("node.joined", node.number, Text("It took its first turn."))
+                joined = self._report("node.joined", node.number, Text("It took its first turn."))
+                if joined and not was_out:
+                    self._report.begin(EpisodeKind.JOINED, joined, self._report.here())
 
     def timed_out(self, node: Node, at: Mark, is_sure: bool) -> None:
         own = node.membership
@@ -108,9 +116,10 @@ class Members(Tracker):
         if own.has_timed_out:
             evidence = Text("It sent no token for {count} rotations running.", count=own.missed)
         is_sure = own.has_timed_out and own.surely_timed_out
-        self._report(
+        left = self._report(
             "node.left", node.number, evidence, at=at, doubt=own.skip_doubt, rules_out_loss=is_sure
         )
+        self.absences.dropped(node, left)
 
     def note_absence(self, node: Node) -> None:
         node.membership.absent_frame = self._clock.frame
@@ -151,6 +160,7 @@ class Members(Tracker):
             own.apply(Change.NEW_CAPTURE)
             own.missed, own.successor = 0, None
         self.nodes.clear()
+        self.absences.start_afresh()
         self._await_requesters([])
         self.set_known(False)
 

@@ -61,9 +61,10 @@ class TokenFaults(Tracker):
         wait, group = self._weigh_wait(takeover), takeover.silent
         for node in group:
             is_sure = self._surely_missed(takeover, node, wait)
+            timeout = None
             if takeover.may_blame and node is not excused:
                 evidence = self._describe_timeout(takeover, node)
-                self._report(
+                timeout = self._report(
                     "token.timeout",
                     node.number,
                     evidence if takeover.is_whole or is_sure else _with_caveat(evidence),
@@ -76,7 +77,10 @@ class TokenFaults(Tracker):
                 count = self._waited_for[node].times if node in self._waited_for else 0
                 self._waited_for[node] = _Absence(node.frames, frozenset(group), count + 1)
             if not node.membership.is_active or node.turn.first_frame < takeover.taken.frame:
+                self._members.absences.missed(node, takeover.granted, timeout)
                 self._members.timed_out(node, takeover.taken, is_sure)
+            else:
+                self._members.absences.came_back_meanwhile(node, takeover.granted, timeout)
 
     def _weigh_wait(self, takeover: Takeover) -> _Wait:
         taker, members = takeover.taker, self._members
@@ -200,6 +204,7 @@ class TokenFaults(Tracker):
                 "token.skip", sender.number, evidence, others=skipped, rules_out_loss=is_whole
             )
         for node in nodes:
+            self._members.absences.missed(node, self._report.here(), None)
             self._members.missed_turn(node)
 
     def _doubt_waiting(self, takeover: Takeover, node: Node) -> Doubt | None:

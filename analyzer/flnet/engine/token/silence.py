@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from analyzer.findings.episodes import EpisodeKind
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.intake.arrivals import Arrival
@@ -60,6 +61,7 @@ class SilenceWatch(Tracker):
     def set_clock(self, at: Mark) -> None:
         """The clock was set, so no time across this point can be judged."""
         self._pause()
+        self._report.set_clock(at.time)
         self._clock.frame, self._clock.now = self._last_turn = at
         self._joins.cancel_cold_start()
 
@@ -69,6 +71,8 @@ class SilenceWatch(Tracker):
         if was_silent and self._witness.ran_on_unseen(starter, since.frame, quiet_for):
             self._witness.report_loss(starter, at=since)
         self.is_flowing, self.is_silent = True, False
+        self._report.end(EpisodeKind.SILENCE, None)
+        self._report.end(EpisodeKind.COLD_START, None)
         # Had the silence been real, the starter would have tried to reissue the token in it.
         return was_silent and self._witness.missing(starter, since.frame) is not Missing.NOTHING
 
@@ -97,3 +101,4 @@ class SilenceWatch(Tracker):
             )
             self._report("ring.silence", None, evidence, at=self._last_turn, rules_out_loss=is_sure)
         self._lose_track()
+        self._members.absences.end_all(self._last_turn)
