@@ -44,7 +44,7 @@ class EpisodeLog:
 
     def latest(self, key: Key) -> Episode | None:
         entry = self._entries.get(key)
-        return entry and (entry.latest or entry.listed[-1])
+        return (entry.latest or entry.listed[-1]) if entry else None
 
     def name_node(self, rule: str, network: str, node: int) -> None:
         if entry := self._entries.pop((rule, network, None), None):

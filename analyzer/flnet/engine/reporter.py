@@ -57,7 +57,9 @@ class Reporter:
         doubt: Doubt | None = None,
         others: tuple[int, ...] = (),
         rules_out_loss: bool = False,
+        since: Mark | None = None,
     ) -> Occurrence | None:
+        """`since` is where its episode starts, if that was earlier."""
         frame, time = at or self.here()
         doubt = self.doubts.decide(rule, node, time, doubt)
         if doubt and rule in EXCUSES[doubt.reason].hides:
@@ -69,9 +71,9 @@ class Reporter:
         )
         self._ledger.record(occurrence)
         if kind := _EPISODES.get(rule):
-            episode = self.begin(kind, occurrence, Mark(frame, time))
+            episode = self.begin(kind, occurrence, since or Mark(frame, time))
             episode.evidence = evidence
-            episode.began_unseen = rule in _STATES and frame <= self.known_from
+            episode.began_unseen = rule in _STATES and episode.first_frame <= self.known_from
         return occurrence
 
     def begin(self, kind: EpisodeKind, cause: Occurrence, at: Mark) -> Episode:

@@ -84,7 +84,7 @@ class Validity(Tracker):
     def _begin(self, node: Node, since: Mark, evidence: Text, at: Mark | None = None) -> None:
         self.starting.pop(node, None)
         if self._begins(node, _RULE):
-            self._report(_RULE, node.number, evidence, at=at)
+            self._report(_RULE, node.number, evidence, at=at, since=since)
 
     def _end(self, node: Node) -> None:
         self._begins(node, _RULE, False)
