@@ -39,7 +39,7 @@ def assert_inside(details: Iterable[Detail], size: int) -> None:
 
 
 def judge(items: Iterable[Item], write_text: bool = False) -> bool:
-    """Analyzes, checks and reports. False if there is no FL-net."""
+    """Analyzes, checks and reports. False if neither protocol is there."""
     analysis, checker = run_checks(items, Options())
     report = checker.finish(analysis, (), None)
     assert analysis.capture.frames <= analysis.capture.packets
@@ -54,7 +54,7 @@ def judge(items: Iterable[Item], write_text: bool = False) -> bool:
         reports.write_text(analysis, out, UTC)
         write_check(report, "text", out, UTC, Exhibits())
         assert_printable(out.getvalue())
-    return analysis.capture.frames > 0
+    return bool(analysis.capture.frames or analysis.buses)
 
 
 def show(packets: Iterable[Packet], maker: Maker | None = None) -> None:

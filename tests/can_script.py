@@ -79,7 +79,7 @@ class Bus:
                 )
                 for data in () if slave in silent else answer:
                     self.send(0x3C0 + slave, data)
-            self.now = max(self.now, began + period * 10**6)
+            self.now = max(self.now, began + round(period * 10**6))
         return self
 
     def packets(self, first=1):

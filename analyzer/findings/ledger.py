@@ -207,7 +207,7 @@ class Ledger:
         doubt = reason = None
         if firm is None:
             doubt, reason = first.doubt, first.reason
-            if doubt is None:
+            if doubt is None or (flaw and 2 * entry.sure.count > entry.count):
                 reason = flaw or Flaw.LOSS
                 doubt = self._excuses[reason].doubt(reason).text
         episodes, tallies = self.episodes.read(key, now, doubt)

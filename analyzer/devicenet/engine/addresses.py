@@ -31,6 +31,8 @@ class AddressChecks:
         self._firsts: dict[int, _Check] = {}
         self.unsettled: dict[int, _Check] = {}
         """Checks of an address that is in use. Its owner may yet object."""
+        self._strangers: dict[int, _Check] = {}
+        """Checks that came after polls, while no frame had named their sender."""
 
     def take(self, address: int, packet: Packet) -> None:
         data = payload(packet)
@@ -53,6 +55,8 @@ class AddressChecks:
                 self.unsettled.setdefault(address, check)
             else:
                 _adopt(node, check)
+                if self._connections.scans.last_frame and not self._nodes.masters:
+                    self._strangers.setdefault(address, check)
         node.frames += 1
         node.address_checks += not flags & _RESPONSE
         if address not in self.unsettled:
@@ -60,6 +64,7 @@ class AddressChecks:
 
     def _take_objection(self, node: Node, owner: _Check, newcomer: _Check | None) -> None:
         self.unsettled.pop(node.number, None)
+        self._strangers.pop(node.number, None)
         node.identity.vendor_id, node.identity.serial, node.is_online = *owner[1:], True
         evidence = Text("The one that is online is {unit}.", unit=describe_unit(*owner[1:]))
         if newcomer:
@@ -69,6 +74,13 @@ class AddressChecks:
                 unit=describe_unit(*newcomer[1:]),
             )
         self._report("dnet.duplicate", node.number, evidence, owner.packet)
+
+    def name_master(self, master: int) -> None:
+        """If nobody has polled since it checked its address, the earlier polls were its own."""
+        check = self._strangers.get(master)
+        if check and check.packet[0] > self._connections.scans.last_frame:
+            self._report_start(self._nodes[master], check, is_other=False)
+        self._strangers.clear()
 
     def check(self, now: int | None) -> None:
         """None is the end of the capture."""
@@ -89,8 +101,11 @@ class AddressChecks:
                 node=address,
             )
             self._report.gap(evidence, check.packet)
-            return
-        new = describe_unit(*check[1:])
+        else:
+            self._report_start(node, check, is_other)
+
+    def _report_start(self, node: Node, check: _Check, is_other: bool) -> None:
+        old, new = (node.identity.vendor_id, node.identity.serial), describe_unit(*check[1:])
         if is_other:
             evidence = Text("It was {old}, and is now {new}.", old=describe_unit(*old), new=new)
             node.identity = Identity()
@@ -98,7 +113,7 @@ class AddressChecks:
             evidence = Text("An address check came from {unit}.", unit=new)
         _adopt(node, check)
         rule = "dnet.replaced" if is_other else "dnet.restarted"
-        self._report(rule, address, evidence, check.packet)
+        self._report(rule, node.number, evidence, check.packet)
         self._timeouts.on_restart(node, check.packet)
         node.is_online = False
 

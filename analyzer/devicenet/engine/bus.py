@@ -179,7 +179,9 @@ class Bus:
             self._end_span(Mark(here.frame, self.now))
             self._span, self._due = None, 0
             self.routes.timeouts.restart(here.time)
-            self.routes.services.exchanges.restart(here.time)
+            self.routes.services.exchanges.step_clock(step)
+        elif step > SECOND and self.routes.connections.links:
+            self.routes.services.exchanges.note_pause(here.time)
         self._span = self._span or here
         if here.time - self._span.time >= SECOND:
             self._end_span(here)

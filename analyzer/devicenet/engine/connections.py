@@ -10,8 +10,10 @@ from analyzer.devicenet.engine.reporter import At, Reporter, payload
 from analyzer.devicenet.engine.scans import Scans, Slot
 from analyzer.devicenet.engine.streams import IdleSenders, Stream
 from analyzer.devicenet.model.events import Direction, IoData, IoKind
+from analyzer.devicenet.rules.doubts import Reason
 from analyzer.findings.timings import Histogram
 from analyzer.model import MILLISECOND, Packet, Text
+from dissectors.devicenet.identifiers import MAC_IDS
 
 STROBE_BYTES = 8
 EXPLICIT, _POLL, _STROBE, _MULTICAST, _COS_OR_CYCLIC, NO_ACKS = 0x01, 0x02, 0x04, 0x08, 0x30, 0x40
@@ -61,11 +63,23 @@ class Connections:
         own = self._by_slave[slave.number]
         if poll := own.get(IoKind.POLL):
             if slave.choice is None:
-                poll.is_scanned = IoKind.COS not in own or bool(poll.input.size)
+                poll.is_scanned = IoKind.COS not in own or poll.has_data or bool(poll.input.size)
             else:
                 poll.is_scanned = bool(slave.choice & _POLL or not slave.choice & _COS_OR_CYCLIC)
             if not poll.is_scanned:
                 poll.input.size, poll.input.is_stated = 0, False
+                if (
+                    poll.missed and not poll.has_data and slave.choice is None and len(own) == 2
+                ):  # they were no polls
+                    self._report.ledger.withdraw("dnet.missed", self._report.bus, slave.number)
+                    self._report.absences.withdraw_misses(slave.number)
+                    poll.missed = 0
+
+    def note_poll_data(self, slave: int) -> None:
+        """An ack is empty, so this slave is polled."""
+        link = self.link(slave, IoKind.POLL)
+        link.has_data = True
+        self.sort_out_cos(link.slave)
 
     def take_strobe(self, master: int, packet: Packet) -> None:
         slot = self._strobes[master]
@@ -98,7 +112,11 @@ class Connections:
         self.sort_out_cos(slave)
         self._on_change()
 
-    def release(self, slave: Node, choice: int) -> None:
+    def release(self, slave: Node, choice: int, at: At) -> None:
+        running = [link for link in self.of(slave.number) if link.is_open and link.last_input]
+        if running and choice & IO_CHOICES and not any(link.is_failing for link in running):
+            others = set(MAC_IDS) - {slave.number}
+            self._report.doubts.open(Reason.RELEASING, others, (at[1], at[1]))
         for link in self._chosen(slave, choice):
             link.close()
         if slave.choice is not None:

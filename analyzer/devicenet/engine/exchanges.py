@@ -9,13 +9,14 @@ from analyzer.devicenet.engine.reporter import Reporter, payload
 from analyzer.devicenet.engine.streams import ACK, COUNT_BITS, FIRST, LAST, TYPE_BITS
 from analyzer.devicenet.model.events import Exchange, ExplicitMessage
 from analyzer.findings.finding import Mark
-from analyzer.model import Packet, Text
+from analyzer.model import SECOND, Packet, Text
 from dissectors.devicenet.codes import RESPONSE_BIT, ObjectClass, Service
 from dissectors.devicenet.identifiers import BodyFormat, Identifier, Kind
 
 FRAGMENTED, TRANSACTION, MAC_BITS = 0x80, 0x40, 0x3F
 MAX_MESSAGE_BYTES = 4096
 MAX_WAITING = 1024
+_TIME_AFTER_PAUSE = SECOND // 2
 _UNASKED = (Service.HEARTBEAT | RESPONSE_BIT, Service.SHUTDOWN | RESPONSE_BIT)
 _FIXED_BYTES: dict[int, int] = {Service.GET_ONE: 1, Service.GET_ALL: 0}
 _ALLOCATION_BYTES: dict[int, int] = {Service.ALLOCATE: 2, Service.RELEASE: 1}
@@ -37,6 +38,8 @@ class Waiting:
     channel: Channel
     transaction: int
     since: int
+    grace: int = 0
+    """It may wait until then, since the clock may have jumped."""
     is_answering: bool = False
     """The response's first fragment has come."""
     overtaken_after: int | None = None
@@ -70,6 +73,8 @@ class Exchanges:
         self.guessed_formats: dict[Channel, BodyFormat] = {}
         self.requests = self.answered = 0
         self.waiting: list[Waiting] = []
+        self._echoing: set[Channel] = set()
+        """Those whose server has returned a transaction id."""
         self._assemblies: dict[tuple[Identifier, int], _Assembly] = {}
         self._acks: dict[tuple[int, int], tuple[int, int]] = {}
         """By the fragment's sender and receiver: the count and the frame of the last."""
@@ -161,7 +166,7 @@ class Exchanges:
                 data=Text("an explicit message to node {node}", node=receiver),
                 flaw=Text("fragment {count} came in place of {due}", count=count, due=due),
             )
-            self._report.unless_rare("dnet.fragment", sender, evidence, packet)
+            self._report.absences.add_flaw(sender, evidence, packet)
 
     def _take_message(
         self,
@@ -221,6 +226,11 @@ class Exchanges:
             self.answered += 1
             exchange = waiting.exchange
             exchange.response, exchange.is_closed = message, True
+            if waiting.transaction == transaction == TRANSACTION:
+                self._echoing.add(channel)
+            is_other = waiting.transaction != transaction and channel in self._echoing
+            is_apart = exchange.first_message.frame <= self._report.last_loss < message.frame
+            exchange.may_be_mispaired = is_other or is_apart
         else:
             exchange = Exchange(
                 *(self._report.bus, *channel[:2], None),
@@ -234,16 +244,21 @@ class Exchanges:
 
     def expire(self, now: int) -> None:
         limit = self._report.options.response_timeout_ns
-        while self.waiting and now - self.waiting[0].since > limit:
+        while self.waiting and now > max(self.waiting[0].since + limit, self.waiting[0].grace):
             waiting = self.waiting.pop(0)
             waiting.exchange.is_closed = True
             if not waiting.is_answering:
                 waiting.exchange.is_overdue = True
                 self._on_overdue(waiting)
 
-    def restart(self, now: int) -> None:
+    def step_clock(self, step: int) -> None:
         for waiting in self.waiting:
-            waiting.since = now
+            waiting.since, waiting.grace = waiting.since + step, 0
+
+    def note_pause(self, until: int) -> None:
+        """All frames paused on a bus with I/O, as when the clock jumps."""
+        for waiting in self.waiting:
+            waiting.grace = waiting.grace or until + _TIME_AFTER_PAUSE
 
     def finish(self) -> None:
         for waiting in self.waiting:

@@ -40,6 +40,8 @@ class Link:
         self.epr: int | None = None
         self.is_scanned = is_asked
         """False where the poll's identifiers carry the master's COS data and its acks."""
+        self.has_data = False
+        """An answer to a poll was not empty."""
         self.is_open = False
         """Messages are due on it."""
         self.was_open_at_end = self.is_out = False
@@ -58,8 +60,10 @@ class Link:
         self.overdue_at: int | None = None
         self.polls = self.missed = 0
         self.response_times: list[int] = []
-        self._was_awaited = False
-        """The master held up its scan for one of the `unanswered`, so it missed the answer too."""
+        self.silent_since_scan = 0
+        self._waits = self._long_scans = 0
+        """For how many of the `unanswered` the master held up its scan, having no answer either;
+        and for how many it may have."""
         self._after_miss = 0
         """The count of the poll that may get two answers, its own and a late one."""
 
@@ -85,7 +89,7 @@ class Link:
             )
             self._report.gap(evidence, packet)
         else:
-            self._report.unless_rare("dnet.fragment", self.output.sender(), evidence, packet)
+            self.output.report_flaw(evidence, packet)
 
     def _poll(self, packet: Packet) -> None:
         if self._flaw:
@@ -133,6 +137,14 @@ class Link:
         is_answered = self.asked is None and not self.unanswered and self.slot.command is not None
         return is_answered and last is not None and last[0] != self.input.spoilt_frame
 
+    @property
+    def is_failing(self) -> bool:
+        """Its master has a reason to give the slave up."""
+        if self.is_scanned:
+            is_spoilt = self.last_input and self.last_input[0] == self.input.spoilt_frame
+            return self.is_open and bool(self.unanswered or is_spoilt)
+        return self.is_open and self.is_out
+
     def give_up_waiting(self) -> None:
         asked, self.asked = self.asked, None
         if asked is None:
@@ -142,7 +154,10 @@ class Link:
             self._report.on_poll(self._as_poll(asked, None))
         if asked[0] != self.output.spoilt_frame:  # a slave need not answer what it has to drop
             self.missed += self.is_scanned
-            self._was_awaited |= self._scans.was_stretched
+            self._waits += self._scans.was_stretched
+            self._long_scans += self._scans.was_long
+            if not self.unanswered:
+                self.silent_since_scan = self._scans.number
             if len(self.unanswered) < MISSES_TO_TIME_OUT:
                 self.unanswered.append(asked)
 
@@ -188,7 +203,7 @@ class Link:
 
     def _come_back(self, packet: Packet) -> None:
         self.tell_misses(packet)
-        self.overdue_at = None
+        self.overdue_at, self.silent_since_scan = None, 0
         if self.is_out:
             self.is_out = False
             end(self.slave.outage, packet)
@@ -196,7 +211,8 @@ class Link:
 
     def tell_misses(self, answer: Packet | None = None) -> None:
         misses, self.unanswered = self.unanswered, []
-        was_awaited, self._was_awaited = self._was_awaited, False
+        waits = self._long_scans if self._long_scans > 1 else self._waits
+        self._waits = self._long_scans = 0
         if not misses or self.is_out or self.slave.outage or not self.is_scanned:
             return
         if len(misses) == MISSES_TO_TIME_OUT:
@@ -210,14 +226,15 @@ class Link:
             "{count} polls or strobes running went unanswered.",
         )
         report, number = self._report, self.slave.number
-        for poll, until in zip(misses, [*misses[1:], answer], strict=True):
-            reason = report.unless_rare("dnet.missed", number, evidence, poll, was_awaited)
+        reasons = report.absences.add_misses(number, evidence, misses, waits)
+        for poll, until, reason in zip(misses, [*misses[1:], answer], reasons, strict=True):
             episode = report.begin(EpisodeKind.MISSED_TURN, number, poll, reason)
             episode.ended_unseen = until is None
             end(episode, until or poll)
 
     def time_out(self, silent_for: int | None = None, reason: Reason | None = None) -> None:
         self.is_out = True
+        self.silent_since_scan = self.silent_since_scan or self._scans.number
         at = next(iter(self.unanswered), None) or self.asked or self.last_input
         if self.slave.outage or at is None:
             return

@@ -53,9 +53,10 @@ class Nodes(dict[int, Node]):
         return node
 
     def note_master(self, number: int) -> None:
-        if not self.masters:
-            self._on_first_master(number)
+        is_first = not self.masters
         self.masters[number] += 1
+        if is_first:
+            self._on_first_master(number)
 
     @property
     def main_master(self) -> int | None:

@@ -1,10 +1,9 @@
 """How the trackers of one bus say what happened."""
 
-from collections import Counter, defaultdict
-
+from analyzer.devicenet.engine.absences import Absences
 from analyzer.devicenet.model.events import IoData, Poll, Scan
 from analyzer.devicenet.model.options import BusOptions
-from analyzer.devicenet.rules.doubts import EXCUSES, FIRM_AFTER, Reason
+from analyzer.devicenet.rules.doubts import EXCUSES, Reason
 from analyzer.findings.doubts import Doubts
 from analyzer.findings.episodes import INSTANTS, Episode, EpisodeKind
 from analyzer.findings.finding import Mark, Occurrence
@@ -41,8 +40,10 @@ class Reporter:
         self.on_data = options.listener_for(IoData)
         self.on_poll = options.listener_for(Poll)
         self.on_scan = options.listener_for(Scan)
-        self._counts: defaultdict[str, Counter[int | None]] = defaultdict(Counter)
+        self.absences = Absences(self, self.gap, self.rule_out_loss)
         self._unnamed: set[str] = set()
+        self.last_loss = 0
+        """The last frame that told of an overflow."""
         self.last_break = 0
         """The last frame before which the capture, or the scanning, was not continuous."""
 
@@ -69,29 +70,16 @@ class Reporter:
             episode.evidence = evidence
             end(episode, at)
 
-    def unless_rare(
-        self, rule: str, node: int | None, evidence: Text, at: At, is_sure: bool = False
-    ) -> Reason | None:
-        """For what one lost frame would explain as well. Returns the doubt, if there is one."""
-        counts = self._counts[rule]
-        counts[node] += 1
-        is_rare = counts[node] < FIRM_AFTER and not is_sure
-        reason = Reason.RARE if is_rare else None
-        self(rule, node, evidence, at, reason)
-        # CAN sends a damaged frame again, so not even noise takes fragments from many senders.
-        if rule == "dnet.fragment" and is_rare and len(counts) >= FIRM_AFTER:
-            self.gap(Text("Fragments of several nodes are missing."), at)
-        return reason
-
     def name_master(self, master: int) -> None:
         """What was said of a master whose address no frame had shown."""
         for rule in self._unnamed:
             self.ledger.name_node(rule, self.bus, master)
-            self._counts[rule][master] += self._counts[rule].pop(None, 0)
+        self.absences.name_master(master)
         self._unnamed.clear()
 
     def gap(self, evidence: Text, at: At) -> None:
         self.last_break = at[0]
+        self.absences.losses += 1
         self("capture.gap", None, evidence, at)
 
     def rule_out_loss(self, rule: str, node: int | None) -> None:

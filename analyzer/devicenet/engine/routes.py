@@ -107,6 +107,8 @@ class Routes:
         kind, mac_id, connections = identifier.kind, identifier.mac_id or 0, self.connections
         if kind is Kind.POLL_COMMAND:
             return self._io(connections.link(mac_id, IoKind.POLL).output, packet, ahead, bits)
+        if kind is Kind.POLL_RESPONSE and packet[3][4]:
+            connections.note_poll_data(mac_id)
         if kind in _INPUTS:
             return self._io(connections.link(mac_id, _INPUTS[kind]).input, packet, ahead, bits)
         if kind is Kind.STROBE_COMMAND:
@@ -133,6 +135,7 @@ class Routes:
         self._report.name_master(master)
         self.connections.idle.name_master(master)
         self.timeouts.name_master(master)
+        self.address_checks.name_master(master)
 
     def _take_error(self, can_id: int, packet: Packet) -> None:
         self.error_packets += 1

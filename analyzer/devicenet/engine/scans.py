@@ -35,20 +35,23 @@ class Scans:
         self.usual = 0
         """A moving mean of the scan time; 0 until one is measured."""
         self.last_command = 0
-        self.was_stretched = False
-        """The last scan was clearly long, but not as if the capture had lost whole scans."""
+        """Its time."""
+        self.last_frame = 0
+        self.was_long = self.was_stretched = False
+        """The last scan was clearly long; and not as if the capture had lost whole scans."""
         self._jitter = self._stretches = 0
         self._rest = END_OF_TIME
 
     def step(self, slot: Slot, packet: Packet) -> None:
         if slot.scan == self.number or not self.number:
             self._begin(packet)
-            self.was_stretched = False
+            self.was_long = self.was_stretched = False
             if slot.command and slot.command[0] > self._report.last_break:
                 self._measure(slot.command, packet[1] - slot.command[1])
         elif packet[1] - self.last_command > self._rest:
             self._begin(packet)
-        slot.scan, slot.command, self.last_command = self.number, packet, packet[1]
+        slot.scan, slot.command = self.number, packet
+        self.last_frame, self.last_command = packet[:2]
 
     def _begin(self, packet: Packet) -> None:
         self.number += 1
@@ -64,12 +67,12 @@ class Scans:
     def _compare(self, duration: int) -> None:
         usual, excess = self.usual, duration - self.usual
         if usual > 0 and excess > max(3 * self._jitter, usual // 8) and self._jitter:
-            scans = round(duration / usual)
+            scans, self.was_long = round(duration / usual), True
             self.was_stretched = abs(duration - scans * usual) > scans * self._jitter + usual // 32
-        if not self.was_stretched or self._stretches >= _STRETCHES_TO_BE_USUAL:
+        if not self.was_long or self._stretches >= _STRETCHES_TO_BE_USUAL:
             self._jitter = max(abs(excess), self._jitter * 15 // 16, 1) if usual else 0
             self.usual += excess // 8 if usual else duration
-        self._stretches = self._stretches + 1 if self.was_stretched else 0
+        self._stretches = self._stretches + 1 if self.was_long else 0
 
 
 class Silence:
@@ -91,7 +94,7 @@ class Silence:
         self._noticed = self._latest = now.time
         self._episode: Episode | None = None
         self.resumed: Packet | None = None
-        self.is_told = self.is_dismissed = False
+        self.is_told = self.is_dismissed = self.awaits_epr = False
         report.last_break = max(report.last_break, last[0])
 
     def goes_on(self, now: int, usual_scan: int, is_tick: bool) -> None:
@@ -119,7 +122,24 @@ class Silence:
             self.tell()
             self._report.rule_out_loss("dnet.master-silent", self._master())
 
+    def note_reconnection(self) -> None:
+        """Without the EPR it may follow a lost release, so wait for the one that is set now."""
+        if self._epr or self.is_told:
+            self.confirm()
+        else:
+            self.awaits_epr = True
+
+    def take_epr(self, epr: int) -> None:
+        self.awaits_epr = False
+        if self._latest - self._last[1] > 4 * epr:
+            self._epr = epr
+            self.confirm()
+        else:
+            self.tell(Reason.UNKNOWN_EPR)
+
     def finish(self) -> None:
+        if self.awaits_epr:
+            self.confirm()
         self.tell(None if self._epr and not self.resumed else Reason.UNKNOWN_EPR)
 
     def tell(self, reason: Reason | None = None) -> None:

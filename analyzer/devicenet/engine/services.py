@@ -26,6 +26,7 @@ from dissectors.devicenet.identifiers import (
 )
 
 _ERROR = Service.ERROR | RESPONSE_BIT
+_RELEASED = bytes([Service.RELEASE | RESPONSE_BIT])
 _STATUS, _NAME, _BIT_RATE = 5, 7, 2
 _PRODUCED_SIZE, _CONSUMED_SIZE, _EPR = 7, 8, 9
 _PATHS_OF_DATA = range(13, 17)
@@ -69,11 +70,11 @@ class Services:
         if exchange.is_ucmm:
             if len(body) < _OPEN_BYTES and body[0] in (Service.OPEN, Service.CLOSE):
                 self.exchanges.report_short(exchange.client, Text("a UCMM request"), packet)
+            elif body[0] == Service.OPEN:
+                self._timeouts.on_opening(exchange.client, server, packet)
             return
         request = decode_request(body, exchange.body_format)
-        if (
-            IDENTIFIERS[can_id_in(packet)].kind is Kind.EXPLICIT_REQUEST
-        ):  # only its master may use that one
+        if IDENTIFIERS[can_id_in(packet)].kind is Kind.EXPLICIT_REQUEST:  # only its master's
             self._nodes.note_master(exchange.client)
             server.master = exchange.client if server.master is None else server.master
         if request is None or _lacks_choice(request):
@@ -85,7 +86,7 @@ class Services:
             self.admission.on_allocate(_allocator(request, exchange), exchange.server, packet)
         elif _is(request, Service.RELEASE, ObjectClass.DEVICENET):
             if server.master in (exchange.client, None):
-                self._connections.release(server, request.data[0])
+                self._connections.release(server, request.data[0], packet)
         elif _is(request, Service.RESET, ObjectClass.IDENTITY):
             span = packet[1], packet[1] + _TIME_TO_RESET
             self._report.doubts.open(Reason.RESET, [server.number], span, client=exchange.client)
@@ -99,7 +100,8 @@ class Services:
         elif response.body[0] == _ERROR:
             self._take_refusal(exchange, response)
         elif exchange.request is None:
-            pass
+            if response.body == _RELEASED and not exchange.is_ucmm:  # its request is lost
+                self._connections.release(self._nodes[exchange.server], IO_CHOICES, _at(response))
         elif exchange.is_ucmm:
             if exchange.request.body[0] == Service.OPEN:
                 self._take_opening(exchange, exchange.request.body, response)
@@ -171,6 +173,8 @@ class Services:
         if is_read and request.attribute in _INSPECTED.get(request.class_id, ()):
             path = request.class_id, request.instance, request.attribute or 0
             self.admission.on_read(exchange.client, node.number, path, at)
+        if is_read and exchange.may_be_mispaired:
+            return
         if request.class_id == ObjectClass.DEVICENET and not _lacks_choice(request):
             self._learn_allocation(exchange, request, data, at)
         elif request.class_id == ObjectClass.CONNECTION:
@@ -192,8 +196,11 @@ class Services:
                 self._connections.allocate(slave, master, request.data[0], at)
             if data:
                 self._learn_format(channel, data[0])
-        elif request.service == Service.RELEASE and request.data[0] & EXPLICIT:
-            self._last_answers[channel] = None
+        elif request.service == Service.RELEASE:
+            # Again, since I/O that was under way has come after the request.
+            self._connections.release(self._nodes[exchange.server], request.data[0], at)
+            if request.data[0] & EXPLICIT:
+                self._last_answers[channel] = None
         elif request.service == Service.GET_ONE and request.attribute == _BIT_RATE and data:
             self.bitrate = BIT_RATES[data[0]] if data[0] < len(BIT_RATES) else self.bitrate
 

@@ -31,11 +31,18 @@ class IdleSenders:
         self._sources: defaultdict[int | None, set[object]] = defaultdict(set)
         self.episodes: dict[int | None, Episode] = {}
 
-    def add(self, source: object, sender: int | None, evidence: Text, at: At) -> None:
+    def add(
+        self,
+        source: object,
+        sender: int | None,
+        evidence: Text,
+        at: At,
+        reason: Reason | None = None,
+    ) -> None:
         self._sources[sender].add(source)
         if sender not in self.episodes:
             self.episodes[sender] = self._report.begin(EpisodeKind.IDLE, sender, at)
-            self._report("dnet.idle", sender, evidence, at)
+            self._report("dnet.idle", sender, evidence, at, reason)
 
     def name_master(self, master: int) -> None:
         if None in self.episodes:
@@ -65,7 +72,7 @@ class Stream:
         self._report, self._idle, self._on_start = report, idle, on_start
         self.slave, self.direction, self.sender = slave, direction, sender
         self.on_whole: Callable[[Stream], None] | None = None
-        self.on_flaw: Callable[[Text, Packet], None] = self._report_flaw
+        self.on_flaw: Callable[[Text, Packet], None] = self.report_flaw
         self.is_fragmented: bool | None = None
         self.size: int | None = None
         self.is_stated = False
@@ -78,7 +85,9 @@ class Stream:
         """The size of a message that needs no closer look."""
         self._learnt_at: int | None = None
         """The count of messages when the size was taken from one. None if it is not to go by."""
-        self._latest_odd = 0
+        self._stated_at = self._latest_odd = self._same_flaws = 0
+        self._last_flaw: tuple[Text, int] | None = None
+        """With the count of whole messages before it."""
         self._idle_since: Packet | None = None
         self._parts: list[Packet] = []
         self._next = -1
@@ -88,6 +97,8 @@ class Stream:
         """Those of a message that is beyond repair, or began before the capture."""
 
     def state_size(self, size: int) -> None:
+        if size != self.size:
+            self._stated_at = self.messages
         self.size, self.is_stated, self._expected = size, True, -1
 
     def forget(self, at: At) -> None:
@@ -98,6 +109,10 @@ class Stream:
 
     def interrupt(self) -> None:
         self._next, self._counts_seen = -1, set()
+
+    @property
+    def is_unfinished(self) -> bool:
+        return self._next >= 0
 
     def take(self, packet: Packet) -> None:
         """A frame that is a whole message."""
@@ -172,8 +187,11 @@ class Stream:
         evidence = Text("In {data}, {flaw}.", data=self._what(), flaw=flaw)
         self.on_flaw(evidence, packet)
 
-    def _report_flaw(self, evidence: Text, packet: Packet) -> None:
-        self._report.unless_rare("dnet.fragment", self.sender(), evidence, packet)
+    def report_flaw(self, evidence: Text, packet: Packet) -> None:
+        flaw = evidence, self.fragmented_messages
+        self._same_flaws = self._same_flaws + 1 if flaw == self._last_flaw else 1
+        self._last_flaw = flaw
+        self._report.absences.add_flaw(self.sender(), evidence, packet, self._same_flaws)
 
     def _accepts(self, size: int, first: Packet, last: Packet) -> bool:
         is_known = self.is_stated or self._learnt_at is not None
@@ -214,7 +232,7 @@ class Stream:
             data=self._what(),
             size=self.size,
         )
-        self._idle.add(self, self.sender(), evidence, packet)
+        self._idle.add(self, self.sender(), evidence, packet, self._doubt_of_size())
 
     def _end_idling(self, at: At) -> None:
         if self._idle_since:
@@ -232,8 +250,12 @@ class Stream:
                 "{bytes} came as {data}; earlier there were {size}.", size=self.size, **values
             )
         is_sure = self.is_stated or self.messages - (self._learnt_at or 0) >= _STEADY_MESSAGES
-        reason = None if is_sure else Reason.UNSTEADY_SIZE
+        reason = self._doubt_of_size() if is_sure else Reason.UNSTEADY_SIZE
         self._report("dnet.size", self.sender(), evidence, packet, reason)
+
+    def _doubt_of_size(self) -> Reason | None:
+        is_untried = self.is_stated and self.messages == self._stated_at
+        return Reason.MISPAIRED if is_untried and self._report.absences.losses else None
 
     def _what(self) -> Text:
         if self.direction is Direction.INPUT:

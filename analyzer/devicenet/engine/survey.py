@@ -14,6 +14,7 @@ from dissectors.devicenet.identifiers import IDENTIFIERS, Identifier, Kind, can_
 _ENOUGH_PAIRS = 3
 _ENOUGH_MESSAGES = 5
 _BETWEEN_FRAGMENTS = 50 * MILLISECOND
+_BACK_TO_BACK = 5 * MILLISECOND
 _ANSWERS = {
     Kind.POLL_RESPONSE: Kind.POLL_COMMAND,
     Kind.COS_ACK: Kind.COS_DATA,
@@ -128,7 +129,7 @@ def count_messages(packets: Sequence[Packet]) -> tuple[int, int]:
     head = packets[0][3][:4]
     others = {each.to_bytes(4) for each in _partners(IDENTIFIERS[can_id_in(packets[0])])}
     runs: list[list[bytes]] = [[]]
-    time = packets[0][1]
+    time, gaps = packets[0][1], []
     for packet in packets:
         is_own = packet[3][:4] == head
         data = payload(packet) if is_own else b""
@@ -139,7 +140,12 @@ def count_messages(packets: Sequence[Packet]) -> tuple[int, int]:
                 break
         if data:
             runs[-1].append(data)
+            gaps.append(packet[1] - time)
             time = packet[1]
+    are_full = all(len(data) == can.MAX_DATA_BYTES for run in runs for data in run)
+    is_cos = IDENTIFIERS[can_id_in(packets[0])].kind is Kind.COS_DATA
+    if is_cos and are_full and len(gaps) > _ENOUGH_MESSAGES and min(gaps[1:]) > _BACK_TO_BACK:
+        return 0, len(runs)  # cyclic data without acks, at its own pace
     # The capture's start and the look-ahead's end may cut a message off.
     if not runs[-1] or (packets[-1][1] - time <= _BETWEEN_FRAGMENTS and _may_be_part(runs[-1])):
         runs.pop()

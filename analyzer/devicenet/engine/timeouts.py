@@ -14,8 +14,9 @@ from analyzer.findings.finding import Mark
 from analyzer.model import MILLISECOND, SECOND, Packet
 
 _LONGEST_ANSWER = 200 * MILLISECOND
+_TIME_TO_ALLOCATE = 250 * MILLISECOND
 _TIME_TO_SHOW_COS = 3 * SECOND
-_SCANS_TO_CONFIRM = 8
+_SCANS_TO_CONFIRM = 5
 # Without the EPR.
 _SHORTEST_SILENCE, _SCANS_IN_A_SILENCE = 300 * MILLISECOND, 10
 _REGULAR_MESSAGES, _GAPS_IN_A_SILENCE = 8, 8
@@ -26,9 +27,9 @@ class Timeouts:
         self._report, self._nodes, self._connections = report, nodes, connections
         self._scans = connections.scans
         self._silences: dict[int | None, Silence] = {}
-        self._outages: dict[Episode, int] = {}
-        """The scan in which each was first seen."""
-        self._reconnected_at: dict[int, int] = {}
+        self._confirmed: dict[int, Episode] = {}
+        self._reconnections: dict[int, tuple[Packet, int]] = {}
+        """By slave: the master's last allocate, and the scan in which it came."""
         self._acks: dict[int, Packet] = {}
         self._last_from_master = 0
         """The time of a frame that is no poll or strobe."""
@@ -52,14 +53,18 @@ class Timeouts:
         """Before the frame `now` is read."""
         for link in self._connections.links:
             if link.is_out:
-                self._confirm(link.slave)
+                self._confirm(link)
             elif link.is_open and not link.silence:
                 if link.asked or link.unanswered:
                     self._check_asked(link, now.time)
-                elif link.kind is IoKind.COS and link.epr:
+                elif link.kind is IoKind.COS and link.epr and not self._has_lost_master(link):
                     self._check_silent(link, now.time)
         for silence in self._silences.values():
             silence.goes_on(now.time, self._scans.usual, is_tick)
+            if silence.awaits_epr:
+                eprs = (link.epr for link in self._connections.links if link.is_scanned)
+                if epr := min(filter(None, eprs), default=0):
+                    silence.take_epr(epr)
         is_scanning = now.time - self._scans.last_command < 2 * self._scans.usual
         if len(self._nodes.masters) > 1 or not is_scanning:
             self._check_masters(now, is_tick)
@@ -81,8 +86,11 @@ class Timeouts:
         ):
             link.give_up_waiting()
             link.time_out()
+        elif link.unanswered:
+            self._check_reconnection(link, now)
         is_waiting = link.epr and (link.unanswered or now - self._time_of(first) > link.epr)
-        if is_waiting and link.is_scanned and not link.is_out:
+        is_cut_short = link.output.is_unfinished and not link.unanswered
+        if is_waiting and link.is_scanned and not link.is_out and not is_cut_short:
             self._check_silent(link, now)
 
     def _check_silent(self, link: Link, now: int) -> None:
@@ -94,20 +102,22 @@ class Timeouts:
         if link.overdue_at is None:
             if silent_for > 2 * link.epr:
                 link.overdue_at = now
+                link.silent_since_scan = link.silent_since_scan or self._scans.number
             return
         # When the master is gone, its slaves fall silent too.
-        master_heard = max(self._last_from_master, self._scans.last_command)
+        master_heard = self._scans.last_command
+        if not link.is_scanned:
+            master_heard = max(master_heard, self._last_from_master)
         if silent_for > EPRS_TO_TIME_OUT * link.epr and master_heard - link.overdue_at > link.epr:
             link.time_out(silent_for)
 
-    def _confirm(self, slave: Node) -> None:
+    def _confirm(self, link: Link) -> None:
         """No capture loses one slave's frames for so long, and none of the master's."""
-        if slave.outage:
-            began = self._outages.setdefault(slave.outage, self._scans.number)
-            if began >= 0 and self._scans.number - began >= _SCANS_TO_CONFIRM:
-                self._outages = {k: v for k, v in self._outages.items() if k.end_ns is None}
-                self._outages[slave.outage] = -1
-                self._report.rule_out_loss("dnet.timeout", slave.number)
+        slave, scans = link.slave, self._scans.number - link.silent_since_scan
+        is_new = self._confirmed.get(slave.number) is not slave.outage
+        if slave.outage and is_new and link.silent_since_scan and scans >= _SCANS_TO_CONFIRM:
+            self._confirmed[slave.number] = slave.outage
+            self._report.rule_out_loss("dnet.timeout", slave.number)
 
     def _check_masters(self, now: Mark, is_tick: bool) -> None:
         by_master: defaultdict[int | None, list[Link]] = defaultdict(list)
@@ -132,12 +142,16 @@ class Timeouts:
         """The master's last command, and the EPR that has run out since."""
         commands = [link.slot.command for link in links if link.is_scanned and link.slot.command]
         # A master stops polling a slave that fails it, so only a sound one is a witness.
-        witnesses = [link for link in links if link.is_scanned and link.is_sound]
-        if not commands:
-            witnesses = list(filter(self._lacks_ack, links))
-            commands = [
-                self._acks[link.slave.number] for link in links if link.slave.number in self._acks
-            ]
+        failing = {link.slave for link in self._connections.links if link.is_failing}
+        witnesses = [
+            link
+            for link in links
+            if link.is_scanned and link.is_sound and link.slave not in failing
+        ]
+        unacknowledged = list(filter(self._has_lost_master, links))
+        if unacknowledged:
+            commands += filter(None, (self._acks.get(link.slave.number) for link in links))
+        witnesses += unacknowledged
         if not witnesses or not commands or all(link.epr == 0 for link in witnesses):
             return None
         last = max(commands)
@@ -145,10 +159,11 @@ class Timeouts:
         if epr is None and not (self._scans.usual and witnesses[0].is_scanned):
             return None
         guess = max(_SHORTEST_SILENCE, _SCANS_IN_A_SILENCE * self._scans.usual)
-        limit = EPRS_TO_TIME_OUT * epr if epr else guess
+        limit = max(EPRS_TO_TIME_OUT * epr, 3 * self._scans.usual) if epr else guess
         return (last, epr) if now - self._time_of(last) > limit else None
 
-    def _lacks_ack(self, link: Link) -> bool:
+    def _has_lost_master(self, link: Link) -> bool:
+        """Its last COS data got no ack, so it may end the connection and fall silent."""
         ack = self._acks.get(link.slave.number)
         if link.kind is not IoKind.COS or ack is None or link.last_input is None:
             return False
@@ -161,14 +176,10 @@ class Timeouts:
         if self._nodes.master_of(slave) not in (master, None):
             return
         if silence := next((link.silence for link in links if link.silence), None):
-            silence.confirm()
+            silence.note_reconnection()
             silence.resume(packet)
-        heard = max(
-            slave.heard_frame, *(link.last_input[0] for link in links if link.last_input), 0
-        )
-        asked = self._reconnected_at.get(slave.number)
-        is_ignored = asked is not None and asked > heard
-        self._reconnected_at[slave.number] = packet[0]
+        is_ignored = self._ignores_master(slave)
+        self._reconnections[slave.number] = packet, self._scans.number
         for link in links:
             if link.is_open and not link.silence:
                 if len(link.unanswered) == MISSES_TO_TIME_OUT - 1:
@@ -178,6 +189,26 @@ class Timeouts:
         if is_ignored:
             self._note_ignored(slave, links, packet)
         self._report_proof(slave)
+
+    def on_opening(self, client: int, slave: Node, packet: Packet) -> None:
+        """A UCMM open. It may be for a message, unless the slave has left polls unanswered."""
+        if any(len(link.unanswered) > 1 for link in self._connections.of(slave.number)):
+            self.on_reconnection(client, slave, packet)
+
+    def _ignores_master(self, slave: Node) -> bool:
+        asked, _ = self._reconnections.get(slave.number, (None, 0))
+        inputs = (link.last_input for link in self._connections.of(slave.number))
+        heard = max([slave.heard_frame, *(packet[0] for packet in inputs if packet)])
+        return asked is not None and asked[0] > heard
+
+    def _check_reconnection(self, link: Link, now: int) -> None:
+        """The master has given the slave up before six polls, as for its COS data."""
+        if self._ignores_master(link.slave):
+            asked, scan = self._reconnections[link.slave.number]
+            is_dropped = link.asked is None or link.asked[0] < asked[0]
+            has_waited = now - self._time_of(asked) > _TIME_TO_ALLOCATE
+            if is_dropped and has_waited and self._scans.number > scan + 1:
+                link.time_out()
 
     def _note_ignored(self, slave: Node, links: list[Link], packet: Packet) -> None:
         """It answered the last allocate no more than the polls."""

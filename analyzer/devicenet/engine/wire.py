@@ -45,7 +45,8 @@ class Wire:
             self._report("capture.drops", None, evidence, packet)
         if is_overflow or classes & can.BUS_OFF:
             self._report.ledger.add_loss(packet[2].index, packet[1], packet[1])
-            self._report.last_break = packet[0]
+            self._report.last_break = self._report.last_loss = packet[0]
+            self._report.absences.losses += 1
         if is_overflow and classes == can.CONTROLLER and state[0] == can.RECEIVE_OVERFLOW:
             return
         self.error_frames += 1

@@ -94,6 +94,8 @@ class Exchange:
     is_guess: bool = False
     """The connection was recognised by the shape of its frames."""
     response: ExplicitMessage | None = None
+    may_be_mispaired: bool = False
+    """The capture may have lost this request's response, and the next request."""
     repeats: int = 0
     """How often the request was sent again."""
     is_overdue: bool = False

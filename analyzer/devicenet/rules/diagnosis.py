@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from analyzer.devicenet.model.results import BusReport
+from analyzer.devicenet.rules.doubts import FIRM_AFTER
 from analyzer.devicenet.rules.stories import tell_stories
 from analyzer.findings.diagnosis import judge_stories, limits_of
 from analyzer.findings.finding import Finding
@@ -10,6 +11,10 @@ from analyzer.findings.results import CaptureReport, Diagnosis, Story, Verdict, 
 from analyzer.model import Text, counted
 
 _FEWEST_ANSWERS = 2
+_LOSSES = Text(
+    "No fault is certain. A few answers or fragments are missing, but the capture itself lost "
+    "frames."
+)
 _FIRST_STEPS = {
     "dnet.timeout": Text("First check its power and its drop cable."),
     "dnet.missed": Text("First check its connector, and look for noise near it."),
@@ -37,7 +42,9 @@ def diagnose(
     remarks = list(limits_of(capture, {finding.rule for finding in findings}))
     if not capture.end_ns:
         remarks.append(Text("The log has no times, so no timing was judged. Use candump -L."))
-    if stories:
+    if stories and _are_losses(stories, findings):
+        verdict, summary = Verdict.UNSURE, _LOSSES
+    elif stories:
         verdict, summary = judge_stories(stories)
         remarks[:0] = _first_step(stories[0])
     else:
@@ -58,6 +65,17 @@ def explain_other_can(capture: CaptureReport) -> Iterator[Text]:
             "These CAN frames do not fit together as DeviceNet's do, so they were not judged. If "
             "this is a DeviceNet bus, capture for longer, and without a filter."
         )
+
+
+def _are_losses(stories: tuple[Story, ...], findings: tuple[Finding, ...]) -> bool:
+    """No node stands out among them, so the answer names none."""
+    causes = [story.cause for story in stories]
+    counts = sorted(cause.count for cause in causes)
+    return (
+        any(finding.rule in ("capture.gap", "capture.drops") for finding in findings)
+        and all(f.doubtful and f.rule in ("dnet.missed", "dnet.fragment") for f in causes)
+        and counts[-1] < FIRM_AFTER + sum(counts[:-1])
+    )
 
 
 def _first_step(story: Story) -> list[Text]:

@@ -4,7 +4,7 @@ from enum import StrEnum, auto
 
 from analyzer.devicenet.rules.catalogue import RULES
 from analyzer.findings.doubts import Excuse, Excuses, Flaw
-from analyzer.model import DOUBT_MARGIN
+from analyzer.model import DOUBT_MARGIN, SECOND
 
 FIRM_AFTER = 3
 """So often, one node's frames are not lost by chance while all others arrive."""
@@ -16,8 +16,10 @@ class Reason(StrEnum):
     WENT_ON = auto()
     CONNECTION_ENDED = auto()
     NO_REACTION = auto()
+    RELEASING = auto()
     UNKNOWN_EPR = auto()
     UNSTEADY_SIZE = auto()
+    MISPAIRED = auto()
     OVER_FULL = auto()
 
 
@@ -48,6 +50,11 @@ EXCUSES: Excuses = {
         "paused, or its clock jumped.",
         ("dnet.master-silent",),
     ),
+    Reason.RELEASING: Excuse(
+        "The master was releasing its slaves, so the capture may have lost a release.",
+        ("dnet.master-silent", "dnet.timeout"),
+        margin=SECOND,
+    ),
     Reason.UNKNOWN_EPR: Excuse(
         "The capture lacks the start-up, so we do not know how long a silence is allowed.",
         ("dnet.master-silent", "dnet.timeout"),
@@ -55,6 +62,10 @@ EXCUSES: Excuses = {
     Reason.UNSTEADY_SIZE: Excuse(
         "The capture lacks the start-up, and has too few messages to show the right size.",
         ("dnet.size",),
+    ),
+    Reason.MISPAIRED: Excuse(
+        "The capture lost frames, so the size that we took may be the answer to another request.",
+        ("dnet.size", "dnet.idle"),
     ),
     Reason.OVER_FULL: Excuse(
         "That is more than the bus can carry, so the bit rate or the capture's times are wrong.",

@@ -17,9 +17,10 @@ _EFFECTS = {
     "dnet.rejected": ("dnet.timeout", "dnet.refused", "scanlist.mismatch", *_UNANSWERED, *_BACK),
     "dnet.timeout": (*_UNANSWERED, *_BACK),
     "dnet.absent": ("scanlist.missing",),
+    "dnet.missed": _BACK,
 }
 # These can stop a line by themselves, so they come before other findings of any severity.
-_DISRUPTIVE = frozenset({*_EFFECTS, "dnet.idle"})
+_DISRUPTIVE = frozenset({*_EFFECTS, "dnet.idle"}) - {"dnet.missed"}
 
 
 def tell_stories(findings: tuple[Finding, ...], buses: tuple[BusReport, ...]) -> tuple[Story, ...]:
@@ -86,6 +87,8 @@ def _headline(group: list[Finding], bus: BusReport | None) -> Text:
         return _dropouts([f for f in group if f.rule == cause.rule], nodes)
     if cause.rule == "dnet.timeout":
         return Text(_outage(cause, rules, node), count=cause.count, **values)
+    if cause.rule == "dnet.missed" and len(group) > 1:
+        return Text("Slave {node} left polls unanswered from {time}, and restarted.", **values)
     if cause.rule == "dnet.rejected":
         return _rejection(group, name)
     if cause.rule == "dnet.master-silent" and len({f.node for f in group[1:]}) > 1:

@@ -196,3 +196,100 @@ def test_scans_begin_after_the_masters_rest_wherever_the_capture_begins():
 def test_each_poll_is_announced_with_its_answer():
     polls = Bus({2: (2, 2)}).scan(4).scan(silent=[2]).scan().heard(Poll)
     assert [(each.frame, each.answer_frame) for each in polls[3:]] == [(7, 8), (9, None), (10, 11)]
+
+
+def test_one_miss_is_firm_if_the_master_waited_for_the_answer():
+    bus = running().scan(period=20.1).scan(3).scan(silent=[2], period=47).scan(3)
+    assert bus.findings() == ["missed:2"]
+
+
+def test_two_long_scans_running_are_no_lost_scans():
+    def misses(count):
+        return running().scan(period=20.1).scan(3).scan(count, silent=[2], period=60).scan(3)
+
+    assert misses(1).findings() == ["missed:2?"]
+    assert misses(2).findings() == ["missed:2x2"]
+
+
+def test_many_misses_at_one_slave_outweigh_one_overflow():
+    bus = running().send(*OVERFLOW)
+    for _ in range(11):
+        bus.scan(silent=[2]).scan()
+    assert bus.findings() == ["capture.drops", "missed:2x11"]
+
+
+def test_misses_and_the_restart_after_them_are_one_story():
+    bus = running().scan(3, silent=[2]).check_address(2).scan(60, unpolled=[2]).check_address(2)
+    (story,) = bus.connect(2).scan(5).analyze().diagnosis.stories
+    assert "dnet.restarted" in [finding.rule for finding in story.findings]
+
+
+def test_a_slave_with_polls_and_cos_is_recognised_without_the_start_up():
+    bus = Bus({9: (4, 2)}).send(0x349, "01020304").scan(5).send(0x349, "01020304")
+    assert bus.analyze().buses[0].nodes[0].connections == ("poll", "cos")
+    bus.scan(4, silent=[9]).slaves = {2: (2, 2)}
+    assert bus.allocate(9, 0x13, is_answered=False).scan(40).findings() == ["timeout:9"]
+
+
+def test_the_masters_cos_data_is_no_poll_even_before_the_slave_shows_its_cos():
+    bus = Bus({2: (2, 2)}).scan(3).send(0x44D, "55").send(0x44D, "56").send(0x3C9).scan(3)
+    assert bus.send(0x349, "01").scan(3).findings() == []
+
+
+def test_a_master_that_only_its_polls_had_shown_restarts():
+    bus = Bus().scan(10).wait(2000).check_address(MASTER).wait(1000).check_address(MASTER)
+    assert bus.wait(1000).start_up().scan(5).findings() == [
+        f"master-silent:{MASTER}",
+        f"restarted:{MASTER}",
+    ]
+
+
+@pytest.mark.parametrize(("epr", "mark"), [(75, ""), (1000, "?")])
+def test_the_epr_of_the_reconnection_judges_the_silence_before_it(epr, mark):
+    bus = Bus().scan(10).wait(1000).start_up(epr).scan(10)
+    assert bus.findings() == [f"master-silent:{MASTER}{mark}"]
+
+
+def test_a_cos_slave_that_gets_no_acks_has_lost_its_master():
+    bus = Bus({2: (2, 2), 9: (4, 0)})
+    bus.connect(2, 1000).connect(9, 100, choice=0x21, instance=4).slaves.pop(9)
+    produce(bus, 5)
+    for _ in range(4):
+        bus.wait(100).send(0x349, "01020304")
+    for _ in range(3):
+        bus.wait(400).send(0x413, f"{MASTER:02x}cd010003000000")
+    assert bus.scan(30).findings() == [f"master-silent:{MASTER}"]
+
+
+def test_a_master_that_stops_within_a_poll_is_owed_no_answer():
+    bus = produce(cyclic(), 5).send(0x415, "1111").send(0x3C2, "0102")
+    bus.slaves[5] = (2, 12)
+    bus.connect(5).scan(5).send(0x42D, "0011111111111111").slaves.clear()
+    for _ in range(20):
+        bus.wait(80).send(0x349, "01020304").send(0x44A)
+    assert bus.findings() == [f"master-silent:{MASTER}"]
+
+
+def test_an_answer_that_crosses_a_release_does_not_reopen_the_connection():
+    bus = Bus({3: (1, 0), 4: (1, 0)})
+    bus.connect(3, choice=0x05, instance=3).connect(4, choice=0x05, instance=3)
+    bus.send(0x450, bytes(8)).send(0x383, "07").ask(4, "4c030105").send(0x384, "08")
+    bus.send(0x423, f"{MASTER:02x}cc")
+    for _ in range(20):
+        bus.wait(20).send(0x450, bytes(8)).send(0x383, "07")
+    assert bus.findings() == []
+
+
+def test_a_master_that_releases_its_slaves_may_have_released_them_all():
+    bus = running().ask(2, "4c030103", "cc").send(0x403 + 8 * 5, f"{MASTER:02x}cc")
+    assert bus.wait(2000).start_up().scan(5).findings() == [f"master-silent:{MASTER}?"]
+
+
+def test_a_request_keeps_waiting_while_the_clock_runs_back():
+    bus = running().ask(2, "0e010101").scan(100).wait(-60_000).scan(60)
+    assert bus.findings() == ["capture.clock", "no-response:2"]
+
+
+def test_a_clock_that_jumps_over_a_response_blames_no_server():
+    bus = running().ask(2, "0e010101").wait(60_000).scan(5)
+    assert bus.send(0x413, f"{MASTER:02x}8e2f00").scan(50).findings() == ["master-silent:10?"]

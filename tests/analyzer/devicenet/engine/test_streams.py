@@ -63,8 +63,38 @@ def test_a_slave_that_always_skips_a_fragment_is_found_without_the_start_up():
 
 
 def test_fragments_near_an_overflow_are_doubtful():
-    bus = running().scan(3, inputs={5: [A, C]}).send(*OVERFLOW).scan()
+    bus = running().send(*OVERFLOW)
+    for _ in range(3):
+        bus.scan(inputs={5: [A, C]}).scan()
     assert bus.findings() == ["capture.drops", "fragment:5x3?"]
+
+
+def test_no_overflow_takes_the_same_fragment_from_three_messages_running():
+    bus = running().scan(3, inputs={5: [A, C]}).send(*OVERFLOW).scan()
+    assert bus.findings() == ["capture.drops", "fragment:5x3"]
+
+
+def test_scattered_losses_are_the_captures_and_the_answer_names_nobody():
+    bus = running().scan(silent=[2]).scan()
+    for broken in ([A, C], [B, C], [A, B]):
+        bus.scan(inputs={5: broken}).scan()
+    assert bus.findings() == ["capture.gapx3", "fragment:5x3?", "missed:2?"]
+    assert "capture itself lost frames" in str(bus.analyze().diagnosis.summary)
+
+
+def test_a_slave_that_answers_a_poll_has_had_all_its_fragments():
+    assert running().scan(4, outputs={5: [A]}).scan().findings() == ["capture.gapx4"]
+
+
+@pytest.mark.parametrize("between", [[], [OVERFLOW]], ids=["transaction id", "overflow"])
+def test_no_size_is_learnt_from_the_response_to_a_lost_request(between):
+    bus = Bus({2: (2, 4)}).allocate(2)
+    bus.send(0x414, "4a0e010101").send(0x413, "4a8e2f00").ask(2, "0e050207")
+    for frame in between:
+        bus.send(*frame)
+    bus.send(0x413, ("0a" if between else "4a") + "8e0400").scan(10)
+    assert bus.findings() == ["capture.drops"] * len(between)
+    assert sizes(bus) == {2: (2, 4), MASTER: (None, None)}
 
 
 def test_a_slave_need_not_answer_a_broken_poll():
@@ -121,3 +151,17 @@ def test_idling_at_the_start_shows_once_data_comes():
     bus = Bus().scan(5, inputs={2: [b""]})
     assert bus.findings() == []
     assert [(f.rule, f.first_frame) for f in bus.scan(2).analyze().findings] == [("dnet.idle", 2)]
+
+
+def test_cyclic_data_without_acks_that_looks_like_fragments_stays_plain():
+    bus = Bus({2: (2, 2)})
+    for mark in b"\x00\x81" * 8:
+        bus.send(0x349, bytes([mark] * 8)).scan()
+    assert sizes(bus)[9][0] == 8
+
+
+def test_a_size_that_no_data_ever_had_is_doubtful_after_a_loss():
+    bus = Bus({2: (4, 2)}).send(*OVERFLOW).start_up().scan(5, inputs={2: [b"ab"]})
+    assert bus.findings() == ["capture.drops", "size:2x5?"]
+    bus = Bus({2: (4, 2)}).send(*OVERFLOW).start_up().scan().scan(5, inputs={2: [b"ab"]})
+    assert bus.findings() == ["capture.drops", "size:2x5"]
