@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from analyzer.capture import hex_dump, pcapng, sources, stream
 from analyzer.capture.can_logs import blf, log, text
+from analyzer.devicenet.engine import bus, exchanges
 from analyzer.devicenet.fields import dissection
 from analyzer.devicenet.memory import addresses
+from analyzer.devicenet.model.buses import MAX_BUSES
 from analyzer.filters.syntax import MAX_DEPTH, MAX_LENGTH
 from analyzer.findings import episode_log, ledger
 from analyzer.flnet.engine import networks
@@ -61,6 +63,7 @@ def _captures() -> Iterator[tuple[str, str, str]]:
         f"{networks.MAX_NETWORKS}",
         f"Frames of later ones are only counted; {_SAYS_SO}. Split the file with `show -Y … -w`",
     )
+    yield "DeviceNet buses", f"{MAX_BUSES}", f"Frames of later ones are only counted; {_SAYS_SO}"
     yield "findings", f"{ledger.MAX_FINDINGS:,}", f"New ones are left out; {_SAYS_SO}"
     yield "example frames of a finding", f"{ledger.MAX_EXAMPLE_FRAMES}", "The count stays exact"
     yield (
@@ -110,9 +113,19 @@ def _captures() -> Iterator[tuple[str, str, str]]:
         "The oldest are listed without what the analysis learns later",
     )
     yield (
-        "a DeviceNet message that `show` puts together",
+        "a DeviceNet message in fragments",
         f"{dissection.MAX_JOINED_BYTES:,} bytes",
-        "Only its fragments are shown",
+        "`show` lists only its fragments, and `messages` cuts it there",
+    )
+    yield (
+        "explicit requests that await a response, on one bus",
+        f"{exchanges.MAX_WAITING:,}",
+        "The oldest is no longer awaited, and nobody is blamed for it",
+    )
+    yield (
+        "the look-ahead that tells how a CAN identifier is used",
+        f"{bus.LOOK_AHEAD:,} frames or {bus.LOOK_AHEAD_TIME // SECOND} s",
+        "It is decided from those",
     )
     yield (
         "packets kept for the time before an incident",

@@ -196,6 +196,9 @@ class Exchanges:
         self._on_request(exchange, packet)
 
     def _open(self, channel: Channel, request: ExplicitMessage, kind: Kind) -> Exchange:
+        if kind is Kind.UNCONNECTED_REQUEST:  # the master has given up on UCMM
+            for each in self.waiting:
+                each.exchange.is_overdue |= each.channel == Channel(*channel[:2], False, True)
         body_format = self.formats.get(channel)
         if kind is Kind.UNCONNECTED_REQUEST or channel.is_ucmm:
             body_format = BodyFormat.CLASS_8_INSTANCE_8

@@ -111,7 +111,7 @@ def describe_load(bus: BusReport) -> Iterator[Text]:
         )
     if bus.requests:
         yield Text(
-            "Explicit requests: {requests:,}, of which {answered:,} were answered.",
+            "Explicit requests: {requests:,}, with {answered:,} answered.",
             requests=bus.requests,
             answered=bus.answered,
         )
