@@ -23,7 +23,8 @@ from analyzer.report.rows import RowFormat, write_rows
 def events(
     captures: options.Captures,
     kinds: Annotated[
-        list[EpisodeKind] | None, typer.Option("--kind", help="Only this kind. May be repeated.")
+        list[EpisodeKind] | None,
+        typer.Option("--kind", metavar="KIND", help="Only this kind. May be repeated."),
     ] = None,
     output_format: options.RowFormatOption = RowFormat.TEXT,
     output: options.Output = None,

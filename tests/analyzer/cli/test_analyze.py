@@ -8,8 +8,8 @@ import sys
 import pytest
 from rich.cells import cell_len
 
-from analyzer.flnet.engine.engine import Engine
 from analyzer.jobs.interrupts import UntilInterrupted
+from analyzer.protocols import Engine
 from dissectors.flnet.names import Names
 from tests.script import Script, pcap_bytes, udp_packet
 

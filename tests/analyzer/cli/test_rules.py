@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from analyzer.flnet.rules.catalogue import RULES
+from analyzer.protocols import RULES
 
 
 def test_every_rule_is_listed_and_explained_within_80_columns(flnet):

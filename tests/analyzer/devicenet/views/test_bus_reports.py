@@ -112,9 +112,9 @@ def test_messages_pair_requests_with_responses(flnet, saved):
     assert [(row["service"], row["attribute"], row["result"]) for row in rows] == [
         ("open", None, "no UCMM"),
         ("allocate", None, "ok"),
-        ("get one", 1, "ok"),
-        ("get one", 99, "refused"),
-        ("get one", 3, "not seen"),
+        ("get", 1, "ok"),
+        ("get", 99, "refused"),
+        ("get", 3, "not seen"),
     ]
     assert "Omron" in rows[2]["response"] and "attribute not supported" in rows[3]["response"]
 

@@ -8,10 +8,10 @@ from random import Random
 
 import pytest
 
-from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.simulator import FAULTS, random_faulty, random_healthy, random_pair
 from analyzer.jobs.analysis import run_engine
+from analyzer.protocols import Engine, Options
 from analyzer.protocols.options import Options
 from benchmarks.trials import run_trial
 from benchmarks.upsets import UPSETS, random_upset
@@ -85,7 +85,7 @@ def test_rebuilt_memory_is_what_a_receiver_holds(fault, seed):
 @pytest.mark.parametrize("seed", range(30 * TRIALS))
 def test_feeding_in_pieces_with_snapshots_changes_nothing(seed):
     trial = run_trial(random_faulty(seed, imperfect_observer=True))
-    engine, random = Engine(), Random(seed)
+    engine, random = Engine(Options()), Random(seed)
     for item in trial.items:
         while isinstance(item, list) and len(item) > (size := random.randint(1, 150)):
             engine.feed(item[:size])

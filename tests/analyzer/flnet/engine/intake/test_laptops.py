@@ -1,6 +1,6 @@
 import pytest
 
-from analyzer.flnet.engine.engine import Engine
+from analyzer.protocols import Engine, Options
 from tests.analyzer.flnet.engine.intake.flaws import DEATH, fast_ring, shifted
 from tests.script import Script
 
@@ -62,7 +62,7 @@ def test_two_tokens_from_one_count_of_ids_are_real(mode):
 def test_the_size_of_the_batches_changes_nothing(ids):
     script = fast_ring("separate", ids, dies=True, rotations=60)
     merged(script, -130, second=slice(500, None))
-    engine, packets = Engine(), script.packets()
+    engine, packets = Engine(Options()), script.packets()
     for start in range(0, len(packets), 7):
         engine.feed(packets[start : start + 7])
     assert engine.finish() == script.analyze()
