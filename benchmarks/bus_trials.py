@@ -104,8 +104,9 @@ def run_bus_trial(scenario: Scenario) -> BusTrial:
     """Through a real file. As with users, the bit rate is given only now and then."""
     simulation, file = Simulation(scenario), io.BytesIO()
     simulation.write(file, FileFormat.PCAPNG if scenario.seed % 4 == 0 else FileFormat.LOG)
+    is_empty = not file.tell()  # the capture began after the bus had stopped
     file.seek(0)
-    items = list(open_reader(file, "simulated", 1))
+    items = [] if is_empty else list(open_reader(file, "simulated", 1))
     needs_rate = any(fault.name == "overload" for fault in scenario.faults)
     bitrate = scenario.bitrate if needs_rate or scenario.seed % 3 == 0 else None
     analysis, checker = run_checks(items, Options(bitrate=bitrate))

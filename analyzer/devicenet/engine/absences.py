@@ -8,6 +8,7 @@ from analyzer.model import Packet, Text
 
 _MISSED, _FRAGMENT = "dnet.missed", "dnet.fragment"
 _MANY, _TIMES_THE_REST = 8, 3
+_RUNNING_DESPITE_LOSSES = 5  # a long and lossy capture loses one fragment three times running
 
 
 class Absences:
@@ -56,7 +57,7 @@ class Absences:
         self._report(_FRAGMENT, sender, evidence, at, Reason.RARE if is_rare else None)
         self._has_varied_flaws |= self._last_flaws.get(sender, evidence) != evidence
         self._last_flaws[sender] = evidence
-        if running >= FIRM_AFTER:
+        if running >= (_RUNNING_DESPITE_LOSSES if self.losses else FIRM_AFTER):
             self._rule_out_loss(_FRAGMENT, sender)
         elif self._flaws[sender] < _MANY:
             self._check_scatter(at)

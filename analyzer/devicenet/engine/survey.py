@@ -129,11 +129,12 @@ def count_messages(packets: Sequence[Packet]) -> tuple[int, int]:
     head = packets[0][3][:4]
     others = {each.to_bytes(4) for each in _partners(IDENTIFIERS[can_id_in(packets[0])])}
     runs: list[list[bytes]] = [[]]
-    time, gaps = packets[0][1], []
+    time, gaps, is_answered = packets[0][1], [], False
     for packet in packets:
         is_own = packet[3][:4] == head
         data = payload(packet) if is_own else b""
         is_apart = is_own and (data[:1] == b"\0" or packet[1] - time > _BETWEEN_FRAGMENTS)
+        is_answered |= packet[3][:4] in others
         if runs[-1] and (is_apart or packet[3][:4] in others):
             runs.append([])
             if len(runs) > _ENOUGH_MESSAGES + 1:
@@ -143,7 +144,8 @@ def count_messages(packets: Sequence[Packet]) -> tuple[int, int]:
             gaps.append(packet[1] - time)
             time = packet[1]
     are_full = all(len(data) == can.MAX_DATA_BYTES for run in runs for data in run)
-    is_cos = IDENTIFIERS[can_id_in(packets[0])].kind is Kind.COS_DATA
+    kind = IDENTIFIERS[can_id_in(packets[0])].kind
+    is_cos = kind is Kind.COS_DATA or (kind is Kind.POLL_COMMAND and not is_answered)
     if is_cos and are_full and len(gaps) > _ENOUGH_MESSAGES and min(gaps[1:]) > _BACK_TO_BACK:
         return 0, len(runs)  # cyclic data without acks, at its own pace
     # The capture's start and the look-ahead's end may cut a message off.

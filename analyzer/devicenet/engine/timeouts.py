@@ -192,7 +192,8 @@ class Timeouts:
 
     def on_opening(self, client: int, slave: Node, packet: Packet) -> None:
         """A UCMM open. It may be for a message, unless the slave has left polls unanswered."""
-        if any(len(link.unanswered) > 1 for link in self._connections.of(slave.number)):
+        links = self._connections.of(slave.number)
+        if any(len(link.unanswered) > 1 and link.is_answer_due for link in links):
             self.on_reconnection(client, slave, packet)
 
     def _ignores_master(self, slave: Node) -> bool:

@@ -293,3 +293,11 @@ def test_a_request_keeps_waiting_while_the_clock_runs_back():
 def test_a_clock_that_jumps_over_a_response_blames_no_server():
     bus = running().ask(2, "0e010101").wait(60_000).scan(5)
     assert bus.send(0x413, f"{MASTER:02x}8e2f00").scan(50).findings() == ["master-silent:10?"]
+
+
+def test_an_unanswered_ucmm_open_is_no_sign_where_the_masters_data_needs_no_acks():
+    bus = Bus({2: (2, 2)}).scan(3)
+    for _ in range(5):
+        bus.send(0x44D, "55").send(0x349, "01").scan()
+    bus.send(0x780 + MASTER, "094b0234").scan(5).allocate(9, 0x61)
+    assert bus.send(0x349, "01").scan(3).findings() == []

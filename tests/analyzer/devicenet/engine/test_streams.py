@@ -165,3 +165,17 @@ def test_a_size_that_no_data_ever_had_is_doubtful_after_a_loss():
     assert bus.findings() == ["capture.drops", "size:2x5?"]
     bus = Bus({2: (4, 2)}).send(*OVERFLOW).start_up().scan().scan(5, inputs={2: [b"ab"]})
     assert bus.findings() == ["capture.drops", "size:2x5"]
+
+
+def test_the_masters_cyclic_data_without_acks_stays_plain_too():
+    bus = Bus({2: (2, 2)})
+    for mark in range(0x4F, 0x60):
+        bus.send(0x44D, bytes([mark] * 8)).send(0x349, "01").scan()
+    assert (sizes(bus)[9], bus.findings()) == ((1, 8), [])
+
+
+@pytest.mark.parametrize(("running_for", "mark"), [(3, "?"), (5, "")])
+def test_a_lossy_capture_may_lose_one_fragment_three_times_running(running_for, mark):
+    first, _, last = fragments(bytes(20))
+    bus = running().send(*OVERFLOW).scan(running_for, inputs={5: [first, last]}).scan(3)
+    assert bus.findings() == ["capture.drops", f"fragment:5x{running_for}{mark}"]

@@ -11,7 +11,7 @@ import pytest
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.simulator import FAULTS, random_faulty, random_healthy, random_pair
 from analyzer.jobs.analysis import run_engine
-from analyzer.protocols import Engine, Options
+from analyzer.protocols import Engine
 from analyzer.protocols.options import Options
 from benchmarks.trials import run_trial
 from benchmarks.upsets import UPSETS, random_upset
