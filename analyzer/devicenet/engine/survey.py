@@ -11,7 +11,7 @@ from dissectors import can
 from dissectors.devicenet.codes import RESPONSE_BIT, SERVICE_NAMES, Service
 from dissectors.devicenet.identifiers import IDENTIFIERS, Identifier, Kind, can_id_of
 
-_ENOUGH_PAIRS = 3
+_ENOUGH_PAIRS, _MANY_PAIRS = 3, 16
 _ENOUGH_MESSAGES = 5
 _BETWEEN_FRAGMENTS = 50 * MILLISECOND
 _BACK_TO_BACK = 5 * MILLISECOND
@@ -60,10 +60,13 @@ def is_devicenet(packets: Iterable[Packet], is_all: bool) -> bool:
             seen.add((kind, None if kind is Kind.STROBE_COMMAND else identifier.mac_id))
     if not frames or counts["misfits"] > len(frames) // 8:
         return False
+    # One node that floods the bus with its own I/O must not hide the scan.
+    peers = Counter(identifier for identifier, _ in frames if identifier.kind is Kind.DYNAMIC)
+    total = len(frames) - max(peers.values(), default=0) * (counts["pairs"] >= _MANY_PAIRS)
     if counts["proofs"] > len(frames) // 200 or (counts["proofs"] and counts["pairs"]):
-        return 4 * (counts["alone"] + counts["pairs"] + counts["proofs"]) >= len(frames)
+        return 4 * (counts["alone"] + counts["pairs"] + counts["proofs"]) >= total
     if counts["pairs"] >= _ENOUGH_PAIRS or (is_all and counts["pairs"]):
-        return 2 * (counts["alone"] + counts["pairs"]) >= len(frames)
+        return 2 * (counts["alone"] + counts["pairs"]) >= total
     is_varied = len(seen) > 1 or frames[0][0].kind is Kind.ADDRESS_CHECK
     return is_all and is_varied and counts["alone"] >= 0.9 * len(frames)
 
@@ -146,7 +149,8 @@ def count_messages(packets: Sequence[Packet]) -> tuple[int, int]:
     are_full = all(len(data) == can.MAX_DATA_BYTES for run in runs for data in run)
     kind = IDENTIFIERS[can_id_in(packets[0])].kind
     is_cos = kind is Kind.COS_DATA or (kind is Kind.POLL_COMMAND and not is_answered)
-    if is_cos and are_full and len(gaps) > _ENOUGH_MESSAGES and min(gaps[1:]) > _BACK_TO_BACK:
+    are_apart = 4 * sum(gap <= _BACK_TO_BACK for gap in gaps[1:]) < len(gaps)
+    if is_cos and are_full and len(gaps) > _ENOUGH_MESSAGES and are_apart:
         return 0, len(runs)  # cyclic data without acks, at its own pace
     # The capture's start and the look-ahead's end may cut a message off.
     if not runs[-1] or (packets[-1][1] - time <= _BETWEEN_FRAGMENTS and _may_be_part(runs[-1])):

@@ -128,3 +128,12 @@ def test_frames_that_await_a_judgement_are_not_settled():
     engine.advance(START + SECOND // 4)
     engine.feed(bus.scan().packets()[136:])
     assert engine.snapshot().capture.settled_frame == 145
+
+
+def test_a_flood_on_one_identifier_does_not_hide_the_scan():
+    bus = Bus({2: (2, 2)})
+    for _ in range(40):
+        bus.scan(period=0)
+        for _ in range(12):
+            bus.send(0x6BE, "ffffffffffffffff")
+    assert [each.scan.count for each in bus.analyze().buses] == [39]

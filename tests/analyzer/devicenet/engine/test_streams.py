@@ -170,7 +170,7 @@ def test_a_size_that_no_data_ever_had_is_doubtful_after_a_loss():
 def test_the_masters_cyclic_data_without_acks_stays_plain_too():
     bus = Bus({2: (2, 2)})
     for mark in range(0x4F, 0x60):
-        bus.send(0x44D, bytes([mark] * 8)).send(0x349, "01").scan()
+        bus.send(0x44D, bytes([mark] * 8)).send(0x349, "01").scan(mark != 0x52)
     assert (sizes(bus)[9], bus.findings()) == ((1, 8), [])
 
 
