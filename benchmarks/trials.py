@@ -4,7 +4,7 @@ Only the simulator says who is healthy and what a fault forced. The report has n
 """
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from analyzer import Analysis, Finding, Severity
@@ -32,11 +32,20 @@ class Marking(Generic[_Simulation]):
         return [packet for item in self.items if isinstance(item, list) for packet in item]
 
     @property
+    def findings(self) -> list[Finding]:
+        """A drift names no node of its own, so it counts against each node that it mentions."""
+        return [
+            replace(finding, node=node)
+            for finding in self.analysis.findings
+            for node in (finding.rule.endswith(".drift") and finding.others) or [finding.node]
+        ]
+
+    @property
     def blame(self) -> list[Finding]:
         """The firm errors and warnings that name a node."""
         return [
             finding
-            for finding in self.analysis.findings
+            for finding in self.findings
             if finding.node is not None
             and finding.severity is not Severity.NOTE
             and not finding.doubtful
@@ -66,7 +75,7 @@ class Trial(Marking[Simulation]):
     @property
     def is_found(self) -> bool:
         """Whether each node to blame has a firm finding under one of its fault's rules."""
-        firm = [finding for finding in self.analysis.findings if not finding.doubtful]
+        firm = [finding for finding in self.findings if not finding.doubtful]
         return all(
             _named(outcome, firm) >= set(outcome.blamed or [None])
             for outcome in self.simulation.outcomes
@@ -75,7 +84,7 @@ class Trial(Marking[Simulation]):
     @property
     def is_suspected(self) -> bool:
         return all(
-            _named(outcome, list(self.analysis.findings)) & set(outcome.blamed or [None])
+            _named(outcome, self.findings) & set(outcome.blamed or [None])
             for outcome in self.simulation.outcomes
         )
 

@@ -9,7 +9,7 @@ from analyzer.devicenet.fields import dissection
 from analyzer.devicenet.memory import addresses
 from analyzer.devicenet.model.buses import MAX_BUSES
 from analyzer.filters.syntax import MAX_DEPTH, MAX_LENGTH
-from analyzer.findings import episode_log, ledger
+from analyzer.findings import drift, episode_log, ledger
 from analyzer.flnet.engine import networks
 from analyzer.flnet.engine.intake import fragments, history
 from analyzer.flnet.engine.messages import messages, service_use, transactions
@@ -71,6 +71,11 @@ def _captures() -> Iterator[tuple[str, str, str]]:
         f"{episode_log.MAX_EPISODES_OF_A_KIND:,}, and each finding's first "
         f"{episode_log.ALWAYS_LISTED}",
         "Later ones are not listed, but counts and downtime stay exact. `--from` reaches them",
+    )
+    yield (
+        "sets of members whose usual cycle is kept, on one network",
+        f"{drift.MAX_BASELINES}",
+        "The last one to appear is forgotten, and measured afresh when it returns",
     )
     yield (
         "pairs of nodes that exchange messages, on one network",

@@ -10,7 +10,7 @@ from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.networks import MAX_NETWORKS, Networks
 from analyzer.flnet.engine.node.node import BoundShape
 from analyzer.flnet.engine.options import RingOptions
-from analyzer.flnet.engine.summary import summarize
+from analyzer.flnet.engine.summary import summarize, with_hindsight
 from analyzer.flnet.model.networks import Wire
 from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.model.shapes import ShapeCache
@@ -335,7 +335,10 @@ class Engine:
         return max([self._last_foreign.get(interface, 0), *later_rings])
 
     def _findings(self, now: int) -> tuple[Finding, ...]:
-        findings = [*self._ledger.findings(now), *self.quality.findings(RULES, MAX_NETWORKS)]
+        findings = [
+            *with_hindsight(self._ledger.findings(now), self._networks),
+            *self.quality.findings(RULES, MAX_NETWORKS),
+        ]
         for network in self._networks:
             if evidence := network.intake.describe_copies():
                 copies = network.intake.copies.tally

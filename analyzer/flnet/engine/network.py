@@ -19,11 +19,13 @@ from analyzer.flnet.engine.intake.intake import Intake
 from analyzer.flnet.engine.membership.inspection import Inspection
 from analyzer.flnet.engine.membership.joins import Joins
 from analyzer.flnet.engine.membership.members import Members
+from analyzer.flnet.engine.messages.log_errors import LogErrors
 from analyzer.flnet.engine.messages.messages import Messages
 from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.options import RingOptions
 from analyzer.flnet.engine.reporter import Reporter
 from analyzer.flnet.engine.rotations import Rotations
+from analyzer.flnet.engine.token.drift import RingDrift
 from analyzer.flnet.engine.token.ring import Ring
 from analyzer.flnet.engine.token.silence import SilenceWatch
 from analyzer.flnet.model.networks import NetworkKey
@@ -56,11 +58,13 @@ class Network:
         self.clock = clock = Clock(interface.resolution_ns, *first)
         self.report = report = Reporter(key.id, clock, ledger)
         self.members = members = Members(report)
-        self.rotations = Rotations(report)
+        self.drift = RingDrift(report, members)
+        self.rotations = Rotations(report, self.drift.add)
         self.ring = Ring(report, members, self.rotations, self._on_rotation)
         self.joins = Joins(report, members, self.ring.witness)
         self.memory = CommonMemory(key.id, clock, options)
-        self.messages = Messages(report, self.ring, options, self.node)
+        self._log_errors = LogErrors(report, self.rotations)
+        self.messages = Messages(report, self.ring, options, self.node, self._log_errors)
         self.inspection = Inspection(
             report,
             members,
@@ -187,6 +191,7 @@ class Network:
             self._listened_until = until
             self._silence.advance(until)
             self.messages.transactions.expire(until)
+            self._log_errors.expire(until)
 
     def start_afresh(self) -> None:
         """What comes next is another capture of the same network."""
@@ -216,6 +221,8 @@ class Network:
         self.inspection.compatibility.check_members()
         self.messages.transactions.expire(self.clock.now)
         self.messages.transactions.close_all()
+        self._log_errors.finish()
+        self.drift.finish()
 
     def open_frames(self) -> list[int]:
         """The frames on which a judgement is still to come."""
@@ -224,6 +231,8 @@ class Network:
             self.ring.disputes.oldest_frame,
             oldest_request and oldest_request.first_message.frame,
             self.joins.oldest_frame,
+            self._log_errors.oldest_frame,
+            self.drift.oldest_frame,
             (waiting := self.intake.oldest) and waiting.packet[0],
         )
         return [frame for frame in frames if frame]
@@ -388,7 +397,10 @@ class Network:
             self.report.doubts.count_rotation()
         if self.members.absences.runs:
             self.members.absences.count_rotation()
+        if self._log_errors.waiting:
+            self._log_errors.expire(self.clock.now)
         if self.members.changed:
+            self.drift.check_members()
             self.inspection.compatibility.check_members()
         if self.inspection.validity.starting:
             self.inspection.validity.count_rotation(self.rotations.recent_shortest)

@@ -1,5 +1,6 @@
 """How the trackers of one network say what happened."""
 
+from collections import Counter, deque
 from copy import copy
 
 from analyzer.findings.doubts import Doubt, Doubts
@@ -30,6 +31,7 @@ _EPISODES = {
     "token.duplicate": EpisodeKind.SECOND_TOKEN,
 }
 """Each occurrence of these rules begins an episode."""
+_RECENT_OCCURRENCES = 64
 
 
 class Reporter:
@@ -39,6 +41,9 @@ class Reporter:
         self._ledger = ledger
         self.doubts = Doubts(EXCUSES)
         self.has_gap = False
+        self.counts: Counter[str] = Counter()
+        """How often each rule has applied."""
+        self._recent: deque[tuple[str, int]] = deque(maxlen=_RECENT_OCCURRENCES)
         self.known_from = END_OF_TIME
         """The frame by which every member had been heard."""
         self._open: dict[tuple[EpisodeKind, int | None], Episode] = {}
@@ -70,11 +75,17 @@ class Reporter:
             *(text, others, reason, rules_out_loss),
         )
         self._ledger.record(occurrence)
+        self.counts[rule] += 1
+        self._recent.append((rule, time))
         if kind := _EPISODES.get(rule):
             episode = self.begin(kind, occurrence, since or Mark(frame, time))
             episode.evidence = evidence
             episode.began_unseen = rule in _STATES and episode.first_frame <= self.known_from
         return occurrence
+
+    def counts_at(self, time: int) -> Counter[str]:
+        """A short while ago."""
+        return self.counts - Counter(rule for rule, at in self._recent if at > time)
 
     def begin(self, kind: EpisodeKind, cause: Occurrence, at: Mark) -> Episode:
         self.end(kind, cause.node, at)

@@ -1,6 +1,7 @@
 """Rotation times, and what they allow the other trackers to assume."""
 
 from collections import deque
+from collections.abc import Callable
 
 from analyzer.findings.timings import Cycles
 from analyzer.flnet.engine.reporter import Reporter, Tracker
@@ -12,8 +13,10 @@ _ALMOST_TWICE = 1.9
 
 
 class Rotations(Tracker):
-    def __init__(self, report: Reporter) -> None:
+    def __init__(self, report: Reporter, on_plain: Callable[[int], None]) -> None:
+        """`on_plain` hears each rotation that no finding explains."""
         super().__init__(report)
+        self._on_plain = on_plain
         self.wraps = 0
         self.rct = 0
         """The allowed refresh cycle in ms, as last advertised."""
@@ -69,4 +72,5 @@ class Rotations(Tracker):
             self._double_at = self._clock.frame
         if not self._is_explained:
             self._recent.append(duration)
+            self._on_plain(duration)
         self.times.add(duration, self._began_frame, began)

@@ -1,7 +1,10 @@
 """Turns the trackers' state into result records. It changes nothing, so it can run at any time."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
+from analyzer.findings.finding import Finding
 from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.model.results import MessageCounts, NetworkReport, NodeReport
@@ -51,6 +54,18 @@ def summarize(network: Network) -> NetworkReport:
         also_on=tuple(each.id for each in network.also_on),
         unjudged=network.intake.laptops.unreadable or network.intake.timing.unreadable,
     )
+
+
+def with_hindsight(findings: list[Finding], networks: Iterable[Network]) -> Iterator[Finding]:
+    """A drift is told as far as it went, and an overrun says more than a near one."""
+    drifts = {network.report.network: network.drift for network in networks}
+    overran = {(f.network, f.node) for f in findings if f.rule == "token.hold" and not f.doubtful}
+    for finding in findings:
+        if finding.rule == "ring.drift" and (drift := drifts.get(finding.network or "")):
+            evidence, nodes = drift.describe(drift.worst) if drift.worst else (finding.evidence, ())
+            yield replace(finding, evidence=evidence, others=tuple(sorted(nodes)))
+        elif finding.rule != "token.margin" or (finding.network, finding.node) not in overran:
+            yield finding
 
 
 def _token_mode(nodes: list[Node]) -> str | None:

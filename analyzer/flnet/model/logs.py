@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 
-from analyzer.model import translatable
+from analyzer.model import Text, translatable
 from dissectors.flnet.services import LOG_COUNTERS, Log
 from dissectors.grade import Grade
+
+ERROR_COUNTERS = (1, 2, 7, 8, *range(24, 29), 36, 37, 42, 48, 60, 61, 62, 66, 67)
+"""The documented ones."""
+_GAPS = (3, 4, 5, 9, 10, 11)  # a log that lists its counters without gaps has its traffic here
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,9 @@ class CounterRise:
             return translatable("{counter} (unconfirmed)", counter=counter.name)
         return counter.name
 
+    def describe(self) -> Text:
+        return Text("{counter} +{rise:,}", counter=self.name, rise=self.rise)
+
 
 def _change(old: int, new: int) -> int:
     wrapped = new + 2**32 - old
@@ -34,3 +41,13 @@ def rises_between(before: Log, after: Log) -> tuple[CounterRise, ...] | None:
     if changes[0] < 0 or sum(change < 0 for change in changes) > 1:
         return None
     return tuple(CounterRise(index, rise) for index, rise in enumerate(changes) if rise > 0)
+
+
+def error_rises(before: Log, after: Log) -> dict[int, int]:
+    """By index. Empty if the log seems to have another layout or byte order than we know."""
+    changes = [_change(old, new) for old, new in zip(before.values, after.values, strict=True)]
+    if rises_between(before, after) is None:  # what is higher after a reset rose at least so much
+        changes = [new - old for old, new in zip(before.values, after.values, strict=True)]
+    rises = {index: changes[index] for index in ERROR_COUNTERS if changes[index] > 0}
+    is_swapped = any(rise >= 2**24 - 2**16 or not rise % 2**16 for rise in rises.values())
+    return {} if is_swapped or any(changes[index] for index in _GAPS) else rises

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from dissectors.flnet.header import Header
 
+HOLD_SHARE = 0.8
+"""A hold that uses more of its TW leaves too little to spare."""
+
 
 class TurnRecord(NamedTuple):
     """A turn that ended with a token."""

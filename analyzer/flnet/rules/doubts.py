@@ -17,11 +17,13 @@ class Reason(StrEnum):
     UNSEEN_TRIGGER = auto()
     UNSEEN_REQUEST = auto()
     UNSEEN_ANSWER = auto()
+    UNSEEN_FAULTS = auto()
     CUT_HEADERS = auto()
     TWO_TURNS = auto()
     TWO_ROTATIONS = auto()
     COARSE_CLOCK = auto()
     CLOCK_JUMP = auto()
+    PAUSES_ALL_ROUND = auto()
     UNTIMED = auto()
     REORDERED = auto()
     TWO_LAPTOPS = auto()
@@ -52,7 +54,8 @@ _CONFUSION = (*_SECOND_SENDER, "token.skip", *_ABSENT)
 _BAD_TURN = ("cyclic.count", "cyclic.order", "cyclic.incomplete", "message.burst")
 _JOIN_TIMES = ("join.timing", "join.first-token")
 _SEQUENCE = ("message.retransmit", "message.retries", "message.seq-gap", "message.seq-order")
-_BY_ORDER = (*_CONFUSION, *_BAD_TURN, *_SEQUENCE, "token.hold", "token.interval", "message.payload")
+_PACE = ("token.hold", "token.margin", "token.interval")
+_BY_ORDER = (*_CONFUSION, *_BAD_TURN, *_SEQUENCE, *_PACE, "message.payload")
 _BY_ABSENCE = tuple(rule.id for rule in RULES.values() if rule.rests_on_absence)
 _MERGED = translatable(
     "The capture was merged from two, and we cannot tell here which frame is whose."
@@ -71,14 +74,14 @@ EXCUSES: Excuses = {
         hides=(
             *(*_BY_ORDER, *_JOIN_TIMES, "message.no-response", "join.ignored", "node.joined"),
             *("node.unheard", "node.restarted", "node.reconfigured", "ring.slow", "capture.gap"),
-            *("capture.no-unicast", "capture.order", "capture.stall"),
+            *("capture.no-unicast", "capture.order", "capture.stall", "ring.drift", "node.errors"),
         ),
         margin=SECOND,
     ),
     # The capture may lack frames.
     Flaw.LOSS: Excuse(
         "The capture lost frames within 60 s of this, and a lost frame looks the same.",
-        _BY_ABSENCE,
+        (*_BY_ABSENCE, "token.margin", "node.errors"),
         margin=DOUBT_MARGIN,
     ),
     Reason.UNSEEN_BLOCK: Excuse(
@@ -114,6 +117,11 @@ EXCUSES: Excuses = {
         "Its IP ids show frames that the capture lacks; one may be the answer.",
         ("message.no-response",),
     ),
+    Reason.UNSEEN_FAULTS: Excuse(
+        "The capture lacks some of the traffic between the two reads. A fault of another node in "
+        "it would explain the counts.",
+        ("node.errors",),
+    ),
     Reason.CUT_HEADERS: Excuse(
         "The capture cut its frames off inside the header, so we cannot read them.",
         _BY_ABSENCE,
@@ -135,6 +143,11 @@ EXCUSES: Excuses = {
         "No node reacted to the pause, so the capture's clock may have jumped instead.",
         ("token.hold",),
         firm_after=3,
+    ),
+    Reason.PAUSES_ALL_ROUND: Excuse(
+        "Each of these holds is one pause, and other nodes have such pauses too. They may be the "
+        "laptop's.",
+        ("token.margin",),
     ),
     Reason.UNTIMED: Excuse(
         "The capture's timestamps are wrong here, so we cannot tell who waited.",
@@ -183,7 +196,7 @@ EXCUSES: Excuses = {
     ),
     Reason.TWIN: Excuse(
         "Two devices were sending as node {node}, so healthy nodes may have had a token from each.",
-        (*_SECOND_SENDER, *_BAD_TURN, "token.skip", "token.hold", "token.interval"),
+        (*_SECOND_SENDER, *_BAD_TURN, "token.skip", *_PACE),
         rotations=3,
         hides=("capture.gap", "capture.order"),
     ),

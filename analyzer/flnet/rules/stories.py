@@ -18,6 +18,7 @@ CONTROLLER_STATES = {
 _TOGETHER = SECOND
 _COLD_START = 3 * SECOND  # from the trigger until those who did not ask have been dropped
 _COMING_AND_GOING = ("node.left", "node.joined", "node.restarted", "node.reconfigured")
+_EARLY_SIGNS = ("token.margin", "node.errors")
 _RESENDS = ("message.retransmit", "message.retries")
 _UNDELIVERED = (*_RESENDS, "message.no-response")
 
@@ -43,6 +44,8 @@ class _Effects:
     towards_involved_nodes: tuple[str, ...] = ()
     doubted_as: Reason | None = None
     """Whatever is doubtful for this reason, at any node."""
+    at_once: bool = False
+    """Only what began together with the cause."""
 
     def may_explain(self, finding: Finding) -> bool:
         rules = (*self.at_same_node, *self.at_involved_nodes, *self.towards_node)
@@ -60,7 +63,13 @@ _CAUSES = {
     ),
     "token.hold": _Effects(("token.timeout", *_COMING_AND_GOING)),
     "token.timeout": _Effects(
-        (*_COMING_AND_GOING, "node.unheard", "cyclic.incomplete", "message.no-response"),
+        (
+            *_COMING_AND_GOING,
+            *_EARLY_SIGNS,
+            "node.unheard",
+            "cyclic.incomplete",
+            "message.no-response",
+        ),
         (),
         _UNDELIVERED,
     ),
@@ -70,6 +79,9 @@ _CAUSES = {
     "message.ack-error": _Effects((), (), _RESENDS),
     "message.no-response": _Effects((), (), _RESENDS),
     "message.retries": _Effects(("message.retransmit",)),
+    "ring.drift": _Effects((), ("token.margin", "node.reconfigured")),
+    "node.alarm": _Effects(("node.invalid",), at_once=True),
+    "node.stop": _Effects(("node.invalid",), at_once=True),
 }
 
 
@@ -137,6 +149,8 @@ def _explains(cause: Finding, effects: _Effects, finding: Finding) -> bool:
     if cause.doubtful and not (finding.doubtful or finding.severity is Severity.NOTE):
         return False
     if finding.last_time_ns < cause.first_time_ns - _TOGETHER:
+        return False
+    if effects.at_once and abs(finding.first_time_ns - cause.first_time_ns) > _TOGETHER:
         return False
     if effects.doubts(finding):
         return True
@@ -221,6 +235,13 @@ def _headline(group: list[Finding]) -> Text:
             node=cause.node,
             peer=cause.others[0],
         )
+    if cause.rule == "ring.drift" and cause.others:
+        template = translatable(
+            "The ring has become slower because of node {nodes}"
+            if len(cause.others) == 1
+            else "The ring has become slower because of nodes {nodes}"
+        )
+        title = Text(template, nodes=cause.others)
     if cause.rule == "memory.overlap" and cause.node and cause.others:  # either may be wrong
         nodes = tuple(sorted((cause.node, *cause.others)))
         title = Text("The memory areas of nodes {nodes} overlap", nodes=nodes)

@@ -25,6 +25,7 @@ class Trait(Flag):
     NEEDS_INTERVAL = auto()  # a ring MFT above 0
     NEEDS_THIRD_NODE = auto()
     NEEDS_FOURTH_NODE = auto()  # a holder that is no neighbour
+    NEEDS_STEADY_RING = auto()  # for a while before and after, so no other fault beside it
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,11 @@ _KINDS = (
     # The token
     _kind("slow-node", "ring.slow",
           Text("The node uses up most of its TW"), blames=Blame.NOBODY, count=5),
+    _kind("tight-hold", "token.margin",
+          Text("The node uses 94 % of its TW"), count=5),
+    _kind("slowdown", "ring.drift",
+          Text("The node's holds grow over 30 turns, until rotations take twice as long"),
+          Trait.NEEDS_STEADY_RING, duration=None),
     _kind("stalled-node", "token.timeout",
           Text("The node lets its TW run out and sends nothing"), count=1),
     _kind("late-token", "token.hold",
@@ -137,6 +143,9 @@ _KINDS = (
           Text("The node marks its data as not valid"), Trait.NEEDS_DATA, duration=None),
     _kind("signal-error", "node.invalid",
           Text("The node reports an upper-layer signal error"), duration=None),
+    _kind("log-errors", "node.errors",
+          Text("The node counts 5,000 receive errors between two log reads by the peer"),
+          peer=None),
     _kind("new-areas", "node.reconfigured",
           Text("The peer shrinks the node's area, so it leaves and joins again"),
           Trait.NEEDS_DATA, peer=None),

@@ -35,6 +35,7 @@ _PROVOKED_BY = {
     "incomplete-profile": Service.PROFILE_READ,
     "error-response": Service.WORD_READ,
     "unsupported": Service.LOG_READ,
+    "log-errors": Service.LOG_READ,
 }
 
 
@@ -135,7 +136,8 @@ def _misconfigure(ring: Ring, live: LiveFault) -> None:
 def _provoke(ring: Ring, live: LiveFault) -> None:
     client = ring.nodes[live.peer]
     traffic = Traffic(live.nodes[0], _PROVOKED_BY[live.fault.name])
-    client.station.post(request_for(traffic, client.random))
+    for _ in range(2 if live.fault.name == "log-errors" else 1):
+        client.station.post(request_for(traffic, client.random))
     _arm(ring, live)
 
 

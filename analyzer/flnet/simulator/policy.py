@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from random import Random
 
+from analyzer.flnet.model.turns import HOLD_SHARE
 from analyzer.flnet.simulator.controller import request_for
 from analyzer.flnet.simulator.effects import LiveFault
 from analyzer.flnet.simulator.scenario import NodeSpec, Scenario, Service, Traffic
-from analyzer.flnet.simulator.timing import chosen_tw, wire_time
+from analyzer.flnet.simulator.timing import chosen_tw, safe_tw, usual_rotation, wire_time
 from analyzer.flnet.station.events import Message
 from analyzer.flnet.station.frames import Draft
 from analyzer.flnet.station.policy import Block, Claim, Pace, Policy
@@ -22,6 +23,9 @@ from dissectors.flnet.services import encode_profile
 _WARNING_CODE, _ALARM_CODE = 0x021, 0x0E4
 _BARELY_LATE = 500 * MICROSECOND
 _TW_AT = 38  # in a parameter response
+_RECEIVE_ERRORS_AT = 32  # in a log
+_RECEIVE_ERRORS = 5000
+SLOWING_TURNS = 30
 
 
 class FaultPolicy(Policy):
@@ -34,6 +38,8 @@ class FaultPolicy(Policy):
         self.armed: list[LiveFault] = []
         self.causes: dict[Message, LiveFault] = {}
         self.followers: dict[Message, Message] = {}
+        self._spec, self._scenario = spec, scenario
+        self._receive_errors = 0
         self._jitter_us = spec.jitter_us
         self._tw = chosen_tw(scenario, spec) * MILLISECOND
         self._link_mbps = scenario.link_mbps
@@ -74,7 +80,14 @@ class FaultPolicy(Policy):
             return self._tw + 1, None
         if interval and self.strikes("no-interval"):
             return interval // 10, interval // 10
+        if self.strikes("slowdown") and (live := self.find("slowdown")):
+            wait += self._slowdown() * min(live.count, SLOWING_TURNS) // SLOWING_TURNS
         return wait + jitter, None
+
+    def _slowdown(self) -> int:
+        """A rotation more, as far as the TW leaves room to spare."""
+        room = self._tw - safe_tw(self._scenario, self._spec) * MILLISECOND
+        return max(0, min(usual_rotation(self._scenario), int(HOLD_SHARE * room)))
 
     def stretch(self, frames: Sequence[Draft], interval: int) -> Pace | None:
         """Spread the frames of a slow turn evenly."""
@@ -84,7 +97,9 @@ class FaultPolicy(Policy):
             # A node that was silent for much longer than its TW would lose the token instead.
             length = self._tw * 5 // 4 if len(frames) > 1 else self._tw + _BARELY_LATE
         elif self.strikes("slow-node"):
-            length = self._tw * 4 // 5
+            length = self._tw * 79 // 100
+        elif self.strikes("tight-hold"):
+            length = self._tw * 94 // 100
         else:
             return None
         sending = sum(wire_time(HEADER_SIZE + len(f.body), self._link_mbps) for f in frames)
@@ -163,6 +178,8 @@ class FaultPolicy(Policy):
                 body = bytes([body[0] ^ 0xFF]) + body[1:]
             case codes.Tcd.LOG_READ if strikes("unsupported"):
                 response.m_rlt, body = codes.RESULT_UNSUPPORTED, b""
+            case codes.Tcd.LOG_READ:
+                body = self._with_receive_errors(body)
             case codes.Tcd.BYTE_READ | codes.Tcd.WORD_READ if strikes("error-response"):
                 response.m_rlt, body = codes.RESULT_ERROR, ERROR_CODE
             case codes.Tcd.PARAMETER_READ:
@@ -174,3 +191,9 @@ class FaultPolicy(Policy):
                 body = body[:-20] if strikes("broken-profile") else body
         response.body = body
         return response
+
+    def _with_receive_errors(self, log: bytes) -> bytes:
+        """The fault strikes just after a read, so that the next one shows it."""
+        errors = self._receive_errors.to_bytes(4, "little")
+        self._receive_errors += _RECEIVE_ERRORS * self.strikes("log-errors")
+        return log[:_RECEIVE_ERRORS_AT] + errors + log[_RECEIVE_ERRORS_AT + len(errors) :]

@@ -1,7 +1,8 @@
 """Varied, short scenarios from a seed, for property tests and accuracy benchmarks.
 
-Healthy nodes obey the protocol: every turn fits its TW. A fault has several rotations before it
-and time to show after it. The ring does not depend on `imperfect_observer`.
+Healthy nodes obey the protocol: every turn fits its TW with room to spare. A fault has several
+rotations before it and time to show after it. The ring does not depend on
+`imperfect_observer`.
 """
 
 from dataclasses import replace
@@ -22,7 +23,7 @@ from analyzer.flnet.simulator.scenario import (
     Traffic,
     packed,
 )
-from analyzer.flnet.simulator.timing import MAX_TW, chosen_tw, least_tw, usual_rotation
+from analyzer.flnet.simulator.timing import MAX_TW, chosen_tw, safe_tw, usual_rotation
 from analyzer.flnet.station.joining import REQUEST_SLOT, REQUEST_WINDOW, TOKEN_DETECTION
 from analyzer.flnet.station.settings import MAX_SEQ, Mode, SeqStyle
 from analyzer.model import MILLISECOND, SECOND
@@ -44,8 +45,17 @@ _SECONDS_NEEDED = {
     "missed-ack": 0.2,
     "buffer-full": 0.2,
     "duplicate-number": 0.3,
+    "log-errors": 0.2,
+    "slowdown": 1.5,
 }
-_ROTATIONS_NEEDED = {"no-interval": 60, "ignored-newcomer": 36, "too-many-resends": 36}
+_ROTATIONS_NEEDED = {
+    "no-interval": 60,
+    "ignored-newcomer": 36,
+    "too-many-resends": 36,
+    "log-errors": 36,
+    "slowdown": 150,
+}
+_STEADY_ROTATIONS, _STEADY_SECONDS = 40, 0.6
 _COUNTS_NEEDED = {"late-token": 3}  # one may be a step of the clock
 _LOSSY = ("lossy-link", "lossy-receiver")
 _STATES = ("stop", "warning", "alarm", "invalid-data", "signal-error")
@@ -82,6 +92,7 @@ def random_pair(seed: int, *, imperfect_observer: bool = False) -> Scenario:
     """Two faults at two nodes. The second begins while the first lasts, or soon after."""
     random = Random(f"{seed}/pair")
     kinds = [kind for kind in FAULTS.values() if kind.blames is Blame.NODE]
+    kinds = [kind for kind in kinds if Trait.NEEDS_STEADY_RING not in kind.traits]
     first = random.choice(kinds)
     second = random.choice([kind for kind in kinds if Trait.COLD_START not in kind.traits])
     return _with_faults(random, seed, [first, second], imperfect_observer)
@@ -100,7 +111,9 @@ def _with_faults(random: Random, seed: int, kinds: list[FaultKind], is_flawed: b
     for kind, place in zip(kinds, parties[::2], strict=True):
         scenario = _tune_watchdogs(scenario, kind, place)
     begin, rotation = _ring_begins(scenario), usual_rotation(scenario) / SECOND
-    at = begin + random.uniform(4, 8) * rotation
+    is_steady = Trait.NEEDS_STEADY_RING in kinds[0].traits
+    lead_in = _STEADY_ROTATIONS * rotation + _STEADY_SECONDS if is_steady else 0
+    at = begin + lead_in + random.uniform(4, 8) * rotation
     duration = begin + 500 / len(scenario.nodes) * rotation
     faults = []
     for kind, victim, peer in zip(kinds, parties[::2], parties[1::2], strict=True):
@@ -120,7 +133,8 @@ def _with_faults(random: Random, seed: int, kinds: list[FaultKind], is_flawed: b
         duration, at = max(duration, shown_at), random.uniform(at, shown_at)
     scenario = replace(scenario, duration=duration, faults=tuple(faults))
     scenario = _with_traffic(random, scenario, begin, rotation)
-    return _observed(scenario, begin, faults[0].at - 3 * rotation) if is_flawed else scenario
+    latest_start = faults[0].at - lead_in - 3 * rotation
+    return _observed(scenario, begin, latest_start) if is_flawed else scenario
 
 
 def _ring(random: Random, seed: int, fewest: int, most: int) -> Scenario:
@@ -180,7 +194,7 @@ def _with_node(scenario: Scenario, changed: NodeSpec) -> Scenario:
 def _fit_watchdogs(random: Random, scenario: Scenario, roomy: bool = True) -> Scenario:
     usual = random.choice((0, 20, 50, 50, 100, MAX_TW)) if roomy else 0
     nodes = (
-        replace(node, tw=max(least_tw(scenario, node), random.choice((usual, usual, usual // 2))))
+        replace(node, tw=max(safe_tw(scenario, node), random.choice((usual, usual, usual // 2))))
         for node in scenario.nodes
     )
     return replace(scenario, nodes=tuple(nodes))
@@ -238,7 +252,7 @@ def _prepare(
             nodes[index] = replace(nodes[index], area2=Area(0, 8))
     if Trait.NEEDS_INTERVAL in kind.traits:
         nodes[peer] = replace(nodes[peer], mft=random.randint(30, 50))
-    elif _SECONDS_NEEDED.get(kind.name, 0) > 3:  # a slow ring keeps those seconds short in frames
+    elif _SECONDS_NEEDED.get(kind.name, 0) > 1:  # a slow ring keeps those seconds short in frames
         nodes[peer] = replace(nodes[peer], mft=max(nodes[peer].mft, 15))
     start = Start.COLD if Trait.COLD_START in kind.traits else scenario.start
     return replace(scenario, nodes=_laid_out(random, nodes), start=start), place, peer
@@ -246,11 +260,13 @@ def _prepare(
 
 def _tune_watchdogs(scenario: Scenario, kind: FaultKind, place: int) -> Scenario:
     victim, before = scenario.nodes[place], scenario.nodes[place - 1]
-    if kind.name == "slow-node":
-        tw = least_tw(scenario, victim) + usual_rotation(scenario) // MILLISECOND
+    if kind.name == "tight-hold":  # 14 % of a shorter one is within a stamp's error
+        scenario = _with_node(scenario, replace(victim, tw=max(10, chosen_tw(scenario, victim))))
+    if kind.name in ("slow-node", "slowdown"):
+        tw = safe_tw(scenario, victim) + usual_rotation(scenario) // MILLISECOND
         scenario = _with_node(scenario, replace(victim, tw=min(MAX_TW, 2 * tw)))
     if kind.name == "lossy-receiver":  # or else it makes up for a missed token by a reissue
-        tw = least_tw(scenario, victim)
+        tw = safe_tw(scenario, victim)
         scenario = _with_node(scenario, replace(victim, tw=tw))
         before = replace(before, tw=min(MAX_TW, max(chosen_tw(scenario, before), 3 * tw)))
         scenario = _with_node(scenario, before)

@@ -2,6 +2,7 @@
 
 from math import ceil
 
+from analyzer.flnet.model.turns import HOLD_SHARE
 from analyzer.flnet.simulator.scenario import NodeSpec, Scenario
 from analyzer.flnet.station.roster import MFT_UNIT
 from analyzer.flnet.station.settings import USUAL_TW, Advert, Mode, Settings
@@ -57,8 +58,13 @@ def least_tw(scenario: Scenario, node: NodeSpec) -> int:
     return ceil((usual_turn(scenario, node, interval) + message + acks + spare) / MILLISECOND)
 
 
+def safe_tw(scenario: Scenario, node: NodeSpec) -> int:
+    """The smallest that leaves enough to spare in every turn."""
+    return min(MAX_TW, ceil(least_tw(scenario, node) / HOLD_SHARE))
+
+
 def chosen_tw(scenario: Scenario, node: NodeSpec) -> int:
-    return node.tw or min(MAX_TW, max(USUAL_TW, least_tw(scenario, node)))
+    return node.tw or max(USUAL_TW, safe_tw(scenario, node))
 
 
 def station_settings(scenario: Scenario, node: NodeSpec) -> Settings:

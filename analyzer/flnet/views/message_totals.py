@@ -1,7 +1,7 @@
 """The health report's part on messages: response times, controls and log counters."""
 
 from analyzer.flnet.model.results import NetworkReport
-from analyzer.model import Moment, Text, counted, translate
+from analyzer.model import Moment, Text, counted
 from analyzer.report.page import Page
 from dissectors.flnet.wording import destination_name
 
@@ -10,6 +10,7 @@ RESPONSE_HEADERS = (
     *(Text("Mean ms"), Text("Max ms")),
 )
 RESPONSE_NUMBERS = (0, 2, 3, 4, 5, 6)
+LOG_HEADING = Text("Log counters that rose between reads")
 _MAX_ROWS = 40
 
 
@@ -74,11 +75,9 @@ def _write_controls(page: Page, network: NetworkReport) -> None:
 
 def _write_log_rises(page: Page, network: NetworkReport) -> None:
     if network.log_rises:
-        page.heading(Text("Log counters that rose between reads"))
+        page.heading(LOG_HEADING)
     for rise in network.log_rises:
-        counters = tuple(
-            f"{translate(counter.name)} +{counter.rise:,}" for counter in rise.counters
-        )
+        counters = tuple(counter.describe() for counter in rise.counters)
         page.paragraph(
             Text(
                 "Node {node}, frames {first} to {last}: {counters}.",

@@ -3,9 +3,15 @@
 from collections.abc import Iterable, Iterator
 from datetime import tzinfo
 
+from analyzer.flnet.model.logs import ERROR_COUNTERS
 from analyzer.flnet.model.results import NetworkReport, RingAnalysis
 from analyzer.flnet.views.figures import network_figures
-from analyzer.flnet.views.message_totals import RESPONSE_HEADERS, RESPONSE_NUMBERS, response_rows
+from analyzer.flnet.views.message_totals import (
+    LOG_HEADING,
+    RESPONSE_HEADERS,
+    RESPONSE_NUMBERS,
+    response_rows,
+)
 from analyzer.flnet.views.network_text import describe_states, describe_wrappers
 from analyzer.model import Text
 from analyzer.report.html.blocks import Block, Cell, Heading, Remark, Table
@@ -22,6 +28,8 @@ def network_blocks(analysis: RingAnalysis, zone: tzinfo | None) -> Iterator[Bloc
             if rows := response_rows(network):
                 yield Heading(Text("Messages"), 3)
                 yield Table(_response_cells(RESPONSE_HEADERS), list(map(_response_cells, rows)))
+            if network.log_rises:
+                yield from (Heading(LOG_HEADING, 3), _log_rises(network))
 
 
 def _nodes(network: NetworkReport) -> Table:
@@ -40,6 +48,24 @@ def _nodes(network: NetworkReport) -> Table:
                 Cell(f"{node.tokens:,}", "number"),
             )
         )
+    return Table(headers, rows)
+
+
+def _log_rises(network: NetworkReport) -> Table:
+    headers = (
+        *(Cell(Text("Node"), "number"), Cell(Text("Frames"))),
+        *(Cell(Text("Counter")), Cell(Text("Rise"), "number")),
+    )
+    rows = []
+    for log in network.log_rises:
+        frames = Text("{first} to {last}", first=log.first_frame, last=log.last_frame)
+        where = Cell(str(log.node), "number"), Cell(frames)
+        for counter in log.counters:
+            style = "open" if counter.index in ERROR_COUNTERS else ""
+            name = Cell(Text("{name}", name=counter.name), style)
+            rows.append((*where, name, Cell(f"+{counter.rise:,}", "number")))
+        if not log.counters:
+            rows.append((*where, Cell(Text("none")), Cell("")))
     return Table(headers, rows)
 
 

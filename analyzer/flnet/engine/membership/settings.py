@@ -6,6 +6,7 @@ from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.memory import AREA_WORDS, areas_of
 from analyzer.flnet.model.transactions import Message
+from analyzer.flnet.model.turns import HOLD_SHARE
 from analyzer.model import MILLISECOND, Text, translatable
 from dissectors.flnet.dialects import describe_uls_code
 from dissectors.flnet.header import Header
@@ -56,6 +57,7 @@ class SettingsWatch(Tracker):
         own.header = header
         own.mac, own.ip = shape.frame.link.src_mac, shape.frame.ip.src
         own.watchdog = header.tw * MILLISECOND
+        own.easy_hold = round(HOLD_SHARE * own.watchdog)
         node.recheck_shapes()
         self._check_address(node)
         self._check_areas(node)

@@ -9,6 +9,7 @@ from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.evidence.witness import Missing
 from analyzer.flnet.engine.messages.bodies import Bodies
 from analyzer.flnet.engine.messages.commands import Commands
+from analyzer.flnet.engine.messages.log_errors import LogErrors
 from analyzer.flnet.engine.messages.sequences import Sequences
 from analyzer.flnet.engine.messages.service_use import ServiceUse
 from analyzer.flnet.engine.messages.transactions import Transactions
@@ -51,9 +52,15 @@ class _Path:
 
 class Messages(Tracker):
     def __init__(
-        self, report: Reporter, ring: Ring, options: RingOptions, node: Callable[[int], Node]
+        self,
+        report: Reporter,
+        ring: Ring,
+        options: RingOptions,
+        node: Callable[[int], Node],
+        log_errors: LogErrors,
     ) -> None:
         super().__init__(report)
+        self._log_errors = log_errors
         self._ring = ring
         self._node = node
         self._timeout = options.response_timeout_ns
@@ -210,6 +217,7 @@ class Messages(Tracker):
         self._bodies.read(node, message, maker)
         if isinstance(message.body, Log):
             self.use.add_log(message, message.body)
+            self._log_errors.add(node, message, message.body, self._ring.learned)
         if transaction is None:
             self.transactions.add_orphan(message, maker)
             return

@@ -72,7 +72,8 @@ class ServiceUse:
 
     def add_log(self, response: Message, log: Log) -> None:
         logs = self._logs.setdefault(response.header.src, _Logs(response, response, None))
-        rises = rises_between(logs.baseline, log) if logs.baseline and logs.clears <= 0 else None
+        was_reset = logs.clears > 0 or logs.last.header.v_seq != response.header.v_seq
+        rises = rises_between(logs.baseline, log) if logs.baseline and not was_reset else None
         if rises is not None:
             logs.rises.update({counter.index: counter.rise for counter in rises})
             logs.compared += 1

@@ -32,6 +32,8 @@ class Settings:
         self.areas_since = 0
         self.watchdog = 0
         """TW in ns; 0 if unknown."""
+        self.easy_hold = 0
+        """The longest that leaves enough of it to spare."""
         self.uls: int | None = None
 
     @property
@@ -59,6 +61,8 @@ class TurnTimes:
     def __init__(self) -> None:
         self.tokens = 0
         self.holds = self.hold_total = self.longest_hold = 0
+        self.message_holds = self.message_hold_total = 0
+        """Those of the holds that had a message."""
         self.waits = self.wait_total = self.wait_due = 0
         self.shortest_wait = END_OF_TIME
         """Under the ring's present frame interval."""

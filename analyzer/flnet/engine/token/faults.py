@@ -150,7 +150,7 @@ class TokenFaults(Tracker):
             hold=milliseconds(hold),
             tw=milliseconds(node.settings.watchdog),
         )
-        evidence = self._with_pacer(evidence, node)
+        evidence = self.with_pacer(evidence, node)
         is_slow = self._was_slow(node, hold)
         reason = None if was_taken_over or is_slow else Reason.CLOCK_JUMP
         is_whole = missing is Missing.NOTHING or is_slow or not self._could_hide_one(hold)
@@ -224,7 +224,7 @@ class TokenFaults(Tracker):
         ]
         return doubt_of(Reason.WAITS_FOR_NEWCOMER, node=min(ahead)) if ahead else None
 
-    def _with_pacer(self, evidence: Text, node: Node) -> Text:
+    def with_pacer(self, evidence: Text, node: Node) -> Text:
         pacers = self._members.pacers()
         if not pacers or node in pacers:
             return evidence
@@ -264,7 +264,7 @@ class TokenFaults(Tracker):
         if node.times.longest_hold <= node.settings.watchdog:
             return evidence
         evidence = Text("{fact} Its TW may be too short: turns have overrun it.", fact=evidence)
-        return self._with_pacer(evidence, node)
+        return self.with_pacer(evidence, node)
 
 
 def _with_caveat(evidence: Text) -> Text:

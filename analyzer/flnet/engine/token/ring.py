@@ -21,6 +21,7 @@ from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.engine.token.disputes import Disputes, Takeover
 from analyzer.flnet.engine.token.faults import TokenFaults
+from analyzer.flnet.engine.token.margin import Margin
 from analyzer.flnet.engine.token.pace import TURNS_A_STEP, Pace
 from analyzer.flnet.model.turns import Activity
 
@@ -42,6 +43,7 @@ class Ring(Tracker):
         self._on_rotation = on_rotation
         self.witness = Witness(report, members.nodes, rotations)
         self._faults = TokenFaults(report, members, rotations, self.witness)
+        self._margin = Margin(report, rotations, self.witness, self._faults)
         self._pace = Pace(report)
         self.disputes = Disputes(report, members, rotations, self._faults.timeouts)
         self.learned = False
@@ -133,7 +135,8 @@ class Ring(Tracker):
         times.tokens += 1
         if turn.timed and not clock.is_estimate:
             hold = clock.now - turn.granted_at
-            if hold <= node.settings.watchdog or self._pass_late(node, target, hold):
+            is_plain = hold <= node.settings.easy_hold and not turn.messages
+            if is_plain or self._weigh_hold(node, target, hold):
                 times.holds += 1
                 times.hold_total += hold
                 if hold > times.longest_hold:
@@ -161,6 +164,19 @@ class Ring(Tracker):
             self._untimed_frame = untimed
             node.turn.timed = False
         return self._clock.is_estimate or not node.turn.timed
+
+    def _weigh_hold(self, node: Node, target: Node, hold: int) -> bool:
+        """It is long, or has a message. Returns whether it is a true measurement."""
+        own, turn = node.settings, node.turn
+        if hold > own.watchdog and not self._pass_late(node, target, hold):
+            return False
+        if turn.messages:
+            node.times.message_holds += 1
+            node.times.message_hold_total += hold
+        is_tight = 0 < own.easy_hold < hold <= own.watchdog + self._clock.slack
+        if is_tight and turn.judged and not self.disputes.are_open:
+            self._margin.add(node, hold)
+        return True
 
     def _pass_late(self, node: Node, target: Node, hold: int) -> bool:
         """Returns whether the hold is a true measurement."""

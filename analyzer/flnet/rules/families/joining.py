@@ -197,4 +197,20 @@ RULES = (
         ),
         basis=Text("Sharp ZM-80NU and Hitachi S10mini LQE000 manuals, on a node's status flags."),
     ),
+    Rule(
+        "node.errors",
+        WARNING,
+        Text("Errors are adding up in the log of node {node}"),
+        meaning=Text(
+            "Documented error counters in the node's communication log rose between two reads, by "
+            "more than the findings explain. The node meets trouble that does not show where the "
+            "capture was made. A log is seen only when another node reads it."
+        ),
+        advice=Text(
+            "For send, receive and cyclic errors, check this node's cable, connectors and switch "
+            "port, the port's speed and duplex, and noise sources near the cable. For resends and "
+            "ACK errors, check the nodes that it sends messages to as well."
+        ),
+        basis=Text("Sharp ZM-80NU and Hitachi S10mini LQE000 manuals, on the communication log."),
+    ),
 )

@@ -40,6 +40,21 @@ RULES = (
         rests_on_absence=True,
     ),
     Rule(
+        "token.margin",
+        WARNING,
+        Text("Node {node} came close to its token watchdog"),
+        meaning=Text(
+            "Three or more of the node's holds used over 80 % (our tolerance) of its token "
+            "watchdog (TW), and none overran it. A little more load would cost it the token, and "
+            "after three overruns running it leaves the ring."
+        ),
+        advice=Text(
+            "Raise this node's TW until its longest hold is under 80 % of it, or lighten its load: "
+            "smaller areas, fewer messages. If its holds used to be shorter, find out what changed."
+        ),
+        basis=TOKEN_CONTROL,
+    ),
+    Rule(
         "token.skip",
         ERROR,
         Text("Node {node} skipped a member when it passed the token"),
@@ -160,5 +175,22 @@ RULES = (
             "in the node table, and at how many messages are sent."
         ),
         basis=Text("Sharp JW-50FL manual, 7-2 (refresh cycle)."),
+    ),
+    Rule(
+        "ring.drift",
+        WARNING,
+        Text("The ring has become slower"),
+        meaning=Text(
+            "With the same members, rotations have become half as long again (our tolerance), at "
+            "once or by degrees. They stayed so for 10 s, or for 1 s and up to the end of the "
+            "capture. Timeouts and more messages do not count. Every signal now arrives later, and "
+            "the ring raises no alarm of its own, since its limit (RCT) follows the rotation."
+        ),
+        advice=Text(
+            "Look at the node that is named: its controller's load and scan time, changes to its "
+            "program, areas or MFT, and other traffic that it must handle. If many nodes slowed "
+            "together, look at the switches and for broadcasts from other devices."
+        ),
+        basis=Text("Our own tolerance; Sharp JW-50FL manual, 7-2 (refresh cycle)."),
     ),
 )
