@@ -1,17 +1,16 @@
 """`flnet memory`"""
 
-import os
 from contextlib import closing
 from typing import Annotated
 
 import typer
 
-from analyzer.capture.sources import expand_wildcards, is_pipe
+from analyzer.capture.sources import is_pipe
 from analyzer.cli import options, table_options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.output import open_output, started, warn
 from analyzer.cli.progress import with_progress
-from analyzer.cli.sheet_options import OrderOption, TagFile, read_tags
+from analyzer.cli.sheet_options import OrderOption, TagFile, read_tags, split_captures
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.analysis import run_engine, warn_of_capture
 from analyzer.jobs.interrupts import UntilInterrupted
@@ -25,7 +24,6 @@ from analyzer.report.memory_list import write_changes
 from analyzer.report.rows import RowFormat
 from analyzer.sheets.sheet_files import sheet_files
 from analyzer.signals.selection import select
-from analyzer.signals.tags import Tags
 
 
 def memory(
@@ -67,7 +65,7 @@ def memory(
     table = table_options.table_settings(method, top, node_bytes)
     notation = parse_ends_in_table if table else parse_ends
     tags, plan = read_tags(tag_file, notation), table_options.read_scan_list(plan_file)
-    captures, names = _split_arguments(capture, names or [], tags)
+    captures, names = split_captures(capture, names or [], tags)
     selection = select(names, nodes or [], tags, notation)
     query = MemoryQuery(selection, NetworkChoice(network), order, warn, table, plan)
 
@@ -92,11 +90,3 @@ def memory(
                 interrupted = items.interrupted
     if interrupted:
         raise typer.Exit(INTERRUPTED)
-
-
-def _split_arguments(first: str, rest: list[str], tags: Tags | None) -> tuple[list[str], list[str]]:
-    """A shell turns `*.pcap` into several arguments ahead of the addresses."""
-    captures, names = [first], list(rest)
-    while names and os.path.isfile(names[0]) and not (tags and tags.find(names[0])):  # noqa: PTH113
-        captures.append(names.pop(0))
-    return expand_wildcards(captures), names

@@ -1,16 +1,20 @@
 """Tags, byte order and the plan, which mean the same in every command that takes them."""
 
+import os
+from datetime import tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from analyzer.cli.output import warn_of_ignored_columns
-from analyzer.model import ByteOrder
+from analyzer.capture.sources import expand_wildcards
+from analyzer.cli.output import warn, warn_of_ignored_columns
+from analyzer.model import ByteOrder, InputError
 
 if TYPE_CHECKING:
     from analyzer.protocols.plans import AnyPlan
     from analyzer.signals.addresses import Notation
+    from analyzer.signals.conditions import Condition
     from analyzer.signals.tags import Tags
 
 TagFile = Annotated[
@@ -36,6 +40,27 @@ def read_tags(path: Path | None, notation: "Notation | None" = None) -> "Tags | 
     tags = load_tags(path, notation or parse_ends)
     warn_of_ignored_columns(path, tags.ignored_columns)
     return tags
+
+
+def split_captures(first: str, rest: list[str], tags: "Tags | None") -> tuple[list[str], list[str]]:
+    """A shell turns `*.pcap` into several arguments ahead of the addresses."""
+    captures, names = [first], list(rest)
+    while names and os.path.isfile(names[0]) and not (tags and tags.find(names[0])):  # noqa: PTH113
+        captures.append(names.pop(0))
+    return expand_wildcards(captures), names
+
+
+def read_condition(text: str, zone: tzinfo | None, tags: "Tags | None") -> "Condition":
+    from analyzer.filters.errors import FilterError
+    from analyzer.protocols import compile_filter
+
+    try:
+        condition = compile_filter(text, zone, tags)
+    except FilterError as error:
+        raise InputError(error.pointing_into(text)) from None
+    for hint in condition.hints:
+        warn(hint)
+    return condition
 
 
 PlanFile = Annotated[

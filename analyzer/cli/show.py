@@ -19,23 +19,25 @@ from analyzer.cli import live_options, options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.following import items_of
 from analyzer.cli.output import author, open_output, started, warn
+from analyzer.cli.sheet_options import OrderOption, TagFile, read_condition, read_tags
 from analyzer.devicenet.views.packets.pasted import PASTED_BUS, pasted_frames
-from analyzer.filters.errors import FilterError
-from analyzer.filters.filter import Filter
 from analyzer.filters.table import needs_times
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.views.dialects import Dialects
 from analyzer.flnet.wireshark.pasted import pasted_items, pasted_text
 from analyzer.jobs.bus_frames import read_as_it_comes, read_with, with_pauses
+from analyzer.jobs.conditions import watch_for, with_values
 from analyzer.jobs.frame_findings import Batch, Batches, analyzed_first, held_back
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.listing import Listing, Match, in_batches
-from analyzer.model import InputError, Item, Notice, Text
+from analyzer.model import ByteOrder, InputError, Item, Notice, Text
 from analyzer.model.networks import NetworkChoice
-from analyzer.protocols import compile_filter, filter_fields
+from analyzer.protocols import filter_fields
 from analyzer.protocols.options import Options
 from analyzer.protocols.packet_list import PacketRows, PacketText, usual_columns
 from analyzer.report.rows import RowFormat, write_rows
+from analyzer.sheets.sheet_files import sheet_files
+from analyzer.signals.conditions import Condition
 
 
 def show(
@@ -49,6 +51,8 @@ def show(
         list[str] | None,
         typer.Option("-Y", "--filter", metavar="FILTER", help='As in Wireshark: "flnet.src == 7".'),
     ] = None,
+    tag_file: TagFile = None,
+    order: OrderOption = ByteOrder.LITTLE,
     field_names: Annotated[
         list[str] | None,
         typer.Option(
@@ -83,7 +87,7 @@ def show(
     span = options.time_span(start, end, zone)
     settings = options.engine_options(vendors, response_timeout, bitrate)
     captures = expand_wildcards(captures or [])
-    wanted = _read_filter(filters or [], span.zone)
+    wanted = _read_filter(filters or [], span.zone, tag_file)
     chosen = filter_fields().named(field_names or ())
     with_findings = wanted.needs_findings or any(field.reads_findings for field in chosen)
     is_text = output_format is RowFormat.TEXT
@@ -94,7 +98,7 @@ def show(
     if chosen and is_text and (with_tree or with_hex):
         raise InputError(Text("-e prints only the chosen fields, so it cannot go with -V or -x"))
 
-    inputs = [*captures, *filter(is_pipe, [interface or ""])]
+    inputs = [*captures, *filter(is_pipe, [interface or ""]), *map(str, sheet_files(tag_file))]
     if is_pasted:
         files = _pasted(captures, is_live=bool(interface or backend or duration))
         with_other = True  # whoever pastes a packet wants to see it
@@ -122,6 +126,9 @@ def show(
         batches = read_with(marked, known_bus=PASTED_BUS)
     else:
         batches = _explained(batches, captures, span, settings, with_findings)
+    if wanted.signals:
+        watch = watch_for([wanted], NetworkChoice(network), order, settings)
+        batches = with_values(batches, watch, warn)
     dialects = Dialects(settings.makers)
     listing = Listing(wanted, NetworkChoice(network), with_other, dialects, warn)
     if saved:
@@ -182,17 +189,10 @@ def _pasted(arguments: list[str], is_live: bool) -> Iterable[Item]:
     return pasted_frames(text) or pasted_items(text, warn)
 
 
-def _read_filter(texts: list[str], zone: tzinfo | None) -> Filter:
+def _read_filter(texts: list[str], zone: tzinfo | None, tag_file: Path | None) -> Condition:
     if len(texts) > 1:
         raise InputError(Text("give -Y once, and join the filters with 'and' or 'or'"))
-    text = "".join(texts)
-    try:
-        wanted = compile_filter(text, zone)
-    except FilterError as error:
-        raise InputError(error.pointing_into(text)) from None
-    for hint in wanted.hints:
-        warn(hint)
-    return wanted
+    return read_condition("".join(texts), zone, read_tags(tag_file))
 
 
 def _author_of(saved: Path, captures: list[str]) -> Author:

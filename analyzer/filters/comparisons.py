@@ -54,6 +54,7 @@ _FOR_ALL = ("!=", "===")
 _FAMILIES = {
     **dict.fromkeys(BYTE_TYPES, FieldType.BYTES),
     FieldType.FLAG: FieldType.NUMBER,
+    FieldType.REAL: FieldType.NUMBER,
     FieldType.TIME: FieldType.SECONDS,
 }
 

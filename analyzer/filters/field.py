@@ -12,6 +12,8 @@ from dissectors.grade import Grade
 class FieldType(StrEnum):
     PROTOCOL = "protocol"
     NUMBER = "number"
+    REAL = "real"
+    """A signal's value, which may have a sign and decimals."""
     FLAG = "flag"
     TEXT = "text"
     BYTES = "bytes"
@@ -32,6 +34,8 @@ class Context(NamedTuple):
     """The time of the last packet that passed the filter; 0 before the first."""
     dissection: Any = None
     """The packet as its protocol has dissected it, where that takes other packets too."""
+    signals: Any = None
+    """The history of the values that the filter asks for."""
 
 
 Values = tuple[Any, ...]

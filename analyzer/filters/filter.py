@@ -27,11 +27,12 @@ class Filter:
         Raises `FilterError`.
         """
         self.text = text
-        tree = parse(text) if text.strip() else None
+        self.tree = tree = parse(text) if text.strip() else None
         self.plan: Plan = _compile(tree, zone, fields) if tree else lambda _: True
         """For a caller that has its own cache of shapes."""
         self._plan_for: Callable[[Packet], bool | Test] = fields.once_a_shape(self.plan)
         named = fields_in(tree, fields) if tree else []
+        self.reads_packets = bool(named)
         self.needs_findings = any(field.reads_findings for field in named)
         self.needs_times = needs_times(named)
         self.hints = tuple(_hints(tree, fields)) if tree else ()

@@ -17,6 +17,7 @@ Interval = tuple[Any, Any]
 """The lowest and the highest value that a literal stands for. They differ only for a subnet."""
 
 _NUMBER = re.compile(r"0x[0-9a-f]{1,32}|0b[01]{1,64}|(0[0-7]{1,32})|0|[1-9][0-9]{0,31}", re.I)
+_REAL = re.compile(r"-?[0-9]{1,40}(?:\.[0-9]{0,40})?(?:e-?[0-9]{1,2})?|(-?0x[0-9a-f]{1,16})", re.I)
 _SECONDS = re.compile(r"(-?)([0-9]{1,12})(?:\.([0-9]{0,9}))?")
 _BYTES = re.compile(r"[0-9a-f]{1,2}(?:[:.-][0-9a-f]{1,2})*|(?:[0-9a-f]{2}|[0-9a-f]{4}\.)+", re.I)
 _DATE = re.compile(r"\s*(?:[0-9]{4}[-/]|[A-Za-z]{3} )")
@@ -64,6 +65,18 @@ def _named_code(node: Node, field: FilterField) -> int:
             value=node.text,
         )
     raise node.refusal(reason)
+
+
+def _real(node: Node, field: FilterField) -> float:
+    match = _REAL.fullmatch(node.text)
+    if match is None:
+        reason = Text(
+            "{field} needs a number such as 7 or -0.5, not '{value}'",
+            field=field.name,
+            value=node.text,
+        )
+        raise node.refusal(reason)
+    return int(node.text, 16) if match[1] else float(node.text)
 
 
 def _flag(node: Node, field: FilterField) -> int:
@@ -167,6 +180,7 @@ def require_choice(node: Node, field: FilterField, value: str) -> None:
 
 _READERS: dict[FieldType, Callable[[Node, FilterField], object]] = {
     FieldType.NUMBER: _number,
+    FieldType.REAL: _real,
     FieldType.FLAG: _flag,
     FieldType.TEXT: read_text,
     FieldType.BYTES: _bytes,

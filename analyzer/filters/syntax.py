@@ -31,10 +31,11 @@ members: "{{" member (","? member)* "}}"
 ?member: literal | literal ".." literal  -> range
 ?term: part | part ("&" | "bitwise_and") literal -> masked
     | "(" part ("&" | "bitwise_and") literal ")" -> masked
-?part: literal | WORD SLICE -> slice | WORD "(" WORD ")" -> call
+?part: literal | WORD SLICE -> slice | WORD "(" (argument ("," argument)*)? ")" -> call
+?argument: literal | WORD WORD+ -> words
 ?literal: WORD | STRING
 WORD: /{WORD_PATTERN}/
-STRING: /"(?:[^"\\]|\\.)*"/s
+STRING: /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/s
 SLICE: /\[[^\]]*\]/
 %ignore /\s+/
 """
@@ -43,6 +44,7 @@ SLICE: /\[[^\]]*\]/
 _PLAIN = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},
     **dict.fromkeys((0x201C, 0x201D), ord('"')),
+    **dict.fromkeys((0x2018, 0x2019), ord("'")),
     ord("、"): ord(","),
 }
 _NESTING = ("group", "negation")
@@ -102,11 +104,11 @@ def _node(tree: Tree[Token] | Token, typed: str, depth: int) -> Node:
 
 def _stray_character(source: str, at: int) -> FilterError:
     character = source[at]
-    if character == '"':
+    if character in "\"'":
         return FilterError(Text("this quotation mark is never closed"), at, len(source))
     if character == "[":
         return FilterError(Text("this bracket is never closed"), at, at + 1)
-    meant = {"=": "==", "|": "||", "'": '"'}.get(character)
+    meant = {"=": "==", "|": "||"}.get(character)
     if meant:
         reason = Text(
             "{found} is not understood; did you mean {meant}?", found=character, meant=meant

@@ -1,12 +1,14 @@
 """The fields by name, for filters, completion, `flnet fields` and `show -e`."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from difflib import SequenceMatcher
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from analyzer.filters.errors import nearest
 from analyzer.filters.field import Dissected, FilterField
+from analyzer.filters.syntax import Node
 from analyzer.model import InputError, Packet, Text
 from analyzer.model.spelling import fold
 
@@ -30,6 +32,13 @@ class FieldTable(dict[str, FilterField]):
         self.prefixes = tuple(f"{family}." for family in families)
         self._other_names = other_names
         self.once_a_shape = once_a_shape
+        self.functions: Mapping[str, Callable[[Node], FilterField]] = {}
+        """Besides `len` and `count`. Their arguments are no fields."""
+
+    def with_functions(self, functions: Mapping[str, Callable[[Node], FilterField]]) -> Self:
+        table = copy(self)
+        table.functions = functions
+        return table
 
     def named(self, arguments: Iterable[str]) -> list[FilterField]:
         """Each argument is a name, or several with commas between them."""

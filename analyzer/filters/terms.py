@@ -6,7 +6,9 @@ Each is a `FilterField` again, so a comparison need not know which it has.
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
+from analyzer.filters.errors import nearest
 from analyzer.filters.field import Dissected, FieldType, FilterField, Reader, Values
 from analyzer.filters.literals import read_literal
 from analyzer.filters.syntax import Node
@@ -24,6 +26,8 @@ def is_literal(node: Node, fields: FieldTable) -> bool:
 def fields_in(node: Node, fields: FieldTable) -> list[FilterField]:
     if node.kind == "WORD" and not is_literal(node, fields):
         return [fields[node.text.lower()]]
+    if node.kind == "call" and node.children[0].text.lower() in fields.functions:
+        return []
     return [field for child in node.children for field in fields_in(child, fields)]
 
 
@@ -32,11 +36,15 @@ def read_term(node: Node, fields: FieldTable) -> FilterField:
         raise node.refusal(no_field_here(node, fields))
     if node.kind == "WORD":
         return fields[node.text.lower()]
+    if node.kind == "call":
+        return fields.functions.get(node.children[0].text.lower(), partial(_called, fields))(node)
     first, second = node.children
-    return {"masked": _masked, "slice": _sliced, "call": _called}[node.kind](first, second, fields)
+    return {"masked": _masked, "slice": _sliced}[node.kind](first, second, fields)
 
 
 def no_field_here(node: Node, fields: FieldTable) -> Text:
+    if node.kind == "WORD" and node.text.lower() in fields.functions:
+        return Text('write the signal in brackets, as in {word}("CB0004-1")', word=node.text)
     if node.kind == "WORD" and (node.text[0].isalpha() or node.text[0] == "_"):
         return fields.no_such_field(node.text)
     return Text("a field such as flnet.src must stand here, not '{value}'", value=node.text)
@@ -95,14 +103,24 @@ def _slice_bounds(brackets: Node) -> tuple[int, int | None]:
     raise brackets.refusal(reason)
 
 
-def _called(function: Node, argument: Node, fields: FieldTable) -> FilterField:
-    field = read_term(argument, fields)
+def _called(fields: FieldTable, call: Node) -> FilterField:
+    function, *arguments = call.children
+    if function.text not in ("len", "count"):
+        raise function.refusal(_no_such_function(function.text, fields))
+    if len(arguments) != 1 or arguments[0].kind == "words":
+        raise call.refusal(Text("{function}() takes one field", function=function.text))
+    field = read_term(argument := arguments[0], fields)
     if function.text == "count":
         counted = _derived(field, lambda values: (len(values),) if values else ())
-    elif function.text != "len":
-        raise function.refusal(Text("the only functions are len() and count()"))
     elif field.type in (*BYTE_TYPES, FieldType.TEXT):
         counted = _derived(field, lambda values: tuple(map(len, values)))
     else:
         raise argument.refusal(Text("len() needs text or bytes"))
     return replace(counted, type=FieldType.NUMBER, bits=32, name=f"{function.text}({field.name})")
+
+
+def _no_such_function(name: str, fields: FieldTable) -> Text:
+    names = (*fields.functions, "len", "count")
+    if guess := nearest(name, names):
+        return Text("no function '{name}'; did you mean {guess}?", name=name, guess=guess)
+    return Text("no function '{name}'; there are {names}", name=name, names=names)

@@ -6,6 +6,7 @@ at the first CAN packet, so a capture without any is still read only once.
 
 from collections import deque
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from operator import attrgetter, itemgetter
 from queue import Empty
 
@@ -30,11 +31,11 @@ def read_with(
     if known_bus:
         reader.take_for_devicenet(known_bus, {})
     for batch in batches:
-        if isinstance(batch, Batch) and (packets := _can_among(batch.packets)):
+        if isinstance(batch, Batch) and (packets := can_among(batch.packets)):
             if again is None:
                 reader.learn(batch.buses)
             elif not is_analyzed:
-                only_can = (_can_among(item) if isinstance(item, list) else item for item in again)
+                only_can = (can_among(item) if isinstance(item, list) else item for item in again)
                 reader.learn(run_engine(only_can, Options()).buses)
                 is_analyzed = True
             _dissect(batch, packets, reader)
@@ -46,7 +47,7 @@ def with_pauses(source: Iterable[Item]) -> Iterator[Item]:
     items = iter(source)
     for item in items:
         yield item
-        if isinstance(item, list) and _can_among(item):
+        if isinstance(item, list) and can_among(item):
             break
     else:
         return
@@ -68,7 +69,7 @@ def read_as_it_comes(batches: Batches) -> Iterator[Batch | Notice]:
     waiting: _Waiting | None = None
     for item in batches:
         if isinstance(item, Batch):
-            packets = _can_among(item.packets)
+            packets = can_among(item.packets)
             waiting = waiting or (_Waiting() if packets else None)
             yield from waiting.add(item, packets) if waiting else [item]
         else:
@@ -88,7 +89,7 @@ class _Waiting:
 
     def add(self, batch: Batch, can_packets: list[Packet]) -> Iterator[Batch]:
         if not batch.packets:
-            return self.flush()
+            return chain(self.flush(), [batch])
         self._engine.feed(can_packets)
         self._held.append((batch, can_packets))
         self._count += len(batch.packets)
@@ -121,7 +122,7 @@ def _dissect(batch: Batch, packets: list[Packet], reader: BusReader) -> Batch:
     return batch
 
 
-def _can_among(packets: list[Packet]) -> list[Packet]:
+def can_among(packets: list[Packet]) -> list[Packet]:
     if CAN_LINK_TYPES.isdisjoint(map(_link_type_of, map(_interface_of, packets))):
         return []
     return list(filter(is_can, packets))

@@ -37,12 +37,13 @@ class Batch:
     """Of the analysis that gave the findings, if one did."""
     dissections: Mapping[int, object] = field(default_factory=dict)
     """Of the CAN packets."""
+    signals: object = None
 
     def context(self, packet: Packet, listed_ns: int) -> Context:
         number = packet[0]
         previous = self.previous_ns.get(number, packet[1])
         findings, dissection = self.findings.get(number, ()), self.dissections.get(number)
-        return Context(findings, self.first_ns, previous, listed_ns, dissection)
+        return Context(findings, self.first_ns, previous, listed_ns, dissection, self.signals)
 
 
 Batches = Iterable[Batch | Notice]

@@ -10,6 +10,11 @@ DEFAULT_RESPONSE_TIMEOUT = 3 * SECOND
 
 Event = TypeVar("Event")
 
+Sample = tuple[int, int, int, bytes]
+"""A sender's whole data, as receivers took it: frame, time, count of rotations or scans, bytes."""
+Tap = Callable[[Sample], None]
+"""Takes one sender's samples. An event for each would cost more than all the analysis."""
+
 
 @dataclass(frozen=True)
 class Listener(Generic[Event]):

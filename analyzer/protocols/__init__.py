@@ -26,9 +26,10 @@ from analyzer.report.page import Page
 from dissectors.can import find_can
 
 if TYPE_CHECKING:
-    from analyzer.filters.filter import Filter
     from analyzer.filters.table import FieldTable
     from analyzer.report.html.blocks import Block
+    from analyzer.signals.conditions import Condition
+    from analyzer.signals.tags import Tags
 
 
 class Sections(NamedTuple):
@@ -91,7 +92,9 @@ def filter_fields() -> FieldTable:
     return FILTER_FIELDS
 
 
-def compile_filter(text: str, zone: tzinfo | None = None) -> Filter:
-    from analyzer.filters.filter import Filter
+def compile_filter(text: str, zone: tzinfo | None = None, tags: Tags | None = None) -> Condition:
+    from analyzer.protocols.addresses import parse_ends
+    from analyzer.protocols.fields import FILTER_FIELDS, network_of
+    from analyzer.signals.conditions import Condition
 
-    return Filter(text, filter_fields(), zone)
+    return Condition(text, FILTER_FIELDS, zone, tags, parse_ends, network_of)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from analyzer.flnet.engine.engine import Engine as RingEngine
 from analyzer.flnet.model.results import RingAnalysis
-from analyzer.model import Drops, FileStart, Item, Margin, Merged, Packet, Tick
+from analyzer.model import END_OF_TIME, Drops, FileStart, Item, Margin, Merged, Packet, Tick
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis, diagnosed
 from dissectors.can import CAN_LINK_TYPES, find_can
@@ -53,6 +53,11 @@ class Engine:
         self._rings.flush()
         if self._buses:
             self._buses.flush()
+
+    def first_unread_frame(self) -> int:
+        """The first that still waits for a look-ahead, or a number beyond all."""
+        unread = self._rings.unread_frames() + (self._buses.unread_frames() if self._buses else [])
+        return min(unread, default=END_OF_TIME)
 
     def snapshot(self) -> Analysis:
         """The result so far. Judgements on frames after `capture.settled_frame` may still come."""

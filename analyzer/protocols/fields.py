@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from analyzer.devicenet.fields import frame
 from analyzer.devicenet.fields.can import CAN_FIELDS, SHARED_FIELDS
-from analyzer.devicenet.fields.dissection import is_can
-from analyzer.filters.field import FilterField
+from analyzer.devicenet.fields.dissection import BusReader, is_can
+from analyzer.filters.field import Context, FilterField
 from analyzer.filters.table import FieldTable
 from analyzer.flnet.fields import table
 from analyzer.flnet.model import dissection
@@ -31,6 +31,16 @@ def once_a_shape(prepare: Callable[[Dissection], _Result]) -> Callable[[Packet],
         return of_can[0]
 
     return dissection.once_a_shape(prepare, if_can)
+
+
+def network_of(packet: Packet, context: Context) -> str | None:
+    if is_can(packet):
+        bus: str = (context.dissection or BusReader().read(packet)).bus
+        return bus
+    return _ring_of(packet)[0]
+
+
+_ring_of = once_a_shape(lambda each: [each.network])
 
 
 def _for_can_too(field: FilterField) -> FilterField:

@@ -1,14 +1,20 @@
 """What a user asked to read: addresses, ranges, tags, or nodes' whole parts."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from typing import NamedTuple
 
 from analyzer.model import InputError, Text
-from analyzer.signals.addresses import Location, Notation, addresses_between
+from analyzer.model.spelling import fold
+from analyzer.signals.addresses import Location, Notation, addresses_between, fold_address
 from analyzer.signals.tags import Tags
 from analyzer.signals.values import Item, item_for
 
 MAX_ITEMS = 200_000
+MAX_PICKED = 32_768
+_WILDCARDS = re.compile(r"[*?]")
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,76 @@ def select(
     if chosen := Selection(tuple(items.values()), frozenset(nodes), tuple(tags or ())):
         return chosen
     return Selection(is_everything=True) if tags is None else Selection(tuple(tags))
+
+
+class Picked(NamedTuple):
+    items: tuple[Item, ...]
+    required: tuple[Item, ...]
+    """All but the addresses that a wildcard stands for, of which most are not in use."""
+
+
+def pick(names: list[str], tags: Tags | None, notation: Notation) -> Picked:
+    """Signals by tag, address, range or wildcard. Without names, all the tags."""
+    if not (names or tags):
+        raise InputError(Text("name the signals to draw, such as CB0004-1, or give --tags FILE"))
+    items: dict[str, Item] = {} if names else {tag.name: tag for tag in tags or ()}
+    required = dict(items)
+    for name in names:
+        is_pattern = bool(_WILDCARDS.search(fold(name))) and not (tags and tags.find(name))
+        found = _tags_like(name, tags) if is_pattern else _signals_named(name, tags, notation)
+        required |= {item.name: item for item in found}
+        items |= {item.name: item for item in found or _addresses_like(name, tags, notation)}
+        if len(items) > MAX_PICKED:
+            raise InputError(Text("more than {limit:,} addresses were asked for", limit=MAX_PICKED))
+    return Picked(tuple(items.values()), tuple(required.values()))
+
+
+def _tags_like(pattern: str, tags: Tags | None) -> list[Item]:
+    """Brackets are no wildcards, since names have them."""
+    pattern = fold(pattern).replace("[", "[[]")
+    return [tag for tag in tags or () if fnmatchcase(fold(tag.name), pattern)]
+
+
+def _addresses_like(pattern: str, tags: Tags | None, notation: Notation) -> list[Item]:
+    """Bits if the pattern has a dash, and otherwise words."""
+    words, _, bits = fold_address(pattern).replace(" ", "").partition("-")
+    try:
+        first, _ = notation(_WILDCARDS.sub("0", words))
+    except InputError:
+        if tags is None:
+            reason = Text("'{name}' is no address; a tag's name needs --tags FILE", name=pattern)
+            raise InputError(reason) from None
+        raise InputError(Text("no tag matches '{name}'", name=pattern)) from None
+    found = [first]
+    if _WILDCARDS.search(words):
+        every = addresses_between(replace(first, word=0), replace(first, word=first.area_words - 1))
+        found = [each for each in every if fnmatchcase(fold(str(each)), words)]
+    if bits:
+        numbers = [bit for bit in range(8 * first.WORD_BYTES) if fnmatchcase(str(bit), bits)]
+        found = [replace(each, bit=bit) for each in found[: MAX_PICKED + 1] for bit in numbers]
+    if not found:
+        raise InputError(Text("no address matches '{name}'", name=pattern))
+    return list(map(item_for, found))
+
+
+def one_item(name: str, tags: Tags | None, notation: Notation) -> Item:
+    """Under its own name, however that was typed."""
+    first, *more = _signals_named(name, tags, notation)
+    if more:
+        raise InputError(Text("'{name}' is a range; name one word or bit", name=name))
+    return first
+
+
+def _signals_named(name: str, tags: Tags | None, notation: Notation) -> list[Item]:
+    if tags is not None and (tag := tags.find(name)):
+        return [tag]
+    try:
+        return [item_for(item.address) for item in _items_named(name, tags, notation)]
+    except InputError:
+        if tags is None and not re.search("[0-9]", fold(name)):
+            reason = Text("'{name}' is no address; a tag's name needs --tags FILE", name=name)
+            raise InputError(reason) from None
+        raise
 
 
 def _items_named(name: str, tags: Tags | None, notation: Notation) -> list[Item]:

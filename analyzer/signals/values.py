@@ -51,12 +51,14 @@ class Item:
 
     def read(self, wire: bytes | bytearray, byte_order: str = "little") -> Value:
         """The value of the bytes from the item's address on; None if some are missing."""
+        return None if len(wire) < self.size else self.value_of(self.code_in(wire, byte_order))
+
+    def code_in(self, wire: bytes | bytearray, byte_order: str) -> int:
+        """Its bits as one number, which is quicker to keep and to compare than the value."""
         size = self.size
-        if len(wire) < size:
-            return None
         if self.kind is Kind.TEXT:
             text = wire[: self.text_bytes or size].partition(b"\0")[0]
-            return printable(text.decode("cp932", "backslashreplace").rstrip(" "))
+            return int.from_bytes(text.rstrip(b" "))
         order: Literal["big", "little"] = "big" if byte_order == "big" else "little"
         raw = int.from_bytes(wire[: min(size, 2)], order)
         if self.address.bit is not None:
@@ -64,7 +66,21 @@ class Item:
         if size > 2:
             second = int.from_bytes(wire[2:4], order)
             raw = raw << 16 | second if self.high_word_first else second << 16 | raw
-        number = raw if self.kind is Kind.UNSIGNED else _READERS[self.kind](raw, size)
+        return raw
+
+    def byte_places(self, byte_order: str) -> tuple[int, ...]:
+        """Where a number's bytes stand on the wire, from the lowest to the highest."""
+        low, high = ((1, 0), (3, 2)) if byte_order == "big" else ((0, 1), (2, 3))
+        if self.size <= 2:
+            return low if self.size == 2 else (0,)
+        return high + low if self.high_word_first else low + high
+
+    def value_of(self, code: int) -> int | float | str:
+        if self.kind is Kind.TEXT:
+            text = code.to_bytes(-(-code.bit_length() // 8))
+            return printable(text.decode("cp932", "backslashreplace"))
+        read = _READERS.get(self.kind)
+        number = read(code, self.size) if read else code
         if self.scale is None or isinstance(number, str):
             return number
         return _scaled(number, self.scale)

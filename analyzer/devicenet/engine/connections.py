@@ -40,6 +40,8 @@ class Connections:
         self._strobes: defaultdict[int, Slot] = defaultdict(Slot)
         self._strobe_bits: dict[int, Packet] = {}
         self._has_idle_strobe = False
+        self._tap_for = report.options.tap_io
+        self._is_heard = bool(report.on_data or self._tap_for)
 
     def of(self, slave: int) -> list[Link]:
         own = self._by_slave.get(slave, {})
@@ -53,7 +55,7 @@ class Connections:
             self.links.append(link)
             if kind is IoKind.STROBE:
                 self._strobed.append(link)
-            if self._report.on_data:
+            if self._is_heard:
                 link.input.on_whole = link.output.on_whole = partial(self._announce, link)
             self.sort_out_cos(node)
         return own[kind]
@@ -98,8 +100,8 @@ class Connections:
                 link.ask(packet)
                 if 0 < packet[3][4] < STROBE_BYTES:
                     link.output.spoilt_frame = packet[0]
-                elif self._report.on_data and (bit := self._strobe_bit(link)) and packet[3][4]:
-                    self._report.on_data(bit)
+                elif self._is_heard and packet[3][4]:
+                    self._announce_strobe(link)
 
     def allocate(self, slave: Node, master: int, choice: int, at: At) -> None:
         slave.master, slave.choice = master, (slave.choice or 0) | choice
@@ -176,14 +178,36 @@ class Connections:
                 yield bit
 
     def _announce(self, link: Link, stream: Stream) -> None:
-        if stream.size and self._report.on_data:
+        if not stream.size:
+            return
+        if self._report.on_data:
             self._report.on_data(self._data(link, stream))
+        if self._tap_for:
+            bus, offset = self._report.bus, self._offset(link, stream)
+            tap = self._tap_for(
+                bus, stream.slave, stream.direction, offset, stream.size, link.is_scanned
+            )
+            if tap:
+                data, last = stream.data()
+                tap((last[0], last[1], self.scans.number, data))
+
+    def _announce_strobe(self, link: Link) -> None:
+        on_data, tap_for = self._report.on_data, self._tap_for
+        tap = tap_for and tap_for(self._report.bus, link.slave.number, Direction.OUTPUT, 0, 1, True)
+        if (on_data or tap) and (bit := self._strobe_bit(link)):
+            if on_data:
+                on_data(bit)
+            if tap:
+                tap((bit.frame, bit.time_ns, self.scans.number, bit.data))
+
+    def _offset(self, link: Link, stream: Stream) -> int:
+        if stream is not link.input or len(self._by_slave[stream.slave]) == 1:
+            return 0
+        links = self.of(stream.slave)
+        return sum(each.input.size or 0 for each in links[: links.index(link)])
 
     def _data(self, link: Link, stream: Stream) -> IoData:
-        offset = 0
-        if stream is link.input and len(self._by_slave[stream.slave]) > 1:
-            links = self.of(stream.slave)
-            offset = sum(each.input.size or 0 for each in links[: links.index(link)])
+        offset = self._offset(link, stream)
         data, last = stream.data()
         bus, master = self._report.bus, self._nodes.master_of(link.slave)
         return IoData(bus, stream.slave, stream.direction, offset, data, *last[:2], master)

@@ -90,6 +90,9 @@ class BusEngine:
         for bus in self._buses.values():
             bus.finish()
 
+    def unread_frames(self) -> list[int]:
+        return [bus.held[0][0] for bus in self._buses.values() if bus.held]
+
     def snapshot(self) -> BusResult:
         buses = tuple(summarize(bus) for bus in self._buses.values() if bus.is_devicenet)
         now = max((bus.now for bus in self._buses.values()), default=0)

@@ -126,6 +126,10 @@ class Engine:
         for network in self._networks:
             network.flush()
 
+    def unread_frames(self) -> list[int]:
+        waiting = (network.intake.oldest for network in self._networks)
+        return [*self._held_frames(), *(each.packet[0] for each in waiting if each)]
+
     def snapshot(self) -> RingAnalysis:
         """The result so far. Judgements on frames after `capture.settled_frame` may still come."""
         networks = tuple(summarize(network) for network in self._networks)

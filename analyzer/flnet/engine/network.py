@@ -62,7 +62,7 @@ class Network:
         self.rotations = Rotations(report, self.drift.add)
         self.ring = Ring(report, members, self.rotations, self._on_rotation)
         self.joins = Joins(report, members, self.ring.witness)
-        self.memory = CommonMemory(key.id, clock, options)
+        self.memory = CommonMemory(key.id, clock, self.rotations, options)
         self._log_errors = LogErrors(report, self.rotations)
         self.messages = Messages(report, self.ring, options, self.node, self._log_errors)
         self.inspection = Inspection(

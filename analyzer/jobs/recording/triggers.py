@@ -75,4 +75,6 @@ def _compile(text: str, name: str, zone: tzinfo | None) -> Filter:
         ) from None
     if chosen.needs_findings:  # many judgements come long after their frame has passed
         raise InputError(Text("to trigger on a finding, name its rule: --trigger token.timeout"))
+    if chosen.signals:
+        raise InputError(Text("--trigger cannot ask for values; record all, and use 'show -Y'"))
     return chosen

@@ -99,6 +99,28 @@ class Chart(Block):
     marks: Sequence[float]
 
 
+class Wave(NamedTuple):
+    """A row of a timing chart. It is as wide as the chart has columns."""
+
+    name: str
+    height: int
+    line: str
+    area: str
+    blanks: Sequence[tuple[float, float]]
+    """Each one's start and width."""
+    values: Sequence[tuple[float, float, str]]
+    """Words at a place: in per cent of the width, and from the top."""
+
+
+@dataclass(frozen=True)
+class Timing(Block):
+    caption: Words
+    columns: int
+    waves: Sequence[Wave]
+    times: Sequence[Label]
+    """In per cent of the width."""
+
+
 def write_page(title: Text, blocks: Sequence[Block], out: TextIO, zone: tzinfo | None) -> None:
     from jinja2 import Environment, PackageLoader, StrictUndefined
     from markupsafe import Markup

@@ -52,7 +52,7 @@ class Cyclic(Tracker):
         if usual is not None and shapes == usual.shapes and not turn.spoiled:
             turn.layout = usual
             node.blocks.update = usual, turn.packets, self._clock.frame, self._clock.now
-            if usual.is_watched:
+            if usual.is_watched or usual.tap:
                 self._memory.announce(node)
         elif turn.layout is not None:
             self._add_after_whole(node, shape, packet)
@@ -111,7 +111,7 @@ class Cyclic(Tracker):
         self._on_acks(node, acks)
         turn.layout = layout
         node.blocks.update = layout, turn.packets, self._clock.frame, self._clock.now
-        if layout.is_watched:
+        if layout.is_watched or layout.tap:
             self._memory.announce(node)
         return True
 
@@ -127,11 +127,12 @@ class Cyclic(Tracker):
         own.counts_from_zero = is_from_zero
         mode, surplus = blocks.mode_of(shapes), blocks.surplus_of(shapes)
         is_watched = self._memory.is_watched(node, shapes[-1].header)
-        turn.layout = Layout(shapes, mode, is_watched)
+        tap = self._memory.tap(node, shapes[-1].header)
+        turn.layout = Layout(shapes, mode, is_watched, tap)
         if surplus and (skip := self._place_surplus(node, surplus)) != 0:
             if skip is None:
                 return
-            turn.layout = Layout(shapes, mode, is_watched, skip)
+            turn.layout = Layout(shapes, mode, is_watched, tap, skip)
         self._memory.apply(node, turn.layout, turn.packets)
         if not surplus:
             node.blocks.layout = turn.layout

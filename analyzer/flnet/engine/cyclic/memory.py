@@ -6,7 +6,9 @@ from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.node.records import Layout
 from analyzer.flnet.engine.options import RingOptions
+from analyzer.flnet.engine.rotations import Rotations
 from analyzer.flnet.model.memory import Area, MemoryUpdate, areas_of
+from analyzer.model.listeners import Tap
 from dissectors.flnet.header import Header
 from dissectors.flnet.status import LKS_DATA_VALID
 
@@ -14,7 +16,10 @@ _MAX_FORMER_AREAS = 256
 
 
 class CommonMemory:
-    def __init__(self, network: str, clock: Clock, options: RingOptions) -> None:
+    def __init__(
+        self, network: str, clock: Clock, rotations: Rotations, options: RingOptions
+    ) -> None:
+        self._rotations, self._tap_for = rotations, options.tap_memory
         self._network = network
         self._clock = clock
         self._listener = options.listener_for(MemoryUpdate)
@@ -28,7 +33,7 @@ class CommonMemory:
             node.blocks.layout = None
             node.blocks.ack_layouts.clear()
         node.blocks.update = layout, packets, self._clock.frame, self._clock.now
-        if layout.is_watched:
+        if layout.is_watched or layout.tap:
             self.announce(node)
 
     def is_watched(self, node: Node, header: Header) -> bool:
@@ -36,8 +41,16 @@ class CommonMemory:
             return False
         return self._wants is None or self._wants(self._network, node.number, *areas_of(header))
 
+    def tap(self, node: Node, header: Header) -> Tap | None:
+        tap_for = self._tap_for
+        return tap_for(self._network, node.number, *areas_of(header)) if tap_for else None
+
     def announce(self, node: Node) -> None:
-        if self._listener is not None and (update := self._decode(node)):
+        assert node.blocks.update is not None
+        layout, packets, frame, time = node.blocks.update
+        if layout.tap:
+            layout.tap((frame, time, self._rotations.wraps, layout.data(packets)))
+        if layout.is_watched and self._listener and (update := self._decode(node)):
             self._listener(update)
 
     def contents(self, nodes: Iterable[Node]) -> tuple[MemoryUpdate, ...]:

@@ -9,6 +9,7 @@ from analyzer.flnet.model.memory import Area
 from analyzer.flnet.model.shapes import Shape
 from analyzer.flnet.model.turns import Activity
 from analyzer.model import END_OF_TIME
+from analyzer.model.listeners import Tap
 from dissectors.flnet.dialects import Maker, maker_of
 from dissectors.flnet.header import Header
 from dissectors.flnet.names import Names
@@ -94,11 +95,15 @@ class Layout:
     mode: str | None
     is_watched: bool
     """A listener wants each update of these areas."""
+    tap: Tap | None
     skip: int = 0
     """The bytes of ACKs that stand before the last block's data."""
 
     def data(self, packets: list[bytes]) -> bytes:
         """The areas' bytes, up to the first packet that was cut short."""
+        if len(packets) == 1:
+            start = (only := self.shapes[0]).end - only.data_size + self.skip
+            return packets[0][start : start + only.declared]
         pieces = []
         for shape, packet in zip(self.shapes, packets, strict=False):
             piece = shape.data(packet)

@@ -1,0 +1,136 @@
+"""Follows some signals while the engine runs, from a file, a pipe or a wire alike."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from operator import itemgetter
+from typing import NamedTuple
+
+from analyzer.devicenet.memory.taps import bus_taps
+from analyzer.devicenet.model.results import BusReport
+from analyzer.findings.finding import Occurrence
+from analyzer.flnet.memory.taps import ring_taps
+from analyzer.flnet.model.turns import FreshStart
+from analyzer.jobs.analysis import network_ids, warn_of_capture
+from analyzer.jobs.frame_findings import MAX_HELD_PACKETS
+from analyzer.jobs.memory_values import SPOILING_RULES
+from analyzer.model import END_OF_TIME, ByteOrder, Drops, Item, Packet, Text, Tick
+from analyzer.model.listeners import Listener
+from analyzer.model.networks import NetworkChoice
+from analyzer.protocols import start_engine
+from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
+from analyzer.signals import values
+from analyzer.signals.blanks import WAIT
+from analyzer.signals.changes import Blank, Changes, Refresh
+from analyzer.signals.sampling import Sampler
+
+_BYTES_A_STEP = 4 << 20
+_PACKETS_A_STEP = 16_384
+_NAMED_SIGNALS = 8
+
+
+class Step(NamedTuple):
+    packets: list[Packet]
+    """Those that the engine has now read. Their changes are in this step or an earlier one."""
+    changes: list[Changes]
+    blanks: list[Blank]
+
+
+class SignalWatch:
+    """`feed` it, and `take` a step as often as you like. After `finish`, take the last."""
+
+    def __init__(
+        self,
+        signals: Iterable[values.Item],
+        choice: NetworkChoice,
+        byte_order: ByteOrder,
+        options: Options,
+        waits_for_blanks: bool = False,
+    ) -> None:
+        """`options` may have listeners. To wait for blanks holds packets back for 2 s more."""
+        self._choice, self._waits_for_blanks = choice, waits_for_blanks
+        self._sampler = sampler = Sampler(signals, byte_order)
+        options = replace(
+            options, tap_memory=ring_taps(sampler, choice), tap_io=bus_taps(sampler, choice)
+        )
+        self._engine = start_engine(
+            options.with_listeners(
+                Listener(Occurrence, sampler.blanks.note), Listener(FreshStart, self._note_seam)
+            )
+        )
+        self._held: list[Packet] = []
+        self._now = 0
+        self._is_quiet = False
+        self.analysis: Analysis | None = None
+        """Once it is finished."""
+
+    def feed(self, item: Item) -> None:
+        """An empty batch says that a pipe has gone quiet."""
+        self._is_quiet = item == []
+        if self._is_quiet:
+            self._engine.flush()
+            return
+        self._engine.feed(item)
+        if isinstance(item, list):
+            self._held += item
+            self._now = item[-1][1]
+        elif isinstance(item, Tick):
+            self._now = item.time_ns
+        elif isinstance(item, Drops):
+            self._sampler.blanks.note_drops(item)
+
+    def finish(self) -> None:
+        self.analysis = self._engine.finish()
+        self._choice.require_among(network_ids(self.analysis))
+
+    def take(self) -> Step:
+        held, is_end = self._held, self.analysis is not None
+        unread = END_OF_TIME if is_end else self._engine.first_unread_frame()
+        count = bisect_left(held, unread, key=itemgetter(0))
+        now = held[count][1] if count < len(held) else self._now
+        changes, blanks = self._sampler.take(), self._sampler.blanks.take(now, is_end)
+        if self._waits_for_blanks and not (is_end or self._is_quiet):
+            count = bisect_right(held, now - WAIT - WAIT // 8, hi=count, key=itemgetter(1))
+        count = max(count, len(held) - MAX_HELD_PACKETS)
+        packets, self._held = held[:count], held[count:]
+        return Step(packets, changes, blanks)
+
+    def steps(self, items: Iterable[Item]) -> Iterator[Step]:
+        """All of it, in steps that are large enough to be quick."""
+        count = size = 0
+        for item in items:
+            self.feed(item)
+            if isinstance(item, list) and item:
+                count += len(item)
+                size += sum(map(len, map(itemgetter(3), item[::16]))) * 16
+            if count > _PACKETS_A_STEP or size > _BYTES_A_STEP:
+                count = size = 0
+                yield self.take()
+        self.finish()
+        yield self.take()
+
+    def buses(self) -> Sequence[BusReport]:
+        """As far as they are known."""
+        return (self.analysis or self._engine.snapshot()).buses
+
+    def refreshes(self) -> dict[tuple[str, str], Refresh]:
+        """By signal and network, for all that were seen."""
+        return self._sampler.blanks.refreshes()
+
+    def warn_of_doubts(
+        self, warn: Callable[[Text], None], required: Iterable[values.Item] | None = None
+    ) -> None:
+        """Once it is finished: what may make the values wrong or incomplete."""
+        assert self.analysis is not None
+        warn_of_capture(self.analysis, warn, *SPOILING_RULES, "capture.clock", "node.invalid")
+        seen = {name for name, _ in self.refreshes()}
+        required = self._sampler.items if required is None else required
+        unseen = [item.name for item in required if item.name not in seen]
+        if unseen and self.analysis.capture.has_frames:
+            names = (*unseen[:_NAMED_SIGNALS], *["..."] * (len(unseen) > _NAMED_SIGNALS))
+            warn(Text("The capture has no data for {names}.", names=names))
+
+    def _note_seam(self, _: FreshStart) -> None:
+        """It comes while the first batch of the next file is fed."""
+        self._sampler.blanks.note_drops(Drops(0, 1, self._now + 1, self._now + 1))
