@@ -14,7 +14,7 @@ from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.output import open_output, warn
 from analyzer.cli.progress import with_progress
 from analyzer.cli.sheet_options import PlanFile, read_plan
-from analyzer.findings.results import Status, Verdict
+from analyzer.findings.results import Status, Verdict, dated_for
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.analysis import narrow
 from analyzer.jobs.checking import run_checks, write_check
@@ -93,7 +93,8 @@ def check(
             report = checker.finish(analysis, nodes or (), plan)
             if new_plan is not None and not items.interrupted:
                 _save_plan(report.analysis or analysis, new_plan)
-        write_check(report, output_format, out, span.zone, exhibits)
+        capture = report.analysis.capture if report.analysis else None
+        write_check(report, output_format, out, dated_for(capture, span.zone), exhibits)
     if report.analysis and report.analysis.capture.interrupted:
         raise typer.Exit(INTERRUPTED)
     raise typer.Exit(_EXIT_STATUSES[report.verdict])

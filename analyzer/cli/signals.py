@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from datetime import tzinfo
 from enum import StrEnum
@@ -23,20 +23,24 @@ from analyzer.cli.sheet_options import (
     read_tags,
     split_captures,
 )
+from analyzer.findings.results import dated_for
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.signals import SignalQuery
-from analyzer.model import ByteOrder, InputError, Item, Text
+from analyzer.model import SECOND, ByteOrder, InputError, Item, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.addresses import parse_ends
 from analyzer.protocols.options import Options
 from analyzer.report import delay as delay_report
+from analyzer.report import first_out as first_out_report
 from analyzer.report import signal_chart
 from analyzer.report.html.blocks import write_page
-from analyzer.report.html.signal_pages import chart_blocks, delay_blocks
+from analyzer.report.html.signal_pages import chart_blocks, delay_blocks, first_out_blocks
 from analyzer.report.page import Page
 from analyzer.sheets.sheet_files import sheet_files
 from analyzer.signals.conditions import Condition
+from analyzer.signals.first_out.recorder import MAX_BEFORE
+from analyzer.signals.first_out.results import FirstOut
 from analyzer.signals.selection import Picked, pick
 from analyzer.signals.tags import Tags
 
@@ -64,6 +68,16 @@ def signals(
             help="Time a handshake between two conditions, such as \"rises('CB0004-1')\".",
         ),
     ] = None,
+    first_out: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CONDITION",
+            help="Find what changed first before each stop, such as \"falls('Line ready')\".",
+        ),
+    ] = None,
+    before: Annotated[
+        float, typer.Option(metavar="SECONDS", help="How far --first-out looks back.")
+    ] = 2,
     tag_file: TagFile = None,
     order: OrderOption = ByteOrder.LITTLE,
     output_format: Annotated[
@@ -76,12 +90,26 @@ def signals(
     zone: options.Zone = None,
     network: options.Network = None,
 ) -> None:
-    """Draw a timing chart of some signals, or time a handshake."""
+    """Chart signals, time a handshake, or find what dropped first."""
     span, tags = options.time_span(start, end, zone), read_tags(tag_file)
     captures, names = split_captures(capture, names or [], tags)
     form = output_format or _format_of(output)
     query = SignalQuery(NetworkChoice(network), order, Options(), warn)
-    if delay:
+    if first_out is not None and delay:
+        raise InputError(Text("give --first-out or --delay, not both"))
+    if first_out is not None:
+        if not 0 < before <= MAX_BEFORE:
+            raise InputError(
+                Text("--before must be above 0 and at most {limit} s", limit=MAX_BEFORE)
+            )
+        _refuse_chart_arguments("--first-out", [], form)
+        only = pick(names, tags, parse_ends) if names else None
+        stop = _condition(first_out, span.zone, tags)
+        ask = partial(
+            query.first_out, stop=stop, before=round(before * SECOND), tags=tags, only=only
+        )
+        job = partial(_rank, query, ask)
+    elif delay:
         _refuse_chart_arguments("--delay", names, form)
         job = partial(_time, query, [_condition(text, span.zone, tags) for text in delay])
     else:
@@ -135,12 +163,31 @@ def _time(
     zone: tzinfo | None,
 ) -> None:
     delay = query.delay(items, *conditions)
+    zone = dated_for(query.capture, zone)
     if form is SignalFormat.JSON:
         delay_report.write_delay_json(delay, out)
     elif form is SignalFormat.HTML:
         write_page(delay_report.title(delay), list(delay_blocks(delay)), out, zone)
     else:
         delay_report.write_delay(Page(out, zone), delay)
+
+
+def _rank(
+    query: SignalQuery,
+    ask: Callable[[Iterable[Item]], FirstOut],
+    items: Iterable[Item],
+    form: SignalFormat,
+    out: TextIO,
+    zone: tzinfo | None,
+) -> None:
+    found = ask(items)
+    zone = dated_for(query.capture, zone)
+    if form is SignalFormat.JSON:
+        first_out_report.write_first_out_json(found, out)
+    elif form is SignalFormat.HTML:
+        write_page(first_out_report.title(found), list(first_out_blocks(found)), out, zone)
+    else:
+        first_out_report.write_first_out(Page(out, zone), found)
 
 
 def _draw(

@@ -1,11 +1,12 @@
 """What every analysis ends in, whatever its protocol. Public: add to these, but rename nothing."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 from enum import StrEnum
 from typing import Protocol
 
 from analyzer.findings.finding import Finding, Severity
-from analyzer.model import Text
+from analyzer.model import DatedZone, Text, to_datetime
 
 
 class Verdict(StrEnum):
@@ -118,3 +119,10 @@ class Status(StrEnum):
 def causes_of(story: Story) -> list[Finding]:
     """Nodes that fell silent together are all its cause, and none is more so than another."""
     return [finding for finding in story.findings if finding.rule == story.cause.rule]
+
+
+def dated_for(capture: CaptureReport | None, zone: tzinfo | None) -> tzinfo | None:
+    """The zone to write a report in: its times carry their date if the capture passes midnight."""
+    ends = (capture.start_ns, capture.end_ns) if capture else ()
+    days = {to_datetime(time, zone).date() for time in ends if time is not None}
+    return DatedZone(zone) if len(days) > 1 and not isinstance(zone, DatedZone) else zone

@@ -15,14 +15,19 @@ from analyzer.protocols.options import Options
 from analyzer.signals.conditions import Condition
 from analyzer.signals.history import History
 from analyzer.signals.hits import Hit, Hits
+from analyzer.signals.senders import TapFor
 
 
 def watch_for(
-    conditions: Sequence[Condition], choice: NetworkChoice, byte_order: ByteOrder, options: Options
+    conditions: Sequence[Condition],
+    choice: NetworkChoice,
+    byte_order: ByteOrder,
+    options: Options,
+    also_tap: TapFor | None = None,
 ) -> SignalWatch:
     signals = (item for each in conditions for item in each.signals)
     has_stalls = any(each.stalls for each in conditions)
-    return SignalWatch(signals, choice, byte_order, options, waits_for_blanks=has_stalls)
+    return SignalWatch(signals, choice, byte_order, options, has_stalls, also_tap)
 
 
 def with_values(
@@ -65,10 +70,11 @@ class HitFinder:
         choice: NetworkChoice,
         byte_order: ByteOrder,
         options: Options,
+        also_tap: TapFor | None = None,
     ) -> None:
         if any(each.needs_findings for each in conditions):  # those are judged much later
             raise InputError(Text("a condition cannot ask for findings; 'flnet events' lists them"))
-        self.watch = watch_for(conditions, choice, byte_order, options)
+        self.watch = watch_for(conditions, choice, byte_order, options, also_tap)
         self._hits = [Hits(each) for each in conditions]
         self._history = History()
         self._reads_packets = any(each.reads_packets for each in conditions)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TextIO
 
 from analyzer.devicenet.views.wording import BASIS
+from analyzer.findings.results import dated_for
 from analyzer.flnet.conformance.results import NOTICE
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.flnet.views.token_chain import with_path
@@ -18,6 +19,7 @@ from analyzer.report.html.sources import sources
 
 
 def write_html(analysis: Analysis, out: TextIO, zone: tzinfo | None, exhibits: Exhibits) -> None:
+    zone = dated_for(analysis.capture, zone)
     blocks = (
         *(banner(analysis.diagnosis), *map(Remark, _notices(analysis))),
         *finding_cards(analysis, RULES, partial(with_path, exhibits=exhibits)),
@@ -31,6 +33,7 @@ def write_html(analysis: Analysis, out: TextIO, zone: tzinfo | None, exhibits: E
 
 
 def write_junit(analysis: Analysis, out: TextIO, zone: tzinfo | None, exhibits: Exhibits) -> None:
+    zone = dated_for(analysis.capture, zone)
     nodes = [(network.id, node.node) for network in analysis.networks for node in network.nodes]
     nodes += [(bus.id, node.node) for bus in analysis.buses for node in bus.nodes]
     notice = _notices(analysis)[0]

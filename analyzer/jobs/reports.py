@@ -6,6 +6,7 @@ from typing import TextIO
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.findings.finding import Occurrence
+from analyzer.findings.results import dated_for
 from analyzer.flnet.model.turns import TurnRecord
 from analyzer.flnet.views.exhibits import Exhibits, TokenPaths
 from analyzer.model.listeners import Listener
@@ -20,13 +21,14 @@ _SECTIONS = [protocol.sections for protocol in PROTOCOLS]
 
 
 def write_text(analysis: Analysis, out: TextIO, zone: tzinfo | None) -> None:
-    page = Page(out, zone)
+    page = Page(out, dated_for(analysis.capture, zone))
     write_head(page, analysis, RULES)
     for each in _SECTIONS:
         each.write_text(page, analysis)
 
 
 def write_json(analysis: Analysis, out: TextIO, zone: tzinfo | None) -> None:
+    zone = dated_for(analysis.capture, zone)
     document = {
         **summary_json(analysis, zone),
         **{each.json_key: each.as_json(analysis) for each in _SECTIONS},
@@ -36,6 +38,7 @@ def write_json(analysis: Analysis, out: TextIO, zone: tzinfo | None) -> None:
 
 
 def write_jsonl(analysis: Analysis, out: TextIO, zone: tzinfo | None) -> None:
+    zone = dated_for(analysis.capture, zone)
     lines = (
         *(("finding", finding_json(finding, RULES, zone)) for finding in analysis.findings),
         *((each.json_line_type, part) for each in _SECTIONS for part in each.as_json(analysis)),

@@ -15,7 +15,7 @@ from analyzer.jobs.analysis import network_ids, warn_of_capture
 from analyzer.jobs.frame_findings import MAX_HELD_PACKETS
 from analyzer.jobs.memory_values import SPOILING_RULES
 from analyzer.model import END_OF_TIME, ByteOrder, Drops, Item, Packet, Text, Tick
-from analyzer.model.listeners import Listener
+from analyzer.model.listeners import Listener, Sample, Tap
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
@@ -24,6 +24,7 @@ from analyzer.signals import values
 from analyzer.signals.blanks import WAIT
 from analyzer.signals.changes import Blank, Changes, Refresh
 from analyzer.signals.sampling import Sampler
+from analyzer.signals.senders import Sender, TapFor
 
 _BYTES_A_STEP = 4 << 20
 _PACKETS_A_STEP = 16_384
@@ -47,13 +48,12 @@ class SignalWatch:
         byte_order: ByteOrder,
         options: Options,
         waits_for_blanks: bool = False,
+        also_tap: TapFor | None = None,
     ) -> None:
         """`options` may have listeners. To wait for blanks holds packets back for 2 s more."""
-        self._choice, self._waits_for_blanks = choice, waits_for_blanks
+        self._choice, self._waits_for_blanks, self._also_tap = choice, waits_for_blanks, also_tap
         self._sampler = sampler = Sampler(signals, byte_order)
-        options = replace(
-            options, tap_memory=ring_taps(sampler, choice), tap_io=bus_taps(sampler, choice)
-        )
+        options = replace(options, tap_memory=ring_taps(self._tap), tap_io=bus_taps(self._tap))
         self._engine = start_engine(
             options.with_listeners(
                 Listener(Occurrence, sampler.blanks.note), Listener(FreshStart, self._note_seam)
@@ -130,6 +130,19 @@ class SignalWatch:
         if unseen and self.analysis.capture.has_frames:
             names = (*unseen[:_NAMED_SIGNALS], *["..."] * (len(unseen) > _NAMED_SIGNALS))
             warn(Text("The capture has no data for {names}.", names=names))
+
+    def _tap(self, sender: Sender) -> Tap | None:
+        if not self._choice.matches(sender.network):
+            return None
+        own, other = self._sampler.tap(sender), self._also_tap and self._also_tap(sender)
+        if not (own and other):
+            return own or other
+
+        def both(sample: Sample) -> None:
+            own(sample)
+            other(sample)
+
+        return both
 
     def _note_seam(self, _: FreshStart) -> None:
         """It comes while the first batch of the next file is fed."""

@@ -1,31 +1,41 @@
-"""What `flnet signals` draws or times."""
+"""What `flnet signals` draws, times or ranks."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from analyzer.findings.finding import Occurrence
+from analyzer.findings.results import CaptureReport
+from analyzer.jobs.analysis import narrow
 from analyzer.jobs.conditions import HitFinder
 from analyzer.jobs.signal_watch import SignalWatch
 from analyzer.model import ByteOrder, InputError, Item, Text
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.options import Options
+from analyzer.protocols.results import Analysis
+from analyzer.signals import values
 from analyzer.signals.changes import Blank, Changes, Lack
 from analyzer.signals.chart import Chart, require_few
 from analyzer.signals.conditions import Condition
 from analyzer.signals.delays import Delay, Stopwatch
+from analyzer.signals.first_out.probes import Interest
+from analyzer.signals.first_out.recorder import Recorder
+from analyzer.signals.first_out.results import FirstOut
 from analyzer.signals.selection import Picked
+from analyzer.signals.tags import Tags
 
 _LACKS = {"capture.gap": Lack.LOST, "capture.drops": Lack.LOST, "capture.clock": Lack.CLOCK}
 
 
-@dataclass(frozen=True)
+@dataclass
 class SignalQuery:
     choice: NetworkChoice
     byte_order: ByteOrder
     options: Options
     warn: Callable[[Text], None]
+    capture: CaptureReport | None = None
+    """Once one has been read."""
 
     def chart(
         self,
@@ -44,7 +54,7 @@ class SignalQuery:
             for packet in packets[:1] + packets[-1:]:
                 chart.cover(*packet[:2])
         chart.finish(watch.refreshes())
-        watch.warn_of_doubts(self.warn, picked.required if chart.traces else picked.items)
+        self._finish(watch, picked.required if chart.traces else picked.items)
         return chart
 
     def delay(self, items: Iterable[Item], start: Condition, end: Condition) -> Delay:
@@ -73,8 +83,38 @@ class SignalQuery:
             for side in (start, end)
         )
         stopwatch.delay.refreshes = of_start, of_end
-        finder.watch.warn_of_doubts(self.warn)
+        self._finish(finder.watch)
         return stopwatch.finish(now)
+
+    def first_out(
+        self,
+        items: Iterable[Item],
+        stop: Condition,
+        before: int,
+        tags: Tags | None,
+        only: Picked | None,
+    ) -> FirstOut:
+        interest = Interest(self.byte_order, list(tags or ()), stop.signals, only and only.items)
+        recorder = Recorder(interest, before)
+        finder = HitFinder((stop,), self.choice, self.byte_order, self.options, recorder.tap)
+        for step in finder.watch.steps(items):
+            for frame, time in finder.find(step)[0]:
+                recorder.stop(frame, time)
+            recorder.tidy()
+            _require_one_network(finder.watch)
+        analysis = self._finish(finder.watch)
+        return FirstOut(
+            *(stop.text, before, recorder.stops(analysis.episodes), recorder.stop_count),
+            *(recorder.has_left_out_senders, analysis.names),
+        )
+
+    def _finish(
+        self, watch: SignalWatch, required: Iterable[values.Item] | None = None
+    ) -> Analysis:
+        assert watch.analysis is not None
+        watch.warn_of_doubts(self.warn, required)
+        self.capture = watch.analysis.capture
+        return narrow(watch.analysis, self.choice)
 
 
 def _require_one_network(watch: SignalWatch) -> None:

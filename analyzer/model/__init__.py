@@ -26,6 +26,7 @@ from analyzer.model.packets import (
     comments_of,
 )
 from analyzer.model.text import (
+    DatedZone,
     Moment,
     Text,
     counted,

@@ -19,6 +19,25 @@ class Moment:
     time_ns: int
 
 
+class DatedZone(tzinfo):
+    """A zone, or the local one, in which each `Moment` carries its date."""
+
+    def __init__(self, zone: tzinfo | None) -> None:
+        self.zone = zone
+
+    def utcoffset(self, moment: datetime | None) -> timedelta | None:
+        return self._in_zone(moment).utcoffset()
+
+    def dst(self, moment: datetime | None) -> timedelta | None:
+        return self._in_zone(moment).dst()
+
+    def tzname(self, moment: datetime | None) -> str | None:
+        return self._in_zone(moment).tzname()
+
+    def _in_zone(self, moment: datetime | None) -> datetime:
+        return (moment or _EPOCH).replace(tzinfo=self.zone).astimezone(self.zone)
+
+
 class Text:
     """A `str.format` template with its values: texts, translatable names, moments or tuples too."""
 
@@ -52,7 +71,8 @@ def _render_value(value: object, zone: tzinfo | None) -> object:
     if isinstance(value, Text):
         return value.render(zone)
     if isinstance(value, Moment):
-        return time_of_day(value.time_ns, zone)
+        day = f"{to_datetime(value.time_ns, zone):%m-%d} " if isinstance(zone, DatedZone) else ""
+        return day + time_of_day(value.time_ns, zone)
     if isinstance(value, tuple):
         return listed(str(_render_value(item, zone)) for item in value)
     if isinstance(value, int | float):
@@ -80,7 +100,7 @@ def printable(text: str) -> str:
 def to_datetime(time_ns: int, zone: tzinfo | None) -> datetime:
     moment = _EPOCH + timedelta(microseconds=time_ns // 1000)
     try:
-        return moment.astimezone(zone)
+        return moment.astimezone(zone.zone if isinstance(zone, DatedZone) else zone)
     except (OSError, OverflowError, ValueError):  # Windows has no local time near 1970
         return moment
 

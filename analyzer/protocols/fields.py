@@ -35,8 +35,8 @@ def once_a_shape(prepare: Callable[[Dissection], _Result]) -> Callable[[Packet],
 
 def network_of(packet: Packet, context: Context) -> str | None:
     if is_can(packet):
-        bus: str = (context.dissection or BusReader().read(packet)).bus
-        return bus
+        read = context.dissection or BusReader().read(packet)
+        return read.bus if read else None
     return _ring_of(packet)[0]
 
 

@@ -6,7 +6,7 @@ from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Outcome
 from analyzer.findings.rule import Catalogue, Rule
 from analyzer.findings.wording import SEVERITY_NAMES, hedged
-from analyzer.model import Moment, Text, counted, to_datetime
+from analyzer.model import Moment, Text, counted
 from analyzer.report.page import SEVERITY_STYLES, Page
 from analyzer.report.rules_text import describe_panel_codes
 
@@ -70,7 +70,7 @@ def _write_finding(page: Page, analysis: Outcome, finding: Finding, indent: int)
         facts.append(finding.network)
     if finding.node is not None:
         facts.append(Text("node {node}", node=finding.node))
-    facts += [counted(finding.count, "once", "{count:,} times"), _when(page, analysis, finding)]
+    facts += [counted(finding.count, "once", "{count:,} times"), _when(finding)]
     facts.append(_where(analysis, finding))
     page.paragraph(
         (SEVERITY_NAMES[finding.severity], SEVERITY_STYLES[finding.severity]),
@@ -82,19 +82,10 @@ def _write_finding(page: Page, analysis: Outcome, finding: Finding, indent: int)
         page.paragraph(Text("Doubtful: {reason}", reason=finding.doubt), indent=indent + 2)
 
 
-def _when(page: Page, analysis: Outcome, finding: Finding) -> Text:
-    capture = analysis.capture
-    days = {to_datetime(time or 0, page.zone).date() for time in (capture.start_ns, capture.end_ns)}
-    first, last = (
-        Text(
-            "{day}{time}",
-            day=f"{to_datetime(time, page.zone):%m-%d} " if len(days) > 1 else "",
-            time=Moment(time),
-        )
-        for time in (finding.first_time_ns, finding.last_time_ns)
-    )
+def _when(finding: Finding) -> Text:
+    first, last = Moment(finding.first_time_ns), Moment(finding.last_time_ns)
     if finding.first_frame == finding.last_frame:
-        return first
+        return Text("{time}", time=first)
     return Text("{first} to {last}", first=first, last=last)
 
 

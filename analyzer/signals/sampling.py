@@ -7,7 +7,7 @@ which costs a small part of reading them one by one.
 import sys
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain, compress
 from operator import itemgetter, ne
@@ -17,29 +17,11 @@ from analyzer.model import ByteOrder
 from analyzer.model.listeners import Sample, Tap
 from analyzer.signals.blanks import Beats, Blanks
 from analyzer.signals.changes import Changes
+from analyzer.signals.senders import Piece, Sender
 from analyzer.signals.values import Item, Kind
 
 _TYPE_CODES = {1: "B", 2: "H", 4: "I"}
 _BITS = [bytes(byte >> bit & 1 for byte in range(256)) for bit in range(8)]
-
-
-class Piece(NamedTuple):
-    """Some bytes of a signal. It has several if it lies across two senders or connections."""
-
-    offset: int
-    """In the sender's data."""
-    start: int
-    """In the signal."""
-    size: int
-
-
-Locate = Callable[[Item], Piece | None]
-
-
-def piece_within(first: int, size: int, part_first: int, part_size: int, at: int) -> Piece | None:
-    """What a signal shares with a part of memory that stands `at` in the data. All in bytes."""
-    start, end = max(first, part_first), min(first + size, part_first + part_size)
-    return Piece(at + start - part_first, start - first, end - start) if start < end else None
 
 
 class _Source(NamedTuple):
@@ -143,10 +125,10 @@ class Sampler:
         self._tracks: dict[tuple[str, str], _Track] = {}
         self._tapped: list[tuple[_Source, list[Sample]]] = []
 
-    def tap(self, network: str, node: int, locate: Locate, is_cyclic: bool = True) -> Tap | None:
-        """For one sender's data, or None if no signal lies in it."""
-        pieces = [(item, piece) for item in self.items if (piece := locate(item))]
-        source = _Source(network, node, is_cyclic, pieces)
+    def tap(self, sender: Sender) -> Tap | None:
+        """None if no signal lies in its data."""
+        pieces = [(item, piece) for item in self.items if (piece := sender.piece_of(item))]
+        source = _Source(sender.network, sender.node, sender.is_cyclic, pieces)
         samples: list[Sample] = []
 
         def keep(sample: Sample) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
+from analyzer.findings.results import dated_for
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.session import Position, Session, Status
@@ -70,7 +71,8 @@ class Browser:
         return self.status is not None and len(self.status.networks) > 1
 
     def say(self, text: Text) -> str:
-        return text.render(self.settings.zone)
+        capture = self.status.analysis.capture if self.status else None
+        return text.render(dated_for(capture, self.settings.zone))
 
     def tell(self, text: Text, style: str = "accent") -> None:
         self.notice = text, style

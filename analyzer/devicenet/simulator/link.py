@@ -27,7 +27,7 @@ from analyzer.devicenet.simulator.messages import (
 from analyzer.devicenet.simulator.node import SILENT_EPRS, Node
 from analyzer.devicenet.simulator.producer import Producer
 from analyzer.devicenet.simulator.scenario import Io, MasterSpec, SlaveSpec
-from analyzer.devicenet.simulator.signals import Signal
+from analyzer.devicenet.simulator.signals import Plant
 from analyzer.model import MILLISECOND
 from analyzer.model.schedule import Action
 from dissectors.can import MAX_DATA_BYTES
@@ -49,6 +49,7 @@ class Link:
         pace: Pace,
         entry: SlaveSpec,
         on_answer: Callable[["Link", Group1], None],
+        plant: Plant,
     ) -> None:
         self.entry = entry
         self.client = Client(master, spec, pace, entry.number)
@@ -66,7 +67,8 @@ class Link:
         self._silence = 0  # that ends the COS or cyclic connection
         self._missed: dict[Group1, int] = {}  # running
         self._assemblies: dict[Group1, Assembly] = {}
-        self._signal = Signal(entry.bytes_out, entry.data, master.random)
+        self._plant = plant
+        self._signal = plant.signal(entry, True, master.random)
         self._producer = Producer(master, self._signal, entry.io is Io.CYCLIC, self._send_outputs)
         self._outputs_id = group_2(entry.number, Group2.POLL)
         for message in Group1:
@@ -128,6 +130,7 @@ class Link:
             whole = assembled
         if len(whole) == entry.bytes_in:
             self.inputs = whole
+            self._plant.hear(entry.number)
         if message is Group1.COS_DATA:
             self._master.after(self._silence, self.connect, self)
             if entry.acks:

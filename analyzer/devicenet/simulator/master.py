@@ -22,6 +22,7 @@ from analyzer.devicenet.simulator.messages import (
 from analyzer.devicenet.simulator.node import Node
 from analyzer.devicenet.simulator.scenario import SHARP, Scenario
 from analyzer.devicenet.simulator.server import BIT_RATE
+from analyzer.devicenet.simulator.signals import Plant
 from analyzer.model import MICROSECOND, MILLISECOND
 from dissectors.can import MAX_DATA_BYTES
 
@@ -41,12 +42,12 @@ _LEAST_PAUSE, _JITTER = 100 * MICROSECOND, 200 * MICROSECOND
 
 
 class Master(Node):
-    def __init__(self, bus: Bus, scenario: Scenario, random: Random) -> None:
+    def __init__(self, bus: Bus, scenario: Scenario, random: Random, plant: Plant) -> None:
         spec = self._spec = scenario.master
         super().__init__(bus, spec.number, SHARP, random, spec.frame_gap_us * MICROSECOND)
         pace = Pace(self)
         self.links = {
-            entry.number: Link(self, spec, pace, entry, self._answered)
+            entry.number: Link(self, spec, pace, entry, self._answered, plant)
             for entry in sorted(scenario.slaves, key=lambda entry: entry.number)
         }
         self.is_scanning = True

@@ -9,6 +9,7 @@ from analyzer.devicenet.simulator.master import Master
 from analyzer.devicenet.simulator.node import Node
 from analyzer.devicenet.simulator.scenario import Scenario, SlaveSpec
 from analyzer.devicenet.simulator.server import Server
+from analyzer.devicenet.simulator.signals import Plant
 from analyzer.devicenet.simulator.slave import Slave
 from analyzer.model import MILLISECOND, SECOND
 from analyzer.model.schedule import Schedule
@@ -24,8 +25,9 @@ class Network:
         self.clock = Schedule()
         self.origin = 0  # the clock's reading at the scenario's time 0
         self.bus = Bus(self.clock, scenario.bitrate, self.dice("bus"))
+        self.plant = Plant(scenario, self.clock)
         scan_list = replace(scenario, slaves=tuple(map(self._as_listed, scenario.slaves)))
-        self.master = Master(self.bus, scan_list, self.dice("master"))
+        self.master = Master(self.bus, scan_list, self.dice("master"), self.plant)
         self.slaves = {spec.number: self._slave(spec) for spec in scenario.slaves}
 
     def dice(self, name: object) -> Random:
@@ -42,6 +44,7 @@ class Network:
                 node.switch_on()
         else:
             self._warm_up(first)
+        self.plant.origin = self.origin
         for slave in present:
             if slave.spec.power_on:
                 self.clock.at(self.origin + nanoseconds(slave.spec.power_on), slave.switch_on)
@@ -71,7 +74,7 @@ class Network:
 
     def _slave(self, spec: SlaveSpec) -> Slave:
         master = self.scenario.master
-        slave = Slave(self.bus, spec, master.number, self.dice(spec.number))
+        slave = Slave(self.bus, spec, master.number, self.dice(spec.number), self.plant)
         Server(slave, master.number, master.ucmm_group)
         return slave
 

@@ -3,7 +3,10 @@
 from collections.abc import Callable
 
 from analyzer.devicenet.simulator.node import Node
-from analyzer.devicenet.simulator.signals import Signal
+from analyzer.devicenet.simulator.signals import MachineSignal, Signal
+from analyzer.model import MILLISECOND
+
+_INPUT_SCAN = 5 * MILLISECOND
 
 
 class Producer:
@@ -18,7 +21,10 @@ class Producer:
 
     def start(self, interval: int, delay: int) -> None:
         self._interval = interval
-        self._node.after(delay, lambda: self._produce(False), self)
+        if isinstance(self._signal, MachineSignal) and not self._is_cyclic:
+            self._node.after(delay, lambda: self._scan(None, 0), self)
+        else:
+            self._node.after(delay, lambda: self._produce(False), self)
 
     def stop(self) -> None:
         self._node.clock.cancel(self)
@@ -30,3 +36,10 @@ class Producer:
         self._send(signal.sample() if self._is_cyclic else signal.value)
         wait = self._interval if self._is_cyclic else signal.next_change(self._interval)
         self._node.after(wait, lambda: self._produce(wait < self._interval), self)
+
+    def _scan(self, sent: bytes | None, quiet: int) -> None:
+        """A machine does not say when it will change."""
+        if (data := self._signal.sample()) != sent or quiet >= self._interval:
+            self._send(data)
+            quiet = 0
+        self._node.after(_INPUT_SCAN, lambda: self._scan(data, quiet + _INPUT_SCAN), self)

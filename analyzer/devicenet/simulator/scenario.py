@@ -3,7 +3,11 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from analyzer.devicenet.memory.addresses import parse_ends
+from analyzer.devicenet.model.events import Direction
+from analyzer.model import InputError, Text
 from analyzer.simulation.flaws import Flaws
+from analyzer.simulation.machine import MachineSpec, Place
 from analyzer.simulation.records import MAX_SECONDS, Start, between
 from dissectors.can import MAX_DATA_BYTES
 
@@ -130,6 +134,18 @@ class Scenario:
     master: MasterSpec = MasterSpec()
     faults: tuple[Fault, ...] = ()
     observer: Observer = Observer()
+    machine: MachineSpec | None = None
+
+    def locate(self, address: str) -> Place:
+        """Where a signal of the machine lies. A byte's address stands for the word from there."""
+        first, last = parse_ends(address)
+        is_output = first.direction is Direction.OUTPUT
+        end = first.word + (2 if first.bit is None else 1)
+        for slave in self.slaves:
+            size = slave.bytes_out if is_output else slave.bytes_in
+            if first == last and slave.number == first.node and end <= size:
+                return Place(first.node, is_output, first.word, first.bit)
+        raise InputError(Text("it must be one bit or word of a node's data"))
 
     @property
     def isd_ms(self) -> int:

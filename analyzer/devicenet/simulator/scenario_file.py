@@ -11,6 +11,7 @@ from analyzer.devicenet.simulator.scenario import (
     SlaveSpec,
 )
 from analyzer.devicenet.simulator.validation import validate
+from analyzer.simulation.machine import machine_from
 from analyzer.simulation.records import check_range
 from analyzer.simulation.scenario_file import (
     Table,
@@ -22,7 +23,17 @@ from analyzer.simulation.scenario_file import (
     typed,
 )
 
-_SECTIONS = ("format", "protocol", "nodes", "defaults", "master", "node", "fault", "observer")
+_SECTIONS = (
+    "format",
+    "protocol",
+    "nodes",
+    "defaults",
+    "master",
+    "node",
+    "fault",
+    "observer",
+    "machine",
+)
 
 
 def load_scenario(path: str | PathLike[str]) -> Scenario:
@@ -38,6 +49,7 @@ def load_scenario(path: str | PathLike[str]) -> Scenario:
             master=record_from(MasterSpec, master, "master."),
             faults=records_from(Fault, table.get("fault", []), "fault"),
             observer=record_from(Observer, observer, "observer."),
+            machine=machine_from(table.get("machine")),
         )
         validate(scenario)
     return scenario

@@ -14,6 +14,7 @@ from analyzer.devicenet.simulator.scenario import Scenario
 from analyzer.devicenet.simulator.validation import validate
 from analyzer.model import MICROSECOND, MILLISECOND, SECOND, Interface
 from analyzer.simulation.records import EPOCH_NS, nanoseconds
+from analyzer.simulation.running_machine import Halt
 from dissectors.can import ERROR, EXTENDED, SOCKETCAN, pack_can
 
 CHANNELS = ("sim0", "sim1")  # a log has no other place to say that it is simulated
@@ -96,6 +97,12 @@ class Simulation:
     def connected(self) -> tuple[int, ...]:
         """The slaves with which the master exchanges I/O."""
         return tuple(n for n, link in self._network.master.links.items() if link.is_running)
+
+    @property
+    def halts(self) -> list[Halt]:
+        """The stops of the scenario's machine."""
+        machine = self._network.plant.machine
+        return machine.halts if machine else []
 
     def timeouts(self, slave: int) -> int:
         """The polls and strobes for whose answer the master waited in vain."""

@@ -21,7 +21,7 @@ from analyzer.devicenet.simulator.messages import (
 from analyzer.devicenet.simulator.node import SILENT_EPRS, Node
 from analyzer.devicenet.simulator.producer import Producer
 from analyzer.devicenet.simulator.scenario import Io, SlaveSpec
-from analyzer.devicenet.simulator.signals import Signal
+from analyzer.devicenet.simulator.signals import Plant
 from analyzer.model import MICROSECOND, MILLISECOND, SECOND
 from dissectors.can import MAX_DATA_BYTES
 from dissectors.devicenet.identifiers import can_id_of
@@ -32,13 +32,15 @@ _INTERNAL_FAULT = 5  # a shutdown code
 
 
 class Slave(Node):
-    def __init__(self, bus: Bus, spec: SlaveSpec, master: int, random: Random) -> None:
+    def __init__(
+        self, bus: Bus, spec: SlaveSpec, master: int, random: Random, plant: Plant
+    ) -> None:
         super().__init__(bus, spec.number, spec.vendor_id, random)
         self.spec = spec
         self.choice = Choice(0)
         self.outputs: bytes | None = None  # the last that it received whole
         self._eprs: dict[int, int] = {}  # in ms, of the connections that run
-        self._signal = Signal(spec.input_size, spec.data, random)
+        self._signal = plant.signal(spec, False, random)
         self._assembly = Assembly()
         self._producer = Producer(self, self._signal, spec.io is Io.CYCLIC, self._send_unasked)
         self._poll_response = group_1(spec.number, Group1.POLL_RESPONSE)

@@ -4,6 +4,7 @@ from analyzer.devicenet.simulator.faults import FAULTS, Trait
 from analyzer.devicenet.simulator.injection import spoiled_slave
 from analyzer.devicenet.simulator.scenario import MAX_NAME_LENGTH, Fault, Scenario, SlaveSpec
 from analyzer.model import Text
+from analyzer.simulation.machine import validate_machine
 from analyzer.simulation.records import (
     check_before_end,
     check_fault_count,
@@ -40,6 +41,8 @@ def validate(scenario: Scenario) -> None:
     check_fault_count(len(scenario.faults))
     for fault in scenario.faults:
         _check_fault(fault, scenario, slaves)
+    if scenario.machine:
+        validate_machine(scenario.machine, scenario.locate, scenario.duration)
 
 
 def _check_choice(key: str, value: int, choices: tuple[int, ...]) -> None:

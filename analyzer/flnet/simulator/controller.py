@@ -1,7 +1,7 @@
 """A simulated controller: the signals that it puts into common memory, and what it asks."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from random import Random
 
 from analyzer.flnet.model.memory import Area
@@ -11,6 +11,7 @@ from analyzer.flnet.station.policy import Controller
 from analyzer.flnet.station.settings import Advert
 from analyzer.model import MILLISECOND
 from analyzer.simulation.records import nanoseconds
+from analyzer.simulation.running_machine import Machine
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import MAX_DATA_BYTES
 from dissectors.flnet.names import encode_name
@@ -107,3 +108,23 @@ class SimulatedController(Controller):
         if len(data) > MAX_DATA_BYTES:
             for at in range(MAX_DATA_BYTES, len(data), MAX_DATA_BYTES):
                 _WORD.pack_into(data, at, scans)
+
+
+class MachineController(SimulatedController):
+    """It runs a part of the scenario's machine instead."""
+
+    def __init__(
+        self, spec: NodeSpec, random: Random, machine: Machine, is_cut_off: Callable[[], bool]
+    ) -> None:
+        super().__init__(spec, random)
+        self._machine = machine
+        self._is_cut_off = is_cut_off
+
+    def sample(self, advert: Advert, is_running: bool, now: int) -> bytes:
+        if advert is not self._advert:
+            self._lay_out(advert)
+        if is_running:
+            self._machine.write(self._data, self._spec.number, False, now)
+            if not self._is_cut_off():
+                self._machine.hear(self._spec.number, now)
+        return bytes(self._data)

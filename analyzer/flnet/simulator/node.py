@@ -4,13 +4,14 @@ from collections.abc import Callable
 from random import Random
 
 from analyzer.flnet.simulator import ethernet
-from analyzer.flnet.simulator.controller import SimulatedController
+from analyzer.flnet.simulator.controller import MachineController, SimulatedController
 from analyzer.flnet.simulator.policy import FaultPolicy
 from analyzer.flnet.simulator.scenario import IpIdStyle, NodeSpec, Scenario
 from analyzer.flnet.simulator.timing import station_settings
 from analyzer.flnet.station.events import Output, Send, State
 from analyzer.flnet.station.station import Station
 from analyzer.model import MILLISECOND
+from analyzer.simulation.running_machine import Machine
 from dissectors.flnet.codes import JOIN_PORT, SOURCE_PORT, Tcd
 from dissectors.flnet.header import decode_header
 
@@ -20,7 +21,12 @@ _EVERYONE = ethernet.BROADCAST_MAC, ethernet.BROADCAST_HOST
 
 class Node:
     def __init__(
-        self, spec: NodeSpec, scenario: Scenario, unit: int, messages_carried: Callable[[], int]
+        self,
+        spec: NodeSpec,
+        scenario: Scenario,
+        unit: int,
+        messages_carried: Callable[[], int],
+        machine: Machine | None,
     ) -> None:
         self.spec = spec
         self.random = Random(f"{scenario.seed}/node/{spec.number}/{unit}")
@@ -33,7 +39,11 @@ class Node:
         self._counts_ip_ids = spec.ip_id is IpIdStyle.COUNTING
         self.boot()
         self.faults = FaultPolicy(spec, scenario, self.random, messages_carried)
-        controller = SimulatedController(spec, self.random)
+        controller: SimulatedController
+        if machine and machine.has_signals(spec.number):
+            controller = MachineController(spec, self.random, machine, lambda: bool(self.breaks))
+        else:
+            controller = SimulatedController(spec, self.random)
         self.station = Station(station_settings(scenario, spec), self.faults, controller)
 
     def boot(self) -> None:

@@ -11,6 +11,7 @@ from analyzer.flnet.simulator.wire import Wire
 from analyzer.flnet.station.turn import allowed_cycle
 from analyzer.model.schedule import Schedule
 from analyzer.simulation.records import Start, nanoseconds
+from analyzer.simulation.running_machine import Machine
 
 
 class Ring:
@@ -18,6 +19,8 @@ class Ring:
         self.clock = Schedule()
         self.wire = Wire(scenario, self.clock)
         self._scenario = scenario
+        machine = scenario.machine
+        self.machine = Machine(machine, scenario.locate, scenario.seed) if machine else None
         specs = sorted(scenario.nodes, key=lambda spec: spec.number)
         self.nodes = {spec.number: self.add_node(spec, unit=0) for spec in specs}
         self._units = 0
@@ -35,7 +38,7 @@ class Ring:
         return self._units
 
     def add_node(self, spec: NodeSpec, unit: int) -> Node:
-        node = Node(spec, self._scenario, unit, lambda: self.wire.messages_carried)
+        node = Node(spec, self._scenario, unit, lambda: self.wire.messages_carried, self.machine)
         self.wire.attach(node)
         return node
 

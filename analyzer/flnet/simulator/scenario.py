@@ -5,9 +5,12 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
+from analyzer.flnet.memory.addresses import parse_ends
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.station.settings import MAX_SEQ, Mode, SeqStyle
+from analyzer.model import InputError, Text
 from analyzer.simulation.flaws import Flaws
+from analyzer.simulation.machine import MachineSpec, Place
 from analyzer.simulation.records import MAX_SECONDS, Start, between
 from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE, MAX_DATA_BYTES, MAX_MFT
 
@@ -130,6 +133,19 @@ class Scenario:
     link_mbps: int = between(10, 1000, default=10)
     faults: tuple[Fault, ...] = ()
     observer: Observer = Observer()
+    machine: MachineSpec | None = None
+
+    def locate(self, address: str) -> Place:
+        """Where a signal of the machine lies in its node's cyclic data."""
+        first, last = parse_ends(address)
+        for node in self.nodes:
+            own, ahead = (node.area1, 0) if first.area == 1 else (node.area2, node.area1.size)
+            word = first.word - (0 if first.node else own.address)
+            if first == last and first.node in (None, node.number) and 0 <= word < own.size:
+                byte, bit = divmod(first.bit or 0, 8)
+                byte += 2 * (ahead + word)
+                return Place(node.number, False, byte, None if first.bit is None else bit)
+        raise InputError(Text("it must be one bit or word of a node's data"))
 
 
 def usual_sizes(node_count: int) -> tuple[int, int]:

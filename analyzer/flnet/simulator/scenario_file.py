@@ -15,6 +15,7 @@ from analyzer.flnet.simulator.scenario import (
 )
 from analyzer.flnet.simulator.validation import AREA_WORDS, validate
 from analyzer.model import Text
+from analyzer.simulation.machine import machine_from
 from analyzer.simulation.records import check_range, refusal
 from analyzer.simulation.scenario_file import (
     Table,
@@ -26,7 +27,7 @@ from analyzer.simulation.scenario_file import (
     typed,
 )
 
-_SECTIONS = ("format", "nodes", "defaults", "node", "fault", "observer")
+_SECTIONS = ("format", "nodes", "defaults", "node", "fault", "observer", "machine")
 
 
 def load_scenario(path: str | PathLike[str]) -> Scenario:
@@ -40,8 +41,9 @@ def load_scenario(path: str | PathLike[str]) -> Scenario:
 def _scenario(table: Table) -> Scenario:
     settings = {key: value for key, value in table.items() if key not in _SECTIONS}
     observer = typed("observer", table.get("observer", {}), dict)
+    machine = machine_from(table.get("machine"))
     scenario = record_from(
-        Scenario, settings, "", _SECTIONS, nodes=(), faults=(), observer=Observer()
+        Scenario, settings, "", _SECTIONS, nodes=(), faults=(), observer=Observer(), machine=machine
     )
     return replace(
         scenario,

@@ -17,6 +17,7 @@ from analyzer.flnet.station.events import State
 from analyzer.flnet.station.memory import MemoryView
 from analyzer.model import MILLISECOND, Interface
 from analyzer.simulation.records import EPOCH_NS, nanoseconds
+from analyzer.simulation.running_machine import Halt
 
 _SLICE = 100 * MILLISECOND  # of virtual time; only that much of the capture is ever in memory
 
@@ -96,6 +97,11 @@ class Simulation:
     def outcomes(self) -> tuple[FaultOutcome, ...]:
         """One for each of the scenario's faults, in their order."""
         return tuple(live.outcome() for live in self._faults)
+
+    @property
+    def halts(self) -> list[Halt]:
+        """The stops of the scenario's machine."""
+        return self._ring.machine.halts if self._ring.machine else []
 
     def logged(self, node: int, counter: Log) -> int:
         """The node's own count, with what a restart or a request has cleared from its log."""

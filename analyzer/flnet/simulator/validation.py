@@ -7,6 +7,7 @@ from analyzer.flnet.simulator.effects import peer_of
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
 from analyzer.flnet.simulator.scenario import BROADCAST_SERVICES, Fault, NodeSpec, Scenario
 from analyzer.model import Text
+from analyzer.simulation.machine import validate_machine
 from analyzer.simulation.records import (
     Start,
     check_before_end,
@@ -46,6 +47,8 @@ def validate(scenario: Scenario) -> None:
     check_fault_count(len(scenario.faults))
     for fault in scenario.faults:
         _check_fault(fault, scenario, nodes)
+    if scenario.machine:
+        validate_machine(scenario.machine, scenario.locate, scenario.duration)
 
 
 def _not_in_ring(number: int) -> Text:

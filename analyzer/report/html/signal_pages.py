@@ -1,4 +1,4 @@
-"""A timing chart, or a timed handshake, as a page."""
+"""A timing chart, a timed handshake or the stops of a line, as a page."""
 
 from collections.abc import Iterator, Sequence
 from datetime import tzinfo
@@ -8,7 +8,7 @@ from rich.cells import cell_len
 
 from analyzer.model import Text
 from analyzer.report import delay as delay_words
-from analyzer.report import signal_chart, waveforms
+from analyzer.report import first_out, signal_chart, waveforms
 from analyzer.report.html.blocks import (
     Banner,
     Block,
@@ -24,6 +24,7 @@ from analyzer.report.html.blocks import (
 from analyzer.signals import traces
 from analyzer.signals.chart import Chart
 from analyzer.signals.delays import Delay
+from analyzer.signals.first_out.results import FirstOut
 from analyzer.signals.values import Item, Kind
 
 _COLUMNS = 1000
@@ -61,6 +62,26 @@ def delay_blocks(delay: Delay) -> Iterator[Block]:
         yield _table(each.headers, each.rows, delay_words.NUMBER_COLUMNS)
         if each.omitted:
             yield Remark(Text("... and {count:,} more", count=each.omitted))
+
+
+def first_out_blocks(found: FirstOut) -> Iterator[Block]:
+    tone = "open" if found.stops else "idle"
+    yield Banner(tone, "", first_out.answer(found), list(first_out.remarks(found)))
+    for number, stop in enumerate(found.stops, 1):
+        suspects, usual = (
+            [first_out.row(each, found.names) for each in listed]
+            for listed in (stop.suspects, stop.seen_before)
+        )
+        yield Heading(first_out.heading(number, stop))
+        if suspects:
+            yield _table(first_out.HEADERS, suspects, (0, 1))
+        else:
+            yield Remark(first_out.verdict(stop, found))
+        if stop.omitted:
+            yield Remark(Text("... and {count:,} more", count=stop.omitted))
+        yield from map(Remark, first_out.cautions(stop, found.names))
+        if usual:
+            yield from (Remark(first_out.SEEN_BEFORE), _table(first_out.HEADERS, usual, (0, 1)))
 
 
 def _table(
