@@ -128,14 +128,14 @@ def random_line(seed: int) -> tuple[Scenario, list[str]]:
             ring.NodeSpec(n, ring.Area(2 * at, 2), ring.Area(6 * at, 6), mft=mft)
             for at, n in enumerate(nodes)
         )
-        faults = tuple(ring.Fault("power-loss", *each) for each in losses)
+        faults = tuple(ring.Fault("power-cycle", *each) for each in losses)
         observer = ring.Observer(loss=loss)
         return ring.Scenario(
             specs, seed, duration, faults=faults, observer=observer, machine=machine
         ), causes
     slaves = tuple(bus.SlaveSpec(n, input_size=16, output_size=0) for n in nodes)
     scenario = bus.Scenario(slaves, seed, duration, master=bus.MasterSpec(pause_ms=15))
-    cuts = tuple(bus.Fault("power-loss", *each) for each in losses)
+    cuts = tuple(bus.Fault("power-cycle", *each) for each in losses)
     return replace(scenario, faults=cuts, observer=bus.Observer(loss=loss), machine=machine), causes
 
 
