@@ -1,6 +1,6 @@
 """The lines round the view: the tabs, the filter, the status and the keys."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from analyzer.findings.results import Verdict
@@ -8,10 +8,12 @@ from analyzer.findings.wording import VERDICT_WORDS
 from analyzer.model import Text, counted, printable
 from analyzer.tui.browser import Browser
 from analyzer.tui.keys import VIEW_TITLES
-from analyzer.tui.lines import Line, Span, fit, length, shorten, spread
+from analyzer.tui.lines import Line, Span, fit, length, pad, shorten, spread
 from analyzer.tui.state import Topology, ViewName
 
 _PROGRESS_CELLS = 10
+# From the roomiest: the margin of a tab, the gap after its number, and the most of its title.
+_TAB_FORMS = ((" ", " ", 16), ("", " ", 16), *(("", "", cells) for cells in (16, 8, 6, 4, 0)))
 
 _VERDICT_STYLES = {Verdict.HEALTHY: "good-fill strong", Verdict.FAULT: "error-fill"}
 _FILTER_HINTS = {
@@ -38,22 +40,23 @@ def as_line(buttons: list[Button], width: int) -> Line:
 
 
 def tab_bar(browser: Browser, width: int) -> list[Button]:
-    badge, gap = [verdict_badge(browser)], " " * (width >= 100)
-    tabs, titles = [], VIEW_TITLES[browser.topology]
-    is_narrow = (
-        sum(length([(f"1 {each} ", "")]) for each in titles.values()) + length(badge) > width
-    )
-    for number, (view, title) in enumerate(titles.items(), 1):
-        line = [(f"{gap}{number} ", "key"), (f"{title}{gap}", "")]
-        if is_narrow and view is not browser.state.view:
-            line = [(str(number), "key")]
-        if view is browser.state.view:
-            line = fit(line, length(line), "selected")
-        tabs.append(Button([*line, (" ", "")], f"view {view}"))
+    badge = [verdict_badge(browser)]
+    for gap, lead, longest in _TAB_FORMS:
+        tabs = list(_tabs(browser, gap, lead, longest))
+        if sum(length(tab.line) for tab in tabs) + length(badge) <= width:
+            break
     room = width - sum(length(tab.line) for tab in tabs)
     name = printable(browser.settings.title)
     name = shorten(name, room - length(badge) - 2) if room - length(badge) > 16 else ""
     return [*tabs, Button(spread([], [(name and f"{name}  ", "faint"), *badge], room), None)]
+
+
+def _tabs(browser: Browser, gap: str, lead: str, longest: int) -> Iterator[Button]:
+    for number, (view, title) in enumerate(VIEW_TITLES[browser.topology].items(), 1):
+        line = [(f"{gap}{number}{lead}", "key"), (pad(str(title), longest).rstrip() + gap, "")]
+        if view is browser.state.view:
+            line = [(f"{gap}{number} ", "key selected"), (f"{title}{gap}", "selected")]
+        yield Button([*line, (" ", "")], f"view {view}")
 
 
 def filter_bar(browser: Browser, width: int) -> Line:
@@ -73,7 +76,7 @@ def status_bar(browser: Browser, width: int) -> Line:
     facts = []
     if status and status.last:
         facts += [say(Text("Frame {n} of {last}", n=browser.frame, last=status.last.frame))]
-        facts += [browser.time_text(state.selected.time_ns)]
+        facts += [browser.dated_text(state.selected.time_ns, 6)]
         if status.dropped and status.first:
             facts.append(say(Text("kept from {first}", first=status.first.frame)))
     if state.display_filter and state.view is not ViewName.PACKETS:

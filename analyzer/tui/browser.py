@@ -5,10 +5,11 @@ from typing import Generic, TypeVar
 
 from analyzer.findings.results import dated_for
 from analyzer.jobs.browse.client import Client
+from analyzer.jobs.browse.lanes import Window
 from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.session import Position, Session, Status
 from analyzer.jobs.browse.tasks import Job
-from analyzer.model import SECOND, Text, printable, time_of_day
+from analyzer.model import SECOND, Text, printable, time_of_day, to_datetime
 from analyzer.tui.keys import Key, keys_of
 from analyzer.tui.lines import cut_names, first_words
 from analyzer.tui.look import Look
@@ -98,6 +99,26 @@ class Browser:
         if mode is TimeMode.DELTA and delta_ns is not None:
             return f"{delta_ns / SECOND:+.{digits}f}"
         return f"{(time_ns - (self.status.origin_ns if self.status else 0)) / SECOND:.{digits}f}"
+
+    def day_text(self, time_ns: int) -> str:
+        """To stand before a time of day, if the capture passes midnight."""
+        whole, zone = self.whole_capture(1), self.settings.zone
+        days = {to_datetime(time, zone).date() for time in (whole.start_ns, whole.end_ns - 1)}
+        is_dated = len(days) > 1 and self.state.time_mode is TimeMode.ABSOLUTE
+        return f"{to_datetime(time_ns, zone):%m-%d} " if is_dated else ""
+
+    def dated_text(self, time_ns: int, digits: int = 3) -> str:
+        return self.day_text(time_ns) + self.time_text(time_ns, digits)
+
+    def whole_capture(self, columns: int) -> Window:
+        capture = self.status.analysis.capture if self.status else None
+        start, end = (capture.start_ns or 0, capture.end_ns or 0) if capture else (0, 0)
+        return Window(start, max(0, end - start) + 1, max(1, columns))
+
+    def network_mark(self, network: str | None) -> str:
+        """Its number, where there are several."""
+        networks = self.status.networks if self.status and self.has_many_networks else ()
+        return f"[{networks.index(network) + 1}]" if network in networks else ""
 
     def select(self, position: Position, network: str | None = None) -> None:
         state = self.state

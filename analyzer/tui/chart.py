@@ -35,5 +35,5 @@ def column_chart(
 
 
 def time_axis(browser: Browser, window: Window, indent: int = SCALE_WIDTH) -> Line:
-    first, last = (browser.time_text(time, 3) for time in (window.start_ns, window.end_ns))
+    first, last = (browser.dated_text(time) for time in (window.start_ns, window.end_ns))
     return spread([(" " * indent + first, "faint")], [(last, "faint")], indent + window.columns)

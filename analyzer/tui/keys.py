@@ -14,8 +14,9 @@ _TITLES = {
     ViewName.RING: Text("Ring"),
     ViewName.MEMORY: Text("Memory"),
     ViewName.MESSAGES: Text("Messages"),
+    ViewName.EVENTS: Text("Events"),
 }
-_OVERVIEW, _FINDINGS, _PACKETS, _RING, _MEMORY, _MESSAGES = _TITLES
+_OVERVIEW, _FINDINGS, _PACKETS, _RING, _MEMORY, _MESSAGES, _EVENTS = _TITLES
 VIEW_TITLES = {Topology.RING: _TITLES, Topology.BUS: _TITLES | {_RING: Text("Scan")}}
 
 
@@ -67,6 +68,15 @@ KEYS = (  # the first that fits wins
     _on_ring("enter", "open", Text("Go to the frame that wrote the word"), None, _MEMORY),
     _on_bus("enter", "open", Text("Go to the frame that carried the byte"), None, _MEMORY),
     Key("enter", "open", Text("Go to the frame"), Text("Frame"), _MESSAGES),
+    Key(
+        "enter",
+        "open",
+        Text("Go to the frame; in Downtime, list only that node"),
+        Text("Frame"),
+        _EVENTS,
+    ),
+    Key("]", "later", Text("Select the frame at which the event ended"), Text("End"), _EVENTS),
+    Key("[", "earlier", Text("Select the frame at which it began"), Text("Start"), _EVENTS),
     Key("escape q", "help", None, Text("Close"), ViewName.HELP),
     Key("space", "follow", Text("Live: pause, or follow the newest frame"), Text("Pause")),
     Key("w", "network", Text("Switch network"), Text("Network")),

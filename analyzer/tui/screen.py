@@ -18,6 +18,7 @@ from analyzer.tui.lines import Line, fit, wrap
 from analyzer.tui.panes import View
 from analyzer.tui.prompts import Prompt
 from analyzer.tui.state import Topology, ViewName
+from analyzer.tui.views.events import Events
 from analyzer.tui.views.findings import Findings
 from analyzer.tui.views.help import Help
 from analyzer.tui.views.memory import Memory
@@ -40,6 +41,7 @@ class Screen:
             ViewName.FINDINGS: Findings(browser),
             ViewName.PACKETS: Packets(browser, turn_branch, scan_branch),
             ViewName.MESSAGES: Messages(browser, words),
+            ViewName.EVENTS: Events(browser),
             ViewName.HELP: View(browser, Help(browser)),
         }
         self._views: dict[Topology, dict[ViewName, View]] = {

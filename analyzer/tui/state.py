@@ -17,6 +17,8 @@ class ViewName(StrEnum):
     RING = "ring"
     MEMORY = "memory"
     MESSAGES = "messages"
+    EVENTS = "events"
+    SIGNALS = "signals"
     HELP = "help"
 
 

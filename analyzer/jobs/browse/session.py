@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from analyzer.capture.span import TimeSpan
 from analyzer.devicenet.model.results import BusReport
+from analyzer.findings.episodes import Episode
 from analyzer.findings.finding import Occurrence, Severity, is_about_plan
 from analyzer.flnet.model.dissection import Dissection
 from analyzer.flnet.model.makers import serving_maker
@@ -66,7 +67,7 @@ class Position(NamedTuple):
 @dataclass(frozen=True)
 class Status:
     analysis: Analysis
-    """Of the chosen networks, without their memory."""
+    """Of the chosen networks, without their memory and episodes: these would delay the keys."""
     networks: tuple[str, ...]
     """All of them: the rings, then the buses."""
     first: Position | None
@@ -107,6 +108,8 @@ class Session:
         self.capture_points: dict[str, tuple[str, ...]] = {}
         """By network: the ids that its packets carry."""
         self.buses: tuple[BusReport, ...] = ()
+        self._latest: Analysis | None = None
+        self._episodes: tuple[Episode, ...] | None = None
 
     def choose(self, filter_text: str, network: str | None) -> None:
         self._chosen = network
@@ -136,6 +139,12 @@ class Session:
         """Each task needs its own."""
         return CanFrames(self.index.chunks, self.buses)
 
+    def episodes(self) -> tuple[Episode, ...]:
+        """As of the last status."""
+        if self._episodes is None:
+            self._episodes = self._latest.episodes if self._latest else ()
+        return self._episodes
+
     def position(self, frame: int) -> Position:
         chunks = self.index.chunks
         time = chunks.time_of(frame)
@@ -151,10 +160,10 @@ class Session:
             analysis = narrow(analysis, NetworkChoice(self._chosen))
         if self._plan is not None:
             analysis = self._against_plan(analysis, self._plan)
-        networks = tuple(replace(network, memory=()) for network in analysis.networks)
+        self._latest, self._episodes = analysis, None
         seen, count = index.frames.rows_before(matches.scanned), len(matches.frames)
         return Status(
-            analysis=replace(analysis, networks=networks),
+            analysis=_lightened(analysis),
             networks=ids,
             first=self.position(index.chunks[0].first) if index.chunks else None,
             last=self.position(index.chunks[-1].last) if index.chunks else None,
@@ -201,6 +210,20 @@ class Session:
         networks = sum(chosen, ()) if 0 < len(chosen) < len(every) else None
         if (text, networks) != (self.matches.text, self.matches.networks):
             self.matches = Matches(self.index, text, networks, self.zone, analysis.buses)
+
+
+def _lightened(analysis: Analysis) -> Analysis:
+    findings = {each.key: replace(each, episodes=()) for each in analysis.findings}
+    stories = tuple(
+        replace(story, findings=tuple(findings.get(each.key, each) for each in story.findings))
+        for story in analysis.diagnosis.stories
+    )
+    return replace(
+        analysis,
+        networks=tuple(replace(network, memory=()) for network in analysis.networks),
+        findings=tuple(findings.values()),
+        diagnosis=replace(analysis.diagnosis, stories=stories),
+    )
 
 
 def _ids_of(analysis: Analysis) -> list[tuple[str, ...]]:

@@ -158,7 +158,9 @@ class ScanLanes(LanesPane):
             answered=len(found.polls) - missed,
             polls=len(found.polls),
         )
-        line = [(say(scan_text(found)), "strong"), (f"  {say(tally)}", "warning" if missed else "")]
+        line = [(say(scan_text(found)), "strong")]
+        if found.polls:
+            line.append((f"  {say(tally)}", "warning" if missed else ""))
         return line + [(f"  {say(poll_text(poll))}", "faint") for poll in polls]
 
 

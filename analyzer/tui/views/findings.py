@@ -28,11 +28,8 @@ def _in_story_order(browser: Browser) -> list[tuple[Finding, Story | None]]:
 
 
 def _network_label(browser: Browser, finding: Finding, is_brief: bool = False) -> str:
-    networks = browser.status.networks if browser.status and browser.has_many_networks else ()
-    if finding.network not in networks:
-        return ""
-    number = f"[{networks.index(finding.network) + 1}]"
-    return number if is_brief else f"{number} {printable(finding.network or '')}"
+    mark = browser.network_mark(finding.network)
+    return mark if is_brief or not mark else f"{mark} {printable(finding.network or '')}"
 
 
 class _List(Pane):
@@ -136,7 +133,7 @@ class _Explanation(TextPane):
         return found if Subject.of(found.occurrence) == Subject.of(finding) else None
 
     def _occurrence(self, finding: Finding) -> tuple[Text, Text, Text | None]:
-        time_text = self.browser.time_text
+        time_text = self.browser.dated_text
         if found := self.current(finding):
             where = Text(
                 "Occurrence {number:,} of {count:,}, at {time} in frame {frame}.",

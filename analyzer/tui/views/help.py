@@ -32,7 +32,7 @@ class Help(TextPane):
         return self.listed(list(self._lines()))
 
     def _lines(self) -> Iterator[Line]:
-        yield from self._entry("1-6", Text("Switch view. All views share one selected frame"))
+        yield from self._entry("1-8", Text("Switch view. All views share one selected frame"))
         yield from self._entry("", Text("Arrows, PgUp, PgDn, Home, End and the wheel move"))
         yield from self._entry("", Text("A click selects, and a double click is Enter"))
         yield from self._keys(None)

@@ -51,9 +51,7 @@ class PaceChart(Pane):
 
     @property
     def _window(self) -> Window:
-        capture = self.browser.status.analysis.capture if self.browser.status else None
-        start, end = (capture.start_ns or 0, capture.end_ns or 0) if capture else (0, 0)
-        return Window(start, end - start + 1, max(1, self.width - SCALE_WIDTH))
+        return self.browser.whole_capture(self.width - SCALE_WIDTH)
 
     def ask(self) -> None:
         if network := self.browser.network_id:

@@ -160,7 +160,7 @@ def test_messages_show_a_refusal_and_join_fragments(open_bus, findings):
 def test_every_key_in_every_view_leaves_a_whole_screen(open_bus, tags, size):
     user = open_bus(size=size, tags=tags)
     names = dict.fromkeys(key.names.split()[0] for key in KEYS if key.action != "quit")
-    for view in "123456":
+    for view in "12345678":
         for name in names:
             for key in (view, name):
                 user.screen.press(key, key)
@@ -175,7 +175,7 @@ def test_every_key_in_every_view_leaves_a_whole_screen(open_bus, tags, size):
 def test_no_view_shows_english_in_japanese(open_bus):
     use_language(Language.JAPANESE)
     user = open_bus(glyphs=ASCII)
-    for keys in ("1", "2", "2 enter", "4", "4 m", "5", "6", "6 enter", "?"):
+    for keys in ("1", "2", "2 enter", "4", "4 m", "5", "6", "6 enter", "7", "7 tab enter", "?"):
         user.press(*keys.split())
         assert english_in(user.text) <= KEY_NAMES | {"omron", "corporation"}
         assert not any(0x2500 <= ord(each) < 0x2600 for each in user.text)
@@ -209,5 +209,5 @@ def test_other_can_traffic_is_listed_and_not_taken_for_devicenet(open_tui, tmp_p
     user = open_tui(tmp_path / "truck.log")
     assert "18FEF100 CAN with 29-bit ids: 8 bytes" in user.press("3").text
     assert "No DeviceNet frames." in user.press("4").text
-    for view in "123456":
+    for view in "12345678":
         assert "FAULT" not in user.press(view, "down", "enter", ">", "m", "]", "r").rows[0]

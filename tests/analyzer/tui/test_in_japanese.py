@@ -14,7 +14,9 @@ def user(open_tui):
     return open_tui(glyphs=ASCII, size=(80, 24))
 
 
-@pytest.mark.parametrize("keys", ["1", "2", "2 enter", "3 n", "4", "4 r", "5", "6", "6 enter", "?"])
+@pytest.mark.parametrize(
+    "keys", ["1", "2", "2 enter", "3 n", "4", "4 r", "5", "6", "6 enter", "7", "7 tab enter", "?"]
+)
 def test_no_view_shows_english_or_spills_over(user, keys):
     user.press(*keys.split())
     assert english_in(user.text) <= KEY_NAMES

@@ -119,7 +119,7 @@ def test_an_empty_capture_says_so_in_every_view(open_tui, tmp_path):
     write_packets([], tmp_path / "empty.pcapng")
     user = open_tui(tmp_path / "empty.pcapng")
     assert "The capture holds no packets." in user.text
-    for view in "123456":
+    for view in "12345678":
         user.press(view, "down", "right", "enter", "tab", "enter", "n", "]", "r", ".", "end", "s")
         assert "There is nothing to save." in user.text
 

@@ -194,7 +194,7 @@ def test_messages_show_their_bodies_and_lead_to_their_frames(open_tui):
 def test_every_key_in_every_view_leaves_a_whole_screen(open_tui, size):
     user = open_tui(size=size)
     names = dict.fromkeys(key.names.split()[0] for key in KEYS if key.action != "quit")
-    for view in "123456":
+    for view in "12345678":
         for name in names:
             user.screen.press(view, view)
             user.screen.prepare()
@@ -247,7 +247,7 @@ def test_a_narrow_screen_keeps_the_verdict(open_tui):
 
 
 def ring_with(*faults, nodes=5, duration=5, more=""):
-    listed = ", ".join(f"{{ {fault} }}" for fault in faults)
+    listed = ",\n".join(f"{{ {fault} }}" for fault in faults)
     return f"nodes = {nodes}\nduration = {duration}\nfault = [{listed}]\n{more}"
 
 
