@@ -9,7 +9,14 @@ import typer
 
 from analyzer.capture.sources import STANDARD_INPUT, expand_wildcards, is_pipe
 from analyzer.cli import live_options, options
-from analyzer.cli.sheet_options import OrderOption, PlanFile, TagFile, read_plan, read_tags
+from analyzer.cli.sheet_options import (
+    OrderOption,
+    PlanFile,
+    TagFile,
+    read_condition,
+    read_plan,
+    read_tags,
+)
 from analyzer.model import ByteOrder, InputError, Text
 from analyzer.sheets.sheet_files import sheet_files
 
@@ -49,15 +56,11 @@ def tui(
     ] = "500MB",
 ) -> None:
     """Explore a capture, or watch a ring or a bus, in the terminal."""
-    from analyzer.filters.errors import FilterError
-    from analyzer.protocols import compile_filter
     from analyzer.tui import Settings, launch
 
     span = options.time_span(start, end, zone)
-    try:
-        compile_filter(display_filter, span.zone)
-    except FilterError as error:
-        raise InputError(error.pointing_into(display_filter)) from None
+    tags = read_tags(tag_file)
+    read_condition(display_filter, span.zone, tags)
     budget = live_options.parse_bytes(buffer, "--buffer") or 0
     if budget < _LEAST_BUFFER:
         raise InputError(Text("--buffer must be 10MB or more"))
@@ -75,7 +78,7 @@ def tui(
         zone=span.zone,
         network=network,
         display_filter=display_filter.strip(),
-        tags=read_tags(tag_file),
+        tags=tags,
         byte_order=order,
         follows=interface is not None or (len(names) == 1 and _is_pipe(names[0], piped)),
     )

@@ -9,7 +9,14 @@ from analyzer.jobs.browse.trends import next_change
 from analyzer.model import Text
 from analyzer.protocols import RULES
 from analyzer.tui.browser import Browser
-from analyzer.tui.prompts import AddressPrompt, FilterPrompt, GoToPrompt, Prompt, SavePrompt
+from analyzer.tui.prompts import (
+    AddressPrompt,
+    FilterPrompt,
+    GoToPrompt,
+    Prompt,
+    SavePrompt,
+    SignalsPrompt,
+)
 from analyzer.tui.state import TimeMode, ViewName
 from analyzer.tui.views.values import Values
 
@@ -61,6 +68,9 @@ class Actions:
 
     def do_address(self) -> None:
         self.prompt = AddressPrompt(self._browser, self._shown_values())
+
+    def do_signals(self) -> None:
+        self.prompt = SignalsPrompt(self._browser)
 
     def do_save(self) -> None:
         status = self._browser.status

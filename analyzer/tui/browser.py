@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 from analyzer.findings.results import dated_for
 from analyzer.jobs.browse.client import Client
 from analyzer.jobs.browse.lanes import Window
+from analyzer.jobs.browse.matches import Reading
 from analyzer.jobs.browse.packets import frame_at_time
 from analyzer.jobs.browse.session import Position, Session, Status
 from analyzer.jobs.browse.tasks import Job
@@ -152,7 +153,9 @@ class Browser:
         state = self.state
         state.display_filter, state.only_network, state.seeks_match = display_filter, network, True
         self.listing += 1
-        self.client.ask(Session.choose, display_filter, network, then=lambda _: None)
+        tags = self.settings.tags if "(" in display_filter else None  # they may be many
+        reading = Reading(tags, self.settings.byte_order)
+        self.client.ask(Session.choose, display_filter, network, reading, then=lambda _: None)
 
 
 class Fetch(Generic[_Answer]):

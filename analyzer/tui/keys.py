@@ -15,8 +15,9 @@ _TITLES = {
     ViewName.MEMORY: Text("Memory"),
     ViewName.MESSAGES: Text("Messages"),
     ViewName.EVENTS: Text("Events"),
+    ViewName.SIGNALS: Text("Signals"),
 }
-_OVERVIEW, _FINDINGS, _PACKETS, _RING, _MEMORY, _MESSAGES, _EVENTS = _TITLES
+_OVERVIEW, _FINDINGS, _PACKETS, _RING, _MEMORY, _MESSAGES, _EVENTS, _SIGNALS = _TITLES
 VIEW_TITLES = {Topology.RING: _TITLES, Topology.BUS: _TITLES | {_RING: Text("Scan")}}
 
 
@@ -77,6 +78,19 @@ KEYS = (  # the first that fits wins
     ),
     Key("]", "later", Text("Select the frame at which the event ended"), Text("End"), _EVENTS),
     Key("[", "earlier", Text("Select the frame at which it began"), Text("Start"), _EVENTS),
+    Key("a", "signals", Text("Add signals to the chart"), Text("Add"), _SIGNALS),
+    Key(
+        ">", "next_change", Text("Next change of the chosen signal"), Text("Next change"), _SIGNALS
+    ),
+    Key("<", "previous_change", Text("Its previous change"), None, _SIGNALS),
+    Key("m", "mark", Text("Put cursor B at cursor A, or take it away"), Text("Cursor B"), _SIGNALS),
+    Key("+ = ;", "zoom_in", Text("Zoom in"), Text("In"), _SIGNALS),
+    Key("- ー", "zoom_out", Text("Zoom out"), Text("Out"), _SIGNALS),
+    Key("0", "zoom_whole", Text("Show the whole capture"), Text("Whole"), _SIGNALS),
+    Key("[ shift+left", "earlier", Text("A screen earlier"), None, _SIGNALS),
+    Key("] shift+right", "later", Text("A screen later"), None, _SIGNALS),
+    Key("d delete", "remove", Text("Take the chosen signal out"), None, _SIGNALS),
+    Key("enter", "open", Text("Go to the frame"), Text("Frame"), _SIGNALS),
     Key("escape q", "help", None, Text("Close"), ViewName.HELP),
     Key("space", "follow", Text("Live: pause, or follow the newest frame"), Text("Pause")),
     Key("w", "network", Text("Switch network"), Text("Network")),

@@ -1,6 +1,7 @@
 """Questions that are answered with a line of text."""
 
 import os
+import re
 import unicodedata
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +14,9 @@ from analyzer.model import InputError, Text, cannot_write, counted, printable, t
 from analyzer.model.spelling import fold
 from analyzer.model.times import parse_time
 from analyzer.protocols import compile_filter, filter_fields
+from analyzer.protocols.addresses import parse_ends
+from analyzer.signals.chart import require_few
+from analyzer.signals.selection import pick
 from analyzer.tui.browser import Browser
 from analyzer.tui.lines import Line, wrap
 from analyzer.tui.state import Topology, ViewName
@@ -100,7 +104,8 @@ class FilterPrompt(Prompt):
         super().edit(text, cursor)
         self.error = None
         try:
-            self._hints = compile_filter(text, self.browser.settings.zone).hints
+            settings = self.browser.settings
+            self._hints = compile_filter(text, settings.zone, settings.tags).hints
         except FilterError as error:
             self.error, self._hints = error, ()
 
@@ -184,6 +189,29 @@ class AddressPrompt(Prompt):
     def completions(self) -> tuple[int, list[str]]:
         begun = fold(self.text[: self.cursor])
         return 0, [name for name, folded in self._tags.items() if folded.startswith(begun)]
+
+
+class SignalsPrompt(Prompt):
+    label = Text("Add signals:")
+    hint = Text("Tags, addresses or ranges, with commas between them; * and ? are wildcards.")
+    completes = True
+
+    def submit(self) -> None:
+        state, tags = self.browser.state, self.browser.settings.tags
+        is_one = tags is not None and tags.find(self.text)
+        names = [self.text] if is_one else re.split("[,、，]", self.text)
+        picked = pick([name.strip() for name in names if name.strip()], tags, parse_ends)
+        signals = {item.name: item for item in (*state.signals, *picked.items)}
+        require_few(len(signals))
+        state.signals = tuple(signals.values())
+
+    def advice(self, width: int) -> list[Line]:
+        return super().advice(width) + self.offer(width)
+
+    def completions(self) -> tuple[int, list[str]]:
+        begun = self.text[: self.cursor].rpartition(",")[2].lstrip()
+        names = (tag.name for tag in self.browser.settings.tags or ())
+        return self.cursor - len(begun), [it for it in names if fold(it).startswith(fold(begun))]
 
 
 class SavePrompt(Prompt):

@@ -1,5 +1,7 @@
 """The whole screen as lines, and what keys, clicks and the worker's news do to it."""
 
+from itertools import islice
+
 from analyzer.jobs.browse.client import News
 from analyzer.jobs.browse.saving import save_listed
 from analyzer.jobs.browse.session import Status
@@ -24,11 +26,13 @@ from analyzer.tui.views.help import Help
 from analyzer.tui.views.memory import Memory
 from analyzer.tui.views.messages import Messages
 from analyzer.tui.views.packets import Packets
+from analyzer.tui.views.signals import Signals
 from analyzer.tui.views.values import Values
 
 PROMPT_ROW = 1
 LEAST_WIDTH, LEAST_HEIGHT = 50, 14
 _BOTTOM_BARS = 2
+_FIRST_SIGNALS = 40
 
 
 class Screen:
@@ -42,6 +46,7 @@ class Screen:
             ViewName.PACKETS: Packets(browser, turn_branch, scan_branch),
             ViewName.MESSAGES: Messages(browser, words),
             ViewName.EVENTS: Events(browser),
+            ViewName.SIGNALS: View(browser, Signals(browser)),
             ViewName.HELP: View(browser, Help(browser)),
         }
         self._views: dict[Topology, dict[ViewName, View]] = {
@@ -49,6 +54,7 @@ class Screen:
             Topology.BUS: shared | bus_views(browser),
         }
         settings = browser.settings
+        browser.state.signals = tuple(islice(settings.tags or (), _FIRST_SIGNALS))
         if settings.display_filter or settings.network:
             browser.list_only(settings.display_filter, settings.network)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from analyzer.jobs.browse.session import Position
 from analyzer.model import ByteOrder
 from analyzer.signals.tags import Tags
+from analyzer.signals.values import Item
 
 
 class ViewName(StrEnum):
@@ -63,6 +64,8 @@ class ViewState:
     """If set, the lists leave out the others."""
     node: int | None = None
     finding: str | None = None
+    signals: tuple[Item, ...] = ()
+    """Those in the timing chart."""
     display_filter: str = ""
     seeks_match: bool = False
     """A new filter moves the selection to the nearest match, once that is known."""

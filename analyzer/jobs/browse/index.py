@@ -35,6 +35,8 @@ class Index:
     def __init__(self, options: Options, zone: tzinfo | None, disk_budget: int | None) -> None:
         self._scratch = Scratch()
         self._disk_budget = disk_budget
+        self.options = options
+        self.is_finished = False
         self.chunks = Chunks(self._scratch)
         self.occurrences = Occurrences(self._scratch)
         self.messages = Messages(self._scratch, zone)
@@ -77,6 +79,7 @@ class Index:
         return self._engine.snapshot()
 
     def finish(self) -> None:
+        self.is_finished = True
         self.occurrences.add_counted(self._engine.finish().findings)
         self.chunks.file_late_turns()
         self.messages.file_closed()

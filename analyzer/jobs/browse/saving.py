@@ -52,7 +52,9 @@ def _fill(
     while session.is_loading and not so_far and not writing.done():
         wait([writing], _PAUSE_SECONDS)
         yield
-    matches = Matches(session.index, text, networks, session.zone, session.index.snapshot().buses)
+    matches = Matches(
+        session.index, text, networks, session.zone, session.index.snapshot().buses, session.reading
+    )
     # Now, since a later tick would speak of frames that are not saved.
     notices += session.index.notices.for_copy(is_filtered=bool(matches.text.strip()))
     chunks = session.index.chunks
@@ -63,6 +65,7 @@ def _fill(
             yield
         if writing.done():
             return
+    queue.put(matches.held_back())
 
 
 def _drain(queue: _Queue) -> Iterator[Packet]:

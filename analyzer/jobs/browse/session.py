@@ -16,8 +16,9 @@ from analyzer.flnet.model.results import capture_points
 from analyzer.jobs.analysis import narrow
 from analyzer.jobs.browse.can_frames import CanFrames
 from analyzer.jobs.browse.index import Index
-from analyzer.jobs.browse.matches import Matches
+from analyzer.jobs.browse.matches import USUAL, Matches, Reading
 from analyzer.jobs.browse.occurrences import Subject
+from analyzer.jobs.browse.traces import Traces
 from analyzer.model import Item, Text
 from analyzer.model.language import Language, current_language
 from analyzer.model.networks import NetworkChoice
@@ -99,6 +100,8 @@ class Session:
         self.problem: Text | None = None
         self.has_news = False
         self.replays: dict[tuple[str, int, int], list[MemoryUpdate]] = {}
+        self.reading = USUAL
+        self.traces: Traces | None = None
         self._chosen: str | None = None
         self._plan = source.plan
         self._is_followed = source.disk_budget is not None
@@ -111,8 +114,8 @@ class Session:
         self._latest: Analysis | None = None
         self._episodes: tuple[Episode, ...] | None = None
 
-    def choose(self, filter_text: str, network: str | None) -> None:
-        self._chosen = network
+    def choose(self, filter_text: str, network: str | None, reading: Reading = USUAL) -> None:
+        self._chosen, self.reading = network, reading
         self._refilter(filter_text, self.index.snapshot())
         self.has_news = True
 
@@ -209,7 +212,9 @@ class Session:
         chosen = [ids for ids in every if any(map(choice.matches, ids))]
         networks = sum(chosen, ()) if 0 < len(chosen) < len(every) else None
         if (text, networks) != (self.matches.text, self.matches.networks):
-            self.matches = Matches(self.index, text, networks, self.zone, analysis.buses)
+            self.matches = Matches(
+                self.index, text, networks, self.zone, analysis.buses, self.reading
+            )
 
 
 def _lightened(analysis: Analysis) -> Analysis:

@@ -13,12 +13,14 @@ _FILTERS = {
         ("flnet.src == 7", Text("sent by node 7")),
         ("flnet.finding", Text("frames with a finding")),
         ("udp.port == 55001", Text("messages")),
+        ('falls("CB0004-1")', Text("where a bit or a tag drops")),
         ("flnet.src in {3..5} and not flnet.tcd == token", None),
     ),
     Topology.BUS: (
         ("devicenet.node == 7", Text("to or from node 7")),
         ("devicenet.finding", Text("frames with a finding")),
         ("devicenet.explicit", Text("messages")),
+        ('falls("2:IN0-5")', Text("where a bit or a tag drops")),
         ("can.id in {0x3c0..0x3ff} and can.len == 0", None),
     ),
 }
