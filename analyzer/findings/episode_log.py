@@ -101,5 +101,5 @@ class EpisodeLog:
 
 def _count(episode: Episode, tallies: dict[EpisodeKind, Tally]) -> None:
     if episode.kind not in tallies:
-        tallies[episode.kind] = Tally(episode, episode)
+        tallies[episode.kind] = Tally(episode, episode, episode)
     tallies[episode.kind].add(episode)

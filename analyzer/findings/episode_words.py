@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from analyzer.findings.episodes import INSTANTS, Episode, EpisodeKind, Tally
-from analyzer.model import MILLISECOND, SECOND, Moment, Text
+from analyzer.model import MILLISECOND, SECOND, Moment, Text, translatable
 
 Names = Mapping[tuple[str | None, int | None], str]
 """By network and node."""
@@ -87,6 +87,30 @@ def describe_event(episode: Episode, names: Names) -> Text:
 
 def describe_episode(episode: Episode, names: Names) -> Text:
     return Text("{parts}", parts=(describe_span(episode), describe_event(episode, names)))
+
+
+def describe_own(episode: Episode) -> Text:
+    """Under its finding, which names the node."""
+    what = Text("{parts}", parts=(KIND_WORDS[episode.kind], describe_length(episode)))
+    what = Text("{what} (doubtful)", what=what) if episode.doubtful else what
+    return Text("{parts}", parts=(describe_span(episode), what))
+
+
+def with_duration(headline: Text, tally: Tally | None) -> Text:
+    """Says how long a state lasted, and when it ended."""
+    if tally is None or tally.kind in INSTANTS:
+        return headline
+    end, length = tally.last.end_ns, describe_length(tally)
+    if end is None or tally.last.ended_unseen:
+        if tally.count == 1:
+            return headline
+        return Text("{before} That makes {time} so far.", before=headline, time=length)
+    template = translatable(
+        "{before} That ended at {at}, after {time}."
+        if tally.count == 1
+        else "{before} That lasted {time} in all, and last ended at {at}."
+    )
+    return Text(template, before=headline, at=Moment(end), time=length)
 
 
 def describe_tally(tally: Tally) -> Text:

@@ -98,6 +98,7 @@ class Episode:
 class Tally:
     """All episodes of one kind at one node, even those past the limit of what is listed."""
 
+    first: Episode
     longest: Episode
     last: Episode
     count: int = 0
@@ -119,6 +120,8 @@ class Tally:
             self.doubtful_ns += episode.seen_ns
         if episode.seen_ns > self.longest.seen_ns:
             self.longest = episode
+        if episode.first_frame < self.first.first_frame:
+            self.first = episode
         if episode.first_frame >= self.last.first_frame:
             self.last = episode
 

@@ -1,10 +1,11 @@
 """What an engine noticed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from analyzer.findings.episodes import Episode, Tally
+from analyzer.findings.episodes import Episode, EpisodeKind, Tally
 from analyzer.model import Text
 
 
@@ -93,6 +94,12 @@ class Finding:
     @property
     def key(self) -> str:
         return f"{self.rule}|{self.network or ''}|{'' if self.node is None else self.node}"
+
+
+def tally_among(findings: Iterable[Finding], *kinds: EpisodeKind) -> Tally | None:
+    """The first that is of one of these kinds, or of any."""
+    tallies = (tally for finding in findings for tally in finding.tallies)
+    return next((each for each in tallies if not kinds or each.kind in kinds), None)
 
 
 def is_about_plan(rule: str) -> bool:

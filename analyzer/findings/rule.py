@@ -53,7 +53,7 @@ class Rule:
     def about_capture(self) -> bool:
         return self.id.startswith("capture.")
 
-    def headline(self, node: int | str | None) -> Text:
+    def headline(self, node: Text | int | str | None) -> Text:
         return Text(self.title.template, node="?" if node is None else node)
 
 

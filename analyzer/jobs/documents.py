@@ -13,16 +13,23 @@ from analyzer.model import Text
 from analyzer.protocols import PROTOCOLS, RULES
 from analyzer.protocols.results import Analysis
 from analyzer.report import junit
+from analyzer.report.episode_list import Events
 from analyzer.report.html.analysis_page import banner, finding_cards
-from analyzer.report.html.blocks import Remark, write_page
+from analyzer.report.html.blocks import Heading, Remark, write_page
 from analyzer.report.html.sources import sources
+from analyzer.report.html.timeline import event_blocks
+
+_LISTED_EVENTS = 50
 
 
 def write_html(analysis: Analysis, out: TextIO, zone: tzinfo | None, exhibits: Exhibits) -> None:
     zone = dated_for(analysis.capture, zone)
+    events = Events.of(analysis, analysis.names)
     blocks = (
         *(banner(analysis.diagnosis), *map(Remark, _notices(analysis))),
         *finding_cards(analysis, RULES, partial(with_path, exhibits=exhibits)),
+        *([Heading(Text("Events"))] if events.episodes else []),
+        *event_blocks(events, _LISTED_EVENTS),
         *(block for each in PROTOCOLS for block in each.sections.as_html(analysis, zone)),
         *sources(analysis.capture, exhibits.sha256, zone),
     )

@@ -3,7 +3,7 @@
 from analyzer.findings.results import CaptureReport, Outcome, Verdict
 from analyzer.findings.rule import Catalogue
 from analyzer.findings.wording import VERDICT_WORDS, describe_frame_counts
-from analyzer.model import SECOND, Moment, Text, counted, to_datetime
+from analyzer.model import SECOND, Text, counted, time_of_day, to_datetime
 from analyzer.report.findings_text import write_findings
 from analyzer.report.page import Page
 
@@ -47,9 +47,9 @@ def _write_capture(page: Page, capture: CaptureReport) -> None:
             Text(
                 "{date} {start} to {end_date}{end} (UTC{offset}), {duration}",
                 date=f"{start:%Y-%m-%d}",
-                start=Moment(capture.start_ns),
+                start=time_of_day(capture.start_ns, page.zone),
                 end_date=f"{end:%Y-%m-%d} " if end.date() != start.date() else "",
-                end=Moment(capture.end_ns),
+                end=time_of_day(capture.end_ns, page.zone),
                 offset=f"{offset[:3]}:{offset[3:5]}",
                 duration=_duration(capture.end_ns - capture.start_ns),
             )

@@ -6,7 +6,8 @@ from analyzer.findings.finding import Finding, Severity
 from analyzer.findings.results import Outcome
 from analyzer.findings.rule import Catalogue, Rule
 from analyzer.findings.wording import SEVERITY_NAMES, hedged
-from analyzer.model import Moment, Text, counted
+from analyzer.model import Text, counted
+from analyzer.report.finding_facts import describe_spans, describe_when
 from analyzer.report.page import SEVERITY_STYLES, Page
 from analyzer.report.rules_text import describe_panel_codes
 
@@ -70,7 +71,7 @@ def _write_finding(page: Page, analysis: Outcome, finding: Finding, indent: int)
         facts.append(finding.network)
     if finding.node is not None:
         facts.append(Text("node {node}", node=finding.node))
-    facts += [counted(finding.count, "once", "{count:,} times"), _when(finding)]
+    facts += [counted(finding.count, "once", "{count:,} times"), describe_when(finding)]
     facts.append(_where(analysis, finding))
     page.paragraph(
         (SEVERITY_NAMES[finding.severity], SEVERITY_STYLES[finding.severity]),
@@ -78,15 +79,10 @@ def _write_finding(page: Page, analysis: Outcome, finding: Finding, indent: int)
         indent=indent,
     )
     page.paragraph(finding.evidence, indent=indent + 2)
+    for span in describe_spans(finding):
+        page.paragraph(span, indent=indent + 2)
     if finding.doubt:
         page.paragraph(Text("Doubtful: {reason}", reason=finding.doubt), indent=indent + 2)
-
-
-def _when(finding: Finding) -> Text:
-    first, last = Moment(finding.first_time_ns), Moment(finding.last_time_ns)
-    if finding.first_frame == finding.last_frame:
-        return Text("{time}", time=first)
-    return Text("{first} to {last}", first=first, last=last)
 
 
 def _where(analysis: Outcome, finding: Finding) -> Text:

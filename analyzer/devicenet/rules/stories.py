@@ -2,7 +2,8 @@
 
 from analyzer.devicenet.model.results import BusNode, BusReport
 from analyzer.devicenet.rules.catalogue import RULES
-from analyzer.findings.finding import Finding, Severity, is_about_plan
+from analyzer.findings.episode_words import with_duration, with_name
+from analyzer.findings.finding import Finding, Severity, is_about_plan, tally_among
 from analyzer.findings.results import Story
 from analyzer.model import SECOND, Moment, Text, translatable
 
@@ -36,7 +37,9 @@ def tell_stories(findings: tuple[Finding, ...], buses: tuple[BusReport, ...]) ->
     groups += [[f] for f in untold.values() if f.severity is not Severity.NOTE]
     by_id = {bus.id: bus for bus in buses}
     stories = [
-        Story(_headline(group, by_id.get(group[0].network or "")), tuple(group))
+        Story(
+            _with_duration(_headline(group, by_id.get(group[0].network or "")), group), tuple(group)
+        )
         for group in _join_dropouts(groups)
     ]
     return tuple(sorted(stories, key=lambda story: _rank(story.cause)))
@@ -107,6 +110,12 @@ def _headline(group: list[Finding], bus: BusReport | None) -> Text:
     )
 
 
+def _with_duration(headline: Text, group: list[Finding]) -> Text:
+    is_of_one = sum(finding.rule == group[0].rule for finding in group) == 1
+    is_state = is_of_one and group[0].rule != "dnet.missed"
+    return with_duration(headline, tally_among(group[:1]) if is_state else None)
+
+
 def _rejection(group: list[Finding], name: Text | int | str) -> Text:
     found = {finding.rule: finding for finding in group}
     headline = Text("{title}.", title=Text(RULES["dnet.rejected"].title.template, node=name))
@@ -118,10 +127,7 @@ def _rejection(group: list[Finding], name: Text | int | str) -> Text:
 
 
 def _named(number: int | None, node: BusNode | None) -> Text | int | str:
-    if number is None:
-        return "?"
-    name = node and (node.name or node.vendor)
-    return Text("{value} ({meaning})", value=number, meaning=name) if name else number
+    return with_name(number, (node.name or node.vendor) if node else None)
 
 
 def _outage(cause: Finding, rules: list[str], node: BusNode | None) -> str:

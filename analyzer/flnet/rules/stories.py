@@ -1,10 +1,13 @@
 """Ties findings that have one cause into a story, and ranks the stories."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from analyzer.findings.finding import Finding, Severity
+from analyzer.findings.episode_words import Names, describe_length, with_duration, with_name
+from analyzer.findings.episodes import EpisodeKind, Tally
+from analyzer.findings.finding import Finding, Severity, tally_among
 from analyzer.findings.results import Story
-from analyzer.flnet.model.results import NetworkReport
+from analyzer.flnet.model.results import NetworkReport, names_on
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model import SECOND, Moment, Text, counted, translatable
@@ -103,8 +106,9 @@ def tell_stories(
                 for finding in groups[-1]:
                     del untold[finding.key]
     groups += [[f] for f in untold.values() if f.severity is not Severity.NOTE]
+    names = names_on(networks)
     stories = [
-        Story(_with_outcome(_headline(group), group, networks), tuple(group))
+        Story(_with_outcome(_headline(group, names), group, networks), tuple(group))
         for group in _join_dropouts(groups)
     ]
     suspects = {(f.network, f.node) for f in findings if f.rule in ("token.timeout", "node.left")}
@@ -210,11 +214,14 @@ def _find(group: list[Finding], rule: str) -> Finding | None:
     return next((finding for finding in group if finding.rule == rule), None)
 
 
-def _headline(group: list[Finding]) -> Text:
+def _headline(group: list[Finding], names: Names) -> Text:
+    def named(node: int | None) -> Text | int | str:
+        return with_name(node, names.get((cause.network, node)))
+
     cause = group[0]
     at = Moment(cause.first_time_ns)
     if cause.rule == "token.timeout":
-        return _with_return(_silent_node_headline(group), group)
+        return _silent_node_headline(group, named)
     if cause.rule == "ring.silence":
         template = translatable(
             "The whole ring went silent at {at}, and started again from cold."
@@ -222,18 +229,18 @@ def _headline(group: list[Finding]) -> Text:
             else "The whole ring went silent at {at}, or the capture paused."
         )
         return Text(template, at=at)
-    title = RULES[cause.rule].headline(cause.node)
+    title = RULES[cause.rule].headline(named(cause.node))
     if cause.rule == "node.stop" and cause.count == 1 and cause.others:
         title = Text(
             "Node {client} stopped the controller at node {node}",
-            client=cause.others[0],
-            node=cause.node,
+            client=named(cause.others[0]),
+            node=named(cause.node),
         )
     if cause.rule == "message.retransmit" and len(cause.others) == 1:
         title = Text(
             "Node {node} had to send a message to node {peer} again",
-            node=cause.node,
-            peer=cause.others[0],
+            node=named(cause.node),
+            peer=named(cause.others[0]),
         )
     if cause.rule == "ring.drift" and cause.others:
         template = translatable(
@@ -241,9 +248,9 @@ def _headline(group: list[Finding]) -> Text:
             if len(cause.others) == 1
             else "The ring has become slower because of nodes {nodes}"
         )
-        title = Text(template, nodes=cause.others)
+        title = Text(template, nodes=tuple(map(named, cause.others)))
     if cause.rule == "memory.overlap" and cause.node and cause.others:  # either may be wrong
-        nodes = tuple(sorted((cause.node, *cause.others)))
+        nodes = tuple(map(named, sorted((cause.node, *cause.others))))
         title = Text("The memory areas of nodes {nodes} overlap", nodes=nodes)
     if cause.rule.startswith("plan."):  # a difference has no moment
         headline = Text("{title}.", title=title)
@@ -258,10 +265,12 @@ def _headline(group: list[Finding]) -> Text:
     return _with_return(headline, group)
 
 
-def _silent_node_headline(group: list[Finding]) -> Text:
+def _silent_node_headline(group: list[Finding], named: Callable[[int | None], object]) -> Text:
     cause, left = group[0], _find(group, "node.left")
-    at = Moment(cause.first_time_ns)
-    nodes = tuple(sorted(f.node or 0 for f in group if f.rule == "token.timeout"))
+    out, missed = (tally_among(group, it) for it in (EpisodeKind.OUT, EpisodeKind.MISSED_TURN))
+    told = out or missed
+    at = Moment(told.first.start_ns if told else cause.first_time_ns)
+    nodes = sorted(f.node or 0 for f in group if f.rule == "token.timeout")
     if len(nodes) > 1:
         template = translatable(
             "Nodes {nodes} fell silent together at {at}, and were dropped. Look first at what they "
@@ -270,33 +279,44 @@ def _silent_node_headline(group: list[Finding]) -> Text:
             else "Nodes {nodes} missed turns together at {at}. Look first at what they share: a "
             "hub, a cable or a power supply."
         )
-        return Text(template, nodes=nodes, at=at)
-    timeouts = counted(cause.count, "1 timeout", "{count:,} timeouts")
+        return Text(template, nodes=tuple(map(named, nodes)), at=at)
+    count = cause.count
     if _find(group, "node.unheard"):
         template = translatable(
             "Node {node} sent frames that never arrived (first at {at}), which cost the ring "
             "{timeouts}. Suspect its cable or switch port."
         )
-    elif left is None and cause.count == 1:
+        at, missed = Moment(min(cause.first_time_ns, at.time_ns)), None
+    elif not (left or out):
         template = translatable(
             "Node {node} missed one turn at {at}, which cost the ring a timeout."
+            if count == 1
+            else "Node {node} missed turns from {at} on, which cost the ring {timeouts}."
         )
-    elif left is None:
-        template = translatable(
-            "Node {node} missed turns from {at} on, which cost the ring {timeouts}."
-        )
-    elif left.count > 1:
+        missed = None
+    else:
         template = translatable(
             "Node {node} keeps falling silent: from {at} on it cost the ring {timeouts}, and was "
             "dropped {drops:,} times."
+            if left and left.count > 1
+            else "Node {node} fell silent at {at}, cost the ring {timeouts}, and was dropped."
         )
-    else:
-        template = translatable(
-            "Node {node} fell silent at {at}, cost the ring {timeouts}, and was dropped."
-        )
-    return Text(
-        template, node=cause.node, at=at, timeouts=timeouts, drops=left.count if left else 0
+        missed = missed if out else None
+        count = max(1, count - (missed.count if missed else 0))
+    timeouts, drops = counted(count, "1 timeout", "{count:,} timeouts"), left.count if left else 0
+    headline = Text(template, node=named(cause.node), at=at, timeouts=timeouts, drops=drops)
+    return _with_blips(_with_return(headline, group), missed)
+
+
+def _with_blips(headline: Text, missed: Tally | None) -> Text:
+    if missed is None:
+        return headline
+    template = translatable(
+        "{before} Apart from that, it missed one turn at {at}."
+        if missed.count == 1
+        else "{before} Apart from that, it missed {count:,} turns, the first at {at}."
     )
+    return Text(template, before=headline, count=missed.count, at=Moment(missed.first.start_ns))
 
 
 def _has_recovered(cause: Finding, networks: tuple[NetworkReport, ...]) -> bool:
@@ -316,8 +336,8 @@ def _with_outcome(
     headline: Text, group: list[Finding], networks: tuple[NetworkReport, ...]
 ) -> Text:
     cause = group[0]
-    if _has_recovered(cause, networks):
-        return Text("{before} That ended within the capture.", before=headline)
+    if cause.rule in (*CONTROLLER_STATES, "memory.overlap", "ring.silence"):
+        headline = with_duration(headline, tally_among([cause]))
     if cause.rule != "ring.silence":
         return headline
     left = {finding.node for finding in group if finding.rule == "node.left"}
@@ -334,13 +354,14 @@ def _with_outcome(
 
 
 def _with_return(headline: Text, group: list[Finding]) -> Text:
-    left = [finding for finding in group if finding.rule == "node.left"]
-    joined = _find(group, "node.joined")
-    if len(left) != 1 or joined is None or joined.last_frame < left[0].last_frame:
+    out = tally_among(group, EpisodeKind.OUT)
+    if out is None or sum(finding.rule == "node.left" for finding in group) > 1:
         return headline
+    if out.count > 1 or out.last.end_ns is None or out.last.ended_unseen:
+        return with_duration(headline, out)
     template = translatable(
-        "{before} It came back at {at}, restarted or replaced."
+        "{before} It came back at {at}, after {time}, restarted or replaced."
         if _find(group, "node.restarted")
-        else "{before} It came back at {at}."
+        else "{before} It came back at {at}, after {time}."
     )
-    return Text(template, before=headline, at=Moment(joined.last_time_ns))
+    return Text(template, before=headline, at=Moment(out.last.end_ns), time=describe_length(out))

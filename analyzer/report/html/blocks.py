@@ -121,6 +121,31 @@ class Timing(Block):
     """In per cent of the width."""
 
 
+class Lane(NamedTuple):
+    name: Words
+    spans: Sequence[Span]
+
+
+@dataclass(frozen=True)
+class Timeline(Block):
+    lanes: Sequence[Lane]
+    times: Sequence[Label]
+    """In per cent of the width."""
+    legend: Sequence[tuple[str, Words]]
+
+
+def plain_table(
+    headers: Sequence[Words], rows: Sequence[Sequence[Words]], numbers: Sequence[int]
+) -> Table:
+    """`numbers` are the columns that align right. Those that are all empty are left out."""
+    used = [at for at in range(len(headers)) if any(row[at] for row in rows)]
+    head, *body = (
+        [Cell(row[at], "number" if at in numbers else "") for at in used]
+        for row in (headers, *rows)
+    )
+    return Table(head, body)
+
+
 def write_page(title: Text, blocks: Sequence[Block], out: TextIO, zone: tzinfo | None) -> None:
     from jinja2 import Environment, PackageLoader, StrictUndefined
     from markupsafe import Markup

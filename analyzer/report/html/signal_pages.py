@@ -12,14 +12,12 @@ from analyzer.report import first_out, signal_chart, waveforms
 from analyzer.report.html.blocks import (
     Banner,
     Block,
-    Cell,
     Heading,
     Label,
     Remark,
-    Table,
     Timing,
     Wave,
-    Words,
+    plain_table,
 )
 from analyzer.signals import traces
 from analyzer.signals.chart import Chart
@@ -50,7 +48,7 @@ def chart_blocks(chart: Chart, zone: tzinfo | None) -> Iterator[Block]:
         ],
     )
     summary = [signal_chart.summary_row(*row) for row in rows]
-    yield _table(signal_chart.SUMMARY_HEADERS, summary, (2, 3, 4, 5, 7))
+    yield plain_table(signal_chart.SUMMARY_HEADERS, summary, (2, 3, 4, 5, 7))
     yield from map(Remark, signal_chart.remarks(chart))
 
 
@@ -59,7 +57,7 @@ def delay_blocks(delay: Delay) -> Iterator[Block]:
     yield Banner(tone, "", delay_words.answer(delay), list(delay_words.remarks(delay)))
     for each in delay_words.case_lists(delay):
         yield Heading(each.title)
-        yield _table(each.headers, each.rows, delay_words.NUMBER_COLUMNS)
+        yield plain_table(each.headers, each.rows, delay_words.NUMBER_COLUMNS)
         if each.omitted:
             yield Remark(Text("... and {count:,} more", count=each.omitted))
 
@@ -74,25 +72,17 @@ def first_out_blocks(found: FirstOut) -> Iterator[Block]:
         )
         yield Heading(first_out.heading(number, stop))
         if suspects:
-            yield _table(first_out.HEADERS, suspects, (0, 1))
+            yield plain_table(first_out.HEADERS, suspects, (0, 1))
         else:
             yield Remark(first_out.verdict(stop, found))
         if stop.omitted:
             yield Remark(Text("... and {count:,} more", count=stop.omitted))
         yield from map(Remark, first_out.cautions(stop, found.names))
         if usual:
-            yield from (Remark(first_out.SEEN_BEFORE), _table(first_out.HEADERS, usual, (0, 1)))
-
-
-def _table(
-    headers: Sequence[Words], rows: Sequence[Sequence[Words]], numbers: Sequence[int]
-) -> Table:
-    used = [at for at in range(len(headers)) if any(row[at] for row in rows)]
-    head, *body = (
-        [Cell(row[at], "number" if at in numbers else "") for at in used]
-        for row in (headers, *rows)
-    )
-    return Table(head, body)
+            yield from (
+                Remark(first_out.SEEN_BEFORE),
+                plain_table(first_out.HEADERS, usual, (0, 1)),
+            )
 
 
 def _anchor(place: float) -> str:
