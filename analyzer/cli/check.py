@@ -1,5 +1,6 @@
 """`flnet check`"""
 
+import math
 import os
 from contextlib import closing
 from enum import StrEnum
@@ -22,7 +23,7 @@ from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.reports import gather
 from analyzer.model import InputError, Text, counted, translatable
 from analyzer.model.networks import NetworkChoice
-from analyzer.protocols.plans import baseline_of, check_plan_alone, with_plan
+from analyzer.protocols.plans import baseline_of, check_plan_alone, check_refresh, with_plan
 from analyzer.protocols.results import Analysis
 from analyzer.report.rows import RowFormat, write_rows
 
@@ -58,6 +59,10 @@ def check(
             help="Also save the ring as a new plan, or the bus as a scan list.",
         ),
     ] = None,
+    max_refresh: Annotated[
+        float | None,
+        typer.Option(metavar="MS", help="Fail if a rotation or a scan takes longer than this."),
+    ] = None,
     output_format: Annotated[
         Format, typer.Option("--format", help="The report's form.")
     ] = Format.TEXT,
@@ -79,6 +84,8 @@ def check(
     settings = options.engine_options(vendors, response_timeout, bitrate)
     captures = expand_wildcards(captures or [])
     _refuse_misuse(captures, plan_file, new_plan, output)
+    if max_refresh is not None and not 0 < max_refresh < math.inf:
+        raise InputError(Text("--max-refresh takes milliseconds above 0"))
     plan, files = read_plan(plan_file), RingFiles(captures)
     exhibits, settings = gather(output_format, files, with_plan(settings, plan))
     inputs = [*captures, plan.file] if plan else captures
@@ -93,6 +100,8 @@ def check(
             report = checker.finish(analysis, nodes or (), plan)
             if new_plan is not None and not items.interrupted:
                 _save_plan(report.analysis or analysis, new_plan)
+        if max_refresh is not None:
+            report = check_refresh(report, max_refresh)
         capture = report.analysis.capture if report.analysis else None
         write_check(report, output_format, out, dated_for(capture, span.zone), exhibits)
     if report.analysis and report.analysis.capture.interrupted:

@@ -3,7 +3,6 @@
 from contextlib import closing
 from datetime import tzinfo
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated, TextIO
 
 import typer
@@ -13,7 +12,7 @@ from analyzer.cli import options
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.output import open_output, warn
 from analyzer.cli.progress import with_progress
-from analyzer.cli.sheet_options import read_plan
+from analyzer.cli.sheet_options import NamesFile, read_plan
 from analyzer.findings.episodes import EpisodeKind
 from analyzer.findings.results import dated_for
 from analyzer.flnet.ring_files import RingFiles
@@ -45,12 +44,7 @@ def events(
             "--kind", metavar="KIND", help="Only this kind, such as out or stop. May be repeated."
         ),
     ] = None,
-    plan_file: Annotated[
-        Path | None,
-        typer.Option(
-            "--plan", metavar="FILE", help="Take the nodes' names from a plan or a scan list."
-        ),
-    ] = None,
+    plan_file: NamesFile = None,
     output_format: Annotated[
         EventFormat, typer.Option("--format", help="The list's form.")
     ] = EventFormat.TEXT,

@@ -20,7 +20,7 @@ from analyzer.model import InputError, Text, printable, system_cause
 from analyzer.version import __version__
 
 COMMANDS = (
-    *("analyze", "show", "messages", "memory", "signals", "events", "tui", "check"),
+    *("analyze", "show", "messages", "memory", "signals", "events", "compare", "tui", "check"),
     *("capture", "interfaces", "replay", "simulate", "demo", "rules", "fields", "wireshark"),
 )
 """Each is the function of that name in the module of that name."""

@@ -72,6 +72,12 @@ PlanFile = Annotated[
         help="Compare with a ring's plan or a bus's scan list: a CSV, a workbook, or FILE#SHEET.",
     ),
 ]
+NamesFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--plan", metavar="FILE", readable=False, help="Take names from this plan or scan list."
+    ),
+]
 
 
 def read_plan(path: Path | None) -> "AnyPlan | None":

@@ -3,14 +3,18 @@
 from collections.abc import Iterator
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from analyzer.cli.live_options import parse_seconds
 from analyzer.cli.options import Bitrate, parse_bitrate
 from analyzer.cli.output import author
+from analyzer.cli.sheet_options import read_plan
 from analyzer.model import InputError, Text, translatable
+
+if TYPE_CHECKING:
+    from analyzer.simulation.options import Planned
 
 _ONLY_FOR = {
     "flnet": ("area1", "area2", "mode", "tw", "mft", "copies", "snap_length", "switch_port"),
@@ -61,6 +65,28 @@ def _refuse_foreign(protocol: Protocol, given: list[str]) -> None:
             )
 
 
+def _read_plan(
+    path: Path, protocol: Protocol | None, given: list[str]
+) -> tuple[Protocol, "Planned"]:
+    from analyzer.devicenet.scan_list.entries import ScanList
+    from analyzer.protocols.plans import planned_nodes
+    from analyzer.simulation.options import Planned
+
+    if key := next((key for key in given if key in ("scenario", "nodes", "area1", "area2")), None):
+        raise InputError(
+            Text("--plan sets the nodes, so it cannot go with {option}", option=f"--{key}")
+        )
+    plan = read_plan(path)
+    assert plan is not None
+    own = Protocol.DEVICENET if isinstance(plan, ScanList) else Protocol.FLNET
+    if protocol not in (None, own):
+        raise InputError(
+            Text("{option} is only for --protocol {name}", option=plan.file, name=own.value)
+        )
+    master = plan.master if isinstance(plan, ScanList) else None
+    return own, Planned(Path(plan.file), planned_nodes(plan), master)
+
+
 def _fault_list(protocol: Protocol) -> Iterator[Text]:
     if protocol is Protocol.DEVICENET:
         from analyzer.devicenet.simulator.options import fault_list
@@ -70,7 +96,9 @@ def _fault_list(protocol: Protocol) -> Iterator[Text]:
 
 
 def simulate(
-    protocol: Annotated[Protocol, typer.Option(help="What to simulate.")] = Protocol.FLNET,
+    protocol: Annotated[
+        Protocol | None, typer.Option(help="Default: flnet, or that of --plan.")
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -91,6 +119,15 @@ def simulate(
     ] = None,
     scenario: Annotated[
         Path | None, typer.Option(metavar="FILE", readable=False, help="A TOML scenario.")
+    ] = None,
+    plan_file: Annotated[
+        Path | None,
+        typer.Option(
+            "--plan",
+            metavar="FILE",
+            readable=False,
+            help="Take the nodes from a plan or a scan list.",
+        ),
     ] = None,
     fault: Annotated[
         list[str] | None,
@@ -160,6 +197,12 @@ def simulate(
         "other_traffic": other_traffic,
     }
     network, run, observer = _given(network), _given(run), _given(observer)
+    planned = None
+    if plan_file is not None:
+        protocol, planned = _read_plan(
+            plan_file, protocol, [*network, *["scenario"] * bool(scenario)]
+        )
+    protocol = protocol or Protocol.FLNET
     _refuse_foreign(protocol, [*network, *run, *observer])
     if list_faults:
         typer.echo("\n".join(map(str, _fault_list(protocol))))
@@ -170,6 +213,6 @@ def simulate(
         from analyzer.devicenet.simulator.output import simulate as carry_out
     else:
         from analyzer.flnet.simulator.output import simulate as carry_out
-    order = Order(scenario, network, run, observer, fault or (), output, file_format)
+    order = Order(scenario, network, run, observer, fault or (), output, file_format, planned)
     for warning in carry_out(order, author()):
         typer.echo(warning, err=True)

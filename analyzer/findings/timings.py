@@ -54,7 +54,8 @@ class _Span:
 class Cycles:
     """The rotations of a ring, or the scans of a bus."""
 
-    def __init__(self) -> None:
+    def __init__(self, max_spans: int = _MAX_SPANS) -> None:
+        self._max_spans = max_spans
         self._histogram = Histogram()
         self._spans: list[_Span] = []
         self._span_size = 1
@@ -70,7 +71,7 @@ class Cycles:
             span.longest = duration
 
     def _open_span(self, first_frame: int, began: int) -> None:
-        if len(self._spans) == _MAX_SPANS:
+        if len(self._spans) == self._max_spans:
             self._span_size *= 2
             self._spans = [
                 _Span(

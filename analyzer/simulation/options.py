@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from analyzer.model import Text
 from analyzer.simulation.records import Start, check_before_end, check_limits, refusal, unknown
@@ -38,6 +38,15 @@ class Order:
     faults: Sequence[str]
     output: Path | None
     format_name: str | None
+    plan: "Planned | None" = None
+
+
+class Planned(NamedTuple):
+    """The nodes of a plan or a scan list."""
+
+    file: Path
+    nodes: Sequence[Given]
+    master: int | None
 
 
 def _option_name(key: str) -> str:

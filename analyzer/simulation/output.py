@@ -24,5 +24,7 @@ def write_capture(
     with blaming(path):
         if source and is_among(path, [source]):
             raise refusal(str(path), Text("this is the scenario file; choose another for -o"))
+        if order.plan and is_among(path, [order.plan.file]):
+            raise refusal(str(path), Text("this is the plan; choose another for -o"))
         with replacing(path, author) as draft, writing(draft, path.name) as stream:
             write(stream)

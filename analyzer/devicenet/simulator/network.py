@@ -29,6 +29,8 @@ class Network:
         scan_list = replace(scenario, slaves=tuple(map(self._as_listed, scenario.slaves)))
         self.master = Master(self.bus, scan_list, self.dice("master"), self.plant)
         self.slaves = {spec.number: self._slave(spec) for spec in scenario.slaves}
+        for name, node in (("master", self.master), *self.slaves.items()):
+            node.serial = Random(f"0/{name}").getrandbits(32)  # another seed has the same units
 
     def dice(self, name: object) -> Random:
         return Random(f"{self.scenario.seed}/{name}")

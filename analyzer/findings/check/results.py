@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Generic, TypeVar
 
+from analyzer.findings.check.forecast import Forecast
 from analyzer.findings.finding import Finding, is_about_plan
 from analyzer.findings.results import Outcome, Status, Story
 from analyzer.findings.rule import Catalogue
@@ -43,6 +44,16 @@ class Result:
     @property
     def is_about_plan(self) -> bool:
         return is_about_plan(self.rule)
+
+
+@dataclass(frozen=True)
+class Refresh:
+    """The longest rotation or scan, against the user's limit."""
+
+    limit_ms: float
+    status: Status
+    longest_ms: float | None
+    words: Text
 
 
 @dataclass(frozen=True)
@@ -92,6 +103,8 @@ class CheckReport(Generic[_Analysis_co]):
     plan_file: str | None = None
     analysis: _Analysis_co | None = None
     """None if only a plan was checked."""
+    forecast: Forecast | None = None
+    refresh: Refresh | None = None
 
     @property
     def results(self) -> tuple[Result, ...]:

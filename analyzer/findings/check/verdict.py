@@ -8,6 +8,7 @@ from analyzer.findings.check.comparison import Comparison
 from analyzer.findings.check.results import CheckReport, Part, Result, in_a_row
 from analyzer.findings.results import Outcome, Status, Story, causes_of
 from analyzer.findings.rule import Catalogue
+from analyzer.findings.wording import hedged
 from analyzer.model import Text, counted
 
 _MAX_REMARKS_OF_A_KIND = 5
@@ -60,6 +61,9 @@ def conclude_plan_alone(
     )
     if failed := _with_status(results, Status.FAIL):
         verdict, summary = Status.FAIL, _describe_failures(failed, rules)
+    elif unsure := _with_status(results, Status.INCONCLUSIVE):
+        headline = Text("{title}.", title=rules[unsure[0].rule].headline(unsure[0].node))
+        verdict, summary = Status.INCONCLUSIVE, hedged(headline, True)
     elif count := sum(not wanted or node in wanted for node in planned):
         verdict, summary = Status.PASS, describe_pass(count)
     else:

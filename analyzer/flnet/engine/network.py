@@ -30,7 +30,7 @@ from analyzer.flnet.engine.token.ring import Ring
 from analyzer.flnet.engine.token.silence import SilenceWatch
 from analyzer.flnet.model.networks import NetworkKey
 from analyzer.flnet.model.shapes import JOIN_KINDS, Counters
-from analyzer.flnet.model.turns import SettingsChange, TurnRecord
+from analyzer.flnet.model.turns import Hold, SettingsChange, TurnRecord
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model import SECOND, Interface, Packet
 from dissectors.flnet.codes import Kind
@@ -54,6 +54,8 @@ class Network:
         self.wrappers: set[str] = set()
         self._makers = options.makers
         self._on_turn = options.listener_for(TurnRecord)
+        self._on_hold = options.listener_for(Hold)
+        self._tells_turns = bool(self._on_turn or self._on_hold)
         self.nodes: dict[int, Node] = {}
         self.clock = clock = Clock(interface.resolution_ns, *first)
         self.report = report = Reporter(key.id, clock, ledger)
@@ -120,8 +122,8 @@ class Network:
             layout = node.turn.layout or self._cyclic.end_unwhole_turn(node, shape)
             if layout is not node.blocks.last_layout and self._cyclic.change_layout(node, layout):
                 self.members.changed = True
-            if self._on_turn is not None:
-                self._on_turn(self._turn_record(node, shape))
+            if self._tells_turns:
+                self._tell_turn(node, shape)
             if self.joins.applicants:
                 self.joins.token_passed(node, shape.target)
             ring.pass_token(node, shape.target, rct)
@@ -236,6 +238,16 @@ class Network:
             (waiting := self.intake.oldest) and waiting.packet[0],
         )
         return [frame for frame in frames if frame]
+
+    def _tell_turn(self, node: Node, token: BoundShape) -> None:
+        if self._on_turn is not None:
+            self._on_turn(self._turn_record(node, token))
+        if self._on_hold is not None:
+            turn, clock = node.turn, self.clock
+            hold = clock.now - turn.granted_at if turn.timed and not clock.is_estimate else None
+            self._on_hold(
+                Hold(self.report.network, node.number, self.rotations.wraps, clock.frame, hold)
+            )
 
     def _turn_record(self, node: Node, token: BoundShape) -> TurnRecord:
         turn = node.turn

@@ -10,7 +10,7 @@ from dissectors.flnet.dialects import Maker
 
 @dataclass(frozen=True)
 class RingOptions(EngineOptions):
-    """Listeners can hear `Occurrence`, `Transaction`, `TurnRecord`, `SettingsChange`,
+    """Listeners can hear `Occurrence`, `Transaction`, `TurnRecord`, `Hold`, `SettingsChange`,
     `MemoryUpdate` and `FreshStart`."""
 
     makers: Mapping[int, Maker] = field(default_factory=dict)

@@ -24,6 +24,17 @@ class TurnRecord(NamedTuple):
     data_is_whole: bool
 
 
+class Hold(NamedTuple):
+    """How long a turn took, from the token that granted it to the token that ended it."""
+
+    network: str
+    node: int
+    rotation: int
+    frame: int
+    duration_ns: int | None
+    """None if the capture does not tell."""
+
+
 class SettingsChange(NamedTuple):
     """A node's first header, or one with other areas, timers, status or V_SEQ than before."""
 

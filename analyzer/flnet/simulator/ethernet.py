@@ -6,6 +6,7 @@ BROADCAST_MAC = b"\xff" * 6
 BROADCAST_HOST = 255
 USUAL_SUBNET = 0xC0A8_FA00  # 192.168.250.0
 
+_MAC_PREFIX = b"\x02FL"
 _MIN_FRAME = 60
 _TTL, _UDP = 128, 17
 _UDP_HEADERS = struct.Struct(">6s6sHHHHHBBHIIHHHH")
@@ -14,7 +15,7 @@ _ARP_REQUEST = struct.Struct(">6s6sHHHBBH6sI6sI")
 
 def mac_address(host: int, unit: int = 0) -> bytes:
     """A locally administered address, so that no real maker appears in a simulated capture."""
-    return b"\x02FL" + struct.pack(">HB", unit, host)
+    return _MAC_PREFIX + struct.pack(">HB", unit, host)
 
 
 def udp_packet(
@@ -45,8 +46,8 @@ def is_unicast(packet: bytes) -> bool:
 
 
 def sender_host(packet: bytes) -> int:
-    """By the addresses that `mac_address` gives."""
-    return packet[11]
+    """By the addresses that `mac_address` gives, or else by IP address."""
+    return packet[11 if packet[6:9] == _MAC_PREFIX else 29]
 
 
 def with_vlan_tag(packet: bytes, vlan: int) -> bytes:

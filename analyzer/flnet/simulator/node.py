@@ -31,6 +31,8 @@ class Node:
         self.spec = spec
         self.random = Random(f"{scenario.seed}/node/{spec.number}/{unit}")
         self.mac = ethernet.mac_address(spec.number, unit)
+        if spec.mac and not unit:
+            self.mac = bytes.fromhex(spec.mac.replace(":", ""))
         self.subnet = ethernet.USUAL_SUBNET
         self.host = spec.number
         self.breaks: frozenset[object] = frozenset()  # what cuts it off from the capture point

@@ -1,6 +1,6 @@
 """A scenario from command-line options, and the list of faults that they can name."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,8 +18,16 @@ from analyzer.flnet.simulator.scenario_file import load_scenario
 from analyzer.flnet.simulator.validation import AREA_WORDS
 from analyzer.flnet.station.settings import Mode
 from analyzer.model import Text
-from analyzer.simulation.options import Order, fault_usage, listed_faults, overridden, parse_fault
+from analyzer.simulation.options import (
+    Given,
+    Order,
+    fault_usage,
+    listed_faults,
+    overridden,
+    parse_fault,
+)
 from analyzer.simulation.records import Start, check_limits, check_range, refusal, unknown
+from dissectors.flnet.names import encode_name
 
 USUAL_NODE_COUNT = 8
 _POLLED = (Service.PARAMETER_READ, Service.PROFILE_READ, Service.WORD_READ, Service.ECHO)
@@ -29,7 +37,9 @@ def scenario_from_options(order: Order) -> Scenario:
     path, ring, run = order.scenario_file, order.network, dict(order.run)
     added = tuple(parse_fault(text, Fault) for text in order.faults)
     if path is None:
-        scenario = Scenario(_nodes(**ring))
+        settings = {key: value for key, value in ring.items() if key != "messages"}
+        nodes = _planned(order.plan.nodes, settings) if order.plan else _uniform(**settings)
+        scenario = Scenario(_with_polls(*nodes) if "messages" in ring else nodes)
         if any(
             f.name in ALL_FAULTS and Trait.COLD_START in ALL_FAULTS[f.name].traits for f in added
         ):
@@ -45,9 +55,24 @@ def scenario_from_options(order: Order) -> Scenario:
     return overridden(scenario, run, order.observer, added)
 
 
-def _nodes(
-    nodes: int = USUAL_NODE_COUNT, messages: bool = False, **settings: Any
-) -> tuple[NodeSpec, ...]:
+def _planned(rows: Sequence[Given], settings: Given) -> tuple[NodeSpec, ...]:
+    """The options win over the plan. A name that no node could send is left out."""
+    check_limits(NodeSpec(1, **settings), "--")
+    nodes = (
+        NodeSpec(**{key: value for key, value in row.items() if _fits(key, value)} | dict(settings))
+        for row in rows
+    )
+    return tuple(sorted(nodes, key=lambda node: node.number))
+
+
+def _fits(key: str, value: Any) -> bool:
+    try:
+        return key not in ("name", "vendor") or bool(encode_name(value))
+    except ValueError:
+        return False
+
+
+def _uniform(nodes: int = USUAL_NODE_COUNT, **settings: Any) -> tuple[NodeSpec, ...]:
     check_range("--nodes", nodes, 1, MAX_NODE)
     for key, words in AREA_WORDS.items():
         size = settings.get(key, 0)
@@ -61,8 +86,11 @@ def _nodes(
             )
             raise refusal(f"--{key}", cause)
     check_limits(NodeSpec(1, tw=settings.get("tw"), mft=settings.get("mft", 0)), "--")
-    client, *servers = uniform_nodes(nodes, **settings)
-    if messages and servers:
+    return uniform_nodes(nodes, **settings)
+
+
+def _with_polls(client: NodeSpec, *servers: NodeSpec) -> tuple[NodeSpec, ...]:
+    if servers:
         polls = (
             Traffic(servers[index % len(servers)].number, service, at=0.2 * index, every=1.0)
             for index, service in enumerate(_POLLED)

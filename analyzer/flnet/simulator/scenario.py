@@ -74,6 +74,7 @@ class NodeSpec:
     name: str | None = None  # None: NODE and the number
     vendor: str = "SIMULATED"
     model: str = "SIM-PLC"
+    mac: str | None = None  # None: a locally administered one
     ip_id: IpIdStyle = IpIdStyle.COUNTING
     seq: SeqStyle = SeqStyle.PER_PEER
     first_seq: int = between(1, MAX_SEQ, default=1)

@@ -1,5 +1,6 @@
 """Refuses a scenario that cannot be run. A message names the key as a scenario file has it."""
 
+import re
 from itertools import pairwise
 
 from analyzer.flnet.model.memory import Area
@@ -64,6 +65,10 @@ def _check_node(node: NodeSpec, nodes: dict[int, NodeSpec]) -> None:
         except ValueError:
             cause = Text("it must fit {size} bytes of ASCII or Shift-JIS", size=NAME_SIZE)
             raise refusal(prefix + key, cause) from None
+    if node.mac is not None and not re.fullmatch(
+        r"(?ai)[\da-f][02468ace](:[\da-f]{2}){5}", node.mac
+    ):
+        raise refusal(prefix + "mac", Text("write one device's address, such as 02:00:00:00:00:07"))
     if len(node.traffic) > MAX_TRAFFIC:
         raise refusal(prefix + "traffic", Text("there are more than {limit}", limit=MAX_TRAFFIC))
     for traffic in node.traffic:

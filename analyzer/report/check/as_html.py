@@ -8,6 +8,7 @@ from analyzer.findings.check.results import Device
 from analyzer.findings.results import Status
 from analyzer.model import Text
 from analyzer.report.check import wording
+from analyzer.report.check.forecast import forecast_section
 from analyzer.report.check.view import CheckView, Section
 from analyzer.report.check.wording import Line, Report
 from analyzer.report.html.blocks import (
@@ -47,6 +48,8 @@ def write_check_html(
     if report.plan_results:
         blocks.append(Heading(Text("Plan {file}", file=report.plan_file)))
         blocks.append(_table(Text("Rule"), wording.result_lines(report, report.plan_results), True))
+    if report.forecast:
+        blocks += _section(forecast_section(report.forecast))
     for network, devices in wording.by_network(report):
         blocks += _network(report, views, network, devices, zone)
     blocks += sources(report.analysis.capture if report.analysis else None, sha256, zone)

@@ -8,6 +8,7 @@ from typing import TextIO
 from analyzer.findings.check.results import Device, Result
 from analyzer.findings.results import Status
 from analyzer.report.analysis_json import Json
+from analyzer.report.check.forecast import forecast_json
 from analyzer.report.check.view import CheckView
 from analyzer.report.check.wording import Report, notice, rule_behind
 from analyzer.version import __version__
@@ -35,6 +36,9 @@ def write_json(
             "interrupted": capture.interrupted,
         },
         "plan": report.plan_file,
+        "forecast": report.forecast and forecast_json(report.forecast),
+        "refresh": report.refresh
+        and {key: getattr(report.refresh, key) for key in ("limit_ms", "longest_ms", "status")},
         "results": [_result(report, result) for result in report.results],
         "nodes": [_device(device, views) for device in report.devices],
     }

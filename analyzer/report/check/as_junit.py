@@ -24,6 +24,8 @@ def write_check_junit(
         lines = labelled(wording.facts(report, result)) if result.finding else []
         case = Case(result.rule, result.status, _message(result), lines)
         suites.setdefault(suite_name(result.network, result.node), []).append(case)
+    if report.refresh:
+        suites["refresh"] = [Case("max-refresh", report.refresh.status, report.refresh.words, [])]
     verdict = Case("verdict", report.verdict, report.summary, report.remarks)
     files = report.analysis.capture.files if report.analysis else ()
     properties = properties_of(report.verdict, report.summary, wording.notice(views), files, sha256)

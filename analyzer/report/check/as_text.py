@@ -8,7 +8,8 @@ from analyzer.findings.check.results import Device
 from analyzer.findings.results import Status
 from analyzer.model import Text
 from analyzer.report.check import wording
-from analyzer.report.check.view import CheckView
+from analyzer.report.check.forecast import forecast_section
+from analyzer.report.check.view import CheckView, Section
 from analyzer.report.check.wording import Line, Report
 from analyzer.report.columns import padded, widest
 from analyzer.report.page import Page
@@ -35,20 +36,26 @@ def write_text(
     if report.plan_results:
         page.heading(Text("Plan {file}", file=report.plan_file))
         _write_lines(page, wording.result_lines(report, report.plan_results))
+    if report.forecast:
+        _write_section(page, forecast_section(report.forecast))
     for network, devices in wording.by_network(report):
         _write_network(page, report, network, devices)
         for section in (each for view in views for each in view.sections(devices)):
-            page.heading(section.title)
-            if section.rows:
-                page.table(section.headers, section.rows, right=section.numeric)
-            for remark in section.remarks:
-                page.paragraph(remark)
+            _write_section(page, section)
     page.blank()
     if report.analysis is not None:
         frames, files = tuple(view.frames_read() for view in views), report.analysis.capture.files
         page.paragraph(Text("Read {frames} from {files}.", frames=frames, files=files))
     for view in views:
         page.paragraph(view.notice)
+
+
+def _write_section(page: Page, section: Section) -> None:
+    page.heading(section.title)
+    if section.rows:
+        page.table(section.headers, section.rows, right=section.numeric)
+    for remark in section.remarks:
+        page.paragraph(remark)
 
 
 def _write_details(page: Page, report: Report, title: Text, status: Status) -> None:

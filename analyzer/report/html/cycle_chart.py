@@ -18,12 +18,14 @@ def cycle_chart(
     count: Text,
     frames: list[int],
     zone: tzinfo | None,
+    top_ms: float = 0,
 ) -> Chart:
     """Cycles stand side by side, so the days between two captures take no room."""
     width = (_RIGHT - _LEFT) / len(series)
     longest = [span.max_ms for span in series]
-    step = _round_step(max(longest) / 4)
-    levels = int(max(longest) / step) + 1
+    top = max(top_ms, *longest)
+    step = _round_step(top / 4)
+    levels = int(top / step) + 1
 
     def height(time: float) -> float:
         return _BOTTOM - (_BOTTOM - _TOP) * time / (levels * step)

@@ -15,18 +15,28 @@ def sources(
 ) -> Iterator[Block]:
     yield Heading(Text("Sources"))
     if capture is not None:
-        unknown = Text("not known: it was not read to its end")
-        rows = [
-            (Cell(name, "anywhere"), Cell(sha256.get(name, unknown), "digest"))
-            for name in capture.files
-        ]
-        if rows:
-            yield Table((Cell(Text("Capture")), Cell("SHA-256")), rows)
-        yield Remark(_extent(capture, zone))
-    yield Remark(Text("Made by flnet {version}.", version=__version__))
+        yield from capture_files(capture, sha256, zone)
+    yield made_by()
 
 
-def _extent(capture: CaptureReport, zone: tzinfo | None) -> Text:
+def made_by() -> Block:
+    return Remark(Text("Made by flnet {version}.", version=__version__))
+
+
+def capture_files(
+    capture: CaptureReport, sha256: Mapping[str, str], zone: tzinfo | None
+) -> Iterator[Block]:
+    unknown = Text("not known: it was not read to its end")
+    rows = [
+        (Cell(name, "anywhere"), Cell(sha256.get(name, unknown), "digest"))
+        for name in capture.files
+    ]
+    if rows:
+        yield Table((Cell(Text("Capture")), Cell("SHA-256")), rows)
+    yield Remark(describe_extent(capture, zone))
+
+
+def describe_extent(capture: CaptureReport, zone: tzinfo | None) -> Text:
     if capture.start_ns is None or capture.end_ns is None:
         return Text("The capture holds no packets.")
     start, end = (to_datetime(time, zone) for time in (capture.start_ns, capture.end_ns))

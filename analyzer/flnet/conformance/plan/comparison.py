@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from analyzer.findings.check.comparison import Comparison, PlanRules, Point, choose_network
 from analyzer.flnet.conformance.plan.differences import against_node, within_sheet
+from analyzer.flnet.conformance.plan.forecast import forecast_of, watchdog_points
 from analyzer.flnet.conformance.plan.sheet import Plan, PlannedNode
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RingAnalysis
 from analyzer.flnet.rules.catalogue import RULES
@@ -17,6 +18,7 @@ _SHOW_OF_ABSENCE = ("node.left", "join.ignored", "join.address", "memory.overlap
 _MATCHES = {
     "plan.overlap": Text("No words are given twice."),
     "plan.range": Text("All areas lie within common memory."),
+    "plan.watchdog": Text("TW covers the expected turn."),
     "plan.missing": Text("In the ring, as planned."),
     "plan.unexpected": Text("Listed in the plan."),
     "plan.areas": Text("The areas are as planned."),
@@ -34,6 +36,8 @@ _Analysis = TypeVar("_Analysis", bound=RingAnalysis)
 
 def compare(plan: Plan, analysis: RingAnalysis | None) -> Comparison:
     points = list(within_sheet(plan))
+    if analysis is None and (forecast := forecast_of(plan)):  # a capture shows the real holds
+        points += watchdog_points(forecast)
     networks = analysis.networks if analysis else ()
     rings = [each for each in networks if any(node.tokens for node in each.nodes)] or networks
     ring, remarks, doubt = choose_network(rings, partial(_likeness, plan))

@@ -25,6 +25,18 @@ RULES = (
         basis=CYCLIC_TRANSFER,
     ),
     Rule(
+        "plan.watchdog",
+        ERROR,
+        Text("The plan gives node {node} a token watchdog that is too short"),
+        meaning=Text(
+            "By Sharp's and Hitachi's figures, a turn with the planned areas and frame interval "
+            "takes longer than the planned TW. The node would lose the token, and leave the ring. "
+            "This is judged only without a capture, which shows the real holds."
+        ),
+        advice=Text("Raise its TW to the least safe value that is listed, or shrink its areas."),
+        basis=Text("Sharp JW-50FL manual, 8-4; Hitachi S10mini LQE000 manual, 6.4.7."),
+    ),
+    Rule(
         "plan.missing",
         ERROR,
         Text("Node {node} is in the plan but not in the ring"),

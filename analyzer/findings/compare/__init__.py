@@ -1,0 +1,1 @@
+"""What differs between two captures of one network, whatever its protocol."""

@@ -1,0 +1,1 @@
+"""The report of a comparison, in each of its forms."""
