@@ -34,11 +34,11 @@ class BusTrial(Marking[Simulation]):
     @property
     def is_found(self) -> bool:
         """Whether every rule of each fault names its node, firmly."""
-        return self._names_all([f for f in self.analysis.findings if not f.doubtful])
+        return self._names_all([f for f in self.findings if not f.doubtful])
 
     @property
     def is_suspected(self) -> bool:
-        return self._names_all(list(self.analysis.findings))
+        return self._names_all(self.findings)
 
     @property
     def wrongly_blamed(self) -> list[Finding]:
@@ -59,7 +59,7 @@ class BusTrial(Marking[Simulation]):
         }
         return [
             f
-            for f in self.analysis.findings
+            for f in self.findings
             if f.rule.startswith("dnet.")
             and not f.doubtful
             and (f.rule, f.node) not in true

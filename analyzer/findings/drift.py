@@ -153,7 +153,7 @@ class Drift(ABC, Generic[Part]):
         """Cycles are compared only with those of the same group."""
         if group != self._group:
             self._group = group
-            self._start_over()
+            self.start_over()
 
     def add(self, duration: int) -> None:
         """A cycle that no finding explains."""
@@ -165,9 +165,9 @@ class Drift(ABC, Generic[Part]):
     def finish(self) -> None:
         if (baseline := self._baselines.get(self._group)) and (run := self._run):
             self._judge(baseline, run, _STAYING_TO_THE_END)
-        self._start_over()
+        self.start_over()
 
-    def _start_over(self) -> None:
+    def start_over(self) -> None:
         self._windows.clear()
         self._durations.clear()
         self._due, self._run = 1, None

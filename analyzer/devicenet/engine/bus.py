@@ -107,6 +107,7 @@ class Bus:
             routes = self.routes
             self._end_span(Mark(self.last_frame, self.now))
             self._span = None
+            routes.drift.finish()
             routes.address_checks.check(None)
             routes.timeouts.finish(self.now)
             routes.services.admission.check(None)
@@ -200,6 +201,7 @@ class Bus:
         routes = self.routes
         routes.count_up()
         routes.connections.fold_times()
+        routes.drift.check_members()
         if self._span:
             routes.wire.add_span(routes.bits, self._span, here, self.bitrate)
         self._span, routes.bits = here, 0

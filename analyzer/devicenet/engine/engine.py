@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from analyzer.devicenet.engine.bus import Bus
@@ -96,9 +97,18 @@ class BusEngine:
     def snapshot(self) -> BusResult:
         buses = tuple(summarize(bus) for bus in self._buses.values() if bus.is_devicenet)
         now = max((bus.now for bus in self._buses.values()), default=0)
-        findings = tuple(map(self._quality.places.locate, self._ledger.findings(now)))
+        told = map(self._with_hindsight, self._ledger.findings(now))
+        findings = tuple(map(self._quality.places.locate, told))
         unsettled = [frame for bus in self._buses.values() for frame in bus.open_frames()]
         return BusResult(buses, findings, unsettled)
+
+    def _with_hindsight(self, finding: Finding) -> Finding:
+        """A drift is told as far as it went."""
+        if finding.rule != "dnet.drift":
+            return finding
+        drift = self._buses[finding.network or ""].routes.drift
+        evidence, nodes = drift.describe(drift.worst) if drift.worst else (finding.evidence, ())
+        return replace(finding, evidence=evidence, others=tuple(sorted(nodes)))
 
     def _bus(self, name: str, first: Packet) -> Bus | None:
         bus = self._buses.get(name)

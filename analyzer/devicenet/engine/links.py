@@ -60,6 +60,7 @@ class Link:
         self.overdue_at: int | None = None
         self.polls = self.missed = 0
         self.response_times: list[int] = []
+        self._folded = 0, 0
         self.silent_since_scan = 0
         self._waits = self._long_scans = 0
         """For how many of the `unanswered` the master held up its scan, having no answer either;
@@ -67,7 +68,14 @@ class Link:
         self._after_miss = 0
         """The count of the poll that may get two answers, its own and a late one."""
 
+    @property
+    def response_tally(self) -> tuple[int, int]:
+        """How many were timed so far, and their sum."""
+        count, total = self._folded
+        return count + len(self.response_times), total + sum(self.response_times)
+
     def fold_times(self, histogram: Histogram) -> None:
+        self._folded = self.response_tally
         for duration, count in Counter(self.response_times).items():
             if duration >= 0:
                 histogram.add(duration, count)
@@ -111,8 +119,9 @@ class Link:
         if self.silence and self.silence.is_dismissed:
             self.silence = None
         if self.silence:
-            if self.asked and self.silence.resumed and self.asked[0] >= self.silence.resumed[0]:
-                self.silence.tell()
+            resumed = self.silence.resumed
+            if self.asked and resumed and self.asked[0] >= resumed[0] and not self.unanswered:
+                self.silence.tell()  # it answered until then, so its connection has ended
             self.silence.resume(packet)
         elif self.asked:
             self.give_up_waiting()

@@ -7,6 +7,7 @@ from functools import partial
 from analyzer.devicenet.engine import survey
 from analyzer.devicenet.engine.addresses import AddressChecks
 from analyzer.devicenet.engine.connections import STROBE_BYTES, Connections
+from analyzer.devicenet.engine.drift import ScanDrift
 from analyzer.devicenet.engine.nodes import Nodes
 from analyzer.devicenet.engine.reporter import Reporter, can_id_in, payload
 from analyzer.devicenet.engine.services import Services
@@ -65,6 +66,8 @@ class Routes:
         self.nodes = Nodes(self._name_master)
         self.wire = Wire(report)
         self.connections = Connections(report, self.nodes, self.forget)
+        self.drift = ScanDrift(report, self.connections.scans, self.connections.links)
+        self.connections.scans.on_time = self.drift.add
         self.timeouts = Timeouts(report, self.nodes, self.connections)
         self.services = Services(
             report, self.nodes, self.connections, self.timeouts, self._learn_explicit

@@ -14,6 +14,8 @@ from analyzer.model import END_OF_TIME, MILLISECOND, SECOND, Packet, Text, milli
 LONGEST_TIMEOUT = 6 * SECOND
 """Four times the longest EPR that a JW-50DN sets."""
 _STRETCHES_TO_BE_USUAL = 6
+_SCANS_TO_SETTLE = 3
+_ROOM_FOR_MESSAGES = 4 * MILLISECOND  # a heartbeat or a request may add that much
 _SHORTEST_WAIT = 50 * MILLISECOND
 
 
@@ -31,6 +33,7 @@ class Scans:
     def __init__(self, report: Reporter) -> None:
         self._report = report
         self.times = Cycles()
+        self.on_time: Callable[[int], None] = lambda _: None
         self.number = 0
         self.usual = 0
         """A moving mean of the scan time; 0 until one is measured."""
@@ -39,7 +42,7 @@ class Scans:
         self.last_frame = 0
         self.was_long = self.was_stretched = False
         """The last scan was clearly long; and not as if the capture had lost whole scans."""
-        self._jitter = self._stretches = 0
+        self._jitter = self._stretches = self._settled = 0
         self._rest = END_OF_TIME
 
     def step(self, slot: Slot, packet: Packet) -> None:
@@ -50,6 +53,8 @@ class Scans:
                 self._measure(slot.command, packet[1] - slot.command[1])
         elif packet[1] - self.last_command > self._rest:
             self._begin(packet)
+        if slot.command is None:  # while slaves are being added, each scan has another length
+            self._settled = self.number + _SCANS_TO_SETTLE
         slot.scan, slot.command = self.number, packet
         self.last_frame, self.last_command = packet[:2]
 
@@ -62,13 +67,17 @@ class Scans:
         if previous[1]:  # some logs have no times
             self.times.add(max(0, duration), previous[0], previous[1])
             self._compare(duration)
+            self.on_time(duration)
             self._rest = max(duration, self.usual, MILLISECOND) * 6 // 10
 
     def _compare(self, duration: int) -> None:
         usual, excess = self.usual, duration - self.usual
         if usual > 0 and excess > max(3 * self._jitter, usual // 8) and self._jitter:
             scans, self.was_long = round(duration / usual), True
-            self.was_stretched = abs(duration - scans * usual) > scans * self._jitter + usual // 32
+            is_odd = abs(duration - scans * usual) > scans * self._jitter + usual // 32
+            self.was_stretched = (
+                is_odd and excess > _ROOM_FOR_MESSAGES and self._settled < self.number
+            )
         if not self.was_long or self._stretches >= _STRETCHES_TO_BE_USUAL:
             self._jitter = max(abs(excess), self._jitter * 15 // 16, 1) if usual else 0
             self.usual += excess // 8 if usual else duration
@@ -137,9 +146,12 @@ class Silence:
         else:
             self.tell(Reason.UNKNOWN_EPR)
 
-    def finish(self) -> None:
+    def finish(self, now: int | None = None) -> None:
+        """`now` is the end of the capture. Just after a jump of its clock, no poll is due yet."""
         if self.awaits_epr:
             self.confirm()
+        if now is not None and not self.resumed and 0 < now - self._noticed < _SHORTEST_WAIT:
+            self.tell(Reason.CUT_OFF)
         self.tell(None if self._epr and not self.resumed else Reason.UNKNOWN_EPR)
 
     def tell(self, reason: Reason | None = None) -> None:

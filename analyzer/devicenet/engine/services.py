@@ -223,16 +223,21 @@ class Services:
         request = decode_request(body, exchange.body_format)
         links = self._connections.of(server.number)
         is_heard = server.heard_frame or any(link.last_input for link in links)
-        is_allocate = request is None or _is(request, Service.ALLOCATE, ObjectClass.DEVICENET)
-        if is_allocate or exchange.is_ucmm or not is_heard:
+        if request is None or exchange.is_ucmm or not is_heard:
+            return
+        if _is(request, Service.ALLOCATE, ObjectClass.DEVICENET):
             return
         answered_at = self._last_answers.get(waiting.channel, waiting.since)
         reason = None
         if waiting.overtaken_after is not None and waiting.overtaken_after < _AT_ONCE:
             reason = Reason.WENT_ON
-        elif answered_at is None or (
-            waiting.since - answered_at > _EXPLICIT_TIMEOUT
-            and not any(link.is_open for link in links)
+        elif (
+            answered_at is None
+            or _is(request, Service.RELEASE, ObjectClass.DEVICENET)
+            or (
+                waiting.since - answered_at > _EXPLICIT_TIMEOUT
+                and not any(link.is_open for link in links)
+            )
         ):
             reason = Reason.CONNECTION_ENDED
         evidence = Text(

@@ -111,6 +111,10 @@ class Stream:
         self._next, self._counts_seen = -1, set()
 
     @property
+    def is_idle(self) -> bool:
+        return self._idle_since is not None and bool(self.size)
+
+    @property
     def is_unfinished(self) -> bool:
         return self._next >= 0
 

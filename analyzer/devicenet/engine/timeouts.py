@@ -15,6 +15,7 @@ from analyzer.model import MILLISECOND, SECOND, Packet
 
 _LONGEST_ANSWER = 200 * MILLISECOND
 _TIME_TO_ALLOCATE = 250 * MILLISECOND
+_TIME_TO_ACKNOWLEDGE = 20 * MILLISECOND
 _TIME_TO_SHOW_COS = 3 * SECOND
 _SCANS_TO_CONFIRM = 5
 # Without the EPR.
@@ -57,8 +58,8 @@ class Timeouts:
             elif link.is_open and not link.silence:
                 if link.asked or link.unanswered:
                     self._check_asked(link, now.time)
-                elif link.kind is IoKind.COS and link.epr and not self._has_lost_master(link):
-                    self._check_silent(link, now.time)
+                elif link.kind is IoKind.COS:
+                    self._check_unasked(link, now.time)
         for silence in self._silences.values():
             silence.goes_on(now.time, self._scans.usual, is_tick)
             if silence.awaits_epr:
@@ -92,6 +93,13 @@ class Timeouts:
         is_cut_short = link.output.is_unfinished and not link.unanswered
         if is_waiting and link.is_scanned and not link.is_out and not is_cut_short:
             self._check_silent(link, now)
+
+    def _check_unasked(self, link: Link, now: int) -> None:
+        if not self._has_lost_master(link):
+            self._check_silent(link, now)
+        elif link.last_input and now - self._time_of(link.last_input) > _TIME_TO_ACKNOWLEDGE:
+            span = self._acks[link.slave.number][1], now + SECOND
+            self._report.doubts.open(Reason.UNACKNOWLEDGED, [link.slave.number], span)
 
     def _check_silent(self, link: Link, now: int) -> None:
         """In two steps, so that a jump of the clock alone cannot make a silence."""
@@ -176,7 +184,8 @@ class Timeouts:
         if self._nodes.master_of(slave) not in (master, None):
             return
         if silence := next((link.silence for link in links if link.silence), None):
-            silence.note_reconnection()
+            if not any(link.unanswered for link in links):  # or else it is owed to the slave
+                silence.note_reconnection()
             silence.resume(packet)
         is_ignored = self._ignores_master(slave)
         self._reconnections[slave.number] = packet, self._scans.number
@@ -238,7 +247,7 @@ class Timeouts:
 
     def finish(self, now: int) -> None:
         for silence in self._silences.values():
-            silence.finish()
+            silence.finish(now)
         self._silences.clear()
         for link in self._connections.links:
             if link.is_open and not link.silence and self._was_cyclic(link, now):

@@ -252,4 +252,19 @@ RULES = (
         ),
         basis=Text("The limit is our own tolerance, and the stuff bits are an estimate."),
     ),
+    Rule(
+        "dnet.drift",
+        WARNING,
+        Text("The scan has become slower"),
+        meaning=Text(
+            "With the same slaves, scans have become half as long again (our tolerance), at once "
+            "or by degrees. They stayed so for 10 s, or for 1 s and up to the end of the capture. "
+            "Waits for missing answers do not count. Every signal now arrives later."
+        ),
+        advice=Text(
+            "If a slave is named, look at its load and its settings. Otherwise look at the PLC's "
+            "scan time, and for other traffic on the bus."
+        ),
+        basis=Text("Our own tolerance; Sharp JW-50DN manual, chapter 9 (communication timing)."),
+    ),
 )

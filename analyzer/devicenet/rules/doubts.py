@@ -16,6 +16,8 @@ class Reason(StrEnum):
     WENT_ON = auto()
     CONNECTION_ENDED = auto()
     NO_REACTION = auto()
+    CUT_OFF = auto()
+    UNACKNOWLEDGED = auto()
     RELEASING = auto()
     UNKNOWN_EPR = auto()
     UNSTEADY_SIZE = auto()
@@ -49,6 +51,15 @@ EXCUSES: Excuses = {
         "The slaves answered afterwards as if nothing had happened, so the capture may have "
         "paused, or its clock jumped.",
         ("dnet.master-silent",),
+    ),
+    Reason.CUT_OFF: Excuse(
+        "The capture ends just after this pause, which may be a jump of its clock.",
+        ("dnet.master-silent",),
+    ),
+    Reason.UNACKNOWLEDGED: Excuse(
+        "The master had left its data unacknowledged, so the slave may rightly have ended the "
+        "connection.",
+        ("dnet.timeout",),
     ),
     Reason.RELEASING: Excuse(
         "The master was releasing its slaves, so the capture may have lost a release.",

@@ -2,7 +2,7 @@
 
 from analyzer.devicenet.model.results import BusNode, BusReport
 from analyzer.devicenet.rules.catalogue import RULES
-from analyzer.findings.episode_words import with_duration, with_name
+from analyzer.findings.episode_words import describe_length, with_duration, with_name
 from analyzer.findings.finding import Finding, Severity, is_about_plan, tally_among
 from analyzer.findings.results import Story
 from analyzer.model import SECOND, Moment, Text, translatable
@@ -101,6 +101,9 @@ def _headline(group: list[Finding], bus: BusReport | None) -> Text:
             time=values["time"],
         )
     title = Text(RULES[cause.rule].title.template, node=name)
+    if cause.rule == "dnet.drift" and cause.others:
+        slow = tuple(_named(each, nodes.get(each)) for each in cause.others)
+        title = Text("The scan has become slower because of slave {nodes}", nodes=slow)
     if is_about_plan(cause.rule) or cause.rule == "dnet.absent":
         return Text("{title}.", title=title)
     if cause.count == 1:
@@ -111,9 +114,12 @@ def _headline(group: list[Finding], bus: BusReport | None) -> Text:
 
 
 def _with_duration(headline: Text, group: list[Finding]) -> Text:
-    is_of_one = sum(finding.rule == group[0].rule for finding in group) == 1
-    is_state = is_of_one and group[0].rule != "dnet.missed"
-    return with_duration(headline, tally_among(group[:1]) if is_state else None)
+    cause, tally = group[0], tally_among(group[:1])
+    if cause.rule == "dnet.missed" or sum(each.rule == cause.rule for each in group) > 1:
+        return headline
+    if cause.rule == "dnet.timeout" and tally and (tally.is_whole or tally.count > 1):
+        return Text("{before} It was out for {time}.", before=headline, time=describe_length(tally))
+    return headline if cause.rule == "dnet.timeout" else with_duration(headline, tally)
 
 
 def _rejection(group: list[Finding], name: Text | int | str) -> Text:

@@ -70,9 +70,12 @@ _KINDS = (
     _kind("noise", "bus-errors",
           Text("Noise destroys a share of the frames, which are sent again"),
           Trait.NONE, duration=1.0, loss=0.02),
-    _kind("overload", "load",
+    _kind("overload", "load / drift",
           Text("A node outside the scan list fills the bus with its data"),
           Trait.NONE, duration=None),
+    _kind("slowdown", "drift",
+          Text("The slave answers each poll or strobe 30 ms later"),
+          Trait.SLAVE | Trait.NEEDS_SCAN, duration=None),
     # Settings
     _kind("absent", "absent",
           Text("The slave is in the scan list, but not on the bus"), Trait.SLAVE | Trait.BUILT_IN),

@@ -30,6 +30,8 @@ _MOST_SLAVES = 24  # with a fault
 _FRAME_RATES = (400, 800, 1500)
 _SLOW_FAULTS = ("no-response", "absent", "power-cycle", "unit-swap")
 _SCANS_BEFORE = 8
+_STEADY_SECONDS = 3
+_QUICK_SCAN, _ROOMY_ISD_MS = 0.02, 60
 _BEFORE_SECOND_CHECK = 0.9
 _LONGER_THAN_USUAL_EPRS = 6.5  # four of a JW-50DN's longest are 6 s
 
@@ -67,6 +69,7 @@ def random_pair(seed: int, *, imperfect_observer: bool = False) -> Scenario:
     """Two faults at two nodes, at about the same time. The master scans on."""
     random = Random(f"{seed}/pair")
     kinds = [FAULTS[name] for name in REAL_FAULTS if Trait.SLAVE in FAULTS[name].traits]
+    kinds.remove(FAULTS["slowdown"])  # it needs a steady bus before and after
     return _with_faults(random, seed, random.choices(kinds, k=2), imperfect_observer)
 
 
@@ -89,6 +92,7 @@ def _with_faults(random: Random, seed: int, kinds: list[FaultKind], is_flawed: b
         bus = replace(bus, start=Start.COLD)
     ready = ready_time(bus)
     lead = _SCANS_BEFORE * max(_period(bus, _slave_of(bus, fault)) for fault in bus.faults)
+    lead += _STEADY_SECONDS * (kinds[0].name == "slowdown")
     latest_start = ready + random.uniform(0, 0.3)
     faults, end = [], 0.0
     for fault in bus.faults:
@@ -126,6 +130,10 @@ def _fitting_bus(random: Random, seed: int, kinds: list[FaultKind], frame_rate: 
             names & set(_SILENCES) and not bus.master.epr_ms
         ):
             continue
+        if "slowdown" in names:  # 30 ms must be much of a scan, and still be awaited
+            if scan_time(bus) > _QUICK_SCAN:
+                continue
+            bus = replace(bus, master=replace(bus.master, isd_ms=_ROOMY_ISD_MS))
         if any(unmet_need(fault, bus) for fault in faults):
             continue
         # The master's fault needs its slave to be there.
@@ -178,7 +186,7 @@ def _shaped(random: Random, bus: Scenario, fault: Fault) -> tuple[Fault, float]:
         return replace(fault, count=count), (count + 1) * (0.1 + 2 * period + scan)
     if name in ("short-frame", "error-response"):
         return replace(fault, count=random.randint(1, 3)), 0.4 + 2 * scan
-    return fault, {"no-response": 3.4, "overload": 2.2}.get(name, 0.4) + 2 * scan
+    return fault, {"no-response": 3.4, "overload": 2.2, "slowdown": 2.5}.get(name, 0.4) + 2 * scan
 
 
 def _observed(bus: Scenario, latest_start: float) -> Scenario:

@@ -28,6 +28,7 @@ from dissectors.devicenet.identifiers import can_id_of
 
 _OPERATIONAL, _RECOVERABLE_FAULT = 3, 4  # the states in a heartbeat
 _DEVICE_FAULT = 0x01
+_SLOWDOWN = 30 * MILLISECOND
 _INTERNAL_FAULT = 5  # a shutdown code
 
 
@@ -137,7 +138,8 @@ class Slave(Node):
         if not (faults.armed and (faults.strikes("missed-polls") or faults.strikes("lossy-link"))):
             # Where COS data shares the signal, a change is that connection's to make.
             data = self._signal.value if self.spec.sends_unasked else self._signal.sample()
-            self.after(self._reaction(), lambda: self.send_io(can_id, data[:size]))
+            delay = self._reaction() + _SLOWDOWN * bool(faults.armed and faults.strikes("slowdown"))
+            self.after(delay, lambda: self.send_io(can_id, data[:size]))
 
     def _reaction(self) -> int:
         return round(self.spec.response_us * self.random.uniform(0.8, 1.2) * MICROSECOND)

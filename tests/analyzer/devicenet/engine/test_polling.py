@@ -301,3 +301,32 @@ def test_an_unanswered_ucmm_open_is_no_sign_where_the_masters_data_needs_no_acks
         bus.send(0x44D, "55").send(0x349, "01").scan()
     bus.send(0x780 + MASTER, "094b0234").scan(5).allocate(9, 0x61)
     assert bus.send(0x349, "01").scan(3).findings() == []
+
+
+def test_a_slave_that_lost_its_masters_acks_is_not_blamed_for_ending_the_connection():
+    bus = Bus({2: (2, 2)}).scan(3)
+    for _ in range(5):
+        bus.send(0x349, "01").send(0x44A).send(0x44D, "55").send(0x3C9).scan()
+    bus.send(0x349, "01").scan(10)
+    for _ in range(7):
+        bus.send(0x44D, "55").scan(3)
+    assert bus.findings() == ["timeout:9?"]
+
+
+def test_a_scan_that_a_message_stretched_proves_no_miss():
+    assert running().wait(3).scan(silent=[2], period=23).scan(3).findings() == ["missed:2?"]
+
+
+def test_a_clock_jump_just_before_the_end_is_no_certain_silence():
+    bus = running().wait(5000).send(0x6BE, "ff").wait(5).send(0x6BE, "ff")
+    assert bus.findings() == [f"master-silent:{MASTER}?"]
+
+
+@pytest.mark.parametrize(("slow_scans", "then", "found"), [(60, 0, ["drift"]), (60, 150, [])])
+def test_scans_that_stay_half_as_long_again(slow_scans, then, found):
+    bus = running().scan(150).scan(slow_scans, period=45).scan(then)
+    assert bus.findings() == found
+
+
+def test_waiting_for_a_dead_slave_is_no_drift():
+    assert running().scan(150).scan(80, silent=[2], period=45).findings() == ["timeout:2"]
