@@ -11,6 +11,7 @@ COMMANDS = re.findall(
     r"^    flnet (simulate .*) -o (\S+)$", (CAPTURES / "README.md").read_text("utf-8"), re.M
 )
 RECORDED = "linux-stack-node-killed.pcapng.gz"
+BESIDE = ("README.md", "press-line.toml", "press-line-tags.csv")
 LOSSY_BUS = "devicenet-healthy-poor-capture.log"
 CAUSES = {
     "node-loses-power.pcapng": ("token.timeout", 3),
@@ -29,18 +30,21 @@ CAUSES = {
 
 def test_every_sample_is_described():
     described = {name for _, name in COMMANDS} | {"published-frame.pcap", RECORDED}
-    assert {path.name for path in CAPTURES.iterdir()} == {*described, "README.md"}
+    assert {path.name for path in CAPTURES.iterdir()} == {*described, *BESIDE}
 
 
 @pytest.mark.parametrize(("command", "name"), COMMANDS, ids=[name for _, name in COMMANDS])
-def test_a_sample_is_what_its_command_makes_and_tells_its_story(flnet, tmp_path, command, name):
+def test_a_sample_is_what_its_command_makes_and_tells_its_story(
+    flnet, monkeypatch, tmp_path, command, name
+):
+    monkeypatch.chdir(CAPTURES)
     flnet(*shlex.split(command), "-o", tmp_path / name)
     assert (tmp_path / name).read_bytes() == (CAPTURES / name).read_bytes()
     stories = analyzer.analyze(CAPTURES / name).diagnosis.stories
     if name == LOSSY_BUS:  # CAN has nothing like IP ids, by which a loss could be proved
         stories = [story for story in stories if not story.doubtful]
     causes = [(story.cause.rule, story.cause.node) for story in stories]
-    assert causes == ([] if "healthy" in name else [CAUSES[name]])
+    assert causes == ([] if name.startswith("press") or "healthy" in name else [CAUSES[name]])
 
 
 def test_on_linuxs_own_ip_stack_only_the_killed_node_is_named():

@@ -37,7 +37,9 @@ def diagnosed(analysis: Analysis) -> Analysis:
     on_buses = tuple(finding for finding in findings if finding.rule in BUS_RULES)
     if buses and not analysis.networks:
         return replace(analysis, diagnosis=bus_diagnosis.diagnose(capture, buses, on_buses))
-    diagnosis = ring_diagnosis.diagnose(capture, analysis.networks, on_rings)
+    diagnosis = ring_diagnosis.diagnose(
+        capture, analysis.networks, on_rings, analysis.planned_names
+    )
     if buses:
         diagnosis = _joined(diagnosis, bus_diagnosis.diagnose(capture, buses, on_buses))
     elif diagnosis.verdict is Verdict.NO_FLNET and _holds_only_can(analysis):

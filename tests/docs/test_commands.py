@@ -77,7 +77,7 @@ def test_the_commands_of_a_page_run(page, workplace):
 def test_the_readme_shows_the_real_report(flnet, monkeypatch, name):
     monkeypatch.chdir(ROOT)
     readme = (ROOT / name).read_text("utf-8")
-    arguments, report = re.search(
-        r"bin/flnet (.*?)\n```\n\n```text\n(.*?)```", readme, re.S
-    ).groups()
-    assert flnet(*arguments.split()).out.startswith(report)
+    examples = re.findall(r"flnet ([^\n]*)\n```\n\n```text\n(.*?)```", readme, re.S)
+    assert examples
+    for arguments, report in examples:
+        assert flnet(*shlex.split(arguments)).out.startswith(report)

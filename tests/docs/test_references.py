@@ -4,13 +4,13 @@ import re
 
 import pytest
 
-from analyzer.flnet.rules.catalogue import RULES
+from analyzer.protocols import RULES
 from tests.paths import ROOT
 from tools.reference import pages
 
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md"), ROOT / "captures/README.md"]
 # Their keys are data, or have a page of their own.
-OPEN_OBJECTS = {"other_traffic", "deeds"}
+OPEN_OBJECTS = {"other_traffic", "deeds", "counts"}
 
 
 @pytest.mark.parametrize(("name", "text"), pages().items(), ids=pages())
@@ -39,6 +39,11 @@ def keys_of(value):
         "analyze remote-stop.pcapng --format jsonl",
         "check device-skips-neighbour.pcapng --format json",
         "messages healthy-version-2.pcapng -V --format json",
+        "events unit-swapped.pcapng --format json",
+        "signals press-line.pcapng CB0000-0 --format json",
+        "signals press-line.pcapng --delay rises('CB0000-2') rises('CB0002-1') --format json",
+        "signals press-line.pcapng --first-out falls('CB0000-0') --format json",
+        "compare healthy-version-2.pcapng unit-swapped.pcapng --format json",
         "memory healthy-version-2.pcapng CW0000 --format jsonl",
         "memory healthy-version-2.pcapng CW0000 --changes --format json",
     ],

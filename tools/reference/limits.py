@@ -18,7 +18,8 @@ from analyzer.jobs import frame_findings
 from analyzer.jobs.recording import recorder
 from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.sheets import csv_grids, spreadsheet, titles, workbooks
-from analyzer.signals import selection
+from analyzer.signals import chart, selection
+from analyzer.signals.first_out import recorder as first_out
 from analyzer.simulation import records, scenario_file
 from dissectors import wrappers
 from dissectors.flnet.services import ber, profile
@@ -76,6 +77,17 @@ def _captures() -> Iterator[tuple[str, str, str]]:
         "sets of members whose usual cycle is kept, on one network",
         f"{drift.MAX_BASELINES}",
         "The last one to appear is forgotten, and measured afresh when it returns",
+    )
+    yield (
+        "data kept for `--first-out`",
+        f"{first_out.MAX_KEPT_BYTES // _MIB} MiB, of {first_out.MAX_SENDERS:,} senders",
+        "Older stops are judged, and the older half is kept only as which bits changed",
+    )
+    yield "stops of `--first-out`", f"{first_out.MAX_STOPS}", "Later ones are only counted"
+    yield (
+        "changes in a timing chart",
+        f"{chart.MAX_CHANGES:,}, shared among its signals",
+        "A busy signal is thinned; VCD keeps all",
     )
     yield (
         "pairs of nodes that exchange messages, on one network",
@@ -152,6 +164,8 @@ def _user_input() -> Iterator[tuple[str, str]]:
     )
     yield "files in a zip", f"{sources.MAX_ZIP_MEMBERS:,}"
     yield "addresses in one `flnet memory`", f"{selection.MAX_ITEMS:,}"
+    yield "signals in a timing chart", f"{chart.MAX_SIGNALS}"
+    yield "`--before`", f"{first_out.MAX_BEFORE} s"
     yield "bytes of a DeviceNet slave that have an address, each way", f"{addresses.MAX_BYTES:,}"
     yield "a display filter", f"{MAX_LENGTH:,} characters, nested {MAX_DEPTH} deep"
     yield "text for `show --hex`", f"{hex_dump.MAX_CHARACTERS // _MIB} MiB"

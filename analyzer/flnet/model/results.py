@@ -1,7 +1,8 @@
 """The result of an analysis. These types are public: add to them, but rename nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from analyzer.findings.episode_words import Names
 from analyzer.findings.episodes import Downtime, Episode, downtime_of, in_order
 from analyzer.findings.finding import Finding
 from analyzer.findings.results import CaptureReport, Diagnosis, Durations, RotationSpan, Verdict
@@ -140,6 +141,8 @@ class RingAnalysis:
     findings: tuple[Finding, ...]
     """The most severe first."""
     diagnosis: Diagnosis
+    planned_names: Names = field(default_factory=dict, kw_only=True, repr=False)
+    """Private: those that a plan gave, which headlines use."""
 
     @property
     def verdict(self) -> Verdict:
@@ -162,11 +165,7 @@ class RingAnalysis:
     @property
     def names(self) -> dict[tuple[str | None, int | None], str]:
         """Of the nodes, by network and number."""
-        return names_on(self.networks)
-
-
-def names_on(networks: tuple[NetworkReport, ...]) -> dict[tuple[str | None, int | None], str]:
-    return {(each.id, it.node): it.name for each in networks for it in each.nodes if it.name}
+        return {(on.id, it.node): it.name for on in self.networks for it in on.nodes if it.name}
 
 
 def capture_points(network: NetworkReport) -> tuple[str, ...]:

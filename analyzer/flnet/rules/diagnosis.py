@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from analyzer.findings.diagnosis import judge_stories, limits_of
+from analyzer.findings.episode_words import Names
 from analyzer.findings.finding import Finding
 from analyzer.findings.quality import name_traffic
 from analyzer.findings.results import CaptureReport, Diagnosis, Verdict
@@ -14,9 +15,12 @@ _FINE_CLOCK_MS = 2
 
 
 def diagnose(
-    capture: CaptureReport, networks: tuple[NetworkReport, ...], findings: tuple[Finding, ...]
+    capture: CaptureReport,
+    networks: tuple[NetworkReport, ...],
+    findings: tuple[Finding, ...],
+    names: Names | None = None,
 ) -> Diagnosis:
-    stories = tell_stories(findings, networks)
+    stories = tell_stories(findings, networks, names or {})
     rules = {finding.rule for finding in findings}
     remarks = [*limits_of(capture, rules), *_coarse_clock(networks)]
     if stories:

@@ -7,7 +7,7 @@ from analyzer.findings.episode_words import Names, describe_length, with_duratio
 from analyzer.findings.episodes import EpisodeKind, Tally
 from analyzer.findings.finding import Finding, Severity, tally_among
 from analyzer.findings.results import Story
-from analyzer.flnet.model.results import NetworkReport, names_on
+from analyzer.flnet.model.results import NetworkReport
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model import SECOND, Moment, Text, counted, translatable
@@ -89,7 +89,7 @@ _CAUSES = {
 
 
 def tell_stories(
-    findings: tuple[Finding, ...], networks: tuple[NetworkReport, ...]
+    findings: tuple[Finding, ...], networks: tuple[NetworkReport, ...], names: Names
 ) -> tuple[Story, ...]:
     """One story for each cause among the errors and warnings about the network."""
     untold = {f.key: f for f in findings if not RULES[f.rule].about_capture}
@@ -106,7 +106,6 @@ def tell_stories(
                 for finding in groups[-1]:
                     del untold[finding.key]
     groups += [[f] for f in untold.values() if f.severity is not Severity.NOTE]
-    names = names_on(networks)
     stories = [
         Story(_with_outcome(_headline(group, names), group, networks), tuple(group))
         for group in _join_dropouts(groups)

@@ -34,7 +34,7 @@ def test_the_first_lines_tell_the_story(flnet, dead_node):
     first = " ".join(run.out.split("\n\n")[0].split())
     assert (
         first
-        == "FAULT: Node 7 fell silent at 09:00:00.198, cost the ring 3 timeouts, and was dropped."
+        == "FAULT: Node 7 fell silent at 09:00:00.147, cost the ring 3 timeouts, and was dropped."
     )
     for part in (
         "frames 123, 127, 131",

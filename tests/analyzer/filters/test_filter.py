@@ -121,7 +121,7 @@ def test_matches(text, numbers):
         ("frame[3-1] == 00", "[3-1]", "write a slice"),
         ("frame.time > 10:42", "10:42", "date and time"),
         ("1 == 1", "1", "a field such as"),
-        ("__import__(os)", "os", "no field"),
+        ("__import__(os)", "__import__", "no function"),
     ],
 )
 def test_a_wrong_filter_names_its_place(text, place, reason):

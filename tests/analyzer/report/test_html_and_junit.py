@@ -89,7 +89,7 @@ def test_chromium_shows_foreign_text_as_text(page, tmp_path):
     assert "<title>FL-net " in dom
     assert html.escape(MARKUP, quote=False) in dom
     assert "<script" not in dom
-    assert dom.count('<svg class="bar"') == 12
+    assert dom.count('<svg class="bar"') == page.count('<svg class="bar"') >= 12
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
 
 

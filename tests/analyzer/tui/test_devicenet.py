@@ -196,7 +196,11 @@ def test_the_views_follow_the_switch_among_a_ring_and_two_buses(
         network = user.browser.network_id
         listed[network] = user.browser.status.matches
         is_bus = network.startswith("can")
-        assert ("4 Scan" in text, "speed" in text, "lamp" in text) == (is_bus, is_bus, not is_bus)
+        assert ("4Scan" in text.replace(" ", ""), "speed" in text, "lamp" in text) == (
+            is_bus,
+            is_bus,
+            not is_bus,
+        )
         assert ("nodes on the bus" in user.press("1").text) == is_bus
     assert listed == {"192.168.250.0/24": 1000, "can1": 2998, "can2": 2999}
     assert "parameter read" in user.press("w", "6", "home").text

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from analyzer.findings.check.comparison import Comparison, PlanRules, Point, choose_network
+from analyzer.findings.episode_words import Names
 from analyzer.flnet.conformance.plan.differences import against_node, within_sheet
 from analyzer.flnet.conformance.plan.forecast import forecast_of, watchdog_points
 from analyzer.flnet.conformance.plan.sheet import Plan, PlannedNode
@@ -55,7 +56,8 @@ def with_names(analysis: _Analysis, plan: Plan, network_id: str | None) -> _Anal
         nodes = (replace(each, name=names.get(each.node, each.name)) for each in network.nodes)
         return replace(network, nodes=tuple(nodes)) if network.id == network_id else network
 
-    return replace(analysis, networks=tuple(map(rename, analysis.networks)))
+    planned: Names = {(network_id, node): name for node, name in names.items()}
+    return replace(analysis, networks=tuple(map(rename, analysis.networks)), planned_names=planned)
 
 
 def describe_sound_plan(nodes: int) -> Text:

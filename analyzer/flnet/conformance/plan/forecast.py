@@ -15,6 +15,7 @@ from dissectors.flnet.dialects import Maker, maker_of
 _BLOCK_WORDS = 512
 _MS_A_BYTE, _FRAME_OVERHEAD = 0.0008, 130  # at 10 Mbit/s, with all headers
 _MESSAGE_MS = 2.0  # a full one; our estimate from the time for a block
+_LATENESS = 1.05  # a node waits at least the interval, so a little more
 _LONGEST_TW = 255
 
 
@@ -70,7 +71,10 @@ def _turn(row: PlannedNode, interval: float) -> TurnForecast:
     # Every frame waits for the ring's interval. The token may be a frame of its own.
     blocks = max(1, ceil(words / _BLOCK_WORDS))
     on_wire = _MS_A_BYTE * (2 * words + (blocks + 1) * _FRAME_OVERHEAD)
-    turn = Range(max(min(times), blocks * interval), max(*times, (blocks + 1) * interval + on_wire))
+    turn = Range(
+        max(min(times), blocks * interval),
+        max(*times, (blocks + 1) * interval * _LATENESS + on_wire),
+    )
     safe = min(_LONGEST_TW, ceil((turn.high + max(_MESSAGE_MS, interval + 1)) / HOLD_SHARE))
     return TurnForecast(row.node, row.name, words, turn, safe, row.tw)
 

@@ -42,7 +42,10 @@ def test_too_little_is_not_called_healthy(bus, words):
         (lambda bus: bus, "and has not come back."),
         (lambda bus: bus.connect(2).scan(10), "and came back. It was out for 403 ms."),
         (lambda bus: power_up(bus).connect(2).scan(10), "and restarted. It was out for 1.4 s."),
-        (lambda bus: outage(bus.connect(2).scan(10), 2), "is still out. It was out for 785 ms or more."),
+        (
+            lambda bus: outage(bus.connect(2).scan(10), 2),
+            "is still out. It was out for 785 ms or more.",
+        ),
     ],
 )
 def test_an_outage_is_one_story_that_says_how_it_ended(then, ending):

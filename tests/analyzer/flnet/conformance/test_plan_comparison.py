@@ -75,7 +75,7 @@ def test_an_analysis_takes_the_plans_names_and_differences(plan):
     assert [node.name for node in planned.networks[0].nodes] == ["Press", "Robot", "Panel"]
     assert [(finding.rule, finding.node) for finding in planned.findings] == [("plan.areas", 2)]
     assert planned.verdict == "fault"
-    assert str(planned.diagnosis.summary).startswith("Node 2 has other areas than the plan")
+    assert str(planned.diagnosis.summary).startswith("Node 2 (Robot) has other areas than the plan")
 
 
 def test_a_plan_is_checked_without_a_capture(flnet, plan):

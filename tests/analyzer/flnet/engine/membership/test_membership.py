@@ -247,7 +247,7 @@ def test_a_stop_command_and_the_stop_are_one_story_with_its_end(ring):
     assert summary.startswith("Node 3 stopped the controller at node 21")
     assert "ended" not in summary
     ring[21].uls = 0x8000
-    assert str(ring.rotate().analyze().diagnosis.summary).endswith("ended within the capture.")
+    assert ". That ended at " in str(ring.rotate().analyze().diagnosis.summary)
 
 
 @pytest.mark.parametrize(("milliseconds", "faults"), [(200, {}), (300, {"ring.silence": 1})])

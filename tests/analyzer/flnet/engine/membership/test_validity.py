@@ -30,7 +30,7 @@ def test_one_flag_after_the_other_is_one_occurrence_and_its_end_is_told(ring):
         ring[20].lks = each
         ring.rotate(2)
     assert ring.faults() == {"node.invalid:20": 1}
-    assert str(ring.analyze().diagnosis.summary).endswith("That ended within the capture.")
+    assert ". That ended at " in str(ring.analyze().diagnosis.summary)
 
 
 def test_a_signal_error_counts_from_the_first_frame():
