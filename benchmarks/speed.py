@@ -89,12 +89,36 @@ def against_peers(bench: Bench, pcap: Path) -> Cost:
 def other_commands(bench: Bench, pcap: Path, base: Cost) -> None:
     small = bench.measure("flnet analyze, 500 frames", *FLNET, "analyze", bench.capture(pcap, 500))
     bench.aim("under half a second", small.seconds < 0.5)
-    arguments = ("memory", pcap, "--changes", "CW0000")
-    cost = bench.measure("flnet memory --changes, one word", *FLNET, *arguments)
+    against_analyze(
+        bench, base, "memory --changes, one word", "memory", pcap, "--changes", "CW0000"
+    )
+
+
+def against_analyze(bench: Bench, base: Cost, label: str, *arguments: str | Path) -> None:
+    cost = bench.measure(f"flnet {label}", *FLNET, *arguments)
     ratio = cost.seconds / base.seconds
     bench.aim(
         f"{ratio:.2f} times analyze (at most 2), under 150 MB", ratio <= 2 and cost.megabytes < 150
     )
+
+
+def stops(bench: Bench) -> None:
+    """On the machine, and on busy networks where the condition comes true all the time."""
+    line, ring = (bench.capture(name, bench.frames) for name in ("machine", "healthy"))
+    for path, first, second, chart in (
+        (line, "CB0000-0", "CB0002-1", ("CB000?-?", "CW0000..0005")),
+        (ring, "CB0000-0", "CB0004-1", ("CB0000-*", "CW0000..0007")),
+        (bench.capture("devicenet", bench.frames, "log"), "1:IN0-0", "2:IN0-1", ("3:IN0..7",)),
+    ):
+        base = bench.measure(f"flnet analyze, {path.name}", *FLNET, "analyze", path)
+        stop = f"falls('{first}')"
+        against_analyze(bench, base, "events", "events", path)
+        for label, arguments in (
+            ("--first-out", ("--first-out", stop)),
+            ("--delay", ("--delay", stop, f"rises('{second}')")),
+            ("as a chart", chart),
+        ):
+            against_analyze(bench, base, f"signals {label}", "signals", path, *arguments)
 
 
 def filters(bench: Bench, pcap: Path) -> None:
@@ -153,7 +177,7 @@ def buses(bench: Bench) -> None:
     bench.aim("under 100 MB", ours.megabytes < 100)
 
 
-PROTOCOLS = {"flnet": rings, "devicenet": buses}
+PROTOCOLS = {"flnet": rings, "devicenet": buses, "stops": stops}
 
 
 def main() -> int:
@@ -161,7 +185,9 @@ def main() -> int:
     parser.add_argument("--frames", type=int, default=1_000_000)
     parser.add_argument("--runs", type=int, default=3, help="the median counts")
     parser.add_argument("--keep", type=Path, help="a folder that keeps the captures for next time")
-    parser.add_argument("--protocol", choices=PROTOCOLS, action="append", help="default: all")
+    parser.add_argument(
+        "--protocol", "--part", choices=PROTOCOLS, action="append", help="default: all"
+    )
     arguments = parser.parse_args()
     for package in ("analyzer", "dissectors"):  # as installing does
         compileall.compile_dir(ROOT / package, quiet=1)

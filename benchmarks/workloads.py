@@ -18,6 +18,7 @@ from analyzer.flnet.simulator import (
     Service,
     Simulation,
     Traffic,
+    load_scenario,
     uniform_nodes,
 )
 from analyzer.model.units import MILLISECOND, SECOND
@@ -52,6 +53,15 @@ def _ring(nodes: int, poll_every: float | None = None, **scenario: object) -> It
 def healthy() -> Iterator[Record]:
     """32 nodes with changing data; 1 % of the frames are messages."""
     return _ring(32, poll_every=5.2)
+
+
+def stopping_machine() -> Iterator[Record]:
+    """The samples' press line, whose gate opens every minute."""
+    line = load_scenario(Path(__file__).parents[1] / "captures/press-line.toml")
+    assert line.machine is not None
+    trips = tuple(replace(line.machine.trips[0], at=30.0 + 60 * at) for at in range(200))
+    machine = replace(line.machine, trips=trips)
+    return Simulation(replace(line, duration=_A_DAY, machine=machine)).packets()
 
 
 def fault_in_every_rotation() -> Iterator[Record]:
@@ -90,6 +100,7 @@ def many_subnets() -> Iterator[Record]:
 
 WORKLOADS: dict[str, Callable[[], Iterator[Record]]] = {
     "healthy": healthy,
+    "machine": stopping_machine,
     "254-nodes": lambda: _ring(254),
     "faults": fault_in_every_rotation,
     "messages": lambda: _ring(32, poll_every=0.05),

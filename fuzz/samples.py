@@ -15,7 +15,7 @@ from dissectors.link import ETHERNET
 
 ROOT = Path(__file__).parent.parent
 CAPTURES = sorted(ROOT.glob("captures/*.pcap*"))
-SCENARIOS = sorted(ROOT.glob("docs/bench/*.toml"))
+SCENARIOS = [*sorted(ROOT.glob("docs/bench/*.toml")), ROOT / "captures/press-line.toml"]
 
 Record = tuple[int, bytes]
 """A time in ns, and an Ethernet packet."""

@@ -106,6 +106,11 @@ def subject_cells(each: Episode | Downtime, events: Events) -> tuple[Words, Word
     )
 
 
+def describe_node(row: Downtime, events: Events) -> Text:
+    who = describe_subject(row.network, row.node, events.names)
+    return Text("{parts}", parts=(row.network, who)) if events.has_networks else who
+
+
 def downtime_cells(row: Downtime, events: Events) -> tuple[Words, ...]:
     tallies = Text("{parts}", parts=tuple(map(describe_tally, row.tallies)))
     return *subject_cells(row, events), _down_time(row) if row.down_ns else "-", tallies
@@ -127,9 +132,7 @@ def write_events(page: Page, events: Events) -> None:
     page.table(HEADERS, (episode_cells(each, events) for each in events.episodes), NUMBERS)
     page.heading(Text("Downtime"))
     for row in events.downtime:
-        network, _, time, tallies = downtime_cells(row, events)
-        who = describe_subject(row.network, row.node, events.names)
-        who = Text("{parts}", parts=(network, who)) if network else who
+        who, (*_, time, tallies) = describe_node(row, events), downtime_cells(row, events)
         time = time if row.down_ns else Text("no downtime")
         page.paragraph(Text("{who}: {time}; {what}", who=who, time=time, what=tallies), label="-  ")
 

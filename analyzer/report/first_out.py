@@ -48,7 +48,12 @@ def remarks(found: FirstOut) -> Iterator[Text]:
     if not found.stops:
         return
     learned = max(each.learned_ns for each in found.stops)
-    if learned < _LITTLE_LEARNED * found.before_ns:
+    if not learned and len(found.stops) > 1:
+        yield Text(
+            "The stops follow so closely that no normal running is left to learn from. Pick a "
+            "condition that comes true only at a stop, or a shorter --before."
+        )
+    elif learned < _LITTLE_LEARNED * found.before_ns:
         yield Text(
             "The capture has only {time} of normal running, so ordinary changes may be listed too.",
             time=describe_time(learned),

@@ -66,6 +66,8 @@ class Usage(NamedTuple):
     """The MAC ID of the other end, for I/O."""
     is_guess: bool = False
     """It comes from the shape of the frames, since the capture lacks the start-up."""
+    server_formats: tuple[tuple[int, BodyFormat], ...] = ()
+    """A client asks all its servers on one identifier, each in that server's own format."""
 
 
 _GROUP_1 = dict(

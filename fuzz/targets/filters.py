@@ -21,11 +21,13 @@ _SEEDS = (
     'frame.time >= "2026-03-01 10:42:07.5" or frame.time_delta < 0.05',
     'flnet.uls & 0x8000 == 0 or flnet.data[2-3] & ff:00 and flnet.finding == "token.timeout"',
     'len(flnet.data) > flnet.bsize or count(ip.addr) === 2 or flnet.vendor matches "^si[m-n]+"',
+    "rises('CB0004-1') and value(\"7:MW0003\") > 2.5 or not stalls('2:IN0', 0.5)",
 )
 _WORDS = (
     *FILTER_FIELDS,
     *("==", "!=", "<=", "in", "and", "or", "not", "contains", "matches", "&", "len", "count"),
     *("(", ")", "..", ",", "[1]", "[-1:]", "[2-1]", '"a"', '"\\u3042"', "/33", "true", "token"),
+    *("value", "rises", "falls", "changes", "stalls", "'CW0040'"),
 )
 
 

@@ -44,7 +44,8 @@ class Absences:
         # A capture loses polls as often as answers, and every slave's alike.
         own = self._misses[slave]
         rest = self.losses + self._flaws.total() + self._misses.total() - own
-        if self._waits[slave] >= FIRM_AFTER or own >= _MANY + _TIMES_THE_REST * rest:
+        enough = _RUNNING_DESPITE_LOSSES if self.losses else FIRM_AFTER
+        if self._waits[slave] >= enough or own >= _MANY + _TIMES_THE_REST * rest:
             self._rule_out_loss(_MISSED, slave)
         elif own < FIRM_AFTER and not waits:
             self._check_scatter(polls[0])

@@ -121,6 +121,7 @@ class Connections:
             self._report.doubts.open(Reason.RELEASING, others, (at[1], at[1]))
         for link in self._chosen(slave, choice):
             link.close()
+            link.released_at = at[1]
         if slave.choice is not None:
             slave.choice &= ~choice
 

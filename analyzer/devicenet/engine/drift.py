@@ -21,7 +21,9 @@ class ScanDrift(Drift[Link]):
 
     def check_members(self) -> None:
         """A master rests for another time while its PLC is stopped, and waits for each miss."""
-        scanned = [link for link in self._links if link.is_scanned and link.is_open]
+        scanned = [
+            link for link in self._links if link.is_scanned and link.is_running and not link.silence
+        ]
         self.regroup(tuple((link, link.is_out, link.output.is_idle) for link in scanned))
         missed, self._missed = self._missed, sum(link.missed for link in self._links)
         if missed != self._missed:

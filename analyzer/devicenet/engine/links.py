@@ -10,10 +10,11 @@ from analyzer.devicenet.model.events import Direction, IoKind, Poll
 from analyzer.devicenet.rules.doubts import Reason
 from analyzer.findings.episodes import EpisodeKind
 from analyzer.findings.timings import Histogram
-from analyzer.model import Packet, Text, counted, milliseconds
+from analyzer.model import END_OF_TIME, MILLISECOND, Packet, Text, counted, milliseconds
 
 MISSES_TO_TIME_OUT = 6
 EPRS_TO_TIME_OUT = 4
+_LAST_ANSWER = 100 * MILLISECOND
 
 
 class Link:
@@ -57,6 +58,7 @@ class Link:
         self.forgotten_frame = 0
         """The frames before it belong to an earlier connection."""
         self.longest_gap = 0
+        self.released_at = END_OF_TIME
         self.overdue_at: int | None = None
         self.polls = self.missed = 0
         self.response_times: list[int] = []
@@ -198,7 +200,8 @@ class Link:
         is_overdue = self.overdue_at and len(self.unanswered) > 1
         if is_overdue and last and self.epr and packet[1] - last[1] > EPRS_TO_TIME_OUT * self.epr:
             self.time_out(packet[1] - last[1])
-        self.is_open = True
+        # A strobe reaches a slave that is being released too, and it may answer once more.
+        self.is_open |= self.asked is not None or abs(packet[1] - self.released_at) > _LAST_ANSWER
         self._come_back(packet)
 
     def _produce(self, packet: Packet) -> None:

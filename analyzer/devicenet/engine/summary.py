@@ -1,5 +1,6 @@
 """A bus's trackers as a `BusReport`."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
 
@@ -113,6 +114,7 @@ def _usage(routes: Routes) -> Iterator[tuple[int, Usage]]:
             yield can_id, Usage(is_fragmented=is_fragmented, peer=master, is_guess=is_guess)
     exchanges = routes.services.exchanges
     formats: dict[int, BodyFormat] = {}
+    servers: defaultdict[int, list[tuple[int, BodyFormat]]] = defaultdict(list)
     for channel, body_format in (exchanges.guessed_formats | exchanges.formats).items():
         if channel.is_predefined:
             usage = Usage(True, body_format, is_guess=channel not in exchanges.formats)
@@ -120,6 +122,9 @@ def _usage(routes: Routes) -> Iterator[tuple[int, Usage]]:
         else:
             formats.setdefault(channel.client, body_format)
             formats[channel.server] = body_format
+            servers[channel.client].append((channel.server, body_format))
     for can_id, is_guess in routes.explicit_ids.items():
-        body_format = formats.get(IDENTIFIERS[can_id].mac_id or 0, BodyFormat.CLASS_8_INSTANCE_8)
-        yield can_id, Usage(True, body_format, is_guess=is_guess)
+        sender = IDENTIFIERS[can_id].mac_id or 0
+        body_format = formats.get(sender, BodyFormat.CLASS_8_INSTANCE_8)
+        others = tuple(sorted(each for each in servers[sender] if each[1] != body_format))
+        yield can_id, Usage(True, body_format, is_guess=is_guess, server_formats=others)

@@ -97,8 +97,8 @@ class _Bus:
         self._nodes: Sequence[BusNode] = ()
         self._usual: dict[int, tuple[Clues, bool]] = {}
         """By identifier: its clues, and whether it is explicit."""
-        self._begun: dict[int, tuple[int, bytes]] = {}
-        """By identifier: the count of the last fragment, and the data so far."""
+        self._begun: dict[tuple[int, int | None], tuple[int, bytes]] = {}
+        """By identifier and explicit peer: the count of the last fragment, and the data so far."""
         self._asked: dict[tuple[int | None, ...], Request] = {}
 
     def learn(self, usage: Mapping[int, Usage], nodes: Sequence[BusNode]) -> None:
@@ -109,9 +109,13 @@ class _Bus:
         can_id, data = can[:2]
         clues, explicit = self._usual.get(can_id) or self._look_up(can_id)
         is_fragment = data and (data[0] & 0x80 if explicit else clues.usage.is_fragmented)
+        peer = data[0] % _COUNTS if explicit and data else None
+        for server, body_format in clues.usage.server_formats:
+            if server == peer:
+                clues = clues._replace(usage=clues.usage._replace(body_format=body_format))
         if len(data) < can.length:  # cut by the capture, so its message cannot be whole
-            self._begun.pop(can_id, None)
-        elif is_fragment and (whole := self._join(can_id, data[explicit:])) is not None:
+            self._begun.pop((can_id, peer), None)
+        elif is_fragment and (whole := self._join((can_id, peer), data[explicit:])) is not None:
             clues = clues._replace(whole=whole)
         return self._pair(can, clues) if explicit else clues
 
@@ -125,12 +129,12 @@ class _Bus:
         found = self._usual[can_id] = clues, is_explicit(kind, clues.usage)
         return found
 
-    def _join(self, can_id: int, fragment: bytes) -> bytes | None:
+    def _join(self, key: tuple[int, int | None], fragment: bytes) -> bytes | None:
         """The whole message, if this completes one with nothing missing."""
         if not fragment or fragment[0] >> 6 == ACK:
             return None
         (kind, count), data = divmod(fragment[0], _COUNTS), fragment[1:]
-        last_count, before = self._begun.pop(can_id, (None, b""))
+        last_count, before = self._begun.pop(key, (None, b""))
         if kind == FIRST and count in (0, _ONLY_FRAGMENT):
             before, kind = b"", LAST if count else FIRST
         elif count == last_count and kind != LAST:  # a retry
@@ -140,7 +144,7 @@ class _Bus:
         if kind == LAST:
             return before + data
         if len(before) < MAX_JOINED_BYTES:
-            self._begun[can_id] = count, before + data
+            self._begun[key] = count, before + data
         return None
 
     def _pair(self, can: CanFrame, clues: Clues) -> Clues:

@@ -133,7 +133,7 @@ def _rows(grid: Grid, lines: list[_Line]) -> Iterator[_Row]:
 
 def _addresses(grid: Grid, rows: list[_Row]) -> list[int]:
     """In whichever base makes them count the bytes. They may count nodes, too."""
-    if not rows[0].address:
+    if not any(row.address or row.repeats for row in rows):
         _refuse_uneven(grid, rows)
         return []
     furthest = 0

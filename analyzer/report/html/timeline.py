@@ -46,7 +46,7 @@ def _timeline(events: Events) -> Timeline:
         strokes[each.network, each.node].add((_TONES.index(_tone(each)), first, width))
     lanes = [
         Lane(
-            Text("{parts}", parts=tuple(filter(None, episode_list.subject_cells(row, events)))),
+            episode_list.describe_node(row, events),
             [
                 Span(100 * first / _STEPS, 100 * width / _STEPS, _TONES[tone])
                 for tone, first, width in sorted(strokes[row.network, row.node])

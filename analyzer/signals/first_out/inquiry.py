@@ -102,14 +102,17 @@ class Inquiry:
             return []
         found: list[tuple[Probe, Verdict]] = []
         numbers: dict[Probe, None] = {}
-        for probe in trace.probes.touching(trace.moved(rows) & trace.probes.wanted):
+        moved = trace.moved(rows) & trace.probes.wanted
+        if self._evidence.learned < 2 * self._evidence.before:
+            moved &= ~self._lessons.never_resting(trace, self._evidence.kept)
+        for probe in trace.probes.touching(moved):
             if not probe.is_bit:
                 verdict = self._word(trace, probe, rows)
             else:
                 if number := self._lessons.number_holding(trace, probe):
                     numbers[number] = None
                 verdict = self._bit(trace, probe, rows, is_timed=number is None)
-            if verdict and not self._never_rests(trace, probe):
+            if verdict:
                 found.append((probe, verdict))
         for number in numbers:
             found = self._with_number(trace, number, rows, found)
@@ -139,16 +142,6 @@ class Inquiry:
     def _moved_around(self, trace: Trace, halt: Halt) -> int:
         span = Span(halt.time - self._evidence.before, halt.time + SETTLING)
         return self._lessons.moved_in(trace, span)
-
-    def _never_rests(self, trace: Trace, probe: Probe) -> bool:
-        """With little normal running, a signal may still show that it moves all the time."""
-        kept, before = self._evidence.kept, self._evidence.before
-        if self._evidence.learned >= 2 * before or not trace.times:
-            return False
-        times = [trace.times[row] for row in trace.changes(probe, trace.rows_in(kept))]
-        rests = [b - a for a, b in zip([kept.start, *times], [*times, kept.end], strict=True)]
-        is_learned = sum(not span_holding(self._evidence.disturbed, time) for time in times) >= 6
-        return len(times) >= 4 and max(rests) < (kept.end - kept.start) / 3 and not is_learned
 
     def _bit(self, trace: Trace, probe: Probe, rows: range, is_timed: bool) -> Verdict | None:
         lessons, lesser = self._lessons, None

@@ -21,6 +21,7 @@ _RESTLESS = 4  # messages: a bit that holds for fewer on average has no timing t
 _NEAREST_CHANGES = 300
 _LEAST_OCCASIONS, _MOST_OCCASIONS = 4, 40
 _MOST_CUES = 3
+_PARTS, _KNOWN_AFTER = 4, 6
 _CHANCE = 1e-3
 
 
@@ -56,6 +57,7 @@ class Lessons:
         }
         self._moved: dict[tuple[Trace, Span], int] = {}
         self._moving: dict[Trace, int] = {}
+        self._never_resting: dict[Trace, int] = {}
         self._restless: dict[Probe, bool] = {}
         self._counts: dict[Probe, tuple[int, int]] = {}
         self._dwells: dict[Probe, dict[int | None, Timing]] = {}
@@ -72,6 +74,26 @@ class Lessons:
         if (trace, span) not in self._moved:
             self._moved[trace, span] = trace.moved(trace.rows_in(span))
         return self._moved[trace, span]
+
+    def never_resting(self, trace: Trace, kept: Span) -> int:
+        """The bits of signals that move all the time, though normal running is too short to show
+        how."""
+        if trace not in self._never_resting:
+            cuts = [kept.start + (kept.end - kept.start) * at // _PARTS for at in range(_PARTS + 1)]
+            parts = [self.moved_in(trace, Span(*each)) for each in pairwise(cuts)]
+            self._never_resting[trace] = reduce(
+                or_,
+                (
+                    probe.mask
+                    for probe in trace.probes.touching(parts[0])
+                    if all(part & probe.mask for part in parts) and not self._is_known(trace, probe)
+                ),
+                0,
+            )
+        return self._never_resting[trace]
+
+    def _is_known(self, trace: Trace, probe: Probe) -> bool:
+        return sum(len(trace.changes(probe, rows)) for rows in self._rows[trace]) >= _KNOWN_AFTER
 
     def counts(self, trace: Trace, bit: Probe) -> tuple[int, int]:
         """Its falls and its rises."""

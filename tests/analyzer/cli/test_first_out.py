@@ -133,3 +133,8 @@ def test_on_a_bus(flnet, tmp_path):
 def test_against_the_simulated_machine(seed):
     marks, stops = run_line(seed)
     assert [each.rank for each in marks] == [0] * len(stops) != []
+
+
+def test_a_condition_that_holds_in_every_cycle_is_called_so(flnet, tmp_path):
+    path = Plant(machine()).run_to(9).save(tmp_path / "line.pcap")
+    assert "no normal running" in flnet("signals", path, "--first-out", "falls('CB0002-0')").out

@@ -152,7 +152,7 @@ def test_a_plan_of_the_other_protocol_is_not_compared(bench):
 
 def test_a_plan_keeps_the_other_protocols_trouble(bench):
     text = bench.text("analyze", log(Fault("power-loss", 2, at=0.5)), RING, plan=RING_PLAN)
-    assert "Slave 2 stopped answering" in text and "Node 99 is in the plan" in text
+    assert "Slave 2 stopped answering" in text and "Node 99 (Ghost) is in the plan" in text
     ring = ROOT / "captures/device-skips-neighbour.pcapng"
     text = bench.text("analyze", log(), ring, plan=LIST.replace("20,", "21,"))
     assert "Node 2 skipped a member" in text and "differs from the scan list" in text

@@ -330,3 +330,13 @@ def test_scans_that_stay_half_as_long_again(slow_scans, then, found):
 
 def test_waiting_for_a_dead_slave_is_no_drift():
     assert running().scan(150).scan(80, silent=[2], period=45).findings() == ["timeout:2"]
+
+
+def test_a_last_answer_after_the_release_opens_nothing():
+    bus = Bus({2: (2, 2)}).start_up().allocate(9, 0x05)
+    for _ in range(5):
+        bus.send(0x400 + 8 * MASTER, bytes(8)).send(0x389, "01").scan()
+    bus.send(0x400 + 8 * MASTER, bytes(8)).ask(9, "4c030105", "cc").send(0x389, "01")
+    for _ in range(8):
+        bus.send(0x400 + 8 * MASTER, bytes(8)).scan()
+    assert bus.findings() == []

@@ -135,6 +135,7 @@ OCTAL = dump(lambda at, row: f"{at:06o} {row.hex(' ')}")
         (PLAIN.replace("03 03", "03 83"), "line 4: node 3 has over 127 bytes"),
         (PLAIN + PLAIN, "line 65: the dump goes on past"),
         (OCTAL.replace("000020 00", "000020"), "line 4: the address does not follow"),
+        (f"0000000000 {TABLE[:16].hex(' ')}\n*\n00000200\n", "line 1: the address does not"),
         (OCTAL.partition("\n")[2], "neither starts at address 0"),
         (TABLE[:47].hex(" "), "47 bytes"),
         (bytes(512).hex(" "), "holds no slave"),

@@ -130,3 +130,12 @@ def test_the_guides_scan_list_is_read(flnet, tmp_path):
         ("scanlist.missing", 3),
         *(("scanlist.unexpected", n) for n in (2, 4, 5)),
     }
+
+
+def test_one_identifier_of_the_master_serves_slaves_of_two_formats(flnet, saved):
+    bus = running()
+    for slave, form, path in ((20, "02", "0100010001"), (21, "00", "010101")):
+        bus.send(0x780 + MASTER, f"{slave:02x}4b0234").send(0x740 + slave, f"0acb{form}010a00")
+        bus.send(0x700 + MASTER, f"{slave:02x}0e{path}").send(0x640 + slave, "0a8e2f00")
+    rows = flnet("show", saved(bus), "-Y", f"can.id == {0x700 + MASTER}").out.splitlines()[1:]
+    assert [row.partition("70A ")[2] for row in rows] == ["get request, identity 1, vendor"] * 2
