@@ -66,3 +66,9 @@ def test_times_carry_their_date_past_midnight(open_tui, line_capture, tmp_path):
 def test_a_healthy_ring_has_none(open_tui):
     user = open_tui(SAMPLES / "healthy-version-2.pcapng").press("7", "down", "enter", "]")
     assert "No events found." in user.text
+
+
+def test_a_state_is_drawn_along_time(open_tui):
+    user = open_tui(SAMPLES / "devicenet-plc-stops.log").press("7")
+    lane = next(row for row in user.rows if "·" in row)
+    assert 0.35 < lane.count("=") / (lane.count("=") + lane.count("·")) < 0.5  # 0.5 s of 1.2
