@@ -2,17 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import partial
 
 from analyzer.devicenet.engine.links import Link
 from analyzer.devicenet.engine.nodes import Node, Nodes
-from analyzer.devicenet.engine.reporter import At, Reporter, payload
+from analyzer.devicenet.engine.reporter import At, Reporter
 from analyzer.devicenet.engine.scans import Scans, Slot
 from analyzer.devicenet.engine.streams import IdleSenders, Stream
 from analyzer.devicenet.model.events import Direction, IoData, IoKind
 from analyzer.devicenet.rules.doubts import Reason
 from analyzer.findings.timings import Histogram
 from analyzer.model import MILLISECOND, Packet, Text
+from analyzer.model.listeners import Tap
 from dissectors.devicenet.identifiers import MAC_IDS
 
 STROBE_BYTES = 8
@@ -24,6 +24,7 @@ _CHOICES = {
     IoKind.STROBE: _STROBE,
     IoKind.MULTICAST: _MULTICAST,
 }
+_KINDS = tuple(IoKind)
 _INSTANCES = {2: IoKind.POLL, 3: IoKind.STROBE, 4: IoKind.COS, 5: IoKind.MULTICAST}
 
 
@@ -45,7 +46,7 @@ class Connections:
 
     def of(self, slave: int) -> list[Link]:
         own = self._by_slave.get(slave, {})
-        return [own[kind] for kind in IoKind if kind in own]
+        return [own[kind] for kind in _KINDS if kind in own]
 
     def link(self, slave: int, kind: IoKind) -> Link:
         own = self._by_slave[slave]
@@ -56,7 +57,8 @@ class Connections:
             if kind is IoKind.STROBE:
                 self._strobed.append(link)
             if self._is_heard:
-                link.input.on_whole = link.output.on_whole = partial(self._announce, link)
+                for stream in (link.input, link.output):
+                    stream.on_whole = self._announcer(link, stream)
             self.sort_out_cos(node)
         return own[kind]
 
@@ -101,7 +103,7 @@ class Connections:
                 if 0 < packet[3][4] < STROBE_BYTES:
                     link.output.spoilt_frame = packet[0]
                 elif self._is_heard and packet[3][4]:
-                    self._announce_strobe(link)
+                    self._announce_strobe(link, packet)
 
     def allocate(self, slave: Node, master: int, choice: int, at: At) -> None:
         slave.master, slave.choice = master, (slave.choice or 0) | choice
@@ -178,34 +180,52 @@ class Connections:
             if link.kind is IoKind.STROBE and (bit := self._strobe_bit(link)):
                 yield bit
 
-    def _announce(self, link: Link, stream: Stream) -> None:
-        if not stream.size:
-            return
-        if self._report.on_data:
-            self._report.on_data(self._data(link, stream))
-        if self._tap_for:
-            bus, offset = self._report.bus, self._offset(link, stream)
-            tap = self._tap_for(
-                bus, stream.slave, stream.direction, offset, stream.size, link.is_scanned
-            )
+    def _announcer(self, link: Link, stream: Stream) -> Callable[[Stream], None]:
+        """A closure, as it runs for every message."""
+        on_data, tap_for, scans = self._report.on_data, self._tap_for, self.scans
+        sharing = self._by_slave[stream.slave] if stream is link.input else {}
+        tap: Tap | None = None
+        tapped = offset = size = 0
+        is_scanned = False
+
+        def announce(stream: Stream) -> None:
+            nonlocal tap, offset, size, is_scanned, tapped
+            if not stream.size:
+                return
+            if on_data:
+                on_data(self._data(link, stream))
+            if not tap_for:
+                return
+            if len(sharing) > 1:
+                offset = self._offset(link, stream)
+            if stream.size != size or link.is_scanned != is_scanned or offset != tapped:
+                size, is_scanned, tapped = stream.size, link.is_scanned, offset
+                bus, slave = self._report.bus, stream.slave
+                tap = tap_for(bus, slave, stream.direction, offset, size, is_scanned)
             if tap:
                 data, last = stream.data()
-                tap((last[0], last[1], self.scans.number, data))
+                tap((last[0], last[1], scans.number, data))
 
-    def _announce_strobe(self, link: Link) -> None:
-        on_data, tap_for = self._report.on_data, self._tap_for
-        tap = tap_for and tap_for(self._report.bus, link.slave.number, Direction.OUTPUT, 0, 1, True)
-        if (on_data or tap) and (bit := self._strobe_bit(link)):
-            if on_data:
-                on_data(bit)
+        return announce
+
+    def _announce_strobe(self, link: Link, strobe: Packet) -> None:
+        slave = link.slave.number
+        if self._report.on_data and (bit := self._strobe_bit(link)):
+            self._report.on_data(bit)
+        if self._tap_for and len(self._by_slave[slave]) == 1:
+            tap = self._tap_for(self._report.bus, slave, Direction.OUTPUT, 0, 1, True)
             if tap:
-                tap((bit.frame, bit.time_ns, self.scans.number, bit.data))
+                tap((strobe[0], strobe[1], self.scans.number, _bit_for(slave, strobe)))
 
     def _offset(self, link: Link, stream: Stream) -> int:
-        if stream is not link.input or len(self._by_slave[stream.slave]) == 1:
-            return 0
-        links = self.of(stream.slave)
-        return sum(each.input.size or 0 for each in links[: links.index(link)])
+        offset = 0
+        if stream is link.input:
+            own = self._by_slave[stream.slave]
+            for kind in _KINDS:
+                if (each := own.get(kind)) is link:
+                    break
+                offset += (each and each.input.size) or 0
+        return offset
 
     def _data(self, link: Link, stream: Stream) -> IoData:
         offset = self._offset(link, stream)
@@ -218,7 +238,9 @@ class Connections:
         strobe = None if master is None else self._strobe_bits.get(master)
         if strobe is None or len(self._by_slave[slave]) > 1:
             return None
-        bit = int.from_bytes(payload(strobe), "little") >> slave & 1
-        return IoData(
-            self._report.bus, slave, Direction.OUTPUT, 0, bytes([bit]), *strobe[:2], master
-        )
+        bit = _bit_for(slave, strobe)
+        return IoData(self._report.bus, slave, Direction.OUTPUT, 0, bit, *strobe[:2], master)
+
+
+def _bit_for(slave: int, strobe: Packet) -> bytes:
+    return b"\1" if strobe[3][8 + slave // 8] >> slave % 8 & 1 else b"\0"

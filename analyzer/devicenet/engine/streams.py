@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from analyzer.devicenet.engine.reporter import At, Reporter, end, payload
+from analyzer.devicenet.engine.reporter import At, Reporter, end
 from analyzer.devicenet.model.events import Direction
 from analyzer.devicenet.rules.doubts import Reason
 from analyzer.findings.episodes import Episode, EpisodeKind
@@ -157,10 +157,12 @@ class Stream:
 
     def data(self) -> tuple[bytes, Packet]:
         """Of `last`, with its last frame."""
-        assert self.last is not None
-        if isinstance(self.last, list):
-            return b"".join(payload(part)[1:] for part in self.last), self.last[-1]
-        return payload(self.last), self.last
+        last = self.last
+        assert last is not None
+        if isinstance(last, list):
+            return b"".join([part[3][9 : 8 + part[3][4]] for part in last]), last[-1]
+        raw = last[3]
+        return raw[8 : 8 + raw[4]], last
 
     def _is_echo(self, packet: Packet) -> bool:
         return bool(self._parts) and is_echo(self._parts[-1], packet)

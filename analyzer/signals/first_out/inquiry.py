@@ -69,6 +69,7 @@ class Inquiry:
             for at in near
             if evidence.halts[at].time > evidence.kept.start
         ]
+        self._edges: dict[tuple[Trace, int], list[int]] = {}
         self._odds = Odds(evidence.before, evidence.learned, len(self._stops))
 
     def findings(self) -> Findings:
@@ -176,15 +177,20 @@ class Inquiry:
                 return None if is_in_place else _change(Oddity.OUT_OF_CYCLE, why, trace, probe, row)
         if self._odds.is_frequent(harmless):
             return None
-        stops = sum(
-            (b"\1\0", b"\0\1")[to] in trace.bit_column(probe, trace.rows_in(window))
-            for _, window in (self._stops if harmless else ())
-        )
+        mask = probe.mask
+        stops = len([1 for bits in self._edges_before(trace, to) if bits & mask]) if harmless else 0
         if rarity := self._odds.oddity(harmless, stops):
             return _change(*rarity, trace, probe, row)
         if is_timed and self._outlasts_blips(edge, row):
             return _change(Oddity.LONGER, wording.LONGER, trace, probe, row)
         return self._lesser(harmless, trace, probe, row)
+
+    def _edges_before(self, trace: Trace, to: int) -> list[int]:
+        """For each stop nearby, the bits that went that way before it."""
+        if (trace, to) not in self._edges:
+            moved_in = self._lessons.moved_in
+            self._edges[trace, to] = [moved_in(trace, window, to) for _, window in self._stops]
+        return self._edges[trace, to]
 
     def _is_in_place(self, edge: Edge, row: int, previous: int | None) -> bool | None:
         """None if it has no known place."""

@@ -55,7 +55,7 @@ class Lessons:
         self._rows = {
             trace: [rows for rows in map(trace.rows_in, self._normal) if rows] for trace in traces
         }
-        self._moved: dict[tuple[Trace, Span], int] = {}
+        self._moved: dict[tuple[Trace, Span, int | None], int] = {}
         self._moving: dict[Trace, int] = {}
         self._never_resting: dict[Trace, int] = {}
         self._restless: dict[Probe, bool] = {}
@@ -70,10 +70,11 @@ class Lessons:
             self._moving[trace] = reduce(or_, map(trace.moved, self._rows[trace]), 0)
         return self._moving[trace]
 
-    def moved_in(self, trace: Trace, span: Span) -> int:
-        if (trace, span) not in self._moved:
-            self._moved[trace, span] = trace.moved(trace.rows_in(span))
-        return self._moved[trace, span]
+    def moved_in(self, trace: Trace, span: Span, to: int | None = None) -> int:
+        key = trace, span, to
+        if key not in self._moved:
+            self._moved[key] = trace.moved(trace.rows_in(span), to)
+        return self._moved[key]
 
     def never_resting(self, trace: Trace, kept: Span) -> int:
         """The bits of signals that move all the time, though normal running is too short to show

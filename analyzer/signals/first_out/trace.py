@@ -203,14 +203,17 @@ class Trace:
                 return next(compress(piece, map(test, values)))
         return None
 
-    def moved(self, rows: range) -> int:
-        """The bits that changed at any of these rows."""
+    def moved(self, rows: range, to: int | None = None) -> int:
+        """The bits that changed at any of these rows. `to` picks a direction."""
         size, moved = self.size, 0
         step = max(1, _PIECE_BYTES // size)
         for start in range(rows.start, rows.stop, step):
             left = min(step, rows.stop - start)
             piece = int.from_bytes(self.data[(start - 1) * size : (start + left) * size], "little")
-            piece = (piece ^ piece >> 8 * size) & (1 << 8 * size * left) - 1
+            later = piece >> 8 * size
+            piece = (piece ^ later) & (1 << 8 * size * left) - 1
+            if to is not None:
+                piece &= later if to else ~later
             while left > 1:
                 left = (left + 1) // 2
                 piece = piece >> 8 * size * left | piece & (1 << 8 * size * left) - 1
