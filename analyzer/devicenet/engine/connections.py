@@ -185,25 +185,27 @@ class Connections:
         on_data, tap_for, scans = self._report.on_data, self._tap_for, self.scans
         sharing = self._by_slave[stream.slave] if stream is link.input else {}
         tap: Tap | None = None
-        tapped = offset = size = 0
-        is_scanned = False
+        tapped_offset = 0
+        tapped_size: int | None = None
+        was_scanned = False
 
         def announce(stream: Stream) -> None:
-            nonlocal tap, offset, size, is_scanned, tapped
-            if not stream.size:
-                return
-            if on_data:
+            nonlocal tap, tapped_offset, tapped_size, was_scanned
+            if on_data and stream.size:
                 on_data(self._data(link, stream))
-            if not tap_for:
-                return
-            if len(sharing) > 1:
-                offset = self._offset(link, stream)
-            if stream.size != size or link.is_scanned != is_scanned or offset != tapped:
-                size, is_scanned, tapped = stream.size, link.is_scanned, offset
-                bus, slave = self._report.bus, stream.slave
-                tap = tap_for(bus, slave, stream.direction, offset, size, is_scanned)
+            offset = self._offset(link, stream) if len(sharing) > 1 else 0
+            size, is_scanned = stream.size, link.is_scanned
+            if size != tapped_size or is_scanned is not was_scanned or offset != tapped_offset:
+                tapped_offset, tapped_size, was_scanned = offset, size, is_scanned
+                place = self._report.bus, stream.slave, stream.direction, offset
+                tap = tap_for(*place, size, is_scanned) if tap_for and size else None
             if tap:
-                data, last = stream.data()
+                last = stream.last
+                if isinstance(last, tuple):
+                    frame = last[3]
+                    data = frame[8 : 8 + frame[4]]
+                else:
+                    data, last = stream.data()
                 tap((last[0], last[1], scans.number, data))
 
         return announce

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from analyzer.devicenet.engine.reporter import At, Reporter, end
+from analyzer.devicenet.engine.reporter import At, Reporter, end, payload
 from analyzer.devicenet.model.events import Direction
 from analyzer.devicenet.rules.doubts import Reason
 from analyzer.findings.episodes import Episode, EpisodeKind
@@ -161,8 +161,7 @@ class Stream:
         assert last is not None
         if isinstance(last, list):
             return b"".join([part[3][9 : 8 + part[3][4]] for part in last]), last[-1]
-        raw = last[3]
-        return raw[8 : 8 + raw[4]], last
+        return payload(last), last
 
     def _is_echo(self, packet: Packet) -> bool:
         return bool(self._parts) and is_echo(self._parts[-1], packet)

@@ -156,11 +156,13 @@ class Inquiry:
             verdict = self._judge_edge(
                 edge, row, changes[place - 1] if place else previous, is_timed
             )
-            if verdict is None or lessons.is_carry(trace, probe, row) or self._is_echo(edge, row):
+            if verdict is None or (lesser and not verdict.is_unusual):
+                continue
+            if lessons.is_carry(trace, probe, row) or self._is_echo(edge, row):
                 continue
             if verdict.is_unusual:
                 return verdict
-            lesser = lesser or verdict
+            lesser = verdict
         return lesser
 
     def _judge_edge(

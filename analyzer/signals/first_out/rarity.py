@@ -1,6 +1,7 @@
 """Whether something that also happens without a stop is a suspect all the same."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from analyzer.model import Text
@@ -44,6 +45,7 @@ class Odds(NamedTuple):
         return None
 
 
+@lru_cache(maxsize=1024)
 def _at_least(hits: int, tries: int, chance: float) -> float:
     return sum(
         math.comb(tries, count) * chance**count * (1 - chance) ** (tries - count)

@@ -60,7 +60,8 @@ class Trace:
     def add(self, sample: Sample) -> None:
         """The hot path."""
         frame, time, _, data = sample
-        time += self.shift
+        if self.shift:
+            time += self.shift
         if not 0 <= time - self.heard <= self._long:
             time = self._after_odd_interval(frame, time)
         if data != self._last:
