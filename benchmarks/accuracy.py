@@ -16,7 +16,7 @@ from benchmarks.bus_trials import BusTrial, run_bus_trial
 from benchmarks.trials import Trial, run_trial
 from benchmarks.upsets import random_upset
 
-FIRST_SEED = 6_000_000  # the tests use the low seeds
+FIRST_SEED = 19_000_000  # the tests use the low seeds
 KINDS: dict[str, Callable[[int, bool], Scenario]] = {
     "healthy": lambda seed, flawed: random_healthy(seed, imperfect_observer=flawed),
     "faulty": lambda seed, flawed: random_faulty(seed, imperfect_observer=flawed),

@@ -20,6 +20,7 @@ _TIME_TO_SHOW_COS = 3 * SECOND
 _SCANS_TO_CONFIRM = 5
 # Without the EPR.
 _SHORTEST_SILENCE, _SCANS_IN_A_SILENCE = 300 * MILLISECOND, 10
+_SLOWEST_SCAN = 2 * SECOND  # until the first one has been timed
 _REGULAR_MESSAGES, _GAPS_IN_A_SILENCE = 8, 8
 
 
@@ -164,9 +165,9 @@ class Timeouts:
             return None
         last = max(commands)
         epr = min((link.epr for link in witnesses if link.epr), default=None)
-        if epr is None and not (self._scans.usual and witnesses[0].is_scanned):
+        if epr is None and not witnesses[0].is_scanned:
             return None
-        guess = max(_SHORTEST_SILENCE, _SCANS_IN_A_SILENCE * self._scans.usual)
+        guess = max(_SHORTEST_SILENCE, _SCANS_IN_A_SILENCE * self._scans.usual or _SLOWEST_SCAN)
         limit = max(EPRS_TO_TIME_OUT * epr, 3 * self._scans.usual) if epr else guess
         return (last, epr) if now - self._time_of(last) > limit else None
 

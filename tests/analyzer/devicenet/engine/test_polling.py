@@ -163,6 +163,11 @@ def test_after_a_pause_the_slaves_connections_have_ended():
     assert bus.findings() == [f"master-silent:{MASTER}"]
 
 
+def test_a_pause_after_the_only_scan_so_far_is_the_masters_too():
+    bus = Bus({2: (2, 2), 5: (2, 2)}).scan().wait(5000).scan(8, silent=[2, 5])
+    assert bus.start_up().scan(5).findings() == [f"master-silent:{MASTER}"]
+
+
 def test_a_master_that_restarts():
     bus = running().wait(2000).check_address(MASTER).wait(1000).check_address(MASTER)
     assert bus.wait(1000).start_up().scan(5).findings() == [
