@@ -85,8 +85,9 @@ class Recording(Generic[_Kind]):
             if self._cycle - cycle > _CYCLES_TO_BE_AWAY
         )
         start = max(self._arrival, changed_at, *departures)
-        is_enough = count_of(since(cycles, start)) >= 2 * FEWEST_SAMPLES
-        return Steady(start if is_enough else 0, tick_ms)
+        # In a short capture, the whole would be mostly the start-up.
+        enough = min(2 * FEWEST_SAMPLES, max(FEWEST_SAMPLES, count_of(cycles) // 4))
+        return Steady(start if count_of(since(cycles, start)) >= enough else 0, tick_ms)
 
 
 class Steady:

@@ -81,3 +81,8 @@ def test_japanese(compare, form):
 @pytest.mark.parametrize("seed", range(2))
 def test_against_the_simulators(trial, seed):
     assert comparisons.TRIALS[trial](seed)[0] == "right"
+
+
+@pytest.mark.parametrize("seed", [1024, 1034])
+def test_a_short_capture_of_a_cold_start_is_measured_after_the_last_slave_came(seed):
+    assert comparisons.TRIALS["same bus"](seed)[0] == "right"
