@@ -66,7 +66,8 @@ def test_the_drops_after_an_outage_belong_to_it():
     assert [headline[:26] for headline in headlines(trial)] == ["The whole ring went silent"]
 
 
-@pytest.mark.parametrize(("returns_after", "ending"), [(6, "after 3.5 s."), (99, "capture ended.")])
+# No data flows until the first turn: 3.5 s to the trigger, and 1.2 s of cold start.
+@pytest.mark.parametrize(("returns_after", "ending"), [(6, "after 4.7 s."), (99, "capture ended.")])
 def test_a_node_that_starts_late_after_a_blackout_is_part_of_its_story(returns_after, ending):
     faults = Fault("blackout", at=0.5), Fault("power-loss", 3, 0.5, returns_after)
     (headline,) = headlines(run_trial(ring(*faults, nodes=4, duration=7)))
