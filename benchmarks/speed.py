@@ -94,11 +94,17 @@ def other_commands(bench: Bench, pcap: Path, base: Cost) -> None:
     )
 
 
-def against_analyze(bench: Bench, base: Cost, label: str, *arguments: str | Path) -> None:
-    cost = bench.measure(f"flnet {label}", *FLNET, *arguments)
-    ratio = cost.seconds / base.seconds
+def against_analyze(bench: Bench, label: str, command: str, path: Path, *arguments: str) -> None:
+    """Run in turn, since a shared machine's speed drifts by more than the two differ."""
+    pairs = [
+        (_run((*FLNET, "analyze", path)), _run((*FLNET, command, path, *arguments)))
+        for _ in range(bench.runs)
+    ]
+    ratios = sorted(cost.seconds / base.seconds for base, cost in pairs)
+    ratio, megabytes = ratios[len(ratios) // 2], max(cost.megabytes for _, cost in pairs)
+    print(f"flnet {label}: {ratios[0]:.2f} to {ratios[-1]:.2f} times analyze, {megabytes:.0f} MB")
     bench.aim(
-        f"{ratio:.2f} times analyze (at most 2), under 150 MB", ratio <= 2 and cost.megabytes < 150
+        f"{ratio:.2f} times analyze (at most 2), under 150 MB", ratio <= 2 and megabytes < 150
     )
 
 
@@ -110,15 +116,15 @@ def stops(bench: Bench) -> None:
         (ring, "CB0000-0", "CB0004-1", ("CB0000-*", "CW0000..0007")),
         (bench.capture("devicenet", bench.frames, "log"), "1:IN0-0", "2:IN0-1", ("3:IN0..7",)),
     ):
-        base = bench.measure(f"flnet analyze, {path.name}", *FLNET, "analyze", path)
+        bench.measure(f"flnet analyze, {path.name}", *FLNET, "analyze", path)
         stop = f"falls('{first}')"
-        against_analyze(bench, base, "events", "events", path)
+        against_analyze(bench, "events", "events", path)
         for label, arguments in (
             ("--first-out", ("--first-out", stop)),
             ("--delay", ("--delay", stop, f"rises('{second}')")),
             ("as a chart", chart),
         ):
-            against_analyze(bench, base, f"signals {label}", "signals", path, *arguments)
+            against_analyze(bench, f"signals {label}", "signals", path, *arguments)
 
 
 def filters(bench: Bench, pcap: Path) -> None:

@@ -27,7 +27,7 @@ from analyzer.signals.sampling import Sampler
 from analyzer.signals.senders import Sender, TapFor
 
 _BYTES_A_STEP = 4 << 20
-_PACKETS_A_STEP = 16_384
+_PACKETS_A_STEP = 2048  # many more would wake the garbage collector, and outgrow the cache
 _NAMED_SIGNALS = 8
 
 
