@@ -86,12 +86,10 @@ def against_peers(bench: Bench, pcap: Path) -> Cost:
     return ours
 
 
-def other_commands(bench: Bench, pcap: Path, base: Cost) -> None:
+def other_commands(bench: Bench, pcap: Path) -> None:
     small = bench.measure("flnet analyze, 500 frames", *FLNET, "analyze", bench.capture(pcap, 500))
     bench.aim("under half a second", small.seconds < 0.5)
-    against_analyze(
-        bench, base, "memory --changes, one word", "memory", pcap, "--changes", "CW0000"
-    )
+    against_analyze(bench, "memory --changes, one word", "memory", pcap, "--changes", "CW0000")
 
 
 def against_analyze(bench: Bench, label: str, command: str, path: Path, *arguments: str) -> None:
@@ -166,7 +164,7 @@ def hard_captures(bench: Bench, base: Cost) -> None:
 def rings(bench: Bench) -> None:
     pcap = bench.capture("healthy", bench.frames)
     base = against_peers(bench, pcap)
-    other_commands(bench, pcap, base)
+    other_commands(bench, pcap)
     filters(bench, pcap)
     scaling(bench, pcap, base)
     hard_captures(bench, base)
