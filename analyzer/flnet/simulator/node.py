@@ -12,7 +12,7 @@ from analyzer.flnet.station.events import Output, Send, State
 from analyzer.flnet.station.station import Station
 from analyzer.model import MILLISECOND
 from analyzer.simulation.running_machine import Machine
-from dissectors.flnet.codes import JOIN_PORT, SOURCE_PORT, Tcd
+from dissectors.flnet.codes import JOIN_PORT, Tcd
 from dissectors.flnet.header import decode_header
 
 _JIFFY = 4 * MILLISECOND
@@ -74,7 +74,7 @@ class Node:
             self._ip_id = self.random.getrandbits(16)
         elif self.spec.ip_id is IpIdStyle.LINUX:
             self._ip_id = self._linux_id(host, now // _JIFFY)
-        ips, ports = (self.subnet | self.host, self.subnet | host), (SOURCE_PORT, send.port)
+        ips, ports = (self.subnet | self.host, self.subnet | host), (send.source_port, send.port)
         return ethernet.udp_packet((self.mac, mac), ips, ports, self._ip_id, send.datagram)
 
     def _linux_id(self, host: int, jiffy: int) -> int:

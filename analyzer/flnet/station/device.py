@@ -10,11 +10,13 @@ from analyzer.flnet.station.roster import Roster
 from analyzer.flnet.station.settings import Mode, Settings
 from analyzer.model.schedule import Schedule
 from dissectors.flnet import status
+from dissectors.flnet.codes import SOURCE_PORT
 from dissectors.flnet.header import HEADER_SIZE, MAGIC, P_TYPE, Header, encode_header, node_address
 from dissectors.flnet.services import LOG_VALUES
 
 NEXT_TICK = 1  # a frame has left when the station is ticked again, however soon or late that is
 _MODE_FIELD = {Mode.ATTACHED: 0x0000, Mode.SEPARATE: 0x8200}
+_STRAY_PORT = 49152  # what a socket gets that was never bound
 
 
 class Log(IntEnum):
@@ -88,5 +90,6 @@ class Device:
     def send(self, frame: Draft) -> bytes:
         datagram = (encode_header(frame.header) + frame.body)[: frame.cut_at]
         self.log[Log.SENDS] += 1
-        self.output.append(Send(datagram, frame.port, frame.to))
+        source_port = _STRAY_PORT if self.policy.strikes("wrong-source-port") else SOURCE_PORT
+        self.output.append(Send(datagram, frame.port, frame.to, source_port))
         return datagram

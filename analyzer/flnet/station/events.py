@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
-from dissectors.flnet.codes import RESULT_NORMAL
+from dissectors.flnet.codes import RESULT_NORMAL, SOURCE_PORT
 from dissectors.flnet.header import Header
 
 
@@ -30,6 +30,7 @@ class Send(NamedTuple):
     datagram: bytes
     port: int
     to: int  # a node, or `EVERYONE` for an IP broadcast
+    source_port: int = SOURCE_PORT
 
 
 class Received(NamedTuple):

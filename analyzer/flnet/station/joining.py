@@ -64,6 +64,8 @@ class Joiner:
         device = self._device
         if frame.src == device.number:
             self._number_is_taken()
+            if frame.is_token and frame.dst <= frame.src and self.state is State.LISTENING:
+                self._count_wrap()  # only a node that ignores its twin is still listening
             return False
         if self.state is State.STARTING:
             if self._has_asked and frame.src in device.roster.adverts:
@@ -85,11 +87,19 @@ class Joiner:
             if self.state in (State.LISTENING, State.ASKED):
                 self._start_cold(is_own_trigger=False)
         elif frame.src != self._device.number:
-            self._device.roster.enter(frame.src, frame.advert)
+            if self.admits(frame.src):
+                self._device.roster.enter(frame.src, frame.advert)
         elif self.state is State.LISTENING:
             self._number_is_taken()
 
+    def admits(self, number: int) -> bool:
+        device = self._device
+        is_newcomer = self.state is State.MEMBER and number not in device.roster.adverts
+        return not (is_newcomer and device.policy.strikes("no-admission"))
+
     def _number_is_taken(self) -> None:
+        if self._device.policy.strikes("ignored-twin"):
+            return
         if self._device.policy.strikes("duplicate-request"):
             self._send(Tcd.PARTICIPATION)
         self.become(State.SILENT)
@@ -97,10 +107,15 @@ class Joiner:
     def _count_wrap(self) -> None:
         self._device.roster.next_rotation()
         self._wraps += 1
-        if self._wraps != ROTATIONS_TO_WAIT + 1:  # the first wrap only opens a rotation
+        is_first = self._wraps == 1 and self.state is State.LISTENING
+        is_hasty = is_first and self._device.policy.strikes("hasty-request")
+        # The first wrap only opens a rotation.
+        if self._wraps != ROTATIONS_TO_WAIT + 1 and not is_hasty:
             return
         if self.state is State.ASKED:
             self.listen()
+        elif is_hasty:
+            self._ask_running_ring()
         else:
             self._schedule.at(self._schedule.now + self._slot, self._ask_running_ring, "request")
 

@@ -111,7 +111,8 @@ class Messenger:
         status = _BUFFER_FULL if is_full else ACK_DELIVERED
         self._acks.append(Ack(header.tcd, status, header.sa, header.v_seq, header.seq))
         identity = header.v_seq, header.seq, header.tcd
-        if is_full or self._last_received.get(frame.src) == identity:
+        is_repeat = self._last_received.get(frame.src) == identity
+        if is_full or (is_repeat and not self._device.policy.strikes("served-twice")):
             return False
         self._last_received[frame.src] = identity
         return True
@@ -133,7 +134,9 @@ class Messenger:
         for peer, message in list(self._unacknowledged.items()):
             if message.due > device.schedule.now:
                 continue
-            if message.sends <= message.max_resends and peer in device.roster.adverts:
+            if peer in device.roster.adverts and (
+                message.sends <= message.max_resends or device.policy.strikes("endless-resends")
+            ):
                 device.log[Log.RESENDS] += 1
                 return message
             device.log[Log.RESEND_LIMIT] += 1
@@ -172,6 +175,7 @@ class Messenger:
         single = settings.seq is SeqStyle.SINGLE and message.to != EVERYONE
         counter = _ALL_PEERS if single else message.to
         seq = self._next_seq.get(counter, settings.first_seq)
-        seq = (seq + message.seq_shift - 1) % MAX_SEQ + 1
+        is_stuck = counter in self._next_seq and self._device.policy.strikes("stuck-seq")
+        seq = (seq + message.seq_shift - is_stuck - 1) % MAX_SEQ + 1
         self._next_seq[counter] = seq % MAX_SEQ + 1
         return seq

@@ -10,8 +10,19 @@ from analyzer.flnet.station.roster import Order
 from analyzer.flnet.station.settings import Advert
 
 # fmt: off
-Lapse = Literal["late-request", "early-first-token", "unchecked-overlap", "duplicate-request",
-                "wrong-mode", "token-skip", "buffer-full", "ignored-write"]
+Lapse = Literal[
+    # Joining
+    "late-request", "early-first-token", "hasty-request", "unchecked-overlap", "duplicate-request",
+    "ignored-twin", "no-admission",
+    # The token
+    "no-reissue", "early-reissue", "kept-member", "early-drop", "token-skip", "stays-when-skipped",
+    "kept-token",
+    # The turn
+    "wrong-mode", "no-own-interval", "message-last", "wrong-source-port",
+    # Messages
+    "buffer-full", "endless-resends", "stuck-seq", "served-twice", "ignored-write", "ignored-stop",
+    "bad-profile",
+]
 # fmt: on
 Block = tuple[int, int, bytes]  # CBN, TBN, data
 Pace = tuple[int, int | None]  # from the token to the first frame; a fixed gap after it, if any
@@ -83,3 +94,15 @@ class Policy:
 
     def response(self, response: Message) -> Message | None:
         return response
+
+
+class Lapsing(Policy):
+    """A node that commits the given lapses at every chance."""
+
+    def __init__(self, *lapses: Lapse) -> None:
+        self._lapses = frozenset(lapses)
+
+    def is_armed(self, name: Lapse) -> bool:
+        return name in self._lapses
+
+    strikes = is_armed

@@ -1,6 +1,7 @@
 """One node's own table of the other members."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable
 
 from analyzer.flnet.station.settings import Advert
 from analyzer.model import MICROSECOND, MILLISECOND
@@ -8,6 +9,10 @@ from dissectors.flnet.header import MAX_MFT
 
 MFT_UNIT = 100 * MICROSECOND
 MISSES_TO_DROP = 3
+
+
+def is_gone(misses: int) -> bool:
+    return misses >= MISSES_TO_DROP
 
 
 class Order:
@@ -47,13 +52,13 @@ class Roster:
         self.awaited.pop(number, None)
         self._order = None
 
-    def next_rotation(self) -> int:
-        """Drop the members that have missed three rotations, and say how many they were."""
+    def next_rotation(self, drops: Callable[[int], bool] = is_gone) -> int:
+        """Drop the members that have missed too many rotations, and say how many they were."""
         dropped = 0
         if self.awaited or self._misses:
             self._misses = {number: self._misses.get(number, 0) + 1 for number in self.awaited}
             for number, misses in self._misses.items():
-                if misses == MISSES_TO_DROP:
+                if drops(misses):
                     del self.adverts[number]
                     self._order = None
                     dropped += 1

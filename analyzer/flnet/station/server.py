@@ -22,6 +22,7 @@ from dissectors.flnet.names import encode_names
 REQUEST_CODES = range(Tcd.BYTE_READ, Tcd.TOKEN + RESPONSE_OFFSET)
 ERROR_CODE = struct.pack("<h", -1)
 PROFILE = {"COMVER": 1, "ID": "SYSPARA", "REV": 1, "REVDATE": (2025, 1, 6), "DVCATEGORY": "PLC"}
+_PROFILE_FLAWS = {"COMVER": "one", "ID": "WRONG", "REVDATE": (2025, 13, 45)}
 _STORE_BYTES = 0x2_0000  # the virtual address space that block reads and writes reach
 
 
@@ -57,12 +58,16 @@ class Server:
                 return self._read_parameters()
             case _, Tcd.PROFILE_READ:
                 _, vendor, model = (n.encode("ascii", "replace").decode() for n in device.names)
-                return services.encode_profile(PROFILE | {"VENDOR": vendor, "DVMODEL": model})
+                flaws = _PROFILE_FLAWS if device.policy.strikes("bad-profile") else {}
+                profile = PROFILE | {"VENDOR": vendor, "DVMODEL": model} | flaws
+                return services.encode_profile(profile)
             case _, Tcd.LOG_READ:
                 counts = map(sub, device.log, device.log_at_clearing)
                 return b"".join(struct.pack("<I", count & 0xFFFF_FFFF) for count in counts)
             case _, Tcd.LOG_CLEAR:
                 device.log_at_clearing = device.log.copy()
+            case _, Tcd.STOP if device.policy.strikes("ignored-stop"):
+                pass
             case _, Tcd.STOP | Tcd.START:
                 device.is_running = tcd == Tcd.START
         return {Tcd.ECHO: request.data, Tcd.VENDOR: request.data[:2]}.get(Tcd(tcd), b"")

@@ -23,6 +23,7 @@ from dissectors.flnet.header import EVERYONE
 
 _WATCHDOG_TICK = MILLISECOND  # a watchdog counts whole milliseconds, so it fires just after the TW
 _OVERRUNS_TO_LEAVE = 3
+_EARLY_REISSUE = 2  # the lapse divides the waiting time by this
 
 
 class Station:
@@ -185,7 +186,8 @@ class Station:
 
     def _react_to_token(self, token: Frame, is_new: bool, now: int) -> None:
         self._schedule.now = self._schedule.due = now
-        if is_new:  # or it has new settings, or has sent a token already
+        # A known node is new too when it has new settings, or has sent a token already.
+        if is_new and self._joiner.admits(token.src):
             self._device.roster.enter(token.src, token.advert)
             self._watch()
         if not self._is_member:
@@ -200,14 +202,16 @@ class Station:
             self._meet_rival(token)
         elif self._device.policy.intrudes:
             self._intrude(token.dst)
-        if self._wraps_without_turn > MISSES_TO_DROP:
+        is_skipped = self._wraps_without_turn > MISSES_TO_DROP
+        if is_skipped and not self._device.policy.strikes("stays-when-skipped"):
             self._leave(Log.SKIPPED_EXITS)
 
     def _meet_rival(self, token: Frame) -> None:
         """Of two tokens, the one with the lower destination survives. A begun turn is finished."""
         turn, device, log = self._turn, self._device, self.log
         log[Log.DUPLICATE_TOKENS] += 1
-        if not turn.has_begun and (device.claim is Claim.REISSUE or token.dst < device.number):
+        loses = device.claim is Claim.REISSUE or token.dst < device.number
+        if loses and not turn.has_begun and not device.policy.strikes("kept-token"):
             log[Log.DISCARDED_TOKENS] += 1
             turn.cancel()
 
@@ -240,13 +244,16 @@ class Station:
         if not self._is_member:
             return
         device, now, roster = self._device, self._schedule.now, self._device.roster
-        shortest = roster.order.predecessor_tw + _WATCHDOG_TICK
+        haste = _EARLY_REISSUE if device.policy.is_armed("early-reissue") else 1
+        shortest = roster.order.predecessor_tw // haste + _WATCHDOG_TICK
         wake = device.holder_heard_at + shortest
         if wake <= now:
             wake = now + shortest
-            deadline = device.holder_heard_at + roster.silence_limit(device.holder) + _WATCHDOG_TICK
+            limit = roster.silence_limit(device.holder) // haste
+            deadline = device.holder_heard_at + limit + _WATCHDOG_TICK
             if now < deadline:
                 wake = min(wake, deadline)
-            elif device.claim is None:
+            elif device.claim is None and not device.policy.strikes("no-reissue"):
+                device.policy.strikes("early-reissue")
                 self._turn.take(Claim.REISSUE)
         self._schedule.at(wake, self._watch, "watchdog")

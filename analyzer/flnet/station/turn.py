@@ -8,6 +8,7 @@ from analyzer.flnet.station.frames import Draft, decode
 from analyzer.flnet.station.memory import Memory
 from analyzer.flnet.station.messenger import Messenger
 from analyzer.flnet.station.policy import Claim
+from analyzer.flnet.station.roster import is_gone
 from analyzer.flnet.station.settings import Mode
 from analyzer.model import MICROSECOND, MILLISECOND
 from dissectors.flnet.acks import Ack, encode_acks
@@ -80,7 +81,7 @@ class Turn:
         self.has_begun = True
         if claim is not Claim.STOLEN:
             self._measure_rotation()
-            device.log[Log.OTHERS_EXITS] += device.roster.next_rotation()
+            device.log[Log.OTHERS_EXITS] += device.roster.next_rotation(self._drops)
         if claim is Claim.REISSUE:
             device.log[Log.REISSUES] += 1
         if device.roster.is_alone:
@@ -90,7 +91,11 @@ class Turn:
         messages = messenger.take_frames() if messenger.is_busy() and self._has_time() else []
         now = self._schedule.now
         data = device.controller.sample(device.advert, bool(device.uls() & ULS_RUN), now)
-        self._frames = deque(messages + _cyclic_frames(device, data, messenger.take_acks()))
+        cyclic = _cyclic_frames(device, data, messenger.take_acks())
+        if messages and len(cyclic) > 1 and device.policy.strikes("message-last"):
+            self._frames = deque(cyclic[:-1] + messages + cyclic[-1:])
+        else:
+            self._frames = deque(messages + cyclic)
         wait = 0
         if pace := device.policy.stretch(self._frames, device.roster.order.interval):
             wait, self._fixed_gap = pace
@@ -98,6 +103,10 @@ class Turn:
             self._schedule.at(self._claimed_at + wait, self._send_next, "turn")
         else:
             self._send_next()
+
+    def _drops(self, misses: int) -> bool:
+        strikes = self._device.policy.strikes
+        return not strikes("kept-member") if is_gone(misses) else strikes("early-drop")
 
     def _measure_rotation(self) -> None:
         device, now = self._device, self._claimed_at
@@ -147,8 +156,12 @@ class Turn:
     def _gap(self) -> int:
         if self._fixed_gap is not None:
             return self._fixed_gap
-        own = TOKEN_GAP if self._frames[0].is_bare_token else self._device.settings.block_gap
-        return max(own, self._device.roster.order.interval)
+        device = self._device
+        own = TOKEN_GAP if self._frames[0].is_bare_token else device.settings.block_gap
+        interval = device.roster.order.interval
+        if interval > own and not device.policy.strikes("no-own-interval"):
+            return interval
+        return own
 
     def _address(self, token: Draft) -> None:
         """Decided last of all, since a newcomer may have asked to join during the turn."""
