@@ -15,10 +15,12 @@ from analyzer.cli.exit_status import FAILED, INTERRUPTED
 from analyzer.cli.output import open_output, warn
 from analyzer.cli.progress import with_progress
 from analyzer.cli.sheet_options import PlanFile, read_plan
+from analyzer.findings.check.results import CheckReport
 from analyzer.findings.results import Status, Verdict, dated_for
+from analyzer.flnet.conformance.declaration import read_declaration
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.analysis import narrow
-from analyzer.jobs.checking import run_checks, write_check
+from analyzer.jobs.checking import refuse_nameless, run_checks, write_check
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.reports import gather
 from analyzer.model import InputError, Text, counted, translatable
@@ -36,6 +38,23 @@ class Format(StrEnum):
     JSON = "json"
     HTML = "html"
     JUNIT = "junit"
+
+
+DeclarationFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--declaration",
+        metavar="FILE",
+        readable=False,
+        help="What the FL-net device claims to support, as a TOML file.",
+    ),
+]
+RequireAll = Annotated[
+    bool,
+    typer.Option(
+        "--require-all", help="Inconclusive while anything that applies is not exercised."
+    ),
+]
 
 
 def check(
@@ -63,6 +82,8 @@ def check(
         float | None,
         typer.Option(metavar="MS", help="Fail if a rotation or a scan takes longer than this."),
     ] = None,
+    declaration_file: DeclarationFile = None,
+    require_all: RequireAll = False,
     output_format: Annotated[
         Format, typer.Option("--format", help="The report's form.")
     ] = Format.TEXT,
@@ -86,9 +107,13 @@ def check(
     _refuse_misuse(captures, plan_file, new_plan, output)
     if max_refresh is not None and not 0 < max_refresh < math.inf:
         raise InputError(Text("--max-refresh takes milliseconds above 0"))
+    if not captures and (declaration_file or require_all):
+        raise InputError(Text("--declaration and --require-all need a capture"))
+    declaration = read_declaration(declaration_file) if declaration_file else None
+    refuse_nameless(declaration, nodes or ())
     plan, files = read_plan(plan_file), RingFiles(captures)
     exhibits, settings = gather(output_format, files, with_plan(settings, plan))
-    inputs = [*captures, plan.file] if plan else captures
+    inputs = [*captures, *(each.file for each in (plan, declaration) if each)]
     with open_output(output, inputs, has_verdict=True) as out:
         if plan is not None and not captures:
             report = check_plan_alone(plan, nodes or ())
@@ -97,16 +122,22 @@ def check(
                 items = UntilInterrupted(span.select(read))
                 analysis, checker = run_checks(items, settings)
             analysis = narrow(analysis, NetworkChoice(network), items.interrupted)
-            report = checker.finish(analysis, nodes or (), plan)
+            report = checker.finish(
+                analysis, nodes or (), plan, declaration=declaration, require_all=require_all
+            )
             if new_plan is not None and not items.interrupted:
                 _save_plan(report.analysis or analysis, new_plan)
         if max_refresh is not None:
             report = check_refresh(report, max_refresh)
         capture = report.analysis.capture if report.analysis else None
         write_check(report, output_format, out, dated_for(capture, span.zone), exhibits)
+    raise typer.Exit(exit_status_of(report))
+
+
+def exit_status_of(report: CheckReport[Analysis]) -> int:
     if report.analysis and report.analysis.capture.interrupted:
-        raise typer.Exit(INTERRUPTED)
-    raise typer.Exit(_EXIT_STATUSES[report.verdict])
+        return INTERRUPTED
+    return _EXIT_STATUSES[report.verdict]
 
 
 def _refuse_misuse(

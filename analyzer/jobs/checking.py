@@ -1,17 +1,21 @@
 """Runs a source of packets through the engine and the conformance checks, and reports."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from datetime import tzinfo
+from functools import partial
 from typing import TextIO
 
 from analyzer.devicenet.conformance import results as bus_results
 from analyzer.devicenet.conformance.checker import BusChecker
 from analyzer.devicenet.scan_list.entries import MAC_IDS, ScanList
 from analyzer.devicenet.views.check import BusView
-from analyzer.findings.check.results import CheckReport, Part
+from analyzer.findings.check.results import CheckReport, Part, Step
 from analyzer.findings.check.verdict import conclude
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.conformance.checker import RingChecker
+from analyzer.flnet.conformance.declaration import Declaration
+from analyzer.flnet.conformance.results import PROTOCOL as FLNET
 from analyzer.flnet.views.check.view import RingView
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.jobs.analysis import run_engine
@@ -33,30 +37,57 @@ class Checker:
         self._buses = buses
 
     def finish(
-        self, analysis: Analysis, nodes: Collection[int], plan: AnyPlan | None
+        self,
+        analysis: Analysis,
+        nodes: Collection[int],
+        plan: AnyPlan | None,
+        *,
+        steps: Sequence[Step] = (),
+        remarks: Sequence[Text] = (),
+        declaration: Declaration | None = None,
+        require_all: bool = False,
     ) -> CheckReport[Analysis]:
-        """Judges the `nodes`, or all if there are none."""
+        """Judges the `nodes`, or all if there are none. The `remarks` come before our own."""
+        refuse_nameless(declaration, nodes)
         _refuse_impossible(analysis, nodes)
         comparison = None
         if plan is not None:
             analysis, comparison = compare_plan(analysis, plan)
-        parts = self._parts(analysis, nodes, isinstance(plan, ScanList))
-        return conclude(analysis, RULES, parts, comparison, nodes)
+        parts = self._parts(analysis, nodes, isinstance(plan, ScanList), declaration, steps)
+        if (declaration or steps) and all(part.protocol != FLNET for part in parts):
+            raise InputError(
+                Text("a declaration is for FL-net, but only DeviceNet would be judged")
+            )
+        report = conclude(analysis, RULES, parts, comparison, nodes, require_all)
+        return replace(report, remarks=(*remarks, *report.remarks))
 
-    def _parts(self, analysis: Analysis, nodes: Collection[int], has_scan_list: bool) -> list[Part]:
+    def _parts(
+        self,
+        analysis: Analysis,
+        nodes: Collection[int],
+        has_scan_list: bool,
+        declaration: Declaration | None,
+        steps: Sequence[Step],
+    ) -> list[Part]:
         on_rings, on_buses = self._rings.judge(analysis, nodes), self._buses.judge(analysis, nodes)
         unheard = sorted(set(nodes) - {device.node for device in (*on_rings, *on_buses)})
+        ring_part = partial(self._rings.part, declaration=declaration, steps=steps)
         if not analysis.networks and (analysis.buses or has_scan_list or 0 in nodes):
             return [self._buses.part(analysis, on_buses, unheard, not nodes)]
         if not analysis.buses:
-            return [self._rings.part(analysis, on_rings, unheard)]
+            return [ring_part(analysis, on_rings, unheard)]
         # A node that was not heard could be on either; the plan says which the user means.
         off_buses = [n for n in unheard if n == 0 or (has_scan_list and n in MAC_IDS)]
         parts = [
-            self._rings.part(analysis, on_rings, [n for n in unheard if n not in off_buses]),
+            ring_part(analysis, on_rings, [n for n in unheard if n not in off_buses]),
             self._buses.part(analysis, on_buses, off_buses, not nodes),
         ]
         return [part for part in parts if part.devices] or parts
+
+
+def refuse_nameless(declaration: Declaration | None, nodes: Collection[int]) -> None:
+    if declaration is not None and not nodes:
+        raise InputError(Text("a declaration describes one device: name it with --node"))
 
 
 def _refuse_impossible(analysis: Analysis, nodes: Collection[int]) -> None:
@@ -79,7 +110,7 @@ def write_check(
     views: list[CheckView] = [
         BusView(report.analysis)
         if name == bus_results.PROTOCOL
-        else RingView(report.analysis, exhibits)
+        else RingView(report.analysis, exhibits, on_bench=bool(report.steps))
         for name in report.protocols
     ]
     if form == "html":

@@ -41,7 +41,7 @@ _TYPE_NAMES = {
 def reading_scenario(path: str | PathLike[str], protocol: str) -> Iterator[Table]:
     """The file's keys, but for `format` and `protocol`. A refusal within is given its name."""
     try:
-        table = _parse(_decode(_read(Path(path))))
+        table = read_toml(path)
         if typed("format", table.pop("format", FORMAT), int) != FORMAT:
             raise refusal("format", Text("this version of flnet reads only format {n}", n=FORMAT))
         stated = typed("protocol", table.pop("protocol", protocol), str)
@@ -53,6 +53,11 @@ def reading_scenario(path: str | PathLike[str], protocol: str) -> Iterator[Table
         raise refusal(str(path), error.text) from None
 
 
+def read_toml(path: str | PathLike[str]) -> Table:
+    """Any small TOML file, as an editor on Windows may have saved it."""
+    return _parse(_decode(_read(Path(path))))
+
+
 def _read(path: Path) -> bytes:
     try:
         with path.open("rb") as stream:
@@ -60,7 +65,7 @@ def _read(path: Path) -> bytes:
     except OSError as error:
         raise InputError(Text("cannot read it: {reason}", reason=system_cause(error))) from None
     if len(raw) > MAX_FILE_BYTES:
-        raise InputError(Text("a scenario has {size} KiB at most", size=MAX_FILE_BYTES // 1024))
+        raise InputError(Text("it may have {size} KiB at most", size=MAX_FILE_BYTES // 1024))
     return raw
 
 
@@ -97,7 +102,7 @@ def _parse(text: str) -> Table:
     except tomllib.TOMLDecodeError as error:
         raise InputError(_syntax_error(str(error), lines)) from None
     except RecursionError:
-        raise InputError(Text("it is not a scenario: its lists are nested too deeply")) from None
+        raise InputError(Text("its lists are nested too deeply")) from None
 
 
 def _syntax_error(reason: str, lines: list[str]) -> Text:

@@ -7,6 +7,7 @@ import hashlib
 import json
 from pathlib import Path
 
+from analyzer.flnet.conformance.declaration import read_declaration
 from analyzer.flnet.conformance.plan.sheet import load_plan
 from analyzer.protocols.plan_files import load_any_plan
 
@@ -49,3 +50,11 @@ def test_the_first_scan_lists():
         plan = load_any_plan(HERE / name)
         sizes = {number: (node.input_size, node.output_size) for number, node in plan.nodes.items()}
         assert (plan.master, sizes) == (0, {1: (1, 1), 3: (3, 3), 4: (0, 0), 5: (3, 0)})
+
+
+def test_a_declaration_of_format_1():
+    declared = read_declaration(HERE / "declaration-1.toml")
+    assert all(map(declared.serves, (10_000, *range(65003, 65012), *range(65013, 65017))))
+    assert declared.used == {"word-read", "transparent"}
+    assert (declared.common_memory, declared.split_data) == (True, False)
+    assert (declared.byte_address, declared.word_address) == (512, 256)

@@ -16,7 +16,7 @@ _Analysis_co = TypeVar("_Analysis_co", bound=Outcome, covariant=True)
 
 @dataclass(frozen=True)
 class Result:
-    """One rule at one node."""
+    """One rule, step or declared service at one node."""
 
     rule: str
     network: str | None
@@ -35,15 +35,58 @@ class Result:
     """The keys of other findings, whose trouble this result tells too."""
     describe_total: Callable[[int], Text] | None = field(default=None, compare=False)
     """A pass that several nodes share, given the sum of their amounts."""
+    applies: bool = True
+    """False if it cannot be exercised at this device, and so is not counted as untested."""
+    title: Text | None = None
+    basis: Text | None = None
+    shown_by: tuple[int, ...] = ()
+    """These three are for what is no rule of the catalogue, and has no finding."""
 
     @property
     def frames(self) -> tuple[int, ...]:
         """A difference from the plan lies in no one frame."""
-        return self.finding.frames if self.finding and not self.is_about_plan else ()
+        return self.finding.frames if self.finding and not self.is_about_plan else self.shown_by
+
+    @property
+    def is_untested(self) -> bool:
+        return self.applies and self.status is Status.NOT_EXERCISED
 
     @property
     def is_about_plan(self) -> bool:
         return is_about_plan(self.rule)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One thing that the bench did to a device, and how the device reacted."""
+
+    id: str
+    title: Text
+    network: str | None
+    node: int
+    status: Status
+    expected: Text
+    observed: Text
+    basis: Text
+    frames: tuple[int, ...] = ()
+    reason: Text | None = None
+    """Why it is inconclusive."""
+    advice: Text | None = None
+    applies: bool = True
+    """False if it cannot be exercised at this device, and so is not counted as untested."""
+
+
+def _as_result(step: Step) -> Result:
+    return Result(
+        *(step.id, step.network, step.node, step.status, step.expected, step.observed),
+        amount=int(step.status is not Status.NOT_EXERCISED),
+        reason=step.reason,
+        advice=step.advice,
+        applies=step.applies or step.status is not Status.NOT_EXERCISED,
+        title=step.title,
+        basis=step.basis,
+        shown_by=step.frames,
+    )
 
 
 @dataclass(frozen=True)
@@ -75,6 +118,8 @@ class Device:
     """It was seen at its work, so that a pass means something."""
     results: tuple[Result, ...]
     behaviours: dict[Behaviour, int]
+    claims: tuple[Result, ...] = field(default=(), kw_only=True)
+    """A result for each thing that its maker declares."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +133,9 @@ class Part:
     trouble: Story | None = None
     """What a pass must begin with, lest it be read as a healthy network."""
     remarks: Sequence[Text] = ()
+    refusing: Sequence[int] = ()
+    """The nodes that answered requests, but none of them normally."""
+    steps: Sequence[Step] = ()
 
 
 @dataclass(frozen=True)
@@ -105,10 +153,27 @@ class CheckReport(Generic[_Analysis_co]):
     """None if only a plan was checked."""
     forecast: Forecast | None = None
     refresh: Refresh | None = None
+    steps: tuple[Step, ...] = ()
+    """The bench's, in their order. A passive check has none."""
 
     @property
     def results(self) -> tuple[Result, ...]:
-        return (*(each for device in self.devices for each in device.results), *self.plan_results)
+        """All that count in the verdict: steps, rules, declared services and the plan."""
+        rules = (each for device in self.devices for each in device.results)
+        return (*self.step_results, *rules, *self.claims, *self.plan_results)
+
+    @property
+    def untested(self) -> tuple[str, ...]:
+        """The ids of those that apply, and were not exercised at one node or more."""
+        return tuple(dict.fromkeys(each.rule for each in self.results if each.is_untested))
+
+    @property
+    def step_results(self) -> tuple[Result, ...]:
+        return tuple(map(_as_result, self.steps))
+
+    @property
+    def claims(self) -> tuple[Result, ...]:
+        return tuple(each for device in self.devices for each in device.claims)
 
 
 def in_a_row(sentences: Iterable[Text]) -> Text:

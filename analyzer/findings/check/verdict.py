@@ -1,10 +1,12 @@
 """The verdict over all results, in one sentence, with what limits it."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import TypeVar
 
 from analyzer.findings.check.comparison import Comparison
+from analyzer.findings.check.gaps import describe_gaps, requiring_all
 from analyzer.findings.check.results import CheckReport, Part, Result, in_a_row
 from analyzer.findings.results import Outcome, Status, Story, causes_of
 from analyzer.findings.rule import Catalogue
@@ -24,11 +26,19 @@ def conclude(
     parts: Sequence[Part],
     comparison: Comparison | None,
     wanted: Collection[int],
+    require_all: bool = False,
 ) -> CheckReport[_Analysis]:
-    devices = tuple(device for part in parts for device in part.devices)
-    plan_results = _concerning(comparison.results if comparison else (), wanted)
-    results = [*(result for device in devices for result in device.results), *plan_results]
-    verdict, summary = _judge(analysis, rules, parts, results)
+    report = CheckReport(
+        *(Status.INCONCLUSIVE, analysis.diagnosis.summary, (), rules),
+        protocols=tuple(part.protocol for part in parts),
+        devices=tuple(device for part in parts for device in part.devices),
+        plan_results=_concerning(comparison.results if comparison else (), wanted),
+        plan_file=comparison.file if comparison else None,
+        analysis=analysis,
+        steps=tuple(step for part in parts for step in part.steps),
+    )
+    results = list(report.results)
+    verdict, summary = _judge(analysis, report, parts)
     if verdict is Status.PASS and comparison is not None and comparison.network is None:
         verdict, summary = Status.INCONCLUSIVE, _NOT_COMPARED
     told = [part.trouble for part in parts if verdict is Status.PASS]
@@ -38,11 +48,9 @@ def conclude(
     if comparison is not None:
         notes = (note.evidence for note in comparison.notes if not wanted or note.node in wanted)
         remarks += [*comparison.remarks, *_first_few(list(notes))]
-    protocols = tuple(part.protocol for part in parts)
-    file = comparison.file if comparison else None
-    return CheckReport(
-        verdict, summary, tuple(remarks), rules, protocols, devices, plan_results, file, analysis
-    )
+    report = replace(report, verdict=verdict, summary=summary)
+    report, lacking = requiring_all(report) if require_all else (report, [])
+    return replace(report, remarks=(*lacking, *remarks))
 
 
 def conclude_plan_alone(
@@ -97,7 +105,7 @@ def _with_status(results: Iterable[Result], status: Status) -> list[Result]:
 
 
 def _judge(
-    analysis: Outcome, rules: Catalogue, parts: Sequence[Part], results: list[Result]
+    analysis: Outcome, report: CheckReport[Outcome], parts: Sequence[Part]
 ) -> tuple[Status, Text]:
     def of(part: Part, text: Text) -> Text:
         """Both protocols may have a node of one number."""
@@ -105,8 +113,10 @@ def _judge(
             return text
         return Text("{label}: {text}", label=part.protocol, text=text)
 
+    results = report.results
+    refusals = [of(part, _describe_refusals(part)) for part in parts if part.refusing]
     if failed := _with_status(results, Status.FAIL):
-        return Status.FAIL, _describe_failures(failed, rules)
+        return Status.FAIL, _describe_failures(failed, report.rules)
     if not analysis.capture.has_frames:
         return Status.INCONCLUSIVE, analysis.diagnosis.summary
     if obstacles := [of(part, part.obstacle) for part in parts if part.obstacle]:
@@ -116,13 +126,14 @@ def _judge(
         summary = Text(
             "Nothing failed, but not everything could be decided at {nodes}.", nodes=nodes
         )
-        return Status.INCONCLUSIVE, summary
+        gaps = [describe_gaps(report)] if report.untested else []
+        return Status.INCONCLUSIVE, in_a_row((summary, *refusals, *gaps))
     sentences = [_describe_trouble(part.trouble) for part in parts if part.trouble]
-    sentences += [of(part, _describe_pass(part)) for part in parts]
+    sentences += [*refusals, *(of(part, _describe_pass(part)) for part in parts)]
     summary = in_a_row(sentences)
     if any(result.is_about_plan for result in results):
         summary = Text("{summary} No difference from the plan was found.", summary=summary)
-    return Status.PASS, summary
+    return Status.PASS, in_a_row((summary, describe_gaps(report)))
 
 
 def _describe_trouble(story: Story) -> Text:
@@ -131,18 +142,25 @@ def _describe_trouble(story: Story) -> Text:
     return Text("But the network is not healthy. {story}", story=story.headline)
 
 
-def _describe_pass(part: Part) -> Text:
-    results = [result for device in part.devices for result in device.results]
+def _describe_refusals(part: Part) -> Text:
     return Text(
-        "No rule failed at {nodes}. The capture put {tested} of the {rules} rules to the test.",
-        nodes=name_nodes(device.node for device in part.devices),
-        tested=len({result.rule for result in _with_status(results, Status.PASS)}),
-        rules=len({result.rule for result in results}),
+        "Every answer of {nodes} was a refusal or 'not supported'.", nodes=name_nodes(part.refusing)
     )
 
 
+def _describe_pass(part: Part) -> Text:
+    nodes = name_nodes(device.node for device in part.devices)
+    if part.steps:
+        return Text("No step or rule failed at {nodes}.", nodes=nodes)
+    return Text("No rule failed at {nodes}.", nodes=nodes)
+
+
 def _describe_failures(failed: list[Result], rules: Catalogue) -> Text:
-    first = rules[failed[0].rule].headline(failed[0].node)
+    node, title = failed[0].node, failed[0].title
+    if title is None:
+        first = rules[failed[0].rule].headline(node)
+    else:
+        first = Text("Node {node} failed the test '{title}'", node=node, title=title)
     if len(failed) == 1:
         return Text("{failure}.", failure=first)
     more = counted(len(failed) - 1, "1 more failure follows.", "{count} more failures follow.")

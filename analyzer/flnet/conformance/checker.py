@@ -1,16 +1,19 @@
 """Listens to the engine during a run, and then judges each device of a ring."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
-from analyzer.findings.check.results import Part
+from analyzer.findings.check.results import Part, Step
 from analyzer.findings.check.verdict import name_nodes
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.places import Places
+from analyzer.flnet.conformance.claims import Answers, Claims
 from analyzer.flnet.conformance.consistency.watch import Consistency
 from analyzer.flnet.conformance.coverage import ServiceTally, behaviours_of
 from analyzer.flnet.conformance.criteria import CRITERIA, Subject
+from analyzer.flnet.conformance.declaration import Declaration
 from analyzer.flnet.conformance.judge import judge_node
+from analyzer.flnet.conformance.on_bench import with_bench_advice
 from analyzer.flnet.conformance.results import PROTOCOL, Margins, RingDevice
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RingAnalysis
 from analyzer.flnet.model.transactions import Transaction
@@ -23,7 +26,8 @@ _ByNode = defaultdict[tuple[str | None, int | None], dict[str, Finding]]
 class RingChecker:
     def __init__(self, on_breach: Callable[[Occurrence], None] | None = None) -> None:
         self._consistency = Consistency(on_breach)
-        self._services = ServiceTally()
+        self._answers = Answers()
+        self._services = ServiceTally(self._answers.add)
         self._places = Places()
         self.listeners = (Listener(Transaction, self._services.add), *self._consistency.listeners)
 
@@ -49,13 +53,41 @@ class RingChecker:
             for device in self._devices_of(network, findings, nodes)
         ]
 
-    def part(self, analysis: RingAnalysis, heard: list[RingDevice], unheard: Iterable[int]) -> Part:
+    def part(
+        self,
+        analysis: RingAnalysis,
+        heard: list[RingDevice],
+        unheard: Iterable[int],
+        declaration: Declaration | None = None,
+        steps: Sequence[Step] = (),
+    ) -> Part:
         only_network = analysis.networks[0].id if len(analysis.networks) == 1 else None
         devices = [*heard, *(self._unheard(only_network, number, {}) for number in unheard)]
         obstacle = next((each.unjudged for each in analysis.networks if each.unjudged), None)
         if not obstacle and (idle := [device.node for device in devices if not device.took_turn]):
             obstacle = Text("The capture holds no turn of {nodes}.", nodes=name_nodes(idle))
-        return Part(PROTOCOL, devices, obstacle)
+        remarks: list[Text] = []
+        for at, device in enumerate(devices):
+            if declaration is not None:
+                claims = self._claims(analysis, device, declaration)
+                devices[at], steps = claims.device(), claims.steps(steps)
+                remarks += claims.remarks()
+        if steps:
+            devices = list(map(with_bench_advice, devices))
+        refusing = [device.node for device in devices if device.refuses_all]
+        return Part(PROTOCOL, devices, obstacle, None, remarks, refusing, steps)
+
+    def _claims(
+        self, analysis: RingAnalysis, device: RingDevice, declaration: Declaration
+    ) -> Claims:
+        place = device.network, device.node
+        nodes = (node for on in analysis.networks if on.id == device.network for node in on.nodes)
+        heard = next((node for node in nodes if node.node == device.node), None)
+        has_twin = any(
+            (each.rule, each.network, each.node) == ("node.duplicate", *place)
+            for each in analysis.findings
+        )
+        return Claims(declaration, device, heard, self._answers, has_twin)
 
     def _devices_of(
         self, network: NetworkReport, findings: _ByNode, wanted: Collection[int]

@@ -1,6 +1,7 @@
 """Which behaviour and which services a capture shows of each node."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 
 from analyzer.findings.check.results import Behaviour
 from analyzer.flnet.conformance.results import Outcome, Role, ServiceCoverage
@@ -72,7 +73,8 @@ def behaviours_of(node: NodeReport | None) -> dict[Behaviour, int]:
 class ServiceTally:
     """Counts how each transaction ended. It holds only those that are still open."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_closed: Callable[[Transaction], None]) -> None:
+        self._on_closed = on_closed
         self._open: list[Transaction] = []
         self._counts: defaultdict[tuple[str | None, int, str, Role], Counter[Outcome]]
         self._counts = defaultdict(Counter)
@@ -85,6 +87,7 @@ class ServiceTally:
         for transaction in transactions:
             if transaction.is_closed:
                 self._count(transaction)
+                self._on_closed(transaction)
             else:
                 self._open.append(transaction)
 

@@ -12,6 +12,10 @@ NOTICE = Text(
     "This is a passive pre-check built from makers' manuals, not the official FL-net "
     "certification test."
 )
+BENCH_NOTICE = Text(
+    "This is a pre-check built from makers' manuals, not the official FL-net certification test. "
+    "No real device has met this bench yet."
+)
 
 
 class Role(StrEnum):
@@ -69,3 +73,11 @@ class Margins:
 class RingDevice(Device):
     services: tuple[ServiceCoverage, ...]
     margins: Margins
+
+    @property
+    def refuses_all(self) -> bool:
+        served = (use.outcomes for use in self.services if use.role is Role.SERVER)
+        total = sum(served, Counter[Outcome]())
+        return (
+            not total[Outcome.ANSWERED] and total[Outcome.REFUSED] + total[Outcome.UNSUPPORTED] > 0
+        )

@@ -38,13 +38,15 @@ def write_check_html(
     zone: tzinfo | None,
     sha256: Mapping[str, str],
 ) -> None:
-    word = wording.VERDICT_WORDS[report.verdict]
+    tone = _TONES[Status.INCONCLUSIVE if wording.is_incomplete(report) else report.verdict]
     blocks: list[Block] = [
-        Banner(_TONES[report.verdict], word, report.summary, report.remarks),
+        Banner(tone, wording.verdict_word(report), report.summary, report.remarks),
         *(Remark(view.notice) for view in views),
         *_cards(report, Text("Failures"), Status.FAIL, views),
         *_cards(report, Text("Inconclusive"), Status.INCONCLUSIVE, views),
     ]
+    for title, lines in wording.titled_lines(report):
+        blocks += [Heading(title), _table(Text("Test"), lines, any(each.nodes for each in lines))]
     if report.plan_results:
         blocks.append(Heading(Text("Plan {file}", file=report.plan_file)))
         blocks.append(_table(Text("Rule"), wording.result_lines(report, report.plan_results), True))
@@ -118,7 +120,6 @@ def _number(text: Text | str) -> Cell:
 def _table(
     title: Text, lines: Iterable[Line], with_nodes: bool, passed: Text | None = None
 ) -> Table:
-    words = {**wording.STATUS_WORDS, Status.PASS: passed or wording.STATUS_WORDS[Status.PASS]}
     detail = Text("Evidence, or how to exercise it")
     table = [[Cell(title), Cell(Text("Result")), Cell(Text("Nodes")), Cell(detail)]]
     previous: Text | str = ""
@@ -127,7 +128,8 @@ def _table(
         if line.subject == previous:
             subject = Cell()
         previous = line.subject
-        status = Cell(words[line.status], _TONES[line.status])
+        word = passed if passed and line.status is Status.PASS else wording.status_word(line)
+        status = Cell(word, _TONES[line.status])
         nodes = Cell(line.nodes or Text("all"), "short" if len(str(line.nodes)) < 20 else "")
         table.append([subject, status, nodes, Cell(line.detail)])
     if not with_nodes:

@@ -10,7 +10,7 @@ from analyzer.findings.results import Status
 from analyzer.report.analysis_json import Json
 from analyzer.report.check.forecast import forecast_json
 from analyzer.report.check.view import CheckView
-from analyzer.report.check.wording import Report, notice, rule_behind
+from analyzer.report.check.wording import Report, basis, notice
 from analyzer.version import __version__
 
 SCHEMA = 1
@@ -25,6 +25,7 @@ def write_json(
         "version": __version__,
         "verdict": report.verdict,
         "summary": report.summary,
+        "untested": report.untested,
         "remarks": report.remarks,
         "notice": notice(views),
         "capture": capture
@@ -50,9 +51,11 @@ def _result(report: Report, result: Result) -> Json:
     place = finding.first_place if finding else None
     return {
         "rule": result.rule,
+        **({"title": result.title} if result.title else {}),
         "network": result.network,
         "node": result.node,
         "status": result.status,
+        "applies": result.applies,
         "frames": result.frames,
         "count": finding.count if finding else result.amount,
         "first_file": place and place.file,
@@ -61,7 +64,7 @@ def _result(report: Report, result: Result) -> Json:
         "observed": result.observed,
         "reason": result.reason,
         "advice": result.advice,
-        "basis": rule_behind(report, result).basis,
+        "basis": basis(report, result),
     }
 
 

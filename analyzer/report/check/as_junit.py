@@ -21,19 +21,24 @@ def write_check_junit(
 ) -> None:
     suites: dict[str, list[Case]] = {}
     for result in report.results:
-        lines = labelled(wording.facts(report, result)) if result.finding else []
+        lines = labelled(wording.facts(report, result)) if result.finding or result.title else []
+        if result.title:
+            lines.insert(0, result.title)
         case = Case(result.rule, result.status, _message(result), lines)
         suites.setdefault(suite_name(result.network, result.node), []).append(case)
     if report.refresh:
         suites["refresh"] = [Case("max-refresh", report.refresh.status, report.refresh.words, [])]
-    verdict = Case("verdict", report.verdict, report.summary, report.remarks)
+    summary = report.summary
+    if wording.is_incomplete(report):
+        summary = Text("{label}: {text}", label=wording.verdict_word(report), text=summary)
+    verdict = Case("verdict", report.verdict, summary, report.remarks)
     files = report.analysis.capture.files if report.analysis else ()
-    properties = properties_of(report.verdict, report.summary, wording.notice(views), files, sha256)
+    properties = properties_of(report.verdict, summary, wording.notice(views), files, sha256)
     write_junit("flnet check", verdict, suites, properties, out, zone)
 
 
 def _message(result: Result) -> Text:
     if result.status in (Status.PASS, Status.FAIL):
         return result.observed
-    status = wording.STATUS_WORDS[result.status]
-    return Text("{status}: {why}", status=status, why=result.reason or result.advice)
+    why = result.reason or result.advice or result.observed
+    return Text("{status}: {why}", status=wording.status_word(result), why=why)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import tzinfo
+from itertools import product
 from typing import TextIO
 
 from analyzer.findings.check.results import Device
@@ -27,12 +28,16 @@ def write_text(
     report: Report, views: Sequence[CheckView], out: TextIO, zone: tzinfo | None
 ) -> None:
     page = Page(out, zone)
-    verdict = Text("{verdict}: ", verdict=wording.VERDICT_WORDS[report.verdict])
-    page.paragraph((verdict, f"bold {_STYLES[report.verdict]}"), (report.summary, "bold"))
+    verdict = Text("{verdict}: ", verdict=wording.verdict_word(report))
+    style = _STYLES[Status.INCONCLUSIVE if wording.is_incomplete(report) else report.verdict]
+    page.paragraph((verdict, f"bold {style}"), (report.summary, "bold"))
     for remark in report.remarks:
         page.paragraph(remark)
     _write_details(page, report, Text("Failures"), Status.FAIL)
     _write_details(page, report, Text("Inconclusive"), Status.INCONCLUSIVE)
+    for title, lines in wording.titled_lines(report):
+        page.heading(title)
+        _write_in_order(page, lines)
     if report.plan_results:
         page.heading(Text("Plan {file}", file=report.plan_file))
         _write_lines(page, wording.result_lines(report, report.plan_results))
@@ -84,17 +89,28 @@ def _write_network(
     _write_lines(page, wording.behaviour_lines(devices), passed=Text("seen"))
 
 
+def _write_in_order(page: Page, lines: Sequence[Line]) -> None:
+    width = widest(str(wording.status_word(line)) for line in lines)
+    for line in lines:
+        label = f"  {padded(wording.status_word(line), width)}  ", _STYLES[line.status]
+        subject = Text("{name}: ", name=line.subject)
+        page.paragraph((subject, "bold"), _with_nodes(line), label=label)
+
+
+def _with_nodes(line: Line) -> Text:
+    if line.nodes is None:
+        return line.detail
+    return Text("{nodes}: {detail}", nodes=line.nodes, detail=line.detail)
+
+
 def _write_lines(page: Page, lines: Iterable[Line], passed: Text | None = None) -> None:
     lines = list(lines)
-    for status in Status:
-        chosen = [line for line in lines if line.status is status]
+    for status, applies in product(Status, (True, False)):
+        chosen = [line for line in lines if (line.status, line.applies) == (status, applies)]
         if not chosen:
             continue
-        word = passed if passed and status is Status.PASS else wording.STATUS_WORDS[status]
+        word = passed if passed and status is Status.PASS else wording.status_word(chosen[0])
         page.paragraph((Text("{status}:", status=word), _STYLES[status]))
         width = widest(str(line.subject) for line in lines)
         for line in chosen:
-            detail = line.detail
-            if line.nodes is not None:
-                detail = Text("{nodes}: {detail}", nodes=line.nodes, detail=detail)
-            page.paragraph(detail, label=f"  {padded(line.subject, width)}  ")
+            page.paragraph(_with_nodes(line), label=f"  {padded(line.subject, width)}  ")

@@ -14,7 +14,7 @@ from analyzer.report.finding_facts import describe_frames
 
 Report = CheckReport[Outcome]
 
-VERDICT_WORDS = {
+_VERDICT_WORDS = {
     Status.FAIL: Text("FAIL"),
     Status.INCONCLUSIVE: Text("INCONCLUSIVE"),
     Status.PASS: Text("PASS"),
@@ -25,6 +25,7 @@ STATUS_WORDS = {
     Status.PASS: Text("pass"),
     Status.NOT_EXERCISED: Text("not exercised"),
 }
+_NOT_APPLICABLE = Text("does not apply")
 TOTALS_HINT = Text(
     "Each line is about all these nodes, or those that it names. --node N shows one device."
 )
@@ -38,6 +39,19 @@ class Line(NamedTuple):
     nodes: Text | None
     """None stands for all."""
     detail: Text
+    applies: bool = True
+
+
+def is_incomplete(report: Report) -> bool:
+    return report.verdict is Status.PASS and bool(report.untested)
+
+
+def verdict_word(report: Report) -> Text:
+    return Text("PASS, INCOMPLETE") if is_incomplete(report) else _VERDICT_WORDS[report.verdict]
+
+
+def status_word(of: Result | Line) -> Text:
+    return STATUS_WORDS[of.status] if of.applies else _NOT_APPLICABLE
 
 
 def by_network(report: Report) -> Iterator[tuple[str | None, list[Device]]]:
@@ -61,13 +75,20 @@ def notice(views: Sequence[CheckView]) -> Text:
     return in_a_row(view.notice for view in views)
 
 
-def rule_behind(report: Report, result: Result) -> Rule:
+def _rule_behind(report: Report, result: Result) -> Rule:
     """A note on an unconfirmed fact leaves other rules open, so it may not be the result's own."""
     return report.rules[result.finding.rule if result.finding else result.rule]
 
 
+def basis(report: Report, result: Result) -> Text:
+    return result.basis or _rule_behind(report, result).basis
+
+
 def headline(report: Report, result: Result) -> Text:
-    title = rule_behind(report, result).headline(result.node)
+    if result.title is None:
+        title = _rule_behind(report, result).headline(result.node)
+    else:
+        title = Text("{title}, at node {node}", title=result.title, node=result.node)
     place = result.network, result.node
     if name := next((d.name for d in report.devices if (d.network, d.node) == place), None):
         title = Text("{title} ({name})", title=title, name=name)
@@ -83,9 +104,11 @@ def facts(report: Report, result: Result) -> Iterator[tuple[Text, Text]]:
     yield Text("Observed"), result.observed
     if finding and result.frames and report.analysis:
         yield Text("Frames"), describe_frames(finding, len(report.analysis.capture.files) > 1)
+    elif result.frames:
+        yield Text("Frames"), Text("{frames}", frames=result.frames)
     if result.reason:
         yield Text("Why it is open"), result.reason
-    yield Text("Rests on"), rule_behind(report, result).basis
+    yield Text("Rests on"), basis(report, result)
     if result.advice:
         yield Text("What to do"), result.advice
 
@@ -95,14 +118,20 @@ def _unless_all(nodes: set[int], everyone: set[int]) -> Text | None:
 
 
 def result_lines(report: Report, results: Sequence[Result]) -> list[Line]:
-    groups: defaultdict[tuple[str, Status], list[Result]] = defaultdict(list)
+    groups: defaultdict[tuple[str, Status, bool], list[Result]] = defaultdict(list)
     for result in results:
-        groups[result.rule, result.status].append(result)
+        groups[result.rule, result.status, result.applies].append(result)
     rules, statuses = list(report.rules), list(Status)
     everyone = {result.node for result in results}
     return [
-        Line(rule, status, _unless_all({each.node for each in group}, everyone), _detail(group))
-        for (rule, status), group in sorted(
+        Line(
+            rule,
+            status,
+            _unless_all({each.node for each in group}, everyone),
+            _detail(group),
+            applies,
+        )
+        for (rule, status, applies), group in sorted(
             groups.items(), key=lambda item: (rules.index(item[0][0]), statuses.index(item[0][1]))
         )
     ]
@@ -115,6 +144,36 @@ def _detail(group: list[Result]) -> Text:
     if first.describe_total is None:
         return Text("See above.")
     return first.describe_total(sum(result.amount for result in group))
+
+
+def titled_lines(report: Report) -> Iterator[tuple[Text, list[Line]]]:
+    """The steps and the declared services, each under a heading and in their own order."""
+    for title, results in (
+        (Text("Steps"), report.step_results),
+        (Text("Declaration"), report.claims),
+    ):
+        everyone = {result.node for result in results}
+        lines = [
+            Line(
+                each.title or each.rule,
+                each.status,
+                _unless_all({each.node}, everyone),
+                describe_titled(each),
+                each.applies,
+            )
+            for each in results
+        ]
+        if lines:
+            yield title, lines
+
+
+def describe_titled(result: Result) -> Text:
+    parts = [result.observed]
+    if result.status is Status.NOT_EXERCISED:
+        parts += filter(None, (result.reason, result.advice))
+    if result.frames:
+        parts.append(Text("Frames: {frames}.", frames=result.frames))
+    return in_a_row(parts)
 
 
 def behaviour_lines(devices: Sequence[Device]) -> Iterator[Line]:

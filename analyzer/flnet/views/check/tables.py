@@ -16,8 +16,10 @@ _MARGIN_HEADERS = (
 )
 
 
-def sections(networks: Sequence[NetworkReport], devices: Sequence[RingDevice]) -> Iterator[Section]:
-    remarks = list(_service_remarks(devices))
+def sections(
+    networks: Sequence[NetworkReport], devices: Sequence[RingDevice], on_bench: bool
+) -> Iterator[Section]:
+    remarks = list(_service_remarks(devices, on_bench))
     yield Section(Text("Services"), _SERVICE_HEADERS, _service_rows(devices), remarks)
     if rows := _margin_rows(devices):
         remarks = list(_margin_remarks(networks, devices))
@@ -38,11 +40,11 @@ def _service_rows(devices: Sequence[RingDevice]) -> list[tuple[Text | str, ...]]
     ]
 
 
-def _service_remarks(devices: Sequence[RingDevice]) -> Iterator[Text]:
+def _service_remarks(devices: Sequence[RingDevice], on_bench: bool) -> Iterator[Text]:
     uses = [use for device in devices for use in device.services]
     if not any(use.outcomes for use in uses):
         yield Text("Never asked: the capture holds no message of any service.")
-    if not all(use.is_exercised for use in uses):
+    if not on_bench and not all(use.is_exercised for use in uses):
         yield Text(
             "Service checks need a second node to send the requests, and a capture point that sees "
             "1:1 messages. A device may leave services out."

@@ -5,7 +5,7 @@ from datetime import tzinfo
 
 from analyzer.findings.check.results import Device
 from analyzer.findings.finding import Finding
-from analyzer.flnet.conformance.results import NOTICE, Outcome, RingDevice
+from analyzer.flnet.conformance.results import BENCH_NOTICE, NOTICE, Outcome, RingDevice
 from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.views.check import tables
 from analyzer.flnet.views.exhibits import Exhibits
@@ -20,9 +20,10 @@ from analyzer.report.html.blocks import Block, Card, Heading
 
 class RingView:
     title = Text("FL-net conformance pre-check")
-    notice = NOTICE
 
-    def __init__(self, analysis: RingAnalysis | None, exhibits: Exhibits) -> None:
+    def __init__(self, analysis: RingAnalysis | None, exhibits: Exhibits, on_bench: bool) -> None:
+        self.notice = BENCH_NOTICE if on_bench else NOTICE
+        self._on_bench = on_bench
         self._frames = analysis.capture.frames if analysis else 0
         self._networks = analysis.networks if analysis else ()
         self._exhibits = exhibits
@@ -32,7 +33,7 @@ class RingView:
 
     def sections(self, devices: Sequence[Device]) -> Iterable[Section]:
         own = [device for device in devices if isinstance(device, RingDevice)]
-        return tables.sections(self._networks, own) if own else ()
+        return tables.sections(self._networks, own, self._on_bench) if own else ()
 
     def illustrate(self, card: Card, finding: Finding) -> Card:
         return with_path(card, finding, self._exhibits)

@@ -78,7 +78,7 @@ def test_two_devices_on_one_address_fail_nobody(bench):
 def test_a_slave_that_died_is_told_once_in_the_first_line(bench):
     run = bench.run("check", log(Fault("power-loss", 2, at=0.5)))
     assert run.status == 0
-    assert run.out.startswith("PASS: But the network is not healthy. Slave 2 stopped answering")
+    assert run.out.startswith("PASS, INCOMPLETE: But the network is not healthy. Slave 2 stopped")
     assert " ".join(run.out.split()).count("stopped answering") == 1
 
 
@@ -153,3 +153,10 @@ def test_the_bit_rate_reaches_the_engine(bench):
     capture = log(Fault("overload", at=2.8), cold=True, seconds=5)
     assert "not healthy" not in bench.json("check", capture)["summary"]
     assert "not healthy" in bench.json("check", capture, "--bitrate", "500k")["summary"]
+
+
+def test_require_all_needs_the_start_up_that_states_the_sizes(bench):
+    running = bench.json("check", log(), "--node", 3, "--require-all")
+    assert (running["status"], running["untested"]) == (3, ["dnet.size"])
+    whole = bench.run("check", log(cold=True), "--node", 3, "--require-all")
+    assert (whole.status, whole.out[:6]) == (0, "PASS: ")

@@ -118,7 +118,7 @@ REFUSALS = {
     "nodes: write [[node]], without the s (line 2)": "nodes = 2\n[[nodes]]\nnumber = 3",
     "replace the ideographic space there": "nodes\u3000= 2",
     "it is not text": b"\x0a\x0d\x0d\x0a\x80\x00\x00\x00\xff\x81",
-    "a scenario has 512 KiB at most": "#\n" * 300_000,
+    "it may have 512 KiB at most": "#\n" * 300_000,
     "line 1 has over 1000 characters": "a." * 1000 + "a = 1",
     "nested too deeply": "a = " + "[\n" * 5000,
 }
