@@ -11,7 +11,7 @@ import typer
 
 from analyzer.capture.sources import expand_wildcards
 from analyzer.cli import options
-from analyzer.cli.exit_status import FAILED, INTERRUPTED
+from analyzer.cli.exit_status import FAILED, INCONCLUSIVE, INTERRUPTED
 from analyzer.cli.output import open_output, warn
 from analyzer.cli.progress import with_progress
 from analyzer.cli.sheet_options import PlanFile, read_plan
@@ -29,8 +29,7 @@ from analyzer.protocols.plans import baseline_of, check_plan_alone, check_refres
 from analyzer.protocols.results import Analysis
 from analyzer.report.rows import RowFormat, write_rows
 
-_INCONCLUSIVE = 3
-_EXIT_STATUSES = {Status.PASS: 0, Status.FAIL: FAILED, Status.INCONCLUSIVE: _INCONCLUSIVE}
+_EXIT_STATUSES = {Status.PASS: 0, Status.FAIL: FAILED, Status.INCONCLUSIVE: INCONCLUSIVE}
 
 
 class Format(StrEnum):

@@ -21,7 +21,8 @@ from analyzer.version import __version__
 
 COMMANDS = (
     *("analyze", "show", "messages", "memory", "signals", "events", "compare", "tui", "check"),
-    *("capture", "interfaces", "replay", "simulate", "demo", "rules", "fields", "wireshark"),
+    *("bench", "node", "request", "capture", "interfaces", "replay", "simulate", "demo"),
+    *("rules", "fields", "wireshark"),
 )
 """Each is the function of that name in the module of that name."""
 

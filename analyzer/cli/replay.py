@@ -8,17 +8,16 @@ from typing import Annotated
 
 import typer
 
-from analyzer.capture.live.adapters import find_adapter
 from analyzer.capture.live.backends import Backend
-from analyzer.capture.live.canbus.naming import names_can_adapter
 from analyzer.capture.live.transmit import open_port
 from analyzer.capture.sources import expand_wildcards, is_pipe
 from analyzer.capture.span import TimeSpan
 from analyzer.cli import options
+from analyzer.cli.bench_options import BenchNodes, Interfaces, Send, SendingBackend
 from analyzer.cli.exit_status import INTERRUPTED
 from analyzer.cli.following import Follower, stopping_on_signal
 from analyzer.cli.output import open_output, warn
-from analyzer.flnet.bench.guard import LISTEN_SECONDS, GuardedPort
+from analyzer.flnet.bench.guard import GuardedPort, bench_adapter, listening_notice
 from analyzer.flnet.bench.screening import Screen
 from analyzer.jobs.replay import Replay, write_as_it_comes
 from analyzer.jobs.reports import write_jsonl, write_text
@@ -53,20 +52,9 @@ def replay(
     vendors: options.Vendors = None,
     response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
     bitrate: options.Bitrate = None,
-    send: Annotated[
-        bool,
-        typer.Option("--send", help="TRANSMIT on -i. For a test bench only: it can move machines."),
-    ] = False,
-    interfaces: Annotated[
-        list[str] | None,
-        typer.Option("-i", "--interface", metavar="IFACE", help="The bench's interface."),
-    ] = None,
-    bench_nodes: Annotated[
-        list[int] | None,
-        typer.Option(
-            "--bench-node", min=1, max=254, metavar="N", help="A device that is on the bench."
-        ),
-    ] = None,
+    send: Send = False,
+    interfaces: Interfaces = None,
+    bench_nodes: BenchNodes = None,
     all_messages: Annotated[
         bool,
         typer.Option(
@@ -74,9 +62,7 @@ def replay(
         ),
     ] = False,
     arp: Annotated[bool, typer.Option("--arp", help="Also send the capture's ARP.")] = False,
-    backend: Annotated[
-        Backend | None, typer.Option("--backend", help="How to send: af-packet or scapy.")
-    ] = None,
+    backend: SendingBackend = None,
 ) -> None:
     """Play a capture back in time. Nothing is sent without both -i and --send."""
     if not _SLOWEST <= speed <= _FASTEST:
@@ -125,22 +111,10 @@ def _interrupt() -> None:
 
 
 def _send(bench: BenchReplay, names: list[str], screen: Screen, backend: Backend | None) -> None:
-    if len(names) != 1:
-        raise InputError(
-            Text("nothing was sent: --send needs exactly one -i, the bench's interface")
-        )
-    if names_can_adapter(names[0]):
-        raise InputError(Text("nothing was sent: --send is for FL-net, and never sends on CAN"))
-    adapter = find_adapter(names[0])
+    adapter = bench_adapter(names)
     bench.require_something_to_send()
     with closing(open_port(adapter, backend)) as port:
-        warn(
-            Text(
-                "Listening on {name} for {seconds:.0f} s before sending. Ctrl-C stops.",
-                name=adapter.name,
-                seconds=LISTEN_SECONDS,
-            )
-        )
+        warn(listening_notice(adapter))
         guarded = GuardedPort(port, adapter, screen.bench_nodes)
         guarded.watch()
         warn(Text("No other node is heard. Sending on {name}.", name=adapter.name))

@@ -35,7 +35,7 @@ def _load_library() -> Any:
 
 
 class PcapHandle:
-    def __init__(self, adapter: Adapter) -> None:
+    def __init__(self, adapter: Adapter, at_once: bool = False) -> None:
         pcap = self._pcap = _load_library()
         error = ctypes.create_string_buffer(pcap.PCAP_ERRBUF_SIZE)
         handle = self._handle = pcap.pcap_create(adapter.device.encode(), error)
@@ -45,6 +45,8 @@ class PcapHandle:
         pcap.pcap_set_promisc(handle, 1)
         pcap.pcap_set_timeout(handle, _DELIVERY_MS)
         pcap._lib.pcap_set_buffer_size(handle, BUFFER_BYTES)  # Scapy has no name for it
+        if at_once:
+            pcap._lib.pcap_set_immediate_mode(handle, 1)
         try:
             if (status := pcap.pcap_activate(handle)) < 0:
                 summary = pcap.pcap_statustostr(status).decode(errors="replace")

@@ -1,4 +1,4 @@
-"""What may go on a real wire, and when: the screen for packets, and the guard.
+"""Stations on a real wire, the steps that try a device, and what may be sent and when.
 
 Every packet that is sent passes the guard. It touches `capture.live`, but not the engine.
 """

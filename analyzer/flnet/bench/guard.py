@@ -3,14 +3,16 @@
 import errno
 import time
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 
-from analyzer.capture.live.adapters import Adapter, has_link
+from analyzer.capture.live.adapters import Adapter, find_adapter, has_link
+from analyzer.capture.live.canbus.naming import names_can_adapter
 from analyzer.capture.live.sniffer import MOST_IN_A_READ
 from analyzer.capture.live.transmit import Port
 from analyzer.model import InputError, Text, system_cause
 from dissectors.flnet.codes import CYCLIC_PORT, SETUP_PORT, SOURCE_PORT
 from dissectors.flnet.frame import find_frame, is_setup_traffic
+from dissectors.flnet.header import NODE_NUMBERS
 from dissectors.inet import UDP, ip_text, open_envelope
 from dissectors.link import ETHERNET
 
@@ -23,6 +25,24 @@ _NAP_SECONDS = 0.002
 _SHORTEST_PACKET = 60
 
 
+def bench_adapter(names: Sequence[str]) -> Adapter:
+    if len(names) != 1:
+        raise InputError(
+            Text("nothing was sent: --send needs exactly one -i, the bench's interface")
+        )
+    if names_can_adapter(names[0]):
+        raise InputError(Text("nothing was sent: --send is for FL-net, and never sends on CAN"))
+    return find_adapter(names[0])
+
+
+def listening_notice(adapter: Adapter) -> Text:
+    return Text(
+        "Listening on {name} for {seconds:.0f} s before sending. Ctrl-C stops.",
+        name=adapter.name,
+        seconds=LISTEN_SECONDS,
+    )
+
+
 class GuardedPort:
     """Every doubt is an `InputError`, after which nothing more is sent."""
 
@@ -32,7 +52,10 @@ class GuardedPort:
         adapter: Adapter,
         bench_nodes: Collection[int],
         listen_seconds: float = LISTEN_SECONDS,
+        on_packet: Callable[[int, bytes, bool], None] | None = None,
     ) -> None:
+        """`on_packet` gets the time and bytes of all that is heard, and whether we sent it."""
+        self._on_packet = on_packet
         self._port = port
         self._adapter = adapter
         self._bench_nodes = bench_nodes
@@ -103,8 +126,11 @@ class GuardedPort:
             heard = self._port.read()
         except OSError:
             raise self._refuse(Text("the interface went down")) from None
-        for _, data, _ in heard.records:
-            if not self._is_echo(data) and (reason := self._objection_to(data)):
+        for time_ns, data, _ in heard.records:
+            is_echo = self._is_echo(data)
+            if self._on_packet:
+                self._on_packet(time_ns, data, is_echo)
+            if not is_echo and (reason := self._objection_to(data)):
                 raise self._refuse(reason)
         if heard.dropped:
             raise self._refuse(Text("we missed packets, so we cannot tell who is on the wire"))
@@ -123,7 +149,7 @@ class GuardedPort:
         if link is None or ip is None or udp is None or ip.protocol != UDP:
             return None
         frame = find_frame(envelope, data)
-        if frame is None or frame.header is None:
+        if frame is None or frame.header is None or frame.header.src not in NODE_NUMBERS:
             by_ports = udp.src_port == SOURCE_PORT and CYCLIC_PORT <= udp.dst_port <= SETUP_PORT
             if not (frame or by_ports or is_setup_traffic(envelope, data)):
                 return None

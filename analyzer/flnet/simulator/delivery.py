@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from random import Random
 
-from analyzer.flnet.simulator.ethernet import is_unicast
+from analyzer.flnet.station.ethernet import is_unicast
 from analyzer.model import MICROSECOND, MILLISECOND
 
 Passing = tuple[int, bytes]

@@ -10,11 +10,11 @@ from functools import partial
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator.controller import areas_request, request_for
 from analyzer.flnet.simulator.effects import LiveFault
-from analyzer.flnet.simulator.ethernet import mac_address
 from analyzer.flnet.simulator.faults import Trait
 from analyzer.flnet.simulator.node import Node
 from analyzer.flnet.simulator.ring import Ring
 from analyzer.flnet.simulator.scenario import Service, Traffic
+from analyzer.flnet.station.ethernet import mac_address
 from analyzer.flnet.station.events import Message, State
 from analyzer.model import MILLISECOND
 from analyzer.model.schedule import Action

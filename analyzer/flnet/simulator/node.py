@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from random import Random
 
-from analyzer.flnet.simulator import ethernet
 from analyzer.flnet.simulator.controller import MachineController, SimulatedController
 from analyzer.flnet.simulator.policy import FaultPolicy
 from analyzer.flnet.simulator.scenario import IpIdStyle, NodeSpec, Scenario
 from analyzer.flnet.simulator.timing import station_settings
+from analyzer.flnet.station import ethernet
 from analyzer.flnet.station.events import Output, Send, State
 from analyzer.flnet.station.station import Station
 from analyzer.model import MILLISECOND

@@ -8,7 +8,8 @@ from random import Random
 from typing import NamedTuple
 
 from analyzer.flnet.simulator.delivery import Passing, with_late_unicast, with_stalls, with_swaps
-from analyzer.flnet.simulator.ethernet import (
+from analyzer.flnet.simulator.scenario import Observer
+from analyzer.flnet.station.ethernet import (
     BROADCAST_HOST,
     BROADCAST_MAC,
     arp_request,
@@ -18,7 +19,6 @@ from analyzer.flnet.simulator.ethernet import (
     udp_packet,
     with_vlan_tag,
 )
-from analyzer.flnet.simulator.scenario import Observer
 from analyzer.model import END_OF_TIME, MICROSECOND
 from analyzer.simulation.flaws import Luck
 from analyzer.simulation.records import EPOCH_NS, nanoseconds

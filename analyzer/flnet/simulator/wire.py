@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 from random import Random
 
-from analyzer.flnet.simulator.ethernet import arp_request
 from analyzer.flnet.simulator.node import Node
 from analyzer.flnet.simulator.scenario import Scenario
 from analyzer.flnet.simulator.timing import wire_time
+from analyzer.flnet.station.ethernet import arp_request
 from analyzer.flnet.station.events import Output, Send
 from analyzer.flnet.station.frames import Frame, decode
 from analyzer.flnet.station.station import Station

@@ -105,7 +105,7 @@ class Messenger:
     def _acknowledge(self, frame: Frame) -> bool:
         """Returns whether the message is accepted, and no resend."""
         header = frame.header
-        if len(self._acks) >= _MAX_WAITING:
+        if len(self._acks) >= _MAX_WAITING or self._device.policy.strikes("withheld-ack"):
             return False
         is_full = len(self._queue) >= _MAX_WAITING or self._device.policy.strikes("buffer-full")
         status = _BUFFER_FULL if is_full else ACK_DELIVERED

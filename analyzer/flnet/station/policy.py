@@ -21,7 +21,7 @@ Lapse = Literal[
     "wrong-mode", "no-own-interval", "message-last", "wrong-source-port",
     # Messages
     "buffer-full", "endless-resends", "stuck-seq", "served-twice", "ignored-write", "ignored-stop",
-    "bad-profile",
+    "bad-profile", "withheld-ack",
 ]
 # fmt: on
 Block = tuple[int, int, bytes]  # CBN, TBN, data
@@ -68,6 +68,10 @@ class Policy:
 
     def pace(self, claim: Claim, wait: int, interval: int) -> Pace:
         return wait, None
+
+    def grace(self, holder: int) -> int:
+        """How much longer than the watchdogs allow it waits for a silent holder."""
+        return 0
 
     def stretch(self, frames: Sequence[Draft], interval: int) -> Pace | None:
         """Another pace, once the turn's frames are known."""

@@ -52,6 +52,11 @@ class Roster:
         self.awaited.pop(number, None)
         self._order = None
 
+    def remove(self, number: int) -> None:
+        self.adverts.pop(number, None)
+        self.awaited.pop(number, None)
+        self._order = None
+
     def next_rotation(self, drops: Callable[[int], bool] = is_gone) -> int:
         """Drop the members that have missed too many rotations, and say how many they were."""
         dropped = 0
@@ -59,8 +64,7 @@ class Roster:
             self._misses = {number: self._misses.get(number, 0) + 1 for number in self.awaited}
             for number, misses in self._misses.items():
                 if drops(misses):
-                    del self.adverts[number]
-                    self._order = None
+                    self.remove(number)
                     dropped += 1
         self.awaited = self.adverts.copy()
         del self.awaited[self.number]

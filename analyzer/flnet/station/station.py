@@ -15,7 +15,7 @@ from analyzer.flnet.station.memory import Memory
 from analyzer.flnet.station.messenger import Messenger
 from analyzer.flnet.station.policy import Claim, Controller, Policy
 from analyzer.flnet.station.roster import MISSES_TO_DROP
-from analyzer.flnet.station.settings import Advert, Settings
+from analyzer.flnet.station.settings import Advert, Mode, Settings
 from analyzer.flnet.station.turn import Turn
 from analyzer.model import MILLISECOND
 from dissectors.flnet.codes import RING_CODES
@@ -68,6 +68,17 @@ class Station:
 
     def post(self, message: Message) -> None:
         self._messenger.post(message)
+
+    def abandon_messages(self) -> None:
+        """Wait no longer for an ACK or a response."""
+        self._messenger.abandon()
+
+    def pass_over(self, number: int) -> None:
+        """Take a member off the table, though it has missed no turn."""
+        self._device.roster.remove(number)
+
+    def use_mode(self, mode: Mode) -> None:
+        self._device.settings = self._device.settings._replace(mode=mode)
 
     def start(self, v_seq: int, now: int) -> Sequence[Output]:
         self._schedule.now = self._schedule.due = now
@@ -249,7 +260,9 @@ class Station:
         wake = device.holder_heard_at + shortest
         if wake <= now:
             wake = now + shortest
-            limit = roster.silence_limit(device.holder) // haste
+            limit = roster.silence_limit(device.holder) // haste + device.policy.grace(
+                device.holder
+            )
             deadline = device.holder_heard_at + limit + _WATCHDOG_TICK
             if now < deadline:
                 wake = min(wake, deadline)

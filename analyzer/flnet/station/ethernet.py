@@ -10,11 +10,12 @@ _MAC_PREFIX = b"\x02FL"
 _MIN_FRAME = 60
 _TTL, _UDP = 128, 17
 _UDP_HEADERS = struct.Struct(">6s6sHHHHHBBHIIHHHH")
-_ARP_REQUEST = struct.Struct(">6s6sHHHBBH6sI6sI")
+_ARP = struct.Struct(">6s6sHHHBBH6sI6sI")
+_ARP_OVER_IP = 0x0806, 1, 0x0800, 6, 4
 
 
 def mac_address(host: int, unit: int = 0) -> bytes:
-    """A locally administered address, so that no real maker appears in a simulated capture."""
+    """A locally administered address, so that no real maker appears in a capture."""
     return _MAC_PREFIX + struct.pack(">HB", unit, host)
 
 
@@ -35,9 +36,12 @@ def udp_packet(
 
 
 def arp_request(mac: bytes, ip: int, wanted_ip: int) -> bytes:
-    packet = _ARP_REQUEST.pack(
-        BROADCAST_MAC, mac, 0x0806, 1, 0x0800, 6, 4, 1, mac, ip, bytes(6), wanted_ip
-    )
+    packet = _ARP.pack(BROADCAST_MAC, mac, *_ARP_OVER_IP, 1, mac, ip, bytes(6), wanted_ip)
+    return packet.ljust(_MIN_FRAME, b"\0")
+
+
+def arp_reply(mac: bytes, ip: int, asker_mac: bytes, asker_ip: int) -> bytes:
+    packet = _ARP.pack(asker_mac, mac, *_ARP_OVER_IP, 2, mac, ip, asker_mac, asker_ip)
     return packet.ljust(_MIN_FRAME, b"\0")
 
 

@@ -1,0 +1,1 @@
+"""The jobs that play nodes on a test bench: `bench`, `node` and `request`."""
