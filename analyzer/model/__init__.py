@@ -20,6 +20,7 @@ from analyzer.model.packets import (
     Merged,
     Notice,
     Packet,
+    Seam,
     Tick,
     Unreadable,
     commented,

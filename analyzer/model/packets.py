@@ -137,5 +137,10 @@ class Margin:
     packets: list[Packet]
 
 
-Notice = FileStart | Merged | Drops | Damage | Tick | Margin
+@dataclass(frozen=True)
+class Seam:
+    """Frames of a ring were left out on purpose, so what comes next is another capture of it."""
+
+
+Notice = FileStart | Merged | Drops | Damage | Tick | Margin | Seam
 Item = list[Packet] | Notice

@@ -12,12 +12,14 @@ from analyzer.flnet.station.frames import Frame, decode
 from analyzer.flnet.station.policy import Controller, Policy
 from analyzer.flnet.station.settings import MAX_SEQ, Advert, Settings
 from analyzer.flnet.station.station import Station
-from analyzer.model import END_OF_TIME
+from analyzer.model import END_OF_TIME, MILLISECOND
 from dissectors.flnet.frame import find_frame
 from dissectors.flnet.header import EVERYONE
 from dissectors.inet import Arp, decode_arp, open_envelope
 from dissectors.link import ETHERNET
 
+MOST_LATENESS = 40 * MILLISECOND
+"""Well within the bench's shortest watchdog, so that the device has had no cause to react."""
 _UNIT = 0xBE  # in a MAC address, so that it is none of a simulated ring's
 _HOST_PART = 0xFF
 _ETHERTYPE_AT = 12
@@ -38,8 +40,9 @@ class Host:
         self.encodings = encodings
         self.peers: dict[int, tuple[bytes, int]] = {}
         """The MAC and IP address of each real node."""
-        self.lateness = 0
-        """The most by which anything was done after its time. Its reader resets it."""
+        self.was_late = False
+        """Its reader resets it."""
+        self.on_late: Callable[[], None] = lambda: None
         self.is_interrupted = False
         """Set by a signal handler. It is acted on where no packet is half sent."""
         self.on_packet: Callable[[Arrival, Frame | None], None] = lambda *_: None
@@ -96,9 +99,9 @@ class Host:
                 raise KeyboardInterrupt
             due = min([end, *(node.station.next_deadline for node in self._nodes.values())])
             arrivals = self.wire.receive(due)
+            self._note_lateness(min(due, arrivals[0].at) if arrivals else due)
             for arrival in arrivals:
                 self._hear(arrival)
-            self._note_lateness(arrivals[0].at if arrivals else due)
             if is_done():
                 break
             if self.wire.now() >= end:
@@ -135,7 +138,9 @@ class Host:
             self._handle(number, station.tick(self.wire.now() + 1))  # its frame has left
 
     def _note_lateness(self, due: int) -> None:
-        self.lateness = max(self.lateness, self.wire.now() - due)
+        if self._nodes and self.wire.now() - due > MOST_LATENESS:
+            self.was_late = True
+            self.on_late()
 
     def _handle(self, number: int, outputs: Iterable[Output]) -> None:
         for output in outputs:

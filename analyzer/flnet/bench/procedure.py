@@ -10,10 +10,8 @@ from analyzer.findings.results import Status
 from analyzer.flnet.bench.client import Client
 from analyzer.flnet.bench.outcomes import LateError, NotReadyError, Outcome, unsure, untested
 from analyzer.flnet.bench.rig import Rig
-from analyzer.model import MILLISECOND, Text
+from analyzer.model import Text
 
-MOST_LATENESS = 40 * MILLISECOND
-"""Well within the shortest of our watchdogs, so that the device has had no cause to react."""
 _ATTEMPTS = 5
 
 _MEND = Text("Open the recording at these frames, and compare them with what was expected.")
@@ -91,7 +89,7 @@ def carry_out(procedure: Procedure, setup: Setup, on_repeat: Callable[[Text], No
 def _attempt(procedure: Procedure, setup: Setup) -> Outcome | None:
     """None if we were late."""
     host = setup.rig.host
-    host.lateness = 0
+    host.was_late = False
     outcome: Outcome | None
     try:
         outcome = procedure.run(setup)
@@ -101,7 +99,7 @@ def _attempt(procedure: Procedure, setup: Setup) -> Outcome | None:
         outcome = unsure(error.text, reason)._replace(advice=advice)
     except LateError:
         outcome = None
-    was_late = host.lateness > MOST_LATENESS
+    was_late = host.was_late
     setup.client.restore()
     return None if was_late and not setup.client.changes else outcome
 
@@ -116,6 +114,8 @@ def _weigh(first: Outcome, second: Outcome) -> Outcome:
 
 def _obstacle(procedure: Procedure, setup: Setup) -> Outcome | None:
     needs = procedure.needs
+    if needs and setup.rig.has_given_up:
+        return untested(Text("Left out, since the device does not run in a ring."))
     if Need.OWN_RING in needs and setup.rig.is_shared:
         return untested(
             Text("Another node is on the bench, so the ring is not ours to disturb."),

@@ -9,14 +9,14 @@ from contextlib import contextmanager
 
 from analyzer.flnet.bench.outcomes import NotReadyError
 from analyzer.flnet.bench.tape import Match, Seen, Tape, by_device, device_token
-from analyzer.flnet.model.memory import AREA_WORDS, Area
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.station.events import State
 from analyzer.flnet.station.joining import REQUEST_SLOT, REQUEST_WINDOW, TOKEN_DETECTION
 from analyzer.flnet.station.policy import Claim, Lapse, Pace, Policy
 from analyzer.flnet.station.settings import Advert, Settings
 from analyzer.model import MILLISECOND, SECOND, Text
 from dissectors.flnet.codes import Tcd
-from dissectors.flnet.header import MAX_MFT, NODE_NUMBERS
+from dissectors.flnet.header import AREA2_WORDS, MAX_MFT, NODE_NUMBERS
 from dissectors.flnet.names import Names
 
 GRACE = 300 * MILLISECOND
@@ -31,6 +31,7 @@ _LISTENING = REQUEST_WINDOW + 300 * MILLISECOND, REQUEST_WINDOW + 1400 * MILLISE
 _DROPPING = SECOND
 _HEALING = 3 * SECOND
 _SETTLED_ROTATIONS = 4
+_FAILURES_TO_GIVE_UP = 2
 
 
 class Manners(Policy):
@@ -63,11 +64,12 @@ class Rig:
         self._named, self._own = {tape.device, *named}, own
         self._adverts: dict[int, Advert] = {}
         self._settings_of_device = Advert()
-        self._never_leaves = self._is_gone = False
+        self._never_leaves = False
+        self._failed_restarts = self._failed_rings = 0  # in a row
 
     @property
     def advert(self) -> Advert:
-        """The device's, with the areas that it last ran with."""
+        """The device's, as it first ran."""
         return self._settings_of_device
 
     @property
@@ -84,9 +86,14 @@ class Rig:
         """Another real node keeps the ring running, or might."""
         return self._own is not None or len(self.host.peers) > 1
 
+    @property
+    def has_given_up(self) -> bool:
+        return self._failed_rings >= _FAILURES_TO_GIVE_UP
+
     def meet(self) -> bool:
-        """Wait for the device to send. Nothing is sent before."""
+        """Wait for the device to send, since nothing is sent before. It gets a fresh chance."""
         self.host.catch_up()
+        self._never_leaves, self._failed_restarts, self._failed_rings = False, 0, 0
         if self.numbers:
             return True
         first = self.tape.last_of_device or self.tape.wait_for(by_device, 2 * TOKEN_DETECTION)
@@ -113,15 +120,14 @@ class Rig:
         """The first two have no areas, so the place of their ACKs cannot be wrong."""
         place = self.numbers.index(number) if number in self.numbers else 0
         advert = Advert(tw=_WATCHDOGS[place], mft=min(self.advert.mft, MAX_MFT))
-        spare = self.spare_words(2)
+        spare = self.spare_words()
         if place < 2 or not self.host.encodings.knows_mode or spare.size < 2 * _WORDS:
             return advert
         return advert._replace(area2=Area(spare.address + (place - 2) * _WORDS, _WORDS))
 
-    def spare_words(self, area: int) -> Area:
-        """The larger part of an area that the device leaves."""
-        used, words = self.advert[area - 1], AREA_WORDS[area]
-        assert isinstance(used, Area)
+    def spare_words(self) -> Area:
+        """The larger part of area 2 that the device leaves."""
+        used, words = self.advert.area2, AREA2_WORDS
         below, above = Area(0, min(used.address, words)), Area(used.end, words - used.end)
         return max(below, above, key=lambda part: part.size)
 
@@ -145,17 +151,19 @@ class Rig:
     @contextmanager
     def _preparing(self) -> Iterator[None]:
         """Lateness does no harm to a preparation that succeeds."""
-        before = self.host.lateness
+        before = self.host.was_late
         yield
-        self.host.lateness = before
+        self.host.was_late = before
+        self.tape.stop_leaving_out()
         self.tape.clear()
 
     def fall_silent(self) -> Seen | None:
         """Returns the device's next trigger."""
         self.remove_all()
-        if self._never_leaves or self._is_gone:
+        if self._never_leaves or self._failed_restarts >= _FAILURES_TO_GIVE_UP:
             return None
         trigger = self.tape.wait_for(_device_trigger, _LEAVING)
+        self._failed_restarts = 0 if trigger else self._failed_restarts + 1
         self._never_leaves = trigger is None and self.is_sending()
         return trigger
 
@@ -200,7 +208,7 @@ class Rig:
     def start_running(
         self, adverts: Mapping[int, Advert], delay: int = USUAL_DELAY, twin_host: int | None = None
     ) -> None:
-        """A ring that has long run without the device, unless we do not play one of `adverts`."""
+        """A ring that has long run without the device. Its number among them is a twin."""
         for number, advert in adverts.items():
             self.add(number, advert, host=twin_host if number == self.device else None)
             self.manners[number].delay = delay
@@ -213,9 +221,10 @@ class Rig:
         """Have the device run with just these nodes of ours; by default, all as usual."""
         adverts = adverts or self.usual_adverts()
         with self._preparing():
-            if self._is_gone or not (self._mend(adverts) or self._rebuild(adverts)):
-                self._is_gone = not self.is_sending()
+            if self.has_given_up or not (self._mend(adverts) or self._rebuild(adverts)):
+                self._failed_rings += len(adverts) == len(self.numbers)
                 raise NotReadyError(Text("The device could not be brought into a running ring."))
+            self._failed_rings = 0
 
     def _mend(self, adverts: Mapping[int, Advert]) -> bool:
         stations = self.host.stations
@@ -261,7 +270,7 @@ class Rig:
             holder = dst
             if run >= rotations * len(members) and device_token(seen):
                 self.has_run = True
-                if seen.frame.advert.data_bytes:
+                if not self.advert.data_bytes:  # its request may have left them out
                     self._settings_of_device = seen.frame.advert
                 return seen
         return None

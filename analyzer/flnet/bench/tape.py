@@ -1,6 +1,8 @@
 """What passed on the wire: recorded in a file, and kept for the running step to look at."""
 
-from collections.abc import Callable, Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -8,13 +10,14 @@ from analyzer.capture.writer import PcapngWriter
 from analyzer.flnet.bench.host import Host
 from analyzer.flnet.bench.wire import Arrival
 from analyzer.flnet.station.frames import Frame
-from analyzer.model import MILLISECOND
+from analyzer.model import MILLISECOND, Item, Packet, Seam
 from analyzer.model.packets import commented
 from analyzer.version import __version__
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import encode_header
 
-_MOST_KEPT = 200_000
+_MOST_KEPT = 100_000
+_OPEN = 2**62
 
 
 class Seen(NamedTuple):
@@ -84,6 +87,7 @@ class Recording:
 
 class Tape:
     def __init__(self, host: Host, device: int, recording: Recording | None) -> None:
+        """Without a `device`, it only records."""
         self.recording = recording
         self.count = 0
         self.last_of_device: Seen | None = None
@@ -91,12 +95,34 @@ class Tape:
         self.last_heard_at = self.last_trigger_at = 0
         """When those frames of the device came, by the wire's clock."""
         self.last_of_ours = self.last_sent_at = 0
-        self.twin_from = 0
-        """From this frame on, the device's number is not the device's alone."""
+        self._left_out: list[range] = []
         self.host = host
         self.device = device
         self._frames: list[Seen] = []
-        host.on_packet = self._add
+        host.on_packet, host.on_late = self._add, self.leave_out
+
+    def leave_out(self) -> None:
+        """What follows would mislead the rules, which do not know what we did to the ring."""
+        if not self._left_out or self._left_out[-1].stop != _OPEN:
+            self._left_out.append(range(self.count + 1, _OPEN))
+
+    def stop_leaving_out(self) -> None:
+        if self._left_out and self._left_out[-1].stop == _OPEN:
+            self._left_out[-1] = range(self._left_out[-1].start, self.count + 1)
+
+    def for_the_rules(self, recorded: Iterable[Item]) -> Iterator[Item]:
+        starts = [span.start for span in self._left_out]
+
+        def is_left_out(packet: Packet) -> bool:
+            place = bisect_right(starts, packet[0])
+            return place > 0 and packet[0] in self._left_out[place - 1]
+
+        for item in recorded:
+            if isinstance(item, list):
+                for leaves_out, packets in groupby(item, is_left_out):
+                    yield Seam() if leaves_out else list(packets)
+            else:
+                yield item
 
     def clear(self) -> None:
         self._frames = []
@@ -130,7 +156,7 @@ class Tape:
             return
         is_device = frame.src == self.device and not arrival.is_ours
         seen = Seen(self.count, arrival.stamp, arrival.is_ours, is_device, frame)
-        if len(self._frames) < _MOST_KEPT:
+        if self.device and len(self._frames) < _MOST_KEPT:
             self._frames.append(seen)
         if is_device:
             self.last_of_device, self.last_heard_at = seen, arrival.at

@@ -29,6 +29,7 @@ from analyzer.model import (
     Margin,
     Merged,
     Packet,
+    Seam,
     Text,
     Tick,
     translatable,
@@ -84,6 +85,8 @@ class Engine:
             self.quality.add_drops(item)
         elif isinstance(item, Damage):
             self.quality.add_damage(item)
+        elif isinstance(item, Seam):
+            self._start_afresh()
         elif isinstance(item, Tick):
             self._keep_listening(item.time_ns, item.time_ns)
             self.advance(item.time_ns)
@@ -310,13 +313,16 @@ class Engine:
 
     def _keep_listening(self, first: int, last: int) -> None:
         if self._at_file_start and first - self._listened_until > LONGEST_SEAM:
-            if self._on_fresh_start is not None:
-                self._on_fresh_start(FreshStart(self.quality.last_frame + 1))
-            self._end_capture()
-            self._past.clear()
-            for network in self._networks:
-                network.start_afresh()
+            self._start_afresh()
         self._at_file_start, self._listened_until = False, last
+
+    def _start_afresh(self) -> None:
+        if self._on_fresh_start is not None:
+            self._on_fresh_start(FreshStart(self.quality.last_frame + 1))
+        self._end_capture()
+        self._past.clear()
+        for network in self._networks:
+            network.start_afresh()
 
     def _end_capture(self) -> None:
         self.flush()

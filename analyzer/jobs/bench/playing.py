@@ -8,6 +8,7 @@ from analyzer.flnet.bench.rig import NAMES, USUAL_DELAY
 from analyzer.flnet.bench.wire import Arrival
 from analyzer.flnet.station.events import Output, State
 from analyzer.flnet.station.frames import Frame
+from analyzer.flnet.station.roster import MISSES_TO_DROP
 from analyzer.flnet.station.settings import Advert, Settings
 from analyzer.model import Moment, Text
 from dissectors.flnet.codes import RING_CODES, name_of
@@ -36,31 +37,45 @@ class _Commentary:
     ) -> None:
         self._record, self._tell = record, tell
         self._running: dict[int, tuple[Advert, bool]] = {}
+        self._wraps_unheard: dict[int, int] = {}
+        self._time = 0
 
     def on_event(self, number: int, event: Output) -> None:
-        if event is State.LISTENING:
+        if event is State.LISTENING and number in self._running:
+            self._say(Text("Node {node} has left the ring, and waits to join again.", node=number))
             self._running.clear()
+            self._wraps_unheard.clear()
 
     def on_packet(self, arrival: Arrival, frame: Frame | None) -> None:
         self._record(arrival, frame)
-        if frame is None:
-            return
-        time, header = Moment(arrival.stamp), frame.header
-        if header.tcd not in RING_CODES:
-            self._tell(
+        self._time = arrival.stamp
+        if frame and frame.is_token:
+            self._follow_members(frame)
+        elif frame and frame.header.tcd not in RING_CODES:
+            self._say(
                 Text(
-                    "{time}  {src} -> {dst}  {kind}  {summary}",
-                    time=time,
+                    "{src} -> {dst}  {kind}  {summary}",
                     src=frame.src,
                     dst=frame.dst,
-                    kind=name_of(header.tcd),
-                    summary=describe_message(header, frame.data).summary,
+                    kind=name_of(frame.header.tcd),
+                    summary=describe_message(frame.header, frame.data).summary,
                 )
             )
-        state = frame.advert, bool(header.lks & LKS_OVERLAP)
-        if frame.is_token and self._running.get(frame.src) != state:
-            self._running[frame.src] = state
-            self._tell(Text("{time}  {event}", time=time, event=_describe_turns(frame.src, *state)))
+
+    def _follow_members(self, token: Frame) -> None:
+        state = token.advert, bool(token.header.lks & LKS_OVERLAP)
+        if self._running.get(token.src) != state:
+            self._running[token.src] = state
+            self._say(_describe_turns(token.src, *state))
+        self._wraps_unheard[token.src] = 0
+        for node in list(self._wraps_unheard) if token.dst <= token.src else ():
+            self._wraps_unheard[node] += 1
+            if self._wraps_unheard[node] > MISSES_TO_DROP + 1:
+                del self._wraps_unheard[node], self._running[node]
+                self._say(Text("Node {node} has fallen silent.", node=node))
+
+    def _say(self, event: Text) -> None:
+        self._tell(Text("{time}  {event}", time=Moment(self._time), event=event))
 
 
 def _describe_turns(node: int, advert: Advert, has_overlap: bool) -> Text:

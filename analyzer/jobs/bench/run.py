@@ -1,6 +1,6 @@
 """Puts one device through the bench's steps, and judges the recording of that."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from analyzer.findings.check.results import CheckReport, Step
@@ -19,7 +19,7 @@ from analyzer.jobs.analysis import narrow
 from analyzer.jobs.bench.connection import Tell
 from analyzer.jobs.checking import run_checks
 from analyzer.jobs.reports import gather
-from analyzer.model import InputError, Item, Text
+from analyzer.model import InputError, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis
@@ -112,7 +112,7 @@ class Run:
         assert rig.tape.recording
         files = RingFiles([rig.tape.recording.flush()])
         exhibits, options = gather(form, files, self._options)
-        analysis, checker = run_checks(_before(rig.tape.twin_from, files), options)
+        analysis, checker = run_checks(rig.tape.for_the_rules(files), options)
         analysis = narrow(analysis, NetworkChoice(None), self._is_interrupted)
         left_out = untested(Text("It was not run."))
         steps = [self._steps.get(each.id) or each.step(rig.device, left_out) for each in PROCEDURES]
@@ -125,16 +125,6 @@ class Run:
             require_all=require_all,
         )
         return report, exhibits
-
-
-def _before(number: int, items: Iterable[Item]) -> Iterator[Item]:
-    """The rules would take our twin's frames for the device's."""
-    for item in items:
-        yield (
-            [each for each in item if each[0] < number]
-            if number and isinstance(item, list)
-            else item
-        )
 
 
 def _with_rules(steps: list[Step], passive: CheckReport[Analysis]) -> list[Step]:

@@ -5,7 +5,7 @@ from itertools import islice
 
 from analyzer.findings.results import Status
 from analyzer.flnet.bench import outcomes as end
-from analyzer.flnet.bench.outcomes import Outcome
+from analyzer.flnet.bench.outcomes import NotReadyError, Outcome
 from analyzer.flnet.bench.procedure import Need, Procedure, Setup
 from analyzer.flnet.bench.rig import GRACE, Rig
 from analyzer.flnet.bench.tape import Seen, by_device, device_token, in_turn, our_token_to
@@ -85,7 +85,7 @@ def _be_left_alone(setup: Setup) -> Outcome:
         observed = Text("{seconds:.0f} s later it still sent tokens.", seconds=seconds)
         return end.failed(observed, last, tokens[-1])
     if trigger is None:
-        return end.missed(Text("It left the ring, but sent no trigger."), last)
+        return end.missed(Text("It fell silent, and sent no trigger."), last)
     silence = trigger.ms_after(last) * MILLISECOND
     observed = Text(
         "It left, and sent a trigger {seconds:.1f} s after our last token.",
@@ -215,11 +215,13 @@ def _find_number_taken(setup: Setup) -> Outcome:
         return end.passed(
             Text("It stayed silent. It may need a restart before it runs again."), twin
         )
-    # An IP stack may drop what comes from its own address, before FL-net sees it.
-    second_twin, again = _meet_twin(rig, rig.free_numbers()[0])
+    spoke = Text("Its number was in use, yet it sent: {frame}.", frame=name_of(sent.tcd))
+    try:  # an IP stack may drop what comes from its own address, before FL-net sees it
+        second_twin, again = _meet_twin(rig, rig.free_numbers()[0])
+    except NotReadyError:  # it did notice, but too late
+        return end.failed(spoke, twin, sent)
     if again:
-        observed = Text("Its number was in use, yet it sent: {frame}.", frame=name_of(again.tcd))
-        return end.failed(observed, twin, sent, second_twin, again)
+        return end.failed(spoke, twin, sent, second_twin, again)
     observed = Text("It noticed a twin at another IP address, but not one at its own.")
     reason = Text("A real twin usually has the same IP address, but no manual demands that.")
     advice = Text(
@@ -231,12 +233,12 @@ def _find_number_taken(setup: Setup) -> Outcome:
 def _meet_twin(rig: Rig, host: int | None) -> tuple[Seen, Seen | None]:
     own_host = rig.host.peers[rig.device][1] & 0xFF
     rig.await_listening()
+    rig.tape.leave_out()
     rig.start_running(rig.usual_adverts((*rig.numbers, rig.device)), twin_host=host or own_host)
     twin = rig.expect(lambda seen: seen.is_ours and seen.frame.src == rig.device)
-    rig.tape.twin_from = rig.tape.twin_from or twin.number
     sent = rig.tape.wait_for(by_device, _ASKING + rig.slot, twin)
     rig.remove_all()
-    rig.host.lateness = 0 if sent is None else rig.host.lateness  # it cannot be tried again
+    rig.host.was_late = False  # it cannot be tried again, and no timing is judged
     return twin, sent
 
 

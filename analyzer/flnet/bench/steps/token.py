@@ -106,17 +106,17 @@ def _drop(setup: Setup) -> Outcome:
 
 def _slow_down(rig: Rig) -> int:
     """Have a node join with the largest MFT that the device's TW has room for. Returns that."""
-    rig.ring(rig.running or None)
-    turns = list(islice(_turns_of_device(rig), _TIMED_TURNS // 4))
-    hold = median([turn[-1].ms_after(turn[0]) for turn in turns] or [0])
-    frames = ceil(rig.advert.data_bytes / MAX_DATA_BYTES) + 2
-    room = (rig.advert.tw * _TW_TO_USE - hold) * MILLISECOND // (frames * MFT_UNIT)
     adverts, carrier = rig.usual_adverts(), rig.numbers[1]
-    if rig.running.get(carrier, adverts[carrier]).mft > adverts[carrier].mft:
+    usual = adverts[carrier]
+    if rig.running.get(carrier, usual).mft > usual.mft:
         adverts[carrier] = rig.running[carrier]
     else:
-        mft = min(MAX_MFT, adverts[carrier].mft + max(0, int(room)))
-        adverts[carrier] = adverts[carrier]._replace(mft=mft)
+        rig.ring()
+        turns = list(islice(_turns_of_device(rig), _TIMED_TURNS // 4))
+        hold = median([turn[-1].ms_after(turn[0]) for turn in turns] or [0])
+        frames = ceil(rig.advert.data_bytes / MAX_DATA_BYTES) + 2  # a message, and the token
+        room = (rig.advert.tw * _TW_TO_USE - hold) * MILLISECOND // (frames * MFT_UNIT)
+        adverts[carrier] = usual._replace(mft=min(MAX_MFT, usual.mft + max(0, int(room))))
     rig.ring(adverts)
     return adverts[carrier].mft
 
@@ -175,6 +175,7 @@ def _meet_two_tokens(setup: Setup) -> Outcome:
     rivals = [each for each in (max(rig.numbers),) if each > rig.device]
     rivals += [each for each in rig.numbers[-1:] if each < rig.device]
     frames: tuple[int, ...] = ()
+    rig.tape.leave_out()
     for addressee in rivals:
         outcome = _meet_rival(rig, addressee, mft * MFT_UNIT)
         if outcome.status is not Status.PASS:
@@ -217,10 +218,10 @@ def _meet_rival(rig: Rig, addressee: int, interval: int) -> Outcome:
 
 def _hear_split_data(setup: Setup) -> Outcome:
     rig = setup.rig
-    spare, adverts = rig.spare_words(2), rig.usual_adverts(setup.rig.numbers[:2])
+    spare, adverts = rig.spare_words(), rig.usual_adverts(rig.numbers[:2])
     if spare.size * 2 <= MAX_DATA_BYTES:
         return end.cannot_apply(Text("Its areas leave no room for another node's split data."))
-    rig.ring(rig.running or None)
+    rig.ring()
     before = read_log(setup)
     sender = rig.numbers[-1]
     area = Area(spare.address, min(spare.size, _SPLIT_WORDS))
