@@ -171,12 +171,12 @@ class Rig:
         return self.host.wire.now() - self.tape.last_heard_at < 2 * SECOND
 
     def await_trigger(self) -> Seen:
-        with self._preparing():
-            if trigger := self.fall_silent():
-                return trigger
+        self.tape.clear()
+        if (trigger := self.fall_silent()) is None:
             raise NotReadyError(
                 Text("Left alone, the device did not start over, so this step could not begin.")
             )
+        return trigger
 
     def await_listening(self) -> None:
         earliest, latest = _LISTENING
@@ -198,7 +198,10 @@ class Rig:
     def answer_trigger(self, adverts: Mapping[int, Advert], trigger: Seen) -> None:
         for number, advert in adverts.items():
             self.add(number, advert)
-        self.host.deliver(trigger.datagram, self.tape.last_trigger_at)
+        at = self.tape.last_trigger_at
+        self.host.was_late |= self.host.wire.now() - at > MOST_LATENESS
+        for seen in (trigger, *self.tape.find(by_device, trigger)):
+            self.host.deliver(seen.datagram, at)
 
     def send_trigger(self, adverts: Mapping[int, Advert]) -> None:
         for number, advert in adverts.items():

@@ -74,12 +74,12 @@ class Run:
         self._setup = Setup(rig, self.client, allow_writes, allow_stop, *addresses)
         self._steps: dict[str, Step] = {}
         self._remarks: list[Text] = []
-        self._is_interrupted = False
+        self.is_interrupted = False
 
     def carry_out(self, procedures: Sequence[Procedure]) -> None:
         """After Ctrl-C it puts back what was changed, and returns."""
         rig, client = self._setup.rig, self._setup.client
-        self._steps, self._remarks, self._is_interrupted = {}, [], False
+        self._steps, self._remarks, self.is_interrupted = {}, [], False
         try:
             if not rig.meet():
                 self._remarks.append(not_heard(rig.device))
@@ -97,7 +97,7 @@ class Run:
                     )
                 )
         except KeyboardInterrupt:
-            self._is_interrupted = True
+            self.is_interrupted = True
             client.restore()
         finally:
             for what in client.changes:
@@ -113,7 +113,7 @@ class Run:
         files = RingFiles([rig.tape.recording.flush()])
         exhibits, options = gather(form, files, self._options)
         analysis, checker = run_checks(rig.tape.for_the_rules(files), options)
-        analysis = narrow(analysis, NetworkChoice(None), self._is_interrupted)
+        analysis = narrow(analysis, NetworkChoice(None), self.is_interrupted)
         left_out = untested(Text("It was not run."))
         steps = [self._steps.get(each.id) or each.step(rig.device, left_out) for each in PROCEDURES]
         steps = _with_rules(steps, checker.finish(analysis, [rig.device], None))
