@@ -7,6 +7,7 @@ trigger; once that has gone unanswered, it listens as it does after power-on.
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 
+from analyzer.flnet.bench.host import MOST_LATENESS
 from analyzer.flnet.bench.outcomes import NotReadyError
 from analyzer.flnet.bench.tape import Match, Seen, Tape, by_device, device_token
 from analyzer.flnet.model.memory import Area
@@ -271,12 +272,16 @@ class Rig:
                 dst = following[src]
             run = run + 1 if (src, dst) == (holder, following[src]) else 0
             holder = dst
-            if run >= rotations * len(members) and device_token(seen):
+            if run >= rotations * len(members) and device_token(seen) and self._is_fresh(seen):
                 self.has_run = True
                 if not self.advert.data_bytes:  # its request may have left them out
                     self._settings_of_device = seen.frame.advert
                 return seen
         return None
+
+    def _is_fresh(self, seen: Seen) -> bool:
+        age = self.host.wire.now() - self.tape.last_heard_at
+        return seen is self.tape.last_of_device and age < MOST_LATENESS
 
 
 def _device_trigger(seen: Seen) -> bool:

@@ -5,13 +5,14 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import NamedTuple, Protocol
 
-from analyzer.capture.live.adapters import Adapter
+from analyzer.capture.live.adapters import Adapter, has_link
 from analyzer.capture.live.backends import Backend
 from analyzer.capture.live.transmit import Port, open_port
 from analyzer.flnet.bench.guard import LISTEN_SECONDS, GuardedPort, bench_adapter, listening_notice
 from analyzer.model import MILLISECOND, SECOND, Text
 
 _LONGEST_WAIT = 50 * MILLISECOND  # the guard must not look away for long
+_LINK_SECONDS = 2
 
 
 class Arrival(NamedTuple):
@@ -82,6 +83,14 @@ def open_wire(
     with closing(open_port(adapter, backend, converses=True)) as port:
         tell(Text("This is for a test bench. Never connect it to a plant."))
         tell(listening_notice(adapter))
+        _await_link(adapter)
         wire = GuardedWire(port, adapter, named)
         wire.listen()
         yield wire
+
+
+def _await_link(adapter: Adapter) -> None:
+    """The cable may just have been plugged in. Without a link, the guard will refuse."""
+    give_up_at = time.monotonic() + _LINK_SECONDS
+    while has_link(adapter) is False and time.monotonic() < give_up_at:
+        time.sleep(_LONGEST_WAIT / SECOND)

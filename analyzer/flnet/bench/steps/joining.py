@@ -36,7 +36,7 @@ def _start_as_lowest(setup: Setup) -> Outcome:
         return end.cannot_apply(Text("No node can be higher than this one."))
     trigger = rig.await_trigger()
     rig.answer_trigger(rig.usual_adverts(higher), trigger)
-    first = rig.tape.wait_for(in_turn, 2 * REQUEST_WINDOW + GRACE)
+    first = rig.tape.wait_for(in_turn, 2 * REQUEST_WINDOW + GRACE, trigger)
     if not rig.tape.find(lambda seen: seen.is_device and _is_request(seen)):
         return end.missed(_NO_REQUEST, trigger)
     if first is None or not first.is_device:
@@ -103,7 +103,7 @@ def _join(setup: Setup) -> Outcome:
     rig.await_listening()
     rig.start_running(adverts, _SLOW_TURN)
     first = rig.expect(in_turn)
-    request = rig.tape.wait_for(by_device, _ASKING + rig.slot)
+    request = rig.tape.wait_for(by_device, _ASKING + rig.slot, first)
     if request is None:
         return end.missed(_NO_REQUEST, first)
     if not _is_request(request):
