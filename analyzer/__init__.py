@@ -7,6 +7,7 @@ from analyzer.version import __version__
 
 if TYPE_CHECKING:
     from analyzer.devicenet.model.results import BusNode, BusReport
+    from analyzer.findings.check.results import CheckReport, Result, Step
     from analyzer.findings.episodes import Downtime, Episode, EpisodeKind
     from analyzer.findings.finding import Finding, Place, Severity
     from analyzer.findings.results import (
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
         Diagnosis,
         Durations,
         RotationSpan,
+        Status,
         Story,
         Verdict,
     )
@@ -27,7 +29,9 @@ if TYPE_CHECKING:
         NodeReport,
         ServiceTimes,
     )
+    from analyzer.flnet.model.transactions import Message
     from analyzer.jobs.analysis import analyze
+    from analyzer.jobs.python_checks import Transaction, check, transactions
     from analyzer.model.errors import InputError
     from analyzer.protocols.results import Analysis
 
@@ -37,6 +41,7 @@ __all__ = [
     "BusNode",
     "BusReport",
     "CaptureReport",
+    "CheckReport",
     "Control",
     "CounterRise",
     "Diagnosis",
@@ -48,22 +53,29 @@ __all__ = [
     "InputError",
     "LogRise",
     "MemoryUpdate",
+    "Message",
     "MessageCounts",
     "NetworkReport",
     "NodeReport",
     "Place",
+    "Result",
     "RotationSpan",
     "ServiceTimes",
     "Severity",
+    "Status",
+    "Step",
     "Story",
+    "Transaction",
     "Verdict",
     "__version__",
     "analyze",
+    "check",
+    "transactions",
 ]
 _HOMES = (
     *("model.errors", "findings.episodes", "findings.finding", "findings.results"),
     *("flnet.model.logs", "flnet.model.memory", "flnet.model.results", "devicenet.model.results"),
-    *("protocols.results", "jobs.analysis"),
+    *("protocols.results", "jobs.analysis", "findings.check.results", "jobs.python_checks"),
 )
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a type checker

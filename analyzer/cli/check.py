@@ -84,6 +84,12 @@ def check(
     ] = None,
     declaration_file: DeclarationFile = None,
     require_all: RequireAll = False,
+    unconfirmed: Annotated[
+        bool,
+        typer.Option(
+            "--unconfirmed", help="Also list what the frames say about unconfirmed facts."
+        ),
+    ] = False,
     output_format: Annotated[
         Format, typer.Option("--format", help="The report's form.")
     ] = Format.TEXT,
@@ -107,8 +113,8 @@ def check(
     _refuse_misuse(captures, plan_file, new_plan, output)
     if max_refresh is not None and not 0 < max_refresh < math.inf:
         raise InputError(Text("--max-refresh takes milliseconds above 0"))
-    if not captures and (declaration_file or require_all):
-        raise InputError(Text("--declaration and --require-all need a capture"))
+    if not captures and (declaration_file or require_all or unconfirmed):
+        raise InputError(Text("--declaration, --require-all and --unconfirmed need a capture"))
     declaration = read_declaration(declaration_file) if declaration_file else None
     refuse_nameless(declaration, nodes or ())
     plan, files = read_plan(plan_file), RingFiles(captures)
@@ -120,7 +126,7 @@ def check(
         else:
             with closing(with_progress(files)) as read:
                 items = UntilInterrupted(span.select(read))
-                analysis, checker = run_checks(items, settings)
+                analysis, checker = run_checks(items, settings, unconfirmed=unconfirmed)
             analysis = narrow(analysis, NetworkChoice(network), items.interrupted)
             report = checker.finish(
                 analysis, nodes or (), plan, declaration=declaration, require_all=require_all

@@ -42,9 +42,15 @@ def analyze(
 
     Prefer a path. Packets lack their file's drop counters, so a finding can look firmer than it is.
     """
+    options = options_of(vendors, response_timeout, bitrate)
+    return narrow(run_engine(items_of(source), options), NetworkChoice(network))
+
+
+def options_of(
+    vendors: Mapping[int, str] | None, response_timeout: float, bitrate: int | None
+) -> Options:
     makers = parse_vendors(f"{node}={maker}" for node, maker in (vendors or {}).items())
-    options = Options(round(response_timeout * SECOND), makers, bitrate=bitrate)
-    return narrow(run_engine(_items_of(source), options), NetworkChoice(network))
+    return Options(round(response_timeout * SECOND), makers, bitrate=bitrate)
 
 
 def run_engine(items: Iterable[Item], options: Options) -> Analysis:
@@ -83,7 +89,7 @@ def warn_of_capture(analysis: Analysis, warn: Callable[[Text], None], *also: str
             warn(Text("{title}. {evidence}", title=title, evidence=finding.evidence))
 
 
-def _items_of(source: PathName | Iterable[object]) -> Iterable[Item]:
+def items_of(source: PathName | Iterable[object]) -> Iterable[Item]:
     if isinstance(source, str | os.PathLike):
         return RingFiles([source])
     if is_from_pyshark(source):

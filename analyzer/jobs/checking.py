@@ -16,6 +16,7 @@ from analyzer.findings.finding import Occurrence
 from analyzer.flnet.conformance.checker import RingChecker
 from analyzer.flnet.conformance.declaration import Declaration
 from analyzer.flnet.conformance.results import PROTOCOL as FLNET
+from analyzer.flnet.conformance.unconfirmed.watch import FactWatch
 from analyzer.flnet.views.check.view import RingView
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.jobs.analysis import run_engine
@@ -32,9 +33,10 @@ from analyzer.report.check.view import CheckView
 
 
 class Checker:
-    def __init__(self, rings: RingChecker, buses: BusChecker) -> None:
+    def __init__(self, rings: RingChecker, buses: BusChecker, facts: FactWatch | None) -> None:
         self._rings = rings
         self._buses = buses
+        self._facts = facts
 
     def finish(
         self,
@@ -59,7 +61,9 @@ class Checker:
                 Text("a declaration is for FL-net, but only DeviceNet would be judged")
             )
         report = conclude(analysis, RULES, parts, comparison, nodes, require_all)
-        return replace(report, remarks=(*remarks, *report.remarks))
+        judged = {(device.network, device.node) for device in report.devices}
+        facts = self._facts.finish(analysis, judged) if self._facts else None
+        return replace(report, remarks=(*remarks, *report.remarks), unconfirmed=facts)
 
     def _parts(
         self,
@@ -97,11 +101,15 @@ def _refuse_impossible(analysis: Analysis, nodes: Collection[int]) -> None:
         raise InputError(Text("--node takes 0 to 63 for DeviceNet"))
 
 
-def run_checks(items: Iterable[Item], options: Options) -> tuple[Analysis, Checker]:
+def run_checks(
+    items: Iterable[Item], options: Options, *, unconfirmed: bool = False
+) -> tuple[Analysis, Checker]:
     """The checker's `finish` takes the analysis, narrowed as the caller likes, to a verdict."""
     rings, buses = RingChecker(options.listener_for(Occurrence)), BusChecker()
     options = options.with_listeners(*rings.listeners, *buses.listeners)
-    return run_engine(rings.watch(items), options), Checker(rings, buses)
+    facts = FactWatch() if unconfirmed else None
+    items = rings.watch(facts.watch(items) if facts else items)
+    return run_engine(items, options), Checker(rings, buses, facts)
 
 
 def write_check(

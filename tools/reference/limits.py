@@ -10,6 +10,7 @@ from analyzer.devicenet.memory import addresses
 from analyzer.devicenet.model.buses import MAX_BUSES
 from analyzer.filters.syntax import MAX_DEPTH, MAX_LENGTH
 from analyzer.findings import drift, episode_log, ledger
+from analyzer.flnet.conformance.unconfirmed import facts, watch
 from analyzer.flnet.engine import networks
 from analyzer.flnet.engine.intake import fragments, history
 from analyzer.flnet.engine.messages import messages, service_use, transactions
@@ -120,6 +121,11 @@ def _captures() -> Iterator[tuple[str, str, str]]:
         "The rest are not timed either, but a timeout among them reads as `capture.gap`",
     )
     yield (
+        "nodes that `--unconfirmed` follows",
+        f"{watch.MAX_NODES:,}, each with {facts.MAX_SIGHTINGS} values of a fact and status",
+        "Later nodes show nothing, and later values are left out",
+    )
+    yield (
         "a device profile",
         f"{profile.MAX_PROFILE_BYTES:,} bytes, {ber.MAX_DEPTH} levels",
         "It is shown raw, beside a finding",
@@ -170,7 +176,7 @@ def _user_input() -> Iterator[tuple[str, str]]:
     yield "a display filter", f"{MAX_LENGTH:,} characters, nested {MAX_DEPTH} deep"
     yield "text for `show --hex`", f"{hex_dump.MAX_CHARACTERS // _MIB} MiB"
     yield (
-        "a scenario file",
+        "a scenario file; the first two for a declaration too",
         f"{scenario_file.MAX_FILE_BYTES // _KIB} KiB, {scenario_file.MAX_LINE_LENGTH:,} characters "
         f"a line, {records.MAX_FAULTS:,} faults, {validation.MAX_TRAFFIC} traffic entries "
         f"a node, and {records.MAX_SECONDS:,} s",

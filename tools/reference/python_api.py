@@ -27,6 +27,20 @@ fault
 
 ```
 
+`check` and `transactions` are for a device maker's own tests:
+
+```pycon
+>>> report = analyzer.check("captures/device-skips-neighbour.pcapng")
+>>> print(report.verdict)
+fail
+>>> [(result.rule, result.node) for result in report.results if result.status == "fail"]
+[('token.skip', 2)]
+>>> asked = analyzer.transactions("captures/remote-stop.pcapng")
+>>> [(each.client, each.server, each.result) for each in asked if each.service == "stop"]
+[(1, 4, 'ok')]
+
+```
+
 Results are immutable. A `Text` is prose: `str(text)` gives it with local times, and
 `text.render(zone)` with those of a `tzinfo`. Its wording may change. An `Activity` is a string,
 and times that end in `_ns` count from 1970."""
@@ -68,7 +82,9 @@ def _attributes(body: list[ast.stmt]) -> Iterator[tuple[str, str, str]]:
         ):
             arguments = ", ".join(argument.arg for argument in statement.args.args[1:])
             name = statement.name if statement.decorator_list else f"{statement.name}({arguments})"
-            yield _row(name, statement.returns, ast.get_docstring(statement) or "")
+            remark = ast.get_docstring(statement) or ""
+            if not remark.startswith("Private"):
+                yield _row(name, statement.returns, remark)
 
 
 def _row(name: str, annotation: ast.expr | None, remark: str) -> tuple[str, str, str]:

@@ -6,19 +6,27 @@ from functools import reduce
 from typing import Generic, TypeVar
 
 from analyzer.findings.check.forecast import Forecast
+from analyzer.findings.check.unconfirmed import NodeFacts
 from analyzer.findings.finding import Finding, is_about_plan
 from analyzer.findings.results import Outcome, Status, Story
 from analyzer.findings.rule import Catalogue
 from analyzer.model import Text
 
 _Analysis_co = TypeVar("_Analysis_co", bound=Outcome, covariant=True)
+_VERDICT_WORDS = {
+    Status.FAIL: Text("FAIL"),
+    Status.INCONCLUSIVE: Text("INCONCLUSIVE"),
+    Status.PASS: Text("PASS"),
+}
+_NEED_ATTENTION = (Status.FAIL, Status.INCONCLUSIVE)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """One rule, step or declared service at one node."""
 
     rule: str
+    """A rule's or a step's id, or one that begins with `declaration.`"""
     network: str | None
     node: int
     status: Status
@@ -32,15 +40,17 @@ class Result:
     """How to mend it, capture it better or exercise it."""
     finding: Finding | None = None
     causes: tuple[str, ...] = ()
-    """The keys of other findings, whose trouble this result tells too."""
+    """Private: the keys of other findings, whose trouble this result tells too."""
     describe_total: Callable[[int], Text] | None = field(default=None, compare=False)
-    """A pass that several nodes share, given the sum of their amounts."""
+    """Private: a pass that several nodes share, given the sum of their amounts."""
     applies: bool = True
     """False if it cannot be exercised at this device, and so is not counted as untested."""
     title: Text | None = None
+    """None for a rule."""
     basis: Text | None = None
+    """Private: for a rule, the catalogue has it."""
     shown_by: tuple[int, ...] = ()
-    """These three are for what is no rule of the catalogue, and has no finding."""
+    """Private: the frames of what has no finding."""
 
     @property
     def frames(self) -> tuple[int, ...]:
@@ -49,11 +59,21 @@ class Result:
 
     @property
     def is_untested(self) -> bool:
+        """It applies, and was not exercised."""
         return self.applies and self.status is Status.NOT_EXERCISED
 
     @property
     def is_about_plan(self) -> bool:
+        """Private."""
         return is_about_plan(self.rule)
+
+    def __str__(self) -> str:
+        frames = [Text("Frames: {frames}.", frames=self.frames)] if self.frames else []
+        words = in_a_row(filter(None, (self.observed, self.reason, *frames)))
+        return f"{self.status}: {self.rule}, node {self.node}: {words}"
+
+    def __repr__(self) -> str:
+        return f"<{self}>"
 
 
 @dataclass(frozen=True)
@@ -138,23 +158,34 @@ class Part:
     steps: Sequence[Step] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class CheckReport(Generic[_Analysis_co]):
+    """`str(report)` gives the verdict, the remarks, and each result that failed or is open."""
+
     verdict: Status
+    """`pass`, `fail` or `inconclusive`."""
     summary: Text
     remarks: tuple[Text, ...]
     rules: Catalogue
+    """Private."""
     protocols: tuple[str, ...]
-    """Those that the report is about."""
+    """Private: those that the report is about."""
     devices: tuple[Device, ...] = ()
+    """Private."""
     plan_results: tuple[Result, ...] = ()
+    """Private."""
     plan_file: str | None = None
+    """Private."""
     analysis: _Analysis_co | None = None
-    """None if only a plan was checked."""
+    """Private: None if only a plan was checked."""
     forecast: Forecast | None = None
+    """Private."""
     refresh: Refresh | None = None
+    """Private."""
     steps: tuple[Step, ...] = ()
     """The bench's, in their order. A passive check has none."""
+    unconfirmed: tuple[NodeFacts, ...] | None = None
+    """Private: None unless it was asked for."""
 
     @property
     def results(self) -> tuple[Result, ...]:
@@ -168,12 +199,32 @@ class CheckReport(Generic[_Analysis_co]):
         return tuple(dict.fromkeys(each.rule for each in self.results if each.is_untested))
 
     @property
+    def is_incomplete(self) -> bool:
+        """It is a pass, but something is untested."""
+        return self.verdict is Status.PASS and bool(self.untested)
+
+    @property
+    def verdict_word(self) -> Text:
+        """Private."""
+        return Text("PASS, INCOMPLETE") if self.is_incomplete else _VERDICT_WORDS[self.verdict]
+
+    @property
     def step_results(self) -> tuple[Result, ...]:
+        """Private."""
         return tuple(map(_as_result, self.steps))
 
     @property
     def claims(self) -> tuple[Result, ...]:
+        """Private."""
         return tuple(each for device in self.devices for each in device.claims)
+
+    def __repr__(self) -> str:
+        return f"<{self.verdict_word}: {self.summary}>"
+
+    def __str__(self) -> str:
+        flagged = (each for each in self.results if each.status in _NEED_ATTENTION)
+        lines = f"{self.verdict_word}: {self.summary}", *self.remarks, *flagged
+        return "\n".join(map(str, lines))
 
 
 def in_a_row(sentences: Iterable[Text]) -> Text:

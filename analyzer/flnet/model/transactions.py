@@ -15,7 +15,7 @@ class Message(NamedTuple):
     data: bytes
     body: Body
     sender_settings: Header | None
-    """The sender's latest token, cyclic or joining header. Its SEQ and RCT may be older."""
+    """Private: the sender's latest token, cyclic or joining header. SEQ and RCT may be older."""
 
 
 @dataclass(slots=True, eq=False)

@@ -107,7 +107,7 @@ class TransactionRows:
             "request": request and request.summary,
             "ack": None if status is None else ack_status_name(status),
             "resends": transaction.resends,
-            "result": _result(transaction),
+            "result": result_of(transaction),
             "response": rises or (response and response.summary),
             "response_frame": answer and answer.frame,
             "response_ms": None if took is None else round(milliseconds(took), 3),
@@ -162,7 +162,7 @@ def _describe(transaction: Transaction) -> tuple[Description | None, Description
     return request, response
 
 
-def _result(transaction: Transaction) -> str:
+def result_of(transaction: Transaction) -> str:
     request, response = transaction.request, transaction.response
     if response is None:
         if transaction.ack_status not in (None, ACK_DELIVERED):

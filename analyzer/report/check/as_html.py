@@ -5,9 +5,10 @@ from datetime import tzinfo
 from typing import TextIO
 
 from analyzer.findings.check.results import Device
+from analyzer.findings.check.unconfirmed import Agreement, NodeFacts
 from analyzer.findings.results import Status
 from analyzer.model import Text
-from analyzer.report.check import wording
+from analyzer.report.check import unconfirmed, wording
 from analyzer.report.check.forecast import forecast_section
 from analyzer.report.check.view import CheckView, Section
 from analyzer.report.check.wording import Line, Report
@@ -38,9 +39,9 @@ def write_check_html(
     zone: tzinfo | None,
     sha256: Mapping[str, str],
 ) -> None:
-    tone = _TONES[Status.INCONCLUSIVE if wording.is_incomplete(report) else report.verdict]
+    tone = _TONES[Status.INCONCLUSIVE if report.is_incomplete else report.verdict]
     blocks: list[Block] = [
-        Banner(tone, wording.verdict_word(report), report.summary, report.remarks),
+        Banner(tone, report.verdict_word, report.summary, report.remarks),
         *(Remark(view.notice) for view in views),
         *_cards(report, Text("Failures"), Status.FAIL, views),
         *_cards(report, Text("Inconclusive"), Status.INCONCLUSIVE, views),
@@ -54,6 +55,8 @@ def write_check_html(
         blocks += _section(forecast_section(report.forecast))
     for network, devices in wording.by_network(report):
         blocks += _network(report, views, network, devices, zone)
+    if report.unconfirmed is not None:
+        blocks += _unconfirmed(report.unconfirmed)
     blocks += sources(report.analysis.capture if report.analysis else None, sha256, zone)
     title = views[0].title if len(views) == 1 else Text("Conformance pre-check")
     write_page(title, blocks, out, zone)
@@ -98,6 +101,21 @@ def _network(
         for section in view.sections(devices):
             yield from _section(section)
         yield from view.figures(network, marked, zone)
+
+
+def _unconfirmed(nodes: Sequence[NodeFacts]) -> Iterator[Block]:
+    yield Heading(unconfirmed.TITLE)
+    yield from map(Remark, unconfirmed.introduction(nodes))
+    table = []
+    for fact, rows in unconfirmed.by_fact(nodes):
+        subject = [Cell(fact.id, "code"), Cell(fact.assumed)]
+        for agreement, words in rows:
+            tone = "open" if agreement is Agreement.DIFFERS else "idle"
+            table.append([*subject, Cell(unconfirmed.WORDS[agreement], tone), Cell(words)])
+            subject = [Cell(), Cell()]
+    if table:
+        headers = Text("Fact"), Text("We assume"), Text("Result"), Text("Observed")
+        yield Table(list(map(Cell, headers)), table)
 
 
 def _section(section: Section) -> Iterator[Block]:

@@ -9,6 +9,7 @@ from analyzer.findings.check.results import Device, Result
 from analyzer.findings.results import Status
 from analyzer.report.analysis_json import Json
 from analyzer.report.check.forecast import forecast_json
+from analyzer.report.check.unconfirmed import unconfirmed_json
 from analyzer.report.check.view import CheckView
 from analyzer.report.check.wording import Report, basis, notice
 from analyzer.version import __version__
@@ -43,6 +44,8 @@ def write_json(
         "results": [_result(report, result) for result in report.results],
         "nodes": [_device(device, views) for device in report.devices],
     }
+    if report.unconfirmed is not None:
+        document["unconfirmed"] = unconfirmed_json(report.unconfirmed)
     out.write(json.dumps(document, indent=2, default=lambda text: text.render(zone)) + "\n")
 
 

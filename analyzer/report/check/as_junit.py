@@ -7,7 +7,7 @@ from typing import TextIO
 from analyzer.findings.check.results import Result
 from analyzer.findings.results import Status
 from analyzer.model import Text
-from analyzer.report.check import wording
+from analyzer.report.check import unconfirmed, wording
 from analyzer.report.check.view import CheckView
 from analyzer.report.junit import Case, labelled, properties_of, suite_name, write_junit
 
@@ -29,11 +29,12 @@ def write_check_junit(
     if report.refresh:
         suites["refresh"] = [Case("max-refresh", report.refresh.status, report.refresh.words, [])]
     summary = report.summary
-    if wording.is_incomplete(report):
-        summary = Text("{label}: {text}", label=wording.verdict_word(report), text=summary)
+    if report.is_incomplete:
+        summary = Text("{label}: {text}", label=report.verdict_word, text=summary)
     verdict = Case("verdict", report.verdict, summary, report.remarks)
     files = report.analysis.capture.files if report.analysis else ()
     properties = properties_of(report.verdict, summary, wording.notice(views), files, sha256)
+    properties |= unconfirmed.as_properties(report.unconfirmed or ())
     write_junit("flnet check", verdict, suites, properties, out, zone)
 
 

@@ -6,9 +6,10 @@ from itertools import product
 from typing import TextIO
 
 from analyzer.findings.check.results import Device
+from analyzer.findings.check.unconfirmed import Agreement, NodeFacts
 from analyzer.findings.results import Status
 from analyzer.model import Text
-from analyzer.report.check import wording
+from analyzer.report.check import unconfirmed, wording
 from analyzer.report.check.forecast import forecast_section
 from analyzer.report.check.view import CheckView, Section
 from analyzer.report.check.wording import Line, Report
@@ -28,8 +29,8 @@ def write_text(
     report: Report, views: Sequence[CheckView], out: TextIO, zone: tzinfo | None
 ) -> None:
     page = Page(out, zone)
-    verdict = Text("{verdict}: ", verdict=wording.verdict_word(report))
-    style = _STYLES[Status.INCONCLUSIVE if wording.is_incomplete(report) else report.verdict]
+    verdict = Text("{verdict}: ", verdict=report.verdict_word)
+    style = _STYLES[Status.INCONCLUSIVE if report.is_incomplete else report.verdict]
     page.paragraph((verdict, f"bold {style}"), (report.summary, "bold"))
     for remark in report.remarks:
         page.paragraph(remark)
@@ -47,12 +48,26 @@ def write_text(
         _write_network(page, report, network, devices)
         for section in (each for view in views for each in view.sections(devices)):
             _write_section(page, section)
+    if report.unconfirmed is not None:
+        _write_unconfirmed(page, report.unconfirmed)
     page.blank()
     if report.analysis is not None:
         frames, files = tuple(view.frames_read() for view in views), report.analysis.capture.files
         page.paragraph(Text("Read {frames} from {files}.", frames=frames, files=files))
     for view in views:
         page.paragraph(view.notice)
+
+
+def _write_unconfirmed(page: Page, nodes: Sequence[NodeFacts]) -> None:
+    page.heading(unconfirmed.TITLE)
+    for remark in unconfirmed.introduction(nodes):
+        page.paragraph(remark)
+    width = widest(map(str, unconfirmed.WORDS.values()))
+    for fact, rows in unconfirmed.by_fact(nodes):
+        page.paragraph((f"[{fact.id}] ", "bold"), fact.assumed)
+        for agreement, words in rows:
+            label = f"  {padded(unconfirmed.WORDS[agreement], width)}  "
+            page.paragraph(words, label=(label, "bold" if agreement is Agreement.DIFFERS else ""))
 
 
 def _write_section(page: Page, section: Section) -> None:

@@ -14,11 +14,6 @@ from analyzer.report.finding_facts import describe_frames
 
 Report = CheckReport[Outcome]
 
-_VERDICT_WORDS = {
-    Status.FAIL: Text("FAIL"),
-    Status.INCONCLUSIVE: Text("INCONCLUSIVE"),
-    Status.PASS: Text("PASS"),
-}
 STATUS_WORDS = {
     Status.FAIL: Text("fail"),
     Status.INCONCLUSIVE: Text("inconclusive"),
@@ -40,14 +35,6 @@ class Line(NamedTuple):
     """None stands for all."""
     detail: Text
     applies: bool = True
-
-
-def is_incomplete(report: Report) -> bool:
-    return report.verdict is Status.PASS and bool(report.untested)
-
-
-def verdict_word(report: Report) -> Text:
-    return Text("PASS, INCOMPLETE") if is_incomplete(report) else _VERDICT_WORDS[report.verdict]
 
 
 def status_word(of: Result | Line) -> Text:
