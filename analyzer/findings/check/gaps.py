@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from analyzer.findings.check.results import CheckReport, Result, in_a_row
 from analyzer.findings.results import Outcome, Status
-from analyzer.model import Text, translatable
+from analyzer.model import Text, counted, translatable
 
 _Analysis = TypeVar("_Analysis", bound=Outcome)
 
@@ -14,7 +14,12 @@ _Analysis = TypeVar("_Analysis", bound=Outcome)
 def describe_gaps(report: CheckReport[Outcome]) -> Text:
     """A rule is tested only once it is tested at each node."""
     if not report.untested:
-        return Text("All that applies was put to the test.")
+        if excused := {result.rule for result in report.results if not result.applies}:
+            return Text(
+                "All was put to the test, except what does not apply: {count}.",
+                count=counted(len(excused), "1 test", "{count} tests"),
+            )
+        return Text("Everything was put to the test.")
     counts = tuple(_counts(report))
     if len(report.devices) > 1:
         return Text("Not tested at one node or more: {counts}.", counts=counts)

@@ -20,7 +20,7 @@ def read_headers(notes: Notes, frame: Frame, header: Header, number: int) -> Non
     if header.tcd in JOIN_CODES:
         size = frame.udp.payload_size
         seen = Text("{size} bytes, BSIZE {bsize}", size=size, bsize=header.bsize)
-        notes.add("join.length", size == HEADER_SIZE + JOIN_EXTENSION_SIZE, seen, number)
+        notes.add("joining.length", size == HEADER_SIZE + JOIN_EXTENSION_SIZE, seen, number)
         notes.add("m-ctl.join", header.m_ctl == TO_ALL, describe_control(header.m_ctl), number)
     elif header.tcd not in RING_CODES:
         _read_message(notes, frame, header, number)

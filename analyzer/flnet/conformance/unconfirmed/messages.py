@@ -76,17 +76,17 @@ class Messages:
 
     def _read_count(self, response: Header, request: Header, frame: int) -> None:
         seq = response.seq
-        if seq != request.seq:
-            self._notes.add("seq.response", True, Text("another SEQ than its request's"), frame)
-            return
         own = [key[-1] for key in self._sent if key[:2] == (response.v_seq, response.dst)]
-        last = self._last.seq if self._last else 0
-        # Two counts that both began at 1 run side by side. It may count for each peer, or for all.
-        could_reach = (0 < (seq - each) % 2**32 <= _LONGEST_LOSS for each in (*own[-1:], last))
-        if own and seq != 1 and not any(could_reach):
+        # It may count for each peer, or for all.
+        before = (own[-1] if own else 0), (self._last.seq if self._last else 0)
+        steps = [(seq - each) % 2**32 for each in before]
+        if seq != request.seq:
+            if 1 in steps:  # or the capture may lack the request that it repeats
+                self._notes.add("seq.response", True, Text("another SEQ than its request's"), frame)
+        elif own and seq != 1 and not any(0 < step <= _LONGEST_LOSS for step in steps):
             seen = Text("its request's SEQ {seq}, after its own {own}", seq=seq, own=own[-1])
             self._notes.add("seq.response", False, seen, frame)
-        else:
+        else:  # two counts that both began at 1 run side by side
             seen = Text("its request's SEQ, which its own count may also have reached")
             self._notes.add("seq.response", None, seen, frame)
 
@@ -150,4 +150,4 @@ class Messages:
             seen = Text("the vendor and model of its parameter response")
         else:
             seen = Text("another vendor or model than its parameter response")
-        self._notes.replace("join.names", agrees, seen, frame)
+        self._notes.replace("joining.names", agrees, seen, frame)

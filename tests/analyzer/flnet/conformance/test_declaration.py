@@ -1,11 +1,16 @@
 import codecs
 import json
 import struct
+from dataclasses import replace
 
 import pytest
 
-from analyzer.flnet.conformance.declaration import read_declaration
+from analyzer.findings.check.results import Part
+from analyzer.findings.check.verdict import conclude
+from analyzer.flnet.conformance.declaration import Declaration, read_declaration
+from analyzer.jobs.checking import run_checks
 from analyzer.model import InputError
+from analyzer.protocols.options import Options
 from dissectors.flnet.codes import Tcd
 from dissectors.flnet.header import node_address
 from tests.paths import ROOT
@@ -204,3 +209,16 @@ def test_a_declaration_needs_an_flnet_device(flnet, monkeypatch, arguments, caus
     run = flnet("check", *arguments, "--declaration", "docs/declaration.toml")
     assert (run.status, run.out) == (2, "")
     assert cause in run.err
+
+
+def test_a_modest_device_passes_in_full_once_all_that_applies_is_tested():
+    analysis, checker = run_checks([asked((Tcd.ECHO, 2)).packets()], Options())
+    report = checker.finish(analysis, [2], None, declaration=Declaration(split_data=False))
+    (device,) = report.devices
+    tested = tuple(each for each in device.results if not each.is_untested)
+    part = Part("FL-net", [replace(device, results=tested)], refusing=[2])
+    whole = conclude(analysis, report.rules, [part], None, [2], require_all=True)
+    assert str(whole).splitlines()[0] == (
+        "PASS: Every answer of node 2 was a refusal or 'not supported'. No rule failed at node 2. "
+        "All was put to the test, except what does not apply: 2 tests."
+    )

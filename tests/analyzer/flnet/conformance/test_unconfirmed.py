@@ -124,11 +124,11 @@ def test_split_data():
 def test_only_a_parameter_response_settles_the_names_of_a_join(joined, agreement):
     script = Script()
     script.request(2, joined)
-    assert said(script, "join.length") == ("agrees", "96 bytes, BSIZE 96")
-    assert said(script, "join.names")[0] == "undecided"
+    assert said(script, "joining.length") == ("agrees", "96 bytes, BSIZE 96")
+    assert said(script, "joining.names")[0] == "undecided"
     answer = encode_names(Names("N", "ACME", "R1")) + bytes(26)
     script.exchange(1, 2, Tcd.PARAMETER_READ, 1, answer=answer)
-    assert said(script, "join.names")[0] == agreement
+    assert said(script, "joining.names")[0] == agreement
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_only_a_parameter_response_settles_the_names_of_a_join(joined, agreement
     [
         ([(7, 1), (8, 2)], "agrees"),
         ([(1, 1), (2, 2), (9, 9)], "undecided"),
-        ([(7, 0xFFFF_FFFF), (2, 2)], "agrees"),
+        ([(0xFFFF_FFFF, 0xFFFF_FFFF), (2, 2)], "undecided"),
         ([(5, 5), (90_000, 90_000)], "differs"),
     ],
 )
