@@ -39,6 +39,7 @@ def workplace(flnet, tmp_path):
         shutil.copy(sample, tmp_path / f"{name}.pcapng")
     shutil.copy(ROOT / "docs/bench/1-cold-start.toml", tmp_path / "line.toml")
     (tmp_path / "tags.csv").write_text("name,address\nOil temp,CW0002\n")
+    shutil.copy(ROOT / "docs/declaration.toml", tmp_path / "device.toml")
     flnet("check", sample, "--write-plan", tmp_path / "line.csv")
     return tmp_path
 
