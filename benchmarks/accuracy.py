@@ -11,7 +11,13 @@ from pprint import pprint
 from typing import Any
 
 from analyzer.devicenet import simulator as devicenet
-from analyzer.flnet.simulator import Scenario, random_faulty, random_healthy, random_pair
+from analyzer.flnet.simulator import (
+    REACTION_FAULTS,
+    Scenario,
+    random_faulty,
+    random_healthy,
+    random_pair,
+)
 from benchmarks.bus_trials import BusTrial, run_bus_trial
 from benchmarks.trials import Trial, run_trial
 from benchmarks.upsets import random_upset
@@ -22,6 +28,9 @@ KINDS: dict[str, Callable[[int, bool], Scenario]] = {
     "faulty": lambda seed, flawed: random_faulty(seed, imperfect_observer=flawed),
     "pair": lambda seed, flawed: random_pair(seed, imperfect_observer=flawed),
     "upset": lambda seed, flawed: random_upset(seed, lossy_capture=flawed),
+    "reaction": lambda seed, flawed: random_faulty(
+        seed, REACTION_FAULTS[seed % len(REACTION_FAULTS)], imperfect_observer=flawed
+    ),
 }
 BUS_KINDS = {
     "healthy": devicenet.random_healthy,
@@ -50,7 +59,7 @@ def outcome_of(trial: Trial | BusTrial, kind: str, flawed: bool) -> str:
         return "no healthy node blamed"
     if trial.is_found:
         return "found and rightly blamed"
-    detail = f": {names}" if kind == "faulty" and not flawed else ""
+    detail = f": {names}" if kind in ("faulty", "reaction") and not flawed else ""
     if not all(outcome.took_effect for outcome in trial.simulation.outcomes):
         return f"a fault never took effect{detail}"
     return f"found, but doubtful{detail}" if trial.is_suspected else f"missed{detail}"
@@ -106,6 +115,8 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--seed", type=int, help="print this one's scenario, truth and findings")
     parser.add_argument("--write", type=Path, help="its capture, as .log, .pcap or .pcapng")
     arguments = parser.parse_args()
+    if arguments.protocol == "devicenet" and not set(arguments.kind or ()) <= BUS_KINDS.keys():
+        parser.error("that kind is only for FL-net")
     is_one = len(arguments.kind or ()) == len(arguments.capture or ()) == 1
     if (arguments.seed is not None or arguments.write) and (arguments.seed is None or not is_one):
         parser.error("for one trial, give --seed, one --kind and one --capture")
@@ -115,7 +126,8 @@ def _arguments() -> argparse.Namespace:
 def main() -> None:
     arguments = _arguments()
     protocol = arguments.protocol
-    rows = list(product(arguments.kind or KINDS, arguments.capture or CAPTURES))
+    kinds = arguments.kind or (BUS_KINDS if protocol == "devicenet" else KINDS)
+    rows = list(product(kinds, arguments.capture or CAPTURES))
     if arguments.seed is not None:
         _show(protocol, rows[0][0], rows[0][1] == "flawed", arguments.seed, arguments.write)
         return

@@ -70,7 +70,8 @@ class Trial(Marking[Simulation]):
 
     @property
     def guilty(self) -> set[int]:
-        return {node for outcome in self.simulation.outcomes for node in outcome.blamed}
+        outcomes = self.simulation.outcomes
+        return {node for each in outcomes for node in (*each.blamed, each.silenced) if node}
 
     @property
     def is_found(self) -> bool:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 
 from analyzer.findings.check.results import Behaviour
+from analyzer.flnet.conformance.criteria import SILENCE_SUCCESSOR, TAKE_ITS_AREAS, WITHHOLD_ACKS
 from analyzer.flnet.conformance.results import Outcome, Role, ServiceCoverage
 from analyzer.flnet.model.results import NodeReport
 from analyzer.flnet.model.transactions import Transaction
@@ -20,16 +21,17 @@ _TRANSPARENT = translatable("transparent message")
 _SERVICES = (*SERVICE_NAMES.values(), _TRANSPARENT)
 _RESULTS = {RESULT_NORMAL: Outcome.ANSWERED, RESULT_UNSUPPORTED: Outcome.UNSUPPORTED}
 
-_BEHAVIOURS = {
+# Each is counted only where a rule judged it. No rule can judge the one without an activity.
+_BEHAVIOURS: dict[Activity | None, Behaviour] = {
     Activity.COLD_START: Behaviour(
         "cold-start",
         Text("Cold start"),
         Text("Start the capture, then switch on all nodes together."),
     ),
-    Activity.RUNNING_JOIN: Behaviour(
+    None: Behaviour(
         "running-join",
         Text("Joining a running ring"),
-        Text("Switch it on while two other nodes run."),
+        Text("A capture does not show how long it listened first. 'flnet bench' times that."),
     ),
     Activity.REISSUE: Behaviour(
         "reissue",
@@ -39,12 +41,12 @@ _BEHAVIOURS = {
     Activity.MEMBER_DROPPED: Behaviour(
         "drop-member",
         Text("Dropping a silent member"),
-        Text("Switch off the node just after it in the ring."),
+        SILENCE_SUCCESSOR,
     ),
-    Activity.OVERLAP_FLAGGED: Behaviour(
+    Activity.AREAS_CONTESTED: Behaviour(
         "overlap",
         Text("Reacting to an overlap"),
-        Text("Give it an area of a running node, then switch it on."),
+        TAKE_ITS_AREAS,
     ),
     Activity.SPLIT_TURN: Behaviour(
         "split-data",
@@ -56,17 +58,17 @@ _BEHAVIOURS = {
         Text("Acknowledging a message"),
         Text("Send it a 1:1 message from a second node."),
     ),
-    Activity.RESEND: Behaviour(
+    Activity.RESENDS_COUNTED: Behaviour(
         "resend",
         Text("Resending a message"),
-        Text("Pull its peer's cable while it sends that peer one message after another."),
+        WITHHOLD_ACKS,
     ),
 }
 
 
 def behaviours_of(node: NodeReport | None) -> dict[Behaviour, int]:
     deeds = node.deeds if node else {}
-    return {behaviour: deeds.get(deed, 0) for deed, behaviour in _BEHAVIOURS.items()}
+    return {behaviour: deeds.get(deed, 0) if deed else 0 for deed, behaviour in _BEHAVIOURS.items()}
 
 
 class ServiceTally:

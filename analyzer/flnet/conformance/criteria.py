@@ -63,6 +63,12 @@ _RUN = Text("Let it run in a ring for several rotations.")
 _COLD_START = Text("Start the capture, then switch on all nodes together.")
 _GIVE_AREA = Text("Give it a part of common memory, and let it run in a ring.")
 _SPLIT = Text("Give it over 512 words of common memory, so that a turn needs several blocks.")
+_SEND_REQUESTS = Text("Send it requests from a second node, such as an echo or a word block read.")
+SILENCE_SUCCESSOR = Text("Switch off the node just after it in the ring.")
+TAKE_ITS_AREAS = Text("Give it an area of a running node, then switch it on.")
+WITHHOLD_ACKS = Text(
+    "Its peer must stay in the ring and withhold the ACKs of a message, as 'flnet bench' does."
+)
 
 CRITERIA: dict[str, Criterion] = {
     "frame.malformed": Criterion(
@@ -75,6 +81,12 @@ CRITERIA: dict[str, Criterion] = {
         Text("Cyclic frames go to UDP port 55000, messages to 55001, joining frames to 55002."),
         _frames,
         lambda n: counted(n, "1 frame, to its port.", "{count:,} frames, each to its port."),
+        _ANY_FRAME,
+    ),
+    "frame.source-port": Criterion(
+        Text("It sends every frame from UDP port 55003."),
+        _frames,
+        lambda n: counted(n, "1 frame, from port 55003.", "{count:,} frames, all from port 55003."),
         _ANY_FRAME,
     ),
     "frame.range": Criterion(
@@ -94,6 +106,24 @@ CRITERIA: dict[str, Criterion] = {
         _measured_holds,
         lambda n: counted(n, "1 timed turn, within TW.", "{count:,} timed turns, all within TW."),
         Text("Let it run for several rotations, and capture with a clock finer than its TW."),
+    ),
+    "token.kept-member": Criterion(
+        Text("It stops passing the token to a member that has been silent for three rotations."),
+        _count_of(Activity.MEMBER_DROPPED),
+        lambda n: counted(
+            n, "1 silent member, dropped in time.", "{count:,} silent members, dropped in time."
+        ),
+        SILENCE_SUCCESSOR,
+    ),
+    "token.early-drop": Criterion(
+        Text("It still passes the token to a member that has missed only one turn."),
+        _count_of(Activity.MEMBER_SPARED),
+        lambda n: counted(
+            n,
+            "1 first miss, and the member was kept.",
+            "{count:,} first misses, no member dropped.",
+        ),
+        SILENCE_SUCCESSOR,
     ),
     "token.skip": Criterion(
         Text("It passes the token to the next member in rising order."),
@@ -116,13 +146,21 @@ CRITERIA: dict[str, Criterion] = {
         _RUN,
     ),
     "token.interval": Criterion(
-        Text("After receiving the token, it waits for the largest MFT of the ring."),
+        Text("After the token, and between its own frames, it waits for the ring's largest MFT."),
         _count_of(Activity.PACED_TURN),
         lambda n: Text("{count:,} waits, long enough on average.", count=n),
         Text(
             "Set one node's MFT to 3 ms or more, and capture over 20 rotations with a clock finer "
             "than that."
         ),
+    ),
+    "join.overlap": Criterion(
+        Text("A newcomer that finds its areas taken joins without areas, and flags the overlap."),
+        _count_of(Activity.AREAS_CONTESTED),
+        lambda n: counted(
+            n, "1 join, with its areas given up.", "{count:,} joins, with its areas given up."
+        ),
+        TAKE_ITS_AREAS,
     ),
     "join.first-token": Criterion(
         Text("After a cold start, it takes the first turn only if it is the lowest node."),
@@ -179,8 +217,28 @@ CRITERIA: dict[str, Criterion] = {
         Text("Have it send a message, or send it a request from a second node."),
         needs_unicast=True,
     ),
+    "message.order": Criterion(
+        Text("In a turn, its message comes ahead of its cyclic data."),
+        _count_of(Activity.MESSAGE_FIRST),
+        lambda n: counted(
+            n, "1 message, ahead of the data.", "{count:,} messages, all ahead of the data."
+        ),
+        Text("Give it a part of common memory, and send it a request from a second node."),
+        needs_unicast=True,
+    ),
+    "message.retries": Criterion(
+        Text("Without an ACK, it sends a message again three times at most."),
+        _count_of(Activity.RESENDS_COUNTED),
+        lambda n: counted(
+            n,
+            "1 message without an ACK, given up in time.",
+            "{count:,} messages without an ACK, given up in time.",
+        ),
+        WITHHOLD_ACKS,
+        needs_unicast=True,
+    ),
     "message.seq-order": Criterion(
-        Text("Its sequence number (SEQ) to one peer never goes back."),
+        Text("Its sequence number (SEQ) to one peer goes forward with each new message."),
         _count_of(Activity.SEQ_STEP),
         lambda n: counted(n, "1 step of SEQ, forward.", "{count:,} steps of SEQ, all forward."),
         Text("Have it send several messages to the same node."),
@@ -190,7 +248,16 @@ CRITERIA: dict[str, Criterion] = {
         Text("The data of each request and response fits its service."),
         _count_of(Activity.BODY_CHECKED),
         lambda n: counted(n, "1 message, which fits.", "{count:,} messages, which all fit."),
-        Text("Send it requests from a second node, such as an echo or a word block read."),
+        _SEND_REQUESTS,
+        needs_unicast=True,
+    ),
+    "message.no-response": Criterion(
+        Text("It answers each request in time, if only with 'not supported'."),
+        _count_of(Activity.ANSWER),
+        lambda n: counted(
+            n, "1 request, answered in time.", "{count:,} requests, answered in time."
+        ),
+        _SEND_REQUESTS,
         needs_unicast=True,
     ),
     "consistency.parameters": Criterion(
@@ -211,9 +278,12 @@ CRITERIA: dict[str, Criterion] = {
         needs_unicast=True,
     ),
     "consistency.profile": Criterion(
-        Text("Its profile holds COMVER, ID, REV, REVDATE, DVCATEGORY, VENDOR and DVMODEL."),
+        Text(
+            "Its profile holds COMVER, ID, REV, REVDATE, DVCATEGORY, VENDOR and DVMODEL, each with "
+            "a value of its type."
+        ),
         _kept("consistency.profile"),
-        lambda n: counted(n, "1 profile, complete.", "{count:,} profiles, all complete."),
+        lambda n: counted(n, "1 profile, in order.", "{count:,} profiles, all in order."),
         Text("Send it a profile read from a second node."),
         needs_unicast=True,
     ),

@@ -1,12 +1,12 @@
 """One node's result under each of FL-net's rules."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from math import ceil
 
 from analyzer.findings.check.judging import ASK_TEST_HOUSE, TWINS, Open, Trial, why_open
 from analyzer.findings.check.results import Result
 from analyzer.findings.finding import Finding
-from analyzer.findings.results import Status
 from analyzer.flnet.conformance.criteria import CRITERIA, Subject
 from analyzer.flnet.model.turns import Activity
 from analyzer.flnet.rules.catalogue import RULES
@@ -17,10 +17,24 @@ _CAPTURE_AGAIN = Text(
     "computer. A real fault will show again."
 )
 _TOO_CLOSE = Text("The difference is within the error of the capture's clock.")
+_MAY_BE_MISPLACED = Open(
+    Text("A mirror port can deliver messages that late, and its IP ids do not show the order."),
+    Text("Set one node's MFT to 3 ms or more, and capture again at a hub or a tap."),
+)
+_HABIT = 3
+_ONLY_WARNINGS = {
+    "frame.source-port": Text("The manuals fix the port, but none says that receivers check it."),
+    "token.early-drop": Text("It may have missed earlier tokens of that node, which we did hear."),
+    "message.retries": Text(
+        "One manual gives the limit, and new messages with a stuck SEQ can look the same."
+    ),
+}
+"""Why these fail nobody, though a manual sets a limit."""
 _TO_SETTLE_DOUBT = {
     "consistency.parameters": ASK_TEST_HOUSE,
     "consistency.profile": ASK_TEST_HOUSE,
     "consistency.write": CRITERIA["consistency.write"].how,
+    "join.overlap": CRITERIA["join.overlap"].how,
 }
 
 
@@ -38,9 +52,13 @@ def judge_node(
         how = criterion.how
         if finding := findings.get(rule) or next(notes, None):
             if why := _why_open(finding, subject, findings):
-                yield trial.left_open(finding.evidence, why, finding)
+                result = trial.left_open(finding.evidence, why, finding)
             else:
-                yield trial.broken(finding, RULES[finding.rule].advice)
+                result = trial.broken(finding, RULES[finding.rule].advice)
+            overlap = findings.get("memory.overlap") if rule == "join.overlap" else None
+            yield replace(result, causes=(overlap.key,)) if overlap else result
+        elif rule == "message.order" and (unplaced := _unplaced_messages(subject)):
+            yield trial.left_open(unplaced, _MAY_BE_MISPLACED)
         elif not (subject and (amount := criterion.amount(subject))):
             if criterion.needs_unicast and not sees_unicast:
                 how = Text("{how} Capture at a hub, a mirror port or a tap.", how=how)
@@ -49,9 +67,6 @@ def judge_node(
             yield trial.left_open(over, Open(_TOO_CLOSE, how))
         else:
             yield trial.passed(amount)
-    overlap = findings.get("memory.overlap")
-    if overlap and subject and subject.node.deeds.get(Activity.OVERLAP_IGNORED):
-        yield _ignored_overlap(network, node, overlap)
 
 
 def _why_open(
@@ -59,6 +74,8 @@ def _why_open(
 ) -> Open | None:
     if "node.duplicate" in findings:
         return TWINS
+    if finding.doubt is None and (reason := _ONLY_WARNINGS.get(finding.rule)):
+        return Open(reason, RULES[finding.rule].advice)
     to_settle = _TO_SETTLE_DOUBT.get(finding.rule, _CAPTURE_AGAIN)
     if why := why_open(finding, RULES[finding.rule], to_settle):
         return why
@@ -82,16 +99,10 @@ def _hold_within_error(subject: Subject) -> Text | None:
     return Text("Its longest hold measures {hold:.2f} ms; its TW is {tw} ms.", hold=hold, tw=tw)
 
 
-def _ignored_overlap(network: str | None, node: int, finding: Finding) -> Result:
-    """Either setting may be the wrong one, so it fails nobody; but the newcomer had to react."""
-    return Result(
-        finding.rule,
-        network,
-        node,
-        Status.INCONCLUSIVE,
-        Text("A newcomer that finds its areas taken joins without areas, and flags the overlap."),
-        finding.evidence,
-        reason=Text("It joined with those areas. It may not have heard the other node first."),
-        advice=Text("Switch it on again beside the running ring. If it repeats, tell its maker."),
-        finding=finding,
-    )
+def _unplaced_messages(subject: Subject | None) -> Text | None:
+    """A capture misplaces a message now and then. If it is the rule, the node may be the cause."""
+    deeds = subject.node.deeds if subject else {}
+    count = deeds.get(Activity.MESSAGE_UNPLACED, 0)
+    if count < max(_HABIT, deeds.get(Activity.MESSAGE_FIRST, 0)):
+        return None
+    return Text("{count:,} of its messages stand just behind a cyclic block.", count=count)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from analyzer.model import Text
-from dissectors.flnet.codes import MESSAGE_PORT, Kind, kind_of, name_of, port_for
+from dissectors.flnet.codes import MESSAGE_PORT, SOURCE_PORT, Kind, kind_of, name_of, port_for
 from dissectors.flnet.frame import Frame
 from dissectors.flnet.header import (
     HEADER_SIZE,
@@ -15,7 +15,7 @@ from dissectors.flnet.header import (
     Header,
 )
 
-LASTING_FAULTS = ("number", "tw", "mft", "p_type")
+LASTING_FAULTS = ("number", "tw", "mft", "p_type", "source_port")
 
 
 class FrameFault(NamedTuple):
@@ -56,6 +56,13 @@ def _envelope_faults(frame: Frame, header: Header) -> Iterator[FrameFault]:
             expected=port_for(header.tcd),
         )
         yield FrameFault("frame.port", evidence)
+    if kind is not Kind.VERSION3 and frame.udp.src_port != SOURCE_PORT:
+        evidence = Text(
+            "It sends from UDP port {port} instead of {expected}.",
+            port=frame.udp.src_port,
+            expected=SOURCE_PORT,
+        )
+        yield FrameFault("frame.source-port", evidence, "source_port")
 
 
 def _range_faults(frame: Frame, header: Header) -> Iterator[FrameFault]:

@@ -66,7 +66,7 @@ class Network:
         self.joins = Joins(report, members, self.ring.witness)
         self.memory = CommonMemory(key.id, clock, self.rotations, options)
         self._log_errors = LogErrors(report, self.rotations)
-        self.messages = Messages(report, self.ring, options, self.node, self._log_errors)
+        self.messages = Messages(report, self.ring, members, options, self.node, self._log_errors)
         self.inspection = Inspection(
             report,
             members,
@@ -379,7 +379,9 @@ class Network:
             self._on_restart(node)
             ring_is_running = not self._silence.is_silent
             self.joins.request(node, ring_is_running)
-            if ring_is_running and not self.joins.is_cold_start:
+            joins_running_ring = ring_is_running and not self.joins.is_cold_start
+            self.ring.newcomers.asked(node, joins_running_ring)
+            if joins_running_ring:
                 self.members.expected.add(node)
         else:  # a code that we do not know may or may not use up a number
             self.messages.sequences.add_loose(node.number, shape.header.dst, seq)
@@ -409,6 +411,8 @@ class Network:
             self.report.doubts.count_rotation()
         if self.members.absences.runs:
             self.members.absences.count_rotation()
+        if self.messages.resends.unacknowledged:
+            self.messages.resends.count_rotation()
         if self._log_errors.waiting:
             self._log_errors.expire(self.clock.now)
         if self.members.changed:

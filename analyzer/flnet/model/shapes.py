@@ -53,6 +53,10 @@ class Shape:
         """What follows the header, as far as it was captured."""
         return packet[self.end - self.data_size : self.end]
 
+    def ip_id(self, packet: bytes) -> int:
+        at = self.frame.link.end + IP_ID_OFFSET
+        return int.from_bytes(packet[at : at + 2])
+
 
 class _KeyReader(NamedTuple):
     """Splits packets whose IP and FL-net headers start at given offsets."""

@@ -18,6 +18,9 @@ class Reason(StrEnum):
     UNSEEN_REQUEST = auto()
     UNSEEN_ANSWER = auto()
     UNSEEN_FAULTS = auto()
+    UNSEEN_MISSES = auto()
+    UNSEEN_JOIN = auto()
+    FEW_TURNS = auto()
     CUT_HEADERS = auto()
     TWO_TURNS = auto()
     TWO_ROTATIONS = auto()
@@ -42,6 +45,7 @@ class Reason(StrEnum):
     WAITS_FOR_NEWCOMER = auto()
     UNHEARD_STARTER = auto()
     UNHEARD_REQUEST = auto()
+    JOINED_TOGETHER = auto()
     NEW_AREAS = auto()
     PARTY_LEFT = auto()
     SIZE_IN_BYTES = auto()
@@ -50,8 +54,9 @@ class Reason(StrEnum):
 _TO_SETTLE = 10
 _SECOND_SENDER = ("token.duplicate", "token.out-of-turn")
 _ABSENT = ("token.timeout", "node.left")
-_CONFUSION = (*_SECOND_SENDER, "token.skip", *_ABSENT)
-_BAD_TURN = ("cyclic.count", "cyclic.order", "cyclic.incomplete", "message.burst")
+_WRONG_SUCCESSOR = ("token.skip", "token.early-drop", "token.kept-member")
+_CONFUSION = (*_SECOND_SENDER, *_WRONG_SUCCESSOR, *_ABSENT)
+_BAD_TURN = ("cyclic.count", "cyclic.order", "cyclic.incomplete", "message.burst", "message.order")
 _JOIN_TIMES = ("join.timing", "join.first-token")
 _SEQUENCE = ("message.retransmit", "message.retries", "message.seq-gap", "message.seq-order")
 _PACE = ("token.hold", "token.margin", "token.interval")
@@ -122,6 +127,18 @@ EXCUSES: Excuses = {
         "it would explain the counts.",
         ("node.errors",),
     ),
+    Reason.UNSEEN_MISSES: Excuse(
+        "The capture does not show for certain how many turns that node had missed.",
+        ("token.early-drop",),
+    ),
+    Reason.UNSEEN_JOIN: Excuse(
+        "Its participation request is not in the capture, so it may have come from another ring.",
+        ("join.overlap",),
+    ),
+    Reason.FEW_TURNS: Excuse(
+        "The capture holds too few of its turns to show that it kept the areas.",
+        ("join.overlap",),
+    ),
     Reason.CUT_HEADERS: Excuse(
         "The capture cut its frames off inside the header, so we cannot read them.",
         _BY_ABSENCE,
@@ -184,19 +201,19 @@ EXCUSES: Excuses = {
     Reason.RINGS_MEET: Excuse(
         "Nodes {pair} appeared with a ring of their own. Healthy nodes do this when two rings "
         "are connected.",
-        _CONFUSION,
+        (*_CONFUSION, "join.overlap"),
         rotations=_TO_SETTLE,
     ),
     Reason.RING_MERGE: Excuse(_CAME_BACK, _CONFUSION, rotations=_TO_SETTLE),
     Reason.CABLE_BACK: Excuse(
         _CAME_BACK,
-        (*_SECOND_SENDER, "token.skip"),
+        (*_SECOND_SENDER, "token.skip", "token.early-drop"),
         rotations=_TO_SETTLE,
         spreads_to=Reason.RING_MERGE,
     ),
     Reason.TWIN: Excuse(
         "Two devices were sending as node {node}, so healthy nodes may have had a token from each.",
-        (*_SECOND_SENDER, *_BAD_TURN, "token.skip", *_PACE),
+        (*_SECOND_SENDER, *_BAD_TURN, *_WRONG_SUCCESSOR, *_PACE),
         rotations=3,
         hides=("capture.gap", "capture.order"),
     ),
@@ -226,6 +243,10 @@ EXCUSES: Excuses = {
         "Only node {node} has taken turns since the cold start, so the others may not have "
         "heard it.",
         _ABSENT,
+    ),
+    Reason.JOINED_TOGETHER: Excuse(
+        "Node {node} had only just taken those areas, so the newcomer may not have heard it.",
+        ("join.overlap",),
     ),
     Reason.NEW_AREAS: Excuse(
         "Node {client} had just written new areas to it (frame {frame}). A healthy node then "

@@ -3,6 +3,7 @@
 from analyzer.model import Text
 
 HEADER_TABLE = Text("The header table in Omron's CJ1W-FLN22 manual.")
+PORT_NUMBERS = Text("M-System R3-GFL1 manual, B-7 (port numbers).")
 TOKEN_CONTROL = Text("Sharp JW-50FL manual, 15-4 [1] (token control).")
 JOINING = Text("Sharp JW-50FL manual, 15-4 [2] (joining and leaving).")
 CYCLIC_TRANSFER = Text("Sharp JW-50FL manual, 7-2 (cyclic transfer and common memory).")

@@ -29,6 +29,7 @@ _UNDELIVERED = (*_RESENDS, "message.no-response")
 _DISRUPTIVE = frozenset(
     {
         *("token.timeout", "token.hold", "token.skip", "token.duplicate"),
+        *("token.kept-member", "token.early-drop"),
         *("ring.silence", "ring.restart", "ring.mode-mix", "join.ignored", "join.address"),
         *("node.left", "node.duplicate", "node.alarm", "memory.overlap"),
     }
@@ -61,7 +62,7 @@ class _Effects:
 # In the order in which causes claim their effects.
 _CAUSES = {
     "node.duplicate": _Effects(
-        ("token.duplicate", "token.out-of-turn", "cyclic.order", "memory.overlap"),
+        ("token.duplicate", "token.out-of-turn", "cyclic.order", "memory.overlap", "join.overlap"),
         doubted_as=Reason.TWIN,
     ),
     "token.hold": _Effects(("token.timeout", *_COMING_AND_GOING)),
@@ -77,9 +78,11 @@ _CAUSES = {
         _UNDELIVERED,
     ),
     "token.skip": _Effects((), (*_COMING_AND_GOING, "join.ignored"), (), _RESENDS),
-    "memory.overlap": _Effects(("node.joined", "node.reconfigured")),
+    "token.early-drop": _Effects((), _COMING_AND_GOING, (), _RESENDS),
+    "memory.overlap": _Effects(("join.overlap", "node.joined", "node.reconfigured")),
     "node.left": _Effects((*_COMING_AND_GOING, "message.no-response"), (), _UNDELIVERED),
     "message.ack-error": _Effects((), (), _RESENDS),
+    "message.seq-order": _Effects(_RESENDS),
     "message.no-response": _Effects((), (), _RESENDS),
     "message.retries": _Effects(("message.retransmit",)),
     "ring.drift": _Effects((), ("token.margin", "node.reconfigured")),

@@ -6,7 +6,14 @@ engine or the rules. It reads scenario files and writes captures, and touches no
 
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator.effects import FaultOutcome
-from analyzer.flnet.simulator.faults import ALL_FAULTS, FAULTS, Blame, FaultKind, Trait
+from analyzer.flnet.simulator.faults import (
+    ALL_FAULTS,
+    FAULTS,
+    REACTION_FAULTS,
+    Blame,
+    FaultKind,
+    Trait,
+)
 from analyzer.flnet.simulator.observer import Packet
 from analyzer.flnet.simulator.random_scenarios import random_faulty, random_healthy, random_pair
 from analyzer.flnet.simulator.scenario import (
@@ -29,6 +36,7 @@ __all__ = [
     "ALL_FAULTS",
     "EPOCH_NS",
     "FAULTS",
+    "REACTION_FAULTS",
     "Area",
     "Blame",
     "Fault",

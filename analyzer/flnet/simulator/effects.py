@@ -19,6 +19,8 @@ class FaultOutcome:
     count: int
     first_ns: int | None
     last_ns: int | None
+    silenced: int | None = None
+    """The node that was made to miss turns, to bring the fault out."""
 
     @property
     def took_effect(self) -> bool:
@@ -70,4 +72,5 @@ class LiveFault:
             self.count,
             self._first,
             self._last,
+            self.peer if Trait.SILENCES_SUCCESSOR in self.kind.traits else None,
         )

@@ -25,6 +25,8 @@ class Trait(Flag):
     NEEDS_INTERVAL = auto()  # a ring MFT above 0
     NEEDS_THIRD_NODE = auto()
     NEEDS_FOURTH_NODE = auto()  # a holder that is no neighbour
+    NEEDS_TWO_FRAMES = auto()  # in a turn without a message
+    SILENCES_SUCCESSOR = auto()  # the next node's silence brings it out
     NEEDS_STEADY_RING = auto()  # for a while before and after, so no other fault beside it
 
 
@@ -167,7 +169,7 @@ _KINDS = (
     _kind("overlap", "memory.overlap",
           Text("A newcomer finds its areas taken by the peer, and joins without"),
           Trait.NEWCOMER, peer=None),
-    _kind("unchecked-overlap", "memory.overlap",
+    _kind("unchecked-overlap", "join.overlap memory.overlap",
           Text("A newcomer sends into the peer's areas"), Trait.NEWCOMER, peer=None),
     # Messages
     _kind("message-burst", "message.burst",
@@ -193,11 +195,28 @@ _KINDS = (
     _kind("unsupported", "message.unsupported",
           Text("The node does not support a log read"), peer=None),
     _kind("buffer-full", "message.ack-error",
-          Text("The node refuses a message, which the peer sends again"), peer=None),
+          Text("The node refuses a message, which the peer sends again"), peer=None, count=1),
     _kind("remote-write", "message.control",
           Text("The node writes words into the peer"), peer=None),
     _kind("remote-stop", "message.control",
           Text("The node stops the peer's controller"), peer=None),
+)
+_REACTION_KINDS = (
+    _kind("wrong-source-port", "frame.source-port",
+          Text("The node sends from another UDP port than 55003"), duration=None),
+    _kind("no-own-interval", "token.interval",
+          Text("The node keeps no frame interval between its own frames"),
+          Trait.NEEDS_INTERVAL | Trait.NEEDS_TWO_FRAMES, duration=None),
+    _kind("kept-member", "token.kept-member",
+          Text("The next node loses power, and this one never drops it"),
+          Trait.SILENCES_SUCCESSOR, duration=None),
+    _kind("early-drop", "token.early-drop",
+          Text("The next node misses one turn, and this one drops it"),
+          Trait.SILENCES_SUCCESSOR | Trait.NEEDS_THIRD_NODE),
+    _kind("message-last", "message.order",
+          Text("The node sends a message after a cyclic block"), Trait.NEEDS_TWO_FRAMES, count=1),
+    _kind("stuck-seq", "message.seq-order",
+          Text("The node gives a new message the SEQ of the last"), peer=None),
 )
 _CHECK_KINDS = (
     _kind("wrong-parameters", "consistency.parameters",
@@ -206,10 +225,14 @@ _CHECK_KINDS = (
           Text("The node accepts new areas and keeps the old ones"), Trait.NEEDS_DATA, peer=None),
     _kind("incomplete-profile", "consistency.profile",
           Text("The node's profile lacks its vendor and model"), peer=None),
+    _kind("bad-profile", "consistency.profile",
+          Text("The node's profile has a wrong type, ID and date"), peer=None),
 )
 # fmt: on
 
-FAULTS: Mapping[str, FaultKind] = {kind.name: kind for kind in _KINDS}
+REACTION_FAULTS = tuple(kind.name for kind in _REACTION_KINDS)
+"""A random scenario has one of these only if it is asked for."""
+FAULTS: Mapping[str, FaultKind] = {kind.name: kind for kind in (*_KINDS, *_REACTION_KINDS)}
 """Those that an analysis reports."""
-ALL_FAULTS: Mapping[str, FaultKind] = {kind.name: kind for kind in (*_KINDS, *_CHECK_KINDS)}
+ALL_FAULTS: Mapping[str, FaultKind] = {**FAULTS, **{kind.name: kind for kind in _CHECK_KINDS}}
 """With those that only a conformance check reports."""

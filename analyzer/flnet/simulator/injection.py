@@ -14,7 +14,7 @@ from analyzer.flnet.simulator.ethernet import mac_address
 from analyzer.flnet.simulator.faults import Trait
 from analyzer.flnet.simulator.node import Node
 from analyzer.flnet.simulator.ring import Ring
-from analyzer.flnet.simulator.scenario import Service, Traffic
+from analyzer.flnet.simulator.scenario import Fault, Service, Traffic
 from analyzer.flnet.station.events import Message, State
 from analyzer.model import MILLISECOND
 from analyzer.model.schedule import Action
@@ -33,6 +33,7 @@ _PROVOKED_BY = {
     "broken-profile": Service.PROFILE_READ,
     "wrong-parameters": Service.PARAMETER_READ,
     "incomplete-profile": Service.PROFILE_READ,
+    "bad-profile": Service.PROFILE_READ,
     "error-response": Service.WORD_READ,
     "unsupported": Service.LOG_READ,
     "log-errors": Service.LOG_READ,
@@ -141,6 +142,24 @@ def _provoke(ring: Ring, live: LiveFault) -> None:
     _arm(ring, live)
 
 
+def _silence_successor(ring: Ring, live: LiveFault) -> Action:
+    if live.fault.name == "kept-member":
+        ring.cut_power(live.peer)
+    else:
+        stall = Fault("stalled-node", live.peer, live.at)
+        _arm(ring, LiveFault(stall, ring.scenario, ring.clock))
+    return _arm(ring, live)
+
+
+def _post_messages(ring: Ring, live: LiveFault) -> None:
+    """The station itself then goes wrong in sending them."""
+    node, is_stuck = _victim(ring, live), live.fault.name == "stuck-seq"
+    traffic = Traffic(live.peer if is_stuck else EVERYONE, Service.TRANSPARENT)
+    for _ in range(2 if is_stuck else live.fault.count or 1):
+        node.station.post(request_for(traffic, node.random))
+    _arm(ring, live)
+
+
 def _shrink_area(ring: Ring, live: LiveFault) -> None:
     area1, area2, _, _ = _victim(ring, live).station.configured
     if area2.size:
@@ -195,6 +214,8 @@ _ACTIONS: dict[str, Callable[[Ring, LiveFault], Action | None]] = {
     **dict.fromkeys(("oversize-message", "reserved-code", "message-burst", "missed-ack",
                      "too-many-resends", "seq-jump", "seq-back", "remote-write", "remote-stop"),
                     _send_bad_message),
+    **dict.fromkeys(("kept-member", "early-drop"), _silence_successor),
+    **dict.fromkeys(("message-last", "stuck-seq"), _post_messages),
     **dict.fromkeys(_PROVOKED_BY, _provoke),
     **dict.fromkeys(("new-areas", "ignored-write"), _shrink_area),
 }

@@ -10,7 +10,14 @@ from math import ceil
 from random import Random
 
 from analyzer.flnet.model.memory import Area
-from analyzer.flnet.simulator.faults import ALL_FAULTS, FAULTS, Blame, FaultKind, Trait
+from analyzer.flnet.simulator.faults import (
+    ALL_FAULTS,
+    FAULTS,
+    REACTION_FAULTS,
+    Blame,
+    FaultKind,
+    Trait,
+)
 from analyzer.flnet.simulator.scenario import (
     BROADCAST_SERVICES,
     MAX_NODE,
@@ -33,6 +40,7 @@ from dissectors.flnet.header import AREA1_WORDS, AREA2_WORDS, EVERYONE
 _HARMLESS_SERVICES = [service for service in Service if service is not Service.STOP]
 _SPLIT_WORDS = 1600  # kept free for a faulty node that needs several blocks
 _LARGE_RING = 32
+_DRAWN = [kind for kind in FAULTS.values() if kind.name not in REACTION_FAULTS]
 
 # Faults that need seconds to play out, whatever the speed of the ring.
 _SECONDS_NEEDED = {
@@ -50,6 +58,7 @@ _SECONDS_NEEDED = {
 }
 _ROTATIONS_NEEDED = {
     "no-interval": 60,
+    "no-own-interval": 60,
     "ignored-newcomer": 36,
     "too-many-resends": 36,
     "log-errors": 36,
@@ -82,16 +91,16 @@ def random_healthy(seed: int, *, imperfect_observer: bool = False) -> Scenario:
 def random_faulty(
     seed: int, fault: str | None = None, *, imperfect_observer: bool = False
 ) -> Scenario:
-    """A healthy ring with one fault: the named one, or any of `FAULTS`."""
+    """A healthy ring with one fault: the named one, or any but the `REACTION_FAULTS`."""
     random = Random(f"{seed}/faulty")
-    any_name = random.choice(list(FAULTS))
+    any_name = random.choice(_DRAWN).name
     return _with_faults(random, seed, [ALL_FAULTS[fault or any_name]], imperfect_observer)
 
 
 def random_pair(seed: int, *, imperfect_observer: bool = False) -> Scenario:
     """Two faults at two nodes. The second begins while the first lasts, or soon after."""
     random = Random(f"{seed}/pair")
-    kinds = [kind for kind in FAULTS.values() if kind.blames is Blame.NODE]
+    kinds = [kind for kind in _DRAWN if kind.blames is Blame.NODE]
     kinds = [kind for kind in kinds if Trait.NEEDS_STEADY_RING not in kind.traits]
     first = random.choice(kinds)
     second = random.choice([kind for kind in kinds if Trait.COLD_START not in kind.traits])
@@ -243,7 +252,8 @@ def _prepare(
     others = [index for index in range(len(nodes)) if index not in (place, *taken)]
     peer, witness = random.sample(others, 2)
     # Attached mode shows a late token only in a turn of several frames.
-    if Trait.NEEDS_BLOCKS in kind.traits or kind.name == "late-token":
+    needs_blocks = Trait.NEEDS_TWO_FRAMES in kind.traits and scenario.mode is Mode.ATTACHED
+    if Trait.NEEDS_BLOCKS in kind.traits or kind.name == "late-token" or needs_blocks:
         nodes[place] = replace(
             nodes[place], area2=Area(0, random.randint(600, _SPLIT_WORDS // faults))
         )
@@ -303,7 +313,7 @@ def _time_to_show(scenario: Scenario, kind: FaultKind, rotation: float) -> float
     requests = 3 if kind.name == "ignored-newcomer" else rejoins
     return (
         rotations * rotation
-        + 5 * _longest_watchdog(scenario)
+        + (12 if kind.name == "kept-member" else 5) * _longest_watchdog(scenario)
         + requests * scenario.nodes[-1].number * REQUEST_SLOT / SECOND
         + _SECONDS_NEEDED.get(kind.name, 0.05)
     )

@@ -18,7 +18,7 @@ class Ring:
     def __init__(self, scenario: Scenario) -> None:
         self.clock = Schedule()
         self.wire = Wire(scenario, self.clock)
-        self._scenario = scenario
+        self.scenario = scenario
         machine = scenario.machine
         self.machine = Machine(machine, scenario.locate, scenario.seed) if machine else None
         specs = sorted(scenario.nodes, key=lambda spec: spec.number)
@@ -38,7 +38,7 @@ class Ring:
         return self._units
 
     def add_node(self, spec: NodeSpec, unit: int) -> Node:
-        node = Node(spec, self._scenario, unit, lambda: self.wire.messages_carried, self.machine)
+        node = Node(spec, self.scenario, unit, lambda: self.wire.messages_carried, self.machine)
         self.wire.attach(node)
         return node
 
@@ -59,11 +59,11 @@ class Ring:
         members = {
             number: node.station.configured
             for number, node in self.nodes.items()
-            if self._scenario.start is Start.RUNNING
+            if self.scenario.start is Start.RUNNING
             and self._kept_off[number] == 1
             and not node.spec.power_on
         }
-        rct = allowed_cycle(usual_rotation(self._scenario))
+        rct = allowed_cycle(usual_rotation(self.scenario))
         for number, node in self.nodes.items():
             if number in members:
                 self._kept_off[number] = 0

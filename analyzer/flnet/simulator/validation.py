@@ -7,6 +7,7 @@ from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator.effects import peer_of
 from analyzer.flnet.simulator.faults import ALL_FAULTS, Trait
 from analyzer.flnet.simulator.scenario import BROADCAST_SERVICES, Fault, NodeSpec, Scenario
+from analyzer.flnet.station.settings import Mode
 from analyzer.model import Text
 from analyzer.simulation.machine import validate_machine
 from analyzer.simulation.records import (
@@ -137,6 +138,12 @@ def _unmet_need(fault: Fault, scenario: Scenario, node: NodeSpec, peer: NodeSpec
         return Text("node {number} needs an area", number=node.number)
     if Trait.NEEDS_BLOCKS in traits and node.data_bytes <= MAX_DATA_BYTES:
         return Text("node {number} needs over 512 words, say an area2 of 600", number=node.number)
+    has_two_frames = node.data_bytes > (0 if scenario.mode is Mode.SEPARATE else MAX_DATA_BYTES)
+    if Trait.NEEDS_TWO_FRAMES in traits and not has_two_frames:
+        return Text(
+            "node {number} needs over 512 words, or an area and a separate token",
+            number=node.number,
+        )
     if fault.name in ("overlap", "unchecked-overlap") and not peer.data_bytes:
         return Text("its peer, node {number}, needs an area", number=peer.number)
     if fault.name in ("early-first-token", "split-ring") and is_lowest:

@@ -53,7 +53,6 @@ class Compatibility(Tracker):
         complete = len(present) == len(members.nodes)
         members.changed = not complete
         self._check_overlaps(present, complete)
-        members.newcomers.difference_update(present)
         if complete and members.are_known:
             self._check_modes([node for node in present if node.blocks.mode])
 
@@ -68,7 +67,6 @@ class Compatibility(Tracker):
         for node in nodes if complete else found:
             if self._begins(node, _OVERLAPS, node in found) and not self._has(node, _FLAGGED):
                 other, area, shared = found[node]
-                node.activities[Activity.OVERLAP_IGNORED] += node in self._members.newcomers
                 evidence = Text(
                     "Node {node} sends {own} and node {other} sends {theirs}: both write {shared}. "
                     "Either setting may be the wrong one.",

@@ -76,7 +76,7 @@ class Inspection(Tracker):
             self.validity.start_afresh(node)
         self._settings.adopt(node, shape, quietly=self.identities.is_contested(node))
         if is_first and shape.in_turn and not self._members.are_known:
-            node.settings.areas_since = 0  # it was there before the capture began
+            node.settings.areas_since = node.settings.areas_set_at = 0
         self.compatibility.check_flag(node)
         if self._on_settings is not None:
             self._on_settings(

@@ -146,8 +146,8 @@ class Joins(Tracker):
             delay = self._clock.now - cold_start.triggers[0]
             if delay > FIRST_TURN_DELAY / 2:
                 self._judge_timing(delay - FIRST_TURN_DELAY)
-                for node in cold_start.requests:
-                    node.activities[Activity.COLD_START] += 1
+                for node in cold_start.requests:  # a lower one that stood back has shown nothing
+                    node.activities[Activity.COLD_START] += node.number >= starter.number
                 self._judge_starter(starter, requesters, delay)
             self.applicants.clear()
         self._cold_start = None

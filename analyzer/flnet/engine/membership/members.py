@@ -43,8 +43,8 @@ class Members(Tracker):
         """When each node that is no member was last dropped, or waited for in vain."""
         self.expected: set[Node] = set()
         """They have asked to join the running ring."""
-        self.newcomers: set[Node] = set()
-        """They have joined it since the members were last compared."""
+        self._kept: set[Node] = set()
+        """No members, yet the token still goes to them."""
         self._requesters: list[Node] = []
         """They asked to join at the cold start, and have had no turn."""
         self._lowest_requester: Node | None = None
@@ -59,8 +59,11 @@ class Members(Tracker):
             self._report.known_from = min(self._report.known_from, self._clock.frame)
         self.refresh()
 
-    def took_turn(self, node: Node, ring_is_settled: bool) -> None:
-        """Until the ring is settled, it may have been a member whose turn the capture missed."""
+    def took_turn(self, node: Node, ring_is_settled: bool) -> bool:
+        """Returns whether it has joined the running ring with this turn.
+
+        Until the ring is settled, it may have been a member whose turn the capture missed.
+        """
         own = node.membership
         was_member = own.is_member
         is_newcomer = node in self.expected or own.missed > 0 or ring_is_settled
@@ -71,16 +74,17 @@ class Members(Tracker):
         if self._requesters:
             self._requester_took_turn(node)
         if not was_member:
-            (self.newcomers.add if is_newcomer else self.newcomers.discard)(node)
             self.just_dropped.discard(node)
             insort(self.nodes, node, key=_NUMBER)
             self.refresh()
             if is_newcomer:
                 self.note_absence(node)
+                own.entered_at = self._clock.now
                 node.activities[Activity.RUNNING_JOIN] += 1
                 joined = self._report("node.joined", node.number, Text("It took its first turn."))
                 if joined and not was_out:
                     self._report.begin(EpisodeKind.JOINED, joined, self._report.here())
+        return is_newcomer and not was_member
 
     def timed_out(self, node: Node, at: Mark, is_sure: bool) -> None:
         own = node.membership
@@ -134,9 +138,12 @@ class Members(Tracker):
             node.membership.apply(Change.TURN_UNSEEN)
 
     def note_token(self, sender: Node, target: Node) -> None:
-        passed = {node for node in self.just_dropped if lies_between(sender, node, target)}
-        sender.activities[Activity.MEMBER_DROPPED] += len(passed)
-        self.just_dropped -= passed
+        self.just_dropped -= {it for it in self.just_dropped if lies_between(sender, it, target)}
+
+    def set_kept(self, node: Node, is_kept: bool) -> None:
+        if is_kept != (node in self._kept):
+            self._kept ^= {node}
+            self.refresh()
 
     def start_cold(self, requesters: list[Node]) -> None:
         """A former member that did not ask is dropped as soon as the token passes over it."""
@@ -176,6 +183,11 @@ class Members(Tracker):
         """A guess, if the node has never told us its own."""
         return node.settings.watchdog or self._shortest_watchdog
 
+    def least_wait_for(self, node: Node) -> int:
+        """Before a reissue. Those who have dropped the node no longer know its TW."""
+        watchdog = self.watchdog_of(node)
+        return min(watchdog, self._shortest_watchdog) if node in self._kept else watchdog
+
     def time_of_the_absent(self) -> int:
         """By how much a rotation shrinks without the nodes that are being dropped."""
         absent = (
@@ -197,6 +209,8 @@ class Members(Tracker):
         self.silence_limit = (
             sum(watchdogs) + (len(nodes) - len(watchdogs)) * self._shortest_watchdog
         )
+        # Those who have dropped a node no longer know its TW, and may wait for the longest.
+        self.silence_limit += len(self._kept) * _LONGEST_WATCHDOG
         if not self.are_known:
             self.silence_limit = max(self.silence_limit, COLD_START_SILENCE)
         interval = max((asked_interval(node.settings.mft) for node in nodes), default=0)

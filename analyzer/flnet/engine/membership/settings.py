@@ -51,7 +51,8 @@ class SettingsWatch(Tracker):
             self._report_changes(node, own.header, shape)
         areas = areas_of(header)
         if own.header is None or areas != own.areas:
-            own.areas, own.areas_since = areas, self._clock.frame
+            own.areas = areas
+            own.areas_since, own.areas_set_at = self._report.here()
         if own.mac not in (None, shape.frame.link.src_mac) and not quietly:
             own.names = Names()
         own.header = header

@@ -28,9 +28,10 @@ _TRIES = 4  # of a message, or for a node before it is dropped
 
 _UPSETS = (
     *("token.timeout", "token.hold", "token.skip", "token.duplicate", "token.out-of-turn"),
+    *("token.kept-member", "token.early-drop"),
     *("ring.silence", "ring.restart", "join.first-token", "join.ignored"),
     *("node.left", "node.joined", "node.restarted", "node.unheard"),
-    *("frame.malformed", "frame.port", "frame.range", "frame.tcd", "frame.source-port"),
+    *("frame.malformed", "frame.port", "frame.range", "frame.tcd"),
 )
 _BAD_TURNS = ("cyclic.count", "cyclic.order", "cyclic.incomplete", "cyclic.size")
 _BAD_MESSAGES = tuple(
@@ -41,7 +42,10 @@ _BAD_MESSAGES = tuple(
     )
 )
 # These are reported as they begin, and not for each frame.
-_BAD_SENDERS = ("node.duplicate", "ring.mode-mix", "frame.range", "token.interval", "join.address")
+_BAD_SENDERS = (
+    *("node.duplicate", "ring.mode-mix", "frame.range", "frame.source-port"),
+    *("token.interval", "join.address"),
+)
 _BAD_AREAS = ("memory.overlap", "memory.range")
 _BLIND_SPOTS = ("capture.gap", "capture.stall", "capture.clock", "capture.no-unicast")
 

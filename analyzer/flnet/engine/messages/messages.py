@@ -7,10 +7,13 @@ from dataclasses import dataclass, field
 from analyzer.findings.doubts import Doubt
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.evidence.witness import Missing
+from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.messages.bodies import Bodies
 from analyzer.flnet.engine.messages.commands import Commands
 from analyzer.flnet.engine.messages.log_errors import LogErrors
-from analyzer.flnet.engine.messages.sequences import Sequences
+from analyzer.flnet.engine.messages.placement import Placement
+from analyzer.flnet.engine.messages.resends import Resends
+from analyzer.flnet.engine.messages.sequences import Content, Numbered, Sequences
 from analyzer.flnet.engine.messages.service_use import ServiceUse
 from analyzer.flnet.engine.messages.transactions import Transactions
 from analyzer.flnet.engine.node.node import BoundShape, Node
@@ -42,12 +45,24 @@ class _Path:
     """SEQ and TCD."""
     last: tuple[int, int, int] | None = None
     """V_SEQ, SEQ and TCD of the message that could be sent again."""
+    content: Content | None = None
+    """Of that message."""
+    misnumbered_frame: int = 0
+    """Where SEQ last stayed or went back, so that the peer may have discarded the message."""
     last_unseen_frame: int = 0
     """Where an ACK last showed a message that the capture lacks."""
     repeats_request_seq: bool = False
 
-    def is_repeat(self, header: Header) -> bool:
-        return self.last == (header.v_seq, header.seq, header.tcd)
+    def is_repeat(self, message: Numbered) -> bool:
+        header = message.header
+        if self.last != (header.v_seq, header.seq, header.tcd) or self.content is None:
+            return False
+        return self.content.may_equal(message.content)
+
+    def had_response_numbered(self, header: Header) -> bool:
+        if self.last is None or self.last[:2] != (header.v_seq, header.seq):
+            return False
+        return self.last[2] - RESPONSE_OFFSET in SERVICE_NAMES
 
 
 class Messages(Tracker):
@@ -55,6 +70,7 @@ class Messages(Tracker):
         self,
         report: Reporter,
         ring: Ring,
+        members: Members,
         options: RingOptions,
         node: Callable[[int], Node],
         log_errors: LogErrors,
@@ -66,7 +82,9 @@ class Messages(Tracker):
         self._timeout = options.response_timeout_ns
         self._bodies = Bodies(report, self._doubt_pairing)
         self._paths: defaultdict[tuple[int, int], _Path] = defaultdict(_Path)
-        self.sequences = Sequences(report, ring.rotations, ring.witness)
+        self._placement = Placement(report, members, ring.witness)
+        self.resends = Resends(report)
+        self.sequences = Sequences(report, ring.rotations, ring.witness, self.resends)
         self.transactions = Transactions(report.network, options, self._judge_overdue)
         self.commands = Commands(report)
         self.use = ServiceUse()
@@ -80,8 +98,9 @@ class Messages(Tracker):
             self._forget_pairs()
         turn, target = node.turn, shape.target
         turn.messages += 1
-        if turn.messages == 1:
-            node.activities[Activity.MESSAGE_TURN] += turn.judged
+        if turn.messages == 1 and turn.judged:
+            node.activities[Activity.MESSAGE_TURN] += 1
+            self._placement.judge(shape, packet)
         elif turn.messages == 2:
             self._judge_burst(node)
         header, data = with_counters(shape.header, seq, rct), shape.data(packet)
@@ -90,6 +109,8 @@ class Messages(Tracker):
             body = decode_body(header, data)
             shape.empty_body = None if data else body
         message = Message(clock.frame, clock.now, header, data, body, node.settings.header)
+        fields = header.tcd, header.m_add, header.m_sz, header.m_rlt, shape.data_size
+        numbered = Numbered(node, target, header, Content(fields, len(data), hash(data)))
         path = self._paths[node.number, target.number]
         back = self._paths.get((target.number, node.number))
         repeats_request = back is not None and (seq, header.tcd - RESPONSE_OFFSET) in back.recent
@@ -99,12 +120,12 @@ class Messages(Tracker):
             else None
         )
         if shape.is_response or (maker and self._is_dialect_response(node, message, maker)):
-            self._receive_response(node, message, path, maker, repeats_request)
+            self._receive_response(numbered, message, path, maker, repeats_request)
         else:
-            self._receive_request(node, message, path, maker, repeats_request)
+            self._receive_request(numbered, message, path, maker, repeats_request)
         path.recent.append((seq, header.tcd))
         del path.recent[:-_REMEMBERED_MESSAGES]
-        path.last = header.v_seq, seq, header.tcd
+        path.last, path.content = (header.v_seq, seq, header.tcd), numbered.content
 
     def start_afresh(self, node: int | None = None) -> None:
         """The node, or else the capture, begins again: a number that repeats is no resend."""
@@ -121,7 +142,6 @@ class Messages(Tracker):
                 path.last = None
 
     def receive_acks(self, node: Node, acks: tuple[Ack, ...]) -> None:
-        node.activities[Activity.ACK] += len(acks)
         for ack in acks:
             self.transactions.acknowledge(node.number, ack)
             if ack.status != ACK_DELIVERED:
@@ -135,8 +155,13 @@ class Messages(Tracker):
                 )
                 self._report("message.ack-error", node.number, evidence, others=(ack.node,))
             path = self._paths[ack.node, node.number]
-            if (ack.seq, ack.tcd) not in path.recent and self._is_unseen(ack, path):
+            is_seen = (ack.seq, ack.tcd) in path.recent
+            if not is_seen and self._is_unseen(ack, path):
                 self._note_unseen(node, ack, path)
+            elif is_seen and ack.status == ACK_DELIVERED:
+                node.activities[Activity.ACK] += 1
+                if self.resends.unacknowledged:
+                    self.resends.acknowledged(self._node(ack.node), node, ack.seq)
 
     def _is_unseen(self, ack: Ack, path: _Path) -> bool:
         is_known = self._ring.learned and not self._has_forgotten
@@ -168,15 +193,20 @@ class Messages(Tracker):
         )
 
     def _receive_request(
-        self, node: Node, message: Message, path: _Path, maker: Maker | None, repeats_request: bool
+        self,
+        numbered: Numbered,
+        message: Message,
+        path: _Path,
+        maker: Maker | None,
+        repeats_request: bool,
     ) -> None:
-        header = message.header
+        node, header = numbered.node, message.header
         src, dst = header.src, header.dst
-        is_resend = path.is_repeat(header)
+        is_resend = path.is_repeat(numbered)
         if repeats_request:  # a transparent response in a dialect that we do not know
-            self.sequences.count_loose(node, header, is_resend)
-        else:
-            self.sequences.count(node, header)
+            self.sequences.count_loose(numbered, is_resend)
+        elif not self.sequences.count(numbered, is_own=True):
+            path.misnumbered_frame = message.frame
         if is_resend:
             if transaction := self.transactions.find(src, dst, header.seq, header.tcd):
                 transaction.resends += 1
@@ -195,22 +225,31 @@ class Messages(Tracker):
             self._report("message.control", src, evidence, others=(dst,))
 
     def _receive_response(
-        self, node: Node, message: Message, path: _Path, maker: Maker | None, repeats_request: bool
+        self,
+        numbered: Numbered,
+        message: Message,
+        path: _Path,
+        maker: Maker | None,
+        repeats_request: bool,
     ) -> None:
-        header = message.header
-        is_resend = path.is_repeat(header)
+        node, header = numbered.node, message.header
+        is_resend = path.is_repeat(numbered)
         absence = max(node.membership.absent_frame, self._node(header.dst).membership.absent_frame)
         transaction = None if is_resend else self.transactions.request_for(message, absence)
         # Without its request we cannot see whether it repeats that request's SEQ.
-        if repeats_request or (
-            not self.sequences.fits_count(header)
-            and (
-                transaction is None or path.repeats_request_seq or self._doubt_pairing(transaction)
-            )
-        ):
-            self.sequences.count_loose(node, header, is_resend)
+        is_own = (
+            transaction is not None
+            and transaction.first_message.header.seq != header.seq
+            and not self._doubt_pairing(transaction)
+        )
+        # A server that does not repeat this request's SEQ has not repeated the last one's.
+        if is_stuck := is_own and path.had_response_numbered(header):
+            self.sequences.report_stuck(numbered)
+        may_repeat = path.repeats_request_seq or not is_own
+        if is_stuck or repeats_request or (may_repeat and not self.sequences.fits_count(header)):
+            self.sequences.count_loose(numbered, is_resend)
         else:
-            self.sequences.count(node, header)
+            self.sequences.count(numbered, is_own)
         if is_resend:
             return
         path.repeats_request_seq = repeats_request
@@ -226,6 +265,9 @@ class Messages(Tracker):
         self._bodies.compare(node, transaction, message)
         self.transactions.answer(transaction, message)
         self.use.add_answer(transaction, was_refused)
+        is_prompt = message.time_ns - transaction.first_message.time_ns <= self._timeout
+        if is_prompt and transaction.first_message.header.tcd in SERVICE_NAMES:
+            node.activities[Activity.ANSWER] += 1
 
     def _doubt_pairing(self, transaction: Transaction) -> Doubt | None:
         client, server = transaction.client, transaction.server
@@ -279,6 +321,8 @@ class Messages(Tracker):
         was_refused = transaction.ack_status not in (None, ACK_DELIVERED)
         answered_unseen = self._paths[server, transaction.client].last_unseen_frame > request.frame
         transaction.is_overdue = not (was_refused or answered_unseen)
+        if self._paths[transaction.client, server].misnumbered_frame >= request.frame:
+            return
         if service is None or not transaction.is_overdue:  # a dialect's code is never a finding
             return
         doubt = None

@@ -55,6 +55,8 @@ class Membership:
         """Turns running."""
         self.absent_frame = 0
         """The last frame at which it is known to have been out of the ring."""
+        self.entered_at = 0
+        """When it last joined a running ring."""
         self.skip_doubt: Doubt | None = None
         self.surely_timed_out = False
         """No loss of the capture's can explain its last timeout."""

@@ -30,7 +30,8 @@ class Settings:
         self.header: Header | None = None
         """The last header that told them."""
         self.areas = (Area(), Area())
-        self.areas_since = 0
+        self.areas_since = self.areas_set_at = 0
+        """Frame and time; 0 if it had them before the capture began."""
         self.watchdog = 0
         """TW in ns; 0 if unknown."""
         self.easy_hold = 0
@@ -65,6 +66,8 @@ class TurnTimes:
         self.message_holds = self.message_hold_total = 0
         """Those of the holds that had a message."""
         self.waits = self.wait_total = self.wait_due = 0
+        self.spaced_turns = self.gaps = self.gap_total = 0
+        """Timed turns of several frames, and the gaps between those frames."""
         self.shortest_wait = END_OF_TIME
         """Under the ring's present frame interval."""
         self._earlier_waits: dict[int, int] = {}
@@ -143,6 +146,8 @@ class Turn:
     def __init__(self) -> None:
         self.begin(0, 0, 0, judged=False, timed=False)
         self.is_open = False
+        self.began_at = self.began_with = 0
+        """Only while `timed`: the time of its first frame, and the node's count of frames then."""
 
     def begin(
         self, granted_frame: int, granted_at: int, first_frame: int, judged: bool, timed: bool

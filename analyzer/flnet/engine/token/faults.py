@@ -9,6 +9,7 @@ from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.engine.token.disputes import Takeover
+from analyzer.flnet.engine.token.dropping import Dropping
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model import MILLISECOND, Text, milliseconds, translatable
 
@@ -43,12 +44,18 @@ class _Absence(NamedTuple):
 
 class TokenFaults(Tracker):
     def __init__(
-        self, report: Reporter, members: Members, rotations: Rotations, witness: Witness
+        self,
+        report: Reporter,
+        members: Members,
+        rotations: Rotations,
+        witness: Witness,
+        dropping: Dropping,
     ) -> None:
         super().__init__(report)
         self._members = members
         self._rotations = rotations
         self._witness = witness
+        self._dropping = dropping
         self._waited_for: dict[Node, _Absence] = {}
         """The nodes that have timed out, each with the last time that it did."""
 
@@ -78,6 +85,7 @@ class TokenFaults(Tracker):
                 self._waited_for[node] = _Absence(node.frames, frozenset(group), count + 1)
             if not node.membership.is_active or node.turn.first_frame < takeover.taken.frame:
                 self._members.absences.missed(node, takeover.granted, timeout)
+                self._dropping.timed_out(node, timeout)
                 self._members.timed_out(node, takeover.taken, is_sure)
             else:
                 self._members.absences.came_back_meanwhile(node, takeover.granted, timeout)

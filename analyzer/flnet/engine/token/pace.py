@@ -1,7 +1,9 @@
-"""Checks that each node waits for the ring's frame interval after receiving the token."""
+"""Checks that each node waits for the ring's frame interval: after the token, and in its turn."""
 
 from collections import defaultdict, deque
+from typing import NamedTuple
 
+from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.model.turns import Activity
@@ -11,11 +13,25 @@ TURNS_A_STEP = 10
 _TURNS_JUDGED_TOGETHER = 20
 _STEPS = _TURNS_JUDGED_TOGETHER // TURNS_A_STEP
 _TOLERATED_SHARE = 0.8
+_SHORT_WAITS, _SHORT_GAPS = "short waits", "short gaps"
+
+
+class _Gaps(NamedTuple):
+    """A node's totals at one moment."""
+
+    waits: int = 0
+    wait_due: int = 0
+    turns: int = 0
+    gaps: int = 0
+    total: int = 0
 
 
 class Pace(Tracker):
-    def __init__(self, report: Reporter) -> None:
+    def __init__(self, report: Reporter, members: Members) -> None:
         super().__init__(report)
+        self._members = members
+        self._gaps: dict[Node, _Gaps] = {}
+        """Up to where each node's gaps have been judged."""
         self._totals: defaultdict[Node, deque[tuple[int, int, int]]] = defaultdict(
             lambda: deque([(0, 0, 0)], maxlen=_STEPS + 1)
         )
@@ -30,6 +46,12 @@ class Pace(Tracker):
             node.activities[Activity.PACED_TURN] += (
                 _TURNS_JUDGED_TOGETHER if is_first else TURNS_A_STEP
             )
+        self._judge_gaps(node)
+
+    def allow_for_message(self, node: Node) -> None:
+        """The capture may have put it behind a block, so that its gap looks like a longer wait."""
+        wait = node.turn.began_at - node.turn.granted_at
+        node.times.gap_total += max(0, wait - self._members.frame_interval)
 
     def start_over(self, node: Node) -> None:
         """Judge none of the node's waits up to its next step."""
@@ -39,6 +61,7 @@ class Pace(Tracker):
         for node, totals in self._totals.items():
             if totals:
                 self._judge(node, *totals[0])
+                self._judge_gaps(node)
 
     def _judge(self, node: Node, waits_before: int, waited_before: int, due_before: int) -> bool:
         """Returns whether the clock was fine enough to tell."""
@@ -48,7 +71,7 @@ class Pace(Tracker):
             return False
         mean = (times.wait_total - waited_before) / turns
         due = (times.wait_due - due_before) / turns
-        if self._begins(node, "token.interval", mean + resolution < _TOLERATED_SHARE * due):
+        if self._begins(node, _SHORT_WAITS, mean + resolution < _TOLERATED_SHARE * due):
             evidence = Text(
                 "Over {turns} turns it waited {mean:.2f} ms on average, where the ring's frame "
                 "interval asked for {due:.2f} ms.",
@@ -58,3 +81,28 @@ class Pace(Tracker):
             )
             self._report("token.interval", node.number, evidence)
         return _TOLERATED_SHARE * due > resolution
+
+    def _judge_gaps(self, node: Node) -> None:
+        """Those between its own frames. Some nodes have them only in a turn with a message."""
+        times, interval = node.times, self._members.frame_interval
+        before = self._gaps.get(node, _Gaps())
+        turns, waits = times.spaced_turns - before.turns, times.waits - before.waits
+        if turns < _TURNS_JUDGED_TOGETHER or not waits:
+            return
+        now = _Gaps(times.waits, times.wait_due, times.spaced_turns, times.gaps, times.gap_total)
+        self._gaps[node] = now
+        due = (now.wait_due - before.wait_due) / waits
+        # Gaps in only some of the turns may all have been under another interval than the mean.
+        if turns < waits - 1 and due != interval:
+            return
+        mean = (now.total - before.total) / (now.gaps - before.gaps)
+        is_short = mean + self._clock.resolution < _TOLERATED_SHARE * due
+        if self._begins(node, _SHORT_GAPS, is_short) and not self._has(node, _SHORT_WAITS):
+            evidence = Text(
+                "Over {turns} turns its own frames were {mean:.2f} ms apart on average, where the "
+                "ring's frame interval asked for {due:.2f} ms.",
+                turns=turns,
+                mean=milliseconds(mean),
+                due=milliseconds(due),
+            )
+            self._report("token.interval", node.number, evidence)

@@ -15,11 +15,13 @@ from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import NO_NODE_IS_FASTER
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
 from analyzer.flnet.engine.membership.members import Members
+from analyzer.flnet.engine.membership.newcomers import Newcomers
 from analyzer.flnet.engine.node.membership import ACTIVE
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.rotations import ALMOST_A_ROTATION, Rotations
 from analyzer.flnet.engine.token.disputes import Disputes, Takeover
+from analyzer.flnet.engine.token.dropping import Dropping
 from analyzer.flnet.engine.token.faults import TokenFaults
 from analyzer.flnet.engine.token.margin import Margin
 from analyzer.flnet.engine.token.pace import TURNS_A_STEP, Pace
@@ -42,10 +44,12 @@ class Ring(Tracker):
         self.rotations = rotations
         self._on_rotation = on_rotation
         self.witness = Witness(report, members.nodes, rotations)
-        self._faults = TokenFaults(report, members, rotations, self.witness)
+        self._dropping = Dropping(report, members, rotations, self.witness)
+        self._faults = TokenFaults(report, members, rotations, self.witness, self._dropping)
         self._margin = Margin(report, rotations, self.witness, self._faults)
-        self._pace = Pace(report)
+        self._pace = Pace(report, members)
         self.disputes = Disputes(report, members, rotations, self._faults.timeouts)
+        self.newcomers = Newcomers(report, members, rotations)
         self.learned = False
         self.holder: Node | None = None
         self.sender: Node | None = None
@@ -67,6 +71,7 @@ class Ring(Tracker):
     def lose_track(self) -> None:
         """The capture broke off, or its clock did: what is under way cannot be judged."""
         self.disputes.end_all()
+        self._dropping.forget()
         self._members.lose_sight(self._members.nodes)
         self.rotations.void()
         self.holder = self.sender = self.passer = None
@@ -87,6 +92,7 @@ class Ring(Tracker):
     def finish(self) -> None:
         self.disputes.end_all()
         self._pace.finish()
+        self.newcomers.end_all()
 
     def skip_timing(self) -> None:
         """The current frame's time is an estimate: measure nothing that begins or ends with it."""
@@ -110,8 +116,9 @@ class Ring(Tracker):
         if self.disputes.are_open and self.disputes.has_own_token(node, self.holder):
             self._follow(node, judged=False, resume=True)
         elif node is self.holder and not self._meets_rival:
-            clock = self._clock
-            node.turn.begin(self.granted_frame, self._granted_at, clock.frame, self.learned, True)
+            clock, turn = self._clock, node.turn
+            turn.begin(self.granted_frame, self._granted_at, clock.frame, self.learned, True)
+            turn.began_at, turn.began_with = clock.now, node.frames
             self.sender = node
             if self._untimed_frame and self._is_untimed(node):
                 return
@@ -141,8 +148,14 @@ class Ring(Tracker):
                 times.hold_total += hold
                 if hold > times.longest_hold:
                     times.longest_hold = hold
+                if gaps := node.frames - turn.began_with:
+                    times.spaced_turns += 1
+                    times.gaps += gaps
+                    times.gap_total += clock.now - turn.began_at
         if self.disputes.are_open:
             self._pass_in_dispute(node, target)
+        if self._dropping.silences:
+            self._dropping.token_passed(node, target)
         own = node.membership
         if not (self.learned and own.state is ACTIVE and target.number == own.successor):
             self._pass_unusually(node, target)
@@ -173,6 +186,7 @@ class Ring(Tracker):
         if turn.messages:
             node.times.message_holds += 1
             node.times.message_hold_total += hold
+            self._pace.allow_for_message(node)
         is_tight = 0 < own.easy_hold < hold <= own.watchdog + self._clock.slack
         if is_tight and turn.judged and not self.disputes.are_open:
             self._margin.add(node, hold)
@@ -201,8 +215,9 @@ class Ring(Tracker):
         if not was_learned and (node.membership.is_active or target.membership.is_active):
             self.learned = True
             members.set_known(True)
-        if not node.membership.is_active:
-            members.took_turn(node, ring_is_settled=was_learned and self.rotations.wraps > 2)
+        is_settled = was_learned and self.rotations.wraps > 2
+        if not node.membership.is_active and members.took_turn(node, is_settled):
+            self.newcomers.entered(node)
         if target.can_exist and target.number != node.membership.successor:
             self._faults.passed_over(node, members.between(node, target), target, was_learned)
 
@@ -238,7 +253,7 @@ class Ring(Tracker):
         lacks_start = is_midway and missing is not Missing.NOTHING
         if not lacks_start and self._is_reissue(takeover, passed_over, missing):
             self._faults.timeouts(takeover, None, self.passer)
-            taker.activities[Activity.REISSUE] += 1
+            taker.activities[Activity.REISSUE] += trusted
             self.disputes.expect_late_turn(holder, granted.time)
             self._follow(taker, judged=self.learned)
             if crosses_wrap:
@@ -269,7 +284,7 @@ class Ring(Tracker):
         """Those of the nodes whose watchdogs, one after another, fit into the wait."""
         remaining = (waited + self._clock.resolution) / _TIMER_TOLERANCE
         for count, node in enumerate(passed_over):
-            remaining -= self._members.watchdog_of(node)
+            remaining -= self._members.least_wait_for(node)
             if remaining < 0:
                 # Our count of their misses may lag behind the ring's, which has dropped them.
                 explained = all(later.membership.missed for later in passed_over[count:])
@@ -297,4 +312,6 @@ class Ring(Tracker):
         self.rotations.wrap(rct)
         if self.disputes.are_open:
             self.disputes.end_old_takeovers()
+        if self.newcomers.entries:
+            self.newcomers.count_rotation()
         self._on_rotation()

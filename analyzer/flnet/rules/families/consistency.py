@@ -43,15 +43,16 @@ RULES = (
     Rule(
         "consistency.profile",
         ERROR,
-        Text("Node {node}'s profile lacks a required item"),
+        Text("Node {node}'s profile has a missing or wrong item"),
         meaning=Text(
             "The common part of a profile holds COMVER, ID, REV, REVDATE, DVCATEGORY, VENDOR and "
-            "DVMODEL. The other spellings that manuals print are accepted. Only 'flnet check' "
-            "looks for this."
+            "DVMODEL. COMVER and REV are integers, ID is SYSPARA, REVDATE is a year, a month and "
+            "a day, and the rest are strings. The other spellings that manuals print are "
+            "accepted. Only 'flnet check' looks for this."
         ),
         advice=Text("Look at the profile with 'flnet messages -V', and tell the device's maker."),
         basis=Text(
-            "Hitachi LQE000 manual, figure 6-33 (they are mandatory) and 9.9.2 (the items)."
+            "Hitachi LQE000 manual, figure 6-33 (they are mandatory) and 9.9.2 (items and types)."
         ),
         judges_device=True,
     ),

@@ -1,7 +1,7 @@
 """Faults that show in a single frame."""
 
 from analyzer.findings.rule import ERROR, WARNING, Rule
-from analyzer.flnet.rules.sources import HEADER_TABLE
+from analyzer.flnet.rules.sources import HEADER_TABLE, PORT_NUMBERS
 from analyzer.model import Text
 
 RULES = (
@@ -32,7 +32,22 @@ RULES = (
             "If the node is software or a gateway, check its port settings. Otherwise send the "
             "capture to its maker."
         ),
-        basis=Text("M-System R3-GFL1 manual, B-7 (port numbers)."),
+        basis=PORT_NUMBERS,
+        judges_device=True,
+    ),
+    Rule(
+        "frame.source-port",
+        WARNING,
+        Text("Node {node} sends from the wrong UDP port"),
+        meaning=Text(
+            "Every frame is sent from UDP port 55003. A strict receiver or a firewall may "
+            "discard frames from another."
+        ),
+        advice=Text(
+            "If the node is software, have it bind its sending socket to port 55003. Check also "
+            "for a router that translates ports between the node and the capture point."
+        ),
+        basis=PORT_NUMBERS,
         judges_device=True,
     ),
     Rule(

@@ -6,6 +6,22 @@ from analyzer.model import Text
 
 RULES = (
     Rule(
+        "join.overlap",
+        ERROR,
+        Text("Node {node} joined on areas that were taken"),
+        meaning=Text(
+            "A newcomer listens to the ring first. If a member already has some of its words, it "
+            "must join without areas and report the overlap. This node still sent them in its "
+            "third turn, so two nodes write the same words."
+        ),
+        advice=Text(
+            "Correct the areas of one of the two nodes. Tell this node's maker that it does not "
+            "check for an overlap."
+        ),
+        basis=JOINING,
+        judges_device=True,
+    ),
+    Rule(
         "join.first-token",
         ERROR,
         Text("Node {node} took the first turn out of order"),

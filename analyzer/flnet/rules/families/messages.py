@@ -17,13 +17,26 @@ RULES = (
         rests_on_absence=True,
     ),
     Rule(
+        "message.order",
+        ERROR,
+        Text("Node {node} sent a message after its cyclic data"),
+        meaning=Text(
+            "In a turn, the message comes first, then the cyclic data, then the token. A capture "
+            "can change the order of close frames, so this is reported only where IP ids or times "
+            "prove it."
+        ),
+        advice=Text("Send the capture and these frame numbers to the device's maker."),
+        basis=TOKEN_CONTROL,
+        judges_device=True,
+    ),
+    Rule(
         "message.retransmit",
         WARNING,
         Text("Node {node} had to send a message again"),
         meaning=Text(
-            "The message has the same sequence number (SEQ) as the sender's last one to that peer. "
-            "A node does that when it gets no ACK, so the cause is often at the receiver or on "
-            "the way there."
+            "The message has the same sequence number (SEQ) and content as the sender's last one "
+            "to that peer. A node does that when it gets no ACK, so the cause is often at the "
+            "receiver or on the way there."
         ),
         advice=Text("Check the receiver's load, cable and switch port."),
         basis=SEQUENCE_NUMBERS,
@@ -39,6 +52,7 @@ RULES = (
             "Check why the receiver sends no ACK, and the sender's resend setting if it has one."
         ),
         basis=Text("Hitachi LQE000 manual (three resends at most)."),
+        judges_device=True,
     ),
     Rule(
         "message.seq-gap",
@@ -58,10 +72,11 @@ RULES = (
     Rule(
         "message.seq-order",
         ERROR,
-        Text("Node {node}'s message numbers went back"),
+        Text("Node {node}'s message numbers went back or stood still"),
         meaning=Text(
-            "The sequence number (SEQ) to one peer went back, with no wrap and no restart. The "
-            "receiver may discard such messages."
+            "The sequence number (SEQ) to one peer went back, with no wrap and no restart, or "
+            "stayed the same for another message. The receiver may discard such messages. A "
+            "response may repeat its request's SEQ."
         ),
         advice=Text("Send the capture and these frame numbers to the device's maker."),
         basis=SEQUENCE_NUMBERS,
@@ -98,6 +113,7 @@ RULES = (
             "slow, raise the limit."
         ),
         basis=Text("Our own limit. Hitachi's LQE000 waits 30 s."),
+        judges_device=True,
         rests_on_absence=True,
     ),
     Rule(

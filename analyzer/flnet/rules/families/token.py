@@ -55,6 +55,39 @@ RULES = (
         basis=TOKEN_CONTROL,
     ),
     Rule(
+        "token.kept-member",
+        ERROR,
+        Text("Node {node} keeps passing the token to a silent node"),
+        meaning=Text(
+            "A member that sends no token for three rotations is dropped. This node still passed "
+            "the token to one that had been silent for five (our tolerance), so the ring waits "
+            "for a watchdog in every rotation."
+        ),
+        advice=Text(
+            "Bring the silent node back, or restart this one, to end the waits. Then send the "
+            "capture to this node's maker."
+        ),
+        basis=JOINING,
+        judges_device=True,
+        rests_on_absence=True,
+    ),
+    Rule(
+        "token.early-drop",
+        WARNING,
+        Text("Node {node} dropped a member too soon"),
+        meaning=Text(
+            "A member is dropped after three missed turns running. This node passed over one that "
+            "had missed a single turn, so one lost frame can put a healthy node out of the ring."
+        ),
+        advice=Text(
+            "Check whether this node had received the other's earlier turns: look at its cable "
+            "and the receive errors in its log. If those are clean, send the capture to its maker."
+        ),
+        basis=JOINING,
+        judges_device=True,
+        rests_on_absence=True,
+    ),
+    Rule(
         "token.skip",
         ERROR,
         Text("Node {node} skipped a member when it passed the token"),
@@ -105,15 +138,18 @@ RULES = (
         WARNING,
         Text("Node {node} sends sooner than the ring's frame interval"),
         meaning=Text(
-            "After receiving the token, a node must wait for the largest minimum frame interval "
-            "(MFT) of all members. Over 20 turns, this node's mean wait was under 80 % of that "
-            "(our tolerance)."
+            "After receiving the token, and between its own frames, a node must wait for the "
+            "largest minimum frame interval (MFT) of all members. Over 20 turns, the mean of one "
+            "of these waits was under 80 % of that (our tolerance)."
         ),
         advice=Text(
             "Slower nodes may lose its frames. Set its own MFT to the ring's value, and tell its "
             "maker."
         ),
-        basis=TOKEN_CONTROL,
+        basis=Text(
+            "Sharp JW-50FL manual, 15-4 [1] (after the token); Sharp ZM-80NU manual, on setting "
+            "the minimum frame interval (between frames)."
+        ),
         judges_device=True,
     ),
     Rule(
