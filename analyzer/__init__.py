@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         Story,
         Verdict,
     )
+    from analyzer.flnet.bench.requests import Answer
     from analyzer.flnet.model.logs import CounterRise
     from analyzer.flnet.model.memory import Area, MemoryUpdate
     from analyzer.flnet.model.results import (
@@ -31,13 +32,16 @@ if TYPE_CHECKING:
     )
     from analyzer.flnet.model.transactions import Message
     from analyzer.jobs.analysis import analyze
+    from analyzer.jobs.bench.interface import Bench
     from analyzer.jobs.python_checks import Transaction, check, transactions
     from analyzer.model.errors import InputError
     from analyzer.protocols.results import Analysis
 
 __all__ = [
     "Analysis",
+    "Answer",
     "Area",
+    "Bench",
     "BusNode",
     "BusReport",
     "CaptureReport",
@@ -76,6 +80,7 @@ _HOMES = (
     *("model.errors", "findings.episodes", "findings.finding", "findings.results"),
     *("flnet.model.logs", "flnet.model.memory", "flnet.model.results", "devicenet.model.results"),
     *("protocols.results", "jobs.analysis", "findings.check.results", "jobs.python_checks"),
+    "jobs.bench.interface",
 )
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a type checker

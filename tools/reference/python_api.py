@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Iterator
 from enum import Enum
 from itertools import pairwise
+from textwrap import dedent
 
 import analyzer
 from tools.reference.markdown import paragraph, table
@@ -27,7 +28,7 @@ fault
 
 ```
 
-`check` and `transactions` are for a device maker's own tests:
+`check`, `transactions` and [`Bench`](bench.md#from-pytest) are for a device maker's own tests:
 
 ```pycon
 >>> report = analyzer.check("captures/device-skips-neighbour.pcapng")
@@ -56,6 +57,10 @@ def blocks() -> Iterator[str]:
         if isinstance(node, ast.FunctionDef):
             source = inspect.getsource(member)
             yield "```text\n" + source[len("def ") : source.index(":\n")] + "\n```"
+        elif hasattr(member, "__enter__"):  # the user makes this one
+            source = dedent(inspect.getsource(member.__init__))
+            arguments = source[source.index("self,") + len("self,") : source.index(") -> None")]
+            yield f"```text\n{node.name}({arguments})\n```"
         yield from map(paragraph, filter(None, (ast.get_docstring(node) or "").split("\n\n")))
         if inspect.isclass(member) and issubclass(member, Enum):
             yield "One of the strings " + ", ".join(f"`{each.value}`" for each in member) + "."

@@ -15,6 +15,7 @@ from analyzer.model import Text, counted
 
 _MAX_REMARKS_OF_A_KIND = 5
 _HARMLESS = ("capture.duplicate", "capture.foreign")
+_INTERRUPTED = Text("Interrupted: this covers only the frames read so far.")
 _NOT_COMPARED = Text("No rule failed, but the plan could not be compared.")
 
 _Analysis = TypeVar("_Analysis", bound=Outcome)
@@ -43,7 +44,9 @@ def conclude(
         verdict, summary = Status.INCONCLUSIVE, _NOT_COMPARED
     told = [part.trouble for part in parts if verdict is Status.PASS]
     untold = [story for story in analysis.diagnosis.stories if story not in told]
-    remarks = [*_capture_remarks(analysis, rules), *_other_trouble(untold, rules, results)]
+    remarks = [_INTERRUPTED] * analysis.capture.interrupted
+    if not report.steps:  # the bench makes its own trouble, and stops if it misses a frame
+        remarks += [*_capture_remarks(analysis, rules), *_other_trouble(untold, rules, results)]
     remarks += [remark for part in parts for remark in part.remarks]
     if comparison is not None:
         notes = (note.evidence for note in comparison.notes if not wanted or note.node in wanted)
@@ -168,8 +171,6 @@ def _describe_failures(failed: list[Result], rules: Catalogue) -> Text:
 
 
 def _capture_remarks(analysis: Outcome, rules: Catalogue) -> Iterator[Text]:
-    if analysis.capture.interrupted:
-        yield Text("Interrupted: this covers only the frames read so far.")
     if not analysis.capture.has_frames:
         yield from analysis.diagnosis.remarks
         return

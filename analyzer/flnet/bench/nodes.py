@@ -3,14 +3,16 @@
 import struct
 from collections.abc import Sequence
 from itertools import combinations
+from math import ceil
 
 from analyzer.flnet.memory.addresses import Address, parse_ends, parse_range
 from analyzer.flnet.model.memory import Area
 from analyzer.flnet.station.policy import Controller
+from analyzer.flnet.station.roster import MFT_UNIT
 from analyzer.flnet.station.settings import Advert
-from analyzer.model import InputError, Text
+from analyzer.model import MILLISECOND, InputError, Text
 from analyzer.model.spelling import fold
-from dissectors.flnet.header import NODE_NUMBERS
+from dissectors.flnet.header import MAX_DATA_BYTES, NODE_NUMBERS
 
 TOOL_NODES = range(250, 255)
 """The numbers that are meant for maintenance tools."""
@@ -55,9 +57,9 @@ def parse_integer(text: str) -> int:
 def parse_areas(text: str) -> tuple[Area, Area]:
     """Such as `CB0000-0003:CW0000-003F`. An area that is left out is empty."""
     areas: dict[int, Area] = {}
-    for part in filter(None, fold(text).replace(",", ":").split(":")):
-        first, last = parse_ends(part)
-        if first.bit is not None or first.area in areas:
+    for part in fold(text).replace(",", ":").split(":"):
+        first, last = parse_ends(part) if part.strip() else (None, None)
+        if not first or not last or first.bit is not None or first.area in areas:
             raise InputError(
                 Text(
                     "'{text}' must name whole words, once for each area: CB0000-0003:CW0000-003F",
@@ -79,13 +81,23 @@ def parse_nodes(specs: Sequence[str], tw: int, mft: int) -> dict[int, Advert]:
             raise InputError(
                 Text("'{text}' must begin with a node number of its own, 1 to 254", text=spec)
             )
-        nodes[number] = Advert(*parse_areas(areas), tw, mft)
+        area1, area2 = parse_areas(areas) if areas else (Area(), Area())
+        nodes[number] = advert = Advert(area1, area2, tw, mft)
+        if frames_a_turn(advert) * mft * MFT_UNIT >= tw * MILLISECOND:
+            raise InputError(
+                Text("a turn of node {node} does not fit in a TW of {tw} ms", node=number, tw=tw)
+            )
     for (one, first), (other, second) in combinations(nodes.items(), 2):
         if first.area1.shared_with(second.area1) or first.area2.shared_with(second.area2):
             raise InputError(
                 Text("the areas of nodes {one} and {other} overlap", one=one, other=other)
             )
     return nodes
+
+
+def frames_a_turn(advert: Advert) -> int:
+    """At most: its blocks, a message and the token."""
+    return ceil(advert.data_bytes / MAX_DATA_BYTES) + 2
 
 
 def parse_values(settings: Sequence[str], nodes: dict[int, Advert]) -> Values:

@@ -40,7 +40,6 @@ class Reply(StrEnum):
     ERROR = "error"
     UNSUPPORTED = "unsupported"
     DELIVERED = "delivered"
-    """A transparent message was acknowledged; no response is due."""
     NONE = "none"
 
 
@@ -49,6 +48,7 @@ class Answer:
     """What a device said to one request."""
 
     result: Reply
+    """`normal`, `error`, `unsupported`, `none`, or `delivered` for a transparent message."""
     data: bytes = b""
     """The response's data, as on the wire."""
     response_ms: float | None = None
@@ -121,7 +121,9 @@ def _parameters(name: str | None, areas: str | None) -> bytes:
         raw = encode_name(name or "")
     except ValueError:
         raise InputError(Text("a node name is at most 10 bytes of Shift-JIS")) from None
-    return parameter_write(selector, Advert(*parse_areas(areas or "")), raw)
+    return parameter_write(
+        selector, Advert() if areas is None else Advert(*parse_areas(areas)), raw
+    )
 
 
 def answer_of(exchange: Exchange) -> Answer:

@@ -11,11 +11,11 @@ from analyzer.findings.check.results import CheckReport
 from analyzer.flnet.bench.requests import Answer, build_request
 from analyzer.flnet.bench.rig import Rig
 from analyzer.flnet.conformance.declaration import read_declaration
+from analyzer.jobs.analysis import options_of
 from analyzer.jobs.bench.connection import Connection, connect
 from analyzer.jobs.bench.run import Run, ask, choose_steps
 from analyzer.model import SECOND, InputError, Text
 from analyzer.model.listeners import DEFAULT_RESPONSE_TIMEOUT
-from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis
 from analyzer.simulation.records import check_range
 from dissectors.flnet.header import NODE_NUMBERS
@@ -50,7 +50,7 @@ class Bench:
         self._allowed = allow_writes, allow_stop
         self._declaration = None if declaration is None else read_declaration(declaration)
         self._recording = None if recording is None else Path(recording)
-        self._options = Options(round(response_timeout * SECOND))
+        self._options = options_of(None, response_timeout, None)
         self._resources = ExitStack()
         self._connected: tuple[Rig, Run] | None = None
 

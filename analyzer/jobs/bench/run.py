@@ -82,7 +82,6 @@ class Run:
         self._steps, self._remarks, self.is_interrupted = {}, [], False
         try:
             if not rig.meet():
-                self._remarks.append(not_heard(rig.device))
                 return
             for number, procedure in enumerate(procedures, 1):
                 outcome = carry_out(procedure, self._setup, self._tell)
@@ -112,7 +111,7 @@ class Run:
         assert rig.tape.recording
         files = RingFiles([rig.tape.recording.flush()])
         exhibits, options = gather(form, files, self._options)
-        analysis, checker = run_checks(rig.tape.for_the_rules(files), options)
+        analysis, checker = run_checks(rig.tape.for_the_rules(files), options, unconfirmed=True)
         analysis = narrow(analysis, NetworkChoice(None), self.is_interrupted)
         left_out = untested(Text("It was not run."))
         steps = [self._steps.get(each.id) or each.step(rig.device, left_out) for each in PROCEDURES]
@@ -124,6 +123,8 @@ class Run:
             declaration=self._declaration,
             require_all=require_all,
         )
+        if not rig.tape.last_of_device:
+            report = replace(report, summary=not_heard(rig.device))
         return report, exhibits
 
 

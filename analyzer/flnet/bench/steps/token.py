@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice, pairwise
-from math import ceil
 from statistics import median
 
 from analyzer.findings.results import Status
 from analyzer.flnet.bench import outcomes as end
+from analyzer.flnet.bench.nodes import frames_a_turn
 from analyzer.flnet.bench.outcomes import LateError, Outcome
 from analyzer.flnet.bench.procedure import Need, Procedure, Setup
 from analyzer.flnet.bench.rig import GRACE, Rig
@@ -114,7 +114,7 @@ def _slow_down(rig: Rig) -> int:
         rig.ring()
         turns = list(islice(_turns_of_device(rig), _TIMED_TURNS // 4))
         hold = median([turn[-1].ms_after(turn[0]) for turn in turns] or [0])
-        frames = ceil(rig.advert.data_bytes / MAX_DATA_BYTES) + 2  # a message, and the token
+        frames = frames_a_turn(rig.advert)
         room = (rig.advert.tw * _TW_TO_USE - hold) * MILLISECOND // (frames * MFT_UNIT)
         adverts[carrier] = usual._replace(mft=min(MAX_MFT, usual.mft + max(0, int(room))))
     rig.ring(adverts)

@@ -14,6 +14,7 @@ from analyzer.flnet.station.station import Station
 from analyzer.model import END_OF_TIME, MICROSECOND, SECOND
 from analyzer.simulation.records import EPOCH_NS
 from dissectors.flnet.frame import find_frame
+from dissectors.flnet.header import decode_header, encode_header
 from dissectors.flnet.names import Names
 from dissectors.inet import open_envelope
 from dissectors.link import ETHERNET
@@ -31,14 +32,32 @@ def station(*lapses, **changes):
     return Station(settings(**changes), Lapsing(*lapses))
 
 
+def changing(codes, change):
+    """A `rewrite` of the frames with these codes. `change` gives a header and data, or None."""
+
+    def rewrite(datagram):
+        header = decode_header(datagram)
+        if header.tcd not in ([codes] if isinstance(codes, int) else codes):
+            return [datagram]
+        if (changed := change(header, datagram[64:])) is None:
+            return []
+        header, data = changed
+        return [encode_header(header._replace(bsize=64 + len(data))) + data]
+
+    return rewrite
+
+
 class Cable:
-    """`stalls` are the times and lengths for which the bench's computer does nothing."""
+    """`hear` and `rewrite` change what goes into the device, and what comes out.
+
+    `stalls` are the times and lengths for which the bench's computer does nothing.
+    """
 
     def __init__(self, device, number=2, stalls=(), subnet=ethernet.USUAL_SUBNET, vlan=None):
         self.device, self.number, self.subnet, self.vlan = device, number, subnet, vlan
         self.time = 0
         self.sent = []
-        self.hears = lambda packet, datagram: True
+        self.hear = lambda packet, datagram: datagram
         self.rewrite = lambda datagram: [datagram]
         self._stalls = deque(sorted(stalls))
         self._under_way = deque()
@@ -55,6 +74,10 @@ class Cable:
         monkeypatch.setattr(wire, "open_wire", open_wire)
         return self
 
+    def headers_sent(self):
+        frames = (find_frame(open_envelope(ETHERNET, packet), packet) for packet in self.sent)
+        return [frame.header for frame in frames if frame]
+
     def now(self):
         return self.time
 
@@ -62,10 +85,9 @@ class Cable:
         self.time += MICROSECOND
         self.sent.append(packet)
         self.arrive(packet, is_ours=True)
-        if frame := find_frame(open_envelope(ETHERNET, packet), packet):
-            datagram = packet[frame.start : frame.end]
-            if self.hears(packet, datagram):
-                self._under_way.append((self.time + _TRAVEL, datagram))
+        frame = find_frame(open_envelope(ETHERNET, packet), packet)
+        if frame and (datagram := self.hear(packet, packet[frame.start : frame.end])):
+            self._under_way.append((self.time + _TRAVEL, datagram))
 
     def receive(self, until):
         self.time += MICROSECOND
