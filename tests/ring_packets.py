@@ -38,9 +38,9 @@ def unprovable(seconds, at):
 
 
 def provable(seed, fault):
-    """Without rising IP ids, two close blocks that change places may be the laptop's doing."""
+    """Without rising IP ids, two close frames that change places may be the laptop's doing."""
     scenario = random_faulty(seed, fault)
-    if fault != "swapped-blocks":
+    if fault not in ("swapped-blocks", "message-last"):
         return scenario
     nodes = (replace(node, ip_id=IpIdStyle.COUNTING) for node in scenario.nodes)
     return replace(scenario, nodes=tuple(nodes))

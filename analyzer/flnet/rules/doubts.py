@@ -40,6 +40,7 @@ class Reason(StrEnum):
     SHARED_OUTAGE = auto()
     TWIN = auto()
     TWO_REISSUES = auto()
+    KEPT_MEMBER = auto()
     GAVE_WAY = auto()
     WAITS_FOR_DROPPED = auto()
     WAITS_FOR_NEWCOMER = auto()
@@ -216,6 +217,12 @@ EXCUSES: Excuses = {
         (*_SECOND_SENDER, *_BAD_TURN, *_WRONG_SUCCESSOR, *_PACE),
         rotations=3,
         hides=("capture.gap", "capture.order"),
+    ),
+    Reason.KEPT_MEMBER: Excuse(
+        "The token had just gone to node {node}, which the others had dropped. Healthy nodes may "
+        "then disagree on who takes over.",
+        (*_SECOND_SENDER, "token.skip", "token.early-drop", *_ABSENT, "token.interval"),
+        rotations=_TO_SETTLE,
     ),
     Reason.TWO_REISSUES: Excuse(
         "Two nodes took over at once, so one of them heard a token that the capture lacks.",

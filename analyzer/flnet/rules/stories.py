@@ -65,6 +65,7 @@ _CAUSES = {
         ("token.duplicate", "token.out-of-turn", "cyclic.order", "memory.overlap", "join.overlap"),
         doubted_as=Reason.TWIN,
     ),
+    "token.kept-member": _Effects(doubted_as=Reason.KEPT_MEMBER),
     "token.hold": _Effects(("token.timeout", *_COMING_AND_GOING)),
     "token.timeout": _Effects(
         (

@@ -10,6 +10,7 @@ from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.ip_ids import ID_MASK, precedes
 from analyzer.flnet.engine.node.node import BoundShape
 from analyzer.flnet.engine.reporter import Reporter, Tracker
+from analyzer.flnet.engine.token.pace import TOLERATED_SHARE
 from analyzer.flnet.model.turns import Activity
 from analyzer.model import Text
 
@@ -57,4 +58,5 @@ class Placement(Tracker):
             return True
         # Sent first, it would have taken a frame interval ahead of the block, and none behind.
         had_no_room = turn.began_at - turn.granted_at + error < 2 * interval
-        return had_no_room and lateness >= max(interval - clock.resolution, CLOSE + error / 2)
+        own_slot = max(TOLERATED_SHARE * interval, CLOSE + clock.resolution + clock.skew)
+        return had_no_room and lateness >= own_slot

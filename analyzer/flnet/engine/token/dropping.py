@@ -78,7 +78,10 @@ class Dropping(Tracker):
         self._members.set_kept(node, False)
 
     def _judge_keeping(self, sender: Node, node: Node, silence: _Silence) -> None:
-        self._members.set_kept(node, not node.membership.is_member)
+        if not node.membership.is_member:
+            self._members.set_kept(node, True)
+            members = (member.number for member in self._members.nodes)
+            self._report.doubts.open(Reason.KEPT_MEMBER, members, node=node.number)
         turns = silence.turns_of(sender)
         if _has_missed_one(sender, node, silence):
             sender.activities[Activity.MEMBER_SPARED] += 1

@@ -12,7 +12,7 @@ from analyzer.model import Text, milliseconds
 TURNS_A_STEP = 10
 _TURNS_JUDGED_TOGETHER = 20
 _STEPS = _TURNS_JUDGED_TOGETHER // TURNS_A_STEP
-_TOLERATED_SHARE = 0.8
+TOLERATED_SHARE = 0.8
 _SHORT_WAITS, _SHORT_GAPS = "short waits", "short gaps"
 
 
@@ -71,7 +71,7 @@ class Pace(Tracker):
             return False
         mean = (times.wait_total - waited_before) / turns
         due = (times.wait_due - due_before) / turns
-        if self._begins(node, _SHORT_WAITS, mean + resolution < _TOLERATED_SHARE * due):
+        if self._begins(node, _SHORT_WAITS, mean + resolution < TOLERATED_SHARE * due):
             evidence = Text(
                 "Over {turns} turns it waited {mean:.2f} ms on average, where the ring's frame "
                 "interval asked for {due:.2f} ms.",
@@ -80,7 +80,7 @@ class Pace(Tracker):
                 due=milliseconds(due),
             )
             self._report("token.interval", node.number, evidence)
-        return _TOLERATED_SHARE * due > resolution
+        return TOLERATED_SHARE * due > resolution
 
     def _judge_gaps(self, node: Node) -> None:
         """Those between its own frames. Some nodes have them only in a turn with a message."""
@@ -96,7 +96,7 @@ class Pace(Tracker):
         if turns < waits - 1 and due != interval:
             return
         mean = (now.total - before.total) / (now.gaps - before.gaps)
-        is_short = mean + self._clock.resolution < _TOLERATED_SHARE * due
+        is_short = mean + self._clock.resolution < TOLERATED_SHARE * due
         if self._begins(node, _SHORT_GAPS, is_short) and not self._has(node, _SHORT_WAITS):
             evidence = Text(
                 "Over {turns} turns its own frames were {mean:.2f} ms apart on average, where the "

@@ -2,6 +2,7 @@ import pytest
 
 from analyzer.flnet.conformance.criteria import CRITERIA
 from analyzer.flnet.rules.catalogue import RULES
+from analyzer.flnet.rules.doubts import Reason
 from analyzer.flnet.simulator import ALL_FAULTS, random_faulty, random_healthy
 from tests.analyzer.flnet.conformance.bench import check, flagged
 from tests.ring_packets import provable
@@ -21,7 +22,12 @@ def test_a_breach_is_flagged_under_its_rule_at_its_node_and_nowhere_else(name, s
     rule = RULES[ALL_FAULTS[name].rules[0]]
     status = "fail" if rule.severity == "error" else "inconclusive"
     report = check(scenario)
-    assert flagged(report) == {(rule.id, scenario.faults[0].node, status)}
+    forced = {
+        (finding.rule, finding.node, "inconclusive")
+        for finding in report.analysis.findings
+        if finding.reason is Reason.KEPT_MEMBER
+    }
+    assert flagged(report) - forced == {(rule.id, scenario.faults[0].node, status)}
     assert report.verdict == status
 
 

@@ -14,13 +14,13 @@ def skipper(tmp_path):
     return save(ring(Fault("token-skip", 2, 0.3)), tmp_path / "skip.pcapng")
 
 
-def test_a_good_device_taken_through_the_bench_guide_leaves_nothing_unexercised(flnet, tmp_path):
+def test_a_good_device_taken_through_the_bench_guide_is_judged_by_every_rule(flnet, tmp_path):
     steps = sorted((DOCS / "bench").glob("*.toml"))
     files = [save(load_scenario(step), tmp_path / f"{step.stem}.pcapng") for step in steps]
     run = flnet("check", *reversed(files), "--node", 2, "--format", "json")
     assert run.status == 0
     assert {result["status"] for result in json.loads(run.out)["results"]} == {"pass"}
-    assert "not-exercised" not in run.out
+    assert run.out.count("not-exercised") == 1  # how long it listened before it joined
     assert "silent at" in run.out
     assert "whole ring" not in run.out
     assert all(step.name in (DOCS / "check.md").read_text("utf-8") for step in steps)

@@ -18,6 +18,7 @@ from dissectors.flnet.services import (
     decode_profile,
     encode_profile,
 )
+from tests.dissectors.flnet.test_profile import PLC_EXAMPLE
 
 READS, WRITE, PROFILE = "consistency.parameters", "consistency.write", "consistency.profile"
 
@@ -157,3 +158,35 @@ def test_profiles(more, device, outcome):
     assert bench.outcome(PROFILE) == outcome
     if bench.finding:
         assert bench.finding.message == "The common part of its profile lacks DVMODEL."
+
+
+@pytest.mark.parametrize(
+    ("change", "outcome", "words"),
+    [
+        ({"COMVER": "one"}, "broken", "COMVER is not an integer."),
+        ({"VENDOR": 7, "REV": [1]}, "broken", "REV is not an integer. VENDOR is not a string."),
+        ({"ID": "WRONG"}, "broken", "ID is 'WRONG' instead of SYSPARA."),
+        ({"REVDATE": [2024, 13, 1]}, "broken", "2024-13-1, which is no date"),
+        ({"REVDATE": [0, 1, 1]}, "broken", "no date"),
+        ({"REVDATE": [2024, 4]}, "broken", "not a sequence"),
+        ({"REVDATE": "2024-04-01"}, "broken", "not a sequence"),
+        ({"REVDATE": [2023, 2, 30]}, "doubtful", "no date"),
+        ({"ID": "SysPara"}, "doubtful", "SysPara"),
+        ({"VENDOR": b"ACME"}, "doubtful", "not a string"),
+        ({"VENDOR": b"ACME", "ID": "X"}, "broken", "ID is"),
+    ],
+)
+def test_the_values_of_a_profile(change, outcome, words):
+    common = COMMON | {"VENDOR": "A", "DVMODEL": "B"} | change
+    bench = Bench().serves(65011, NoData(), decode_profile(encode_profile(common)))
+    assert bench.outcome(PROFILE) == outcome
+    assert words in bench.finding.message
+
+
+def test_a_profile_with_its_parts_in_the_other_order_fails_nobody():
+    data = encode_profile({"ID": "DEVPARA"}, COMMON | {"VENDOR": "A", "DVMODEL": "B"})
+    assert Bench().serves(65011, NoData(), decode_profile(data)).outcome(PROFILE) == "doubtful"
+
+
+def test_the_worked_example_of_a_manual_passes():
+    assert Bench().serves(65011, NoData(), decode_profile(PLC_EXAMPLE)).outcome(PROFILE) == "kept"

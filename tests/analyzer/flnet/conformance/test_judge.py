@@ -134,9 +134,9 @@ def test_a_hold_over_tw_that_the_clock_cannot_prove_is_no_pass():
     assert result_of(report, "token.hold", 2).status == "inconclusive"
 
 
-def test_joining_on_areas_that_are_taken_is_no_pass():
+def test_joining_on_areas_that_are_taken_fails():
     report = check(ring(Fault("unchecked-overlap", 2, 0.3, peer=1), duration=2))
-    assert flagged(report) == {("memory.overlap", 2, "inconclusive")}
+    assert flagged(report) == {("join.overlap", 2, "fail")}
     assert not any("overlaps" in str(remark) for remark in report.remarks)
 
 

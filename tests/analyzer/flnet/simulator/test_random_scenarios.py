@@ -70,7 +70,7 @@ def test_each_fault_takes_effect_and_the_ring_runs_on(seed, name):
     (outcome,) = simulation.outcomes
     assert outcome.took_effect
     assert outcome.first_ns <= outcome.last_ns
-    stays_out = name in ("power-loss", "ignored-newcomer", "wrong-subnet")
+    stays_out = name in ("power-loss", "ignored-newcomer", "wrong-subnet", "kept-member")
     assert len(simulation.members) == len(scenario.nodes) - stays_out
     assert_obeys_the_protocol(tokens(frames)[-len(scenario.nodes) :])
 
