@@ -13,7 +13,7 @@ from analyzer.flnet.conformance.coverage import ServiceTally, behaviours_of
 from analyzer.flnet.conformance.criteria import CRITERIA, Subject
 from analyzer.flnet.conformance.declaration import Declaration
 from analyzer.flnet.conformance.judge import judge_node
-from analyzer.flnet.conformance.on_bench import with_bench_advice
+from analyzer.flnet.conformance.on_bench import as_on_bench
 from analyzer.flnet.conformance.results import PROTOCOL, Margins, RingDevice
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RingAnalysis
 from analyzer.flnet.model.transactions import Transaction
@@ -73,7 +73,7 @@ class RingChecker:
                 devices[at], steps = claims.device(), claims.steps(steps)
                 remarks += claims.remarks()
         if steps:
-            devices = list(map(with_bench_advice, devices))
+            devices = [as_on_bench(device, steps) for device in devices]
         refusing = [device.node for device in devices if device.refuses_all]
         return Part(PROTOCOL, devices, obstacle, None, remarks, refusing, steps)
 

@@ -26,14 +26,17 @@ _FRAMES_KEPT = 5
 _NEED_SPLIT_DATA = ("cyclic.order", "cyclic.incomplete")
 NEED_MEMORY = (*_NEED_SPLIT_DATA, "cyclic.count", "cyclic.size", "memory.range")
 _NEED_AREAS_TAKEN = ("join.overlap", "bench.overlap")
+SERVICE_JUDGED_BY = {
+    "consistency.parameters": "parameter-read",
+    "consistency.write": "parameter-write",
+    "consistency.profile": "profile-read",
+}
 _NEED_ONE_SERVED = {
     **{f"bench.{each}": (each,) for each in _IDS.values()},
     "bench.stop-start": ("stop", "start"),
     "bench.too-large": ("byte-read", "byte-write", "word-read", "word-write", "echo"),
     "bench.bad-selector": ("parameter-write",),
-    "consistency.parameters": ("parameter-read",),
-    "consistency.write": ("parameter-write",),
-    "consistency.profile": ("profile-read",),
+    **{rule: (service,) for rule, service in SERVICE_JUDGED_BY.items()},
 }
 _WITHOUT_LAYOUT = frozenset({TRANSPARENT, SERVICE_IDS[Tcd.VENDOR]})
 

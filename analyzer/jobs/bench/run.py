@@ -11,6 +11,7 @@ from analyzer.flnet.bench.procedure import Procedure, Setup, carry_out
 from analyzer.flnet.bench.requests import Answer, answer_of
 from analyzer.flnet.bench.rig import Rig
 from analyzer.flnet.bench.steps import PROCEDURES
+from analyzer.flnet.conformance.claims import SERVICE_JUDGED_BY
 from analyzer.flnet.conformance.declaration import Declaration
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.station.events import Message
@@ -129,18 +130,17 @@ class Run:
 
 
 def _with_rules(steps: list[Step], passive: CheckReport[Analysis]) -> list[Step]:
-    """A step cannot pass on the very response that a rule objects to."""
+    """A service's step cannot pass on the very response that a rule objects to."""
     network = next((device.network for device in passive.devices), None)
     objections = {
-        frame: result
+        f"bench.{SERVICE_JUDGED_BY[result.rule]}": result
         for result in passive.results
-        if result.rule.startswith("consistency.")
-        for frame in result.frames
+        if result.rule in SERVICE_JUDGED_BY
     }
     judged = []
     for step in steps:
-        result = next((objections[each] for each in step.frames if each in objections), None)
-        if result and step.status is Status.PASS:
+        result = objections.get(step.id)
+        if result and step.status is Status.PASS and set(result.frames) & set(step.frames):
             step = replace(
                 step,
                 status=result.status,

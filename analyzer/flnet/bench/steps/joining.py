@@ -19,6 +19,7 @@ from dissectors.flnet.status import LKS_DATA_VALID, LKS_OVERLAP
 _TIMER_TOLERANCE = 0.95  # ours
 _SLOW_TURN = 50 * MILLISECOND  # so that a rotation outlasts the error of any request's slot
 _ASKING = 3 * SECOND
+_TURNS_ON_TAKEN_AREAS = 4  # so that `join.overlap` sees that it keeps them
 _TURNS_TO_ADMIT = 4  # the request may come during one
 
 _NO_TURNS = Text("It was given the token, but the ring did not keep running.")
@@ -199,6 +200,7 @@ def _find_word_taken(rig: Rig, area: int, word: int) -> Outcome:
         observed = Text("It gave up its areas, but its LKS is 0x{lks:02X}.", lks=lks)
         return end.failed(observed, ours, shown)
     if turn:
+        rig.goes_round(rotations=_TURNS_ON_TAKEN_AREAS)
         observed = Text("It joined with its areas, though we were sending {word}.", word=label)
         return end.failed(observed, ours, turn)
     observed = Text(

@@ -27,6 +27,7 @@ def test_a_healthy_device_passes_all_within_two_minutes(bench, flnet):
     assert cable.time < 120 * SECOND
     assert f"[{len(ALL_STEPS)}/{len(ALL_STEPS)}]" in report.err
     assert report["unconfirmed"]
+    assert all(each["count"] for each in report["nodes"][0]["behaviours"])
     assert flnet("check", "run.pcapng", "--node", 2).status == 0
 
 
@@ -56,6 +57,7 @@ def test_other_healthy_devices_pass(bench, number, changes, cable, cannot_apply)
     left = {each.removeprefix("bench.") for each in ALL_STEPS - report.having("pass")}
     assert left == cannot_apply | {"unsupported"}
     assert not any(report.of(f"bench.{each}")["applies"] for each in left)
+    assert report.of("message.seq-order")["status"] == "pass"
     assert cable.time < 120 * SECOND
 
 
@@ -92,6 +94,18 @@ def test_a_lapse_is_caught(bench, lapse, rule, status):
     report = bench(Cable(station(lapse)), rule if rule in ALL_STEPS else "echo")
     assert (report.of(rule)["status"], report["verdict"]) == (status, status)
     assert report.of(rule)["frames"]
+
+
+@pytest.mark.parametrize(
+    ("lapse", "steps", "failures"),
+    [
+        ("bad-profile", ("profile-read", "seq"), {"bench.profile-read", "consistency.profile"}),
+        ("unchecked-overlap", ("overlap",), {"bench.overlap", "join.overlap"}),
+    ],
+)
+def test_a_lapse_fails_its_own_step_and_rule_alone(bench, lapse, steps, failures):
+    report = bench(Cable(station(lapse)), *steps)
+    assert (report.having("fail"), report.having("inconclusive")) == (failures, set())
 
 
 @pytest.mark.parametrize(
