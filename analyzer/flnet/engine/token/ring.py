@@ -14,6 +14,7 @@ from collections.abc import Callable
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.clock import NO_NODE_IS_FASTER
 from analyzer.flnet.engine.evidence.witness import Missing, Witness
+from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.membership.newcomers import Newcomers
 from analyzer.flnet.engine.node.membership import ACTIVE
@@ -65,6 +66,9 @@ class Ring(Tracker):
         self._meets_rival = False
         self._reissuer: Node | None = None
         """The holder, if it took the token after a timeout."""
+        self._reissued_at = -CLOSE
+        self._crossed: set[Node] = set()
+        """Reissuers whose turn another reissue has cut into, until they are given the token."""
         self._late_token = 0
         """The last frame in which a node passed the token after its TW."""
 
@@ -200,7 +204,9 @@ class Ring(Tracker):
         return self._faults.long_hold(node, hold, node.turn.judged)
 
     def _pass_in_dispute(self, node: Node, target: Node) -> None:
-        self._meets_rival = self.disputes.is_rival(target) and target.turn.is_open
+        has_token = self.disputes.is_rival(target) or target in self._crossed
+        self._meets_rival = has_token and target.turn.is_open
+        self._crossed.discard(target)
         overdue_since = self.disputes.token_passed(node, target)
         if overdue_since is not None:
             hold = self._clock.now - overdue_since
@@ -243,8 +249,14 @@ class Ring(Tracker):
             self._follow(taker, judged=False)  # the malformed frame may have been its token
             return
         trusted = self.learned and not self._is_presumed and not self.disputes.has_second_token
-        trusted = trusted and (bool(silent) or not self._may_send_unasked(taker, holder))
+        is_crossing = self._crosses_reissue(holder)
+        if is_crossing and holder.turn.is_open:
+            self._crossed.add(holder)
         self._reissuer = taker if silent else None
+        if silent:
+            self._reissued_at = here.time
+        elif is_crossing or self._may_send_unasked(taker):
+            trusted = False
         takeover = Takeover(holder, granted, taker, here, silent, trusted, self.rotations.wraps)
         missing = self.witness.missing(taker, granted.frame)
         is_short = waited < ALMOST_A_ROTATION * self.rotations.recent_shortest
@@ -272,13 +284,14 @@ class Ring(Tracker):
         if silent and crosses_wrap:
             self._wrap(None)
 
-    def _may_send_unasked(self, taker: Node, holder: Node) -> bool:
-        """Its reissue may have crossed another, or a late token. Or it opens a new ring."""
-        return (
-            (holder is self._reissuer and self.passer is None)
-            or self.granted_frame == self._late_token
-            or self._members.may_start(taker)
-        )
+    def _crosses_reissue(self, holder: Node) -> bool:
+        """Several watchdogs can run out together, and then nobody hears the others in time."""
+        is_within_it = holder is self._reissuer and self.passer is None
+        return is_within_it or 0 <= self._clock.now - self._reissued_at < CLOSE
+
+    def _may_send_unasked(self, taker: Node) -> bool:
+        """Its reissue may have crossed a late token. Or it opens a new ring."""
+        return self.granted_frame == self._late_token or self._members.may_start(taker)
 
     def _timed_out(self, passed_over: list[Node], waited: int) -> list[Node]:
         """Those of the nodes whose watchdogs, one after another, fit into the wait."""

@@ -1,5 +1,7 @@
 import pytest
 
+from analyzer.flnet.simulator import random_faulty
+from benchmarks.trials import run_trial
 from tests.script import Script
 
 
@@ -87,3 +89,12 @@ def test_a_node_that_died_before_the_capture_began_may_be_dropped_at_once():
     script.time_out(2)
     script.set_ring((1, 3, 4))
     assert against(script.rotate(4), 1) == {}
+
+
+@pytest.mark.parametrize(
+    ("seed", "flawed"), [(27000038, False), (27000056, False), (27000158, True)]
+)
+def test_reissues_that_cross_behind_a_kept_member_blame_nobody(seed, flawed):
+    trial = run_trial(random_faulty(seed, "kept-member", imperfect_observer=flawed))
+    assert trial.simulation.outcomes[0].took_effect
+    assert trial.wrongly_blamed == []
