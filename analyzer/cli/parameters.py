@@ -32,9 +32,11 @@ class Parameter(NamedTuple):
     @property
     def wanted(self) -> Text | None:
         """The values that it takes, where typer checks them."""
-        least, most = getattr(self.typer, "min", None), getattr(self.typer, "max", None)
+        least, most = (getattr(self.typer.type, end, None) for end in ("min", "max"))
         if self.choices:
             return Text("one of {choices}", choices=self.choices)
+        if self.kind is float and most is not None:
+            return Text("a number from {least:g} to {most:g}", least=least, most=most)
         if self.kind is not int:
             return Text("a number") if self.kind is float else None
         if least is None:

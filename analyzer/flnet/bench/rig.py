@@ -29,6 +29,7 @@ _WORDS = 4
 _LEAVING = 10 * SECOND  # three rounds of our watchdogs, then the silence before a trigger
 _LISTENING = REQUEST_WINDOW + 300 * MILLISECOND, REQUEST_WINDOW + 1400 * MILLISECOND
 """After its trigger, a device that is alone is certain to be listening between these times."""
+_WAITS_FOR_LISTENING = 6
 _DROPPING = SECOND
 _HEALING = 3 * SECOND
 _SETTLED_ROTATIONS = 4
@@ -184,11 +185,16 @@ class Rig:
         self.remove_all()
         with self._preparing():
             self.host.catch_up()
-            while (age := self._since_unanswered_trigger()) is None or not earliest <= age < latest:
-                if age is None or age >= latest:
+            for _ in range(_WAITS_FOR_LISTENING):
+                if (age := self._since_unanswered_trigger()) is None or age >= latest:
                     self.await_trigger()
-                else:
+                elif age < earliest:
                     self.host.run(earliest - age)
+                else:
+                    return
+            raise NotReadyError(
+                Text("Left alone, it sent one trigger after another, and was never seen to listen.")
+            )
 
     def _since_unanswered_trigger(self) -> int | None:
         trigger = self.tape.last_trigger

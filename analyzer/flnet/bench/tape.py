@@ -95,6 +95,7 @@ class Tape:
         self.last_heard_at = self.last_trigger_at = 0
         """When those frames of the device came, by the wire's clock."""
         self.last_of_ours = self.last_sent_at = 0
+        self.on_seen: Callable[[Seen], None] = lambda _: None
         self._left_out: list[range] = []
         self.host = host
         self.device = device
@@ -158,6 +159,7 @@ class Tape:
         seen = Seen(self.count, arrival.stamp, arrival.is_ours, is_device, frame)
         if self.device and len(self._frames) < _MOST_KEPT:
             self._frames.append(seen)
+        self.on_seen(seen)
         if is_device:
             self.last_of_device, self.last_heard_at = seen, arrival.at
             if seen.tcd == Tcd.TRIGGER:

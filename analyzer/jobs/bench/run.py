@@ -126,6 +126,9 @@ class Run:
         )
         if not rig.tape.last_of_device:
             report = replace(report, summary=not_heard(rig.device))
+        elif self.is_interrupted and report.verdict is Status.PASS:
+            summary = Text("Nothing failed before the run was interrupted.")
+            report = replace(report, verdict=Status.INCONCLUSIVE, summary=summary)
         return report, exhibits
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from analyzer.flnet.bench import outcomes as end
 from analyzer.flnet.bench.client import Exchange
@@ -27,15 +28,20 @@ _SENDS = 0  # in the log
 _UNREADABLE = Text("Nothing was written, since we could not read what to put back.")
 
 
-def _change(
-    setup: Setup, what: Text, put_back: Callable[[], bool], send: Callable[[], Exchange]
-) -> Exchange:
-    """A request that got no answer may still have been carried out."""
-    is_first = what not in setup.client.changes
-    setup.client.changes.setdefault(what, put_back)
+class _Undo(NamedTuple):
+    what: Text
+    put_back: Callable[[], bool]
+    is_as_before: Callable[[], bool]
+
+
+def _change(setup: Setup, undo: _Undo, send: Callable[[], Exchange]) -> Exchange:
+    """A request that got no answer may still have been carried out, and so may a refused one."""
+    changes = setup.client.changes
+    is_first = undo.what not in changes
+    changes.setdefault(undo.what, undo.put_back)
     exchange = send()
     if is_first and exchange.response and not exchange.is_normal:
-        del setup.client.changes[what]
+        changes[undo.what] = lambda: undo.is_as_before() or undo.put_back()
     return exchange
 
 
@@ -48,15 +54,33 @@ def _write_block(read: Tcd, setup: Setup) -> Outcome:
         advice = None if old.result == RESULT_UNSUPPORTED else OTHER_ADDRESS
         return end.untested(_UNREADABLE, advice, *old.frames)
     header = old.request.frame.header
+    read_again = partial(read_block, setup, read, header.m_sz)
     write = partial(setup.client.ask, read + 1, address=header.m_add, size=header.m_sz)
+    # Its own program may keep changing some bytes.
+    pairs = enumerate(zip(old.data, read_again().data, strict=False))
+    steady = {0} | {at for at, (first, second) in pairs if first == second}
+
+    def shows(data: bytes, reading: Exchange) -> bool:
+        is_whole = reading.is_normal and len(reading.data) == len(data)
+        return is_whole and all(reading.data[at] == data[at] for at in steady)
+
+    def is_as_before() -> bool:
+        return shows(old.data, read_again())
+
     new = bytes([old.data[0] ^ 1]) + old.data[1:]  # the least that shows
-    what = Text("the lowest bit at virtual address 0x{address:X}", address=header.m_add)
-    exchange = _change(setup, what, lambda: write(old.data).is_normal, partial(write, new))
+    what = Text(
+        "the {size:,} bytes at virtual address 0x{address:X}, which frame {frame} holds",
+        size=len(new),
+        address=header.m_add,
+        frame=old.response and old.response.number,
+    )
+    undo = _Undo(what, lambda: write(old.data).is_normal and is_as_before(), is_as_before)
+    exchange = _change(setup, undo, partial(write, new))
     if outcome := trouble(setup, exchange, OTHER_ADDRESS):
         return outcome
-    again = read_block(setup, read, header.m_sz)
+    again = read_again()
     frames = *exchange.frames, again.response
-    if again.data[:1] != new[:1]:
+    if not shows(new, again):
         observed = Text("It accepted the write, but a read does not show it.")
         reason = Text("Its own program may write there too.")
         return end.unsure(observed, reason, *frames)._replace(advice=OTHER_ADDRESS)
@@ -77,9 +101,10 @@ def _write_parameters(setup: Setup) -> Outcome:
         return ask(Tcd.PARAMETER_WRITE, parameter_write(SELECT_NAME, advert, raw))
 
     what = Text("its node name, which was '{name}'", name=decode_name(name))
-    exchange = _change(
-        setup, what, lambda: rename(name).is_normal, partial(rename, encode_name(new))
+    undo = _Undo(
+        what, lambda: rename(name).is_normal, lambda: ask(Tcd.PARAMETER_READ).data.startswith(name)
     )
+    exchange = _change(setup, undo, partial(rename, encode_name(new)))
     if outcome := trouble(setup, exchange):
         return outcome
     deadline = rig.host.wire.now() + _TO_TAKE_EFFECT
@@ -99,12 +124,11 @@ def _write_areas(setup: Setup, old: Advert, name: bytes, renaming: Exchange) -> 
     def move(advert: Advert) -> Exchange:
         return setup.client.ask(Tcd.PARAMETER_WRITE, parameter_write(SELECT_AREAS, advert, name))
 
-    def await_areas(advert: Advert) -> Seen | None:
-        def has_them(seen: Seen) -> bool:
-            sizes = seen.frame.advert.area1.size, seen.frame.advert.area2.size
-            return device_token(seen) and sizes == (advert.area1.size, advert.area2.size)
-
-        return setup.rig.tape.wait_for(has_them, _TO_TAKE_EFFECT)
+    def await_areas(advert: Advert, patience: int = _TO_TAKE_EFFECT) -> Seen | None:
+        return setup.rig.tape.wait_for(
+            lambda seen: device_token(seen) and _areas(seen.frame.advert) == _areas(advert),
+            patience,
+        )
 
     # One word less, so that it sends on no word that was not its own.
     new = (
@@ -113,9 +137,12 @@ def _write_areas(setup: Setup, old: Advert, name: bytes, renaming: Exchange) -> 
         else old._replace(area1=_shortened(old.area1))
     )
     what = Text("its areas, which were {areas}", areas=(old.area1.label(1), old.area2.label(2)))
-    exchange = _change(
-        setup, what, lambda: move(old).is_normal and bool(await_areas(old)), partial(move, new)
+    undo = _Undo(
+        what,
+        lambda: move(old).is_normal and bool(await_areas(old)),
+        lambda: bool(await_areas(old, SECOND)),
     )
+    exchange = _change(setup, undo, partial(move, new))
     if outcome := trouble(setup, exchange):
         return outcome
     if not (token := await_areas(new)):
@@ -123,6 +150,10 @@ def _write_areas(setup: Setup, old: Advert, name: bytes, renaming: Exchange) -> 
         return end.failed(observed, *exchange.frames)
     observed = Text("It took a new name, and ran with new areas.")
     return end.passed(observed, *renaming.frames, *exchange.frames, token)
+
+
+def _areas(advert: Advert) -> list[Area | None]:
+    return [area if area.size else None for area in (advert.area1, advert.area2)]
 
 
 def _shortened(area: Area) -> Area:
@@ -194,19 +225,26 @@ def _stop_and_start(setup: Setup) -> Outcome:
     def put_back() -> bool:
         return command(was_running).is_normal and bool(await_state(was_running))
 
+    def is_as_before() -> bool:
+        return _runs(rig.expect(device_token)) == was_running
+
     what = Text("its state, which was {state}", state="RUN" if was_running else "STOP")
     frames: list[Seen | None] = []
     for runs in (not was_running, was_running):
-        exchange = _change(setup, what, put_back, partial(command, runs))
+        exchange = _change(setup, _Undo(what, put_back, is_as_before), partial(command, runs))
         if outcome := trouble(setup, exchange):
+            if exchange.response and _runs(token := rig.expect(device_token)) == runs:
+                observed = Text("It refused the command, yet its ULS followed it.")
+                reason = Text("Its own program may have changed its state too.")
+                return end.unsure(observed, reason, *exchange.frames, token)
             return outcome
-        if not (token := await_state(runs)):
+        if not (shown := await_state(runs)):
             observed = Text(
                 "It accepted the command, but 10 s later its ULS did not say {state}.",
                 state="RUN" if runs else "STOP",
             )
             return end.failed(observed, *exchange.frames, rig.tape.last_of_device)
-        frames += *exchange.frames, token
+        frames += *exchange.frames, shown
     del setup.client.changes[what]
     return end.passed(Text("Its ULS followed both commands."), *frames)
 

@@ -27,10 +27,10 @@ def _seq(seen: Seen) -> int:
     return seen.frame.header.seq
 
 
-def _responses(setup: Setup, request: Seen) -> list[Seen]:
-    """All that come while we wait a little longer."""
+def _responses(setup: Setup, request: Seen, first: Seen) -> list[Seen]:
+    """With all that follow while we wait a little longer."""
     setup.rig.host.run(_AFTERMATH)
-    return setup.rig.tape.find(partial(responds_to, request=request), request)
+    return [first, *setup.rig.tape.find(partial(responds_to, request=request), first)]
 
 
 def _acknowledge(setup: Setup) -> Outcome:
@@ -43,7 +43,7 @@ def _acknowledge(setup: Setup) -> Outcome:
     if exchange.ack.status != ACK_DELIVERED:
         observed = Text("Its ACK says '{status}'.", status=ack_status_name(exchange.ack.status))
         return end.unsure(observed, ACK_LAYOUT, exchange.request, exchange.ack_frame)
-    responses = _responses(setup, exchange.request)
+    responses = _responses(setup, exchange.request, exchange.response)
     acks = setup.rig.tape.find(lambda seen: ack_in(seen, responses[0]) is not None, responses[0])
     if again := [each for each in responses if acks and each.number > acks[0].number]:
         observed = Text("It sent its response again, though we had acknowledged it.")
@@ -77,7 +77,7 @@ def _repeat(setup: Setup) -> Outcome:
     if exchange.response is None:
         return unanswered(setup, exchange)
     repeat = rig.expect(lambda seen: seen.is_ours and seen.tcd == Tcd.ECHO, request)
-    responses = _responses(setup, request)
+    responses = _responses(setup, request, exchange.response)
     if second := [each for each in responses if _seq(each) != _seq(responses[0])]:
         observed = Text("It took the repeated request for a new one, and answered both.")
         return end.failed(observed, request, responses[0], repeat, second[0])

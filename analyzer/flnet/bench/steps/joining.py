@@ -166,9 +166,11 @@ def _be_skipped(setup: Setup) -> Outcome:
 
 def _find_areas_taken(setup: Setup) -> Outcome:
     rig = setup.rig
-    own = {1: rig.advert.area1, 2: rig.advert.area2}
+    last = rig.tape.last_of_device  # a write may have left it with other areas than at first
+    advert = last.frame.advert if last and last.frame.advert.data_bytes else rig.advert
+    own = {1: advert.area1, 2: advert.area2}
     words = {area: part.end - 1 for area, part in own.items() if part.size}
-    if not words or not rig.advert.is_in_range:
+    if not words or not advert.is_in_range:
         return end.cannot_apply(Text("It has no areas that another node could take."))
     frames: tuple[int, ...] = ()
     for area, word in words.items():

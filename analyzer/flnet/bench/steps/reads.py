@@ -98,13 +98,19 @@ def _broadcast(setup: Setup) -> Outcome:
     rig = setup.rig
     rig.ring()
     messages = [Message(EVERYONE, Tcd.VENDOR, FOREIGN_VENDOR)]
-    messages += [Message(EVERYONE, Tcd.LOG_CLEAR)] * setup.allows_writes
+    if setup.allows_writes and not rig.is_shared:  # it would clear the other node's log too
+        messages.append(Message(EVERYONE, Tcd.LOG_CLEAR))
     requests = []
     for message in messages:
+        is_owed = setup.client.is_owed(message.tcd)
         requests.append(request := setup.client.send(message))
         is_response = partial(responds_to, request=request)
         if response := rig.tape.wait_for(is_response, _BROADCAST_PATIENCE, request):
-            return end.failed(Text("It responded to a broadcast."), request, response)
+            observed = Text("It responded to a broadcast.")
+            if is_owed:
+                reason = Text("That may be its late response to an earlier request.")
+                return end.unsure(observed, reason, request, response)
+            return end.failed(observed, request, response)
     if not rig.goes_round():
         return end.missed(Text("Afterwards the ring did not keep running."), *requests)
     return end.passed(Text("It sent no response, and kept taking its turns."), *requests)

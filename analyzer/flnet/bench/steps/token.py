@@ -25,6 +25,7 @@ from dissectors.flnet.header import EVERYONE, MAX_DATA_BYTES, MAX_MFT, encode_he
 _EARLY_REISSUE = 0.95
 _SHORT_INTERVAL = 0.8
 _TW_TO_USE = 0.6
+_LATE_TURN_MS = 50  # beyond its usual wait; half of our shortest watchdog
 
 _MOST_TOKENS_TO_SILENCE = MISSES_TO_DROP + 3
 _TIMED_TURNS = 20
@@ -38,9 +39,20 @@ _PATIENCE = 5 * SECOND
 _STOPPED = Text("Afterwards the ring did not keep running.")
 
 
+def _usual_wait_ms(rig: Rig) -> float:
+    turns = islice(_turns_of_device(rig), 3)
+    return median([turn[1].ms_after(turn[0]) for turn in turns] or [0])
+
+
 def _reissue(count: int, setup: Setup) -> Outcome:
-    rig = setup.rig
+    outcome = _time_reissue(count, setup.rig)
+    # One late turn may be chance.
+    return _time_reissue(count, setup.rig) if outcome.status is Status.INCONCLUSIVE else outcome
+
+
+def _time_reissue(count: int, rig: Rig) -> Outcome:
     rig.ring()
+    latest = _usual_wait_ms(rig) + _LATE_TURN_MS
     silent = rig.numbers[-count:]
     due = sum(rig.usual(each).tw for each in silent)
     rig.expect(device_token)
@@ -60,8 +72,10 @@ def _reissue(count: int, setup: Setup) -> Outcome:
         return end.failed(observed, lost, turn)
     if not rig.tape.wait_for(our_token_to(rig.numbers[1]), SECOND, turn):
         return end.missed(_STOPPED, lost, turn)
-    if waited > due + rig.advert.tw:
-        reason = Text("By then the next node would have taken over, but no manual sets a limit.")
+    if waited > due + min(latest, rig.advert.tw):
+        reason = Text(
+            "It may count with another TW than the silent node's. No manual sets a limit."
+        )
         return end.unsure(observed, reason, lost, turn)
     return end.passed(observed, lost, turn)
 
@@ -190,6 +204,7 @@ def _meet_rival(rig: Rig, addressee: int, interval: int) -> Outcome:
     sender = next(each for each in rig.numbers[:2] if each != addressee)  # it has no data
     usual = rig.expect(lambda seen: seen.frame.is_token and seen.frame.src == sender)
     datagram = encode_header(usual.frame.header._replace(da=node_address(addressee)))
+    latest = _usual_wait_ms(rig) + _LATE_TURN_MS  # after that, its turn is a reissue
     rig.manners[addressee].delay = _RIVAL_DELAY
     for _ in range(_RIVAL_TRIES):
         token = rig.expect(our_token_to(rig.device))
@@ -205,10 +220,11 @@ def _meet_rival(rig: Rig, addressee: int, interval: int) -> Outcome:
     if rig.tape.find(in_turn, token)[0] is not rival:
         reason = Text("It had begun its turn before the second token came.")
         return end.unsure(Text("The step could not be judged."), reason, token, rival)
-    if turn.is_device and wins:
+    went_on = turn.is_device and (wins or turn.ms_after(token) < latest)
+    if went_on and wins:
         observed = Text("It went on, though a token went to the lower node {node}.", node=addressee)
         return end.missed(observed, token, rival, turn)
-    if not turn.is_device and not wins:
+    if not went_on and not wins:
         observed = Text("It gave way to a token for the higher node {node}.", node=addressee)
         return end.missed(observed, token, rival, turn)
     if not rig.goes_round(rotations=2):

@@ -144,3 +144,11 @@ def test_a_bench_needs_send_and_its_block(cable):
     with pytest.raises(analyzer.InputError, match="'with' block"):
         analyzer.Bench("virtual", device=2, send=True).request("echo")
     assert not cable.sent
+
+
+@pytest.mark.parametrize(
+    ("option", "wanted"),
+    [("--tw", "a whole number from 1 to 255"), ("--mft", "a number from 0 to 5")],
+)
+def test_a_value_out_of_range_is_told_the_range(flnet, option, wanted):
+    assert flnet(*NODE, option, 300).err == f"flnet: {option} must be {wanted}\n"

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from analyzer.flnet.bench.host import Host
+from analyzer.flnet.bench.rig import Rig
 from analyzer.model import InputError, Text
 from dissectors.flnet.header import decode_header
 from tests.analyzer.flnet.bench.virtual import ADVERT, Cable, changing, station
@@ -70,7 +71,7 @@ def test_ctrl_c_puts_back_and_reports(bench, monkeypatch):
 
     monkeypatch.setattr(Host, "transmit", press_at_stop)
     report = bench(cable, "echo", "stop-start", "twin")
-    assert report.status == 130
+    assert (report.status, report["verdict"]) == (130, "inconclusive")
     assert [h.tcd for h in cable.headers_sent() if h.tcd in STOP_AND_START] == [65009, 65010]
     assert report.of("bench.echo")["status"] == "pass"
     assert report.of("bench.twin")["status"] == "not-exercised"
@@ -103,3 +104,59 @@ def test_an_earlier_recording_is_kept(bench):
     cable = Cable(station())
     assert (bench(cable).status, cable.sent) == (2, [])
     assert Path("run.pcapng").read_text() == "precious"
+
+
+def hearing(cable, codes, change):
+    """The device acts on other data than the bench sent."""
+
+    def hear(_, datagram):
+        is_meant = decode_header(datagram).tcd in codes
+        return datagram[:64] + change(datagram[64:]) if is_meant else datagram
+
+    cable.hear = hear
+    return cable
+
+
+def test_a_write_that_spoils_the_rest_of_its_block_is_told(bench):
+    cable = hearing(Cable(station()), {65006}, lambda data: data[:2].ljust(len(data), b"\xee"))
+    report = bench(cable, "word-write")
+    assert report.of("bench.word-write")["status"] == "inconclusive"
+    assert report["remarks"][0].startswith("NOT put back, so see to it yourself: the 1,024 bytes")
+
+
+def test_bytes_that_its_own_program_changes_are_not_compared(bench):
+    cable, ticks = Cable(station()), iter(range(256))
+    cable.rewrite = changing(65205, lambda header, data: (header, data[:-1] + bytes([next(ticks)])))
+    report = bench(cable, "word-write")
+    assert (report.of("bench.word-write")["status"], report["remarks"]) == ("pass", [])
+
+
+def test_areas_at_another_address_than_was_written_fail_that_step_alone(bench):
+    cable = hearing(Cable(station()), {65008}, lambda data: data[:6] + bytes(2) + data[8:])
+    report = bench(cable, "parameter-write", "overlap")
+    assert report.having("fail") == {"bench.parameter-write"}
+    assert report.of("bench.overlap")["status"] == "pass"
+    assert "its areas" in report["remarks"][0]
+
+
+def test_a_refused_command_that_took_effect_is_put_back(bench):
+    cable = Cable(station())
+    cable.rewrite = changing(65209, lambda header, data: (header._replace(m_rlt=1), data))
+    report = bench(cable, "stop-start")
+    assert report.of("bench.stop-start")["status"] == "inconclusive"
+    assert [h.tcd for h in cable.headers_sent() if h.tcd in STOP_AND_START] == [65009, 65010]
+
+
+def test_a_change_that_was_truly_refused_is_not_sent_again(bench):
+    cable = Cable(station("ignored-stop"))
+    cable.rewrite = changing(65209, lambda header, data: (header._replace(m_rlt=1), data))
+    report = bench(cable, "stop-start")
+    assert (report.of("bench.stop-start")["status"], report["remarks"]) == ("not-exercised", [])
+    assert [h.tcd for h in cable.headers_sent() if h.tcd in STOP_AND_START] == [65009]
+
+
+def test_the_log_of_another_node_on_the_bench_is_not_cleared(bench, monkeypatch):
+    monkeypatch.setattr(Rig, "is_shared", True)
+    cable = Cable(station())
+    assert bench(cable, "broadcast").of("bench.broadcast")["status"] == "pass"
+    assert not {header.tcd for header in cable.headers_sent()} & WRITES

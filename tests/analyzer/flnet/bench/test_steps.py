@@ -8,10 +8,11 @@ import pytest
 
 from analyzer.flnet.bench.steps import PROCEDURES
 from analyzer.flnet.model.memory import Area
+from analyzer.flnet.station.events import Send
 from analyzer.flnet.station.settings import Advert, Mode, SeqStyle
 from analyzer.model import MILLISECOND, SECOND
 from dissectors.flnet.header import decode_header, encode_header
-from tests.analyzer.flnet.bench.virtual import Cable, changing, station
+from tests.analyzer.flnet.bench.virtual import ADVERT, Cable, changing, station
 from tests.paths import ROOT
 
 ALL_STEPS = {each.id for each in PROCEDURES}
@@ -168,6 +169,61 @@ def test_a_device_that_refuses_everything_is_no_plain_pass(bench):
     report = bench(cable, options=("--require-all",))
     assert (report.status, report.having("fail")) == (3, set())
     assert {"bench.echo", "bench.word-read"} <= report.having("not-exercised")
+
+
+@pytest.mark.parametrize("seconds", [3.2, 4.5, 6.2])
+def test_a_late_response_is_not_taken_for_the_next_one(bench, seconds):
+    cable = Cable(station(response_time=int(seconds * SECOND)))
+    report = bench(cable, "too-large", "byte-read", "unsupported", "broadcast")
+    assert (report.status, report.having("fail")) == (3, set())
+
+
+def test_a_request_that_it_ignored_does_not_swallow_the_next_response(bench):
+    cable = Cable(station())
+    cable.rewrite = changing(65203, lambda h, data: None if h.m_rlt else (h, data))
+    report = bench(cable, "too-large", "byte-write")
+    assert report.of("bench.too-large")["status"] == "inconclusive"
+    assert (report.of("bench.byte-write")["status"], report["remarks"]) == ("pass", [])
+
+
+def test_a_device_that_only_ever_triggers_does_not_hold_the_bench_up(bench):
+    class Triggering:
+        next_deadline = 0
+
+        def start(self, *_):
+            return []
+
+        receive = start
+
+        def tick(self, now):
+            self.next_deadline = now + SECOND
+            return [trigger]
+
+    real = station()
+    real.start(1, 0)
+    trigger = next(each for each in real.tick(real.next_deadline) if isinstance(each, Send))
+    cable = Cable(Triggering())
+    assert "one trigger after another" in bench(cable, "join").of("bench.join")["observed"]
+    assert cable.time < 30 * SECOND
+
+
+def test_giving_way_to_a_higher_token_fails_though_it_reissues_later(bench):
+    cable, last = Cable(station()), [0]
+
+    def lower_the_rival(_, datagram):
+        header = decode_header(datagram)
+        is_rival, last[0] = last[0] == 2 and header.tcd == 65000, header.dst
+        return encode_header(header._replace(da=0x10001)) if is_rival else datagram
+
+    cable.hear = lower_the_rival
+    result = bench(cable, "two-tokens").of("bench.two-tokens")
+    assert result["status"] == "fail" and "gave way" in result["observed"]
+
+
+def test_a_reissue_after_another_tw_than_the_silent_nodes_is_inconclusive(bench):
+    cable = Cable(station(advert=ADVERT._replace(tw=200)))
+    cable.hear = lambda _, sent: encode_header(decode_header(sent)._replace(tw=200)) + sent[64:]
+    assert bench(cable, "reissue").of("bench.reissue")["status"] == "inconclusive"
 
 
 def test_a_twin_that_only_the_ip_stack_hides_is_inconclusive(bench):
