@@ -63,10 +63,11 @@ def analyze(
     ] = None,
     vendors: options.Vendors = None,
     response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
+    ignore: options.Ignore = None,
 ) -> None:
     """Say whether the ring or the bus is healthy, and if not, why."""
     span = options.time_span(start, end, zone)
-    settings = options.engine_options(vendors, response_timeout, bitrate)
+    settings = options.engine_options(vendors, response_timeout, bitrate, ignore)
     captures = expand_wildcards(captures or [])
     source = live_options.open_source(
         captures, interface, backend, duration, span, bitrate=bitrate, allow_ack=allow_ack

@@ -1,7 +1,6 @@
 """`flnet capture`"""
 
-import time
-from contextlib import ExitStack, closing
+from datetime import tzinfo
 from pathlib import Path
 from typing import Annotated
 
@@ -11,17 +10,21 @@ from analyzer.capture.drafts import blaming
 from analyzer.capture.export import refuse_input
 from analyzer.capture.live.recording import RecordingPlan
 from analyzer.cli import live_options, options
-from analyzer.cli.following import stopping_on_signal
 from analyzer.cli.live_options import parse_bytes, parse_seconds
-from analyzer.cli.status_line import StatusLine
+from analyzer.cli.output import warn
+from analyzer.cli.recording import Outlets, Source, record
+from analyzer.cli.sheet_options import OrderOption, PlanFile, TagFile, read_plan, read_tags
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import PipeRecording
-from analyzer.jobs.recording.recorder import IncidentPlan, Recorder
+from analyzer.jobs.recording.hook import parse_command
+from analyzer.jobs.recording.plan import IncidentPlan
 from analyzer.jobs.recording.triggers import Triggers
-from analyzer.model import SECOND, FileStart, InputError, Text
+from analyzer.model import SECOND, ByteOrder, InputError, Text
 from analyzer.model.times import parse_zone
 from analyzer.protocols.options import Options
-from analyzer.report.capture_text import describe_end, describe_progress
+from analyzer.protocols.plans import with_plan
+from analyzer.signals.tags import Tags
+from dissectors.devicenet.identifiers import BIT_RATES
 
 _SMALLEST_FILE = 10_000
 _SMALLEST_BUDGET = 1_000_000
@@ -67,7 +70,9 @@ def capture(
     triggers: Annotated[
         list[str] | None,
         typer.Option(
-            "--trigger", metavar="WHEN", help="Keep an incident on this severity, rule or filter."
+            "--trigger",
+            metavar="WHEN",
+            help="Keep an incident on this severity, rule, filter or condition on values.",
         ),
     ] = None,
     before: Annotated[
@@ -81,30 +86,57 @@ def capture(
         bool,
         typer.Option("--delete-old-incidents", help="Let new incidents push out the oldest."),
     ] = False,
+    resumes: Annotated[
+        bool,
+        typer.Option(
+            "--resume", help="Let the --budget cover earlier runs' files too, and delete those."
+        ),
+    ] = False,
+    tag_file: TagFile = None,
+    order: OrderOption = ByteOrder.LITTLE,
+    plan_file: PlanFile = None,
+    ignore: options.Ignore = None,
+    command: Annotated[
+        str | None,
+        typer.Option(
+            "--on-event",
+            metavar="COMMAND",
+            help="Run this program for each event, with a line of JSON as its input.",
+        ),
+    ] = None,
+    metrics_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Keep Prometheus metrics in this file.")
+    ] = None,
+    metrics_port: Annotated[
+        str | None,
+        typer.Option(
+            metavar="[ADDRESS:]PORT",
+            help="Serve Prometheus metrics. Without an address, only to this computer.",
+        ),
+    ] = None,
     zone_name: options.Zone = None,
     vendors: options.Vendors = None,
     response_timeout: options.ResponseTimeout = options.RESPONSE_TIMEOUT,
 ) -> None:
-    """Record from an interface, for a moment or for weeks. Nothing is sent."""
+    """Record from an interface, for a moment or for months. Nothing is sent."""
     zone = parse_zone(zone_name)
-    settings = options.engine_options(vendors, response_timeout, bitrate)
-    with blaming(path):
-        if str(path) == "-" or not path.name or path.is_dir():
-            raise InputError(Text("-w takes the name of a file, such as line.pcapng"))
+    settings = options.engine_options(vendors, response_timeout, bitrate, ignore)
+    _check_names(path, metrics_file)
     if not triggers and (before or after or delete_incidents):
         raise InputError(Text("--before, --after and --delete-old-incidents need --trigger"))
-    share = _share_of(parse_bytes(budget, "--budget"), bool(triggers))
+    if resumes and budget is None:
+        raise InputError(Text("--resume needs --budget"))
+    budget_bytes = parse_bytes(budget, "--budget")
+    share = _share_of(budget_bytes, bool(triggers))
     file_seconds = parse_seconds(rotate_time, "--rotate-time")
     file_bytes = _file_size(parse_bytes(rotate_size, "--rotate-size"), share)
-    recording = RecordingPlan(path, overwrite, file_bytes, file_seconds, share, zone)
-    incidents = None
-    if triggers:
-        folder = path.with_name(f"{path.stem}-incidents")
-        margins = _margin(before or "30", "--before"), _margin(after or "10", "--after")
-        chosen = Triggers(triggers, zone)
-        incidents = IncidentPlan(folder, chosen, *margins, share, delete_incidents, zone)
+    recording = RecordingPlan(path, overwrite, file_bytes, file_seconds, share, zone, resumes)
+    tags, sheet = read_tags(tag_file), read_plan(plan_file)
+    chosen = _triggers(triggers or [], zone, tags, sheet is not None)
+    margins = _margin(before or "30", "--before"), _margin(after or "10", "--after")
+    words = None if command is None else parse_command(command)
     seconds = parse_seconds(duration, "--duration")
-    source: LiveCapture | PipeRecording
+    source: Source
     adapter = live_options.choose_can_adapter(interface, backend, bitrate, allow_ack)
     if pipe := live_options.open_pipe(interface, backend, seconds):
         refuse_input(path, [interface])
@@ -118,41 +150,57 @@ def capture(
             count=count,
             recording=recording,
         )
-    _record(source, incidents, live_options.with_bitrate_of(source, settings), StatusLine(zone))
+    settings = with_plan(live_options.with_bitrate_of(source, settings), sheet)
+    plan = IncidentPlan(
+        path.with_name(f"{path.stem}-incidents"),
+        chosen,
+        *margins,
+        share,
+        delete_incidents,
+        zone,
+        resumes,
+        sheet,
+        tags,
+        order,
+        _analyze_options(settings, plan_file, vendors or [], response_timeout),
+        _spelled("--tags", tag_file) + f" --byte-order {order}" * (order is not ByteOrder.LITTLE),
+    )
+    record(source, plan, settings, Outlets(words, metrics_file, metrics_port, budget_bytes))
 
 
-def _record(
-    source: LiveCapture | PipeRecording,
-    incidents: IncidentPlan | None,
-    settings: Options,
-    status: StatusLine,
-) -> None:
-    source.on_note = status.note
-    recorder = Recorder(incidents, source.interfaces, settings, status.note) if incidents else None
-    began = time.monotonic()
-    with ExitStack() as stack:
-        stack.enter_context(closing(status))
-        stack.enter_context(stopping_on_signal(source.stop, outlives_terminal=True))
-        if recorder:
-            stack.enter_context(closing(recorder))
-        for item in stack.enter_context(closing(iter(source))):
-            if isinstance(item, FileStart):
-                began = time.monotonic()
-                status.note(Text("Recording from {name}. Ctrl-C stops.", name=source.name))
-            if recorder:
-                recorder.feed(item)
-            if status.is_due:
-                incident_count = recorder.count if recorder else None
-                status.show(
-                    describe_progress(source.totals, time.monotonic() - began, incident_count)
-                )
-    counts = (recorder.count, recorder.unsaved) if recorder else None
-    for line in describe_end(source.totals, counts):
-        status.note(line)
-    if deleted := source.totals.deleted:
-        raise InputError(
-            Text("{count:,} of these packets are lost: their file was deleted", count=deleted)
-        )
+def _check_names(path: Path, metrics_file: Path | None) -> None:
+    with blaming(path):
+        if str(path) == "-" or not path.name or path.is_dir():
+            raise InputError(Text("-w takes the name of a file, such as line.pcapng"))
+        if metrics_file and metrics_file.absolute() == path.absolute():
+            raise InputError(Text("-w and --metrics-file need different names"))
+
+
+def _triggers(texts: list[str], zone: tzinfo | None, tags: Tags | None, has_plan: bool) -> Triggers:
+    triggers = Triggers(texts, zone, tags)
+    if triggers.needs_plan and not has_plan:
+        raise InputError(Text("a --trigger on a difference from the plan needs --plan"))
+    for each in (*triggers.filters, *triggers.conditions):
+        for hint in each.hints:
+            warn(hint)
+    return triggers
+
+
+def _analyze_options(
+    settings: Options, plan_file: Path | None, vendors: list[str], response_timeout: float
+) -> str:
+    words = [_spelled("--plan", plan_file)]
+    words += (f" --ignore {text}" for text in settings.ignoring.texts)
+    words += (f' --vendor "{text}"' for text in vendors)
+    if settings.bitrate in BIT_RATES:
+        words.append(f" --bitrate {(settings.bitrate or 0) // 1000}k")
+    if response_timeout != options.RESPONSE_TIMEOUT:
+        words.append(f" --response-timeout {response_timeout:g}")
+    return "".join(words)
+
+
+def _spelled(option: str, path: Path | None) -> str:
+    return f' {option} "{path.absolute()}"' if path else ""
 
 
 def _margin(text: str, option: str) -> int:

@@ -3,7 +3,7 @@
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
 from datetime import tzinfo
@@ -74,6 +74,21 @@ def items_of(
                     counted(item.count, "1 packet was dropped.", "{count:,} packets were dropped.")
                 )
             yield item
+
+
+def arriving(source: LiveCapture | Pipe, zone: tzinfo | None) -> Generator[Item, None, None]:
+    """What follows `-i`. An empty batch says that a pipe has gone quiet."""
+    if isinstance(source, Pipe):
+        source.tells_pauses = True
+    yield from items_of(source, zone)
+
+
+def streamed(out: TextIO, path: Path | None, resources: ExitStack) -> TextIO:
+    """For lines that are read as they come. `out` takes the place of `path` only at the end."""
+    if path and out is not sys.stdout and (path.is_file() or not path.exists()):
+        resources.enter_context(growing(path, author()))
+        return resources.enter_context(path.open("w", encoding="utf-8"))
+    return out
 
 
 class Follower:
@@ -147,8 +162,4 @@ class Follower:
         if self._format != "jsonl":
             is_in_view = self._format == "text" and out is sys.stdout
             return TextStream(out if is_in_view else sys.stderr, self._zone, RULES)
-        if path and out is not sys.stdout and (path.is_file() or not path.exists()):
-            # `out` is a draft, which takes the file's place only at the end.
-            self._resources.enter_context(growing(path, author()))
-            out = self._resources.enter_context(path.open("w", encoding="utf-8"))
-        return JsonStream(out, self._zone, RULES)
+        return JsonStream(streamed(out, path, self._resources), self._zone, RULES)

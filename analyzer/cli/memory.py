@@ -1,22 +1,33 @@
 """`flnet memory`"""
 
+from collections.abc import Iterator
 from contextlib import closing
-from typing import Annotated
+from datetime import tzinfo
+from typing import Annotated, TextIO
 
 import typer
 
 from analyzer.capture.sources import is_pipe
-from analyzer.cli import options, table_options
+from analyzer.cli import live_options, options, table_options
 from analyzer.cli.exit_status import INTERRUPTED
+from analyzer.cli.following import arriving
 from analyzer.cli.output import open_output, started, warn
 from analyzer.cli.progress import with_progress
-from analyzer.cli.sheet_options import OrderOption, TagFile, read_tags, split_captures
+from analyzer.cli.sheet_options import (
+    OrderOption,
+    TagFile,
+    leading_captures,
+    read_tags,
+    split_captures,
+)
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.analysis import run_engine, warn_of_capture
 from analyzer.jobs.interrupts import UntilInterrupted
+from analyzer.jobs.live.interface import LiveCapture
+from analyzer.jobs.live.piped import Pipe
 from analyzer.jobs.memory_query import MemoryQuery
 from analyzer.jobs.memory_values import SPOILING_RULES, up_to_frame
-from analyzer.model import ByteOrder, InputError, Text
+from analyzer.model import ByteOrder, InputError, Item, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.addresses import parse_ends, parse_ends_in_table
 from analyzer.protocols.results import Analysis
@@ -27,7 +38,9 @@ from analyzer.signals.selection import select
 
 
 def memory(
-    capture: Annotated[str, typer.Argument(metavar="CAPTURE", help="A capture; more may follow.")],
+    capture: Annotated[
+        str | None, typer.Argument(metavar="CAPTURE", help="A capture; more may follow.")
+    ] = None,
     names: Annotated[
         list[str] | None,
         typer.Argument(
@@ -35,6 +48,11 @@ def memory(
             help="CW0040, CB0028-15, CW0040..004F, 7:MW0003, 2:IN0-5 or a tag. Default: all.",
         ),
     ] = None,
+    interface: live_options.Interface = None,
+    backend: live_options.BackendOption = None,
+    duration: live_options.Duration = None,
+    bitrate: options.Bitrate = None,
+    allow_ack: live_options.AllowAck = False,
     nodes: Annotated[
         list[int] | None,
         typer.Option("--node", min=0, max=254, metavar="N", help="This node's whole part."),
@@ -65,9 +83,23 @@ def memory(
     table = table_options.table_settings(method, top, node_bytes)
     notation = parse_ends_in_table if table else parse_ends
     tags, plan = read_tags(tag_file, notation), table_options.read_scan_list(plan_file)
-    captures, names = split_captures(capture, names or [], tags)
+    if interface is None:
+        captures, names = split_captures(capture, names or [], tags) if capture else ([], [])
+    elif frame is not None or at is not None:
+        raise InputError(Text("--frame and --at are for files; with -i, use --duration"))
+    else:
+        words = [capture, *(names or [])] if capture else []
+        captures, names = leading_captures(words, tags)
+    source = live_options.open_source(
+        captures, interface, backend, duration, span, bitrate=bitrate, allow_ack=allow_ack
+    )
     selection = select(names, nodes or [], tags, notation)
     query = MemoryQuery(selection, NetworkChoice(network), order, warn, table, plan)
+
+    if isinstance(source, LiveCapture | Pipe):
+        with open_output(output, sheet_files(tag_file, plan_file)) as out:
+            _listen(source, query, changes, out, output_format, span.zone)
+        return
 
     def analyze() -> tuple[Analysis, bool]:
         with closing(with_progress(RingFiles(captures))) as read:
@@ -90,3 +122,26 @@ def memory(
                 interrupted = items.interrupted
     if interrupted:
         raise typer.Exit(INTERRUPTED)
+
+
+def _listen(
+    source: LiveCapture | Pipe,
+    query: MemoryQuery,
+    changes: bool,
+    out: TextIO,
+    form: RowFormat,
+    zone: tzinfo | None,
+) -> None:
+    def flushing(items: Iterator[Item]) -> Iterator[Item]:
+        for item in items:
+            yield item
+            out.flush()
+
+    with closing(arriving(source, zone)) as items:
+        if changes:
+            found = started(query.changes(flushing(items), None))
+            write_changes(found, out, form, zone, has_table=query.table_settings is not None)
+            return
+        analysis = run_engine((item for item in items if item != []), query.options)
+    query.write_values(analysis, out, form, zone)
+    warn_of_capture(analysis, warn, *SPOILING_RULES)

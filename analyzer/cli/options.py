@@ -8,11 +8,13 @@ from typing import Annotated
 import typer
 
 from analyzer.capture.span import TimeSpan
+from analyzer.findings.ignoring import parse_ignoring
 from analyzer.flnet.model.makers import parse_vendors
 from analyzer.model import SECOND, InputError, Text
 from analyzer.model.listeners import DEFAULT_RESPONSE_TIMEOUT
 from analyzer.model.spelling import keyword
 from analyzer.model.times import parse_time, parse_zone
+from analyzer.protocols import RULES
 from analyzer.protocols.options import Options
 from analyzer.report.rows import RowFormat
 from dissectors.devicenet.identifiers import BIT_RATES
@@ -65,6 +67,14 @@ Bitrate = Annotated[
     str | None,
     typer.Option("--bitrate", metavar="RATE", help="Of the DeviceNet bus: 125k, 250k or 500k."),
 ]
+Ignore = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--ignore",
+        metavar="RULE[:NODE]",
+        help="Leave out what is known, such as message.failed:7. May be repeated.",
+    ),
+]
 RowFormatOption = Annotated[RowFormat, typer.Option("--format", help="The list's form.")]
 ListFormatOption = Annotated[ListFormat, typer.Option("--format", help="The list's form.")]
 ResponseTimeout = Annotated[
@@ -94,9 +104,17 @@ def parse_bitrate(text: str | None) -> int | None:
 
 
 def engine_options(
-    vendors: list[str] | None, response_timeout: float, bitrate: str | None = None
+    vendors: list[str] | None,
+    response_timeout: float,
+    bitrate: str | None = None,
+    ignore: list[str] | None = None,
 ) -> Options:
     if not 0 < response_timeout <= _A_DAY:
         raise InputError(Text("--response-timeout must be above 0 and at most 86400 seconds"))
     makers = parse_vendors(vendors or ())
-    return Options(round(response_timeout * SECOND), makers, bitrate=parse_bitrate(bitrate))
+    return Options(
+        round(response_timeout * SECOND),
+        makers,
+        bitrate=parse_bitrate(bitrate),
+        ignoring=parse_ignoring(ignore or (), RULES),
+    )

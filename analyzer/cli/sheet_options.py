@@ -44,10 +44,15 @@ def read_tags(path: Path | None, notation: "Notation | None" = None) -> "Tags | 
 
 def split_captures(first: str, rest: list[str], tags: "Tags | None") -> tuple[list[str], list[str]]:
     """A shell turns `*.pcap` into several arguments ahead of the addresses."""
-    captures, names = [first], list(rest)
+    captures, names = leading_captures(rest, tags)
+    return expand_wildcards([first, *captures]), names
+
+
+def leading_captures(words: list[str], tags: "Tags | None") -> tuple[list[str], list[str]]:
+    captures, names = [], list(words)
     while names and os.path.isfile(names[0]) and not (tags and tags.find(names[0])):  # noqa: PTH113
         captures.append(names.pop(0))
-    return expand_wildcards(captures), names
+    return captures, names
 
 
 def read_condition(text: str, zone: tzinfo | None, tags: "Tags | None") -> "Condition":

@@ -2,7 +2,10 @@
 
 import shutil
 import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import tzinfo
 
 from rich.cells import cell_len, set_cell_size
@@ -19,6 +22,7 @@ class StatusLine:
         self._is_terminal = sys.stderr.isatty()
         self._width = 0
         self._due = 0.0
+        self._lock = threading.RLock()  # a hook and an incident have threads of their own
 
     @property
     def is_due(self) -> bool:
@@ -29,20 +33,29 @@ class StatusLine:
             self._due = time.monotonic() + _SECONDS_BETWEEN_UPDATES
             line = text.render(self._zone)
             room = shutil.get_terminal_size().columns - 1
-            self._width = min(room, max(self._width, cell_len(line)))
-            self._draw(set_cell_size(line, self._width))
+            with self._lock:
+                self._width = min(room, max(self._width, cell_len(line)))
+                self._draw(set_cell_size(line, self._width))
 
     def clear(self) -> None:
-        if self._width:
-            self._draw(" " * self._width)
-            self._width, self._due = 0, 0.0
+        with self._lock:
+            if self._width:
+                self._draw(" " * self._width)
+                self._width, self._due = 0, 0.0
 
     close = clear
 
     def note(self, text: Text) -> None:
         """A line that stays."""
-        self.clear()
-        warn(text, self._zone)
+        with self.aside():
+            warn(text, self._zone)
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """While something else is printed."""
+        with self._lock:
+            self.clear()
+            yield
 
     def _draw(self, line: str) -> None:
         print(line, end="\r", file=sys.stderr, flush=True)

@@ -26,15 +26,22 @@ class _Entry:
 
 
 class EpisodeLog:
-    def __init__(self, weigh: Callable[[Episode], Text | None]) -> None:
+    def __init__(
+        self,
+        weigh: Callable[[Episode], Text | None],
+        on_add: Callable[[Episode], None],
+        is_listing: bool,
+    ) -> None:
         """`weigh` gives an episode's doubt, by all that is known now."""
-        self._weigh = weigh
+        self._weigh, self._on_add = weigh, on_add
+        self._limit = MAX_EPISODES_OF_A_KIND if is_listing else 0
         self._entries: dict[Key, _Entry] = {}
         self._listed: Counter[EpisodeKind] = Counter()
 
     def add(self, episode: Episode) -> None:
+        self._on_add(episode)
         entry = self._entries.setdefault((episode.rule, episode.network, episode.node), _Entry())
-        if self._listed[episode.kind] < MAX_EPISODES_OF_A_KIND or len(entry.listed) < ALWAYS_LISTED:
+        if self._listed[episode.kind] < self._limit or len(entry.listed) < ALWAYS_LISTED:
             self._listed[episode.kind] += 1
             entry.listed.append(episode)
             return
@@ -53,6 +60,8 @@ class EpisodeLog:
                 episode.node = node
 
     def forget(self, network: str) -> None:
+        for episode in self._lasting(network):
+            episode.is_withdrawn = True
         self._entries = {key: entry for key, entry in self._entries.items() if key[1] != network}
 
     def break_off(self, network: str, at: Mark) -> None:

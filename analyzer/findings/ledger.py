@@ -10,7 +10,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 from analyzer.findings.doubts import Excuses, Flaw
 from analyzer.findings.episode_log import EpisodeLog, Key
@@ -18,12 +20,21 @@ from analyzer.findings.episodes import Episode
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.rule import Catalogue
 from analyzer.model import DOUBT_MARGIN, SECOND, Text
+from analyzer.model.listeners import EngineOptions
 
 _MAX_WINDOWS = 1024
 MAX_FINDINGS = 10_000
 MAX_EXAMPLE_FRAMES = 20
 _MAX_SAMPLES = 64
 _MAX_OTHERS = 16
+
+
+class Entered(NamedTuple):
+    """An occurrence, or an episode as it begins. The engine goes on changing an episode."""
+
+    subject: Occurrence | Episode
+    doubt: Callable[[], Text | None]
+    """By all that is known when it is asked."""
 
 
 class Losses:
@@ -103,8 +114,14 @@ class _Entry:
 
 class Ledger:
     def __init__(
-        self, rules: Catalogue, excuses: Excuses, listener: Callable[[Occurrence], None] | None
+        self,
+        rules: Catalogue,
+        excuses: Excuses,
+        listener: Callable[[Occurrence], None] | None,
+        options: EngineOptions | None = None,
     ) -> None:
+        options = options or EngineOptions()
+        self._on_entered = options.listener_for(Entered)
         self._rules = rules
         self._excuses = excuses
         self._listener = listener
@@ -115,7 +132,7 @@ class Ledger:
         self._losses: defaultdict[int | None, Losses] = defaultdict(Losses)
         self._stalls: defaultdict[str | None, Losses] = defaultdict(Losses)
         self._loss_doubt = excuses[Flaw.LOSS].doubt(Flaw.LOSS).text
-        self.episodes = EpisodeLog(self._weigh)
+        self.episodes = EpisodeLog(self._weigh, self._tell, options.lists_episodes)
 
     def share_losses(self, other: "Ledger") -> None:
         self._losses = other._losses
@@ -179,6 +196,15 @@ class Ledger:
         self._note_flaw(occurrence)
         if self._listener is not None:
             self._listener(occurrence)
+        self._tell(occurrence)
+
+    def _tell(self, subject: Occurrence | Episode) -> None:
+        if self._on_entered is not None:
+            self._on_entered(Entered(subject, partial(self._present_doubt, subject)))
+
+    def _present_doubt(self, subject: Occurrence | Episode) -> Text | None:
+        entry = self._entries.get((subject.rule, subject.network, subject.node))
+        return self._weigh(subject) or (self._judge(entry)[1] if entry else None)
 
     def _note_flaw(self, occurrence: Occurrence) -> None:
         if occurrence.rule == "capture.gap":
@@ -201,15 +227,20 @@ class Ledger:
         """What still lasts is measured up to `now`."""
         return [self._finding(key, entry, now) for key, entry in self._entries.items()]
 
+    def _judge(self, entry: _Entry) -> tuple[Occurrence, Text | None, StrEnum | None]:
+        """The occurrence to quote, and the finding's doubt with its kind."""
+        first = entry.first
+        firm, flaw = self._firm_occurrence(entry)
+        if firm is not None:
+            return firm, None, None
+        if first.doubt is None or (flaw and 2 * entry.sure.count > entry.count):
+            reason = flaw or Flaw.LOSS
+            return first, self._excuses[reason].doubt(reason).text, reason
+        return first, first.doubt, first.reason
+
     def _finding(self, key: Key, entry: _Entry, now: int) -> Finding:
         first, last = entry.first, entry.last
-        firm, flaw = self._firm_occurrence(entry)
-        doubt = reason = None
-        if firm is None:
-            doubt, reason = first.doubt, first.reason
-            if doubt is None or (flaw and 2 * entry.sure.count > entry.count):
-                reason = flaw or Flaw.LOSS
-                doubt = self._excuses[reason].doubt(reason).text
+        quoted, doubt, reason = self._judge(entry)
         episodes, tallies = self.episodes.read(key, now, doubt)
         return Finding(
             first.rule,
@@ -222,7 +253,7 @@ class Ledger:
             first.time_ns,
             last.time_ns,
             tuple(sorted(set(entry.frames))),
-            (firm or first).evidence,
+            quoted.evidence,
             doubt,
             tuple(sorted(entry.others)),
             reason=reason,
@@ -230,7 +261,7 @@ class Ledger:
             tallies=tallies,
         )
 
-    def _weigh(self, episode: Episode) -> Text | None:
+    def _weigh(self, episode: Episode | Occurrence) -> Text | None:
         """The doubt on one episode, by the same measures as on a whole finding."""
         if episode.doubt is not None:
             entry = self._entries.get((episode.rule, episode.network, episode.node))
@@ -239,8 +270,9 @@ class Ledger:
                 return episode.doubt
         if episode.rules_out_loss or episode.rule not in self._excuses[Flaw.LOSS].rules:
             return None
+        time = episode.start_ns if isinstance(episode, Episode) else episode.time_ns
         for interface in (None, *self._interfaces[episode.network]):
-            if self._losses[interface].cover(episode.start_ns):
+            if self._losses[interface].cover(time):
                 return self._loss_doubt
         return None
 

@@ -69,8 +69,10 @@ def narrow(analysis: Analysis, choice: NetworkChoice, interrupted: bool = False)
     networks = tuple(n for n in analysis.networks if any(map(choice.matches, capture_points(n))))
     buses = tuple(bus for bus in analysis.buses if choice.matches(bus.id))
     chosen = {None, *(network.id for network in networks), *(bus.id for bus in buses)}
-    findings = tuple(finding for finding in analysis.findings if finding.network in chosen)
-    return diagnosed(Analysis(capture, networks, findings, analysis.diagnosis, buses))
+    findings = tuple(it for it in (*analysis.findings, *analysis.ignored) if it.network in chosen)
+    return diagnosed(
+        Analysis(capture, networks, findings, analysis.diagnosis, buses, ignoring=analysis.ignoring)
+    )
 
 
 def network_ids(analysis: Analysis) -> list[str]:

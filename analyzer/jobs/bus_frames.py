@@ -13,13 +13,12 @@ from queue import Empty
 from analyzer.devicenet.fields.dissection import BusReader, is_can
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.frame_findings import HOLD_NS, MAX_HELD_PACKETS, Batch, Batches
-from analyzer.jobs.live.piped import pumped
+from analyzer.jobs.live.piped import PAUSE_SECONDS, pumped
 from analyzer.model import END_OF_TIME, Item, Notice, Packet, Tick
 from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
 from dissectors.can import CAN_LINK_TYPES
 
-_PAUSE_SECONDS = 2.0  # longer than a starting node waits between its address checks
 _interface_of, _link_type_of = itemgetter(2), attrgetter("link_type")
 
 
@@ -54,7 +53,7 @@ def with_pauses(source: Iterable[Item]) -> Iterator[Item]:
     queue = pumped(items)
     while True:
         try:
-            following = queue.get(timeout=_PAUSE_SECONDS)
+            following = queue.get(timeout=PAUSE_SECONDS)
         except Empty:
             following = []
         if following is None:

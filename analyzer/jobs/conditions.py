@@ -95,7 +95,7 @@ class HitFinder:
     def _contexts(self, packets: list[Packet]) -> list[Context]:
         history = self._history
         if can_among(packets):
-            self._reader.learn(self.watch.buses())
+            self._reader.learn(self.watch.snapshot().buses)
         elif not any(each.condition.needs_times for each in self._hits):
             return [Context(signals=history)] * len(packets)
         first, previous = self._times or (packets[0][1], packets[0][1])

@@ -44,7 +44,7 @@ def write_junit(analysis: Analysis, out: TextIO, zone: tzinfo | None, exhibits: 
     nodes = [(network.id, node.node) for network in analysis.networks for node in network.nodes]
     nodes += [(bus.id, node.node) for bus in analysis.buses for node in bus.nodes]
     notice = _notices(analysis)[0]
-    verdict, suites = junit.analysis_suites(analysis, RULES, nodes)
+    verdict, suites = junit.analysis_suites(analysis, RULES, nodes, analysis.ignored)
     properties = junit.properties_of(
         analysis.verdict, verdict.message, notice, analysis.capture.files, exhibits.sha256
     )

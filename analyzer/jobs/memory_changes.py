@@ -12,7 +12,7 @@ from analyzer.flnet.memory.changes import RingChanges
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.jobs.analysis import warn_of_capture
 from analyzer.jobs.memory_values import SPOILING_RULES
-from analyzer.model import SECOND, ByteOrder, Item, Text
+from analyzer.model import SECOND, ByteOrder, Item, Text, Tick
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import start_engine
@@ -33,7 +33,10 @@ def read_changes(
     options: Options,
     warn: Callable[[Text], None],
 ) -> Iterator[Reading]:
-    """In the order of their frames. An item's first value comes too, with no `previous`."""
+    """In the order of their frames. An item's first value comes too, with no `previous`.
+
+    An empty batch says that a pipe has gone quiet.
+    """
     merge = _Merge(expects_both=all(selection.only(kind) for kind in (Address, IoAddress)))
     if selection.only(Address):
         ring = RingChanges(selection, choice, byte_order, merge.ring.append)
@@ -46,7 +49,11 @@ def read_changes(
     for item in items:
         if not isinstance(item, list):
             engine.feed(item)
+            yield from merge.release(item.time_ns) if isinstance(item, Tick) else ()
             continue
+        if not item:
+            engine.flush()
+            yield from merge.release(now=None)
         for start in range(0, len(item), _PACKETS_AT_A_TIME):
             engine.feed(piece := item[start : start + _PACKETS_AT_A_TIME])
             yield from merge.release(now=piece[-1][1])
@@ -73,7 +80,7 @@ class _Merge:
         return self._has_ring or self._has_bus
 
     def release(self, now: int | None) -> Iterator[Reading]:
-        """`now` is None at the end."""
+        """`now` is None when nothing more is awaited."""
         ring, bus = self.ring, self.bus
         self._has_ring |= bool(ring)
         self._has_bus |= bool(bus)

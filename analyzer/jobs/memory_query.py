@@ -75,7 +75,7 @@ class MemoryQuery:
         if settings is None:
             return None
         if analysis is None and plan is None:
-            raise InputError(Text("on a pipe, --io-table with --changes needs --plan"))
+            raise InputError(Text("on a pipe or with -i, --io-table with --changes needs --plan"))
         bus = one_bus(analysis, self.choice) if analysis else None
         if analysis and analysis.networks and bus is None:
             self.warn(Text("--io-table found no DeviceNet bus."))

@@ -13,7 +13,7 @@ from analyzer.model.listeners import Listener
 from analyzer.protocols import PROTOCOLS, RULES
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis
-from analyzer.report.analysis_json import finding_json, summary_json
+from analyzer.report.analysis_json import Json, finding_json, summary_json
 from analyzer.report.analysis_text import write_head
 from analyzer.report.page import Page
 
@@ -33,6 +33,7 @@ def write_json(analysis: Analysis, out: TextIO, zone: tzinfo | None) -> None:
         **summary_json(analysis, zone),
         **{each.json_key: each.as_json(analysis) for each in _SECTIONS},
         "findings": [finding_json(finding, RULES, zone) for finding in analysis.findings],
+        **_ignored_json(analysis, zone),
     }
     out.write(json.dumps(document, indent=2) + "\n")
 
@@ -42,9 +43,13 @@ def write_jsonl(analysis: Analysis, out: TextIO, zone: tzinfo | None) -> None:
     lines = (
         *(("finding", finding_json(finding, RULES, zone)) for finding in analysis.findings),
         *((each.json_line_type, part) for each in _SECTIONS for part in each.as_json(analysis)),
-        ("summary", summary_json(analysis, zone)),
+        ("summary", summary_json(analysis, zone) | _ignored_json(analysis, zone)),
     )
     out.writelines(json.dumps({"type": kind, **line}) + "\n" for kind, line in lines)
+
+
+def _ignored_json(analysis: Analysis, zone: tzinfo | None) -> Json:
+    return {"ignored": [finding_json(finding, RULES, zone) for finding in analysis.ignored]}
 
 
 def gather(form: str, source: object, options: Options) -> tuple[Exhibits, Options]:

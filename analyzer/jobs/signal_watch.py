@@ -1,13 +1,12 @@
 """Follows some signals while the engine runs, from a file, a pipe or a wire alike."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from operator import itemgetter
 from typing import NamedTuple
 
 from analyzer.devicenet.memory.taps import bus_taps
-from analyzer.devicenet.model.results import BusReport
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.memory.taps import ring_taps
 from analyzer.flnet.model.turns import FreshStart
@@ -110,9 +109,8 @@ class SignalWatch:
         self.finish()
         yield self.take()
 
-    def buses(self) -> Sequence[BusReport]:
-        """As far as they are known."""
-        return (self.analysis or self._engine.snapshot()).buses
+    def snapshot(self) -> Analysis:
+        return self.analysis or self._engine.snapshot()
 
     def refreshes(self) -> dict[tuple[str, str], Refresh]:
         """By signal and network, for all that were seen."""

@@ -41,6 +41,8 @@ class EngineOptions:
 
     response_timeout_ns: int = DEFAULT_RESPONSE_TIMEOUT
     listeners: tuple[Listener[Any], ...] = field(default=(), kw_only=True)
+    lists_episodes: bool = field(default=True, kw_only=True)
+    """Otherwise they are only added up, so that a watch of months stays small and quick."""
 
     def with_listeners(self, *listeners: Listener[Any]) -> Self:
         return replace(self, listeners=(*self.listeners, *listeners))

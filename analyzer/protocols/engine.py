@@ -88,8 +88,12 @@ class Engine:
         return self._buses
 
     def _with_buses(self, rings: RingAnalysis) -> Analysis:
+        ignoring = self._options.ignoring
+        analysis = Analysis(
+            rings.capture, rings.networks, rings.findings, rings.diagnosis, ignoring=ignoring
+        )
         if self._buses is None:
-            return Analysis(rings.capture, rings.networks, rings.findings, rings.diagnosis)
+            return diagnosed(analysis) if ignoring else analysis
         buses, findings, unsettled = self._buses.snapshot()
         capture = replace(
             rings.capture,
@@ -100,4 +104,4 @@ class Engine:
             (*rings.findings, *findings),
             key=lambda f: (-f.severity.rank, f.doubtful, f.first_frame),
         )
-        return diagnosed(Analysis(capture, rings.networks, tuple(ranked), rings.diagnosis, buses))
+        return diagnosed(replace(analysis, capture=capture, findings=tuple(ranked), buses=buses))

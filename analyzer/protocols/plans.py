@@ -39,12 +39,13 @@ def with_plan(options: Options, plan: AnyPlan | None) -> Options:
 
 def compare_plan(analysis: Analysis, plan: AnyPlan) -> tuple[Analysis, Comparison]:
     """The analysis gets only the plan's names."""
+    whole = replace(analysis, findings=(*analysis.findings, *analysis.ignored))
     if isinstance(plan, ScanList):
-        comparison = bus_plans.compare(plan, analysis)
+        comparison = bus_plans.compare(plan, whole)
         buses = bus_plans.with_names(analysis.buses, plan, comparison.network)
         analysis, misfit = replace(analysis, buses=buses), _NO_BUS
     else:
-        comparison = ring_plans.compare(plan, analysis)
+        comparison = ring_plans.compare(plan, whole)
         analysis, misfit = ring_plans.with_names(analysis, plan, comparison.network), _NO_RING
     if comparison.network is None and (analysis.networks or analysis.buses):
         comparison = replace(comparison, remarks=(Text(misfit, file=plan.file),))

@@ -1,10 +1,12 @@
 """The result over both protocols. `Analysis` is public: add to it, but rename nothing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from analyzer.devicenet.model.results import BusReport
 from analyzer.devicenet.rules import diagnosis as bus_diagnosis
 from analyzer.devicenet.rules.catalogue import RULES as BUS_RULES
+from analyzer.findings.finding import Finding
+from analyzer.findings.ignoring import Ignoring, describe_ignored
 from analyzer.findings.results import Diagnosis, Verdict
 from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.rules import diagnosis as ring_diagnosis
@@ -18,6 +20,10 @@ _WORST_FIRST = (Verdict.FAULT, Verdict.WARNING, Verdict.UNSURE, Verdict.HEALTHY)
 class Analysis(RingAnalysis):
     buses: tuple[BusReport, ...] = ()
     """DeviceNet's; `networks` are FL-net's."""
+    ignored: tuple[Finding, ...] = field(default=(), kw_only=True, repr=False)
+    """Private: what `ignoring` has taken out of `findings`."""
+    ignoring: Ignoring = field(default_factory=Ignoring, kw_only=True, repr=False)
+    """Private."""
 
     @property
     def has_several_networks(self) -> bool:
@@ -32,6 +38,25 @@ class Analysis(RingAnalysis):
 
 def diagnosed(analysis: Analysis) -> Analysis:
     """With the diagnosis that its present networks, buses and findings give."""
+    ignoring = analysis.ignoring
+    if not ignoring:
+        return _diagnosed(analysis)
+    found = (*analysis.findings, *analysis.ignored)
+    ignored = tuple(each for each in found if ignoring.covers(each.rule, each.node))
+    kept = tuple(each for each in found if not ignoring.covers(each.rule, each.node))
+    # A flaw of the capture limits the verdict, whether or not it is listed.
+    flaws = (each for each in ignored if each.rule.startswith("capture."))
+    diagnosis = _diagnosed(replace(analysis, findings=(*kept, *flaws))).diagnosis
+    whole = _diagnosed(replace(analysis, findings=found)).diagnosis
+    summary = diagnosis.summary
+    if whole.stories and not diagnosis.stories:
+        summary = Text("Apart from what was ignored: {summary}", summary=summary)
+    remarks = (*diagnosis.remarks, *describe_ignored(ignoring, ignored, whole.stories))
+    diagnosis = replace(diagnosis, summary=summary, remarks=remarks)
+    return replace(analysis, findings=kept, ignored=ignored, diagnosis=diagnosis)
+
+
+def _diagnosed(analysis: Analysis) -> Analysis:
     capture, buses, findings = analysis.capture, analysis.buses, analysis.findings
     on_rings = tuple(finding for finding in findings if finding.rule in RING_RULES)
     on_buses = tuple(finding for finding in findings if finding.rule in BUS_RULES)

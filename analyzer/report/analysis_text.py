@@ -4,17 +4,17 @@ from analyzer.findings.results import CaptureReport, Outcome, Verdict
 from analyzer.findings.rule import Catalogue
 from analyzer.findings.wording import VERDICT_WORDS, describe_frame_counts
 from analyzer.model import SECOND, Text, counted, time_of_day, to_datetime
-from analyzer.report.findings_text import write_findings
+from analyzer.report.findings_text import MAX_TOLD, write_findings
 from analyzer.report.page import Page
 
 _VERDICT_STYLES = {Verdict.HEALTHY: "bold green", Verdict.FAULT: "bold red"}
 
 
-def write_head(page: Page, analysis: Outcome, rules: Catalogue) -> None:
+def write_head(page: Page, analysis: Outcome, rules: Catalogue, most: int = MAX_TOLD) -> None:
     _write_verdict(page, analysis)
     page.blank()
     _write_capture(page, analysis.capture)
-    write_findings(page, analysis, rules)
+    write_findings(page, analysis, rules, most)
 
 
 def _write_verdict(page: Page, analysis: Outcome) -> None:

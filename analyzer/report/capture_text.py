@@ -48,15 +48,16 @@ def describe_end(totals: Totals, incidents: tuple[int, int] | None) -> Iterator[
         yield Text(
             "Left out {packets} of other traffic; --all keeps it.", packets=_packets(totals.ignored)
         )
-    if incidents is None:
-        return
-    count, unsaved = incidents
-    yield Text(
-        "Incidents: {saved:,} saved, {unsaved:,} not saved.", saved=count - unsaved, unsaved=unsaved
-    )
+    if incidents is not None:
+        count, unsaved = incidents
+        yield Text(
+            "Incidents: {saved:,} saved, {unsaved:,} not saved.",
+            saved=count - unsaved,
+            unsaved=unsaved,
+        )
     if totals.skipped:
         yield Text(
-            "The analysis fell behind: {packets} were recorded, but not checked for triggers.",
+            "The analysis fell behind: {packets} were recorded, but not checked for events.",
             packets=_packets(totals.skipped),
         )
 

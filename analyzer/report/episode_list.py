@@ -139,24 +139,28 @@ def write_events(page: Page, events: Events) -> None:
 
 def episode_rows(events: Events, zone: tzinfo | None) -> Iterator[Row]:
     for each in events.episodes:
-        start, end, length = each.start_ns, each.end_ns, each.duration_ns
-        yield {
-            "kind": each.kind,
-            "network": each.network,
-            "node": each.node,
-            "name": events.names.get((each.network, each.node)),
-            "start": iso_time(start, zone),
-            "end": None if end is None else iso_time(end, zone),
-            "start_time": epoch_text(start),
-            "end_time": None if end is None else epoch_text(end),
-            "duration_ms": None if length is None else round(milliseconds(length), 3),
-            "first_frame": each.first_frame,
-            "last_frame": each.last_frame,
-            "rule": each.rule,
-            "doubtful": each.doubtful,
-            "began_unseen": each.began_unseen,
-            "ended_unseen": each.ended_unseen,
-        }
+        yield episode_row(each, events.names.get((each.network, each.node)), zone)
+
+
+def episode_row(each: Episode, name: str | None, zone: tzinfo | None) -> Row:
+    start, end, length = each.start_ns, each.end_ns, each.duration_ns
+    return {
+        "kind": each.kind,
+        "network": each.network,
+        "node": each.node,
+        "name": name,
+        "start": iso_time(start, zone),
+        "end": None if end is None else iso_time(end, zone),
+        "start_time": epoch_text(start),
+        "end_time": None if end is None else epoch_text(end),
+        "duration_ms": None if length is None else round(milliseconds(length), 3),
+        "first_frame": each.first_frame,
+        "last_frame": each.last_frame,
+        "rule": each.rule,
+        "doubtful": each.doubtful,
+        "began_unseen": each.began_unseen,
+        "ended_unseen": each.ended_unseen,
+    }
 
 
 def write_events_json(events: Events, out: TextIO, zone: tzinfo | None) -> None:

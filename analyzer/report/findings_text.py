@@ -13,25 +13,26 @@ from analyzer.report.rules_text import describe_panel_codes
 
 _INDENT = 3
 _LISTED_FRAMES = 4
-_MAX_TOLD = 30
+MAX_TOLD = 30
 
 
-def write_findings(page: Page, analysis: Outcome, rules: Catalogue) -> None:
+def write_findings(page: Page, analysis: Outcome, rules: Catalogue, most: int = MAX_TOLD) -> None:
+    """Each list ends after `most`, and counts the rest."""
     stories = analysis.diagnosis.stories
     if stories:
         page.heading(Text("Problems, the most likely cause first"))
-    for number, story in enumerate(stories[:_MAX_TOLD], 1):
+    for number, story in enumerate(stories[:most], 1):
         if number > 1:
             page.blank()
         label = f"{number}. "
         page.paragraph((hedged(story.headline, story.doubtful), "bold"), label=label)
-        for finding in story.findings[:_MAX_TOLD]:
+        for finding in story.findings[:most]:
             _write_finding(page, analysis, finding, len(label))
-        page.omitted(len(story.findings) - _MAX_TOLD)
+        page.omitted(len(story.findings) - most)
         _write_advice(page, rules[story.cause.rule], len(label))
-    page.omitted(len(stories) - _MAX_TOLD)
+    page.omitted(len(stories) - most)
     for title, findings in untold_findings(analysis, rules):
-        _write_list(page, analysis, title, findings, rules)
+        _write_list(page, analysis, title, findings, rules, most)
 
 
 def untold_findings(analysis: Outcome, rules: Catalogue) -> Iterator[tuple[Text, list[Finding]]]:
@@ -47,16 +48,16 @@ def untold_findings(analysis: Outcome, rules: Catalogue) -> Iterator[tuple[Text,
 
 
 def _write_list(
-    page: Page, analysis: Outcome, title: Text, findings: list[Finding], rules: Catalogue
+    page: Page, analysis: Outcome, title: Text, findings: list[Finding], rules: Catalogue, most: int
 ) -> None:
     page.heading(title)
-    for finding in findings[:_MAX_TOLD]:
+    for finding in findings[:most]:
         headline = Text("{title}.", title=rules[finding.rule].headline(finding.node))
         page.paragraph(headline, label="-  ")
         _write_finding(page, analysis, finding, _INDENT)
         if finding.severity is not Severity.NOTE or finding.rule == "capture.no-unicast":
             _write_advice(page, rules[finding.rule], _INDENT)
-    page.omitted(len(findings) - _MAX_TOLD)
+    page.omitted(len(findings) - most)
 
 
 def _write_advice(page: Page, rule: Rule, indent: int) -> None:

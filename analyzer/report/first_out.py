@@ -139,15 +139,19 @@ def write_first_out(page: Page, found: FirstOut) -> None:
         page.paragraph(remark)
     for number, stop in enumerate(found.stops, 1):
         page.heading(heading(number, stop))
-        if not stop.suspects:
-            page.paragraph(verdict(stop, found))
-        _write_suspects(page, stop.suspects[:_LISTED_SUSPECTS], found.names)
-        page.omitted(len(stop.suspects) - _LISTED_SUSPECTS)
-        for caution in cautions(stop, found.names):
-            page.paragraph(caution)
-        if stop.seen_before:
-            page.paragraph(SEEN_BEFORE)
-            _write_suspects(page, stop.seen_before, found.names)
+        write_stop(page, stop, found)
+
+
+def write_stop(page: Page, stop: Stop, found: FirstOut) -> None:
+    if not stop.suspects:
+        page.paragraph(verdict(stop, found))
+    _write_suspects(page, stop.suspects[:_LISTED_SUSPECTS], found.names)
+    page.omitted(len(stop.suspects) - _LISTED_SUSPECTS)
+    for caution in cautions(stop, found.names):
+        page.paragraph(caution)
+    if stop.seen_before:
+        page.paragraph(SEEN_BEFORE)
+        _write_suspects(page, stop.seen_before, found.names)
 
 
 def _write_suspects(page: Page, suspects: tuple[Suspect, ...], names: Names) -> None:

@@ -35,7 +35,10 @@ class Case:
 
 
 def analysis_suites(
-    analysis: Outcome, rules: Catalogue, nodes: Iterable[tuple[str, int]]
+    analysis: Outcome,
+    rules: Catalogue,
+    nodes: Iterable[tuple[str, int]],
+    ignored: Iterable[Finding] = (),
 ) -> tuple[Case, dict[str, list[Case]]]:
     """The verdict, and the findings by node. `nodes` are all that were heard."""
     suites: dict[str, list[Case]] = {suite_name(*each): [] for each in nodes}
@@ -43,6 +46,11 @@ def analysis_suites(
         rule = rules[finding.rule]
         lines = labelled(finding_facts(analysis, finding, rule))
         case = Case(rule.id, _status_of(finding, rule), rule.headline(finding.node), lines)
+        suites.setdefault(suite_name(finding.network, finding.node), []).append(case)
+    for finding in ignored:
+        title = rules[finding.rule].headline(finding.node)
+        words = Text("Ignored on request: {findings}.", findings=title)
+        case = Case(finding.rule, Status.INCONCLUSIVE, words)
         suites.setdefault(suite_name(finding.network, finding.node), []).append(case)
     for cases in suites.values():
         if not cases:

@@ -16,7 +16,6 @@ from analyzer.flnet.engine.intake import fragments, history
 from analyzer.flnet.engine.messages import messages, service_use, transactions
 from analyzer.flnet.simulator import validation
 from analyzer.jobs import frame_findings
-from analyzer.jobs.recording import recorder
 from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.sheets import csv_grids, spreadsheet, titles, workbooks
 from analyzer.signals import chart, selection
@@ -152,7 +151,7 @@ def _captures() -> Iterator[tuple[str, str, str]]:
     )
     yield (
         "packets kept for the time before an incident",
-        f"{recorder.HISTORY_BYTES // _MIB} MiB",
+        f"{incidents.HISTORY_BYTES // _MIB} MiB",
         "The incident's file begins later",
     )
 

@@ -16,6 +16,8 @@ from analyzer.model import SECOND, Drops, InputError, Interface, Text, Tick, can
 from analyzer.version import __version__
 
 _SECONDS_BETWEEN_SYNCS = 0.5
+_PROGRAM = "flnet "
+_FIRST_OPTION = 24
 
 Stored = Record | tuple[int, bytes, int, int]
 """With the index of its interface, unless that is 0."""
@@ -23,6 +25,15 @@ Stored = Record | tuple[int, bytes, int, int]
 
 def stored_size(packet: bytes) -> int:
     return 32 + (len(packet) + 3 & ~3)
+
+
+def is_recording(path: Path) -> bool:
+    """Whether it begins as a `RecordFile` does. An extract has a comment ahead of our name."""
+    with path.open("rb") as stream:
+        head = stream.read(_FIRST_OPTION + 4 + len(_PROGRAM))
+    if not head.strip(b"\0"):  # as a power cut leaves a new file
+        return True
+    return head.startswith(b"\n\r\r\n") and head[_FIRST_OPTION + 4 :] == _PROGRAM.encode()
 
 
 def why_unwritable(path: Path, error: OSError) -> InputError:
@@ -52,7 +63,7 @@ class RecordFile:
         self._pending = io.BytesIO()
         self._writer = PcapngWriter(
             self._pending,
-            application=f"flnet {__version__}",
+            application=_PROGRAM + __version__,
             interfaces=interfaces,
         )
         self._interface_count = len(interfaces)

@@ -1,5 +1,6 @@
 """Writes a capture to one file, or to a series that stays within a budget."""
 
+import re
 import tempfile
 import time
 from collections import deque
@@ -7,10 +8,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import tzinfo
-from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
-from analyzer.capture.live.record_file import RecordFile, Stored, stored_size, why_unwritable
+from analyzer.capture.live.record_file import (
+    RecordFile,
+    Stored,
+    is_recording,
+    stored_size,
+    why_unwritable,
+)
 from analyzer.model import Drops, Interface, to_datetime
 
 _HEADER_ROOM = 1024
@@ -28,6 +35,8 @@ class RecordingPlan:
     budget_bytes: int | None = None
     """Needs `file_bytes` of half of it at most."""
     zone: tzinfo | None = None
+    resumes: bool = False
+    """Whether the series' earlier files count as this run's."""
 
     @property
     def rotates(self) -> bool:
@@ -54,8 +63,34 @@ def dated_path(like: Path, number: int, time_ns: int, zone: tzinfo | None) -> Pa
         number += 1
 
 
+class Earlier(NamedTuple):
+    stamp: str
+    number: int
+    path: Path
+    size: int
+
+
+def earlier_files(like: Path) -> list[Earlier]:
+    """The recordings that `dated_path` has named, the oldest first. A link is the user's."""
+    stem, suffix = re.escape(like.stem), re.escape(like.suffix or ".pcapng")
+    pattern = re.compile(f"{stem}_([0-9]{{5,}})_([0-9]{{8}}-[0-9]{{6}}){suffix}")
+    try:
+        names = [name for path in like.parent.iterdir() if (name := pattern.fullmatch(path.name))]
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise why_unwritable(like.parent, error) from None
+    found = []
+    for name in names:
+        path = like.with_name(name[0])
+        with suppress(OSError):
+            if not path.is_symlink() and path.is_file() and is_recording(path):
+                found.append(Earlier(name[2], int(name[1]), path, path.stat().st_size))
+    return sorted(found)
+
+
 class Recording:
-    """It deletes only files that it has written itself."""
+    """It deletes only files that it has written itself, unless it resumes a series."""
 
     def __init__(self, plan: RecordingPlan, interface: Interface) -> None:
         self._plan = plan
@@ -63,9 +98,11 @@ class Recording:
         self.vanished = 0
         """How many files were deleted or moved while they were being written."""
         self.deleted_packets = 0
-        self._number = 0
-        self._closed: deque[RecordFile] = deque()
-        self._closed_bytes = 0
+        earlier = earlier_files(plan.path) if plan.resumes else []
+        self._number = max((each.number for each in earlier), default=0)
+        self._closed: deque[RecordFile | Earlier] = deque(earlier)
+        self._closed_bytes = sum(each.size for each in earlier)
+        self._make_room()
         self._unreached: Drops | None = None
         """A loss is known while older packets are still queued: its hole may be in a later file."""
         self._file = self._open()
@@ -127,9 +164,9 @@ class Recording:
 
     def _add_to_closed(self, loss: Drops) -> None:
         """dumpcap counts its drops only as it ends, so their hole may be in any earlier file."""
-        for file in takewhile(
-            lambda file: file.last_packet_ns > (loss.start_ns or 0), reversed(self._closed)
-        ):
+        for file in reversed(self._closed):
+            if isinstance(file, Earlier) or file.last_packet_ns <= (loss.start_ns or 0):
+                break
             self._closed_bytes -= file.size
             file.add_late_loss(loss)
             self._closed_bytes += file.size
@@ -165,8 +202,7 @@ class Recording:
         self._file.close()
         self._closed.append(self._file)
         self._closed_bytes += self._file.size
-        if self._plan.budget_bytes and self._plan.file_bytes:
-            self._shrink_to(self._plan.budget_bytes - self._plan.file_bytes)
+        self._make_room()
         listened_ns, self._file = self._file.listened_ns, self._open()
         self._file.listened_ns = listened_ns
         self._file.mark_listening()  # so a silence between two files is no pause in the capture
@@ -174,9 +210,11 @@ class Recording:
             self._file.add_loss(self._unreached)
         self._file.flush()
 
-    def _shrink_to(self, size: int) -> None:
-        in_use: list[RecordFile] = []
-        while self._closed and self._closed_bytes > size:
+    def _make_room(self) -> None:
+        """For one more file."""
+        budget, needed = self._plan.budget_bytes, self._plan.file_bytes
+        in_use: list[RecordFile | Earlier] = []
+        while budget and needed and self._closed and self._closed_bytes > budget - needed:
             oldest = self._closed.popleft()
             try:
                 oldest.path.unlink(missing_ok=True)

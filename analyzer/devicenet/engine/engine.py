@@ -34,7 +34,7 @@ class BusEngine:
 
     def __init__(self, options: BusOptions, quality: Quality) -> None:
         self._options, self._quality = options, quality
-        self._ledger = Ledger(RULES, EXCUSES, options.listener_for(Occurrence))
+        self._ledger = Ledger(RULES, EXCUSES, options.listener_for(Occurrence), options)
         notices = Ledger(RULES, EXCUSES, None)
         notices.share_losses(self._ledger)
         self._losses = Quality(notices)

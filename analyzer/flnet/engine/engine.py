@@ -47,7 +47,7 @@ _MAX_SENDERS = 4096
 class Engine:
     def __init__(self, options: RingOptions | None = None) -> None:
         options = options or RingOptions()
-        self._ledger = Ledger(RULES, EXCUSES, options.listener_for(Occurrence))
+        self._ledger = Ledger(RULES, EXCUSES, options.listener_for(Occurrence), options)
         self._past = History()
         self._networks = Networks(self._ledger, options, self._past)
         self._survey: Survey[Network] | None = None

@@ -29,6 +29,7 @@ from dissectors.can import find_can
 from dissectors.link import ETHERNET
 
 MAX_RECORDED_INTERFACES = 16
+PAUSE_SECONDS = 2.0  # longer than a starting CAN node waits between its address checks
 _QUEUED_ITEMS = 16
 _WAIT_SECONDS = 0.05
 
@@ -41,6 +42,8 @@ class Pipe(RingFiles):
         self.name = named(name).name
         self._seconds = seconds
         self.is_stopped = False
+        self.tells_pauses = False
+        """By an empty batch, again and again while it stays quiet."""
 
     def stop(self) -> None:
         """A signal handler may call it."""
@@ -49,7 +52,7 @@ class Pipe(RingFiles):
     def __iter__(self) -> Iterator[Item]:
         deadline = time.monotonic() + (self._seconds or float("inf"))
         queue = pumped(super().__iter__())
-        left = _QUEUED_ITEMS
+        left, heard_at = _QUEUED_ITEMS, time.monotonic()
         while left:
             is_over = self.is_stopped or time.monotonic() >= deadline
             left -= is_over  # what has arrived still counts
@@ -57,12 +60,15 @@ class Pipe(RingFiles):
                 item = queue.get(timeout=_WAIT_SECONDS)
             except Empty:
                 left *= not is_over
-                continue
+                if not self.tells_pauses or time.monotonic() - heard_at < PAUSE_SECONDS:
+                    continue
+                item = []
             if isinstance(item, Exception):
                 raise item
             if item is None:
                 return
             yield item
+            heard_at = time.monotonic()
 
 
 def pumped(items: Iterable[Item]) -> "Queue[Item | Exception | None]":
@@ -88,6 +94,7 @@ class PipeRecording:
 
     def __init__(self, pipe: Pipe, keep_all: bool, count: int | None, plan: RecordingPlan) -> None:
         self.name, self.stop = pipe.name, pipe.stop
+        pipe.tells_pauses = True
         self.totals = Totals()
         self.on_note: Callable[[Text], None] = lambda _: None
         self._pipe, self._keep_all, self._count, self._plan = pipe, keep_all, count, plan
@@ -101,6 +108,9 @@ class PipeRecording:
         self._plan.check_path()
         try:
             for item in self._pipe:
+                if item == []:
+                    yield item
+                    continue
                 if isinstance(item, list):
                     item = self._kept(item)
                 elif isinstance(item, Drops):

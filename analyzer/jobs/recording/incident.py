@@ -1,15 +1,15 @@
 """One incident: a capture of the time round a trigger, and a short report."""
 
-import io
 from collections import deque
 from collections.abc import Iterable, Sequence
-from datetime import tzinfo
 from itertools import takewhile
 from pathlib import Path
 
 from analyzer.capture.drafts import replacing
 from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
-from analyzer.jobs.recording.incident_text import write_incident
+from analyzer.jobs.recording.incident_text import REPORT_ROOM, incident_report
+from analyzer.jobs.recording.inquest import Inquest, Outcome
+from analyzer.jobs.recording.plan import IncidentPlan
 from analyzer.jobs.recording.triggers import Cause, Hit
 from analyzer.model import (
     SECOND,
@@ -23,12 +23,8 @@ from analyzer.model import (
     Text,
     Tick,
 )
-from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
-from analyzer.protocols.results import Analysis
-from dissectors.devicenet.identifiers import BIT_RATES
 
-REPORT_ROOM = 32 * 1024
 LONGEST_STORM = 600 * SECOND
 _MOST_CAUSES = 12
 _MOST_NOTES = 8
@@ -46,22 +42,19 @@ class Incident:
         path: Path,
         interfaces: Sequence[Interface],
         first: Hit,
-        after_ns: int,
+        plan: IncidentPlan,
         room: float,
         options: Options,
-        zone: tzinfo | None,
     ) -> None:
         self.path = path
         self.report_path = path.with_suffix(".txt")
         self.first_ns = self.last_ns = first.time_ns
-        self._after = after_ns
+        self._plan, self._after = plan, plan.after_ns
         self._room = room - REPORT_ROOM
-        self._zone = zone
         self._interfaces = interfaces  # the recorder adds to it
-        self._bitrate = options.bitrate
         self._file = RecordFile(path, interfaces)
-        self._engine = start_engine(options)
-        self._engine.feed(FileStart(path.name, 1))
+        self._inquest = Inquest(plan, options, first)
+        self._inquest.feed(FileStart(path.name, 1))
         self._waiting: deque[Sequence[Packet]] = deque()
         self._causes: dict[Cause, tuple[int, int]] = {}
         self._last_hits: dict[Cause, int] = {}
@@ -73,6 +66,10 @@ class Incident:
     @property
     def end_ns(self) -> int:
         return self.last_ns + self._after
+
+    @property
+    def size(self) -> int:
+        return self._file.size
 
     def would_miss(self, hit: Hit) -> bool:
         """Whether the file has ended, and this is no part of the storm that goes on."""
@@ -91,10 +88,10 @@ class Incident:
             self._notes.append(note)
 
     def add_loss(self, loss: Drops) -> None:
-        self._engine.feed(loss)
         if isinstance(loss, Gap):
             self.add_note(loss.reason)
         if not self._is_cut:
+            self._inquest.feed(loss)
             self._file.add_loss(loss)
             self._file.flush()
             self._cut_if_full(loss.end_ns or 0, 0)
@@ -108,11 +105,11 @@ class Incident:
         self._write_due()
         if not self._is_cut:  # what still waits lies past the end
             self._file.listened_ns = min(time_ns, self.end_ns)
-            self._engine.feed(Tick(self._file.listened_ns))
+            self._inquest.feed(Tick(self._file.listened_ns))
             self._file.mark_silence()
             self._file.flush()
 
-    def close(self) -> Analysis:
+    def close(self) -> Outcome:
         try:
             self._write_due()
             if self._file.is_deleted:
@@ -121,9 +118,9 @@ class Incident:
                 )
         finally:
             self._file.close()
-        analysis = self._engine.finish()
-        self._write_report(analysis)
-        return analysis
+        self._inquest.finish()
+        self._write_report(outcome := self._inquest.outcome())
+        return outcome
 
     def abandon(self) -> None:
         self._file.close()
@@ -141,7 +138,7 @@ class Incident:
 
     def _write(self, packets: list[Packet]) -> None:
         numbered = enumerate(packets, self._file.packets + 1)
-        self._engine.feed([(number, *packet[1:]) for number, packet in numbered])
+        self._inquest.feed([(number, *packet[1:]) for number, packet in numbered])
         self._file.declare(self._interfaces)
         self._file.add_packets([(p[1], p[3], p[4], p[2].index) for p in packets])
         self._file.flush()
@@ -161,21 +158,17 @@ class Incident:
         self._notes.append(note)
         self._is_cut = True
         self._waiting.clear()
-        self._write_report(self._engine.snapshot())  # the storm may last for days
+        self._write_report(self._inquest.outcome())  # the storm may last for days
         return True
 
-    def _write_report(self, analysis: Analysis | None) -> None:
-        text = io.StringIO()
-        arguments = f'"{self.path.name}"'
-        if self._bitrate in BIT_RATES:  # the file does not hold it
-            arguments += f" --bitrate {self._bitrate}"
-        write_incident(
-            text, self._zone, arguments, self.first_ns, self._causes, self._notes, analysis
+    def _write_report(self, outcome: Outcome | None) -> None:
+        text = incident_report(
+            self._plan, self.path, self.first_ns, self._causes, self._notes, outcome
         )
         try:
             self.path.parent.mkdir(exist_ok=True)  # the user may have moved it away to make room
             with replacing(self.report_path) as draft:
                 # With a BOM, Notepad on a Japanese Windows does not take it for Shift-JIS.
-                draft.write_text(text.getvalue(), encoding="utf-8-sig")
+                draft.write_text(text, encoding="utf-8-sig", errors="replace")
         except OSError as error:
             raise why_unwritable(self.report_path, error) from None

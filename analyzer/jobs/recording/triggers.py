@@ -1,4 +1,4 @@
-"""What makes the flight recorder keep an incident: a severity, a rule or a display filter."""
+"""What makes the flight recorder keep an incident: a severity, a rule, a filter or a condition."""
 
 import re
 import unicodedata
@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import tzinfo
 from typing import NamedTuple
 
-from analyzer.filters.filter import Filter
-from analyzer.findings.finding import Occurrence, Severity
+from analyzer.findings.finding import Occurrence, Severity, is_about_plan
 from analyzer.findings.rule import find_rules
 from analyzer.model import InputError, Packet, Text
 from analyzer.protocols import RULES, compile_filter
+from analyzer.signals.conditions import Condition
+from analyzer.signals.tags import Tags
 
 _FAMILIES = {rule.partition(".")[0] for rule in RULES}
 # The engine counts these over the whole capture: they have no moment.
@@ -30,22 +31,30 @@ class Hit(NamedTuple):
 
 
 class Triggers:
-    def __init__(self, texts: Iterable[str], zone: tzinfo | None = None) -> None:
+    def __init__(
+        self, texts: Iterable[str], zone: tzinfo | None = None, tags: Tags | None = None
+    ) -> None:
         self._rules: set[str] = set()
-        self._filters: list[Filter] = []
+        self.filters: list[Condition] = []
+        self.conditions: list[Condition] = []
+        """On values. Finding where they hold takes an engine."""
+        self.needs_plan = False
         for text in texts:
-            self._add(text, zone)
+            self._add(text, zone, tags)
+
+    def __bool__(self) -> bool:
+        return bool(self._rules or self.filters or self.conditions)
 
     def hits(self, packets: Sequence[Packet], occurrences: Sequence[Occurrence]) -> Iterator[Hit]:
         for each in occurrences:
             if each.rule in self._rules:
                 yield Hit(each.time_ns, Cause(each.rule, each.node, each.network))
-        for chosen in self._filters:
+        for chosen in self.filters:
             for packet in packets:
                 if chosen.matches(packet):
                     yield Hit(packet[1], Cause(chosen.text))
 
-    def _add(self, text: str, zone: tzinfo | None) -> None:
+    def _add(self, text: str, zone: tzinfo | None, tags: Tags | None) -> None:
         name = unicodedata.normalize("NFKC", text).strip().lower().removesuffix(".*")
         if not name:
             raise InputError(Text("--trigger takes a severity, a rule or a filter"))
@@ -56,13 +65,15 @@ class Triggers:
             self._rules |= {rule.id for rule in RULES.values() if rule.severity.rank >= least}
         elif name in RULES or name in _FAMILIES:
             self._rules |= {rule for rule in RULES if name in (rule, rule.partition(".")[0])}
+            self.needs_plan |= is_about_plan(f"{name}.")
         else:
-            self._filters.append(_compile(text, name, zone))
+            chosen = _compile(text, name, zone, tags)
+            (self.conditions if chosen.signals else self.filters).append(chosen)
 
 
-def _compile(text: str, name: str, zone: tzinfo | None) -> Filter:
+def _compile(text: str, name: str, zone: tzinfo | None, tags: Tags | None) -> Condition:
     try:
-        chosen = compile_filter(text, zone)
+        chosen = compile_filter(text, zone, tags)
     except InputError as error:
         if re.fullmatch(r"[a-z]+\.[a-z-]+", name) and name.partition(".")[0] in _FAMILIES:
             find_rules(name, RULES)  # it names the nearest rule
@@ -75,6 +86,4 @@ def _compile(text: str, name: str, zone: tzinfo | None) -> Filter:
         ) from None
     if chosen.needs_findings:  # many judgements come long after their frame has passed
         raise InputError(Text("to trigger on a finding, name its rule: --trigger token.timeout"))
-    if chosen.signals:
-        raise InputError(Text("--trigger cannot ask for values; record all, and use 'show -Y'"))
     return chosen
