@@ -45,9 +45,7 @@ def record(source: Source, plan: IncidentPlan, settings: Options, outlets: Outle
         stack.enter_context(closing(status))
         stack.enter_context(stopping_on_signal(source.stop, outlives_terminal=True))
         publishers = _open_publishers(outlets, status, stack)
-        hook = None
-        if outlets.command:
-            hook = stack.enter_context(closing(Hook(outlets.command, status.note, plan.zone)))
+        hook = Hook(outlets.command, status.note, plan.zone) if outlets.command else None
         if publishers:
             from analyzer.jobs.recording.metrics import Metrics
 
@@ -64,6 +62,9 @@ def record(source: Source, plan: IncidentPlan, settings: Options, outlets: Outle
         if publishers:
             recorder.lookout.on_snapshot = publish
             publish(None)
+            stack.callback(lambda: publish(recorder.analysis))
+        if hook:
+            stack.callback(hook.close)
         stack.enter_context(closing(recorder))
         _follow(source, recorder, status, bool(plan.triggers))
     _sum_up(source, recorder, hook, status, bool(plan.triggers))

@@ -16,6 +16,7 @@ from analyzer.flnet.engine.intake import fragments, history
 from analyzer.flnet.engine.messages import messages, service_use, transactions
 from analyzer.flnet.simulator import validation
 from analyzer.jobs import frame_findings
+from analyzer.jobs.recording import incidents
 from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.sheets import csv_grids, spreadsheet, titles, workbooks
 from analyzer.signals import chart, selection

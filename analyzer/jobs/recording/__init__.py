@@ -1,1 +1,1 @@
-"""The flight recorder: its triggers and incidents. It writes files, and never transmits."""
+"""The long watch: its events, triggers, incidents, hook and metrics."""

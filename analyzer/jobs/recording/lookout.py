@@ -68,7 +68,6 @@ class Lookout:
         analysis = self._named(watch.snapshot())
         for each in self.announcer.take(self.now, is_end=True):
             self._announce(each)
-        self.on_snapshot(analysis)
         return analysis, self._finder.find(watch.take())
 
     def _snapshot_if_due(self, is_quiet: bool = False) -> None:
