@@ -16,9 +16,10 @@ from analyzer.flnet.model.turns import Hold
 from analyzer.jobs.live.interface import LiveCapture
 from analyzer.jobs.live.piped import PipeRecording
 from analyzer.jobs.recording.hook import Hook
+from analyzer.jobs.recording.incidents import Incidents
 from analyzer.jobs.recording.plan import IncidentPlan
 from analyzer.jobs.recording.recorder import Recorder
-from analyzer.model import FileStart, InputError, Text
+from analyzer.model import FileStart, InputError, Item, Text
 from analyzer.model.listeners import Listener
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis
@@ -46,11 +47,13 @@ def record(source: Source, plan: IncidentPlan, settings: Options, outlets: Outle
         stack.enter_context(stopping_on_signal(source.stop, outlives_terminal=True))
         publishers = _open_publishers(outlets, status, stack)
         hook = Hook(outlets.command, status.note, plan.zone) if outlets.command else None
+        feeds: list[Callable[[Item], None]] = []
         if publishers:
             from analyzer.jobs.recording.metrics import Metrics
 
             metrics = Metrics(source.name, plan.folder.parent, outlets.budget_bytes, hook)
             settings = settings.with_listeners(Listener(Hold, metrics.hear))
+            feeds.append(metrics.feed)
         announce = _announcing(hook, status, plan.zone)
         recorder = Recorder(plan, source.interfaces, settings, status.note, announce, True)
 
@@ -66,8 +69,9 @@ def record(source: Source, plan: IncidentPlan, settings: Options, outlets: Outle
         if hook:
             stack.callback(hook.close)
         stack.enter_context(closing(recorder))
-        _follow(source, recorder, status, bool(plan.triggers))
-    _sum_up(source, recorder, hook, status, bool(plan.triggers))
+        incidents = recorder.incidents if plan.triggers else None
+        _follow(source, [*feeds, recorder.feed], status, incidents)
+    _sum_up(source, recorder.analysis, incidents, hook, status)
 
 
 def _open_publishers(
@@ -101,24 +105,33 @@ def _announcing(
     return announce
 
 
-def _follow(source: Source, recorder: Recorder, status: StatusLine, has_triggers: bool) -> None:
+def _follow(
+    source: Source,
+    feeds: list[Callable[[Item], None]],
+    status: StatusLine,
+    incidents: Incidents | None,
+) -> None:
     began = time.monotonic()
     with closing(iter(source)) as items:
         for item in items:
             if isinstance(item, FileStart):
                 began = time.monotonic()
                 status.note(Text("Recording from {name}. Ctrl-C stops.", name=source.name))
-            recorder.feed(item)
+            for feed in feeds:
+                feed(item)
             if status.is_due:
-                count = recorder.incidents.count if has_triggers else None
+                count = incidents.count if incidents else None
                 status.show(describe_progress(source.totals, time.monotonic() - began, count))
 
 
 def _sum_up(
-    source: Source, recorder: Recorder, hook: Hook | None, status: StatusLine, has_triggers: bool
+    source: Source,
+    analysis: Analysis | None,
+    incidents: Incidents | None,
+    hook: Hook | None,
+    status: StatusLine,
 ) -> None:
-    incidents, analysis = recorder.incidents, recorder.analysis
-    counts = (incidents.count, incidents.unsaved) if has_triggers else None
+    counts = (incidents.count, incidents.unsaved) if incidents else None
     lines = list(describe_end(source.totals, counts))
     if analysis and analysis.ignoring:
         lines += describe_ignored(analysis.ignoring, analysis.ignored)

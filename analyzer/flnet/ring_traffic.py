@@ -10,8 +10,8 @@ _PLAIN_IPV4 = b"\x08\x00\x45"
 _PLAIN_PAYLOAD = 42
 
 
-def is_flnet(data: bytes) -> bool:
-    return _holds_flnet(open_envelope(ETHERNET, data), data)
+def is_flnet(data: bytes, link_type: int = ETHERNET) -> bool:
+    return _holds_flnet(open_envelope(link_type, data), data)
 
 
 def _holds_flnet(envelope: Envelope, data: bytes) -> bool:

@@ -16,7 +16,7 @@ from analyzer.flnet.engine.intake import fragments, history
 from analyzer.flnet.engine.messages import messages, service_use, transactions
 from analyzer.flnet.simulator import validation
 from analyzer.jobs import frame_findings
-from analyzer.jobs.recording import incidents
+from analyzer.jobs.recording import announcer, hook, incidents
 from analyzer.model.units import MILLISECOND, SECOND
 from analyzer.sheets import csv_grids, spreadsheet, titles, workbooks
 from analyzer.signals import chart, selection
@@ -154,6 +154,16 @@ def _captures() -> Iterator[tuple[str, str, str]]:
         "packets kept for the time before an incident",
         f"{incidents.HISTORY_BYTES // _MIB} MiB",
         "The incident's file begins later",
+    )
+    yield (
+        "events of one kind at one node that `capture` tells in a row",
+        f"{announcer.BURST}",
+        "Then one a second; the rest are counted",
+    )
+    yield (
+        "`--on-event`",
+        f"{hook.LONGEST_RUN:.0f} s a run, and {hook.MOST_WAITING:,} waiting events",
+        "It is killed, or events are skipped, and a note says so",
     )
 
 

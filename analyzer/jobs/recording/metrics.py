@@ -12,19 +12,21 @@ from prometheus_client.registry import Collector
 
 from analyzer.capture.live.messages import Totals
 from analyzer.findings.episodes import EpisodeKind
-from analyzer.findings.results import CaptureReport, Durations
+from analyzer.findings.results import Durations
 from analyzer.flnet.model.turns import Hold
+from analyzer.flnet.ring_traffic import is_flnet
 from analyzer.jobs.recording.announcer import Announcer
 from analyzer.jobs.recording.hook import Hook
 from analyzer.jobs.recording.incidents import Incidents
 from analyzer.jobs.recording.recorder import Recorder
-from analyzer.model import SECOND, milliseconds, printable
+from analyzer.model import SECOND, Item, milliseconds, printable
 from analyzer.protocols.results import Analysis
 from analyzer.version import __version__
+from dissectors.can import find_can
 
 _HOLD_WINDOW_SECONDS = 60
 _TIMEOUT_RULES = ("token.timeout", "dnet.timeout")
-_HELP = {
+HELP = {
     "info": "The version of flnet, and the interface.",
     "updated_timestamp_seconds": "When these values were taken.",
     "link_up": "Whether the adapter has a link.",
@@ -62,25 +64,32 @@ Sample = tuple[str, Labels, float]
 
 
 class Metrics:
-    """Let it `hear` the holds of the engine whose analyses it is given."""
+    """`feed` it what the engine is fed, and let it `hear` that engine's holds."""
 
     def __init__(self, interface: str, folder: Path, budget: int | None, hook: Hook | None) -> None:
         self._interface, self._folder, self._budget, self._hook = interface, folder, budget, hook
         self._holds: dict[tuple[str, int], int] = {}
         self._older_holds: dict[tuple[str, int], int] = {}
         self._turned_at = time.monotonic()
-        self._frames = self._last_frame_ns = 0
+        self._last_frame_ns = 0
 
     def hear(self, hold: Hold) -> None:
         length, key = hold.duration_ns, (hold.network, hold.node)
         if length is not None and length > self._holds.get(key, -1):
             self._holds[key] = length
 
+    def feed(self, item: Item) -> None:
+        """ARP, error frames and other traffic may go on when the network has stopped."""
+        for _, time_ns, interface, data, *_ in reversed(item) if isinstance(item, list) else ():
+            can = find_can(interface.link_type, data)
+            if not can.is_error if can else is_flnet(data, interface.link_type):
+                self._last_frame_ns = time_ns
+                return
+
     def exposition(self, totals: Totals, recorder: Recorder, analysis: Analysis | None) -> bytes:
         samples = [*self._of_recorder(totals, recorder.incidents)]
         samples += _of_announcer(recorder.lookout.announcer, analysis)
         if analysis:
-            samples += self._of_last_frame(analysis.capture)
             samples += _of_networks(analysis, totals.has_link)
             samples += _of_holds(analysis, self._longest_holds())
         return generate_latest(_Families(samples))
@@ -90,6 +99,7 @@ class Metrics:
         values = {
             "updated_timestamp_seconds": round(time.time(), 3),
             "link_up": totals.has_link,
+            "last_frame_timestamp_seconds": self._last_frame_ns / SECOND or None,
             "packets_total": totals.kept,
             "dropped_packets_total": totals.dropped,
             "adapter_overflows_total": totals.overflows,
@@ -106,13 +116,6 @@ class Metrics:
             yield "hook_waiting_events", {}, hook.waiting
             for outcome, count in hook.outcomes.items():
                 yield "hook_events_total", {"outcome": outcome}, count
-
-    def _of_last_frame(self, capture: CaptureReport) -> Iterator[Sample]:
-        """ARP and other traffic may go on when the ring has stopped."""
-        if (frames := capture.frames + capture.devicenet_frames) != self._frames:
-            self._frames, self._last_frame_ns = frames, capture.last_time_ns or 0
-        if self._last_frame_ns:
-            yield "last_frame_timestamp_seconds", {}, self._last_frame_ns / SECOND
 
     def _longest_holds(self) -> dict[tuple[str, int], int]:
         """A maximum since the start would say nothing after the first month."""
@@ -133,7 +136,7 @@ class _Families(Collector):
             if key not in families:
                 base = key.removesuffix("_total")
                 kind = "summary" if key != name else "counter" if base != key else "gauge"
-                families[key] = Metric(f"flnet_{base}", _HELP[key], kind)
+                families[key] = Metric(f"flnet_{base}", HELP[key], kind)
             texts = {label: _label(it) for label, it in labels.items() if it is not None}
             families[key].add_sample(f"flnet_{name}", texts, value)
         return families.values()

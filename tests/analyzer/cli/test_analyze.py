@@ -11,6 +11,7 @@ from rich.cells import cell_len
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.protocols import Engine
 from dissectors.flnet.names import Names
+from tests.paths import ROOT
 from tests.script import Script, pcap_bytes, udp_packet
 
 FLNET = [sys.executable, "-m", "analyzer"]
@@ -257,3 +258,24 @@ def test_a_loss_just_outside_the_span_still_casts_its_doubt(flnet, tmp_path, spa
         script.rotate(12)
     run = flnet("analyze", script.save(tmp_path / "a"), *span, "--fail-on", "error")
     assert (run.status, run.out[:11]) == (0, "CANNOT TELL")
+
+
+def test_what_is_ignored_leaves_the_verdict_and_is_named(flnet):
+    path = ROOT / "captures/node-loses-power.pcapng"
+    ignored = "--ignore", "token.timeout:3", "--ignore", "NODE.*"
+    run = flnet("analyze", path, "--fail-on", "warning", *ignored)
+    assert run.status == 0
+    assert "Apart from what was ignored" in run.out
+    assert "token.timeout:3 (3 times)" in " ".join(run.out.split())
+    report = json.loads(flnet("analyze", path, "--format", "json", *ignored).out)
+    assert report["findings"] == []
+    assert [it["rule"] for it in report["ignored"]] == ["token.timeout", "node.left"]
+    for form in ("html", "junit"):
+        assert "Ignored on request" in flnet("analyze", path, "--format", form, *ignored).out
+
+
+def test_ignoring_another_node_hides_nothing(flnet):
+    path = ROOT / "captures/node-loses-power.pcapng"
+    run = flnet("analyze", path, "--fail-on", "error", "--ignore", "token.timeout:4")
+    assert run.status == 1
+    assert "Nothing matched --ignore (token.timeout:4)" in run.out
