@@ -92,8 +92,7 @@ class Pace(Tracker):
         now = _Gaps(times.waits, times.wait_due, times.spaced_turns, times.gaps, times.gap_total)
         self._gaps[node] = now
         due = (now.wait_due - before.wait_due) / waits
-        # Gaps in only some of the turns may all have been under another interval than the mean.
-        if turns < waits - 1 and due != interval:
+        if due != interval:  # it changed, and the gaps do not weigh the turns as the waits do
             return
         mean = (now.total - before.total) / (now.gaps - before.gaps)
         is_short = mean + self._clock.resolution < TOLERATED_SHARE * due

@@ -1,5 +1,9 @@
 import pytest
 
+from analyzer.flnet.simulator import Simulation, random_faulty
+from analyzer.jobs.analysis import run_engine
+from analyzer.protocols.options import Options
+from tests.ring_packets import batches
 from tests.script import Script
 
 
@@ -28,3 +32,11 @@ def test_fewer_than_twenty_turns_are_not_judged():
 def test_a_turn_of_one_frame_has_a_gap_only_behind_a_message():
     assert paced("attached", 0.3).faults() == {}
     assert paced("attached", 0.3, with_message=True).faults() == {"token.interval:2": 1}
+
+
+def test_gaps_are_not_held_to_an_interval_that_came_after_them():
+    """A node with a large MFT returns just as its neighbour's 20 turns are judged."""
+    packets = Simulation(random_faulty(28000485)).packets()
+    rules = {each.rule for each in run_engine(batches(packets), Options()).findings}
+    assert "node.restarted" in rules
+    assert "token.interval" not in rules
