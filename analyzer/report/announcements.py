@@ -15,10 +15,10 @@ from analyzer.report.rows import Row, iso_time
 
 class Phase(StrEnum):
     BEGIN = auto()
-    """What has no length has only this."""
+    """What has no length has no `END`."""
     END = auto()
     UPDATE = auto()
-    """It still lasts, and has come into doubt or out of it."""
+    """It has come into doubt, or out of it."""
     WITHDRAWN = auto()
 
 

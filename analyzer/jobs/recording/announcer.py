@@ -12,12 +12,12 @@ from analyzer.findings.episode_words import (
     describe_subject,
     with_name,
 )
-from analyzer.findings.episodes import INSTANTS, Episode
+from analyzer.findings.episodes import INSTANTS, Episode, EpisodeKind
 from analyzer.findings.finding import Occurrence, Severity
 from analyzer.findings.ignoring import Ignoring
 from analyzer.findings.ledger import Entered
 from analyzer.findings.wording import SEVERITY_NAMES, hedged
-from analyzer.model import SECOND, Text
+from analyzer.model import DOUBT_MARGIN, SECOND, Text
 from analyzer.protocols import RULES
 from analyzer.protocols.results import Analysis
 from analyzer.report.announcements import Announcement, Phase
@@ -27,6 +27,8 @@ BURST = 100
 REMINDER = 600 * SECOND
 """A finding that keeps coming is told this often."""
 _BETWEEN_SUMS = 10 * SECOND
+_TIME_TO_APPEAR = 2 * SECOND  # at power-on, a master may call a slave before it is up
+_JUDGED_AGAIN_FOR = 2 * DOUBT_MARGIN
 
 Source = tuple[str, str | None, int | None]
 """A kind or a rule, a network and a node."""
@@ -36,12 +38,23 @@ Source = tuple[str, str | None, int | None]
 class _Followed:
     episode: Episode
     doubt: Callable[[], Text | None]
+    heard_at: int
     is_told: bool = False
     is_doubtful: bool = False
 
     @property
     def source(self) -> Source:
         return self.episode.kind, self.episode.network, self.episode.node
+
+
+@dataclass(slots=True)
+class _Verdict:
+    """The last word on a rule at a node. Later packets may change its doubt."""
+
+    told: Announcement
+    title: Text
+    entered: Entered
+    told_at: int
 
 
 class Announcer:
@@ -55,6 +68,8 @@ class Announcer:
         self._out_of_sight: dict[Source, _Followed] = {}
         """States of a node that fell silent. They go on if it returns in them."""
         self._told_at: dict[tuple[Source, bool], int] = {}
+        self._verdicts: dict[Source, _Verdict] = {}
+        self._judged_at = 0
         self._allowances: dict[Source, tuple[float, int]] = {}
         self._skipped: dict[Source, tuple[int, Text]] = {}
         self._summed_at = self._now = 0
@@ -80,7 +95,7 @@ class Announcer:
 
     def lasting(self) -> Iterator[tuple[Source, bool]]:
         """Each with whether it is doubtful."""
-        return ((each.source, each.is_doubtful) for each in self._followed)
+        return ((it.source, it.is_doubtful) for it in self._followed if not self._may_appear(it))
 
     def take(self, now: int, is_end: bool = False) -> list[Announcement]:
         self._now, heard, self._heard = now, self._heard, []
@@ -88,19 +103,19 @@ class Announcer:
         told: list[Announcement] = []
         for subject, doubt in heard:
             if isinstance(subject, Episode):
-                self._followed.append(new := _Followed(subject, doubt))
+                self._followed.append(new := _Followed(subject, doubt, now))
                 self.events[new.source] += 1
             else:
-                told += self._finding(subject, doubt(), has_event=_key(subject) in begun)
+                told += self._finding(subject, doubt, has_event=_key(subject) in begun)
         for source, each in list(self._out_of_sight.items()):
             if each.episode.end_ns is None:
-                self._followed.append(_Followed(each.episode, each.doubt))
+                self._followed.append(_Followed(each.episode, each.doubt, now))
                 del self._out_of_sight[source]
         for each in self._followed:
-            told += self._follow(each)
+            told += self._follow(each) if is_end or not self._may_appear(each) else ()
         self._followed = [each for each in self._followed if not _is_over(each.episode)]
         told.sort(key=lambda each: each.time_ns)
-        return [*told, *self._sums(is_end)]
+        return [*told, *self._second_thoughts(is_end), *self._sums(is_end)]
 
     def admits(self, source: Source, what: Text) -> bool:
         """If not, it is counted as skipped."""
@@ -116,6 +131,10 @@ class Announcer:
         left = min(BURST, left + abs(self._now - at) / SECOND)
         self._allowances[source] = left - (left >= 1), self._now
         return left >= 1 or self._tells_all_events
+
+    def _may_appear(self, each: _Followed) -> bool:
+        is_early = abs(self._now - each.heard_at) < _TIME_TO_APPEAR
+        return each.episode.kind is EpisodeKind.ABSENT and is_early and not each.is_told
 
     def _follow(self, each: _Followed) -> Iterator[Announcement]:
         episode = each.episode
@@ -146,17 +165,23 @@ class Announcer:
             time = episode.start_ns
             if episode.kind not in INSTANTS:
                 episode.last_frame, episode.end_ns, episode.ended_unseen = None, None, False
-        text = _describe(episode, self._what(episode), phase)
+        text = _describe(episode, what := self._what(episode), phase)
         told = Announcement(episode.kind, time, text, phase, episode=episode)
-        return self._about(told, episode, episode.doubt)
+        told = self._about(told, episode, episode.doubt)
+        if episode.end_ns is not None and phase is not Phase.WITHDRAWN:
+            self._verdicts[_key(episode)] = _Verdict(
+                told, what, Entered(episode, each.doubt), self._now
+            )
+        return told
 
     def _what(self, episode: Episode) -> Text:
         who = describe_subject(episode.network, episode.node, self._names)
         return Text("{who} {what}", who=who, what=KIND_WORDS[episode.kind])
 
     def _finding(
-        self, found: Occurrence, doubt: Text | None, has_event: bool
+        self, found: Occurrence, judge: Callable[[], Text | None], has_event: bool
     ) -> Iterator[Announcement]:
+        doubt = judge()
         key, rule = (_key(found), doubt is not None), RULES[found.rule]
         self.findings[key] += 1
         if has_event or rule.severity is Severity.NOTE or self._tells_all_events:
@@ -165,14 +190,36 @@ class Announcer:
             return
         self._told_at[key] = self._now
         node = with_name(found.node, self._names.get((found.network, found.node)))
+        title = rule.headline(node)
         text = Text(
             "{severity} {rule}: {title}. {evidence}",
             severity=SEVERITY_NAMES[rule.severity],
             rule=rule.id,
-            title=hedged(rule.headline(node), doubt is not None),
+            title=hedged(title, doubt is not None),
             evidence=found.evidence,
         )
-        yield self._about(Announcement("finding", found.time_ns or self._now, text), found, doubt)
+        told = self._about(Announcement("finding", found.time_ns or self._now, text), found, doubt)
+        self._verdicts[_key(found)] = _Verdict(told, title, Entered(found, judge), self._now)
+        yield told
+
+    def _second_thoughts(self, is_end: bool) -> Iterator[Announcement]:
+        if abs(self._now - self._judged_at) < SECOND and not is_end:
+            return
+        self._judged_at = self._now
+        for key, each in list(self._verdicts.items()):
+            doubt, told = each.entered.doubt(), each.told
+            if (doubt is None) != (told.doubt is None):
+                episode = told.episode and replace(told.episode, doubt=doubt)
+                text = _describe_change(each.title, doubt)
+                told = replace(
+                    told, time_ns=self._now, text=text, phase=Phase.UPDATE, episode=episode
+                )
+                each.told = self._about(told, each.entered.subject, doubt)
+                if doubt:
+                    self._told_at.pop((key, False), None)  # a firm one is news again
+                yield each.told
+            if abs(self._now - each.told_at) > _JUDGED_AGAIN_FOR:
+                del self._verdicts[key]
 
     def _about(
         self, told: Announcement, subject: Episode | Occurrence, doubt: Text | None
@@ -206,13 +253,17 @@ def _is_over(episode: Episode) -> bool:
     return episode.end_ns is not None or episode.is_withdrawn
 
 
+def _describe_change(title: Text, doubt: Text | None) -> Text:
+    if doubt:
+        return Text("Now in doubt: {title}.", title=title)
+    return Text("Now certain: {title}.", title=title)
+
+
 def _describe(episode: Episode, what: Text, phase: Phase) -> Text:
     if phase is Phase.WITHDRAWN:
         return Text("Withdrawn: {what}. Later packets do not bear it out.", what=what)
-    if phase is Phase.UPDATE and episode.doubt:
-        return Text("Now in doubt: {title}.", title=what)
     if phase is Phase.UPDATE:
-        return Text("Now certain: {title}.", title=what)
+        return _describe_change(what, episode.doubt)
     if phase is Phase.END:
         what = Text("{parts}", parts=(what, describe_length(episode)))
     what = Text("{what} (doubtful)", what=what) if episode.doubt else what

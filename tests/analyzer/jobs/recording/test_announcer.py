@@ -103,3 +103,19 @@ def test_what_is_ignored_is_not_told(tmp_path):
     told, analysis = watch([packets], parse_ignoring(["token:3"], RULES))
     assert {each.node for each, _ in told} == {2}
     assert [(each.rule, each.node) for each in analysis.ignored] == [("token.timeout", 3)]
+
+
+def test_a_slave_that_is_slow_to_start_is_not_called_absent(tmp_path):
+    scenario = buses.random_healthy(507, imperfect_observer=True)
+    told, _ = watch(in_pieces(simulate(buses, scenario, tmp_path / "a")))
+    assert "absent" not in [each.kind for each, _ in told]
+    scenario = buses.random_faulty(1, "absent")
+    told, _ = watch(in_pieces(simulate(buses, scenario, tmp_path / "a")))
+    assert [each.phase for each, _ in told if each.kind == "absent"] == ["begin"]
+
+
+def test_a_loss_that_shows_later_takes_back_a_firm_word(tmp_path):
+    scenario = buses.random_healthy(595, imperfect_observer=True)
+    told, _ = watch(in_pieces(simulate(buses, scenario, tmp_path / "a")))
+    own = [(it.phase, it.doubt is not None) for it, _ in told if it.rule == "dnet.no-response"]
+    assert own == [("begin", False), ("update", True)]
