@@ -1,6 +1,7 @@
 """CAN frames, in SocketCAN's layout and in the link types that wrap it."""
 
 import struct
+from collections.abc import Iterator
 from typing import NamedTuple
 
 SOCKETCAN, _COOKED, _COOKED_2, _EXPORTED = 227, 113, 276, 252
@@ -19,6 +20,7 @@ CONTROLLER, PROTOCOL, NO_ACK, BUS_OFF, BUS_ERROR = 0x004, 0x008, 0x020, 0x040, 0
 RECEIVE_OVERFLOW, ERROR_WARNING, ERROR_PASSIVE = 0x01, 0x0C, 0x30
 
 _HEADER = struct.Struct(">IBBxx")
+_USED_HEADER_BYTES = 6
 _COOKED_CAN, _COOKED_FD = b"\x00\x0c", b"\x00\x0d"
 _DISSECTOR_TAGS = (12, 14)
 
@@ -76,16 +78,30 @@ def _frame(
     return CanFrame(can_id, data, length, start, is_fd, device)
 
 
+def bare_headers(link_type: int, packet: bytes, frame: CanFrame) -> bytes:
+    """All before the frame's data, with zeros for spare bytes and for a wrapper's remarks."""
+    headers = bytearray(packet[: frame.start + _USED_HEADER_BYTES])
+    for tag, start, end in _tags(packet) if link_type == _EXPORTED else ():
+        if tag not in _DISSECTOR_TAGS:
+            headers[start:end] = bytes(end - start)
+    return bytes(headers).ljust(frame.start + HEADER_BYTES, b"\0")
+
+
+def _tags(packet: bytes) -> Iterator[tuple[int, int, int]]:
+    """Each with the start and the end of its value."""
+    position, tag = 0, None
+    while tag != 0 and position + 4 <= len(packet):
+        tag, size = struct.unpack_from(">HH", packet, position)
+        position += 4 + size
+        yield tag, position - size, position
+
+
 def _exported(packet: bytes) -> CanFrame | None:
     """Wireshark's own wrapper: tags that name a dissector, then the frame."""
     position, name = 0, b""
-    while position + 4 <= len(packet):
-        tag, size = struct.unpack_from(">HH", packet, position)
-        position += 4 + size
+    for tag, start, position in _tags(packet):
         if tag in _DISSECTOR_TAGS:
-            name = packet[position - size : position].rstrip(b"\0")
-        elif not tag:
-            break
+            name = packet[start:position].rstrip(b"\0")
     if name not in (b"can-hostendian", b"can-bigendian", b"canfd"):
         return None
     return _frame(packet, position, ">" if name == b"can-bigendian" else "<", name == b"canfd")

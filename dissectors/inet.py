@@ -73,13 +73,18 @@ class Arp(NamedTuple):
 
 def open_envelope(link_type: int, data: bytes) -> Envelope:
     """The innermost layers. A tunnel's packet that is a fragment stays closed."""
-    envelope = _open_layers(decode_link(link_type, data), data)
+    return nested_envelopes(link_type, data)[-1]
+
+
+def nested_envelopes(link_type: int, data: bytes) -> list[Envelope]:
+    """The packet's own layers, then those in each tunnel or wrapper."""
+    envelopes = [envelope := _open_layers(decode_link(link_type, data), data)]
     for _ in range(_MAX_NESTED_TUNNELS):
         inner = _enter_tunnel(envelope, data) or _enter_wrapper(link_type, envelope, data)
         if inner is None:
             break
-        envelope = _open_layers(inner, data)
-    return envelope
+        envelopes.append(envelope := _open_layers(inner, data))
+    return envelopes
 
 
 def fragment_of(link: Link, ip: Ip, data: bytes) -> Fragment:
@@ -116,7 +121,7 @@ def _enter_tunnel(envelope: Envelope, data: bytes) -> Link | None:
     return inner._replace(
         vlans=inner.vlans or ((wrapper.vlan,) if wrapper.vlan else ()),
         device=link.device,
-        tunnel=Tunnel(wrapper.name, ip.src, ip.dst, wrapper.session, wrapper.end),
+        tunnel=Tunnel(wrapper.name, ip.src, ip.dst, wrapper.session, wrapper.end, is_parsed=True),
         changing=(*_changing_up_to_ip(link), *udp_checksum, *wrapper.changing),
     )
 

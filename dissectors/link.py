@@ -30,6 +30,8 @@ class Tunnel(NamedTuple):
     """The offset of the wrapped packet."""
     segment: int | None = None
     """VXLAN's and Geneve's VNI, which keeps networks apart as a VLAN does."""
+    is_parsed: bool = False
+    """Its header was read field by field. Otherwise the packet in it was searched for."""
 
 
 class Link(NamedTuple):

@@ -39,26 +39,29 @@ def write_packets(
     inputs: Sequence[PathName] = (),
     notices: LateNotices = list,
     author: Author | None = None,
+    remark: str = "",
 ) -> int:
     """Returns how many were written. An earlier file stays as it is until the new one is whole.
 
     The format is pcapng, or pcap for a name in `.pcap` or `.cap`; a further `.gz` compresses it.
     `-` is standard output. Raises `InputError` if `path` is one of `inputs` or cannot be written.
-    `notices` is asked after the last packet; pcap cannot hold them.
+    `notices` is asked after the last packet. pcap cannot hold them, nor the `remark`, which opens
+    each section's comment.
     """
-    path = Path(path)
+    path, comment = Path(path), f"{remark} {_COMMENT}".lstrip()
     if is_standard_output(path):
         if sys.stdout.isatty():
             raise InputError(Text("a capture is binary; give a file name, or pipe it to a program"))
-        return _Sections(sys.stdout.buffer, {}).write_all(packets, notices)
+        return _Sections(sys.stdout.buffer, {}, comment).write_all(packets, notices)
     with blaming(path):
         refuse_input(path, inputs)
         with replacing(path, author) as draft:
-            count, learned = _write_file(packets, notices, draft, path.name, {})
+            count, learned = _write_file(packets, notices, draft, path.name, {}, comment)
             if learned and draft != path:
                 with replacing(draft) as tidier:
                     batches = (item for item in CaptureFiles([draft]) if isinstance(item, list))
-                    _write_file(chain.from_iterable(batches), notices, tidier, path.name, learned)
+                    again = chain.from_iterable(batches)
+                    _write_file(again, notices, tidier, path.name, learned, comment)
     return count
 
 
@@ -97,12 +100,13 @@ def _write_file(
     path: Path,
     name: str,
     known: Mapping[int, Interface],
+    comment: str,
 ) -> tuple[int, Mapping[int, Interface]]:
     """Also returns the interfaces, if knowing them from the start would make a tidier file."""
     with writing(path, name) as stream:
         if is_pcap(name):
             return _write_pcap(packets, stream), {}
-        sections = _Sections(stream, known)
+        sections = _Sections(stream, known, comment)
         count = sections.write_all(packets, notices)
         return count, sections.first_seen if sections.guessed_wrong else {}
 
@@ -132,8 +136,8 @@ class _Sections:
     must be guessed. A wrong guess, or a later file with other interfaces, starts a new section.
     """
 
-    def __init__(self, stream: BinaryIO, known: Mapping[int, Interface]) -> None:
-        self._stream = stream
+    def __init__(self, stream: BinaryIO, known: Mapping[int, Interface], comment: str) -> None:
+        self._stream, self._comment = stream, comment
         self._writer: PcapngWriter | None = None
         self._described: list[Interface] = []
         self.first_seen = dict(known)
@@ -169,7 +173,7 @@ class _Sections:
     def _start_section(self) -> PcapngWriter:
         self._writer = PcapngWriter(
             self._stream,
-            comment=_COMMENT,
+            comment=self._comment,
             application=f"flnet {__version__}",
             interfaces=self._described,
         )

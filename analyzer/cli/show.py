@@ -30,7 +30,7 @@ from analyzer.jobs.conditions import watch_for, with_values
 from analyzer.jobs.frame_findings import Batch, Batches, analyzed_first, held_back
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.listing import Listing, Match, in_batches
-from analyzer.model import ByteOrder, InputError, Item, Notice, Text
+from analyzer.model import ByteOrder, InputError, Item, Notice, Packet, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import filter_fields
 from analyzer.protocols.options import Options
@@ -65,6 +65,12 @@ def show(
             "-w", "--write", metavar="FILE", help="Save the packets as pcapng or pcap instead."
         ),
     ] = None,
+    scrub: Annotated[
+        bool,
+        typer.Option(
+            "--scrub", help="With -w: zero the process data, and cut other traffic to its headers."
+        ),
+    ] = False,
     with_tree: Annotated[bool, typer.Option("-V", "--verbose", help="Show every field.")] = False,
     with_hex: Annotated[bool, typer.Option("-x", "--bytes", help="Show the bytes in hex.")] = False,
     with_other: Annotated[bool, typer.Option("--all", help="List other traffic too.")] = False,
@@ -91,10 +97,9 @@ def show(
     chosen = filter_fields().named(field_names or ())
     with_findings = wanted.needs_findings or any(field.reads_findings for field in chosen)
     is_text = output_format is RowFormat.TEXT
-    if saved:
-        _check_saving(
-            saved, bool(chosen or with_tree or with_hex or output or not is_text), interface
-        )
+    also_prints = bool(chosen or with_tree or with_hex or output or not is_text)
+    _check_saving(saved, scrub, also_prints, interface)
+    with_other |= scrub  # ARP, fragments and signs that the capture went on are evidence too
     if chosen and is_text and (with_tree or with_hex):
         raise InputError(Text("-e prints only the chosen fields, so it cannot go with -V or -x"))
 
@@ -132,10 +137,7 @@ def show(
     dialects = Dialects(settings.makers)
     listing = Listing(wanted, NetworkChoice(network), with_other, dialects, warn)
     if saved:
-        packets = (packet for packet, _ in listing.matches(batches, sys.stdout.flush))
-        late = partial(notices.for_copy, bool(filters))
-        count = write_packets(packets, saved, inputs, late, _author_of(saved, captures))
-        warn(describe_saved(count, saved, bool(notices.losses)))
+        _save(listing, batches, saved, inputs, notices, bool(filters), captures, scrub)
         if until_interrupted.interrupted:
             raise typer.Exit(INTERRUPTED)
         return
@@ -150,6 +152,31 @@ def show(
             columns = usual_columns(listing.first_kinds) if is_csv else None
             rows = PacketRows(chosen, columns, span.zone, with_hex, dialects.maker_for)
             _write_rows(matches, rows, output_format, out)
+
+
+def _save(
+    listing: Listing,
+    batches: Batches,
+    path: Path,
+    inputs: list[str],
+    notices: Notices,
+    is_filtered: bool,
+    captures: list[str],
+    scrub: bool,
+) -> None:
+    def choose(batches: Batches) -> Iterator[Packet]:
+        return (packet for packet, _ in listing.matches(batches, sys.stdout.flush))
+
+    late, writer = partial(notices.for_copy, is_filtered), _author_of(path, captures)
+    if not scrub:
+        count = write_packets(choose(batches), path, inputs, late, writer)
+        warn(describe_saved(count, path, bool(notices.losses)))
+        return
+    from analyzer.jobs import scrubbing  # not at every start
+
+    packets, bare = scrubbing.scrubbed(batches, choose), scrubbing.without_reasons(late)
+    count = write_packets(packets, path, inputs, bare, writer, scrubbing.REMARK)
+    warn(scrubbing.describe(describe_saved(count, path, bool(notices.losses)), path))
 
 
 def _explained(
@@ -171,7 +198,11 @@ def _explained(
     return read_with(batches, None if is_whole else RingFiles(paths))
 
 
-def _check_saving(path: Path, also_prints: bool, interface: str | None) -> None:
+def _check_saving(path: Path | None, scrub: bool, also_prints: bool, interface: str | None) -> None:
+    if path is None:
+        if scrub:
+            raise InputError(Text("--scrub writes a copy, so it needs -w FILE"))
+        return
     if also_prints:
         raise InputError(
             Text("-w saves a capture, so it cannot go with -e, -V, -x, -o or --format")

@@ -95,12 +95,12 @@ def acks_in_block(header: Header, data: bytes) -> FoundAcks | None:
     # Earlier blocks may not be full. Then the size proves nothing, so more must fit.
     for size in map(ack_list_size, range(1, MAX_ACKS + 1)) if header.tbn > 1 else ():
         found = find_acks(data, size)
-        if found and encode_acks(found.acks) in data and all(map(_is_usual, found.acks)):
+        if found and encode_acks(found.acks) in data and all(map(is_usual_ack, found.acks)):
             return found
     return None
 
 
-def _is_usual(ack: Ack) -> bool:
+def is_usual_ack(ack: Ack) -> bool:
     return ack.status in ACK_STATUS_NAMES and ack.address == node_address(ack.node)
 
 

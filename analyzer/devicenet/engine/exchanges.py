@@ -7,7 +7,7 @@ from typing import NamedTuple
 from analyzer.devicenet.engine.nodes import Nodes
 from analyzer.devicenet.engine.reporter import Reporter, payload
 from analyzer.devicenet.engine.streams import ACK, COUNT_BITS, FIRST, LAST, TYPE_BITS
-from analyzer.devicenet.model.events import Exchange, ExplicitMessage
+from analyzer.devicenet.model.events import Exchange, ExplicitMessage, MessageRead
 from analyzer.findings.finding import Mark
 from analyzer.model import SECOND, Packet, Text
 from dissectors.devicenet.codes import RESPONSE_BIT, ObjectClass, Service
@@ -193,6 +193,8 @@ class Exchanges:
             self.waiting.append(Waiting(exchange, channel, transaction, packet[1]))
             if len(self.waiting) > MAX_WAITING:
                 self.waiting.pop(0).exchange.is_closed = True
+        if self._report.on_message:
+            self._report.on_message(MessageRead(exchange, message))
         self._on_request(exchange, packet)
 
     def _open(self, channel: Channel, request: ExplicitMessage, kind: Kind) -> Exchange:
@@ -204,7 +206,7 @@ class Exchanges:
             body_format = BodyFormat.CLASS_8_INSTANCE_8
         is_guess = body_format is None
         if body_format is None:
-            body_format = _guess_format(request.body, self.guessed_formats.get(channel))
+            body_format = guess_format(request.body, self.guessed_formats.get(channel))
             self.guessed_formats[channel] = body_format
         exchange = Exchange(
             self._report.bus, *channel[:2], request, body_format, channel.is_ucmm, is_guess
@@ -243,6 +245,10 @@ class Exchanges:
             )
             if self._announce:
                 self._announce(exchange)
+        if self._report.on_message:
+            alike = (each.exchange for each in candidates if each.transaction == transaction)
+            rivals = tuple(each for each in alike if each is not exchange)
+            self._report.on_message(MessageRead(exchange, message, rivals))
         self._on_response(exchange, channel)
 
     def expire(self, now: int) -> None:
@@ -279,7 +285,7 @@ def _channel(identifier: Identifier, client: int, server: int) -> Channel:
     return Channel(client, server, identifier.group == 2, identifier.kind in _UCMM)
 
 
-def _guess_format(body: bytes, earlier: BodyFormat | None) -> BodyFormat:
+def guess_format(body: bytes, earlier: BodyFormat | None) -> BodyFormat:
     """These services have a fixed length. Else a zero is taken for the top half of 16 bits."""
     path = body[1:]
     if len(path) > 4 and path[1] & ~1 == _CLASS_SEGMENT and _INSTANCE_SEGMENTS & {*path[3:6]}:

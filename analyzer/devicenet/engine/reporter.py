@@ -1,7 +1,7 @@
 """How the trackers of one bus say what happened."""
 
 from analyzer.devicenet.engine.absences import Absences
-from analyzer.devicenet.model.events import IoData, Poll, Scan
+from analyzer.devicenet.model.events import FrameRead, IoData, MessageRead, Poll, Scan
 from analyzer.devicenet.model.options import BusOptions
 from analyzer.devicenet.rules.doubts import EXCUSES, Reason
 from analyzer.findings.doubts import Doubts
@@ -40,6 +40,8 @@ class Reporter:
         self.on_data = options.listener_for(IoData)
         self.on_poll = options.listener_for(Poll)
         self.on_scan = options.listener_for(Scan)
+        self.on_frame = options.listener_for(FrameRead)
+        self.on_message = options.listener_for(MessageRead)
         self.absences = Absences(self, self.gap, self.rule_out_loss)
         self._unnamed: set[str] = set()
         self.last_loss = 0

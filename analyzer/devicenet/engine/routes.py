@@ -14,7 +14,7 @@ from analyzer.devicenet.engine.services import Services
 from analyzer.devicenet.engine.streams import Stream
 from analyzer.devicenet.engine.timeouts import Timeouts
 from analyzer.devicenet.engine.wire import Wire, bits_of
-from analyzer.devicenet.model.events import IoKind
+from analyzer.devicenet.model.events import FrameRead, IoKind, Role
 from analyzer.model import Packet, Text
 from dissectors import can
 from dissectors.devicenet.identifiers import Identifier, Kind
@@ -28,13 +28,14 @@ _INPUTS = {
     Kind.COS_DATA: IoKind.COS,
     Kind.MULTICAST_RESPONSE: IoKind.MULTICAST,
 }
+Take = Callable[[Packet], None]
 Ahead = Callable[[], tuple[list[Packet], bool]]
 """The packets from this one on, and whether it is useless to wait for more."""
 
 
 @dataclass(slots=True)
 class Route:
-    take: Callable[[Packet], None]
+    take: Take
     bits: float
     sender: Callable[[], int | None] | None = None
     """Unless the tracker counts the sender's frames itself."""
@@ -124,7 +125,8 @@ class Routes:
             master = partial(self.nodes.master_of, self.nodes[mac_id])
             return Route(partial(self.timeouts.take_ack, mac_id), bits, master)
         if kind is Kind.ADDRESS_CHECK:
-            return Route(partial(self.address_checks.take, mac_id), bits)
+            take = partial(self.address_checks.take, mac_id)
+            return Route(self._announcing(Role.ADDRESS_CHECK, take), bits)
         if kind in (Kind.OFFLINE, Kind.MULTICAST_COMMAND):
             return Route(_leave, bits)
         if kind is Kind.DYNAMIC:
@@ -132,7 +134,20 @@ class Routes:
             if not is_explicit:
                 take = partial(self._take_dynamic, identifier)
                 return None if is_explicit is None else Route(take, bits, is_provisional=True)
-        return Route(partial(self.services.exchanges.take, identifier), bits)
+        return Route(self._explicit(identifier), bits)
+
+    def _explicit(self, identifier: Identifier) -> Take:
+        return self._announcing(Role.EXPLICIT, partial(self.services.exchanges.take, identifier))
+
+    def _announcing(self, role: Role, take: Take) -> Take:
+        if (announce := self._report.on_frame) is None:
+            return take
+
+        def announce_and_take(packet: Packet) -> None:
+            announce(FrameRead(self._report.bus, packet, role))
+            take(packet)
+
+        return announce_and_take
 
     def _name_master(self, master: int) -> None:
         self._report.name_master(master)
@@ -149,7 +164,7 @@ class Routes:
         exchanges = self.services.exchanges
         if exchanges.waiting and exchanges.awaits(identifier, payload(packet)):
             self._learn_explicit(can_id_in(packet), True)
-            exchanges.take(identifier, packet)
+            self._explicit(identifier)(packet)
 
     def _take_short_strobe(self, master: int, packet: Packet) -> None:
         self.services.exchanges.report_short(master, Text("a strobe"), packet)
@@ -170,7 +185,10 @@ class Routes:
                 return Route(partial(self._take_unsure, stream), bits, stream.sender)
             is_long = (size or 0) > can.MAX_DATA_BYTES
             stream.is_fragmented = is_long if fragmented == plain else fragmented > plain
-        take = stream.take_fragment if stream.is_fragmented and data else stream.take
+        if stream.is_fragmented and data:
+            take = self._announcing(Role.IO_FRAGMENT, stream.take_fragment)
+        else:
+            take = self._announcing(Role.IO, stream.take)
         return Route(take, bits, stream.sender)
 
     def _take_unsure(self, stream: Stream, packet: Packet) -> None:

@@ -4,9 +4,10 @@ Events of one bus come in the order of their frames, after a look-ahead.
 """
 
 from dataclasses import dataclass
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
+from analyzer.model import Packet
 from dissectors.devicenet.identifiers import BodyFormat
 
 if TYPE_CHECKING:
@@ -119,3 +120,29 @@ class Exchange:
         if self.request is None or self.response is None:
             return None
         return self.response.time_ns - self.request.time_ns
+
+
+class Role(Enum):
+    """What a frame was taken for, which it does not show by itself."""
+
+    IO = auto()
+    """A whole I/O message."""
+    IO_FRAGMENT = auto()
+    ADDRESS_CHECK = auto()
+    EXPLICIT = auto()
+
+
+class FrameRead(NamedTuple):
+    bus: str
+    packet: Packet
+    """In SocketCAN's layout."""
+    role: Role
+
+
+class MessageRead(NamedTuple):
+    """The last `FrameRead` has completed an explicit message."""
+
+    exchange: Exchange
+    message: ExplicitMessage
+    rivals: tuple[Exchange, ...] = ()
+    """Other requests that this response could answer just as well."""

@@ -20,6 +20,7 @@ from dissectors.flnet.services.ber import (
 from dissectors.flnet.services.bodies import Body, Misfit, MisfitReason
 
 MAX_PROFILE_BYTES = MAX_DATA_BYTES
+COMMON_ITEMS = ("COMVER", "ID", "REV", "REVDATE", "DVCATEGORY", "VENDOR", "DVMODEL")
 
 # Hitachi's LQE000, Sharp's ZM-80NU and M-System's R3-GFL1 manuals each misspell a name.
 _USUAL_SPELLING = {"REVDATA": "REVDATE", "VENDER": "VENDOR", "DVMODE": "DVMODEL"}

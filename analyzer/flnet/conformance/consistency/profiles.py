@@ -10,9 +10,9 @@ from analyzer.flnet.conformance.consistency.record import Record
 from analyzer.flnet.model.transactions import Message
 from analyzer.model import Text
 from dissectors.flnet.services import Profile
+from dissectors.flnet.services.profile import COMMON_ITEMS
 
 _RULE = "consistency.profile"
-_REQUIRED = ("COMVER", "ID", "REV", "REVDATE", "DVCATEGORY", "VENDOR", "DVMODEL")
 _INTEGERS, _STRINGS = ("COMVER", "REV"), ("ID", "DVCATEGORY", "VENDOR", "DVMODEL")
 _ID = "SYSPARA"
 _DATE_RANGES = range(1, 10_000), range(1, 13), range(1, 32)
@@ -44,14 +44,14 @@ def _worst_flaw(profile: Profile) -> _Flaw | None:
 
 
 def _missing(profile: Profile) -> tuple[str, ...]:
-    return tuple(name for name in _REQUIRED if profile.get(name) is None)
+    return tuple(name for name in COMMON_ITEMS if profile.get(name) is None)
 
 
 def _missing_items(profile: Profile) -> Iterator[_Flaw]:
     if not (missing := _missing(profile)):
         return
     doubt = None
-    if len(profile.common) > len(_REQUIRED) - len(missing):
+    if len(profile.common) > len(COMMON_ITEMS) - len(missing):
         doubt = Text("It holds other items, and makers spell these names in several ways.")
     elif set(missing).isdisjoint(_missing(Profile(profile.device))):
         doubt = Text("They stand in the device's own part, and we may misread its layout.")
@@ -59,7 +59,7 @@ def _missing_items(profile: Profile) -> Iterator[_Flaw]:
 
 
 def _wrong_values(profile: Profile) -> Iterator[_Flaw]:
-    for name in _REQUIRED:
+    for name in COMMON_ITEMS:
         value = profile.get(name)
         doubt = _UNREAD if isinstance(value, bytes) else None
         if value is None:
