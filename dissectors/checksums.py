@@ -33,9 +33,9 @@ class Checksum(NamedTuple):
         new[at : at + 2] = b"\0\0"
         if end is None:
             return
-        total = _sum(new[start:end], pseudo_header)
+        total = ones_sum(new[start:end], pseudo_header)
         renewed = _ALL_ONES - total if total or is_optional or not pseudo_header else 0
-        if len(old) >= end and _sum(old[start:end], pseudo_header):
+        if len(old) >= end and ones_sum(old[start:end], pseudo_header):
             is_offloaded = pseudo_header and value == pseudo_header % _ALL_ONES
             renewed = value if is_offloaded else (renewed + _FLAW) % _ALL_ONES or _ALL_ONES
         new[at : at + 2] = renewed.to_bytes(2)
@@ -62,6 +62,6 @@ class FrameCheck(NamedTuple):
         return crc32(packet[self.start : end]).to_bytes(FCS_SIZE, "little")
 
 
-def _sum(data: bytes | bytearray, more: int) -> int:
+def ones_sum(data: bytes | bytearray, more: int = 0) -> int:
     """Of 16-bit words in ones' complement, which is the remainder by 0xFFFF."""
     return ((int.from_bytes(data) << 8 * (len(data) % 2)) + more) % _ALL_ONES

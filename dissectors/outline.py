@@ -5,10 +5,11 @@ nobody has listed here are left out.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from dissectors import wrappers
-from dissectors.checksums import FCS_SIZE, Checksum, FrameCheck
+from dissectors.checksums import FCS_SIZE, Checksum, FrameCheck, ones_sum
 from dissectors.inet import (
     GRE,
     ICMP,
@@ -20,7 +21,7 @@ from dissectors.inet import (
     decode_arp,
     fragment_of,
 )
-from dissectors.link import IPV6, Link, word_at
+from dissectors.link import IPV4, IPV6, Link, word_at
 
 Range = tuple[int, int]
 """A start and an end."""
@@ -115,13 +116,25 @@ def outline_of(
 def up_to_unknown_wrapper(
     link_type: int, data: bytes, envelopes: Sequence[Envelope]
 ) -> Sequence[Envelope]:
-    """In a wrapper without a name, what looks like a header may be somebody's data."""
-    for depth, (inner, _, _) in enumerate(envelopes[1:], 1):
-        outer = envelopes[depth - 1]
-        is_parsed = inner and inner.tunnel and inner.tunnel.is_parsed
-        if not (is_parsed or _wrapper_name(link_type, data, outer)):
+    """In a wrapper without a name, even a true packet may be somebody's data."""
+    for depth, (outer, inner) in enumerate(pairwise(envelopes), 1):
+        is_known = not _was_searched_for(inner) or _wrapper_name(link_type, data, outer)
+        if not is_known or may_be_lookalike(inner, data):
             return envelopes[:depth]
     return envelopes
+
+
+def may_be_lookalike(envelope: Envelope, data: bytes) -> bool:
+    """A search finds an IP header in any data now and then, but not with a right checksum."""
+    link, ip, _ = envelope
+    if link is None or link.ethertype != IPV4 or not _was_searched_for(envelope):
+        return False
+    return ip is None or bool(ones_sum(data[link.end : ip.end]))
+
+
+def _was_searched_for(envelope: Envelope) -> bool:
+    tunnel = envelope.link and envelope.link.tunnel
+    return tunnel is not None and not tunnel.is_parsed
 
 
 def _datagram(envelope: Envelope, data: bytes) -> _Datagram | None:

@@ -7,6 +7,8 @@ import pytest
 from analyzer.cli.main import main
 from analyzer.model.language import Language, use_language
 
+pytest.register_assert_rewrite("tests.scrubbing")
+
 # Tests expect English on a Japanese machine too, also from the processes that they start.
 os.environ["LANGUAGE"] = "en"
 # A shell's background job inherits an ignored Ctrl-C, and some tests press it.

@@ -185,10 +185,9 @@ class Routes:
                 return Route(partial(self._take_unsure, stream), bits, stream.sender)
             is_long = (size or 0) > can.MAX_DATA_BYTES
             stream.is_fragmented = is_long if fragmented == plain else fragmented > plain
+        take: Take = stream.take
         if stream.is_fragmented and data:
             take = self._announcing(Role.IO_FRAGMENT, stream.take_fragment)
-        else:
-            take = self._announcing(Role.IO, stream.take)
         return Route(take, bits, stream.sender)
 
     def _take_unsure(self, stream: Stream, packet: Packet) -> None:

@@ -125,8 +125,6 @@ class Exchange:
 class Role(Enum):
     """What a frame was taken for, which it does not show by itself."""
 
-    IO = auto()
-    """A whole I/O message."""
     IO_FRAGMENT = auto()
     ADDRESS_CHECK = auto()
     EXPLICIT = auto()

@@ -11,10 +11,12 @@ from dissectors.devicenet.wire import DATA, Form, Item
 _SERVICE_ONLY = 1
 
 
-def scrub_request(exchange: Exchange, data: bytes) -> bytes:
+def scrub_request(exchange: Exchange, data: bytes, earlier: Exchange | None) -> bytes:
+    """`earlier` is the last request between the same nodes."""
     body = decode_body(data, exchange.body_format, exchange.is_ucmm)
     new = _only(data, body.items)
-    if exchange.is_guess and guess_format(new, None) != guess_format(data, None):
+    guessed = earlier.body_format if earlier and earlier.is_guess else None
+    if exchange.is_guess and guess_format(new, guessed) != exchange.body_format:
         # Zeros would read as the top half of a 16-bit instance.
         at = body.items[-1].offset
         if body.items[-1].field is DATA:
@@ -53,7 +55,9 @@ def _is_too_long(body: Body) -> bool:
         return False
     if body.request is None:
         return True
-    return body.request.service == Service.GET_ONE and fields[-1].field.form is not Form.TEXT
+    is_wide_number = isinstance(last.value, bytes) and not any(last.value)
+    is_name = fields[-1].field.form is Form.TEXT
+    return body.request.service == Service.GET_ONE and not (is_name or is_wide_number)
 
 
 def _only(data: bytes, items: tuple[Item, ...]) -> bytes:

@@ -68,8 +68,6 @@ class FrameScrubber:
 
     def _hear_frame(self, read: FrameRead) -> None:
         bus, packet, role = read
-        if role is Role.IO:
-            return
         data, identifier = payload(packet), (bus, packet[3][:4])
         if role is Role.IO_FRAGMENT:
             self._keep(packet[0], self._fragment_byte(identifier, data))
@@ -122,7 +120,7 @@ class FrameScrubber:
         earlier, earlier_body = self._requests.get(key) or (None, b"")
         if earlier is exchange:
             return earlier_body
-        body = scrub_request(exchange, old)
+        body = scrub_request(exchange, old, earlier)
         is_waiting = earlier is not None and not earlier.is_closed
         if earlier and is_waiting and body == earlier_body and old != earlier.first_message.body:
             body = body[:-1] + bytes([body[-1] ^ 1])

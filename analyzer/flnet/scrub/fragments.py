@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from analyzer.flnet.engine.intake.fragments import Reassembler, Unit, is_fragment
-from analyzer.flnet.scrub.packets import PacketScrubber
+from analyzer.flnet.engine.intake.fragments import Reassembler, Unit
+from analyzer.flnet.scrub.packets import PacketScrubber, is_true_fragment
 from analyzer.model import Packet
 from analyzer.model.recent import Recent
 from dissectors.inet import Fragment, Ip, fragment_of, nested_envelopes, open_envelope, unfragmented
@@ -90,7 +90,7 @@ class StreamScrubber:
 
 def _piece_of(packet: Packet) -> _Piece | None:
     link, ip, _ = envelope = open_envelope(packet[2].link_type, packet[3])
-    if link is None or ip is None or not is_fragment(envelope):
+    if link is None or ip is None or not is_true_fragment(envelope, packet[3]):
         return None
     fragment = fragment_of(link, ip, packet[3])
     return _Piece(packet, link, ip, fragment, packet[3][ip.end : ip.end + fragment.size])

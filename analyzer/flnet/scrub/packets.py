@@ -15,7 +15,7 @@ from dissectors.flnet.dialects import sharp_link
 from dissectors.flnet.frame import Frame, is_setup_traffic
 from dissectors.flnet.header import FIELD_BY_NAME, HEADER_SIZE, MAGIC, decode_header
 from dissectors.inet import Envelope, decode_arp, nested_envelopes
-from dissectors.outline import Outline, outline_of, up_to_unknown_wrapper
+from dissectors.outline import Outline, may_be_lookalike, outline_of, up_to_unknown_wrapper
 
 _NODE = FIELD_BY_NAME["sa"].offset + FIELD_BY_NAME["sa"].size - 1
 _LINK_CODES = (sharp_link.COMMAND_TCD, sharp_link.RESPONSE_TCD)
@@ -37,7 +37,7 @@ class PacketScrubber:
 
     def _plan(self, dissection: Dissection) -> Plan:
         (_, _, interface, data, _, _), envelope, frame, network = dissection
-        if is_fragment(envelope):
+        if is_true_fragment(envelope, data):
             return lambda _: None
         if frame is None:
             return partial(_other_traffic, interface.link_type, envelope)
@@ -67,6 +67,10 @@ class PacketScrubber:
         if data and (not body or header.tcd in _LINK_CODES):  # then its first byte is free
             return bytes([self._marks.of(shape.frame.ip.src[:3], header, data)]) + body[1:]
         return body
+
+
+def is_true_fragment(envelope: Envelope, packet: bytes) -> bool:
+    return is_fragment(envelope) and not may_be_lookalike(envelope, packet)
 
 
 def _joining(shape: Shape, packet: bytes) -> bytes:
