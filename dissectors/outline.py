@@ -18,6 +18,7 @@ from dissectors.inet import (
     UDP,
     UDP_HEADER_SIZE,
     Envelope,
+    Ip,
     decode_arp,
     fragment_of,
 )
@@ -104,13 +105,17 @@ def outline_of(
             position, content_end = _transport(datagram, data, kept, own), datagram.end
         kept.append((link.end, _network_end(envelope, datagram, position)))
         if envelope.ip and envelope.ip.end > link.end + _IP_SIZE:
-            own.append(Checksum(link.end + IP_CHECKSUM_OFFSET, link.end, envelope.ip.end))
+            own.append(ip_checksum(link, envelope.ip))
         if link.ethernet is not None:
             usual_end = max(content_end, link.ethernet + _LEAST_FRAME) + FCS_SIZE
             own.append(FrameCheck(link.ethernet, content_end, (limit, usual_end)))
         checks[:0] = own
         outer, limit = envelope, datagram.end if datagram else limit
     return Outline(_merged(kept), tuple(checks), position)
+
+
+def ip_checksum(link: Link, ip: Ip) -> Checksum:
+    return Checksum(link.end + IP_CHECKSUM_OFFSET, link.end, ip.end)
 
 
 def up_to_unknown_wrapper(

@@ -57,7 +57,7 @@ def report(flnet, command, path):
     return run.status, json.loads(text)
 
 
-def assert_same_reports(flnet, path, copy=None, commands=("analyze", "check")):
+def assert_same_reports(flnet, path, copy=None):
     copy = copy or scrub(flnet, path)
-    for command in commands:
+    for command in ("analyze", "check"):
         assert report(flnet, command, copy) == report(flnet, command, path)

@@ -10,7 +10,7 @@ from analyzer.model import Packet
 from analyzer.model.recent import Recent
 from dissectors.inet import Fragment, Ip, fragment_of, nested_envelopes, open_envelope, unfragmented
 from dissectors.link import Link
-from dissectors.outline import outline_of
+from dissectors.outline import ip_checksum, outline_of
 
 _REMEMBERED_FRAGMENTS = 1024
 
@@ -112,5 +112,6 @@ def _join(pieces: list[_Piece]) -> tuple[Packet, int] | None:
         if fragment.is_last:
             size = fragment.offset + fragment.size
     number, time, interface, data, length, position = first.packet
-    data = unfragmented(first.link, first.ip, data, payload, size)
-    return (number, time, interface, data, length, position), first.ip.end
+    joined = bytearray(unfragmented(first.link, first.ip, data, payload, size))
+    ip_checksum(first.link, first.ip).renew(data, joined)  # or it would pass for a lookalike
+    return (number, time, interface, bytes(joined), length, position), first.ip.end

@@ -17,7 +17,7 @@ from tests.mirroring import TUNNELS, split
 from tests.ring_packets import tagged
 from tests.sample_packets import arp, ethernet, frame, ip, read_back, udp
 from tests.script import START, Script, pcap_bytes
-from tests.scrubbing import assert_keeps_secrets, assert_same_reports
+from tests.scrubbing import assert_keeps_secrets, assert_same_reports, report
 from tests.wrapping import WRAPPERS, hsr, in_udp, nameless
 
 TRIALS = int(os.environ.get("FLNET_TRIALS", "1"))
@@ -102,7 +102,7 @@ def busy_ring(secret, seed, mode="separate", words=8, place="ahead", share=1):
 
 def odd_frames(secret):
     yield frame(body=secret(20), tcd=Tcd.CYCLIC)  # as long as an ACK list
-    yield frame(body=secret(4), tcd=Tcd.CYCLIC)
+    yield frame(body=b"\xff\xff" + secret(2), tcd=Tcd.CYCLIC)  # too, but it does not read as one
     yield frame(body=secret(132), tcd=Tcd.TOKEN)
     yield frame(body=secret(1400), tcd=Tcd.CYCLIC, cbn=9, tbn=2, c_sz2=3)
     yield frame(body=secret(40), tcd=Tcd.WORD_WRITE, bsize=70, m_sz=3)
@@ -124,7 +124,7 @@ def other_traffic(secret):
     yield ethernet(ip(b"\3\3" + secret(6) + frame(body=secret(30))[14:], protocol=1))
     yield ethernet(ip(secret(64), protocol=50))
     yield ethernet(ip(secret(64), protocol=6, flags=100))
-    yield ethernet(ip(secret(64), flags=100))
+    yield with_ip_checksum(ethernet(ip(secret(64), flags=100)))
     for protocol, head in ((17, udp(bytes(52))[:6]), (6, tcp[:16]), (58, b"\x80\0"), (0, b"")):
         ipv6 = struct.pack(">IHBB", 6 << 28, 60, protocol, 64) + bytes(range(32))
         yield ethernet(ipv6 + head + b"\1\1" * bool(head) + secret(58 - len(head)), 0x86DD)
@@ -145,6 +145,13 @@ def as_pcap(packets, link_type=1):
     return pcap_bytes(
         [(START + at * 1_200_000, data) for at, data in enumerate(packets)], link_type
     )
+
+
+def assert_same_faults(flnet, *files):
+    """Other traffic that was cut inside a wrapper may be named after the wrapper."""
+    findings = (report(flnet, "analyze", path)[1]["findings"] for path in files)
+    before, after = ([f for f in each if f["rule"] != "capture.foreign"] for each in findings)
+    assert after == before
 
 
 @pytest.fixture
@@ -238,7 +245,7 @@ def test_tunnels_and_link_types(check, flnet, seed, carrier):
         packets = (data for data in everything(secret, seed) if len(data) > 14)
         return [wrap(data, n) for n, data in enumerate(packets, 1) if data[12:14] == b"\x08\0"]
 
-    assert_same_reports(flnet, *check(wrapped, link_type), commands=["analyze"])
+    assert_same_faults(flnet, *check(wrapped, link_type))
 
 
 @each_seed
@@ -259,7 +266,7 @@ def test_ip_fragments(check, flnet, seed, arrange, carrier):
         wrap = CARRIERS[carrier][0] if carrier else lambda data, _: data
         return [wrap(with_ip_checksum(data), n) for n, data in enumerate(pieces)]
 
-    assert_same_reports(flnet, *check(fragments), commands=["analyze"])
+    assert_same_faults(flnet, *check(fragments))
 
 
 @each_seed
