@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dissectors.flnet.codes import RING_CODES
-from dissectors.flnet.header import NODE_NUMBERS
+from dissectors.flnet.header import NODE_NUMBERS, node_address
 from dissectors.language import translatable
 
 MAX_ACKS = 8
@@ -74,12 +74,22 @@ def encode_acks(acks: Sequence[Ack]) -> bytes:
     return _LIST_HEADER.pack(0, len(acks), 0) + b"".join(_ENTRY.pack(*ack) for ack in acks)
 
 
+def is_usual_ack(ack: Ack) -> bool:
+    return ack.status in ACK_STATUS_NAMES and ack.address == node_address(ack.node)
+
+
 def find_acks(block: bytes, surplus: int) -> FoundAcks | None:
-    """Look for an ACK list of `surplus` bytes ahead of a last block's data, then behind it."""
+    """Look for an ACK list of `surplus` bytes ahead of a last block's data, or behind it.
+
+    Process data can read as a list too, so where both do, the more usual one is taken.
+    """
     if not 0 < surplus <= len(block):
         return None
-    for before_data, candidate in ((True, block[:surplus]), (False, block[-surplus:])):
-        acks = decode_acks(candidate)
-        if acks is not None:
-            return FoundAcks(acks, before_data)
-    return None
+    ahead, behind = decode_acks(block[:surplus]), decode_acks(block[-surplus:])
+    if behind is not None and (ahead is None or _oddities(behind) < _oddities(ahead)):
+        return FoundAcks(behind, before_data=False)
+    return None if ahead is None else FoundAcks(ahead, before_data=True)
+
+
+def _oddities(acks: Sequence[Ack]) -> int:
+    return sum((ack.status not in ACK_STATUS_NAMES) + (not is_usual_ack(ack)) for ack in acks)

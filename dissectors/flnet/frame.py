@@ -3,14 +3,13 @@
 from typing import NamedTuple
 
 from dissectors.flnet.acks import (
-    ACK_STATUS_NAMES,
     MAX_ACKS,
-    Ack,
     FoundAcks,
     ack_list_size,
     decode_acks,
     encode_acks,
     find_acks,
+    is_usual_ack,
 )
 from dissectors.flnet.codes import SETUP_PORT, SOURCE_PORT, Kind, Tcd, kind_of
 from dissectors.flnet.header import (
@@ -20,7 +19,6 @@ from dissectors.flnet.header import (
     MAX_DATA_BYTES,
     Header,
     decode_header,
-    node_address,
 )
 from dissectors.inet import Envelope, Ip, Transport
 from dissectors.link import Link
@@ -98,10 +96,6 @@ def acks_in_block(header: Header, data: bytes) -> FoundAcks | None:
         if found and encode_acks(found.acks) in data and all(map(is_usual_ack, found.acks)):
             return found
     return None
-
-
-def is_usual_ack(ack: Ack) -> bool:
-    return ack.status in ACK_STATUS_NAMES and ack.address == node_address(ack.node)
 
 
 def _surplus(header: Header, data_size: int) -> int:

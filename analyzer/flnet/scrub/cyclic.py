@@ -8,8 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from analyzer.flnet.model.shapes import Shape
-from dissectors.flnet.acks import ack_list_size, decode_acks, is_ack_list_size
-from dissectors.flnet.frame import is_usual_ack
+from dissectors.flnet.acks import ack_list_size, decode_acks, is_ack_list_size, is_usual_ack
 from dissectors.flnet.header import MAX_DATA_BYTES
 
 _EMPTY_LIST = ack_list_size(0)

@@ -214,23 +214,32 @@ local function is_ack_list(range)
     return true
 end
 
-local function is_usual_ack_list(range)
-    if range(0, 1):uint() ~= 0 or range(2, 2):uint() ~= 0 then return false end
+local function oddities(range)
+    local count = 0
     for at = ACK_LIST_HEAD, range:len() - 1, ACK_SIZE do
-        local is_node = range(at + 4, 3):uint() == 0x000100
-        if not (is_node and ACK_STATUS_NAMES[range(at + 2, 2):uint()]) then return false end
+        if not ACK_STATUS_NAMES[range(at + 2, 2):uint()] then
+            count = count + 2
+        elseif range(at + 4, 3):uint() ~= 0x000100 then
+            count = count + 1
+        end
     end
-    return true
+    return count
 end
 
--- Where a list of that size stands, ahead of the data or behind it.
+local function is_usual_ack_list(range)
+    return range(0, 1):uint() == 0 and range(2, 2):uint() == 0 and oddities(range) == 0
+end
+
+-- Where a list of that size stands, ahead of the data or behind it. Process data can read as one.
 local function place_of_acks(data, size)
     if size < ACK_LIST_HEAD or size > ACK_LIST_HEAD + ACK_SIZE * MAX_ACKS then return nil end
     if size > data:len() then return nil end
-    for _, at in ipairs({ 0, data:len() - size }) do
-        if is_ack_list(data(at, size)) then return at end
+    local ahead, behind = data(0, size), data(data:len() - size, size)
+    local is_ahead = is_ack_list(ahead)
+    if is_ack_list(behind) and (not is_ahead or oddities(behind) < oddities(ahead)) then
+        return data:len() - size
     end
-    return nil
+    return is_ahead and 0 or nil
 end
 
 -- Returns the offset and size of the list within the data.

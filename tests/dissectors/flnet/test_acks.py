@@ -35,5 +35,9 @@ def test_found_before_or_behind_the_data():
     assert find_acks(LIST + DATA, 20) == ((ACK,), True)
     assert find_acks(DATA + LIST, 20) == ((ACK,), False)
     assert find_acks(DATA + LIST + DATA, 20) is None
+    lookalike = b"\0\1" + b"\x07" * 18
+    assert decode_acks(lookalike)
+    assert find_acks(lookalike + LIST, 20) == ((ACK,), False)
+    assert find_acks(LIST + lookalike, 20) == ((ACK,), True)
     assert find_acks(LIST, 0) is None
     assert find_acks(LIST, 36) is None

@@ -99,6 +99,8 @@ def test_info_and_bodies(tmp_path):
          "11 → 1 token + data 1/1, 22 bytes, ACK to 3 for SEQ 42"),
         (sent(tcd=65001, body=b"\x01\x02" + acks, c_sz1=1), "flnet.ack.seq", "42",
          "11 → 1 data 1/1, 22 bytes, ACK to 3 for SEQ 42"),
+        (sent(body=b"\0\1" + b"\7" * 18 + acks, c_sz1=10), "flnet.ack.seq", "42",
+         "11 → 1 token + data 1/1, 40 bytes, ACK to 3 for SEQ 42"),
         (message(65006, b"\x34\x12", m_sz=1, m_add=0x400), "flnet.block", "3412",
          "11 → 1 word block write request, SEQ 9: 1 word at 0x00000400"),
         (message(65207, names + struct.pack("<13H", *range(13))), "flnet.parameter.rct", "9",
