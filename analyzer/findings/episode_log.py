@@ -70,6 +70,10 @@ class EpisodeLog:
             episode.last_frame, episode.end_ns = at
             episode.ended_unseen = True
 
+    def note_gap(self, network: str, start: int, end: int) -> None:
+        for episode in self._lasting(network):
+            episode.gap = start, end
+
     def set_clock_back(self, network: str, step: int) -> None:
         for episode in self._lasting(network):
             episode.set_back_ns += step
@@ -97,8 +101,9 @@ class EpisodeLog:
 
     def _settled(self, episode: Episode, now: int, doubt: Text | None = None) -> Episode:
         """A copy, if the engine may still change it or it has to be changed here."""
-        end = episode.end_ns
         doubt = self._weigh(episode) or doubt
+        episode = episode if doubt else episode.as_seen()
+        end = episode.end_ns
         if end is None or episode.ended_unseen or doubt is not episode.doubt:
             episode = copy(episode)
             episode.doubt = doubt

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum, auto
 
-from analyzer.model import Text
+from analyzer.model import SECOND, Text
+
+_SOON_AFTER_A_GAP = 2 * SECOND
 
 
 class EpisodeKind(StrEnum):
@@ -78,6 +80,17 @@ class Episode:
     """Private: as in `Occurrence`."""
     set_back_ns: int = field(default=0, repr=False)
     """Private: by how much the clock was set back meanwhile."""
+    gap: tuple[int, int] | None = field(default=None, repr=False)
+    """Private: the last stretch meanwhile in which the capture could not listen."""
+
+    def as_seen(self) -> "Episode":
+        """Private: an end that shows as a gap closes may have come at any time in it."""
+        if self.gap is None or self.end_ns is None or self.doubt is not None:
+            return self
+        start, end = self.gap
+        if not self.start_ns < start < self.end_ns <= end + _SOON_AFTER_A_GAP:
+            return self
+        return replace(self, end_ns=start, ended_unseen=True)
 
     @property
     def doubtful(self) -> bool:

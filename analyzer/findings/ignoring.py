@@ -33,7 +33,9 @@ def parse_ignoring(texts: Iterable[str], rules: Catalogue) -> Ignoring:
     pairs: set[tuple[str, int | None]] = set()
     for text in plain:
         typed = re.fullmatch(r"([a-z.-]+?)(?:\.\*)?(?::([0-9]{1,3}))?", text)
-        if typed is None or int(typed[2] or 0) > _HIGHEST_NODE:
+        found = find_rules(typed[1], rules) if typed else []  # it names the nearest rule
+        own = [it.id for it in found if typed and typed[1] in (it.id, it.id.partition(".")[0])]
+        if typed is None or not own or int(typed[2] or 0) > _HIGHEST_NODE:
             raise InputError(
                 Text(
                     "--ignore takes a rule and perhaps a node, such as message.failed:7, "
@@ -42,7 +44,7 @@ def parse_ignoring(texts: Iterable[str], rules: Catalogue) -> Ignoring:
                 )
             )
         node = int(typed[2]) if typed[2] else None
-        pairs |= {(rule.id, node) for rule in find_rules(typed[1], rules)}
+        pairs |= {(rule, node) for rule in own}
     return Ignoring(tuple(plain), frozenset(pairs))
 
 

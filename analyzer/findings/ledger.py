@@ -19,7 +19,7 @@ from analyzer.findings.episode_log import EpisodeLog, Key
 from analyzer.findings.episodes import Episode
 from analyzer.findings.finding import Finding, Occurrence
 from analyzer.findings.rule import Catalogue
-from analyzer.model import DOUBT_MARGIN, SECOND, Text
+from analyzer.model import DOUBT_MARGIN, SECOND, Drops, Gap, Text
 from analyzer.model.listeners import EngineOptions
 
 _MAX_WINDOWS = 1024
@@ -168,6 +168,14 @@ class Ledger:
     def add_loss(self, interface: int | None, start: int, end: int) -> None:
         """Without an interface, it may have been on any."""
         self._losses[interface].add(start, end)
+
+    def add_gap(self, gap: Drops) -> None:
+        """Unless it is only a count of drops, nothing at all was heard in it."""
+        start, end = gap.start_ns or 0, gap.end_ns or 0
+        if type(gap) is Gap and start and end - start > SECOND:
+            for network, interfaces in self._interfaces.items():
+                if network and gap.interface in interfaces:
+                    self.episodes.note_gap(network, start, end)
 
     def record(self, occurrence: Occurrence) -> None:
         key = occurrence.rule, occurrence.network, occurrence.node

@@ -92,6 +92,7 @@ class Quality:
         self._last_drops = drops
         if drops.start_ns is not None and drops.end_ns is not None:
             self._ledger.add_loss(drops.interface, drops.start_ns, drops.end_ns)
+            self._ledger.add_gap(drops)
         else:
             self._untimed_drops[drops.interface] = drops.start_ns
             self._spread_untimed_drops()

@@ -79,6 +79,7 @@ class HitFinder:
         self._history = History()
         self._reads_packets = any(each.reads_packets for each in conditions)
         self._reader = BusReader()
+        self._last: Packet | None = None
         self._times: tuple[int, int] | None = None
 
     def find(self, step: Step) -> list[list[Hit]]:
@@ -87,10 +88,22 @@ class HitFinder:
         history.add(step.changes, step.blanks)
         if not packets:
             return [[] for _ in self._hits]
+        self._last = packets[-1]
         contexts = self._contexts(packets) if self._reads_packets else None
         found = [each.among(packets, history, contexts) for each in self._hits]
         history.forget(packets[-1][0])
         return found
+
+    def find_in_silence(self) -> list[list[Hit]]:
+        """Signals stall when the whole network stops, and no frame comes to show it."""
+        last, until = self._last, self.watch.silent_until()
+        if last is None or until <= last[1]:
+            return [[] for _ in self._hits]
+        next_frame: Packet = (last[0] + 1, until, *last[2:])
+        return [
+            [] if each.condition.reads_packets else each.among([next_frame], self._history, None)
+            for each in self._hits
+        ]
 
     def _contexts(self, packets: list[Packet]) -> list[Context]:
         history = self._history

@@ -14,7 +14,7 @@ from analyzer.jobs.analysis import network_ids, warn_of_capture
 from analyzer.jobs.frame_findings import MAX_HELD_PACKETS
 from analyzer.jobs.memory_values import SPOILING_RULES
 from analyzer.model import END_OF_TIME, ByteOrder, Drops, Item, Packet, Text, Tick
-from analyzer.model.listeners import Listener, Sample, Tap
+from analyzer.model.listeners import Listener, Tap, all_taps
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
@@ -60,7 +60,7 @@ class SignalWatch:
         )
         self._held: list[Packet] = []
         self._now = 0
-        self._is_quiet = False
+        self._is_quiet = self._may_be_deaf = False
         self.analysis: Analysis | None = None
         """Once it is finished."""
 
@@ -73,11 +73,12 @@ class SignalWatch:
         self._engine.feed(item)
         if isinstance(item, list):
             self._held += item
-            self._now = item[-1][1]
+            self._now, self._may_be_deaf = item[-1][1], False
         elif isinstance(item, Tick):
             self._now = item.time_ns
         elif isinstance(item, Drops):
             self._sampler.blanks.note_drops(item)
+            self._may_be_deaf = True
 
     def finish(self) -> None:
         self.analysis = self._engine.finish()
@@ -94,6 +95,10 @@ class SignalWatch:
         count = max(count, len(held) - MAX_HELD_PACKETS)
         packets, self._held = held[:count], held[count:]
         return Step(packets, changes, blanks)
+
+    def silent_until(self) -> int:
+        """Up to when it is sure that no packet followed those that were taken, or else 0."""
+        return 0 if self._held or self._may_be_deaf else self._now - WAIT - WAIT // 8
 
     def steps(self, items: Iterable[Item]) -> Iterator[Step]:
         """All of it, in steps that are large enough to be quick."""
@@ -122,25 +127,21 @@ class SignalWatch:
         """Once it is finished: what may make the values wrong or incomplete."""
         assert self.analysis is not None
         warn_of_capture(self.analysis, warn, *SPOILING_RULES, "capture.clock", "node.invalid")
+        if self.analysis.capture.has_frames and (unseen := self.describe_unseen(required)):
+            warn(unseen)
+
+    def describe_unseen(self, required: Iterable[values.Item] | None = None) -> Text | None:
         seen = {name for name, _ in self.refreshes()}
         required = self._sampler.items if required is None else required
         unseen = [item.name for item in required if item.name not in seen]
-        if unseen and self.analysis.capture.has_frames:
-            names = (*unseen[:_NAMED_SIGNALS], *["..."] * (len(unseen) > _NAMED_SIGNALS))
-            warn(Text("The capture has no data for {names}.", names=names))
+        names = (*unseen[:_NAMED_SIGNALS], *["..."] * (len(unseen) > _NAMED_SIGNALS))
+        return Text("The capture has no data for {names}.", names=names) if unseen else None
 
     def _tap(self, sender: Sender) -> Tap | None:
         if not self._choice.matches(sender.network):
             return None
         own, other = self._sampler.tap(sender), self._also_tap and self._also_tap(sender)
-        if not (own and other):
-            return own or other
-
-        def both(sample: Sample) -> None:
-            own(sample)
-            other(sample)
-
-        return both
+        return all_taps((own, other))
 
     def _note_seam(self, _: FreshStart) -> None:
         """It comes while the first batch of the next file is fed."""

@@ -16,6 +16,16 @@ Tap = Callable[[Sample], None]
 """Takes one sender's samples. An event for each would cost more than all the analysis."""
 
 
+def all_taps(taps: Iterable[Tap | None]) -> Tap | None:
+    wanted = [tap for tap in taps if tap]
+
+    def tap_all(sample: Sample) -> None:
+        for tap in wanted:
+            tap(sample)
+
+    return tap_all if len(wanted) > 1 else next(iter(wanted), None)
+
+
 @dataclass(frozen=True)
 class Listener(Generic[Event]):
     kind: type[Event]

@@ -43,8 +43,6 @@ class Announcement:
 def announcement_json(told: Announcement, zone: tzinfo | None) -> Row:
     line: dict[str, object] = {"type": "event", "kind": told.kind, "phase": told.phase}
     if episode := told.episode:
-        node = "" if episode.node is None else episode.node
-        line["key"] = f"{episode.kind}|{episode.network}|{node}|{episode.first_frame}"
         line |= episode_row(episode, told.name, zone)
     return line | {
         "time": iso_time(told.time_ns, zone),

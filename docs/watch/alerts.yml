@@ -15,6 +15,14 @@ groups:
         annotations:
           summary: "Node {{ $labels.node }} of {{ $labels.network }} exchanges no data"
           summary_ja: "{{ $labels.network }} のノード{{ $labels.node }}がデータを交換していません"
+      # With --plan. It also covers a node that was out before the watch started.
+      - alert: FlnetDiffersFromPlan
+        expr: flnet_plan_differences{doubtful="false"} > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "Node {{ $labels.node }} differs from the plan: {{ $labels.rule }}"
+          summary_ja: "ノード{{ $labels.node }}が割付表と異なります: {{ $labels.rule }}"
       - alert: FlnetSilence
         expr: flnet_lasting_events{kind="silence", doubtful="false"} > 0
         labels: {severity: critical}

@@ -38,6 +38,7 @@ HEALTHY = {
 TROUBLES = [
     ("FlnetTimeouts", f'flnet_timeouts_total{{{NODE},doubtful="false"}}', "0x18 1x2"),
     ("FlnetNodeOut", f'flnet_lasting_events{{{NODE},kind="out",doubtful="false"}}', "1x20"),
+    ("FlnetDiffersFromPlan", 'flnet_plan_differences{doubtful="false"}', "1x20"),
     ("FlnetSilence", 'flnet_lasting_events{kind="silence",doubtful="false"}', "1x20"),
     ("FlnetHoldNearWatchdog", f"flnet_hold_watchdog_ratio{{{NODE}}}", "0.9x20"),
     ("FlnetWatchStopped", "flnet_updated_timestamp_seconds", "0x20"),

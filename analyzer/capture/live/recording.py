@@ -64,8 +64,8 @@ def dated_path(like: Path, number: int, time_ns: int, zone: tzinfo | None) -> Pa
 
 
 class Earlier(NamedTuple):
-    stamp: str
     number: int
+    written_at: float
     path: Path
     size: int
 
@@ -73,7 +73,7 @@ class Earlier(NamedTuple):
 def earlier_files(like: Path) -> list[Earlier]:
     """The recordings that `dated_path` has named, the oldest first. A link is the user's."""
     stem, suffix = re.escape(like.stem), re.escape(like.suffix or ".pcapng")
-    pattern = re.compile(f"{stem}_([0-9]{{5,}})_([0-9]{{8}}-[0-9]{{6}}){suffix}")
+    pattern = re.compile(f"{stem}_([0-9]{{5,}})_[0-9]{{8}}-[0-9]{{6}}{suffix}")
     try:
         names = [name for path in like.parent.iterdir() if (name := pattern.fullmatch(path.name))]
     except (FileNotFoundError, NotADirectoryError):
@@ -85,8 +85,10 @@ def earlier_files(like: Path) -> list[Earlier]:
         path = like.with_name(name[0])
         with suppress(OSError):
             if not path.is_symlink() and path.is_file() and is_recording(path):
-                found.append(Earlier(name[2], int(name[1]), path, path.stat().st_size))
-    return sorted(found)
+                found.append(Earlier(int(name[1]), path.stat().st_mtime, path, path.stat().st_size))
+    # Numbers outlast a wrong clock, but runs that did not resume have each begun at 1.
+    is_one_series = len({each.number for each in found}) == len(found)
+    return sorted(found, key=lambda each: each if is_one_series else (each.written_at, each.number))
 
 
 class Recording:

@@ -67,6 +67,7 @@ class BusEngine:
                 self._in_this_file.clear()
         else:
             self._losses.add_drops(notice)
+            self._ledger.add_gap(notice)
             for bus in self._in_this_file.values() if notice.count and notice.end_ns else ():
                 bus.note_loss()
 

@@ -41,6 +41,8 @@ class _Followed:
     heard_at: int
     is_told: bool = False
     is_doubtful: bool = False
+    key: str = ""
+    """As it was first told, since a master's number may become known later."""
 
     @property
     def source(self) -> Source:
@@ -100,6 +102,7 @@ class Announcer:
     def take(self, now: int, is_end: bool = False) -> list[Announcement]:
         self._now, heard, self._heard = now, self._heard, []
         begun = {_key(it.subject) for it in heard if isinstance(it.subject, Episode)}
+        begun |= {(rule, network, None) for rule, network, _ in begun}
         told: list[Announcement] = []
         for subject, doubt in heard:
             if isinstance(subject, Episode):
@@ -109,7 +112,7 @@ class Announcer:
                 told += self._finding(subject, doubt, has_event=_key(subject) in begun)
         for source, each in list(self._out_of_sight.items()):
             if each.episode.end_ns is None:
-                self._followed.append(_Followed(each.episode, each.doubt, now))
+                self._followed.append(_Followed(each.episode, each.doubt, now, key=each.key))
                 del self._out_of_sight[source]
         for each in self._followed:
             told += self._follow(each) if is_end or not self._may_appear(each) else ()
@@ -156,7 +159,7 @@ class Announcer:
             self._out_of_sight[each.source] = each
 
     def _event(self, each: _Followed, phase: Phase) -> Announcement:
-        episode = copy(each.episode)
+        episode = copy(each.episode.as_seen())
         episode.doubt, time = each.doubt(), self._now
         if phase is Phase.END:
             time = episode.end_ns or 0
@@ -166,7 +169,11 @@ class Announcer:
             if episode.kind not in INSTANTS:
                 episode.last_frame, episode.end_ns, episode.ended_unseen = None, None, False
         text = _describe(episode, what := self._what(episode), phase)
-        told = Announcement(episode.kind, time, text, phase, episode=episode)
+        node = "" if episode.node is None else episode.node
+        each.key = each.key or f"{episode.kind}|{episode.network}|{node}|{episode.first_frame}"
+        told = Announcement(
+            episode.kind, time, text, phase, episode=episode, more={"key": each.key}
+        )
         told = self._about(told, episode, episode.doubt)
         if episode.end_ns is not None and phase is not Phase.WITHDRAWN:
             self._verdicts[_key(episode)] = _Verdict(

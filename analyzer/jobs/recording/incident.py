@@ -8,10 +8,11 @@ from pathlib import Path
 from analyzer.capture.drafts import replacing
 from analyzer.capture.live.record_file import RecordFile, stored_size, why_unwritable
 from analyzer.jobs.recording.incident_text import REPORT_ROOM, incident_report
-from analyzer.jobs.recording.inquest import Inquest, Outcome
+from analyzer.jobs.recording.inquest import BEFORE, Inquest, Outcome
 from analyzer.jobs.recording.plan import IncidentPlan
 from analyzer.jobs.recording.triggers import Cause, Hit
 from analyzer.model import (
+    END_OF_TIME,
     SECOND,
     Drops,
     FileStart,
@@ -34,8 +35,25 @@ def packet_bytes(packets: Iterable[Packet]) -> int:
     return sum(stored_size(packet[3]) for packet in packets)
 
 
+def fitting(packets: Iterable[Packet], room: float) -> list[Packet]:
+    """The first ones."""
+    kept = []
+    for packet in packets:
+        if (room := room - stored_size(packet[3])) < 0:
+            break
+        kept.append(packet)
+    return kept
+
+
+def _up_to(packets: Sequence[Packet], time_ns: int) -> list[Packet]:
+    return list(takewhile(lambda packet: packet[1] <= time_ns, packets))
+
+
 class Incident:
-    """Packets wait until they are known to lie before the end, which each new hit moves on."""
+    """Packets wait until they are known to lie before the end, which each new hit moves on.
+
+    Its times are those of `Timeline`, and `shift` turns a packet's into one.
+    """
 
     def __init__(
         self,
@@ -48,14 +66,15 @@ class Incident:
     ) -> None:
         self.path = path
         self.report_path = path.with_suffix(".txt")
-        self.first_ns = self.last_ns = first.time_ns
+        self._first = first
+        self.first_ns = self.last_ns = first.steady_ns
         self._plan, self._after = plan, plan.after_ns
         self._room = room - REPORT_ROOM
         self._interfaces = interfaces  # the recorder adds to it
         self._file = RecordFile(path, interfaces)
-        self._inquest = Inquest(plan, options, first)
+        self._inquest = Inquest(plan, options, first.cause.name)
         self._inquest.feed(FileStart(path.name, 1))
-        self._waiting: deque[Sequence[Packet]] = deque()
+        self._waiting: deque[tuple[Sequence[Packet], int]] = deque()
         self._causes: dict[Cause, tuple[int, int]] = {}
         self._last_hits: dict[Cause, int] = {}
         self._notes: list[Text] = []
@@ -73,12 +92,12 @@ class Incident:
 
     def would_miss(self, hit: Hit) -> bool:
         """Whether the file has ended, and this is no part of the storm that goes on."""
-        return self._is_cut and hit.time_ns - self._last_hits.get(hit.cause, 0) > LONGEST_STORM
+        return self._is_cut and hit.steady_ns - self._last_hits.get(hit.cause, 0) > LONGEST_STORM
 
     def add_hit(self, hit: Hit) -> None:
-        self.last_ns = max(self.last_ns, hit.time_ns)
+        self.last_ns = max(self.last_ns, hit.steady_ns)
         cause = hit.cause
-        self._last_hits[cause] = hit.time_ns
+        self._last_hits[cause] = hit.steady_ns
         if cause in self._causes or len(self._causes) < _MOST_CAUSES:
             first, count = self._causes.get(cause, (hit.time_ns, 0))
             self._causes[cause] = first, count + 1
@@ -87,24 +106,24 @@ class Incident:
         if len(self._notes) < _MOST_NOTES:
             self._notes.append(note)
 
-    def add_loss(self, loss: Drops) -> None:
+    def add_loss(self, loss: Drops, shift: int) -> None:
         if isinstance(loss, Gap):
             self.add_note(loss.reason)
         if not self._is_cut:
             self._inquest.feed(loss)
             self._file.add_loss(loss)
             self._file.flush()
-            self._cut_if_full(loss.end_ns or 0, 0)
+            self._cut_if_full(loss.end_ns or 0, shift, 0)
 
-    def add_packets(self, packets: Sequence[Packet]) -> None:
+    def add_packets(self, packets: Sequence[Packet], shift: int) -> None:
         if not self._is_cut:
-            self._waiting.append(packets)
+            self._waiting.append((packets, shift))
         self._write_due()
 
-    def advance(self, time_ns: int) -> None:
+    def advance(self, time_ns: int, shift: int) -> None:
         self._write_due()
         if not self._is_cut:  # what still waits lies past the end
-            self._file.listened_ns = min(time_ns, self.end_ns)
+            self._file.listened_ns = min(time_ns, self.end_ns - shift)
             self._inquest.feed(Tick(self._file.listened_ns))
             self._file.mark_silence()
             self._file.flush()
@@ -112,6 +131,8 @@ class Incident:
     def close(self) -> Outcome:
         try:
             self._write_due()
+            if self._waiting:  # a later packet shows that listening went on
+                self.advance(END_OF_TIME, self._waiting[0][1])
             if self._file.is_deleted:
                 raise InputError(
                     Text("{path} was deleted while it was being written", path=self.path)
@@ -126,26 +147,34 @@ class Incident:
         self._file.close()
 
     def _write_due(self) -> None:
-        end = self.end_ns
         while self._waiting:
-            packets = self._waiting.popleft()
-            due = list(takewhile(lambda packet: packet[1] <= end, packets))
-            if due and not self._cut_if_full(due[0][1], packet_bytes(due)):
-                self._write(due)
+            packets, shift = self._waiting.popleft()
+            due = _up_to(packets, self.end_ns - shift)
+            if due and self._file.size + packet_bytes(due) > self._room:
+                if kept := fitting(due, self._room - self._file.size):
+                    self._write(kept, shift)
+                self._cut_if_full(due[len(kept)][1], shift, packet_bytes(due))
+            elif due and not self._cut_if_full(due[0][1], shift, packet_bytes(due)):
+                self._write(due, shift)
             if len(due) < len(packets) and not self._is_cut:
-                self._waiting.appendleft(packets[len(due) :])
+                self._waiting.appendleft((packets[len(due) :], shift))
                 return
 
-    def _write(self, packets: list[Packet]) -> None:
-        numbered = enumerate(packets, self._file.packets + 1)
+    def _write(self, packets: list[Packet], shift: int) -> None:
+        written, first = self._file.packets, self.first_ns - shift
+        if count := len(_up_to(packets, first - BEFORE)):
+            self._inquest.earlier_frame = written + count
+        if count := len(_up_to(packets, first)):
+            self._inquest.at_first = written + count, first
+        numbered = enumerate(packets, written + 1)
         self._inquest.feed([(number, *packet[1:]) for number, packet in numbered])
         self._file.declare(self._interfaces)
         self._file.add_packets([(p[1], p[3], p[4], p[2].index) for p in packets])
         self._file.flush()
 
-    def _cut_if_full(self, time_ns: int, more_bytes: int) -> bool:
+    def _cut_if_full(self, time_ns: int, shift: int, more_bytes: int) -> bool:
         """A storm may not take the room that later incidents need."""
-        overtime = time_ns - (self.first_ns + self._after)
+        overtime = time_ns + shift - (self.first_ns + self._after)
         size = self._file.size + more_bytes
         if size > self._room:
             note = Text(
@@ -163,7 +192,7 @@ class Incident:
 
     def _write_report(self, outcome: Outcome | None) -> None:
         text = incident_report(
-            self._plan, self.path, self.first_ns, self._causes, self._notes, outcome
+            self._plan, self.path, self._first.time_ns, self._causes, self._notes, outcome
         )
         try:
             self.path.parent.mkdir(exist_ok=True)  # the user may have moved it away to make room

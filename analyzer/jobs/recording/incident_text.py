@@ -15,6 +15,7 @@ from analyzer.report import first_out
 from analyzer.report.analysis_text import write_head
 from analyzer.report.episode_list import Events, answer
 from analyzer.report.page import Page
+from analyzer.signals.first_out.results import FirstOut, Stop
 
 REPORT_ROOM = 32 * 1024
 _LIST_LENGTHS = (12, 6, 3, 1)
@@ -54,18 +55,25 @@ def incident_report(
 
 def summary_of(outcome: Outcome, plan: IncidentPlan) -> Text:
     """The report in a line."""
-    diagnosis, found = outcome.analysis.diagnosis, outcome.first_out
+    diagnosis = outcome.analysis.diagnosis
     parts = [diagnosis.summary]
     if (more := len(diagnosis.stories) - 1) > 0:
         parts.append(counted(more, "It holds 1 more problem.", "It holds {count} more problems."))
     conditions = [each.text for each in plan.triggers.conditions]
-    stops = (it for it in found.stops if it.suspects and outcome.causes.get(it.frame) in conditions)
-    if stop := next(stops, None):
-        parts.append(first_out.verdict(stop, found))
+    parts += [
+        first_out.verdict(stop, found)
+        for stop, found in _stops(outcome)
+        if stop.suspects and found.condition in conditions
+    ][:1]
     summary, *rest = parts
     for part in rest:
         summary = Text("{before} {after}", before=summary, after=part)
     return summary
+
+
+def _stops(outcome: Outcome) -> list[tuple[Stop, FirstOut]]:
+    stops = ((stop, found) for found in outcome.first_outs for stop in found.stops)
+    return sorted(stops, key=lambda each: each[0].frame)
 
 
 def _write_causes(page: Page, time_ns: int, causes: Causes) -> None:
@@ -82,7 +90,7 @@ def _write_causes(page: Page, time_ns: int, causes: Causes) -> None:
 
 
 def _write_outcome(page: Page, outcome: Outcome, most: int) -> None:
-    analysis, found = outcome.analysis, outcome.first_out
+    analysis = outcome.analysis
     page.blank()
     write_head(page, analysis, RULES, most)
     events, listed = Events.of(analysis, analysis.names), _EVENTS_A_PROBLEM * most
@@ -94,13 +102,13 @@ def _write_outcome(page: Page, outcome: Outcome, most: int) -> None:
             words = Text("[{network}] {what}", network=episode.network, what=words)
         page.paragraph(words, label="-  ")
     page.omitted(events.count - len(events.episodes[:listed]))
-    stops = found.stops[: -(-most // 3)]
-    for stop in stops:
-        cause, time = outcome.causes.get(stop.frame, ""), Moment(stop.time_ns)
+    stops = _stops(outcome)[: -(-most // 3)]
+    for stop, found in stops:
+        cause, time = found.condition, Moment(stop.time_ns)
         page.heading(Text("First out before {cause} at {time}", cause=cause, time=time))
         first_out.write_stop(page, stop, found)
-    page.omitted(found.stop_count - len(stops))
-    for remark in first_out.remarks(found):
+    page.omitted(sum(found.stop_count for found in outcome.first_outs) - len(stops))
+    for remark in first_out.remarks(stops[0][1]) if stops else ():
         page.paragraph(remark)
 
 

@@ -1,89 +1,89 @@
 """Analyzes an incident's file while it is written: its findings, and what changed first."""
 
-from bisect import bisect_left
-from operator import itemgetter
 from typing import NamedTuple
 
 from analyzer.jobs.conditions import HitFinder
 from analyzer.jobs.recording.plan import IncidentPlan
-from analyzer.jobs.recording.triggers import Hit
 from analyzer.model import SECOND, Item
+from analyzer.model.listeners import Tap, all_taps
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.options import Options
 from analyzer.protocols.plans import apply_plan
 from analyzer.protocols.results import Analysis
 from analyzer.signals.first_out.probes import Interest
-from analyzer.signals.first_out.recorder import MAX_STOPS, Recorder
+from analyzer.signals.first_out.recorder import Recorder
 from analyzer.signals.first_out.results import FirstOut
+from analyzer.signals.hits import Hit
+from analyzer.signals.senders import Sender
 
-_BEFORE = 2 * SECOND  # as in `flnet signals --first-out`
+BEFORE = 2 * SECOND  # as in `flnet signals --first-out`
 
 
 class Outcome(NamedTuple):
     analysis: Analysis
-    first_out: FirstOut
-    """Only the stops of this incident, and not those of the time before it."""
-    causes: dict[int, str]
-    """Of each stop, by its frame."""
+    first_outs: list[FirstOut]
+    """For each cause that has stops in this incident, the earliest first."""
 
 
 class Inquest:
-    """A stop is where a condition comes true. If none does at the first trigger, that is one."""
+    """A stop is where a condition comes true. If none does at the first trigger, that is one.
 
-    def __init__(self, plan: IncidentPlan, options: Options, first: Hit) -> None:
-        self._plan, self._first = plan, first
+    Each cause is looked into alone: one's stop may be the very suspect of another.
+    """
+
+    def __init__(self, plan: IncidentPlan, options: Options, first_cause: str) -> None:
+        self._plan, self._first_cause = plan, first_cause
         self._conditions = conditions = plan.triggers.conditions
-        signals = list(dict.fromkeys(item for each in conditions for item in each.signals))
-        interest = Interest(plan.byte_order, list(plan.tags or ()), signals, None)
-        self._senders = Recorder(interest, _BEFORE)
+        signals = {first_cause: [], **{each.text: each.signals for each in conditions}}
+        self._causes = {
+            cause: Recorder(Interest(plan.byte_order, list(plan.tags or ()), own, None), BEFORE)
+            for cause, own in signals.items()
+        }
         self._finder = HitFinder(
-            conditions, NetworkChoice(None), plan.byte_order, options, self._senders.tap
+            conditions, NetworkChoice(None), plan.byte_order, options, self._tap
         )
-        self._causes: dict[int, str] = {}
-        self._frame_at_first = 0
+        self.earlier_frame = 0
+        """Stops up to here belong to the time before the incident."""
+        self.at_first: Hit | None = None
+        """The last frame up to the first trigger, and that trigger's time."""
         self._awaits_stop = True
 
     def feed(self, item: Item) -> None:
         self._finder.watch.feed(item)
-        self._step()
+        self._step(is_end=False)
 
     def finish(self) -> None:
         self._finder.watch.finish()
-        self._step()
-        self._stop_at_first()
+        self._step(is_end=True)
 
     def outcome(self) -> Outcome:
         analysis = self._finder.watch.snapshot()
         if self._plan.sheet is not None:
             analysis = apply_plan(analysis, self._plan.sheet)
-        senders, began = self._senders, self._first.time_ns - _BEFORE
-        stops = senders.stops(analysis.episodes) if analysis.capture.has_frames else []
-        own = [each for each in stops if each.time_ns >= began]
-        count = senders.stop_count - len(stops) + len(own) if own else 0
-        found = FirstOut("", _BEFORE, own, count, senders.has_left_out_senders, analysis.names)
-        return Outcome(analysis, found, self._causes)
+        found = []
+        for cause, senders in self._causes.items() if analysis.capture.has_frames else ():
+            stops = senders.stops(analysis.episodes) if senders.stop_count else []
+            if own := [each for each in stops if each.frame > self.earlier_frame]:
+                count, lacks = (
+                    senders.stop_count - len(stops) + len(own),
+                    senders.has_left_out_senders,
+                )
+                found.append(FirstOut(cause, BEFORE, own, count, lacks, analysis.names))
+        return Outcome(analysis, sorted(found, key=lambda each: each.stops[0].frame))
 
-    def _step(self) -> None:
-        step, first_ns = self._finder.watch.take(), self._first.time_ns
+    def _tap(self, sender: Sender) -> Tap | None:
+        return all_taps(each.tap(sender) for each in self._causes.values())
+
+    def _step(self, is_end: bool) -> None:
+        step = self._finder.watch.take()
         found = zip(self._conditions, self._finder.find(step), strict=True)
-        stops = {hit: each.text for each, hits in found for hit in hits}
-        if reached := bisect_left(step.packets, first_ns + 1, key=itemgetter(1)):
-            self._frame_at_first = step.packets[reached - 1][0]
-        for (frame, time), cause in sorted(stops.items()):
-            if time > first_ns + _BEFORE:
-                self._stop_at_first()
-            self._awaits_stop &= time < first_ns - _BEFORE
-            self._stop(frame, time, cause)
-        if step.packets and step.packets[-1][1] > first_ns + _BEFORE:
-            self._stop_at_first()
-        self._senders.tidy()
-
-    def _stop_at_first(self) -> None:
-        if self._awaits_stop and self._frame_at_first:
-            self._stop(self._frame_at_first, self._first.time_ns, self._first.cause.name)
-        self._awaits_stop = False
-
-    def _stop(self, frame: int, time: int, cause: str) -> None:
-        self._senders.stop(frame, time)
-        if len(self._causes) < MAX_STOPS:
-            self._causes[frame] = cause
+        stops = {each.text: hits for each, hits in found}
+        if self._awaits_stop and (first := self.at_first):
+            own = stops.setdefault(self._first_cause, [])
+            self._awaits_stop = not any(self.earlier_frame < hit[0] <= first[0] for hit in own)
+            if self._awaits_stop and (is_end or (step.packets and step.packets[-1][0] > first[0])):
+                own[:], self._awaits_stop = sorted([*own, first]), False
+        for cause, senders in self._causes.items():
+            for frame, time in stops.get(cause, ()):
+                senders.stop(frame, time)
+            senders.tidy()

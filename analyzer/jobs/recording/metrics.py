@@ -12,6 +12,8 @@ from prometheus_client.registry import Collector
 
 from analyzer.capture.live.messages import Totals
 from analyzer.findings.episodes import EpisodeKind
+from analyzer.findings.finding import Finding
+from analyzer.findings.ignoring import Ignoring
 from analyzer.findings.results import Durations
 from analyzer.flnet.model.turns import Hold
 from analyzer.flnet.ring_traffic import is_flnet
@@ -56,6 +58,7 @@ HELP = {
     "ignored_findings_total": "Occurrences that --ignore left out.",
     "events_total": "Events begun.",
     "lasting_events": "Events that have begun and not ended.",
+    "plan_differences": "Present differences from the --plan.",
     "untold_events_total": "Events of a storm that were only counted.",
 }
 
@@ -91,6 +94,7 @@ class Metrics:
         samples += _of_announcer(recorder.lookout.announcer, analysis)
         if analysis:
             samples += _of_networks(analysis, totals.has_link)
+            samples += _of_plan(recorder.lookout.differences, analysis.ignoring)
             samples += _of_holds(analysis, self._longest_holds())
         return generate_latest(_Families(samples))
 
@@ -189,6 +193,13 @@ def _of_networks(analysis: Analysis, has_link: bool) -> Iterator[Sample]:
             yield "node_up", {"network": network, "node": node}, is_running and is_up
     for (on, number), node_name in analysis.names.items():
         yield "node_info", {"network": on, "node": number, "name": node_name}, 1
+
+
+def _of_plan(differences: Iterable[Finding], ignoring: Ignoring) -> Iterator[Sample]:
+    for it in differences:
+        if not ignoring.covers(it.rule, it.node):
+            labels = {"rule": it.rule, "network": it.network, "node": it.node}
+            yield "plan_differences", {**labels, "doubtful": it.doubtful}, 1
 
 
 def _of_rotation(labels: Labels, rotation: Durations) -> Iterator[Sample]:

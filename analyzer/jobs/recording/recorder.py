@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from operator import attrgetter
 
 from analyzer.findings.finding import Occurrence
 from analyzer.jobs.conditions import HitFinder
@@ -11,17 +12,20 @@ from analyzer.jobs.recording.announcer import Announcer
 from analyzer.jobs.recording.incidents import CALM, Incidents
 from analyzer.jobs.recording.lookout import Lookout
 from analyzer.jobs.recording.plan import IncidentPlan
+from analyzer.jobs.recording.timeline import Timeline
 from analyzer.jobs.recording.triggers import Cause, Hit
-from analyzer.model import Interface, Item, Packet, Text
+from analyzer.model import SECOND, Interface, Item, Packet, Text
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.options import Options
+from analyzer.protocols.plans import apply_plan
 from analyzer.protocols.results import Analysis
 from analyzer.report.announcements import Announcement
 from analyzer.signals import hits
 from analyzer.signals.conditions import Condition
 
 _MOST_QUEUED_PACKETS = 400_000
+_TIME_FOR_DATA = 10 * SECOND
 
 
 class Recorder:
@@ -41,6 +45,8 @@ class Recorder:
         """
         self._triggers, self._announce, self._ignoring = plan.triggers, announce, options.ignoring
         self.incidents = Incidents(plan, interfaces, _unheard(options), tell, announce)
+        self._timeline, self._sheet, self._tell = Timeline(), plan.sheet, tell
+        self._awaits_data = bool(plan.triggers.conditions)
         self._worker = ThreadPoolExecutor(1) if in_background else None
         self._queued: deque[tuple[Future[None], int]] = deque()
         self._queued_packets = 0
@@ -66,10 +72,13 @@ class Recorder:
         """Once it is closed."""
 
     def feed(self, item: Item) -> None:
-        found = self.lookout.feed(item)
-        if self._stall_finder:
-            self._stall_finder.watch.feed(item)
-        self._keep(item, found)
+        for piece in self._timeline.pieces(item):
+            found = self.lookout.feed(piece)
+            if self._stall_finder:
+                self._stall_finder.watch.feed(self._timeline.shifted(piece))
+            self._keep(piece, found)
+        if self._awaits_data and self.lookout.has_heard_for(_TIME_FOR_DATA):
+            self._tell_of_unseen()
 
     def close(self) -> None:
         try:
@@ -77,6 +86,10 @@ class Recorder:
             if self._stall_finder:
                 self._stall_finder.watch.finish()
             self._keep([], found)
+            if self._sheet is not None:
+                self.analysis = apply_plan(self.analysis, self._sheet)
+            if self._awaits_data and self.analysis.capture.has_frames:
+                self._tell_of_unseen()
             while self._queued:
                 self._queued.popleft()[0].result()
         finally:
@@ -88,15 +101,22 @@ class Recorder:
         if not self._triggers:
             self._occurrences.clear()
             return
-        packets = item if isinstance(item, list) else []
-        new = [*self._matches(packets), *self._came_true(self._edges, found)]
+        packets, shift = item if isinstance(item, list) else [], self._timeline.shift
+        true = list(_came_true(self._edges, found, 0))
         if finder := self._stall_finder:
-            new += self._came_true(self._stalls, finder.find(finder.watch.take()))
+            true += _came_true(self._stalls, finder.find(finder.watch.take()), shift)
+            true += _came_true(self._stalls, finder.find_in_silence(), shift)
+        for hit in sorted(true, key=attrgetter("time_ns")):
+            self._tell_of(hit)
+        new = [
+            self._timeline.place(it, self.lookout.now) for it in (*self._matches(packets), *true)
+        ]
+        new.sort(key=attrgetter("steady_ns"))
         if self._worker is None:
-            self.incidents.feed(item, new)
+            self.incidents.feed(item, shift, new)
             return
         weight = len(packets) + 100  # so ticks cannot pile up either
-        self._queued.append((self._worker.submit(self.incidents.feed, item, new), weight))
+        self._queued.append((self._worker.submit(self.incidents.feed, item, shift, new), weight))
         self._queued_packets += weight
         while self._queued and (
             self._queued[0][0].done() or self._queued_packets > _MOST_QUEUED_PACKETS
@@ -108,24 +128,34 @@ class Recorder:
     def _matches(self, packets: list[Packet]) -> Iterator[Hit]:
         found = [it for it in self._occurrences if not self._ignoring.covers(it.rule, it.node)]
         self._occurrences.clear()
-        yield from self._triggers.hits([], found)
+        for hit in self._triggers.hits([], found):
+            is_loss = hit.cause.name == "capture.drops"  # it bears the time at which it began
+            yield hit._replace(time_ns=self.lookout.now) if is_loss else hit
         for hit in self._triggers.hits(packets, []):  # a filter may match every packet
             if abs(hit.time_ns - self._last_matches.get(hit.cause, 0)) > CALM:
                 self._tell_of(hit)
             self._last_matches[hit.cause] = hit.time_ns
             yield hit
 
-    def _came_true(self, conditions: list[Condition], found: list[list[hits.Hit]]) -> Iterator[Hit]:
-        for condition, own in zip(conditions, found, strict=True):
-            for _, time in own:
-                self._tell_of(hit := Hit(time, Cause(condition.text)))
-                yield hit
+    def _tell_of_unseen(self) -> None:
+        """A trigger on a mistyped address would stay quiet for months."""
+        self._awaits_data = False
+        for finder in filter(None, (self.lookout.finder, self._stall_finder)):
+            if text := finder.watch.describe_unseen():
+                self._tell(text)
 
     def _tell_of(self, hit: Hit) -> None:
         cause = hit.cause.name
         text = Text("Came true: {condition}", condition=cause)
         if self.lookout.announcer.admits((cause, None, None), text):
             self._announce(Announcement("trigger", hit.time_ns, text, more={"trigger": cause}))
+
+
+def _came_true(
+    conditions: list[Condition], found: list[list[hits.Hit]], shift: int
+) -> Iterator[Hit]:
+    for condition, own in zip(conditions, found, strict=True):
+        yield from (Hit(time - shift, Cause(condition.text)) for _, time in own)
 
 
 def _unheard(options: Options) -> Options:

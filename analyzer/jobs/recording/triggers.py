@@ -28,6 +28,12 @@ class Cause(NamedTuple):
 class Hit(NamedTuple):
     time_ns: int
     cause: Cause
+    shift: int = 0
+    """As in `Timeline`."""
+
+    @property
+    def steady_ns(self) -> int:
+        return self.time_ns + self.shift
 
 
 class Triggers:

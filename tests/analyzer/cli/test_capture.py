@@ -81,10 +81,27 @@ def test_a_difference_from_the_plan_is_told_and_kept(piped, flnet, tmp_path):
         "plan.csv",
     )
     capture = Script().rotate(1500).save(tmp_path / "b.pcap")
-    run = piped(capture, "capture", "--plan", "plan.csv", "--trigger", "plan")
+    options = "--plan", "plan.csv", "--trigger", "plan", "--metrics-file", "m.prom"
+    run = piped(capture, "capture", *options)
+    assert metrics(tmp_path / "m.prom")["flnet_plan_differences", "false", "5", "plan.missing"] == 1
     assert run.out.count("plan.missing") == 1
     assert "Node 5" in run.out
     assert "Node 5" in reports(tmp_path)[0]
+    run = piped(capture, "capture", *options, "--overwrite", "--ignore", "plan.missing:5")
+    assert (run.out, "Ignored on request: plan.missing:5" in run.err) == ("", True)
+
+
+def test_one_conditions_stop_can_be_the_first_out_of_another(piped, tmp_path):
+    conditions = "--trigger", "falls('Line ready')", "--trigger", "falls('Safety gate')"
+    tags = "--tags", SAMPLES / "press-line-tags.csv"
+    run = piped(SAMPLES / "press-line.pcapng", "capture", *tags, *conditions)
+    assert "set off by falls('Safety gate')" in run.err
+    assert "First out: Safety gate" in run.err
+
+
+def test_a_trigger_on_a_signal_that_nobody_sends_is_pointed_out(piped):
+    run = piped(SAMPLES / "press-line.pcapng", "capture", "--trigger", "falls('CB01F0-0')")
+    assert run.err.count("The capture has no data for CB01F0-0") == 1
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -170,6 +187,7 @@ def test_restarts_stay_within_one_budget_and_spare_the_users_files(piped, tmp_pa
         ("--trigger plan", "needs --plan"),
         ("--trigger falls('Gate')", "Gate"),
         ("--ignore token.timout", "did you mean token.timeout"),
+        ("--ignore warning", "takes a rule and perhaps a node"),
         ("--ignore token:x", "takes a rule and perhaps a node"),
         ("--metrics-file notes.txt", "not a file of flnet's metrics"),
         ("--metrics-file .", "not a file of flnet's metrics"),

@@ -1,10 +1,11 @@
+import os
 import time
 
 import pytest
 
 import analyzer
 from analyzer.capture.files import CaptureFiles
-from analyzer.capture.live.recording import Recording, RecordingPlan
+from analyzer.capture.live.recording import Recording, RecordingPlan, earlier_files
 from analyzer.model.packets import Drops, Interface
 from analyzer.model.units import SECOND
 from tests.ring_packets import read, simulated
@@ -95,3 +96,19 @@ def test_a_silence_across_a_rotation_is_found_but_a_missing_file_is_not(tmp_path
     first, second, third = sorted(tmp_path.iterdir())
     assert "ring.silence" in rules(first, second)
     assert "ring.silence" not in rules(first, third)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["00001_20250101-090000", "00002_20250101-000100", "00003_19700101-000000"],
+        ["00001_20250101-000000", "00002_20250101-000100", "00001_20250102-000000"],
+    ],
+    ids=["another zone or clock", "a run that did not resume"],
+)
+def test_earlier_files_are_in_the_order_of_their_making(tmp_path, names):
+    paths = [tmp_path / f"line_{name}.pcapng" for name in names]
+    for age, path in enumerate(paths):
+        path.touch()
+        os.utime(path, (0, 0 if "1970" in path.name else 1000 + age))
+    assert [each.path for each in earlier_files(tmp_path / "line.pcapng")] == paths

@@ -10,7 +10,7 @@ from analyzer.flnet import simulator as rings
 from analyzer.flnet.simulator import Fault
 from analyzer.jobs.recording.announcer import BURST, Announcer
 from analyzer.jobs.recording.lookout import Lookout
-from analyzer.model import SECOND, Tick
+from analyzer.model import SECOND, Gap, Text, Tick
 from analyzer.protocols import RULES
 from analyzer.protocols.options import Options
 from tests.ring_packets import batches, read, simulated
@@ -119,3 +119,18 @@ def test_a_loss_that_shows_later_takes_back_a_firm_word(tmp_path):
     told, _ = watch(in_pieces(simulate(buses, scenario, tmp_path / "a")))
     own = [(it.phase, it.doubt is not None) for it, _ in told if it.rule == "dnet.no-response"]
     assert own == [("begin", False), ("update", True)]
+
+
+def test_an_end_that_shows_as_the_link_returns_has_no_certain_length():
+    records = simulated(12, Fault("power-loss", 3, at=0.5, duration=2))
+    start, end = records[0][0] + 2 * SECOND, records[0][0] + 10 * SECOND
+    heard = batches([each for each in records if not start < each[0] < end], 1)
+    count = sum(item[0][1] <= start for item in heard)
+    gap = Gap(0, 1, start, end, reason=Text("The link was down."))
+    told, analysis = watch([*heard[:count], gap, *heard[count:]])
+    (ended,) = (it.episode for it, _ in told if (it.kind, it.phase) == ("out", "end"))
+    (listed,) = (it for it in analysis.episodes if it.kind == "out")
+    assert (
+        (ended.end_ns, ended.ended_unseen) == (listed.end_ns, listed.ended_unseen) == (start, True)
+    )
+    assert listed.duration_ns / SECOND == pytest.approx(1.5, abs=0.1)

@@ -5,7 +5,8 @@ from analyzer.flnet.simulator import EPOCH_NS, Fault
 from analyzer.jobs.recording.recorder import IncidentPlan, Recorder
 from analyzer.jobs.recording.triggers import Triggers
 from analyzer.model.errors import InputError
-from analyzer.model.packets import Drops, FileStart, Interface, Tick
+from analyzer.model.packets import Drops, FileStart, Gap, Interface, Tick
+from analyzer.model.text import Text
 from analyzer.model.units import SECOND
 from analyzer.protocols.options import Options
 from tests.ring_packets import ARP, OTHER, batches, read, simulated, unprovable
@@ -152,3 +153,61 @@ def test_incidents_stay_in_the_budget_and_are_deleted_only_when_asked(tmp_path, 
 def test_a_trigger_that_could_never_fire_is_refused(trigger, words):
     with pytest.raises(InputError, match=words):
         Triggers([trigger])
+
+
+def set_back(items, at_frame, seconds=3600):
+    step = seconds * SECOND
+    return [[(p[0], p[1] - step * (p[0] >= at_frame), *p[2:]) for p in item] for item in items]
+
+
+@pytest.mark.parametrize("at_frame", [20, 47, 56, 200, 299])
+def test_a_clock_that_is_set_back_changes_no_incident(tmp_path, at_frame):
+    paths, _ = record(tmp_path, set_back(marks(40, 50, 300), at_frame), "arp")
+    assert [21 <= len(read(path)) <= 22 for path in paths] == [True, True]
+    assert all("arp: once" in report(path) for path in paths)
+
+
+def test_a_stall_is_found_across_a_step_of_the_clock(tmp_path):
+    records = simulated(8, POWER_LOSS)
+    at_frame = sum(stamp < EPOCH_NS + 2.5 * SECOND for stamp, *_ in records)
+    paths, _ = record(tmp_path, set_back(batches(records), at_frame), "stalls('CW0080', 2)", 3)
+    assert "Node 3 fell silent" in report(paths[-1])
+
+
+@pytest.mark.parametrize("has_link", [True, False])
+def test_a_signal_stalls_when_the_whole_ring_stops_but_not_when_we_are_deaf(tmp_path, has_link):
+    records = simulated(2)
+    end = records[-1][0]
+    gap = [] if has_link else [Gap(0, 1, end, end, reason=Text("The link went down."))]
+    ticks = [Tick(end + n * SECOND // 10) for n in range(120)]
+    paths, _ = record(tmp_path, [*batches(records), *gap, *ticks], "stalls('CW0080', 3)", 9)
+    assert ["The whole ring went silent" in report(path) for path in paths] == [True] * has_link
+
+
+def test_a_silence_that_a_pipe_shows_only_at_its_end_is_kept_from_its_start(tmp_path):
+    later = [(stamp + 99 * SECOND, *rest) for stamp, *rest in simulated(0.2)[len(simulated()) :]]
+    paths, _ = record(tmp_path, batches(simulated() + later), "ring.silence", after=5)
+    assert "The whole ring went silent" in report(paths[0])
+
+
+def test_a_storm_that_found_no_room_does_not_swallow_a_new_cause(tmp_path):
+    plan = IncidentPlan(
+        tmp_path, Triggers(["arp", "frame.number == 500"]), SECOND, SECOND, 300_000, resumes=True
+    )
+    (full := tmp_path / "incident_00001_20250101-000000.pcapng").write_bytes(bytes(300_000))
+    recorder = Recorder(plan, ETH0, Options(), lambda _: None)
+    for item in marks(60, *range(10, 600, 20)):
+        if item[0][0] == 301:
+            full.unlink()
+        recorder.feed(item)
+    recorder.close()
+    assert (recorder.incidents.count, recorder.incidents.unsaved) == (2, 1)
+    assert [tenths(path)[0] for path in tmp_path.glob("*.pcapng")] == [489]
+
+
+def test_a_batch_that_is_larger_than_the_room_is_cut_round_the_trigger(tmp_path):
+    items = [[packet for item in marks(60, 300) for packet in item]]
+    (path,), _ = record(tmp_path, items, "arp", 30, 30, budget_bytes=100_000)
+    first, last = tenths(path)
+    assert first < 290 < 310 < last
+    assert sum(each.stat().st_size for each in tmp_path.iterdir()) <= 100_000
