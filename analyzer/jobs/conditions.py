@@ -99,9 +99,17 @@ class HitFinder:
         last, until = self._last, self.watch.silent_until()
         if last is None or until <= last[1]:
             return [[] for _ in self._hits]
-        next_frame: Packet = (last[0] + 1, until, *last[2:])
+        due = (
+            course.times[-1] + limit
+            for each in self._hits
+            for name, limit in each.condition.stalls
+            for course in self._history.courses[name]
+            if course.times
+        )
+        times = sorted({until, *(time for time in due if last[1] < time < until)})
+        moments: list[Packet] = [(last[0] + 1, time, *last[2:]) for time in times]
         return [
-            [] if each.condition.reads_packets else each.among([next_frame], self._history, None)
+            [] if each.condition.reads_packets else each.among(moments, self._history, None)
             for each in self._hits
         ]
 

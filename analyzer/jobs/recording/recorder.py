@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from operator import attrgetter
 
 from analyzer.findings.finding import Occurrence
@@ -14,7 +15,7 @@ from analyzer.jobs.recording.lookout import Lookout
 from analyzer.jobs.recording.plan import IncidentPlan
 from analyzer.jobs.recording.timeline import Timeline
 from analyzer.jobs.recording.triggers import Cause, Hit
-from analyzer.model import SECOND, Interface, Item, Packet, Text
+from analyzer.model import SECOND, Interface, Item, Packet, Text, Tick
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.options import Options
@@ -26,6 +27,7 @@ from analyzer.signals.conditions import Condition
 
 _MOST_QUEUED_PACKETS = 400_000
 _TIME_FOR_DATA = 10 * SECOND
+_steady_time = attrgetter("steady_ns")
 
 
 class Recorder:
@@ -73,6 +75,8 @@ class Recorder:
 
     def feed(self, item: Item) -> None:
         for piece in self._timeline.pieces(item):
+            if self._stall_finder and isinstance(piece, list) and piece:
+                self._look_into_pause(self._stall_finder, piece[0][1])
             found = self.lookout.feed(piece)
             if self._stall_finder:
                 self._stall_finder.watch.feed(self._timeline.shifted(piece))
@@ -97,21 +101,25 @@ class Recorder:
                 self._worker.shutdown(cancel_futures=True)
             self.incidents.close()
 
+    def _look_into_pause(self, finder: HitFinder, until: int) -> None:
+        """A pipe has no ticks, so a silence shows only at its end."""
+        if self.lookout.now and until - self.lookout.now > CALM:
+            finder.watch.feed(self._timeline.shifted(Tick(until)))
+            self._keep([], [[] for _ in self._edges])
+
     def _keep(self, item: Item, found: list[list[hits.Hit]]) -> None:
         if not self._triggers:
             self._occurrences.clear()
             return
         packets, shift = item if isinstance(item, list) else [], self._timeline.shift
-        true = list(_came_true(self._edges, found, 0))
+        place = partial(self._timeline.place, now=self.lookout.now)
+        true = list(map(place, _came_true(self._edges, found, 0)))
         if finder := self._stall_finder:
             true += _came_true(self._stalls, finder.find(finder.watch.take()), shift)
             true += _came_true(self._stalls, finder.find_in_silence(), shift)
-        for hit in sorted(true, key=attrgetter("time_ns")):
+        for hit in sorted(true, key=_steady_time):
             self._tell_of(hit)
-        new = [
-            self._timeline.place(it, self.lookout.now) for it in (*self._matches(packets), *true)
-        ]
-        new.sort(key=attrgetter("steady_ns"))
+        new = sorted([*map(place, self._matches(packets)), *true], key=_steady_time)
         if self._worker is None:
             self.incidents.feed(item, shift, new)
             return
@@ -155,7 +163,7 @@ def _came_true(
     conditions: list[Condition], found: list[list[hits.Hit]], shift: int
 ) -> Iterator[Hit]:
     for condition, own in zip(conditions, found, strict=True):
-        yield from (Hit(time - shift, Cause(condition.text)) for _, time in own)
+        yield from (Hit(time - shift, Cause(condition.text), shift) for _, time in own)
 
 
 def _unheard(options: Options) -> Options:

@@ -15,16 +15,17 @@ class Timeline:
         self._shift_before = self._last = 0
 
     def pieces(self, item: Item) -> Iterator[Item]:
-        """A batch is cut where the clock steps back."""
+        """A batch is cut where the clock steps back, and after a pause."""
         if not (isinstance(item, list) and item):
             yield item
             return
         start, last = 0, self._last
         for at, packet in enumerate(item):
-            if last - packet[1] > _LEAST_STEP:
+            if abs(step := last - packet[1]) > _LEAST_STEP:
                 yield from [item[start:at]] if at > start else ()
-                start, self._shift_before = at, self.shift
-                self.shift += last - packet[1]
+                start = at
+                if step > 0:
+                    self._shift_before, self.shift = self.shift, self.shift + step
             last = packet[1]
         self._last = last
         yield item[start:] if start else item

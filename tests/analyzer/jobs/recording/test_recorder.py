@@ -184,9 +184,10 @@ def test_a_signal_stalls_when_the_whole_ring_stops_but_not_when_we_are_deaf(tmp_
     assert ["The whole ring went silent" in report(path) for path in paths] == [True] * has_link
 
 
-def test_a_silence_that_a_pipe_shows_only_at_its_end_is_kept_from_its_start(tmp_path):
+@pytest.mark.parametrize("trigger", ["ring.silence", "stalls('CW0080', 3)"])
+def test_a_silence_that_a_pipe_shows_only_at_its_end_is_kept_from_its_start(tmp_path, trigger):
     later = [(stamp + 99 * SECOND, *rest) for stamp, *rest in simulated(0.2)[len(simulated()) :]]
-    paths, _ = record(tmp_path, batches(simulated() + later), "ring.silence", after=5)
+    paths, _ = record(tmp_path, batches(simulated() + later), trigger, 5, 5)
     assert "The whole ring went silent" in report(paths[0])
 
 
