@@ -193,7 +193,7 @@ def _analyze_options(
     words += (f" --ignore {text}" for text in settings.ignoring.texts)
     words += (f' --vendor "{text}"' for text in vendors)
     if settings.bitrate in BIT_RATES:
-        words.append(f" --bitrate {(settings.bitrate or 0) // 1000}k")
+        words.append(f" --bitrate {settings.bitrate}")
     if response_timeout != options.RESPONSE_TIMEOUT:
         words.append(f" --response-timeout {response_timeout:g}")
     return "".join(words)

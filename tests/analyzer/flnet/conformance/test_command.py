@@ -23,7 +23,7 @@ def test_a_good_device_taken_through_the_bench_guide_is_judged_by_every_rule(fln
     assert run.out.count("not-exercised") == 1  # how long it listened before it joined
     assert "silent at" in run.out
     assert "whole ring" not in run.out
-    assert all(step.name in (DOCS / "check.md").read_text("utf-8") for step in steps)
+    assert all(step.stem in (DOCS / "bench.md").read_text("utf-8") for step in steps)
 
 
 def test_a_failure_gives_both_sides_the_frames_and_the_manual(flnet, skipper):

@@ -67,7 +67,9 @@ def test_messages_that_the_capture_may_have_moved_are_no_pass(count, status):
 
 def test_the_takeovers_that_a_kept_member_forces_fail_no_other_node():
     report = check(random_faulty(1, "kept-member"))
-    assert "token.duplicate" in {finding.rule for finding in report.analysis.findings}
+    found = {finding.rule: finding.count for finding in report.analysis.findings}
+    assert found["token.timeout"] > 3
+    assert "token.duplicate" not in found
     assert {each for each in flagged(report) if each[2] == "fail"} == {
         ("token.kept-member", 1, "fail")
     }

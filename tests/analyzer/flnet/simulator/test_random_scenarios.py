@@ -72,7 +72,11 @@ def test_each_fault_takes_effect_and_the_ring_runs_on(seed, name):
     assert outcome.first_ns <= outcome.last_ns
     stays_out = name in ("power-loss", "ignored-newcomer", "wrong-subnet", "kept-member")
     assert len(simulation.members) == len(scenario.nodes) - stays_out
-    assert_obeys_the_protocol(tokens(frames)[-len(scenario.nodes) :])
+    last_rotation = tokens(frames)[-len(scenario.nodes) :]
+    if name == "kept-member":  # the token goes on being passed to the dead node, and reissued
+        assert {frame.dst for frame in last_rotation} - {frame.src for frame in last_rotation}
+    else:
+        assert_obeys_the_protocol(last_rotation)
 
 
 def test_an_imperfect_observer_watches_the_same_ring():

@@ -24,6 +24,14 @@ def scrape(address="127.0.0.1"):
         return page.read().decode()
 
 
+def scrape_until(words):
+    deadline = time.monotonic() + 60
+    while words not in (metrics := scrape()):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    return metrics
+
+
 def ring_nodes(metrics):
     return [line.split()[1] for line in metrics.splitlines() if line.startswith("flnet_ring_nodes")]
 
@@ -70,11 +78,9 @@ def test_without_a_link_no_node_is_called_down(cable, start, tmp_path):
     process = start("capture", "-i", "laptop", "-w", tmp_path / "line", "--metrics-port", "9550")
     process.stderr.readline()
     cable.send(frames())
+    scrape_until("flnet_node_up")
     ip("link set plant down")
-    deadline = time.monotonic() + 60
-    while "flnet_link_up 0.0" not in (metrics := scrape()):
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
+    metrics = scrape_until("flnet_link_up 0.0")
     assert "flnet_rotation_seconds_count" in metrics
     assert "flnet_node_up" not in metrics
 
