@@ -88,12 +88,14 @@ def events(
     with open_output(output, inputs) as out, ExitStack() as stack:
         if isinstance(source, LiveCapture | Pipe):
             is_in_view = output_format is EventFormat.TEXT and out is sys.stdout
-            stream = streamed(out, output, stack) if is_stream else sys.stderr
-            write = write_json_line if is_stream else write_line
+            write, streams = write_line, {out if is_in_view else sys.stderr}
+            if is_stream:  # `out` may be a draft, which replaces the growing file at the end
+                write, streams = write_json_line, {out, streamed(out, output, stack)}
 
             def announce(told: Announcement) -> None:
                 if (not kinds or told.kind in kinds) and choice.matches(told.network or ""):
-                    write(told, out if is_in_view else stream, span.zone)
+                    for stream in streams:
+                        write(told, stream, span.zone)
 
             analysis = _listen(source, settings, plan, announce, span.zone)
         else:

@@ -225,6 +225,13 @@ def test_events_are_told_and_then_listed_as_from_a_file(piped, flnet):
     assert piped(sample, "events", "--format", "jsonl", "--kind", "stop").out == ""
 
 
+def test_events_that_were_streamed_to_a_file_stay_in_it(piped, tmp_path):
+    arguments = SAMPLES / "bad-cable.pcapng", "events", "--format", "jsonl"
+    assert piped(*arguments, "-o", "events.jsonl").out == ""
+    assert [path.name for path in tmp_path.iterdir()] == ["events.jsonl"]
+    assert (tmp_path / "events.jsonl").read_text() == piped(*arguments).out != ""
+
+
 @pytest.mark.parametrize("options", [(), ("--changes",)])
 @pytest.mark.parametrize(
     ("sample", "address"), [("press-line.pcapng", "CW0001"), ("devicenet-healthy.log", "2:IN0")]
