@@ -107,9 +107,7 @@ class EpisodeLog:
         if end is None or episode.ended_unseen or doubt is not episode.doubt:
             episode = copy(episode)
             episode.doubt = doubt
-        episode.seen_ns = max(
-            0, (now if end is None else end) + episode.set_back_ns - episode.start_ns
-        )
+        episode.measure_to(now if end is None else end)
         return episode
 
 

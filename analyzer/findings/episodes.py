@@ -83,6 +83,10 @@ class Episode:
     gap: tuple[int, int] | None = field(default=None, repr=False)
     """Private: the last stretch meanwhile in which the capture could not listen."""
 
+    def measure_to(self, time_ns: int) -> None:
+        """Private: sets `seen_ns`."""
+        self.seen_ns = max(0, time_ns + self.set_back_ns - self.start_ns)
+
     def as_seen(self) -> "Episode":
         """Private: an end that shows as a gap closes may have come at any time in it."""
         if self.gap is None or self.end_ns is None or self.doubt is not None:

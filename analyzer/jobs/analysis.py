@@ -69,7 +69,7 @@ def narrow(analysis: Analysis, choice: NetworkChoice, interrupted: bool = False)
     networks = tuple(n for n in analysis.networks if any(map(choice.matches, capture_points(n))))
     buses = tuple(bus for bus in analysis.buses if choice.matches(bus.id))
     chosen = {None, *(network.id for network in networks), *(bus.id for bus in buses)}
-    findings = tuple(it for it in (*analysis.findings, *analysis.ignored) if it.network in chosen)
+    findings = tuple(it for it in analysis.all_findings if it.network in chosen)
     return diagnosed(
         Analysis(capture, networks, findings, analysis.diagnosis, buses, ignoring=analysis.ignoring)
     )

@@ -28,6 +28,7 @@ from analyzer.signals.senders import Sender, TapFor
 _BYTES_A_STEP = 4 << 20
 _PACKETS_A_STEP = 2048  # many more would wake the garbage collector, and outgrow the cache
 _NAMED_SIGNALS = 8
+_UNTIL_BLANKS_ARE_KNOWN = WAIT + WAIT // 8
 
 
 class Step(NamedTuple):
@@ -91,14 +92,14 @@ class SignalWatch:
         now = held[count][1] if count < len(held) else self._now
         changes, blanks = self._sampler.take(), self._sampler.blanks.take(now, is_end)
         if self._waits_for_blanks and not (is_end or self._is_quiet):
-            count = bisect_right(held, now - WAIT - WAIT // 8, hi=count, key=itemgetter(1))
+            count = bisect_right(held, now - _UNTIL_BLANKS_ARE_KNOWN, hi=count, key=itemgetter(1))
         count = max(count, len(held) - MAX_HELD_PACKETS)
         packets, self._held = held[:count], held[count:]
         return Step(packets, changes, blanks)
 
     def silent_until(self) -> int:
         """Up to when it is sure that no packet followed those that were taken, or else 0."""
-        return 0 if self._held or self._may_be_deaf else self._now - WAIT - WAIT // 8
+        return 0 if self._held or self._may_be_deaf else self._now - _UNTIL_BLANKS_ARE_KNOWN
 
     def steps(self, items: Iterable[Item]) -> Iterator[Step]:
         """All of it, in steps that are large enough to be quick."""

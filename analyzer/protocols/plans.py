@@ -39,7 +39,7 @@ def with_plan(options: Options, plan: AnyPlan | None) -> Options:
 
 def compare_plan(analysis: Analysis, plan: AnyPlan) -> tuple[Analysis, Comparison]:
     """The analysis gets only the plan's names."""
-    whole = replace(analysis, findings=(*analysis.findings, *analysis.ignored))
+    whole = replace(analysis, findings=analysis.all_findings)
     if isinstance(plan, ScanList):
         comparison = bus_plans.compare(plan, whole)
         buses = bus_plans.with_names(analysis.buses, plan, comparison.network)

@@ -26,6 +26,11 @@ class Analysis(RingAnalysis):
     """Private."""
 
     @property
+    def all_findings(self) -> tuple[Finding, ...]:
+        """Private: with the ignored ones."""
+        return *self.findings, *self.ignored
+
+    @property
     def has_several_networks(self) -> bool:
         return len(self.networks) + len(self.buses) > 1
 
@@ -41,7 +46,7 @@ def diagnosed(analysis: Analysis) -> Analysis:
     ignoring = analysis.ignoring
     if not ignoring:
         return _diagnosed(analysis)
-    found = (*analysis.findings, *analysis.ignored)
+    found = analysis.all_findings
     ignored = tuple(each for each in found if ignoring.covers(each.rule, each.node))
     kept = tuple(each for each in found if not ignoring.covers(each.rule, each.node))
     # A flaw of the capture limits the verdict, whether or not it is listed.

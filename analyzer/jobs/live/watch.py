@@ -119,7 +119,7 @@ class PipeWatch(Watch):
         if not (self._is_live and self._may_guess):
             return analysis
         silent_for = self._quiet_for() - _PIPE_DELAY
-        known = {finding.key for finding in (*analysis.findings, *analysis.ignored)}
+        known = {finding.key for finding in analysis.all_findings}
         guesses = [
             _guess(analysis, "ring.silence", ring.id, None)
             for ring in analysis.networks

@@ -163,7 +163,7 @@ class Announcer:
         episode.doubt, time = each.doubt(), self._now
         if phase is Phase.END:
             time = episode.end_ns or 0
-            episode.seen_ns = max(0, time + episode.set_back_ns - episode.start_ns)
+            episode.measure_to(time)
         elif phase is Phase.BEGIN:
             time = episode.start_ns
             if episode.kind not in INSTANTS:

@@ -150,11 +150,12 @@ class Incident:
         while self._waiting:
             packets, shift = self._waiting.popleft()
             due = _up_to(packets, self.end_ns - shift)
-            if due and self._file.size + packet_bytes(due) > self._room:
+            size = packet_bytes(due)
+            if due and self._file.size + size > self._room:
                 if kept := fitting(due, self._room - self._file.size):
                     self._write(kept, shift)
-                self._cut_if_full(due[len(kept)][1], shift, packet_bytes(due))
-            elif due and not self._cut_if_full(due[0][1], shift, packet_bytes(due)):
+                self._cut_if_full(due[len(kept)][1], shift, size)
+            elif due and not self._cut_if_full(due[0][1], shift, size):
                 self._write(due, shift)
             if len(due) < len(packets) and not self._is_cut:
                 self._waiting.appendleft((packets[len(due) :], shift))

@@ -4,6 +4,7 @@ import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from analyzer.findings.check.results import in_a_row
 from analyzer.findings.episode_words import describe_episode
 from analyzer.findings.results import dated_for
 from analyzer.jobs.recording.inquest import Outcome
@@ -65,10 +66,7 @@ def summary_of(outcome: Outcome, plan: IncidentPlan) -> Text:
         for stop, found in _stops(outcome)
         if stop.suspects and found.condition in conditions
     ][:1]
-    summary, *rest = parts
-    for part in rest:
-        summary = Text("{before} {after}", before=summary, after=part)
-    return summary
+    return in_a_row(parts)
 
 
 def _stops(outcome: Outcome) -> list[tuple[Stop, FirstOut]]:

@@ -180,7 +180,7 @@ def _of_announcer(announcer: Announcer, analysis: Analysis | None) -> Iterator[S
 
 def _of_networks(analysis: Analysis, has_link: bool) -> Iterator[Sample]:
     """Without a link, or in a silence that may be the capture's, nobody is called up or down."""
-    found = (*analysis.findings, *analysis.ignored)
+    found = analysis.all_findings
     lasting = [it.last for each in found for it in each.tallies if it.last.end_ns is None]
     silent = {it.network: it for it in lasting if it.kind is EpisodeKind.SILENCE}
     for name, network, rotation, nodes in _members(analysis):

@@ -136,10 +136,10 @@ class Recorder:
     def _matches(self, packets: list[Packet]) -> Iterator[Hit]:
         found = [it for it in self._occurrences if not self._ignoring.covers(it.rule, it.node)]
         self._occurrences.clear()
-        for hit in self._triggers.hits([], found):
+        for hit in self._triggers.among_findings(found):
             is_loss = hit.cause.name == "capture.drops"  # it bears the time at which it began
             yield hit._replace(time_ns=self.lookout.now) if is_loss else hit
-        for hit in self._triggers.hits(packets, []):  # a filter may match every packet
+        for hit in self._triggers.among_packets(packets):  # a filter may match every packet
             if abs(hit.time_ns - self._last_matches.get(hit.cause, 0)) > CALM:
                 self._tell_of(hit)
             self._last_matches[hit.cause] = hit.time_ns

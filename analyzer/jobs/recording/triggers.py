@@ -51,10 +51,12 @@ class Triggers:
     def __bool__(self) -> bool:
         return bool(self._rules or self.filters or self.conditions)
 
-    def hits(self, packets: Sequence[Packet], occurrences: Sequence[Occurrence]) -> Iterator[Hit]:
+    def among_findings(self, occurrences: Sequence[Occurrence]) -> Iterator[Hit]:
         for each in occurrences:
             if each.rule in self._rules:
                 yield Hit(each.time_ns, Cause(each.rule, each.node, each.network))
+
+    def among_packets(self, packets: Sequence[Packet]) -> Iterator[Hit]:
         for chosen in self.filters:
             for packet in packets:
                 if chosen.matches(packet):

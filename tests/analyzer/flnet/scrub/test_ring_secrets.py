@@ -37,7 +37,6 @@ def names(secret):
 def take_turn(ring, secret, acks=(), place="ahead"):
     data = secret(ring[ring.holder].size)
     pieces = [data[at : at + 1024] for at in range(0, len(data), 1024)]
-    pieces[-1] = b"\xff\xff" + pieces[-1][2:]  # or the engine may take it for the ACKs
     listed = encode_acks(acks) if acks else b""
     if place == "own block" and listed:
         pieces.append(listed)

@@ -1,6 +1,5 @@
 import json
 import sys
-import time
 from pathlib import Path
 
 import pytest
@@ -9,6 +8,7 @@ from analyzer.jobs.recording import hook as hooks
 from analyzer.jobs.recording.hook import Hook, parse_command
 from analyzer.model import InputError, Text
 from analyzer.report.announcements import Announcement
+from tests.waiting import wait_until
 
 LOGS = "import sys; open(sys.argv[1], 'a').write(sys.stdin.read())"
 WAITS = "import os, sys, time\nwhile not os.path.exists(sys.argv[1]): time.sleep(0.01)\n" + LOGS
@@ -26,13 +26,6 @@ def event(node=1, time_ns=0, name=None):
 
 def lines(path):
     return [json.loads(line) for line in path.read_text("ascii").splitlines()]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def test_a_name_from_the_wire_arrives_as_data(tmp_path, monkeypatch):

@@ -5,13 +5,7 @@ import time
 
 from tests.namespaces import ip, missing, need
 from tests.ring_packets import OTHER, frames, read
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+from tests.waiting import wait_until
 
 
 def is_listening():
