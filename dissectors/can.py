@@ -21,7 +21,8 @@ RECEIVE_OVERFLOW, ERROR_WARNING, ERROR_PASSIVE = 0x01, 0x0C, 0x30
 
 _HEADER = struct.Struct(">IBBxx")
 _USED_HEADER_BYTES = 6
-_COOKED_CAN, _COOKED_FD = b"\x00\x0c", b"\x00\x0d"
+COOKED_CAN_TYPES = _COOKED_CAN, _COOKED_FD = b"\x00\x0c", b"\x00\x0d"
+COOKED_TYPE_AT = {_COOKED: 14, _COOKED_2: 0}
 _DISSECTOR_TAGS = (12, 14)
 
 
@@ -59,9 +60,9 @@ def pack_can(can_id: int, data: bytes, is_fd: bool = False) -> bytes:
 def find_can(link_type: int, packet: bytes) -> CanFrame | None:
     if link_type == SOCKETCAN:
         return _frame(packet, 0, ">")
-    if link_type == _COOKED and packet[14:16] in (_COOKED_CAN, _COOKED_FD):
+    if link_type == _COOKED and packet[14:16] in COOKED_CAN_TYPES:
         return _frame(packet, 16, "<", packet[14:16] == _COOKED_FD)
-    if link_type == _COOKED_2 and packet[:2] in (_COOKED_CAN, _COOKED_FD):
+    if link_type == _COOKED_2 and packet[:2] in COOKED_CAN_TYPES:
         return _frame(packet, 20, "<", packet[:2] == _COOKED_FD, int.from_bytes(packet[4:8]))
     return _exported(packet) if link_type == _EXPORTED else None
 

@@ -11,6 +11,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
+from typing import cast
 
 from analyzer.capture.conversion import NotConvertedError, converted
 from analyzer.capture.formats import (
@@ -21,12 +22,15 @@ from analyzer.capture.formats import (
     unreadable,
 )
 from analyzer.capture.merging import Lane, next_items
+from analyzer.capture.pcap import PcapReader
+from analyzer.capture.pcapng import PcapngReader
 from analyzer.capture.sources import PathName, Source, captures_in, files_of, is_pipe, named
 from analyzer.capture.stream import CHUNK_BYTES, DamageError, Readable, Window
 from analyzer.capture.writer import PcapngWriter
 from analyzer.model import (
     END_OF_TIME,
     LONGEST_SEAM,
+    BulkItem,
     Damage,
     FileStart,
     InputError,
@@ -35,13 +39,15 @@ from analyzer.model import (
     Unreadable,
 )
 
+BULK_BYTES = 6 << 20
+"""A smaller capture is read sooner than NumPy is imported."""
 _SAMPLE_BYTES = 64 * 1024
 _MAX_LANES = 16
 
 
 _Waiting = deque[tuple[int, Source]]
 """Files, each after its first timestamp."""
-_Reading = Generator[Item, None, int]
+_Reading = Generator[BulkItem, None, int]
 """It returns the next frame number."""
 
 
@@ -59,13 +65,21 @@ class CaptureFiles:
         """0 where it is unknown, as for a pipe."""
         self._bytes_done: dict[str, int] = {}
         self._digests: dict[str, str] | None = None
+        self._is_in_bulk = False
 
     def hash_into(self, digests: dict[str, str]) -> None:
         """Note each file's SHA-256 there, by name. A pipe's comes once it is read to its end."""
         self._digests = digests
 
     def __iter__(self) -> Iterator[Item]:
-        self.plain_paths = []
+        return cast(Iterator[Item], self._items(in_bulk=False))
+
+    def in_bulk(self) -> Iterator[BulkItem]:
+        """The same, but large files give most of their packets as `Records`."""
+        return self._items(in_bulk=True)
+
+    def _items(self, in_bulk: bool) -> Iterator[BulkItem]:
+        self.plain_paths, self._is_in_bulk = [], in_bulk
         with ExitStack() as spools:
             files = self._captures(spools)
             if len(files) == 1 and not files[0].is_found:
@@ -101,13 +115,17 @@ class CaptureFiles:
         """The next file, and those that belong with it."""
         file = waiting.popleft()[1]
         lane, may_merge = Lane(file.name, self._read(file, number), number), bool(waiting)
-        while (item := lane.peek()) is not None:
+        while True:
+            if records := lane.pop_records(waiting[0][0] if may_merge else END_OF_TIME):
+                yield records
+                continue
+            if (item := lane.peek()) is None:
+                return lane.next_number
             if may_merge and isinstance(item, list) and _reaches(item, waiting[0][0]):
                 may_merge = False
                 if self._joins([lane], *waiting[0]):
                     return (yield from self._read_merged(lane, waiting, item[0][0]))
             yield lane.pop()
-        return lane.next_number
 
     def _read_merged(self, lane: Lane, waiting: _Waiting, number: int) -> _Reading:
         lanes, width, now, may_merge = [lane], 2, waiting[0][0], True
@@ -162,7 +180,7 @@ class CaptureFiles:
             yield FileStart(file.name, first_number)
             size = file.size
             try:
-                for item in reader:
+                for item in self._read_on(reader, window, may_wait=bool(size)):
                     if size:
                         done = min(window.offset, size) if is_converted else stream.tell()
                         self._bytes_done[file.name] = done
@@ -170,6 +188,19 @@ class CaptureFiles:
             except DamageError as damage:
                 yield Damage(reader.next_number - first_number, damage.reason)
         return reader.next_number
+
+    def _read_on(self, reader: Reader, window: Window, may_wait: bool) -> Iterator[BulkItem]:
+        """`may_wait` is false for a pipe, whose next megabytes may take minutes."""
+        if not (self._is_in_bulk and may_wait and isinstance(reader, PcapReader | PcapngReader)):
+            yield from reader
+            return
+        while max(self.total_bytes, window.offset) < BULK_BYTES:  # it may be compressed
+            if (items := reader.read()) is None:
+                return
+            yield from items
+        from analyzer.capture.bulk import in_bulk
+
+        yield from in_bulk(reader, window)
 
     def _reader(
         self, file: Source, window: Window, is_converted: bool, first_number: int, stack: ExitStack
@@ -242,9 +273,9 @@ def _uncompressed(file: Source, spools: ExitStack) -> Path:
         return _copied(window, spools)
 
 
-def read_file(path: Path, name: str) -> _Reading:
+def read_file(path: Path, name: str) -> Generator[Item, None, int]:
     """One file, which messages call `name`."""
-    return CaptureFiles([])._read(Source(name, path), 1)
+    return cast(Generator[Item, None, int], CaptureFiles([])._read(Source(name, path), 1))
 
 
 def _no_packets() -> Window:

@@ -4,7 +4,8 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 
-from analyzer.model import SECOND, Damage, FileStart, Item, Merged, Packet
+from analyzer.model import END_OF_TIME, SECOND, Damage, FileStart, Item, Merged, Packet
+from analyzer.model.records import BulkItem, Records, in_batches
 
 SAMPLE_PACKETS = 8192
 SAMPLE_TIME = 12 * SECOND  # two laptops' clocks may be 5 s apart, either way
@@ -14,18 +15,30 @@ _BATCH = 2048
 class Lane:
     """One open file, with a look at what comes next."""
 
-    def __init__(self, name: str, items: Iterator[Item], first_number: int) -> None:
+    def __init__(self, name: str, items: Iterator[BulkItem], first_number: int) -> None:
         self.name = name
         self._items = items
         self._before = first_number - 1
         self.next_number = first_number
         """What `items` returns, once they have ended."""
         self._ahead: deque[Item] = deque()
+        self._records: Records | None = None
+        """Read in bulk, and behind all that is ahead."""
         self._used = 0
         """Of the first batch ahead."""
 
     def peek(self) -> Item | None:
         return self._ahead[0] if self._ahead or self._read() else None
+
+    def pop_records(self, until: int) -> Records | None:
+        """If they come next, and none is later than that."""
+        if not (self._ahead or self._records):
+            self._fetch()
+        records = self._records
+        if records is None or (until < END_OF_TIME and records.times.max() > until):
+            return None
+        self._records = None
+        return records
 
     def pop(self) -> Item:
         self._used = 0
@@ -56,11 +69,23 @@ class Lane:
         return packets
 
     def _read(self) -> bool:
+        if not (self._records or self._fetch()):
+            return False
+        if self._records:
+            self._ahead += in_batches(self._records)
+            self._records = None
+        return True
+
+    def _fetch(self) -> bool:
         try:
-            self._ahead.append(next(self._items))
+            item = next(self._items)
         except StopIteration as end:
             self.next_number = end.value or self.next_number  # a generator says it only once
             return False
+        if isinstance(item, Records):
+            self._records = item
+        else:
+            self._ahead.append(item)
         return True
 
 

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator
+from itertools import chain
 
 from analyzer.capture.stream import (
     MAX_PACKET_BYTES,
@@ -32,25 +33,34 @@ class PcapReader:
         if len(header) < _FILE_HEADER_BYTES:
             raise DamageError(Text("it ends inside its file header"))
         window.position += _FILE_HEADER_BYTES
-        order, tick_ns, self._record = MAGICS[header[:4]]
-        (link_type,) = struct.unpack_from(order + "I", header, 20)
-        self._interface = Interface(0, link_type & _LINK_TYPE_MASK, resolution_ns=tick_ns)
+        self.order, tick_ns, self._record = MAGICS[header[:4]]
+        self.header_bytes = self._record.size
+        (link_type,) = struct.unpack_from(self.order + "I", header, 20)
+        self.interface = Interface(0, link_type & _LINK_TYPE_MASK, resolution_ns=tick_ns)
 
     def __iter__(self) -> Iterator[Item]:
+        return chain.from_iterable(iter(self.read, None))
+
+    def read(self) -> list[Item] | None:
+        """What is at hand; None at the end of the file."""
         window, record = self._window, self._record
-        while window.fill(record.size):
+        if window.fill(record.size):
             seconds, _, length, _ = record.unpack_from(window.data, window.position)
             # A power cut leaves zeros where the last records should be.
             if length > MAX_PACKET_BYTES or not (length or seconds):
                 raise impossible_length(window, length)
-            if not window.fill(record.size + length):
-                break
-            yield self._whole_records()
+            if window.fill(record.size + length):
+                return [self._whole_records()]
         if window.available:
             raise cut_short(window)
+        return None
+
+    def pass_over(self, count: int, last_time: int) -> None:
+        """So many packets were read in bulk."""
+        self.next_number += count
 
     def _whole_records(self) -> list[Packet]:
-        window, interface = self._window, self._interface
+        window, interface = self._window, self.interface
         data, position, start = window.data, window.position, window.start
         unpack, header_size = self._record.unpack_from, self._record.size
         tick_ns, number = interface.resolution_ns, self.next_number

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from analyzer.capture.stream import (
     MAX_PACKET_BYTES,
@@ -81,7 +82,7 @@ class PcapngReader:
     def __init__(self, window: Window, first_number: int) -> None:
         self._window = window
         self.next_number = first_number
-        self._order = "<"
+        self.order = "<"
         self._sources: list[_Source] = []
         self._last_time = 0
         if not window.fill(_SMALLEST_BLOCK):
@@ -89,22 +90,35 @@ class PcapngReader:
         self._next_block()
 
     def __iter__(self) -> Iterator[Item]:
+        return chain.from_iterable(iter(self.read, None))
+
+    def read(self) -> list[Item] | None:
+        """What is at hand; None at the end of the file."""
         window = self._window
-        while window.fill(_SMALLEST_BLOCK):
-            if packets := self._plain_packets():
-                self._last_time = packets[-1][1]
-                yield packets
-            else:
-                yield from self._next_block()
-        if window.available:
-            raise cut_short(window)
+        if not window.fill(_SMALLEST_BLOCK):
+            if window.available:
+                raise cut_short(window)
+            return None
+        if packets := self._plain_packets():
+            self._last_time = packets[-1][1]
+            return [packets]
+        return self._next_block()
+
+    @property
+    def only_source(self) -> _Source | None:
+        return self._sources[0] if len(self._sources) == 1 else None
+
+    def pass_over(self, count: int, last_time: int) -> None:
+        """So many packets were read in bulk."""
+        self.next_number += count
+        self._last_time = last_time
 
     def _plain_packets(self) -> list[Packet]:
         """The run of whole, sound packet blocks at hand. It stops at anything else."""
         window, sources, number = self._window, self._sources, self.next_number
         data, position, start = window.data, window.position, window.start
-        unpack = struct.Struct(self._order + "7I").unpack_from
-        unpack_total = struct.Struct(self._order + "I").unpack_from
+        unpack = struct.Struct(self.order + "7I").unpack_from
+        unpack_total = struct.Struct(self.order + "I").unpack_from
         size, source, source_index = len(data), None, 0
         packets: list[Packet] = []
         while (body := position + PACKET_HEADER_BYTES) <= size:
@@ -149,7 +163,7 @@ class PcapngReader:
     def _packet_options(self, data: bytes) -> tuple[int, tuple[str, ...]]:
         """Its count of drops, and its comments."""
         count, comments = None, []
-        for code, value in options_in(data, self._order):
+        for code, value in options_in(data, self.order):
             if code == COMMENT:
                 comments.append(value.decode(errors="replace"))
             elif code == _EPB_DROPCOUNT and count is None:
@@ -162,7 +176,7 @@ class PcapngReader:
         if head.startswith(MAGIC):
             if head[8:] not in BYTE_ORDERS:
                 raise self._broken()
-            self._order = BYTE_ORDERS[head[8:]]
+            self.order = BYTE_ORDERS[head[8:]]
         kind, total = self._unpack("II", head)
         if not _SMALLEST_BLOCK <= total <= MAX_BLOCK_BYTES:
             raise impossible_length(window, total)
@@ -277,7 +291,7 @@ class PcapngReader:
 
     def _options(self, data: bytes) -> dict[int, bytes]:
         """The first of each."""
-        return dict(reversed(list(options_in(data, self._order))))
+        return dict(reversed(list(options_in(data, self.order))))
 
     def _count(self, option: bytes | None) -> int:
         if option is None or len(option) != 8:
@@ -286,7 +300,7 @@ class PcapngReader:
         return 0 if count == _UNKNOWN_COUNTS[1] else count
 
     def _unpack(self, layout: str, data: bytes) -> tuple[int, ...]:
-        return struct.unpack_from(self._order + layout, data)
+        return struct.unpack_from(self.order + layout, data)
 
     def _broken(self) -> DamageError:
         return DamageError(

@@ -3,21 +3,27 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
+from typing import TypeVar
 
 from analyzer.model import (
     DOUBT_MARGIN,
     END_OF_TIME,
     SECOND,
+    BulkItem,
     InputError,
     Item,
     Margin,
     Packet,
+    Packets,
+    Records,
     Text,
     Tick,
     time_of_day,
     to_datetime,
 )
 from analyzer.model.times import UserTime
+
+_Item = TypeVar("_Item", bound=BulkItem)
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,7 @@ class TimeSpan:
             raise InputError(Text("--from is later than --to"))
         return start, end
 
-    def select(self, items: Iterable[Item]) -> Iterator[Item]:
+    def select(self, items: Iterable[_Item]) -> Iterator[_Item | Item]:
         if self.start is None and self.end is None:
             yield from items
             return
@@ -45,7 +51,7 @@ class TimeSpan:
                 if found:
                     yield Tick(min(item.time_ns, end))
                 continue
-            if not isinstance(item, list):
+            if not isinstance(item, list | Records):
                 yield item
                 continue
             if first is None:
@@ -53,11 +59,16 @@ class TimeSpan:
                 start, end = self.bounds(first)
             last = item[-1][1]
             # The clock may step back, so a packet past the end does not finish the span.
-            yield from _margin(item, start - DOUBT_MARGIN, start - 1)
-            if packets := [packet for packet in item if start <= packet[1] <= end]:
+            if isinstance(item, Records) and start <= item.times.min() <= item.times.max() <= end:
                 found = True
-                yield packets
-            yield from _margin(item, end + 1, end + DOUBT_MARGIN)
+                yield item
+                continue
+            for batch in _batches_near(item, start - DOUBT_MARGIN, end + DOUBT_MARGIN):
+                yield from _margin(batch, start - DOUBT_MARGIN, start - 1)
+                if packets := [packet for packet in batch if start <= packet[1] <= end]:
+                    found = True
+                    yield packets
+                yield from _margin(batch, end + 1, end + DOUBT_MARGIN)
         if first is not None and not found:
             raise InputError(self._describe_miss(first, last))
 
@@ -71,6 +82,13 @@ class TimeSpan:
             offset=f"{start:%z}",
             seconds=(last - first) / SECOND,
         )
+
+
+def _batches_near(packets: Packets, first: int, last: int) -> Iterable[list[Packet]]:
+    if isinstance(packets, list):
+        return [packets]
+    is_near = int(packets.times.max()) >= first and int(packets.times.min()) <= last
+    return (batch.packets for batch in packets.batches()) if is_near else ()
 
 
 def _margin(packets: list[Packet], first: int, last: int) -> Iterator[Margin]:

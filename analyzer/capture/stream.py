@@ -1,8 +1,10 @@
 """A window onto a file or pipe that is read once, in pieces, and decompressed on the way."""
 
 import io
+from collections import deque
 from collections.abc import Callable
 from importlib import import_module
+from itertools import accumulate
 from typing import Protocol
 
 from analyzer.model import Text, system_cause
@@ -42,6 +44,10 @@ class Window:
         self.position = 0
         self.start = 0
         self._copy: Callable[[bytes], object] | None = None
+        self._ahead: deque[bytes] = deque()
+        """Pieces that `look_ahead` has read."""
+        self._damage: DamageError | None = None
+        """What it met behind them."""
 
     def copy_to(self, write: Callable[[bytes], object]) -> None:
         """Pass on every byte of the stream as it is read. Call it before any is used."""
@@ -65,9 +71,7 @@ class Window:
         if missing <= 0:
             return True
         pieces = [self.data[self.position :]]
-        while missing > 0 and (piece := self._read()):
-            if self._copy:
-                self._copy(piece)
+        while missing > 0 and (piece := self._ahead.popleft() if self._ahead else self._read()):
             pieces.append(piece)
             missing -= len(piece)
         self.start += self.position
@@ -85,13 +89,38 @@ class Window:
         self.position += len(piece)
         return piece
 
-    def _read(self) -> bytes:
+    def look_ahead(self, size: int) -> tuple[bytes, list[int]]:
+        """The next `size` bytes or more, and where each read ended in them. None is used."""
+        missing = size - self.available - sum(map(len, self._ahead))
         try:
-            return self._stream.read1(CHUNK_BYTES)
+            while missing > 0 and (piece := self._read()):
+                self._ahead.append(piece)
+                missing -= len(piece)
+        except DamageError as damage:
+            self._damage = damage
+        pieces = self.data[self.position :], *self._ahead
+        return b"".join(pieces), list(accumulate(map(len, pieces)))
+
+    def skip(self, size: int) -> None:
+        """Use bytes that `look_ahead` gave."""
+        self.position += size
+        while self.position > len(self.data):
+            self.start += len(self.data)
+            self.position -= len(self.data)
+            self.data = self._ahead.popleft()
+
+    def _read(self) -> bytes:
+        if self._damage:
+            raise self._damage
+        try:
+            piece = self._stream.read1(CHUNK_BYTES)
         except DamageError:
             raise
         except Exception as error:  # each decompressor has errors of its own
             raise DamageError(self._explain(error)) from None
+        if self._copy and piece:
+            self._copy(piece)
+        return piece
 
     def _explain(self, error: Exception) -> Text:
         if isinstance(error, OSError) and (error.errno or not self.compression):

@@ -5,14 +5,14 @@ import time
 from collections.abc import Generator, Iterator
 
 from analyzer.capture.files import CaptureFiles
-from analyzer.model import Item, translate
+from analyzer.model import BulkItem, Records, translate
 
 _SECONDS_BEFORE_SHOWN = 0.7
 _SECONDS_BETWEEN_UPDATES = 0.2
 
 
-def with_progress(files: CaptureFiles) -> Generator[Item, None, None]:
-    items = iter(files)
+def with_progress(files: CaptureFiles) -> Generator[BulkItem, None, None]:
+    items = files.in_bulk()
     due = time.monotonic() + _SECONDS_BEFORE_SHOWN
     for item in items:
         yield item
@@ -20,7 +20,7 @@ def with_progress(files: CaptureFiles) -> Generator[Item, None, None]:
             yield from _with_bar(files, items)
 
 
-def _with_bar(files: CaptureFiles, items: Iterator[Item]) -> Iterator[Item]:
+def _with_bar(files: CaptureFiles, items: Iterator[BulkItem]) -> Iterator[BulkItem]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 
@@ -36,7 +36,7 @@ def _with_bar(files: CaptureFiles, items: Iterator[Item]) -> Iterator[Item]:
         due = 0.0
         for item in items:
             yield item
-            if isinstance(item, list) and time.monotonic() > due:
+            if isinstance(item, list | Records) and time.monotonic() > due:
                 due = time.monotonic() + _SECONDS_BETWEEN_UPDATES
                 description = translate("Reading frame {frame:,}", frame=item[-1][0])
                 progress.update(task, completed=files.bytes_read, description=description)

@@ -7,7 +7,7 @@ keeps later. It never rises, so a creep over hours ends where a step does.
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median_high
@@ -111,7 +111,7 @@ class _Run:
 class _Window(Generic[Part]):
     end: Mark
     cycle: float
-    tallies: Mapping[Part, Tally]
+    tallies: Callable[[], Mapping[Part, Tally]]
 
 
 class Drift(ABC, Generic[Part]):
@@ -132,7 +132,8 @@ class Drift(ABC, Generic[Part]):
         """Of the capture's clock."""
 
     @abstractmethod
-    def _tallies(self) -> Mapping[Part, Tally]: ...
+    def _tallies(self) -> Callable[[], Mapping[Part, Tally]]:
+        """Gives them as they are now. Most are never asked for."""
 
     @abstractmethod
     def _is_load(self, growth: Growth[Part]) -> bool:
@@ -161,6 +162,14 @@ class Drift(ABC, Generic[Part]):
         durations.append(duration)
         if len(durations) >= self._due:
             self._end_window(durations)
+
+    @property
+    def room(self) -> int:
+        """How many more cycles `extend` may be given."""
+        return self._due - len(self._durations) - 1
+
+    def extend(self, durations: list[int]) -> None:
+        self._durations += durations
 
     def finish(self) -> None:
         if (baseline := self._baselines.get(self._group)) and (run := self._run):
@@ -246,9 +255,9 @@ class Drift(ABC, Generic[Part]):
 
     def _level(self) -> Level[Part]:
         means: dict[Part, list[float]] = {}
-        for earlier, later in pairwise(self._windows):
-            for part, (count, total) in later.tallies.items():
-                count_before, total_before = earlier.tallies.get(part, (count, total))
+        for earlier, later in pairwise(window.tallies() for window in self._windows):
+            for part, (count, total) in later.items():
+                count_before, total_before = earlier.get(part, (count, total))
                 if count > count_before:
                     mean = (total - total_before) / (count - count_before)
                     means.setdefault(part, []).append(mean)

@@ -10,7 +10,18 @@ from analyzer.findings.places import Places
 from analyzer.findings.results import CaptureReport
 from analyzer.findings.rule import Catalogue, Rule
 from analyzer.findings.unreadable import UnreadableLines
-from analyzer.model import Damage, Drops, FileStart, Gap, Packet, Text, Unreadable, counted
+from analyzer.model import (
+    Damage,
+    Drops,
+    FileStart,
+    Gap,
+    Packet,
+    Packets,
+    Records,
+    Text,
+    Unreadable,
+    counted,
+)
 from dissectors.can import SOCKETCAN
 
 _NAMED_KINDS_OF_TRAFFIC = 5
@@ -56,20 +67,23 @@ class Quality:
         self._untimed_drops: dict[int, int | None] = {}
         """By interface: when the counting began, if we know."""
 
-    def add_packets(self, packets: list[Packet]) -> None:
+    def add_packets(self, packets: Packets) -> None:
         self.packets += len(packets)
         self.last_frame, self.last_time = packets[-1][:2]
         self._has_can |= packets[0][2].link_type == SOCKETCAN
-        by_time = sorted(packets, key=itemgetter(1))  # quicker than min and max, being in order
-        first, last = by_time[0][1], by_time[-1][1]
+        if isinstance(packets, Records):
+            first, last = int(packets.times.min()), int(packets.times.max())
+        else:
+            by_time = sorted(packets, key=itemgetter(1))  # quicker than min and max, being in order
+            first, last = by_time[0][1], by_time[-1][1]
         self._span = _widen(self._span, first, last)
         self._file_span = _widen(self._file_span, first, last)
         self._spread_untimed_drops()
 
-    def add_cut(self, packet: Packet) -> None:
+    def add_cut(self, packet: Packet, count: int = 1) -> None:
         size = len(packet[3])
         self.shortest_cut = min(size, self.shortest_cut or size)
-        self.cut.add(packet[0], packet[1])
+        self.cut.add(packet[0], packet[1], count)
 
     def start_file(self, start: FileStart) -> None:
         self.places.add(start)

@@ -26,6 +26,15 @@ class Histogram:
         shift = max(0, duration.bit_length() - _HISTOGRAM_BITS)
         self._buckets[((duration >> shift) + 1) << shift] += count
 
+    def extend(self, durations: list[int]) -> None:
+        self._total += sum(durations)
+        self._shortest = min(self._shortest, *durations)
+        self._longest = max(self._longest, *durations)
+        buckets = self._buckets
+        for duration in durations:
+            shift = duration.bit_length() - _HISTOGRAM_BITS
+            buckets[((duration >> shift) + 1) << shift if shift > 0 else duration + 1] += 1
+
     def statistics(self) -> Durations:
         count = self._buckets.total()
         if not count:
@@ -69,6 +78,20 @@ class Cycles:
         span.total += duration
         if duration > span.longest:
             span.longest = duration
+
+    def extend(self, durations: list[int], first_frames: list[int], began: list[int]) -> None:
+        """As `add` for each."""
+        self._histogram.extend(durations)
+        at = 0
+        while at < len(durations):
+            if not self._spans or self._spans[-1].count >= self._span_size:
+                self._open_span(first_frames[at], began[at])
+            span = self._spans[-1]
+            added = durations[at : at + self._span_size - span.count]
+            span.count += len(added)
+            span.total += sum(added)
+            span.longest = max(span.longest, *added)
+            at += len(added)
 
     def _open_span(self, first_frame: int, began: int) -> None:
         if len(self._spans) == self._max_spans:

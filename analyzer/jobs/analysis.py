@@ -10,7 +10,7 @@ from analyzer.capture.sources import PathName
 from analyzer.flnet.model.makers import parse_vendors
 from analyzer.flnet.model.results import capture_points
 from analyzer.flnet.ring_files import RingFiles
-from analyzer.model import SECOND, Item, Text
+from analyzer.model import SECOND, BulkItem, Text
 from analyzer.model.listeners import DEFAULT_RESPONSE_TIMEOUT
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import RULES, start_engine
@@ -53,7 +53,7 @@ def options_of(
     return Options(round(response_timeout * SECOND), makers, bitrate=bitrate)
 
 
-def run_engine(items: Iterable[Item], options: Options) -> Analysis:
+def run_engine(items: Iterable[BulkItem], options: Options) -> Analysis:
     engine = start_engine(options)
     for item in items:
         engine.feed(item)
@@ -91,9 +91,9 @@ def warn_of_capture(analysis: Analysis, warn: Callable[[Text], None], *also: str
             warn(Text("{title}. {evidence}", title=title, evidence=finding.evidence))
 
 
-def items_of(source: PathName | Iterable[object]) -> Iterable[Item]:
+def items_of(source: PathName | Iterable[object]) -> Iterable[BulkItem]:
     if isinstance(source, str | os.PathLike):
-        return RingFiles([source])
+        return RingFiles([source]).in_bulk()
     if is_from_pyshark(source):
         from analyzer.flnet.wireshark.pyshark_source import items_of_capture
 
@@ -103,7 +103,7 @@ def items_of(source: PathName | Iterable[object]) -> Iterable[Item]:
     if first is None:
         return ()
     if isinstance(first, str | os.PathLike):
-        return RingFiles([first, *map(str, members)])
+        return RingFiles([first, *map(str, members)]).in_bulk()
     if is_from_pyshark(first):
         return read_pyshark(chain([first], members))
     from analyzer.capture.from_scapy import read_scapy  # Scapy takes half a second to import

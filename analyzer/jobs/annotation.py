@@ -17,7 +17,17 @@ from analyzer.findings.ledger import Losses
 from analyzer.findings.places import Places
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.flnet.rules.doubts import doubt_of
-from analyzer.model import END_OF_TIME, Drops, FileStart, InputError, Item, Merged, Text, counted
+from analyzer.model import (
+    END_OF_TIME,
+    BulkItem,
+    Drops,
+    FileStart,
+    InputError,
+    Merged,
+    Records,
+    Text,
+    counted,
+)
 from analyzer.model.listeners import EngineOptions, Listener
 from analyzer.protocols import RULES
 from analyzer.protocols.results import Analysis
@@ -59,16 +69,16 @@ class _WatchedFiles(RingFiles):
         self.places = Places()
         self.drops = Losses()
 
-    def __iter__(self) -> Iterator[Item]:
+    def _items(self, in_bulk: bool) -> Iterator[BulkItem]:
         file_began = last_time = 0
-        for item in super().__iter__():
+        for item in super()._items(in_bulk):
             if isinstance(item, FileStart | Merged):
                 self.places.add(item)
             if isinstance(item, FileStart):
                 file_began = last_time = 0
             elif isinstance(item, Drops) and item.count:
                 self.drops.add(item.start_ns or file_began, item.end_ns or last_time or END_OF_TIME)
-            elif isinstance(item, list) and item:
+            elif isinstance(item, list | Records) and item:
                 file_began, last_time = file_began or item[0][1], item[-1][1]
             yield item
 

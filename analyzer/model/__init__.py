@@ -26,6 +26,7 @@ from analyzer.model.packets import (
     commented,
     comments_of,
 )
+from analyzer.model.records import BulkItem, Packets, Records
 from analyzer.model.text import (
     DatedZone,
     Moment,

@@ -1,9 +1,10 @@
 """How anyone hears what an engine sees. The type of an event is its channel."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Self, TypeVar
 
+from analyzer.model.records import Column
 from analyzer.model.units import SECOND
 
 DEFAULT_RESPONSE_TIMEOUT = 3 * SECOND
@@ -26,10 +27,28 @@ def all_taps(taps: Iterable[Tap | None]) -> Tap | None:
     return tap_all if len(wanted) > 1 else next(iter(wanted), None)
 
 
+class Table(Generic[Event]):
+    """Events of one network and a named tuple's kind, with a column for each field."""
+
+    def __init__(self, kind: type[Event], *columns: Column) -> None:
+        self._kind, self.columns = kind, columns
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def __getitem__(self, rows: slice) -> "Table[Event]":
+        return Table(self._kind, *(column[rows] for column in self.columns))
+
+    def __iter__(self) -> Iterator[Event]:
+        return map(self._kind, *(column.tolist() for column in self.columns))
+
+
 @dataclass(frozen=True)
 class Listener(Generic[Event]):
     kind: type[Event]
     hear: Callable[[Event], None]
+    hear_table: Callable[[Table[Event]], None] | None = None
+    """A quicker way to hear many. They come later than one by one, but before any finding."""
 
 
 def combined(
@@ -59,3 +78,16 @@ class EngineOptions:
 
     def listener_for(self, kind: type[Event]) -> Callable[[Event], None] | None:
         return combined(kind, self.listeners)
+
+    def table_listener_for(self, kind: type[Event]) -> Callable[[Table[Event]], None] | None:
+        listeners = [each for each in self.listeners if each.kind is kind]
+
+        def tell_all(table: Table[Event]) -> None:
+            for each in listeners:
+                if each.hear_table:
+                    each.hear_table(table)
+                else:
+                    for event in table:
+                        each.hear(event)
+
+        return tell_all if listeners else None

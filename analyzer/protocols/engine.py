@@ -5,15 +5,24 @@ from typing import TYPE_CHECKING
 
 from analyzer.flnet.engine.engine import Engine as RingEngine
 from analyzer.flnet.model.results import RingAnalysis
-from analyzer.model import END_OF_TIME, Drops, FileStart, Item, Margin, Merged, Packet, Tick
+from analyzer.model import END_OF_TIME, Drops, FileStart, Margin, Merged, Packet, Tick
+from analyzer.model.records import BulkItem, Records, in_batches
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis, diagnosed
-from dissectors.can import CAN_LINK_TYPES, find_can
+from dissectors.can import CAN_LINK_TYPES, COOKED_CAN_TYPES, COOKED_TYPE_AT, find_can
 
 if TYPE_CHECKING:
     from analyzer.devicenet.engine.engine import BusEngine
 
 _MAX_EARLY_LOSSES = 1024
+
+
+def may_hold_can(records: Records) -> bool:
+    link_type = records.interface.link_type
+    if (at := COOKED_TYPE_AT.get(link_type)) is None:
+        return link_type in CAN_LINK_TYPES
+    types = records.read(records.lengths >= at + 2, at, ">u2")
+    return any((types == int.from_bytes(each)).any() for each in COOKED_CAN_TYPES)
 
 
 class Engine:
@@ -25,8 +34,15 @@ class Engine:
         """Of the current file, from before its first CAN packet."""
         self._is_merged = False
 
-    def feed(self, item: Item) -> None:
+    def feed(self, item: BulkItem) -> None:
         """Take a batch of packets, or a notice about the capture."""
+        if isinstance(item, Records):
+            if may_hold_can(item):
+                for batch in in_batches(item):
+                    self.feed(batch)
+            else:
+                self._rings.feed(item)
+            return
         if isinstance(item, list):
             own = self._bus_engine().take_packets(item) if self._has_can(item) else item
             self._rings.feed(item, own)

@@ -1,6 +1,6 @@
 """`dnet.drift`: scans that have grown, and whose responses did."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from analyzer.devicenet.engine.links import Link
 from analyzer.devicenet.engine.reporter import Reporter
@@ -59,8 +59,8 @@ class ScanDrift(Drift[Link]):
     def _resolution(self) -> int:
         return _STAMPING
 
-    def _tallies(self) -> dict[Link, Tally]:
-        return {link: link.response_tally for link in self._links if link.is_scanned}
+    def _tallies(self) -> Callable[[], dict[Link, Tally]]:
+        return {link: link.response_tally for link in self._links if link.is_scanned}.copy
 
     def _is_load(self, growth: Growth[Link]) -> bool:
         return False

@@ -7,6 +7,7 @@ from analyzer.model import END_OF_TIME, MICROSECOND, MILLISECOND
 
 NO_NODE_IS_FASTER = 20 * MICROSECOND
 """To answer a frame. Any shorter wait is the stamps' doing."""
+KEPT_PAUSES = 8
 # Interrupts and USB delay timestamps by up to about this, however fine the clock.
 _STAMPING_ERROR = MILLISECOND
 _SKEW_OF_TWO_PORTS = 300 * MICROSECOND
@@ -27,7 +28,7 @@ class Clock:
         """The current frame's time is not to be measured."""
         self.last_estimate = 0
         """The last such frame."""
-        self.pauses: deque[tuple[int, int]] = deque(maxlen=8)
+        self.pauses: deque[tuple[int, int]] = deque(maxlen=KEPT_PAUSES)
         """The last long steps: the frame after each, and its length."""
         self.skew = 0
         """By how much the stamps of the ring's capture points may differ."""

@@ -1,5 +1,9 @@
 """The engine's verbs: `feed`, `advance`, `flush`, `snapshot` and `finish`."""
 
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
 from analyzer.findings.finding import Finding, Mark, Occurrence
 from analyzer.findings.ledger import Ledger
 from analyzer.findings.quality import Quality
@@ -21,14 +25,16 @@ from analyzer.flnet.rules.doubts import EXCUSES, Reason
 from analyzer.model import (
     END_OF_TIME,
     LONGEST_SEAM,
+    BulkItem,
     Damage,
     Drops,
     FileStart,
     Interface,
-    Item,
     Margin,
     Merged,
     Packet,
+    Packets,
+    Records,
     Seam,
     Text,
     Tick,
@@ -37,9 +43,12 @@ from analyzer.model import (
 from dissectors.flnet.codes import SETUP_PORT
 from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
 from dissectors.flnet.header import HEADER_SIZE, MAGIC
-from dissectors.inet import Envelope, decode_arp, ip_text, open_envelope
+from dissectors.inet import Arp, Envelope, decode_arp, ip_text, open_envelope
 from dissectors.link import ETHERNET
 from dissectors.traffic import plain_traffic_name, traffic_name
+
+if TYPE_CHECKING:
+    from analyzer.flnet.engine.bulk.feeder import Feeder
 
 _MAX_SENDERS = 4096
 
@@ -67,7 +76,7 @@ class Engine:
         self._senders: dict[tuple[int, bytes], Network] = {}
         """By interface and IP address, of a node or of a tunnel: whose fragments matter."""
 
-    def feed(self, item: Item, own: list[Packet] | None = None) -> None:
+    def feed(self, item: BulkItem, own: list[Packet] | None = None) -> None:
         """Take a batch of packets, or a notice about the capture.
 
         Where another protocol has taken some of the packets, `own` are the rest.
@@ -91,16 +100,7 @@ class Engine:
             self._keep_listening(item.time_ns, item.time_ns)
             self.advance(item.time_ns)
         elif item:
-            self._end_scouting()
-            own = item if own is None else own
-            if own:
-                self._keep_listening(own[0][1], own[-1][1])
-            self.quality.add_packets(item)
-            if own:
-                self._past.add(own)
-                if self._time_order is None and own[0][2].has_siblings:
-                    self._time_order = TimeOrder()
-                self._feed_in_order(self._time_order.feed(own) if self._time_order else own)
+            self._take_packets(item, item if own is None else own)
 
     def advance(self, time_ns: int) -> None:
         """No packet has arrived up to this capture time: let the timers run."""
@@ -150,6 +150,34 @@ class Engine:
             network.finish()
         return self.snapshot()
 
+    def _take_packets(self, packets: Packets, own: Packets) -> None:
+        self._end_scouting()
+        if own:
+            self._keep_listening(own[0][1], own[-1][1])
+        self.quality.add_packets(packets)
+        if isinstance(own, Records):
+            self._feeder.feed(own)
+        elif own:
+            self._past.add(own)
+            self._feed_batch(own)
+
+    def _feed_batch(self, packets: list[Packet]) -> None:
+        if self._time_order is None and packets[0][2].has_siblings:
+            self._time_order = TimeOrder()
+        self._feed_in_order(self._time_order.feed(packets) if self._time_order else packets)
+
+    @cached_property
+    def _feeder(self) -> "Feeder":
+        from analyzer.flnet.engine.bulk.feeder import Feeder  # NumPy is slow to import
+        from analyzer.flnet.engine.bulk.stretch import Stretches
+
+        others = self._examine, self._note_foreign
+        stretches = Stretches(self._networks, self._shapes, self.quality, *others)
+        return Feeder(stretches, self._past, self._feed_batch, self._is_holding)
+
+    def _is_holding(self) -> bool:
+        return bool(self._time_order or self._survey or self._fragments.is_waiting)
+
     def _look_for_losses(self, packets: list[Packet]) -> None:
         if self._scout is None:
             self._scout = Engine()
@@ -197,7 +225,7 @@ class Engine:
 
     def _route(self, packets: list[Packet], cuts_are_known: bool) -> None:
         interface: Interface | None = None
-        size, read_key, read_counters = self._shapes.reader
+        size, read_key, read_counters, _ = self._shapes.reader
         for packet in packets:
             length = len(data := packet[3])
             if packet[2] is not interface:
@@ -218,7 +246,7 @@ class Engine:
                     return
                 if shape is None:
                     continue
-                size, read_key, read_counters = self._shapes.reader
+                size, read_key, read_counters, _ = self._shapes.reader
             if length < shape.end and not cuts_are_known:
                 self.quality.add_cut(packet)
             receive = shape.receive
@@ -296,15 +324,23 @@ class Engine:
             network.receive_short(frame, packet)
 
     def _add_foreign(self, envelope: Envelope, packet: Packet) -> None:
-        number, time, interface, data, _, _ = packet
-        name = traffic_name(interface.link_type, envelope)
-        if is_setup_traffic(envelope, data):
-            name = translatable("FL-net version 3 set-up (unconfirmed)")
-        self._count_foreign(name, packet)
-        if envelope.link and (arp := decode_arp(envelope.link, data)):
-            self._networks.hear_arp(
-                Wire.of(interface.index, envelope.link), arp, Mark(number, time)
-            )
+        self._count_foreign(_name_of(envelope, packet), packet)
+        if claim := _claim_in(envelope, packet):
+            self._networks.hear_arp(*claim, Mark(*packet[:2]))
+
+    def _examine(self, packet: Packet) -> tuple[str, Callable[[], None] | None] | None:
+        """What `_route` would do with a packet, unless it matters to a ring's turns."""
+        envelope = open_envelope(packet[2].link_type, packet[3])
+        claim = _claim_in(envelope, packet)
+        if is_fragment(envelope) or find_frame(envelope, packet[3]):
+            return None
+        if claim and self._networks.is_contested_by(*claim):
+            return None
+        hear = claim and partial(self._networks.hear_arp, *claim, Mark(*packet[:2]))
+        return _name_of(envelope, packet), hear
+
+    def _note_foreign(self, packet: Packet) -> None:
+        self._last_foreign[packet[2].index] = packet[1]
 
     def _count_foreign(self, name: str, packet: Packet) -> None:
         self.quality.foreign.add(packet[0], packet[1])
@@ -357,3 +393,15 @@ class Engine:
                 )
         findings.sort(key=lambda f: (-f.severity.rank, f.doubtful, f.first_frame, f.key))
         return tuple(map(self.quality.places.locate, findings))
+
+
+def _name_of(envelope: Envelope, packet: Packet) -> str:
+    if is_setup_traffic(envelope, packet[3]):
+        return translatable("FL-net version 3 set-up (unconfirmed)")
+    return traffic_name(packet[2].link_type, envelope)
+
+
+def _claim_in(envelope: Envelope, packet: Packet) -> tuple[Wire, Arp] | None:
+    link = envelope.link
+    arp = link and decode_arp(link, packet[3])
+    return (Wire.of(packet[2].index, link), arp) if link and arp else None

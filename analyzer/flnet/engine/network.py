@@ -2,6 +2,7 @@
 
 `receive` is the hot path. A frame whose shape is known, and whose sender, IP id and time are the
 expected ones, goes straight to its turn. Every other frame passes through the intake to `follow`.
+`bulk` does the hot path's work for many turns at once, so the two change together.
 """
 
 from functools import partial
@@ -55,13 +56,15 @@ class Network:
         self._makers = options.makers
         self._on_turn = options.listener_for(TurnRecord)
         self._on_hold = options.listener_for(Hold)
-        self._tells_turns = bool(self._on_turn or self._on_hold)
+        self.on_turns = options.table_listener_for(TurnRecord)
+        self.on_holds = options.table_listener_for(Hold)
+        self.tells_turns = bool(self._on_turn or self._on_hold)
         self.nodes: dict[int, Node] = {}
         self.clock = clock = Clock(interface.resolution_ns, *first)
         self.report = report = Reporter(key.id, clock, ledger)
         self.members = members = Members(report)
         self.drift = RingDrift(report, members)
-        self.rotations = Rotations(report, self.drift.add)
+        self.rotations = Rotations(report, self.drift)
         self.ring = Ring(report, members, self.rotations, self._on_rotation)
         self.joins = Joins(report, members, self.ring.witness)
         self.memory = CommonMemory(key.id, clock, self.rotations, options)
@@ -75,7 +78,7 @@ class Network:
             options.listener_for(SettingsChange),
         )
         self.intake = Intake(self, report, members, past)
-        self._cyclic = Cyclic(report, self.ring, self.memory, self.messages.receive_acks)
+        self.cyclic = Cyclic(report, self.ring, self.memory, self.messages.receive_acks)
         self._silence = SilenceWatch(
             report, members, self.joins, self.ring.witness, self._lose_track
         )
@@ -100,10 +103,15 @@ class Network:
         if (
             node is ring.holder
             and shape.epoch is node.epoch
-            and (clock.finest_step <= step <= self._longest_step or self._shares_tick(shape, step))
-            and ((is_next := ip_id == (ids := node.ids).expected) or self._is_plain(shape, ip_id))
+            and (clock.finest_step <= step <= self._longest_step or self._is_usual(shape, step))
+            and (
+                (is_next := ip_id == (ids := node.ids).expected)
+                or self._is_plain(shape, ip_id, seq, time)
+            )
         ):
             clock.frame, clock.now = packet[0], time
+            if step > self._longest_step:
+                clock.pauses.append((clock.frame, step))
             node.frames += 1
             node.recent.append(packet)
             if is_next:
@@ -111,24 +119,47 @@ class Network:
                 ids.steady += 1
             else:
                 self._hear_id(shape, ip_id, is_due=True)
+                if shape.is_message:
+                    self.intake.note_seq(shape, seq)
             if node is not ring.sender:
                 ring.begin_turn(node, False)
         elif not is_admitted:
             self._hand_to_intake(Arrival(shape, packet, ip_id, seq, counters, time))
             return
         if shape.is_block:
-            self._cyclic.add_block(node, shape, packet[3])
+            self.cyclic.add_block(node, shape, packet[3])
         if shape.is_token:
-            layout = node.turn.layout or self._cyclic.end_unwhole_turn(node, shape)
-            if layout is not node.blocks.last_layout and self._cyclic.change_layout(node, layout):
+            layout = node.turn.layout or self.cyclic.end_unwhole_turn(node, shape)
+            if layout is not node.blocks.last_layout and self.cyclic.change_layout(node, layout):
                 self.members.changed = True
-            if self._tells_turns:
+            if self.tells_turns:
                 self._tell_turn(node, shape)
             if self.joins.applicants:
                 self.joins.token_passed(node, shape.target)
             ring.pass_token(node, shape.target, rct)
         elif shape.is_message:
             self.messages.receive(shape, packet[3], seq, rct)
+
+    @property
+    def steady_step(self) -> int:
+        """The longest that the hot path takes, if a turn may now go by in bulk; or else -1."""
+        members = self.members
+        is_steady = (
+            self.ring.is_steady
+            and self.joins.is_idle
+            and not (members.changed or members.just_dropped or members.absences.runs)
+            and not self.inspection.validity.starting
+        )
+        return self._longest_step if is_steady else -1
+
+    def idle_rotations(self) -> tuple[int, int]:
+        """How many may end, and up to what time, with no work for `_on_rotation` or the drift."""
+        is_busy = (
+            self.report.doubts.rotations_left
+            or self.messages.resends.unacknowledged
+            or self._log_errors.waiting
+        )
+        return 0 if is_busy else self.drift.room, self.messages.transactions.next_expiry
 
     def follow_if_steady(self, frame: Arrival) -> bool:
         """Take a frame by the hot path, if it waited in the intake only behind another."""
@@ -273,23 +304,25 @@ class Network:
             return True
         return self.floor().fits(frame.shape) and may_follow(frame.shape, frame.ip_id)
 
-    def _shares_tick(self, shape: BoundShape, step: int) -> bool:
-        return not step and self._longest_step > 0 and self.intake.timing.shares_tick(shape)
+    def _is_usual(self, shape: BoundShape, step: int) -> bool:
+        """For a coarse clock, or for a node that is slow in every turn."""
+        timing = self.intake.timing
+        if not step:
+            return self._longest_step > 0 and timing.shares_tick(shape)
+        return 0 < self._longest_step < step <= timing.usual_pause(shape)
 
-    def _is_plain(self, shape: BoundShape, ip_id: int) -> bool:
-        """For senders whose ids do not count: it is the block or the token that is due."""
-        turn, has_begun = shape.node.turn, self.ring.sender is not None
+    def _is_plain(self, shape: BoundShape, ip_id: int, seq: int, time: int) -> bool:
+        """For senders whose ids do not count: it is a frame that is due."""
+        node, has_begun = shape.node, self.ring.sender is not None
+        turn = node.turn
         blocks, has_all = (len(turn.shapes), turn.layout is not None) if has_begun else (0, False)
-        return (
-            (
-                shape.target.number == shape.node.membership.successor
-                if shape.is_token
-                else shape.declared > 0
-            )
-            and not shape.is_message
-            and comes_next(shape, blocks, has_all)
-            and may_follow(shape, ip_id)
-        )
+        if shape.is_message:
+            is_due = not has_begun and self.intake.is_new(shape, seq, node.idle_at(time))
+        elif shape.is_token:
+            is_due = shape.target.number == node.membership.successor
+        else:
+            is_due = shape.declared > 0 or not blocks
+        return is_due and comes_next(shape, blocks, has_all) and may_follow(shape, ip_id)
 
     def _follow_short(self, frame: Frame, packet: Packet) -> None:
         node = self.node(frame.sender(packet[3]))

@@ -104,6 +104,12 @@ class Networks:
         else:
             self._hear_arp(None, wire, arp, at)
 
+    def is_contested_by(self, wire: Wire, arp: Arp) -> bool:
+        """Whether `hear_arp` would be news of a node."""
+        network = self._by_key.get(NetworkKey(wire, arp.sender_ip[:3]))
+        node = network.nodes.get(arp.sender_ip[3]) if network else None
+        return node is not None and node.settings.mac not in (None, arp.sender_mac)
+
     def _hear_arp(self, network: Network | None, wire: Wire, arp: Arp, at: Mark) -> None:
         node = network.nodes.get(arp.sender_ip[3]) if network else None
         if network and node and node.settings.ip == arp.sender_ip:

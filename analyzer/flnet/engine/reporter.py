@@ -1,6 +1,7 @@
 """How the trackers of one network say what happened."""
 
 from collections import Counter, deque
+from collections.abc import Callable
 from copy import copy
 
 from analyzer.findings.doubts import Doubt, Doubts
@@ -48,6 +49,8 @@ class Reporter:
         """The frame by which every member had been heard."""
         self._open: dict[tuple[EpisodeKind, int | None], Episode] = {}
         self._broken_off_at = 0
+        self.before_reporting: Callable[[], None] | None = None
+        """Lets a run in bulk tell its listeners of the turns so far."""
 
     def here(self) -> Mark:
         return Mark(self.clock.frame, self.clock.now)
@@ -74,6 +77,8 @@ class Reporter:
             *(rule, self.network, node, frame, time, evidence),
             *(text, others, reason, rules_out_loss),
         )
+        if self.before_reporting:
+            self.before_reporting()
         self._ledger.record(occurrence)
         self.counts[rule] += 1
         self._recent.append((rule, time))

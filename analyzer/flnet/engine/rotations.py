@@ -1,11 +1,13 @@
 """Rotation times, and what they allow the other trackers to assume."""
 
 from collections import deque
-from collections.abc import Callable
+from typing import Any
 
+from analyzer.findings.drift import Drift
 from analyzer.findings.timings import Cycles
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.model import MILLISECOND, Text, milliseconds
+from analyzer.model.records import Column
 
 ALMOST_A_ROTATION = 0.75
 _RECENT_ROTATIONS = 32
@@ -13,10 +15,10 @@ _ALMOST_TWICE = 1.9
 
 
 class Rotations(Tracker):
-    def __init__(self, report: Reporter, on_plain: Callable[[int], None]) -> None:
-        """`on_plain` hears each rotation that no finding explains."""
+    def __init__(self, report: Reporter, drift: Drift[Any]) -> None:
+        """`drift` hears each rotation that no finding explains."""
         super().__init__(report)
-        self._on_plain = on_plain
+        self._drift = drift
         self.wraps = 0
         self.rct = 0
         """The allowed refresh cycle in ms, as last advertised."""
@@ -58,6 +60,28 @@ class Rotations(Tracker):
         if rct is not None:
             self.rct = rct
 
+    def shortest_with(self, first_wrap: list[int], durations: list[int]) -> int:
+        """A lower bound on `recent_shortest`, while it wraps at that time and then so often."""
+        first = [] if self._began is None else [time - self._began for time in first_wrap]
+        return min((*self._recent, *first, *durations), default=0)
+
+    @staticmethod
+    def may_matter(durations: Column, earlier: Column, rcts: Column) -> Column:
+        """Which rotations need `wrap`, given the length and the RCT of the one before each."""
+        is_slow = (rcts > 0) & (durations > rcts * MILLISECOND)
+        may_matter: Column = is_slow | (durations > _ALMOST_TWICE * earlier)
+        return may_matter
+
+    def pass_over(
+        self, durations: list[int], frames: list[int], times: list[int], rct: int
+    ) -> None:
+        """Rotations that do not matter. The marks are those of the last wrap and of these."""
+        self.wraps += len(durations)
+        self._began_frame, self._began, self.rct = frames[-1], times[-1], rct
+        self._recent.extend(durations)
+        self._drift.extend(durations)
+        self.times.extend(durations, frames, times)
+
     def _add(self, duration: int, began: int) -> None:
         if self._is_explained:
             pass
@@ -72,5 +96,5 @@ class Rotations(Tracker):
             self._double_at = self._clock.frame
         if not self._is_explained:
             self._recent.append(duration)
-            self._on_plain(duration)
+            self._drift.add(duration)
         self.times.add(duration, self._began_frame, began)

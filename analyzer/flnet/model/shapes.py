@@ -58,16 +58,18 @@ class Shape:
         return int.from_bytes(packet[at : at + 2])
 
 
-class _KeyReader(NamedTuple):
+class KeyReader(NamedTuple):
     """Splits packets whose IP and FL-net headers start at given offsets."""
 
     size: int
     key: Callable[[bytes], Key]
     counters: Callable[[bytes], Counters]
+    changing: tuple[Span, ...]
+    """What the key leaves out."""
 
 
 @lru_cache(maxsize=256)
-def _key_reader(ip_start: int, frame_start: int, outer: tuple[Span, ...] = ()) -> _KeyReader:
+def _key_reader(ip_start: int, frame_start: int, outer: tuple[Span, ...] = ()) -> KeyReader:
     seq, rct = FIELD_BY_NAME["seq"], FIELD_BY_NAME["rct"]
     changing = (  # offset, size, and the struct code of those that the trackers read
         *((offset, size, None) for offset, size in outer),
@@ -83,11 +85,16 @@ def _key_reader(ip_start: int, frame_start: int, outer: tuple[Span, ...] = ()) -
         key += f"{offset - position}s{size}x"
         counters += f"{offset - position}x" + (code or f"{size}x")
         position = offset + size
-    return _KeyReader(
+    return KeyReader(
         frame_start + HEADER_SIZE,
         struct.Struct(key).unpack_from,
         struct.Struct(counters).unpack_from,
+        tuple(each[:2] for each in changing),
     )
+
+
+def key_reader_for(frame: Frame) -> KeyReader:
+    return _key_reader(frame.link.end, frame.start, frame.link.changing)
 
 
 class ShapeCache(Generic[_Value]):
@@ -106,7 +113,7 @@ class ShapeCache(Generic[_Value]):
         return self._by_interface[interface.index, interface.link_type]
 
     def recall(self, packet: Packet, frame: Frame) -> _Value | None:
-        self.reader = _key_reader(frame.link.end, frame.start, frame.link.changing)
+        self.reader = key_reader_for(frame)
         return self.of(packet[2]).get(self.reader.key(packet[3]))
 
     def remember(self, packet: Packet, value: _Value) -> _Value:

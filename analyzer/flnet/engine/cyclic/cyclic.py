@@ -15,16 +15,10 @@ from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.node.records import Layout
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.engine.token.ring import Ring
+from analyzer.flnet.model.shapes import Shape
 from analyzer.flnet.rules.doubts import Reason, doubt_of
 from analyzer.model import Text
-from dissectors.flnet.acks import (
-    MAX_ACKS,
-    Ack,
-    ack_list_size,
-    decode_acks,
-    find_acks,
-    is_ack_list_size,
-)
+from dissectors.flnet.acks import MAX_ACKS, Ack, decode_acks, find_acks, is_ack_list_size
 
 _MAX_BLOCKS = 256  # CBN is one byte
 _MISSES_OF_A_HABIT = 3
@@ -90,23 +84,33 @@ class Cyclic(Tracker):
         own.mode = layout.mode
         return True
 
+    @staticmethod
+    def acks_in(last: Shape, layout: Layout | None, packet: bytes) -> tuple[Ack, ...] | None:
+        """If they lie where this layout has them. Without one, they fill a separate token."""
+        if layout is None:
+            return decode_acks(last.data(packet))
+        if layout.skip:
+            start = last.end - last.data_size
+            is_whole = len(packet) >= start + layout.skip
+            return decode_acks(packet[start : start + layout.skip]) if is_whole else None
+        found = find_acks(last.data(packet), blocks.surplus_of(layout.shapes))
+        return found.acks if found and not found.before_data and len(packet) >= last.end else None
+
     def _add_after_whole(self, node: Node, shape: BoundShape, packet: bytes) -> None:
         turn = node.turn
-        acks = decode_acks(shape.data(packet)) if shape.is_token else None
+        acks = self.acks_in(shape, None, packet) if shape.is_token else None
         if acks is None:
             turn.layout = None
         else:  # a separate token that carries the ACKs itself
             self._on_acks(node, acks)
 
     def _repeat_ack_turn(self, node: Node, packet: bytes) -> bool:
-        """A shortcut for a busy node: the same blocks as in an earlier turn with ACKs ahead."""
+        """A shortcut for a busy node: the same blocks as in an earlier turn with ACKs."""
         turn = node.turn
         layout = node.blocks.ack_layouts.get(turn.shapes[-1])
         if layout is None or turn.shapes != layout.shapes or turn.spoiled:
             return False
-        start = layout.shapes[-1].frame.data_start
-        acks = decode_acks(packet[start : start + layout.skip])
-        if acks is None or layout.skip != ack_list_size(len(acks)):
+        if (acks := self.acks_in(turn.shapes[-1], layout, packet)) is None:
             return False
         self._on_acks(node, acks)
         turn.layout = layout
@@ -136,7 +140,7 @@ class Cyclic(Tracker):
         self._memory.apply(node, turn.layout, turn.packets)
         if not surplus:
             node.blocks.layout = turn.layout
-        elif turn.layout.skip:
+        else:
             if len(node.blocks.ack_layouts) >= MAX_ACKS:
                 node.blocks.ack_layouts.clear()
             node.blocks.ack_layouts[shapes[-1]] = turn.layout

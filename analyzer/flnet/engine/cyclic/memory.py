@@ -50,7 +50,11 @@ class CommonMemory:
         layout, packets, frame, time = node.blocks.update
         if layout.tap:
             layout.tap((frame, time, self._rotations.wraps, layout.data(packets)))
-        if layout.is_watched and self._listener and (update := self._decode(node)):
+        if layout.is_watched:
+            self.tell(node)
+
+    def tell(self, node: Node) -> None:
+        if self._listener and (update := self._decode(node)):
             self._listener(update)
 
     def contents(self, nodes: Iterable[Node]) -> tuple[MemoryUpdate, ...]:

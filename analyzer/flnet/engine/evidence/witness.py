@@ -19,7 +19,7 @@ from analyzer.model import MILLISECOND, Text
 
 _TURNS_TO_SHOW_STYLE = 3
 _TURNS_BESIDE_LINUX = 10
-_TURNS_AN_IDLE_JUMP = 30  # a strict sender may send something else now and then
+TURNS_AN_IDLE_JUMP = 30  # a strict sender may send something else now and then
 _ALWAYS_SHOWS_LINUX = 25 * MILLISECOND  # over two ticks of the slowest kernel
 _LONG_PAUSE = 2.5  # rotations
 _MOST_OF = 0.6
@@ -152,7 +152,7 @@ class Witness(Tracker):
     def _is_strict(self, node: Node, least_turns: int = _TURNS_TO_SHOW_STYLE) -> bool:
         if self._has_loose_counter:  # nodes are often of a kind, and it may not have shown yet
             least_turns = _TURNS_BESIDE_LINUX
-        least_turns = max(least_turns, _TURNS_AN_IDLE_JUMP * node.ids.idle_jumps)
+        least_turns = max(least_turns, TURNS_AN_IDLE_JUMP * node.ids.idle_jumps)
         return node.ids.rise and node.times.tokens >= least_turns
 
     def _others_agree(self, node: Node, skipped: int) -> bool:

@@ -4,7 +4,7 @@ It only keeps the batches. They are indexed when somebody asks, which a clean ca
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from analyzer.model import MILLISECOND, Packet
@@ -32,12 +32,12 @@ def fingerprint(packet: Packet) -> bytes:
 
 class History:
     def __init__(self) -> None:
-        self._batches: deque[list[Packet]] = deque()
+        self._batches: deque[Sequence[Packet]] = deque()
         self._count = 0
         self._index: defaultdict[bytes, list[Packet]] = defaultdict(list)
         self._indexed_batches = self._indexed_packets = 0
 
-    def add(self, packets: list[Packet]) -> None:
+    def add(self, packets: Sequence[Packet]) -> None:
         batches = self._batches
         while batches and (
             self._count - len(batches[0]) > MAX_HISTORY

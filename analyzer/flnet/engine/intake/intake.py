@@ -72,6 +72,16 @@ class Intake(Tracker):
         else:
             self._enqueue(frame)
 
+    def is_new(self, message: BoundShape, seq: int, idle: int) -> bool:
+        """Though its IP id does not say so. `idle` is the time since its sender's last frame."""
+        may_be_late = self._is_disorderly or (message.is_unicast and idle <= order.CLOSE)
+        return not may_be_late and seq > self._last_seq.get(message, -1)
+
+    def note_seq(self, message: BoundShape, seq: int) -> None:
+        if len(self._last_seq) >= _MAX_MESSAGE_SHAPES:
+            self._last_seq.clear()
+        self._last_seq[message] = seq
+
     def after(self, number: int, action: Callable[[], None]) -> None:
         """Do something that a packet other than a whole frame asks for, in its place."""
         if self.is_holding and len(self._later) < MAX_HISTORY:
@@ -154,7 +164,7 @@ class Intake(Tracker):
         if self._later:
             self._catch_up(frame.packet[0])
         if frame.shape.is_message:
-            self._note_seq(frame)
+            self.note_seq(frame.shape, frame.seq)
         self.timing.deliver(frame)
         self._trackers.follow(frame)
 
@@ -175,14 +185,7 @@ class Intake(Tracker):
                 and node.membership.is_active
                 and shape.target.number != node.membership.successor
             )
-        just_sent = bool(node.recent) and frame.stamp - node.recent[-1][1] <= order.CLOSE
-        may_be_late = self._is_disorderly or (shape.is_unicast and just_sent)
-        return may_be_late or frame.seq <= self._last_seq.get(shape, -1)
-
-    def _note_seq(self, frame: Arrival) -> None:
-        if len(self._last_seq) >= _MAX_MESSAGE_SHAPES:
-            self._last_seq.clear()
-        self._last_seq[frame.shape] = frame.seq
+        return not self.is_new(shape, frame.seq, node.idle_at(frame.stamp))
 
     @staticmethod
     def _is_in_order(frame: Arrival, floor: Floor) -> bool:

@@ -7,6 +7,7 @@ are never measured or judged.
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from typing import TypeVar
 
 from analyzer.flnet.engine.clock import NO_NODE_IS_FASTER
 from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
@@ -15,6 +16,7 @@ from analyzer.flnet.engine.membership.joins import REQUEST_DELAY_A_NODE
 from analyzer.flnet.engine.membership.members import Members, asked_interval
 from analyzer.flnet.engine.node.node import BoundShape
 from analyzer.model import MICROSECOND
+from analyzer.model.records import Column
 
 _LEAST_USUAL_STEP = 50 * MICROSECOND
 _TURNS_TO_KNOW_A_NODE = 4
@@ -22,18 +24,28 @@ _FAR_BELOW = 3
 _BELOW_MFT = 0.7
 TICKS_OF_A_FROZEN_CLOCK = 3
 
+_Steps = TypeVar("_Steps", int, Column)
+
 
 def usual_step(shape: BoundShape, members: Members) -> int:
     """The time that a frame of this sender takes, or a lower bound while we do not know it."""
     node = shape.node
     is_known = node.times.holds >= _TURNS_TO_KNOW_A_NODE
     mean = node.times.usual_hold * node.times.tokens // node.frames if is_known else 0
-    return max(mean, _interval(shape, members), _LEAST_USUAL_STEP)
+    return max(mean, least_step(shape, members))
+
+
+def least_step(shape: BoundShape, members: Members) -> int:
+    return max(_interval(shape, members), _LEAST_USUAL_STEP)
 
 
 def most_frames_a_tick(shape: BoundShape, members: Members, tick: int) -> int:
     """More than this with one stamp, and the clock is not just coarse."""
-    return TICKS_OF_A_FROZEN_CLOCK * (1 + tick // usual_step(shape, members))
+    return frames_a_tick(usual_step(shape, members), tick)
+
+
+def frames_a_tick(step: _Steps, tick: int) -> _Steps:
+    return TICKS_OF_A_FROZEN_CLOCK * (1 + tick // step)
 
 
 def excursion(frames: Sequence[Arrival], now: int) -> int:

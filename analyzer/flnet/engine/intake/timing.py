@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from itertools import islice, pairwise, takewhile
+from statistics import median_low
 
 from analyzer.findings.doubts import Flaw
 from analyzer.findings.finding import Mark
@@ -10,13 +11,14 @@ from analyzer.flnet.engine.intake import stamps
 from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.intake.order import CLOSE
 from analyzer.flnet.engine.membership.members import Members
-from analyzer.flnet.engine.node.node import BoundShape
+from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model import END_OF_TIME, MILLISECOND, Text, milliseconds
 
 _SLOW_REACTION = 3 * MILLISECOND
 _LONG_PAUSES = 4
+_TURNS_OF_A_HABIT = range(1, 32)  # within which a node's last pauses came
 _LONGEST_EXCURSION = 64  # frames
 
 
@@ -58,6 +60,15 @@ class Timing(Tracker):
             or self._run < stamps.most_frames_a_tick(shape, self._members, clock.tick)
         )
 
+    @property
+    def shared_stamps(self) -> int:
+        """How many frames in a row have had the stamp of the one before, up to the current one."""
+        return self._run if self._run_stamp == self._clock.now else 0
+
+    def pass_over(self, stamp: int, shared_stamps: int) -> None:
+        """The last stamp that frames of a run in bulk had in common."""
+        self._run_stamp, self._run = stamp, shared_stamps
+
     def is_ordinary(self, frame: Arrival) -> bool:
         step = frame.time - self._clock.now
         if not frame.is_timed:
@@ -67,7 +78,16 @@ class Timing(Tracker):
         if self.is_frozen:
             frame.is_timed = bool(step)
             return not step
+        if self.longest_step < step <= self.usual_pause(frame.shape):
+            self._clock.pauses.append((frame.packet[0], step))
+            return True
         return 0 < step <= self.longest_step or (not step and self.shares_tick(frame.shape))
+
+    def usual_pause(self, shape: BoundShape) -> int:
+        """The longest before such a frame that is its sender's habit; 0 if it has none."""
+        node = shape.node
+        limits = node.pauses.usual, node.settings.easy_hold, self._members.silence_limit
+        return min(limits) if shape.in_turn else 0
 
     def is_long_pause(self, frame: Arrival) -> bool:
         return frame.time - self._clock.now > _LONG_PAUSES * self.longest_step
@@ -135,6 +155,8 @@ class Timing(Tracker):
             self._set_clock(first)
         else:
             self._clock.pauses.append((first.packet[0], step))
+            if _carries_on(first, floor):
+                _learn_pause(first.shape.node, step)
 
     def _mend_stall(self, frames: list[Arrival], count: int, floor: Floor) -> None:
         """The frame after the burst is the first with a true stamp, unless it too is late."""
@@ -158,9 +180,8 @@ class Timing(Tracker):
         frames = list(takewhile(lambda frame: frame.time == now, queue))
         count, tick = len(frames), self._tick_in(queue) or self._clock.finest_step
         has_moved = tick < END_OF_TIME
-        before = self._run if self._run_stamp == now else 0
         most = stamps.most_frames_a_tick(queue[0].shape, self._members, tick) if has_moved else 8
-        if count + before <= most:
+        if count + self.shared_stamps <= most:
             return
         evidence = Text(
             "The clock stood still: {count:,} frames or more have the same time.", count=count + 1
@@ -190,6 +211,13 @@ class Timing(Tracker):
         self._report.doubts.open(Reason.UNTIMED, span=span)
         self._report.doubts.open(Flaw.STALLS, span=span)
         self._report(rule, None, evidence, at=Mark(first.packet[0], first.time))
+
+
+def _learn_pause(node: Node, step: int) -> None:
+    latest = node.pauses.latest
+    latest.append((node.times.tokens, step))
+    if len(latest) == latest.maxlen and node.times.tokens - latest[0][0] in _TURNS_OF_A_HABIT:
+        node.pauses.usual = median_low(step for _, step in latest) + _SLOW_REACTION
 
 
 def _carries_on(frame: Arrival, floor: Floor) -> bool:

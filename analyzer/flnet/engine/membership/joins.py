@@ -112,6 +112,14 @@ class Joins(Tracker):
             if applicant.requests > _REQUESTS_UNTIL_IGNORED and applicant.passed_over:
                 self._report_ignored(node, applicant)
 
+    @property
+    def is_idle(self) -> bool:
+        """No token between members would mean anything."""
+        return all(
+            applicant.requests < _REQUESTS_UNTIL_IGNORED and not node.membership.is_member
+            for node, applicant in self.applicants.items()
+        )
+
     def token_passed(self, sender: Node, target: Node) -> None:
         for node in (sender, target):
             if self.applicants.pop(node, None):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from analyzer.flnet.engine.messages.bodies import fits
 from analyzer.flnet.engine.options import RingOptions
 from analyzer.flnet.model.transactions import Message, Transaction
-from analyzer.model import MILLISECOND, SECOND
+from analyzer.model import END_OF_TIME, MILLISECOND, SECOND
 from dissectors.flnet.acks import ACK_DELIVERED, Ack
 from dissectors.flnet.codes import RESPONSE_OFFSET
 from dissectors.flnet.dialects import Maker
@@ -104,6 +104,18 @@ class Transactions:
             orphan = Transaction(self._network, client, server, None, True, maker, False, response)
             orphan.is_closed = True
             self._listener(orphan)
+
+    @property
+    def next_expiry(self) -> int:
+        """Up to this time, `expire` does nothing."""
+        due = END_OF_TIME
+        for transactions in (self.waiting, self._answered.values()):
+            for oldest in transactions:
+                due = min(due, oldest.first_message.time_ns + self._timeout)
+                break
+        for oldest in self._overdue:
+            return min(due, oldest.first_message.time_ns + self._timeout + _LATE_RESPONSE)
+        return due
 
     def expire(self, now: int) -> None:
         while self.waiting and _age(oldest := next(iter(self.waiting)), now) > self._timeout:

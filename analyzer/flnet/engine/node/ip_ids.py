@@ -4,7 +4,7 @@ ID_MASK = 0xFFFF
 _LARGEST_JUMP = 0x7FFF
 # Some stacks keep a counter for each destination, so a far-off unicast id is not a jump.
 SMALL_JUMP = 64
-_SMALL_RISE = 2048  # Linux adds up to one for each millisecond of a pause
+SMALL_RISE = 2048  # Linux adds up to one for each millisecond of a pause
 
 
 def precedes(ip_id: int, other: int) -> bool:
@@ -14,7 +14,7 @@ def precedes(ip_id: int, other: int) -> bool:
 
 def is_before(ip_id: int, other: int) -> bool:
     """The same over seconds, for a sender whose ids are known to rise."""
-    return 0 < (other - ip_id) & ID_MASK < _SMALL_RISE
+    return 0 < (other - ip_id) & ID_MASK < SMALL_RISE
 
 
 class IpIds:
@@ -40,6 +40,11 @@ class IpIds:
         return self.steady + self._rises > self._falls + self._repeats
 
     @property
+    def lead_of_rises(self) -> int:
+        """Above 0 while they `rise`."""
+        return self.steady + self._rises - self._falls - self._repeats
+
+    @property
     def vary(self) -> bool:
         """Whether the sender has shown that it gives its packets different ids."""
         changes = self.steady + self._rises + self._falls
@@ -50,7 +55,7 @@ class IpIds:
         if self.expected < 0 or not self.rise or (unicast and self.counts_unicast_apart):
             return None
         lead = (ip_id - self.expected + 1 + SMALL_JUMP) % (ID_MASK + 1) - SMALL_JUMP
-        return lead if lead <= (SMALL_JUMP if unicast else _SMALL_RISE) else None
+        return lead if lead <= (SMALL_JUMP if unicast else SMALL_RISE) else None
 
     def record(self, ip_id: int, frame: int, unicast: bool) -> int:
         """Returns how many ids it jumped forward over."""
@@ -62,18 +67,26 @@ class IpIds:
             return 0
         self.broken_at = frame
         if unicast and known and self.rise and (self.counts_unicast_apart or skipped > SMALL_JUMP):
-            self.counts_unicast_apart |= _SMALL_RISE < skipped < ID_MASK - _SMALL_RISE
+            self.counts_unicast_apart |= SMALL_RISE < skipped < ID_MASK - SMALL_RISE
             return 0
         self.expected = (ip_id + 1) & ID_MASK
         if not known:
             return 0
         if skipped == ID_MASK:
             self._repeats += 1
-        elif skipped < _SMALL_RISE:
+        elif skipped < SMALL_RISE:
             self._rises += 1
         else:
             self._falls += 1
         return skipped if skipped <= _LARGEST_JUMP else 0
+
+    def pass_over(self, last_id: int, steady: int, repeats: int, rises: int, falls: int) -> None:
+        """So many ids of each kind went by in bulk."""
+        self.expected = (last_id + 1) & ID_MASK
+        self.steady += steady
+        self._repeats += repeats
+        self._rises += rises
+        self._falls += falls
 
     def restart(self) -> None:
         """The sender may have started counting afresh."""

@@ -6,16 +6,16 @@ from collections.abc import Callable
 from analyzer.flnet.engine.frame_checks import frame_faults
 from analyzer.flnet.engine.node.ip_ids import IpIds
 from analyzer.flnet.engine.node.membership import Membership
-from analyzer.flnet.engine.node.records import Blocks, Settings, Turn, TurnTimes
+from analyzer.flnet.engine.node.records import Blocks, Pauses, Settings, Turn, TurnTimes
 from analyzer.flnet.model.shapes import Counters, Shape
 from analyzer.flnet.model.turns import Activity
-from analyzer.model import Packet
+from analyzer.model import END_OF_TIME, Packet
 from dissectors.flnet.dialects import Maker
 from dissectors.flnet.frame import Frame
 from dissectors.flnet.header import NODE_NUMBERS, Header
 from dissectors.flnet.services import Body
 
-_RECENT_PACKETS = 8
+RECENT_PACKETS = 8
 
 
 class Node:
@@ -25,7 +25,7 @@ class Node:
         self.epoch = object()
         """A shape skips the checks while it holds this same object."""
         self.frames = 0
-        self.recent: deque[Packet] = deque(maxlen=_RECENT_PACKETS)
+        self.recent: deque[Packet] = deque(maxlen=RECENT_PACKETS)
         self.activities: Counter[Activity] = Counter()
         """The rarer ones; those of every turn follow from `times` and `blocks`."""
         self.ids = IpIds()
@@ -34,6 +34,10 @@ class Node:
         self.turn = Turn()
         self.times = TurnTimes()
         self.blocks = Blocks()
+        self.pauses = Pauses()
+
+    def idle_at(self, time: int) -> int:
+        return time - self.recent[-1][1] if self.recent else END_OF_TIME
 
     def recheck_shapes(self) -> None:
         self.epoch = object()

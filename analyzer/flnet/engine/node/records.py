@@ -1,6 +1,6 @@
 """What the trackers keep for each node. Only the package named in a record writes to it."""
 
-from collections import Counter
+from collections import Counter, deque
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,6 +14,8 @@ from dissectors.flnet.dialects import Maker, maker_of
 from dissectors.flnet.header import Header
 from dissectors.flnet.names import Names
 from dissectors.flnet.status import LKS_OVERLAP
+
+_PAUSES_OF_A_HABIT = 8
 
 _maker_of = lru_cache(maxsize=256)(maker_of)
 
@@ -88,6 +90,16 @@ class TurnTimes:
 
     def end_interval(self, frame_interval: int) -> None:
         self._earlier_waits, self.shortest_wait = self.shortest_waits(frame_interval), END_OF_TIME
+
+
+class Pauses:
+    """The long steps before its frames, such as while it copies much data. `intake` writes it."""
+
+    def __init__(self) -> None:
+        self.latest: deque[tuple[int, int]] = deque(maxlen=_PAUSES_OF_A_HABIT)
+        """Each with the node's count of tokens."""
+        self.usual = 0
+        """The longest that is its habit, and so needs no explaining."""
 
 
 @dataclass(frozen=True, slots=True)

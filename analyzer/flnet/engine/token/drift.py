@@ -1,5 +1,9 @@
 """`ring.drift`: rotations that have grown, and whose holds did."""
 
+from collections.abc import Callable
+from functools import partial
+from operator import attrgetter
+
 from analyzer.findings.drift import (
     Change,
     Drift,
@@ -23,6 +27,10 @@ _MUCH_OF_GROWTH = 1 / 3
 _HOLD, _MESSAGE_HOLD, _INTERVAL = range(3)
 _Part = tuple[int, int]
 """A node, and which of its times: a hold without a message, one with, or the interval it sets."""
+TIMES = "holds", "hold_total", "message_holds", "message_hold_total", "waits", "wait_due"
+TimesRead = dict[int, tuple[int, ...]]
+"""Those of each member's `TurnTimes`, by its number."""
+_read_times = attrgetter(*TIMES)
 
 
 class RingDrift(Drift[_Part]):
@@ -30,6 +38,8 @@ class RingDrift(Drift[_Part]):
         super().__init__()
         self._report, self._clock, self._members = report, report.clock, members
         self._pacer: Node | None = None
+        self.times_read: Callable[[], Callable[[], TimesRead]] | None = None
+        """Is set by a run in bulk, during which the members' own times lag behind."""
 
     def check_members(self) -> None:
         self._pacer = next(iter(self._members.pacers()), None)
@@ -79,18 +89,12 @@ class RingDrift(Drift[_Part]):
     def _resolution(self) -> int:
         return self._clock.resolution
 
-    def _tallies(self) -> dict[_Part, Tally]:
-        tallies: dict[_Part, Tally] = {}
-        for node in self._members.nodes:
-            times = node.times
-            busy, busy_total = times.message_holds, times.message_hold_total
-            tallies[node.number, _HOLD] = times.holds - busy, times.hold_total - busy_total
-            if busy:
-                tallies[node.number, _MESSAGE_HOLD] = busy, busy_total
-        if self._pacer:
-            times = self._pacer.times
-            tallies[self._pacer.number, _INTERVAL] = times.waits, times.wait_due
-        return tallies
+    def _tallies(self) -> Callable[[], dict[_Part, Tally]]:
+        pacer = self._pacer and self._pacer.number
+        if self.times_read:
+            return partial(_tallies_of, self.times_read(), pacer)
+        times = {node.number: _read_times(node.times) for node in self._members.nodes}
+        return partial(_tallies_of, times.copy, pacer)
 
     def _is_load(self, growth: Growth[_Part]) -> bool:
         # The clock's errors cancel out over all holds, but not over those without a message.
@@ -102,6 +106,17 @@ class RingDrift(Drift[_Part]):
     def _tell(self, growth: Growth[_Part]) -> None:
         evidence, nodes = self.describe(growth)
         self._report("ring.drift", None, evidence, at=growth.since, others=nodes)
+
+
+def _tallies_of(read: Callable[[], TimesRead], pacer: int | None) -> dict[_Part, Tally]:
+    tallies: dict[_Part, Tally] = {}
+    for node, (holds, total, busy, busy_total, waits, due) in read().items():
+        tallies[node, _HOLD] = holds - busy, total - busy_total
+        if busy:
+            tallies[node, _MESSAGE_HOLD] = busy, busy_total
+        if node == pacer:
+            tallies[node, _INTERVAL] = waits, due
+    return tallies
 
 
 def _role(node: Node) -> tuple[int, int, int]:

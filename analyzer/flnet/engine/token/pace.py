@@ -1,6 +1,7 @@
 """Checks that each node waits for the ring's frame interval: after the token, and in its turn."""
 
 from collections import defaultdict, deque
+from functools import partial
 from typing import NamedTuple
 
 from analyzer.flnet.engine.membership.members import Members
@@ -14,6 +15,7 @@ _TURNS_JUDGED_TOGETHER = 20
 _STEPS = _TURNS_JUDGED_TOGETHER // TURNS_A_STEP
 TOLERATED_SHARE = 0.8
 _SHORT_WAITS, _SHORT_GAPS = "short waits", "short gaps"
+_NO_WAITS = ((0, 0, 0),)
 
 
 class _Gaps(NamedTuple):
@@ -26,14 +28,26 @@ class _Gaps(NamedTuple):
     total: int = 0
 
 
+_new_gaps = partial(tuple.__new__, _Gaps)
+
+
+class Course(NamedTuple):
+    """Where some steps of a node lead, up to the first at which a fault may begin or end."""
+
+    steps: int
+    totals: list[tuple[int, ...]]
+    gaps: _Gaps
+    paced_turns: int
+
+
 class Pace(Tracker):
     def __init__(self, report: Reporter, members: Members) -> None:
         super().__init__(report)
         self._members = members
         self._gaps: dict[Node, _Gaps] = {}
         """Up to where each node's gaps have been judged."""
-        self._totals: defaultdict[Node, deque[tuple[int, int, int]]] = defaultdict(
-            lambda: deque([(0, 0, 0)], maxlen=_STEPS + 1)
+        self._totals: defaultdict[Node, deque[tuple[int, ...]]] = defaultdict(
+            lambda: deque(_NO_WAITS, maxlen=_STEPS + 1)
         )
         """A node's count of waits, their sum, and the sum that was due, at the last few steps."""
 
@@ -48,6 +62,47 @@ class Pace(Tracker):
             )
         self._judge_gaps(node)
 
+    def foresee(self, node: Node, steps: list[tuple[int, ...]]) -> Course:
+        """Each step has the waits' count, sum and due, then the spaced turns, gaps and their sum.
+
+        It changes nothing. This is `step` without its reports, which is several times as quick.
+        """
+        totals = list(self._totals.get(node, _NO_WAITS))
+        gaps, resolution = self._gaps.get(node, _Gaps()), self._clock.resolution
+        error, interval = resolution + self._clock.skew, self._members.frame_interval
+        has_short_waits, has_short_gaps = (
+            self._has(node, it) for it in (_SHORT_WAITS, _SHORT_GAPS)
+        )
+        known, paced = len(totals), 0
+        for step in steps:
+            waits, waited, due, turns, count, total = step
+            first = totals[-_STEPS] if len(totals) >= _STEPS else [*totals, step][0]
+            is_paced, span = False, waits - first[0]
+            if span >= _TURNS_JUDGED_TOGETHER:
+                tolerated = TOLERATED_SHARE * ((due - first[2]) / span)
+                if ((waited - first[1]) / span + error < tolerated) != has_short_waits:
+                    break
+                is_paced = tolerated > error
+            if turns - gaps[2] >= _TURNS_JUDGED_TOGETHER and waits != gaps[0]:
+                is_short = (total - gaps[4]) / (
+                    count - gaps[3]
+                ) + resolution < TOLERATED_SHARE * interval
+                if is_short != has_short_gaps and (due - gaps[1]) / (waits - gaps[0]) == interval:
+                    break
+                gaps = _new_gaps((waits, due, turns, count, total))
+            if is_paced:
+                paced += _TURNS_JUDGED_TOGETHER if waits == _TURNS_JUDGED_TOGETHER else TURNS_A_STEP
+            totals.append(step)
+        added = [step[:3] for step in totals[max(known, len(totals) - _STEPS - 1) :]]
+        return Course(len(totals) - known, added, gaps, paced)
+
+    def pass_over(self, node: Node, course: Course) -> None:
+        if course.steps:
+            self._totals[node].extend(course.totals)
+            self._gaps[node] = course.gaps
+        if course.paced_turns:
+            node.activities[Activity.PACED_TURN] += course.paced_turns
+
     def allow_for_message(self, node: Node) -> None:
         """The capture may have put it behind a block, so that its gap looks like a longer wait."""
         wait = node.turn.began_at - node.turn.granted_at
@@ -58,7 +113,7 @@ class Pace(Tracker):
         self._totals[node].clear()
 
     def finish(self) -> None:
-        for node, totals in self._totals.items():
+        for node, totals in sorted(self._totals.items(), key=lambda each: each[0].number):
             if totals:
                 self._judge(node, *totals[0])
                 self._judge_gaps(node)

@@ -48,7 +48,7 @@ class Ring(Tracker):
         self._dropping = Dropping(report, members, rotations, self.witness)
         self._faults = TokenFaults(report, members, rotations, self.witness, self._dropping)
         self._margin = Margin(report, rotations, self.witness, self._faults)
-        self._pace = Pace(report, members)
+        self.pace = Pace(report, members)
         self.disputes = Disputes(report, members, rotations, self._faults.timeouts)
         self.newcomers = Newcomers(report, members, rotations)
         self.learned = False
@@ -58,7 +58,7 @@ class Ring(Tracker):
         self.passer: Node | None = None
         """Who passed the current token; None if the holder took it."""
         self.granted_frame = 0
-        self._granted_at = 0
+        self.granted_at = 0
         self._untimed_frame = 0
         """The last one whose time is an estimate."""
         self._is_presumed = False
@@ -85,9 +85,9 @@ class Ring(Tracker):
         """The clock was set: follow the token on, but measure nothing from before."""
         self.disputes.end_all()
         self.rotations.void()
-        self._granted_at = self._clock.now
+        self.granted_at = self._clock.now
         if self.sender is not None:
-            self.sender.turn.granted_at, self.sender.turn.timed = self._granted_at, False
+            self.sender.turn.granted_at, self.sender.turn.timed = self.granted_at, False
 
     def start_cold(self, requesters: list[Node]) -> None:
         self._members.start_cold(requesters)
@@ -95,7 +95,7 @@ class Ring(Tracker):
 
     def finish(self) -> None:
         self.disputes.end_all()
-        self._pace.finish()
+        self.pace.finish()
         self.newcomers.end_all()
 
     def skip_timing(self) -> None:
@@ -115,18 +115,34 @@ class Ring(Tracker):
             and sender not in self._members.expected
         )
 
+    @property
+    def is_steady(self) -> bool:
+        """The token has just been passed, and nothing waits for what its holder does."""
+        return (
+            self.learned
+            and self.sender is None
+            and not (self._is_presumed or self._meets_rival or self._untimed_frame)
+            and not (self.disputes.are_open or self._dropping.silences)
+            and not any(node.membership.is_member for node in self.newcomers.entries)
+        )
+
+    def grant(self, passer: Node, holder: Node) -> None:
+        """The current frame is the last token of a run in bulk."""
+        self.holder, self.passer, holder.turn.is_open = holder, passer, False
+        self.granted_frame, self.granted_at = self._clock.frame, self._clock.now
+
     def begin_turn(self, node: Node, is_midway: bool) -> None:
         """`is_midway` says that the frame is not one that a turn opens with."""
         if self.disputes.are_open and self.disputes.has_own_token(node, self.holder):
             self._follow(node, judged=False, resume=True)
         elif node is self.holder and not self._meets_rival:
             clock, turn = self._clock, node.turn
-            turn.begin(self.granted_frame, self._granted_at, clock.frame, self.learned, True)
+            turn.begin(self.granted_frame, self.granted_at, clock.frame, self.learned, True)
             turn.began_at, turn.began_with = clock.now, node.frames
             self.sender = node
             if self._untimed_frame and self._is_untimed(node):
                 return
-            wait, times = clock.now - self._granted_at, node.times
+            wait, times = clock.now - self.granted_at, node.times
             if wait < times.shortest_wait:
                 if 0 < wait < NO_NODE_IS_FASTER:  # a burst whose pause we did not see
                     return
@@ -135,7 +151,7 @@ class Ring(Tracker):
             times.wait_due += self._members.frame_interval
             times.waits += 1
             if not times.waits % TURNS_A_STEP:
-                self._pace.step(node)
+                self.pace.step(node)
         elif node is self.holder or self.holder is None:
             self._follow(node, judged=False)
         else:
@@ -167,12 +183,12 @@ class Ring(Tracker):
             self._members.note_token(node, target)
         turn.is_open = target.turn.is_open = self._is_presumed = False
         self.holder, self.sender, self.passer = target, None, node
-        self.granted_frame, self._granted_at = clock.frame, clock.now
+        self.granted_frame, self.granted_at = clock.frame, clock.now
         if not target.can_exist:
             self.holder = None
             self.rotations.void()
         elif target.number <= node.number:
-            self._wrap(rct)
+            self.wrap(rct)
 
     def _is_untimed(self, node: Node) -> bool:
         untimed, self._untimed_frame = self._untimed_frame, 0
@@ -190,7 +206,7 @@ class Ring(Tracker):
         if turn.messages:
             node.times.message_holds += 1
             node.times.message_hold_total += hold
-            self._pace.allow_for_message(node)
+            self.pace.allow_for_message(node)
         is_tight = 0 < own.easy_hold < hold <= own.watchdog + self._clock.slack
         if is_tight and turn.judged and not self.disputes.are_open:
             self._margin.add(node, hold)
@@ -200,7 +216,7 @@ class Ring(Tracker):
         """Returns whether the hold is a true measurement."""
         if node.settings.watchdog:
             self._late_token = self._clock.frame
-            self._pace.start_over(target)  # it may be counting its wait from its own watchdog
+            self.pace.start_over(target)  # it may be counting its wait from its own watchdog
         return self._faults.long_hold(node, hold, node.turn.judged)
 
     def _pass_in_dispute(self, node: Node, target: Node) -> None:
@@ -237,11 +253,11 @@ class Ring(Tracker):
             node.turn.begin(since, clock.now, clock.frame, judged, timed=False)
         self.holder = self.sender = node
         self.passer = None
-        self.granted_frame, self._granted_at = clock.frame, clock.now
+        self.granted_frame, self.granted_at = clock.frame, clock.now
         self._is_presumed = self._meets_rival = False
 
     def _take_over(self, taker: Node, holder: Node, is_midway: bool) -> None:
-        granted, here = Mark(self.granted_frame, self._granted_at), self._report.here()
+        granted, here = Mark(self.granted_frame, self.granted_at), self._report.here()
         waited = here.time - granted.time
         passed_over = [holder, *self._members.between(holder, taker)]
         silent = [] if self._is_presumed else self._timed_out(passed_over, waited)
@@ -269,7 +285,7 @@ class Ring(Tracker):
             self.disputes.expect_late_turn(holder, granted.time)
             self._follow(taker, judged=self.learned)
             if crosses_wrap:
-                self._wrap(None)
+                self.wrap(None)
             return
         self._members.lose_sight(passed_over)
         # The rotation is still true if the wait is just what the unseen turns would have taken.
@@ -282,7 +298,7 @@ class Ring(Tracker):
         self._follow(taker, judged=False)
         self._is_presumed = not silent
         if silent and crosses_wrap:
-            self._wrap(None)
+            self.wrap(None)
 
     def _crosses_reissue(self, holder: Node) -> bool:
         """Several watchdogs can run out together, and then nobody hears the others in time."""
@@ -321,7 +337,7 @@ class Ring(Tracker):
         is_punctual = waited - resolution < _LATEST_REISSUE * due + unseen_turns
         return takeover.is_whole or (missing is Missing.CANNOT_TELL and is_punctual)
 
-    def _wrap(self, rct: int | None) -> None:
+    def wrap(self, rct: int | None) -> None:
         self.rotations.wrap(rct)
         if self.disputes.are_open:
             self.disputes.end_old_takeovers()

@@ -1,0 +1,79 @@
+"""Decides when a stretch in bulk is worth a try, and has the other packets taken one by one."""
+
+from collections import deque
+from collections.abc import Callable
+
+from analyzer.flnet.engine.bulk.stretch import Stretches
+from analyzer.flnet.engine.intake.history import History
+from analyzer.model import Packet, Records
+
+FIRST_PAUSE, LONGEST_PAUSE = 16, 1 << 16
+"""Packets that go one by one after a stretch. Each try that does not pay doubles them."""
+WORTH_A_TRY, WORTH_A_MEMBER = 400, 16
+"""So many packets, one by one, take as long as the fixed costs of a stretch."""
+LEAST_REACH = 4096
+_LONGEST_SEARCH = 256  # packets, for a moment at which every ring is between two turns
+
+
+class Feeder:
+    def __init__(
+        self,
+        stretches: Stretches,
+        past: History,
+        feed: Callable[[list[Packet]], None],
+        is_holding: Callable[[], bool],
+    ) -> None:
+        """`is_holding` says that packets wait ahead of the rings' own intakes."""
+        self._stretches, self._past, self._feed, self._is_holding = (
+            stretches,
+            past,
+            feed,
+            is_holding,
+        )
+        self._pause = self._wait = FIRST_PAUSE
+        self._search = 0
+        self._reach = LEAST_REACH
+        """How far a try looks. What lies behind an odd frame was looked at in vain."""
+
+    def feed(self, records: Records) -> None:
+        """The same as feeding each of their batches."""
+        row, stop, batches = 0, 0, deque(records.batches())
+        while row < len(records):
+            while stop <= row:
+                self._past.add(batch := batches.popleft())
+                stop += len(batch)
+            start = row - stop + len(batch)
+            if self._wait > 0:
+                packets = (
+                    batch[start : start + self._wait] if start or self._wait < len(batch) else batch
+                )
+                self._feed(packets.packets)
+                self._wait -= len(packets)
+                row += len(packets)
+            elif not self._is_holding() and self._stretches.may_begin(records.first_number + row):
+                row = self._try(records, row)
+            elif self._search < _LONGEST_SEARCH:
+                self._feed([records[row]])
+                self._search, row = self._search + 1, row + 1
+            else:
+                self._pause_longer()
+        for batch in batches:
+            self._past.add(batch)
+
+    def _try(self, records: Records, row: int) -> int:
+        stop = min(len(records), row + self._reach)
+        end, is_odd = self._stretches.take(records, range(row, stop))
+        self._search = 0
+        if not is_odd and (end > row or stop == len(records)):
+            self._reach = min(8 * self._reach, LONGEST_PAUSE)
+            self._wait = int(end < stop)
+        elif end - row >= WORTH_A_TRY + WORTH_A_MEMBER * self._stretches.members:
+            self._pause = self._wait = FIRST_PAUSE
+            self._reach = max(LEAST_REACH, 2 * (end - row))
+        else:
+            self._pause_longer()
+        return end
+
+    def _pause_longer(self) -> None:
+        self._pause = self._wait = min(2 * self._pause, LONGEST_PAUSE)
+        self._search, self._reach = 0, LEAST_REACH

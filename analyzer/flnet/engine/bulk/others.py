@@ -1,0 +1,50 @@
+"""The other traffic between a ring's frames. It is counted apart, since it touches no turn."""
+
+from collections.abc import Callable
+from itertools import repeat
+
+from analyzer.findings.quality import Quality
+from analyzer.model import Packet
+from analyzer.model.records import Column, Records
+from dissectors.flnet.codes import SETUP_PORT
+from dissectors.flnet.header import MAGIC
+from dissectors.link import ETHERNET
+from dissectors.traffic import plain_traffic_name
+
+Sighting = Callable[[], None]
+"""Does what a packet of other traffic asks for besides being counted."""
+Examine = Callable[[Packet], tuple[str, Sighting | None] | None]
+"""Names a packet. None if it may matter to a ring."""
+
+
+class OtherTraffic:
+    def __init__(self, records: Records, rows: Column, examine: Examine) -> None:
+        self._records, self._rows = records, rows
+        self._names: list[str | None] = [None] * len(rows)
+        if records.interface.link_type == ETHERNET:
+            packets = records.bytes_at(rows)
+            self._names = list(map(plain_traffic_name, packets, repeat(MAGIC), repeat(SETUP_PORT)))
+        self._sightings: list[tuple[int, Sighting]] = []
+        self.end = len(records)
+        """The row of the first packet that may matter."""
+        unnamed = [at for at, name in enumerate(self._names) if name is None]
+        for at, packet in zip(unnamed, records.packets_at(rows[unnamed]), strict=True):
+            if (found := examine(packet)) is None:
+                self.end = rows.item(at)
+                break
+            self._names[at], sighting = found
+            if sighting:
+                self._sightings.append((at, sighting))
+
+    def count_before(self, row: int, quality: Quality) -> Packet | None:
+        """Returns the last of them."""
+        if not (count := int(self._rows.searchsorted(row))):
+            return None
+        first, last = (self._records[self._rows.item(at)] for at in (0, count - 1))
+        quality.foreign.add(*first[:2], count)
+        quality.foreign.add(*last[:2], 0)
+        quality.traffic.update(filter(None, self._names[:count]))
+        for at, sighting in self._sightings:
+            if at < count:
+                sighting()
+        return last

@@ -1,0 +1,103 @@
+"""Takes the steady stretches of `Records`, over all the rings in them."""
+
+from collections.abc import Callable, Iterable
+from itertools import chain
+from operator import itemgetter
+
+import numpy as np
+
+from analyzer.findings.quality import Quality
+from analyzer.flnet.engine.bulk.known import Known
+from analyzer.flnet.engine.bulk.others import Examine, OtherTraffic
+from analyzer.flnet.engine.bulk.plan import Plan, plan_run
+from analyzer.flnet.engine.bulk.run import Run
+from analyzer.flnet.engine.bulk.turns import first_of
+from analyzer.flnet.engine.network import Network
+from analyzer.flnet.engine.node.node import BoundShape
+from analyzer.flnet.model.headers import OTHER, Headers, HeaderSorter
+from analyzer.flnet.model.shapes import ShapeCache
+from analyzer.model import Packet
+from analyzer.model.records import Column, Records
+
+_NOT_STEADY, _NOT_OURS = -1, -2
+_LATELY = 1024  # packets
+_LONGEST_TURN = 64  # packets, with the other traffic in it
+
+
+class Stretches:
+    def __init__(
+        self,
+        networks: Iterable[Network],
+        shapes: ShapeCache[BoundShape],
+        quality: Quality,
+        examine: Examine,
+        on_other: Callable[[Packet], None],
+    ) -> None:
+        """`on_other` hears the last packet of other traffic in each stretch."""
+        self._networks, self._shapes = networks, shapes
+        self._quality, self._examine, self._on_other = quality, examine, on_other
+        self._sorter = HeaderSorter()
+        self._sorted: tuple[Records, Headers] | None = None
+
+    @property
+    def members(self) -> int:
+        return sum(len(network.members.nodes) for network in self._networks)
+
+    def may_begin(self, frame: int) -> bool:
+        running = [each for each in self._networks if frame - each.clock.frame < _LATELY]
+        return bool(running) and all(each.steady_step > 0 for each in running)
+
+    def take(self, records: Records, span: range) -> tuple[int, bool]:
+        """Takes the rows of `span` while nothing happens.
+
+        Returns the first row that is left, and whether an odd packet is the reason.
+        """
+        if self._sorted is None or self._sorted[0] is not records:
+            self._sorted = records, self._sorter.sort(records)
+        known = Known(self._sorted[1], self._shapes.of(records.interface))
+        steady = [network for network in self._networks if network.steady_step > 0]
+        places = {node: at for at, each in enumerate(steady) for node in each.members.nodes}
+        rings = [
+            places.get(each.node, _NOT_STEADY) if each else _NOT_STEADY for each in known.shapes
+        ]
+        rings[OTHER] = _NOT_OURS
+        ring_of = np.array(rings)[known.of_row[span.start : span.stop]]
+        ring_of = ring_of[: first_of(ring_of == _NOT_STEADY)]
+        end, plans = span.start + len(ring_of), []
+        for at, network in enumerate(steady):
+            rows = span.start + np.flatnonzero(ring_of[: end - span.start] == at)
+            plan = plan_run(network, records, known, rows) if rows.size else None
+            plans += [plan] if plan else []
+            end = min([end, *rows[plan.frames if plan else 0 :][:1].tolist()])
+        rows = span.start + np.flatnonzero(ring_of[: end - span.start] == _NOT_OURS)
+        others = OtherTraffic(records, rows, self._examine)
+        end = _common_end(plans, min(end, others.end))
+        _play([Run(plan) for plan in plans if plan.count])
+        self._count_cuts(records, known, range(span.start, end))
+        if last := others.count_before(end, self._quality):
+            self._on_other(last)
+        return end, span.stop - end > _LONGEST_TURN
+
+    def _count_cuts(self, records: Records, known: Known, span: range) -> None:
+        rows = slice(span.start, span.stop)
+        cut: Column = np.flatnonzero(records.lengths[rows] < known.end[known.of_row[rows]])
+        if cut.size:
+            cut += span.start
+            first, shortest, last = cut[0], cut[records.lengths[cut].argmin()], cut[-1]
+            for row, count in ((first, len(cut)), (shortest, 0), (last, 0)):
+                self._quality.add_cut(records[int(row)], count)
+
+
+def _common_end(plans: list[Plan], end: int) -> int:
+    """The last row up to this one at which no ring is in the middle of a turn."""
+    while (earlier := min([end, *(plan.end_before(end) for plan in plans)])) < end:
+        end = earlier
+    return end
+
+
+def _play(runs: list[Run]) -> None:
+    events = chain.from_iterable(run.events(with_wraps=len(runs) > 1) for run in runs)
+    for frame, take, turn, time, value in sorted(events, key=itemgetter(0)):
+        take(frame, turn, time, value)
+    for run in runs:
+        run.settle()
