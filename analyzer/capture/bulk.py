@@ -68,7 +68,7 @@ def in_bulk(reader: PcapReader | PcapngReader, window: Window) -> Iterator[BulkI
             if is_long and (plain := _read_plain(reader, chain.fields[first:stop])):
                 interface, header_bytes, columns = plain[0], plain[1], plain[2:]
                 number, ends = reader.next_number, chain.ends[first:stop]
-                breaks = np.unique(ends.searchsorted(read_ends, "right") + number).tolist()
+                breaks = sorted({*(ends.searchsorted(read_ends, "right") + number).tolist()})
                 starts, to_offset = chain.starts[first:stop] + header_bytes, base - header_bytes
                 window.skip(int(ends[-1]) - at)
                 reader.pass_over(stop - first, int(plain.times[-1]))

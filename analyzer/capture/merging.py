@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from analyzer.model import END_OF_TIME, SECOND, Damage, FileStart, Item, Merged, Packet
-from analyzer.model.records import BulkItem, Records, in_batches
+from analyzer.model.records import BulkItem, Records, unpacked
 
 SAMPLE_PACKETS = 8192
 SAMPLE_TIME = 12 * SECOND  # two laptops' clocks may be 5 s apart, either way
@@ -72,7 +72,7 @@ class Lane:
         if not (self._records or self._fetch()):
             return False
         if self._records:
-            self._ahead += in_batches(self._records)
+            self._ahead += unpacked(self._records)
             self._records = None
         return True
 

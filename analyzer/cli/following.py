@@ -122,8 +122,8 @@ class Follower:
         if isinstance(source, Pipe):
             with stopping_on_signal(source.stop):
                 return narrow(self._follow(watch, source), self._choice)
-        items = UntilInterrupted(span.select(source))
-        return narrow(self._follow(watch, items), self._choice, items.interrupted)
+        piped = UntilInterrupted(span.select(source))
+        return narrow(self._follow(watch, piped), self._choice, piped.interrupted)
 
     def analyze_paced(self, source: Iterable[Item], settings: Options) -> Analysis:
         items = UntilInterrupted(source)

@@ -116,7 +116,8 @@ def memory(
             is_twice = table is not None and not any(map(is_pipe, captures))
             earlier, interrupted = analyze() if is_twice else (None, False)
             if not interrupted:
-                items = UntilInterrupted(up_to_frame(span.select(RingFiles(captures)), frame))
+                read = RingFiles(captures).in_bulk()
+                items = UntilInterrupted(up_to_frame(span.select(read), frame))
                 found = started(query.changes(items, earlier))
                 write_changes(found, out, output_format, span.zone, has_table=table is not None)
                 interrupted = items.interrupted

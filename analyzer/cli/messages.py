@@ -48,7 +48,7 @@ def messages(
         True: ExchangeRows(span.zone, with_bodies),
     }
     with open_output(output, captures) as out:
-        items = UntilInterrupted(span.select(RingFiles(captures)))
+        items = UntilInterrupted(span.select(RingFiles(captures).in_bulk()))
         transactions = started(
             read_transactions(items, settings, NetworkChoice(network), node, warn)
         )

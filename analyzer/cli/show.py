@@ -30,7 +30,7 @@ from analyzer.jobs.conditions import watch_for, with_values
 from analyzer.jobs.frame_findings import Batch, Batches, analyzed_first, held_back
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.listing import Listing, Match, in_batches
-from analyzer.model import ByteOrder, InputError, Item, Notice, Packet, Text
+from analyzer.model import BulkItem, ByteOrder, InputError, Item, Notice, Packet, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import filter_fields
 from analyzer.protocols.options import Options
@@ -104,6 +104,7 @@ def show(
         raise InputError(Text("-e prints only the chosen fields, so it cannot go with -V or -x"))
 
     inputs = [*captures, *filter(is_pipe, [interface or ""]), *map(str, sheet_files(tag_file))]
+    files: Iterable[BulkItem]
     if is_pasted:
         files = _pasted(captures, is_live=bool(interface or backend or duration))
         with_other = True  # whoever pastes a packet wants to see it
@@ -120,7 +121,10 @@ def show(
         )
         settings = live_options.with_bitrate_of(source, settings)
         may_pause = not (_are_files(captures) or with_findings or span.start or span.end)
-        files = items_of(source, span.zone, with_pauses if may_pause else iter)
+        if isinstance(source, RingFiles) and _are_files(captures) and not (scrub or wanted.signals):
+            files = source.in_bulk()
+        else:
+            files = items_of(source, span.zone, with_pauses if may_pause else iter)
     until_interrupted = UntilInterrupted(files)  # what a pipe has delivered is still saved
     with_times = wanted.needs_times or needs_times(chosen)
     batches = in_batches(until_interrupted if saved else files, span, with_times)
@@ -192,7 +196,7 @@ def _explained(
             return read_with(held_back(batches, settings, warn))
         return read_as_it_comes(batches)
     if with_findings:
-        batches = analyzed_first(batches, span.select(RingFiles(paths)), settings)
+        batches = analyzed_first(batches, span.select(RingFiles(paths).in_bulk()), settings)
     # A bus is explained by its start-up, which may lie outside the span.
     is_whole = with_findings and not (span.start or span.end)
     return read_with(batches, None if is_whole else RingFiles(paths))

@@ -27,7 +27,7 @@ from analyzer.findings.results import dated_for
 from analyzer.flnet.ring_files import RingFiles
 from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.signals import SignalQuery
-from analyzer.model import SECOND, ByteOrder, InputError, Item, Text
+from analyzer.model import SECOND, BulkItem, ByteOrder, InputError, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.addresses import parse_ends
 from analyzer.protocols.options import Options
@@ -157,7 +157,7 @@ def _condition(text: str, zone: tzinfo | None, tags: Tags | None) -> Condition:
 def _time(
     query: SignalQuery,
     conditions: list[Condition],
-    items: Iterable[Item],
+    items: Iterable[BulkItem],
     form: SignalFormat,
     out: TextIO,
     zone: tzinfo | None,
@@ -174,8 +174,8 @@ def _time(
 
 def _rank(
     query: SignalQuery,
-    ask: Callable[[Iterable[Item]], FirstOut],
-    items: Iterable[Item],
+    ask: Callable[[Iterable[BulkItem]], FirstOut],
+    items: Iterable[BulkItem],
     form: SignalFormat,
     out: TextIO,
     zone: tzinfo | None,
@@ -193,7 +193,7 @@ def _rank(
 def _draw(
     query: SignalQuery,
     picked: Picked,
-    items: Iterable[Item],
+    items: Iterable[BulkItem],
     form: SignalFormat,
     out: TextIO,
     zone: tzinfo | None,

@@ -64,6 +64,8 @@ class FilterField:
     repeats: bool = False
     """Whether one packet can hold several values."""
     reads_findings: bool = False
+    is_in_header: bool = False
+    """Only its own protocol's packets have it, and nothing but their header decides it."""
 
     def read(self, dissection: Dissected, context: Context) -> Values:
         bound = self.bind(dissection)

@@ -34,6 +34,7 @@ class Filter:
         named = fields_in(tree, fields) if tree else []
         self.reads_packets = bool(named)
         self.needs_findings = any(field.reads_findings for field in named)
+        self.reads_only_headers = bool(named) and all(field.is_in_header for field in named)
         self.needs_times = needs_times(named)
         self.hints = tuple(_hints(tree, fields)) if tree else ()
         """About parts that are valid, but seldom what was meant."""

@@ -10,7 +10,7 @@ from analyzer.flnet.model.services import service_of
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.flnet.model.turns import Hold
 from analyzer.model import Text, translatable
-from analyzer.model.listeners import Listener
+from analyzer.model.listeners import Listener, Table
 
 TERMS = Terms(
     "FL-net",
@@ -35,10 +35,21 @@ class RingRecorder:
         self._rings: defaultdict[str, Recording[Transaction]] = defaultdict(
             lambda: Recording(_service)
         )
-        self.listeners = Listener(Hold, self._on_hold), Listener(Transaction, self._on_request)
+        self.listeners = (
+            Listener(Hold, self._on_hold, self._on_holds),
+            Listener(Transaction, self._on_request),
+        )
 
     def _on_hold(self, hold: Hold) -> None:
         self._rings[hold.network].add_turn(*hold[1:])
+
+    def _on_holds(self, holds: Table[Hold]) -> None:
+        """Their nodes take turns in a fixed order."""
+        networks, nodes, *columns = holds.columns
+        recording, count = self._rings[networks[0]], len(holds)
+        size = next(iter((nodes[1:] == nodes[0]).nonzero()[0].tolist()), count - 1) + 1
+        for first in sorted(range(size), key=lambda first: (first - count) % size):
+            recording.add_turns(nodes.item(first), *(it[first::size].tolist() for it in columns))
 
     def _on_request(self, transaction: Transaction) -> None:
         self._rings[transaction.network].add_request(transaction)

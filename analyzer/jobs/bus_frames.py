@@ -14,8 +14,9 @@ from analyzer.devicenet.fields.dissection import BusReader, is_can
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.frame_findings import HOLD_NS, MAX_HELD_PACKETS, Batch, Batches
 from analyzer.jobs.live.piped import PAUSE_SECONDS, pumped
-from analyzer.model import END_OF_TIME, Item, Notice, Packet, Tick
+from analyzer.model import END_OF_TIME, Item, Notice, Packet, Packets, Records, Tick
 from analyzer.protocols import start_engine
+from analyzer.protocols.engine import may_hold_can
 from analyzer.protocols.options import Options
 from dissectors.can import CAN_LINK_TYPES
 
@@ -121,7 +122,9 @@ def _dissect(batch: Batch, packets: list[Packet], reader: BusReader) -> Batch:
     return batch
 
 
-def can_among(packets: list[Packet]) -> list[Packet]:
+def can_among(packets: Packets) -> list[Packet]:
+    if isinstance(packets, Records) and not may_hold_can(packets):
+        return []
     if CAN_LINK_TYPES.isdisjoint(map(_link_type_of, map(_interface_of, packets))):
         return []
     return list(filter(is_can, packets))

@@ -20,7 +20,7 @@ from analyzer.flnet.conformance.unconfirmed.watch import FactWatch
 from analyzer.flnet.views.check.view import RingView
 from analyzer.flnet.views.exhibits import Exhibits
 from analyzer.jobs.analysis import run_engine
-from analyzer.model import InputError, Item, Text
+from analyzer.model import BulkItem, InputError, Text
 from analyzer.protocols import RULES
 from analyzer.protocols.options import Options
 from analyzer.protocols.plans import AnyPlan, compare_plan
@@ -102,7 +102,7 @@ def _refuse_impossible(analysis: Analysis, nodes: Collection[int]) -> None:
 
 
 def run_checks(
-    items: Iterable[Item], options: Options, *, unconfirmed: bool = False
+    items: Iterable[BulkItem], options: Options, *, unconfirmed: bool = False
 ) -> tuple[Analysis, Checker]:
     """The checker's `finish` takes the analysis, narrowed as the caller likes, to a verdict."""
     rings, buses = RingChecker(options.listener_for(Occurrence)), BusChecker()

@@ -10,7 +10,7 @@ from analyzer.findings.compare.pairs import Answer, Pair, compare_sides, match
 from analyzer.findings.compare.sides import Side
 from analyzer.flnet.comparing import RingRecorder
 from analyzer.jobs.analysis import narrow, network_ids, run_engine
-from analyzer.model import InputError, Item, Text
+from analyzer.model import BulkItem, InputError, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import RULES
 from analyzer.protocols.options import Options
@@ -25,7 +25,7 @@ class Measured(NamedTuple):
     sides: Sequence[Side]
 
 
-def measure_capture(items: Iterable[Item], options: Options) -> Measured:
+def measure_capture(items: Iterable[BulkItem], options: Options) -> Measured:
     rings, buses = RingRecorder(), BusRecorder()
     analysis = run_engine(items, options.with_listeners(*rings.listeners, *buses.listeners))
     return Measured(analysis, [*rings.sides(analysis), *buses.sides(analysis)])

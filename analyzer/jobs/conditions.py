@@ -89,7 +89,7 @@ class HitFinder:
         if not packets:
             return [[] for _ in self._hits]
         self._last = packets[-1]
-        contexts = self._contexts(packets) if self._reads_packets else None
+        contexts = self._contexts(list(packets)) if self._reads_packets else None
         found = [each.among(packets, history, contexts) for each in self._hits]
         history.forget(packets[-1][0])
         return found

@@ -14,7 +14,7 @@ from analyzer.devicenet.model.results import BusReport
 from analyzer.filters.field import Context
 from analyzer.findings.finding import Occurrence
 from analyzer.jobs.analysis import run_engine
-from analyzer.model import SECOND, Item, Notice, Packet, Text, Tick
+from analyzer.model import SECOND, BulkItem, Notice, Packet, Packets, Text, Tick
 from analyzer.model.listeners import Listener
 from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
@@ -29,7 +29,7 @@ MAX_HELD_PACKETS = 200_000
 class Batch:
     """Packets, with what they cannot say of themselves. The dictionaries go by frame number."""
 
-    packets: list[Packet]
+    packets: Packets
     first_ns: int = 0
     previous_ns: dict[int, int] = field(default_factory=dict)
     findings: dict[int, list[str]] = field(default_factory=dict)
@@ -50,7 +50,7 @@ Batches = Iterable[Batch | Notice]
 
 
 def analyzed_first(
-    batches: Batches, items: Iterable[Item], options: Options
+    batches: Batches, items: Iterable[BulkItem], options: Options
 ) -> Iterator[Batch | Notice]:
     """Fills in `findings` for a capture that can be read twice. `items` is the first reading."""
     marks = _Marks()

@@ -2,6 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from itertools import chain
+from typing import TYPE_CHECKING
 
 from analyzer.capture.span import TimeSpan
 from analyzer.devicenet.fields.dissection import CanDissection, is_can
@@ -13,12 +16,31 @@ from analyzer.findings.unreadable import UnreadableLines
 from analyzer.flnet.model.dissection import Dissection, dissect
 from analyzer.flnet.views.dialects import Dialects
 from analyzer.jobs.frame_findings import Batch, Batches
-from analyzer.model import Damage, FileStart, Item, Notice, Packet, Text, Unreadable, counted
+from analyzer.model import (
+    BulkItem,
+    Damage,
+    FileStart,
+    Interface,
+    Item,
+    Notice,
+    Packet,
+    Packets,
+    Records,
+    Text,
+    Unreadable,
+    counted,
+)
 from analyzer.model.networks import NetworkChoice
+from analyzer.model.records import unpacked
+from analyzer.protocols.engine import may_hold_can
 from analyzer.protocols.fields import once_a_shape
 from dissectors.can import CanFrame
 from dissectors.can_protocols import guess_protocol
+from dissectors.link import ETHERNET
 from dissectors.traffic import can_traffic_name, traffic_name
+
+if TYPE_CHECKING:
+    from analyzer.flnet.fields.sieve import Sieve
 
 _MAX_REMEMBERED_NETWORKS = 256
 _SAMPLED_FRAMES = 512
@@ -26,7 +48,9 @@ _SAMPLED_FRAMES = 512
 Match = tuple[Packet, Context]
 
 
-def in_batches(items: Iterable[Item], span: TimeSpan, with_times: bool) -> Iterator[Batch | Notice]:
+def in_batches(
+    items: Iterable[BulkItem], span: TimeSpan, with_times: bool
+) -> Iterator[Batch | Notice]:
     """The span's packets. Their relative times count in the whole capture, as their numbers do."""
     first: int | None = None
     previous: dict[int, int] = {}
@@ -34,7 +58,7 @@ def in_batches(items: Iterable[Item], span: TimeSpan, with_times: bool) -> Itera
     def watched() -> Iterator[Item]:
         nonlocal first, previous
         last = 0
-        for item in items:
+        for item in chain.from_iterable(map(unpacked, items)):
             if isinstance(item, list) and item:
                 if first is None:
                     first = last = item[0][1]
@@ -43,8 +67,13 @@ def in_batches(items: Iterable[Item], span: TimeSpan, with_times: bool) -> Itera
                 last = times[-1]
             yield item
 
-    for item in span.select(watched() if with_times else items):
-        yield Batch(item, first or 0, previous) if isinstance(item, list) else item
+    for item in span.select(watched() if with_times else _can_as_tuples(items)):
+        yield Batch(item, first or 0, previous) if isinstance(item, list | Records) else item
+
+
+def _can_as_tuples(items: Iterable[BulkItem]) -> Iterator[BulkItem]:
+    for item in items:
+        yield from unpacked(item) if isinstance(item, Records) and may_hold_can(item) else [item]
 
 
 class Listing:
@@ -76,7 +105,7 @@ class Listing:
         unreadable = UnreadableLines()
         for item in batches:
             if isinstance(item, Batch):
-                for packet in item.packets:
+                for packet in self._worth_a_look(item.packets):
                     if answer := plan_for(packet):
                         context = item.context(packet, listed_ns)
                         if answer is True or answer(packet, context):
@@ -96,6 +125,29 @@ class Listing:
         self._choice.require_among(self._is_chosen)
         if remark := self._closing_remark():
             self._warn(remark)
+
+    def _worth_a_look(self, packets: Packets) -> list[Packet]:
+        if isinstance(packets, list):
+            return packets
+        return self._sieve.sift(packets, self._wants_other)
+
+    @cached_property
+    def _sieve(self) -> "Sieve":
+        from analyzer.flnet.fields.sieve import Sieve  # NumPy is slow to import
+
+        return Sieve(self._ask)
+
+    def _ask(self, packet: Packet) -> bool | Callable[[Packet], bool]:
+        answer = self._plan_for(packet)
+        if isinstance(answer, bool):
+            return answer
+        must_see = self._dialects.may_name_a_maker(dissect(packet))
+        return must_see or not self._wanted.reads_only_headers or self._wanted.matches
+
+    def _wants_other(self) -> bool:
+        """To list them, or to say what is hidden."""
+        wanted, nothing = self._wanted, (0, 0, Interface(0, ETHERNET), b"", 0, 0)
+        return not (self._is_chosen and wanted.reads_only_headers) or wanted.matches(nothing)
 
     def _closing_remark(self) -> Text | None:
         if self._hidden and not self._is_chosen:
@@ -190,8 +242,8 @@ def _holds(answer: bool | Test, packet: Packet, context: Context) -> bool:
 
 def _kinds_in(batch: Batch, match: Packet) -> set[bool]:
     """Other traffic beside CAN does not count."""
-    others = (packet for packet in batch.packets if packet[0] not in batch.dissections)
     if not batch.dissections:
         return {False}
+    others = (packet for packet in batch.packets if packet[0] not in batch.dissections)
     has_flnet = match[0] not in batch.dissections or any(dissect(each).frame for each in others)
     return {True, False} if has_flnet else {True}

@@ -12,7 +12,7 @@ from analyzer.flnet.memory.changes import RingChanges
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.jobs.analysis import warn_of_capture
 from analyzer.jobs.memory_values import SPOILING_RULES
-from analyzer.model import SECOND, ByteOrder, Item, Text, Tick
+from analyzer.model import SECOND, BulkItem, ByteOrder, Packets, Records, Text, Tick
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import start_engine
@@ -20,13 +20,14 @@ from analyzer.protocols.options import Options
 from analyzer.signals.readings import Reading
 from analyzer.signals.selection import Selection
 
-_PACKETS_AT_A_TIME = 64  # one packet can change thousands of values
+_PACKETS_AT_A_TIME = 64
+_MOST_CHANGES, _LEAST_IN_BULK = 200_000, 1000
 _LONGEST_WAIT = 3 * SECOND
 _MOST_WAITING = 50_000
 
 
 def read_changes(
-    items: Iterable[Item],
+    items: Iterable[BulkItem],
     selection: Selection,
     choice: NetworkChoice,
     byte_order: ByteOrder,
@@ -47,15 +48,15 @@ def read_changes(
         options = options.with_listeners(Listener(IoData, bus.hear))
     engine = start_engine(options)
     for item in items:
-        if not isinstance(item, list):
+        if not isinstance(item, list | Records):
             engine.feed(item)
             yield from merge.release(item.time_ns) if isinstance(item, Tick) else ()
             continue
         if not item:
             engine.flush()
             yield from merge.release(now=None)
-        for start in range(0, len(item), _PACKETS_AT_A_TIME):
-            engine.feed(piece := item[start : start + _PACKETS_AT_A_TIME])
+        for piece in _pieces(item, selection):
+            engine.feed(piece)
             yield from merge.release(now=piece[-1][1])
     analysis = engine.finish()
     yield from merge.release(now=None)
@@ -63,6 +64,15 @@ def read_changes(
     warn_of_capture(analysis, warn, *SPOILING_RULES)
     if not merge.has_any and analysis.capture.has_frames:
         warn(Text("No node sent the data that was asked for."))
+
+
+def _pieces(packets: Packets, selection: Selection) -> Iterator[Packets]:
+    """One packet can change thousands of values, and they wait until their piece is done."""
+    size = _MOST_CHANGES // max(1, len(selection.items))
+    is_few = not (selection.nodes or selection.is_everything) and size >= _LEAST_IN_BULK
+    if not (is_few and isinstance(packets, Records)):
+        packets, size = list(packets), _PACKETS_AT_A_TIME
+    return (packets[start : start + size] for start in range(0, len(packets), size))
 
 
 class _Merge:

@@ -12,7 +12,7 @@ from analyzer.devicenet.scan_list.entries import ScanList
 from analyzer.devicenet.views.io_table import write_layout
 from analyzer.jobs.memory_changes import read_changes
 from analyzer.jobs.memory_values import in_order_of, one_bus, read_values
-from analyzer.model import ByteOrder, InputError, Item, Moment, Text
+from analyzer.model import BulkItem, ByteOrder, InputError, Moment, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis
@@ -36,7 +36,7 @@ class MemoryQuery:
     def options(self) -> Options:
         return Options(planned_sizes=self.plan.sizes if self.plan else {})
 
-    def changes(self, items: Iterable[Item], earlier: Analysis | None) -> Iterator[Reading]:
+    def changes(self, items: Iterable[BulkItem], earlier: Analysis | None) -> Iterator[Reading]:
         """An I/O table is laid out from an `earlier` pass, or else from the plan alone."""
         table = self._table(earlier)
         selection = in_slaves(self.selection, table) if table else self.selection

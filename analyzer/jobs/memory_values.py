@@ -9,7 +9,7 @@ from analyzer.devicenet.model.results import BusReport
 from analyzer.flnet.memory.addresses import Address
 from analyzer.flnet.memory.values import read_values as read_ring
 from analyzer.flnet.model.results import NetworkReport
-from analyzer.model import ByteOrder, InputError, Item, Text
+from analyzer.model import BulkItem, ByteOrder, InputError, Records, Text
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.results import Analysis
 from analyzer.signals.readings import Reading
@@ -21,18 +21,18 @@ SPOILING_RULES = ("memory.overlap", "dnet.size", "dnet.fragment")
 _Report = TypeVar("_Report", NetworkReport, BusReport)
 
 
-def up_to_frame(items: Iterable[Item], frame: int | None) -> Iterator[Item]:
+def up_to_frame(items: Iterable[BulkItem], frame: int | None) -> Iterator[BulkItem]:
     if frame is None:
         yield from items
         return
     last = 0
     for item in items:
-        if isinstance(item, list) and item[-1][0] >= frame:
+        if isinstance(item, list | Records) and item[-1][0] >= frame:
             if not last and item[0][0] > frame:
                 raise InputError(Text("frame {frame} lies before --from", frame=frame))
             yield [packet for packet in item if packet[0] <= frame]
             return
-        last = item[-1][0] if isinstance(item, list) else last
+        last = item[-1][0] if isinstance(item, list | Records) else last
         yield item
     raise InputError(Text("there is no frame {frame}: the last is {last}", frame=frame, last=last))
 

@@ -60,6 +60,7 @@ def gather(form: str, source: object, options: Options) -> tuple[Exhibits, Optio
     if form == "html":
         paths = TokenPaths(exhibits.paths)
         options = options.with_listeners(
-            Listener(TurnRecord, paths.on_turn), Listener(Occurrence, paths.on_occurrence)
+            Listener(TurnRecord, paths.on_turn, paths.on_turns),
+            Listener(Occurrence, paths.on_occurrence),
         )
     return exhibits, options

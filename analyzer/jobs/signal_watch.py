@@ -1,6 +1,7 @@
 """Follows some signals while the engine runs, from a file, a pipe or a wire alike."""
 
 from bisect import bisect_left, bisect_right
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from operator import itemgetter
@@ -13,7 +14,7 @@ from analyzer.flnet.model.turns import FreshStart
 from analyzer.jobs.analysis import network_ids, warn_of_capture
 from analyzer.jobs.frame_findings import MAX_HELD_PACKETS
 from analyzer.jobs.memory_values import SPOILING_RULES
-from analyzer.model import END_OF_TIME, ByteOrder, Drops, Item, Packet, Text, Tick
+from analyzer.model import END_OF_TIME, BulkItem, ByteOrder, Drops, Packets, Records, Text, Tick
 from analyzer.model.listeners import Listener, Tap, all_taps
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import start_engine
@@ -32,7 +33,7 @@ _UNTIL_BLANKS_ARE_KNOWN = WAIT + WAIT // 8
 
 
 class Step(NamedTuple):
-    packets: list[Packet]
+    packets: Packets
     """Those that the engine has now read. Their changes are in this step or an earlier one."""
     changes: list[Changes]
     blanks: list[Blank]
@@ -59,21 +60,24 @@ class SignalWatch:
                 Listener(Occurrence, sampler.blanks.note), Listener(FreshStart, self._note_seam)
             )
         )
-        self._held: list[Packet] = []
+        self._held: deque[Packets] = deque()
         self._now = 0
         self._is_quiet = self._may_be_deaf = False
         self.analysis: Analysis | None = None
         """Once it is finished."""
 
-    def feed(self, item: Item) -> None:
+    def feed(self, item: BulkItem) -> None:
         """An empty batch says that a pipe has gone quiet."""
         self._is_quiet = item == []
         if self._is_quiet:
             self._engine.flush()
             return
         self._engine.feed(item)
-        if isinstance(item, list):
-            self._held += item
+        if isinstance(item, list | Records):
+            if isinstance(item, list) and self._held and isinstance(self._held[-1], list):
+                self._held[-1] += item
+            else:
+                self._held.append(item[:])
             self._now, self._may_be_deaf = item[-1][1], False
         elif isinstance(item, Tick):
             self._now = item.time_ns
@@ -86,22 +90,26 @@ class SignalWatch:
         self._choice.require_among(network_ids(self.analysis))
 
     def take(self) -> Step:
-        held, is_end = self._held, self.analysis is not None
+        """Packets that came in bulk make steps of their own."""
+        is_end = self.analysis is not None
         unread = END_OF_TIME if is_end else self._engine.first_unread_frame()
+        waiting = next((each for each in self._held if each[-1][0] >= unread), None)
+        now = waiting[bisect_left(waiting, unread, key=itemgetter(0))][1] if waiting else self._now
+        surplus = sum(map(len, self._held)) - MAX_HELD_PACKETS
+        held = self._held.popleft() if self._held else []
         count = bisect_left(held, unread, key=itemgetter(0))
-        now = held[count][1] if count < len(held) else self._now
         changes, blanks = self._sampler.take(), self._sampler.blanks.take(now, is_end)
         if self._waits_for_blanks and not (is_end or self._is_quiet):
             count = bisect_right(held, now - _UNTIL_BLANKS_ARE_KNOWN, hi=count, key=itemgetter(1))
-        count = max(count, len(held) - MAX_HELD_PACKETS)
-        packets, self._held = held[:count], held[count:]
-        return Step(packets, changes, blanks)
+        if (count := max(count, surplus)) < len(held):
+            self._held.appendleft(held[count:])
+        return Step(held[:count], changes, blanks)
 
     def silent_until(self) -> int:
         """Up to when it is sure that no packet followed those that were taken, or else 0."""
         return 0 if self._held or self._may_be_deaf else self._now - _UNTIL_BLANKS_ARE_KNOWN
 
-    def steps(self, items: Iterable[Item]) -> Iterator[Step]:
+    def steps(self, items: Iterable[BulkItem]) -> Iterator[Step]:
         """All of it, in steps that are large enough to be quick."""
         count = size = 0
         for item in items:
@@ -109,11 +117,15 @@ class SignalWatch:
             if isinstance(item, list) and item:
                 count += len(item)
                 size += sum(map(len, map(itemgetter(3), item[::16]))) * 16
-            if count > _PACKETS_A_STEP or size > _BYTES_A_STEP:
+            if count > _PACKETS_A_STEP or size > _BYTES_A_STEP or isinstance(item, Records):
                 count = size = 0
-                yield self.take()
+                yield from self._steps_so_far()
         self.finish()
-        yield self.take()
+        yield from self._steps_so_far()
+
+    def _steps_so_far(self) -> Iterator[Step]:
+        for _ in range(max(1, len(self._held))):
+            yield self.take()
 
     def snapshot(self) -> Analysis:
         return self.analysis or self._engine.snapshot()

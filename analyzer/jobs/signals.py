@@ -9,7 +9,7 @@ from analyzer.findings.results import CaptureReport
 from analyzer.jobs.analysis import narrow
 from analyzer.jobs.conditions import HitFinder
 from analyzer.jobs.signal_watch import SignalWatch
-from analyzer.model import ByteOrder, InputError, Item, Text
+from analyzer.model import BulkItem, ByteOrder, InputError, Text
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols.options import Options
@@ -39,7 +39,7 @@ class SignalQuery:
 
     def chart(
         self,
-        items: Iterable[Item],
+        items: Iterable[BulkItem],
         picked: Picked,
         keep_all: Callable[[list[Changes]], None] | None = None,
     ) -> Chart:
@@ -51,13 +51,13 @@ class SignalQuery:
             placed = chart.add(changes, blanks)
             if keep_all:
                 keep_all(placed)
-            for packet in packets[:1] + packets[-1:]:
+            for packet in (*packets[:1], *packets[-1:]):
                 chart.cover(*packet[:2])
         chart.finish(watch.refreshes())
         self._finish(watch, picked.required if chart.traces else picked.items)
         return chart
 
-    def delay(self, items: Iterable[Item], start: Condition, end: Condition) -> Delay:
+    def delay(self, items: Iterable[BulkItem], start: Condition, end: Condition) -> Delay:
         flaws: list[Blank] = []
 
         def note(each: Occurrence) -> None:
@@ -88,7 +88,7 @@ class SignalQuery:
 
     def first_out(
         self,
-        items: Iterable[Item],
+        items: Iterable[BulkItem],
         stop: Condition,
         before: int,
         tags: Tags | None,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from analyzer.devicenet.model.events import Exchange
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.jobs.analysis import warn_of_capture
-from analyzer.model import Item, Text
+from analyzer.model import BulkItem, Text
 from analyzer.model.listeners import Listener
 from analyzer.model.networks import NetworkChoice
 from analyzer.protocols import start_engine
@@ -17,7 +17,7 @@ _MAX_HELD_BACK = 20_000
 
 
 def read_transactions(
-    items: Iterable[Item],
+    items: Iterable[BulkItem],
     options: Options,
     choice: NetworkChoice,
     node: int | None,

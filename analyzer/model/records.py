@@ -75,7 +75,8 @@ class Records(Sequence[Packet]):
 
     def read(self, rows: "Column | slice", offsets: "Column | int", kind: str) -> Column:
         """A value of a NumPy type from each of these packets, which must hold it."""
-        return values_in(self.data, kind)[self.starts[rows] + offsets]
+        places: Column = self.starts[rows] + offsets
+        return values_in(self.data, kind)[places]
 
     def batches(self) -> Iterator["Records"]:
         first, breaks = self.first_number, self.breaks
@@ -103,7 +104,7 @@ def values_in(data: bytes, kind: str) -> Column:
     return np.ndarray((count,), kind, data, strides=(1,))
 
 
-def in_batches(item: BulkItem) -> Iterator[Item]:
+def unpacked(item: BulkItem) -> Iterator[Item]:
     """The item as it would come without bulk reading."""
     if isinstance(item, Records):
         yield from (batch.packets for batch in item.batches())

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from analyzer.flnet.engine.engine import Engine as RingEngine
 from analyzer.flnet.model.results import RingAnalysis
 from analyzer.model import END_OF_TIME, Drops, FileStart, Margin, Merged, Packet, Tick
-from analyzer.model.records import BulkItem, Records, in_batches
+from analyzer.model.records import BulkItem, Records, unpacked
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis, diagnosed
 from dissectors.can import CAN_LINK_TYPES, COOKED_CAN_TYPES, COOKED_TYPE_AT, find_can
@@ -38,7 +38,7 @@ class Engine:
         """Take a batch of packets, or a notice about the capture."""
         if isinstance(item, Records):
             if may_hold_can(item):
-                for batch in in_batches(item):
+                for batch in unpacked(item):
                     self.feed(batch)
             else:
                 self._rings.feed(item)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from operator import itemgetter
 
 from analyzer.filters.field import Context
-from analyzer.model import Packet
+from analyzer.model import Packet, Packets
 from analyzer.signals.conditions import Condition
 from analyzer.signals.history import History
 
@@ -29,7 +29,7 @@ class Hits:
         self._first_frames: set[int] = set()
 
     def among(
-        self, packets: list[Packet], history: History, contexts: list[Context] | None
+        self, packets: Packets, history: History, contexts: list[Context] | None
     ) -> list[Hit]:
         """Give it every packet in turn. `contexts` are theirs, if the condition reads packets."""
         condition = self.condition
@@ -66,7 +66,7 @@ class Hits:
                 self._unseen.remove(name)
                 self._first_frames.add(min(firsts))
 
-    def _turning_points(self, packets: list[Packet], history: History) -> list[Packet]:
+    def _turning_points(self, packets: Packets, history: History) -> list[Packet]:
         """The only packets at which a condition on values alone can give another answer."""
         condition, first, last = self.condition, packets[0][0], packets[-1][0]
         frames: set[int] = set()
@@ -83,7 +83,7 @@ class Hits:
         return [packets[place] for place in sorted({0, *places} - {len(packets)})]
 
 
-def _stall_places(packets: list[Packet], history: History, name: str, limit: int) -> Iterator[int]:
+def _stall_places(packets: Packets, history: History, name: str, limit: int) -> Iterator[int]:
     for course in history.courses[name]:
         starts = [time for time, then in pairwise(course.times) if then - time >= limit]
         for start in (*starts, *course.times[-1:], *(blank.end_ns for blank in course.blanks)):

@@ -55,10 +55,16 @@ class Recording(Generic[_Kind]):
     def add_turn(self, node: int, cycle: int, frame: int, duration: int | None) -> None:
         last, _ = self._last_turns.get(node, (0, 0))
         if cycle - last > _CYCLES_TO_BE_AWAY:
-            self._arrival = frame
+            self._arrival = max(self._arrival, frame)
         self._last_turns[node], self._cycle = (cycle, frame), cycle
         if duration is not None and duration >= 0:
             self.times[node].add(duration, frame, 0)
+
+    def add_turns(self, node: int, cycles: list[int], frames: list[int], times: list[int]) -> None:
+        """Of cycles in a row."""
+        self.add_turn(node, cycles[0], frames[0], None)
+        self._last_turns[node], self._cycle = (cycles[-1], frames[-1]), cycles[-1]
+        self.times[node].extend(times, frames, [0] * len(times))
 
     def add_request(self, request: _Kind) -> None:
         self._open.append(request)

@@ -17,7 +17,7 @@ from analyzer.flnet.conformance.on_bench import as_on_bench
 from analyzer.flnet.conformance.results import PROTOCOL, Margins, RingDevice
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RingAnalysis
 from analyzer.flnet.model.transactions import Transaction
-from analyzer.model import FileStart, Item, Merged, Text
+from analyzer.model import BulkItem, FileStart, Merged, Text
 from analyzer.model.listeners import Listener
 
 _ByNode = defaultdict[tuple[str | None, int | None], dict[str, Finding]]
@@ -31,7 +31,7 @@ class RingChecker:
         self._places = Places()
         self.listeners = (Listener(Transaction, self._services.add), *self._consistency.listeners)
 
-    def watch(self, items: Iterable[Item]) -> Iterator[Item]:
+    def watch(self, items: Iterable[BulkItem]) -> Iterator[BulkItem]:
         """On their way to the engine."""
         for item in items:
             if isinstance(item, FileStart | Merged):

@@ -118,9 +118,7 @@ class Network:
                 ids.expected = (ip_id + 1) & 0xFFFF
                 ids.steady += 1
             else:
-                self._hear_id(shape, ip_id, is_due=True)
-                if shape.is_message:
-                    self.intake.note_seq(shape, seq)
+                self._hear_plain(shape, ip_id, seq)
             if node is not ring.sender:
                 ring.begin_turn(node, False)
         elif not is_admitted:
@@ -323,6 +321,11 @@ class Network:
         else:
             is_due = shape.declared > 0 or not blocks
         return is_due and comes_next(shape, blocks, has_all) and may_follow(shape, ip_id)
+
+    def _hear_plain(self, shape: BoundShape, ip_id: int, seq: int) -> None:
+        self._hear_id(shape, ip_id, is_due=True)
+        if shape.is_message:
+            self.intake.note_seq(shape, seq)
 
     def _follow_short(self, frame: Frame, packet: Packet) -> None:
         node = self.node(frame.sender(packet[3]))

@@ -1,6 +1,8 @@
 """The `flnet.*` fields. Those of the header are made from its one description."""
 
+import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from analyzer.filters.field import (
     Binder,
@@ -105,7 +107,7 @@ def _ack(
     )
 
 
-FLNET_FIELDS = (
+_FIELDS = (
     FilterField(
         "flnet",
         FieldType.PROTOCOL,
@@ -188,4 +190,9 @@ FLNET_FIELDS = (
         repeats=True,
         reads_findings=True,
     ),
+)
+_BEYOND_THE_HEADER = re.compile(r"flnet(\.(name|vendor|model|data|finding|ack\..*))?")
+FLNET_FIELDS = tuple(
+    each if _BEYOND_THE_HEADER.fullmatch(each.name) else replace(each, is_in_header=True)
+    for each in _FIELDS
 )

@@ -31,7 +31,9 @@ class Headers(NamedTuple):
     """Its index, or `OTHER`. So a table by index needs one more entry, at its end."""
     keys: list[Key]
     rows: list[int]
-    """One that has it."""
+    """The first that has it."""
+    starts: list[int]
+    """Of the FL-net header in its packets."""
 
 
 class _Form:
@@ -58,7 +60,7 @@ class _Form:
 
     def fitting(self, records: Records, rows: Column) -> Column:
         rows = rows[records.lengths[rows] >= self.reader.size]
-        return rows[records.read(rows, self.reader.size - HEADER_SIZE, "<u4") == _MAGIC]
+        return rows.compress(records.read(rows, self.reader.size - HEADER_SIZE, "<u4") == _MAGIC)
 
     def sort(self, records: Records, rows: Column) -> Column:
         pieces = (rows[at : at + _MOST_ROWS] for at in range(0, len(rows), _MOST_ROWS))
@@ -93,7 +95,7 @@ class HeaderSorter:
         self._forms: list[_Form] = []
 
     def sort(self, records: Records) -> Headers:
-        headers = Headers(np.full(len(records), OTHER, np.intp), [], [])
+        headers = Headers(np.full(len(records), OTHER, np.intp), [], [], [])
         self._forms = [_Form(form.reader) if form.is_full else form for form in self._forms]
         left = np.arange(len(records))
         for form in self._forms:
@@ -114,11 +116,12 @@ class HeaderSorter:
             return left
         indexes = form.sort(records, rows)
         examples = np.full(len(form.keys), -1)
-        examples[indexes] = rows
+        examples[indexes[::-1]] = rows[::-1]
         present = np.flatnonzero(examples[1:] >= 0) + 1
         renumbered = np.full(len(form.keys), OTHER)
         renumbered[present] = len(headers.keys) + np.arange(len(present))
         headers.of_row[rows] = renumbered[indexes]
         headers.keys.extend(map(form.keys.__getitem__, present.tolist()))
         headers.rows.extend(examples[present].tolist())
-        return left[headers.of_row[left] == OTHER]
+        headers.starts.extend([form.reader.size - HEADER_SIZE] * len(present))
+        return left.compress(headers.of_row[left] == OTHER)

@@ -9,6 +9,7 @@ from analyzer.findings.finding import Finding, Occurrence, Severity
 from analyzer.flnet.model.turns import TurnRecord
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.model import Text
+from analyzer.model.listeners import Table
 
 _TURNS_EITHER_SIDE = 3
 _REMEMBERED_TURNS = 8192  # some judgements come seconds after their frame
@@ -39,20 +40,51 @@ class Exhibits:
         return next((path for path in ranked if path.turns), None)
 
 
+class _Recent:
+    """The last turns of a network."""
+
+    def __init__(self) -> None:
+        self._turns: deque[TurnRecord] = deque(maxlen=_REMEMBERED_TURNS)
+        self._later: deque[Table[TurnRecord] | tuple[TurnRecord]] = deque()
+        self._count = 0
+
+    def add(self, turns: Table[TurnRecord] | tuple[TurnRecord]) -> None:
+        if isinstance(turns, tuple) and not self._later:
+            self._turns += turns
+            return
+        self._later.append(turns)
+        self._count += len(turns)
+        while self._count - len(self._later[0]) >= _REMEMBERED_TURNS:
+            self._count -= len(self._later.popleft())
+
+    def turns(self) -> deque[TurnRecord]:
+        while self._later:
+            self._turns += self._later.popleft()[-_REMEMBERED_TURNS:]
+        self._count = 0
+        return self._turns
+
+
 class TokenPaths:
     def __init__(self, paths: dict[PathKey, list[TokenPath]]) -> None:
         self._paths = paths
         self._firm: set[PathKey] = set()
-        self._recent: defaultdict[str, deque[TurnRecord]]
-        self._recent = defaultdict(lambda: deque(maxlen=_REMEMBERED_TURNS))
+        self._recent: defaultdict[str, _Recent] = defaultdict(_Recent)
         self._unfinished: defaultdict[str, list[TokenPath]] = defaultdict(list)
 
     def on_turn(self, turn: TurnRecord) -> None:
-        self._recent[turn.network].append(turn)
+        self._recent[turn.network].add((turn,))
         if unfinished := self._unfinished[turn.network]:
             for path in unfinished:
                 path.turns.append(turn)
             unfinished[:] = filter(_lacks_turns, unfinished)
+
+    def on_turns(self, turns: Table[TurnRecord]) -> None:
+        """Few are ever shown, so they stay in their table until a finding asks."""
+        network, count = turns.columns[0][0], 0
+        for turn in turns[: 2 * _TURNS_EITHER_SIDE + 1] if self._unfinished[network] else ():
+            self.on_turn(turn)
+            count += 1
+        self._recent[network].add(turns[count:])
 
     def on_occurrence(self, occurrence: Occurrence) -> None:
         network, rule = occurrence.network, RULES.get(occurrence.rule)  # None: another protocol's
@@ -66,7 +98,7 @@ class TokenPaths:
             return
         if occurrence.doubt is None:
             self._firm.add(key)
-        paths, turns = self._paths.setdefault(key, []), self._recent[network]
+        paths, turns = self._paths.setdefault(key, []), self._recent[network].turns()
         at = bisect_left(turns, occurrence.frame, key=lambda turn: turn.token_frame)
         if at == 0 and len(turns) == _REMEMBERED_TURNS:
             return

@@ -4,6 +4,7 @@ import pickle
 from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import accumulate
@@ -13,7 +14,16 @@ from typing import Any, NamedTuple
 from analyzer.flnet.model.turns import TurnRecord
 from analyzer.jobs.browse.in_place import Extent, PlainFile, find_extent
 from analyzer.jobs.browse.scratch import Scratch
-from analyzer.model import END_OF_TIME, MILLISECOND, Commented, Packet, commented
+from analyzer.jobs.browse.stored_turns import (
+    StoredTurns,
+    holders_in,
+    in_chunks,
+    stored,
+    turns_in,
+    values_of,
+)
+from analyzer.model import END_OF_TIME, MILLISECOND, Commented, Packet, Packets, Records, commented
+from analyzer.model.listeners import Table
 
 CHUNK_FRAMES = 1024
 _CACHED_CHUNKS = 12
@@ -78,6 +88,8 @@ class Chunks(Sequence[Chunk]):
         """Of the last chunk, until it is sealed."""
         self.steps_back: deque[StepBack] = deque(maxlen=_KEPT_STEPS)
         self._late_turns: defaultdict[Chunk, list[TurnRecord]] = defaultdict(list)
+        self._adding: tuple[int, list[TurnRecord | Table[TurnRecord]]] | None = None
+        """While packets are added in bulk: their first frame, and their turns so far."""
         self._latest: dict[int, int] = {}
         """The last time on each interface."""
         self._columns = lru_cache(_CACHED_CHUNKS)(self._read_columns)
@@ -104,21 +116,52 @@ class Chunks(Sequence[Chunk]):
                 self.steps_back.append(StepBack(number, before, time))
             latest[interface.index] = time
 
+    @contextmanager
+    def adding(
+        self, records: Records, acyclic: list[AcyclicFrame], file: PlainFile | None
+    ) -> Iterator[None]:
+        """As whole chunks, once the engine has told their turns. No chunk may be open."""
+        told: list[TurnRecord | Table[TurnRecord]] = []
+        self._adding = records.first_number, told
+        yield
+        self._adding = None
+        self._note_steps_back(records)
+        count = -(-len(records) // CHUNK_FRAMES)
+        rows = [len(records) * at // count for at in range(count + 1)]
+        firsts = [records.first_number + row for row in rows]
+        cuts = [bisect_left(acyclic, frame, key=attrgetter("frame")) for frame in firsts]
+        for at, turns in enumerate(in_chunks(told, firsts)):
+            own = records[rows[at] : rows[at + 1]]
+            chunk = Chunk(
+                firsts[at], firsts[at + 1] - 1, int(own.times.min()), int(own.times.max())
+            )
+            self._chunks.append(chunk)
+            numbers, offsets = range(chunk.first, chunk.last + 1), own.starts + own.to_offset
+            sizes = own.lengths.astype("u4"), own.wire_lengths.astype("u4")
+            columns = numbers, own.times, [own.interface] * len(own), *sizes, offsets
+            self._store(chunk, own, (*columns, {}), turns, acyclic[cuts[at] : cuts[at + 1]], file)
+
+    def add_turns(self, turns: Table[TurnRecord]) -> None:
+        assert self._adding is not None
+        self._adding[1].append(turns)
+
     def add_turn(self, turn: TurnRecord) -> None:
         """The engine may hold a frame back until its chunk has been sealed."""
-        if self._open is not None and turn.token_frame >= self._open.first:
+        if self._adding and turn.token_frame >= self._adding[0]:
+            self._adding[1].append(turn)
+        elif self._open is not None and turn.token_frame >= self._open.first:
             self.tail.turns.append(turn)
         elif self._chunks and turn.token_frame >= self._chunks[0].first:
             self._late_turns[self._chunks[self.index_of(turn.token_frame)]].append(turn)
 
     def file_late_turns(self) -> None:
         for chunk, late in self._late_turns.items():
-            packets, columns, acyclic = self._read_columns(chunk)
-            turns = [*map(TurnRecord._make, zip(*columns, strict=True)), *late]
-            chunk.holders = _holders(turns)
+            packets, turns, acyclic = self._read_columns(chunk)
+            turns += stored(late)
+            chunk.holders = holders_in(turns)
             self._scratch.run(
                 "UPDATE chunks SET columns = ? WHERE frame = ?",
-                (pickle.dumps((packets, list(zip(*turns, strict=True)), acyclic)), chunk.first),
+                (pickle.dumps((packets, turns, acyclic)), chunk.first),
             )
         if self._late_turns:
             self._late_turns.clear()
@@ -130,20 +173,9 @@ class Chunks(Sequence[Chunk]):
         if chunk is None:
             return
         numbers, times, interfaces, data, wire_lengths, offsets = zip(*packets, strict=True)
-        chunk.extent = file and find_extent(file, packets)
-        chunk.holders = _holders(turns)
-        for network, node, is_join in set(map(itemgetter(0, 1, 2), acyclic)):
-            chunk.speakers.setdefault(network, []).append((node, is_join))
         comments = {at: each.comments for at, each in enumerate(data) if type(each) is Commented}
-        columns = (
-            (numbers, times, interfaces, list(map(len, data)), wire_lengths, offsets, comments),
-            list(zip(*turns, strict=True)),
-            list(zip(*acyclic, strict=True)),
-        )
-        self._scratch.run(
-            "INSERT INTO chunks VALUES (?, ?, ?)",
-            (chunk.first, pickle.dumps(columns), None if chunk.extent else b"".join(data)),
-        )
+        columns = numbers, times, interfaces, list(map(len, data)), wire_lengths, offsets, comments
+        self._store(chunk, packets, columns, stored(turns), acyclic, file)
         self._open, self.tail = None, Contents([], [], [])
 
     def drop_before(self, frame: int) -> None:
@@ -190,6 +222,32 @@ class Chunks(Sequence[Chunk]):
                 return next(frame for frame, time in times.items() if time >= time_ns)
         return self._chunks[-1].last
 
+    def _store(
+        self,
+        chunk: Chunk,
+        packets: Packets,
+        columns: tuple[Any, ...],
+        turns: list[StoredTurns],
+        acyclic: list[AcyclicFrame],
+        file: PlainFile | None,
+    ) -> None:
+        chunk.extent = file and find_extent(file, packets)
+        chunk.holders = holders_in(turns)
+        for network, node, is_join in set(map(itemgetter(0, 1, 2), acyclic)):
+            chunk.speakers.setdefault(network, []).append((node, is_join))
+        packed = pickle.dumps((columns, turns, list(zip(*acyclic, strict=True))), protocol=5)
+        data = None if chunk.extent else b"".join(packet[3] for packet in packets)
+        self._scratch.run("INSERT INTO chunks VALUES (?, ?, ?)", (chunk.first, packed, data))
+
+    def _note_steps_back(self, records: Records) -> None:
+        times, index = records.times, records.interface.index
+        if (before := self._latest.get(index, 0)) - _DISORDER > times.item(0):
+            self.steps_back.append(StepBack(records.first_number, before, times.item(0)))
+        for row in (times[:-1] - _DISORDER > times[1:]).nonzero()[0].tolist():
+            frame = records.first_number + row + 1
+            self.steps_back.append(StepBack(frame, times.item(row), times.item(row + 1)))
+        self._latest[index] = times.item(-1)
+
     def _read_columns(self, chunk: Chunk) -> Any:
         columns = self._scratch.unpacked("SELECT columns FROM chunks WHERE frame = ?", chunk.first)
         if columns is None:
@@ -197,7 +255,8 @@ class Chunks(Sequence[Chunk]):
         return columns
 
     def _read_packets(self, chunk: Chunk) -> list[Packet]:
-        numbers, times, interfaces, sizes, wire_lengths, offsets, comments = self._columns(chunk)[0]
+        *columns, comments = self._columns(chunk)[0]
+        numbers, times, interfaces, sizes, wire_lengths, offsets = map(values_of, columns)
         if chunk.extent:
             whole = chunk.extent.read()
             starts = [offset - offsets[0] for offset in offsets]
@@ -214,17 +273,10 @@ class Chunks(Sequence[Chunk]):
     def _read_timeline(self, chunk: Chunk) -> Timeline:
         (numbers, times, *_), turns, acyclic = self._columns(chunk)
         return Timeline(
-            dict(zip(numbers, times, strict=True)),
-            list(map(TurnRecord._make, zip(*turns, strict=True))),
+            dict(zip(numbers, values_of(times), strict=True)),
+            turns_in(turns),
             list(map(AcyclicFrame._make, zip(*acyclic, strict=True))),
         )
-
-
-def _holders(turns: list[TurnRecord]) -> dict[str, bytes]:
-    holders = defaultdict(set)
-    for network, node in set(map(itemgetter(0, 1), turns)):
-        holders[network].add(node)
-    return {network: bytes(sorted(nodes)) for network, nodes in holders.items()}
 
 
 class DroppedError(Exception):

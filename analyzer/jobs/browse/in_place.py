@@ -6,7 +6,7 @@ from typing import NamedTuple
 from zlib import crc32
 
 from analyzer.capture import pcap, pcapng
-from analyzer.model import InputError, Packet, Text
+from analyzer.model import InputError, Packets, Records, Text
 
 _LONGEST_EXTENT = 8 * 1024 * 1024
 
@@ -54,13 +54,15 @@ def plain_file(name: str) -> PlainFile | None:
     return PlainFile(path, pcapng.PACKET_HEADER_BYTES) if magic == pcapng.MAGIC else None
 
 
-def find_extent(file: PlainFile, packets: list[Packet]) -> Extent | None:
+def find_extent(file: PlainFile, packets: Packets) -> Extent | None:
     """None unless every packet is where its offset says; a pcapng simple block is not."""
     start = packets[0][5]
     size = packets[-1][5] - start + len(packets[-1][3])
     if not 0 < size <= _LONGEST_EXTENT:
         return None
     data = file.read(start, size)
-    if all(data.startswith(packet[3], packet[5] - start) for packet in packets):
-        return Extent(file, start, size, crc32(data))
-    return None
+    if isinstance(packets, Records):
+        is_there = len(data) == size and packets.data.startswith(data, packets.starts.item(0))
+    else:
+        is_there = all(data.startswith(packet[3], packet[5] - start) for packet in packets)
+    return Extent(file, start, size, crc32(data)) if is_there else None

@@ -2,7 +2,10 @@
 
 import pickle
 from bisect import bisect_right
+from collections.abc import Iterator
 from datetime import tzinfo
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from analyzer.capture.export import Notices
 from analyzer.devicenet.model.events import Exchange
@@ -20,13 +23,16 @@ from analyzer.jobs.browse.in_place import PlainFile, plain_file
 from analyzer.jobs.browse.messages import Messages
 from analyzer.jobs.browse.occurrences import Occurrences
 from analyzer.jobs.browse.scratch import Scratch
-from analyzer.model import FileStart, Item, Packet
+from analyzer.model import BulkItem, FileStart, Packet, Records
 from analyzer.model.listeners import Listener
 from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis
 from dissectors.flnet.codes import Tcd, kind_of
 from dissectors.flnet.header import MAGIC
+
+if TYPE_CHECKING:
+    from analyzer.flnet.fields.sieve import Sieve
 
 _CHECKPOINT_FRAMES = 8 * CHUNK_FRAMES
 
@@ -58,15 +64,18 @@ class Index:
                 Listener(Occurrence, self.occurrences.add),
                 Listener(Transaction, self.messages.add),
                 Listener(Exchange, self.messages.add),
-                Listener(TurnRecord, self.chunks.add_turn),
+                Listener(TurnRecord, self.chunks.add_turn, self.chunks.add_turns),
                 *self.buses.listeners(),
             )
         )
 
-    def feed(self, item: Item) -> None:
+    def feed(self, item: BulkItem) -> None:
         if isinstance(item, FileStart):
             self._seal()
             self._file = plain_file(item.name)
+        if isinstance(item, Records):
+            self._add_records(item)
+            return
         if not isinstance(item, list):
             self.notices.add(item)
             self._engine.feed(item)
@@ -102,17 +111,38 @@ class Index:
         memory: dict[str, tuple[MemoryUpdate, ...]] = self._scratch.unpacked(query, checkpoint)
         return memory.get(network, ()) if memory else ()
 
-    def _add_packets(self, packets: list[Packet]) -> None:
+    def _add_records(self, records: Records) -> None:
+        self._note_origin(records[0])
+        self.chunks.seal(self._file)
+        self.frames.extend(range(records.first_number, records.first_number + len(records)))
+        acyclic = list(self._acyclic_among(self._sieve.sift(records, lambda: False)))
+        with self.chunks.adding(records, acyclic, self._file):
+            self._engine.feed(records)
+        self.chunks.file_late_turns()
+        self._seal()
+
+    @cached_property
+    def _sieve(self) -> "Sieve":
+        from analyzer.flnet.fields.sieve import Sieve  # NumPy is slow to import
+
+        return Sieve(lambda packet: bool(self._acyclic_sender(packet)))
+
+    def _note_origin(self, packet: Packet) -> None:
         if not self.chunks:
-            self.origin_ns = packets[0][1]
-            self.begins_with_can = is_can(packets[0])
-        self.chunks.add(packets)
-        self.frames.extend([packet[0] for packet in packets])
-        self.chunks.tail.acyclic.extend(
+            self.origin_ns, self.begins_with_can = packet[1], is_can(packet)
+
+    def _acyclic_among(self, packets: list[Packet]) -> Iterator[AcyclicFrame]:
+        return (
             AcyclicFrame(*sender, packet[0], packet[1])
             for packet in packets
             if MAGIC in packet[3] and (sender := self._acyclic_sender(packet))
         )
+
+    def _add_packets(self, packets: list[Packet]) -> None:
+        self._note_origin(packets[0])
+        self.chunks.add(packets)
+        self.frames.extend([packet[0] for packet in packets])
+        self.chunks.tail.acyclic.extend(self._acyclic_among(packets))
         self._engine.feed(packets)
         self.chunks.file_late_turns()
         if len(self.chunks.tail.packets) >= CHUNK_FRAMES:

@@ -116,7 +116,7 @@ class Matches:
         if packets:
             self._history.forget(packets[0][0] - 1)
         self._history.add(changes, blanks)
-        return packets
+        return list(packets)
 
     def _chosen(self, run: list[Packet]) -> list[Packet]:
         matching = self._matching(run) if run else []

@@ -1,19 +1,19 @@
 """Reads the source on a thread, since it may block, and hands it out in small pieces."""
 
 import threading
-from collections import deque
 from contextlib import suppress
 from queue import Full, Queue
 
+from analyzer.capture.files import CaptureFiles
+from analyzer.jobs.browse.loading import Pieces
 from analyzer.jobs.browse.session import Source
-from analyzer.model import Item, Text
+from analyzer.model import BulkItem, Records, Text
 
-_PIECE_FRAMES = 256  # a key may have to wait for one piece
-_QUEUED_BATCHES = 16
+_QUEUED_BATCHES, _QUEUED_IN_BULK = 16, 2
 _PUT_SECONDS = 0.02
 _CLOSING_SECONDS = 3
 
-Reading = Item | Text | Exception | None
+Reading = BulkItem | Text | Exception | None
 """Text is a note for the user. None, or an error, is the last."""
 
 
@@ -22,8 +22,11 @@ class Reader(threading.Thread):
         super().__init__(daemon=True)
         self.progress: float | None = None
         """The share of the files that has been handed out."""
-        self._queue: Queue[tuple[Reading, float | None]] = Queue(_QUEUED_BATCHES)
-        self._pieces: deque[Item] = deque()
+        items = source.items
+        self._files = items if isinstance(items, CaptureFiles) and items.total_bytes else None
+        size = _QUEUED_IN_BULK if self._files else _QUEUED_BATCHES
+        self._queue: Queue[tuple[Reading, float | None]] = Queue(size)
+        self.pieces = Pieces()
         self._source = source
         self._stopping = threading.Event()
         if hasattr(source.items, "on_note"):  # a live source tells of a lost link, or of silence
@@ -33,20 +36,19 @@ class Reader(threading.Thread):
     @property
     def has_more(self) -> bool:
         """For now. Only then may `take` be called."""
-        return bool(self._pieces) or not self._queue.empty()
+        return bool(self.pieces) or not self._queue.empty()
 
     def take(self) -> Reading:
-        if not self._pieces:
+        if not self.pieces:
             item, self.progress = self._queue.get_nowait()
-            if not isinstance(item, list) or len(item) <= _PIECE_FRAMES:
+            if not isinstance(item, list | Records):
                 return item
-            starts = range(0, len(item), _PIECE_FRAMES)
-            self._pieces.extend(item[at : at + _PIECE_FRAMES] for at in starts)
-        return self._pieces.popleft()
+            self.pieces.add(item)
+        return self.pieces.take()
 
     def run(self) -> None:
         try:
-            items = iter(self._source.items)
+            items = self._files.in_bulk() if self._files else iter(self._source.items)
             try:
                 if all(map(self._put, self._source.span.select(items))):
                     self._put(None)

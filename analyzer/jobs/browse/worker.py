@@ -113,7 +113,9 @@ class _Worker:
             elif isinstance(item, Exception):
                 raise item
             else:
+                began = time.monotonic()
                 session.index.feed(item)
+                reader.pieces.took(time.monotonic() - began)
                 session.has_news = True
 
     def _filter(self) -> None:

@@ -12,7 +12,7 @@ from analyzer.flnet.model.dissection import Dissection, once_a_shape
 from analyzer.flnet.model.networks import NetworkKey, Wire
 from analyzer.flnet.model.results import NetworkReport, NodeReport, RingAnalysis, capture_points
 from analyzer.flnet.model.turns import Activity
-from analyzer.model import Item, Packet, Text
+from analyzer.model import BulkItem, Packet, Records, Text
 from dissectors.flnet.codes import SETUP_PORT, Tcd
 from dissectors.flnet.frame import is_setup_traffic
 from dissectors.flnet.header import HEADER_SIZE, Header, decode_header
@@ -48,9 +48,9 @@ class FactWatch:
         self._nodes: dict[tuple[str, int], _Node] = {}
         self._shape_of = once_a_shape(self._prepare)
 
-    def watch(self, items: Iterable[Item]) -> Iterator[Item]:
+    def watch(self, items: Iterable[BulkItem]) -> Iterator[BulkItem]:
         for item in items:
-            if isinstance(item, list):
+            if isinstance(item, list | Records):
                 for packet in item:
                     if shape := self._shape_of(packet):
                         self._read(shape, packet)

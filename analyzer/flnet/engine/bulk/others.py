@@ -40,7 +40,7 @@ class OtherTraffic:
         """Returns the last of them."""
         if not (count := int(self._rows.searchsorted(row))):
             return None
-        first, last = (self._records[self._rows.item(at)] for at in (0, count - 1))
+        first, last = self._records.packets_at(self._rows[[0, count - 1]])
         quality.foreign.add(*first[:2], count)
         quality.foreign.add(*last[:2], 0)
         quality.traffic.update(filter(None, self._names[:count]))

@@ -73,6 +73,7 @@ class Run:
         """Leave the trackers as the run's frames would have."""
         plan, turns, network, count = self._plan, self._turns, self._network, self._plan.count
         self._wraps.take_before(END_OF_TIME)
+        del self._wraps  # it calls back, and that circle would keep the file's bytes in memory
         self._over = count
         network.drift.times_read, network.report.before_reporting = None, None
         if network.tells_turns:

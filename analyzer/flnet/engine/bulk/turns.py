@@ -67,7 +67,8 @@ class Turns:
 
     def before(self, counter: str) -> Column:
         """For each turn, what its node's counter read as it was granted."""
-        return self.totals[counter].ravel()[: self.count]
+        values: Column = self.totals[counter].ravel()[: self.count]
+        return values
 
     def taken(self, count: int) -> Column:
         """By place: how many of the first `count` turns are its node's."""
@@ -92,7 +93,7 @@ class Turns:
     def _totals(self, interval: int) -> Column:
         counted, gaps, busy = self.is_wait_counted, self.lasts - self.firsts, self.has_message
         spacing = self.holds - self.waits + busy * np.maximum(0, self.waits - interval)
-        of_holds = 1, 1, self.holds, busy, busy * self.holds
+        of_holds: tuple[Column | int, ...] = 1, 1, self.holds, busy, busy * self.holds
         of_waits = counted, counted * self.waits, counted * interval, gaps > 0, gaps, spacing
         totals = np.zeros((len(COUNTERS), (-(-self.count // self.size) + 1) * self.size), np.int64)
         for row, counter, values in zip(totals, COUNTERS, (*of_holds, *of_waits), strict=True):

@@ -45,7 +45,8 @@ def most_frames_a_tick(shape: BoundShape, members: Members, tick: int) -> int:
 
 
 def frames_a_tick(step: _Steps, tick: int) -> _Steps:
-    return TICKS_OF_A_FROZEN_CLOCK * (1 + tick // step)
+    frames: _Steps = TICKS_OF_A_FROZEN_CLOCK * (1 + tick // step)
+    return frames
 
 
 def excursion(frames: Sequence[Arrival], now: int) -> int:

@@ -90,7 +90,7 @@ class RingDrift(Drift[_Part]):
         return self._clock.resolution
 
     def _tallies(self) -> Callable[[], dict[_Part, Tally]]:
-        pacer = self._pacer and self._pacer.number
+        pacer = self._pacer.number if self._pacer else None
         if self.times_read:
             return partial(_tallies_of, self.times_read(), pacer)
         times = {node.number: _read_times(node.times) for node in self._members.nodes}

@@ -30,7 +30,7 @@ from analyzer.flnet.simulator.random_scenarios import random_faulty, random_heal
 from analyzer.flnet.simulator.scenario import IpIdStyle
 from analyzer.flnet.station.settings import Mode
 from analyzer.model.listeners import Listener
-from analyzer.model.records import Records, in_batches
+from analyzer.model.records import Records, unpacked
 from analyzer.protocols import start_engine
 from analyzer.protocols.options import Options
 from dissectors.flnet.acks import Ack, encode_acks
@@ -133,7 +133,7 @@ def assert_equal_in_bulk(paths, states=3):
     bulk, plain = Watched(), Watched()
     for item in RingFiles(paths).in_bulk():
         bulk.engine.feed(item)
-        for batch in in_batches(item):
+        for batch in unpacked(item):
             plain.engine.feed(batch)
         if isinstance(item, Records) and (states := states - 1) >= 0:
             assert not (found := difference(bulk.state(), plain.state())), found
