@@ -21,6 +21,7 @@ BLOCK_BYTES = 4 << 20
 LEAST_PACKETS = 256
 """Fewer in a row are quicker as tuples."""
 _TRIES = 4
+_CACHED_WORDS = 1 << 17  # searched at a time, so that they stay in the processor's cache
 _SMALLEST_RECORD = 24
 _FLAGS_BYTES = 12  # that option, and the one that ends the options
 _FLAGS = 2, 4  # its code and its length
@@ -112,9 +113,14 @@ def _same_hours(data: bytes, order: str, header_bytes: int) -> Column:
     if room < 1:
         return np.empty(0, np.intp)
     even, odd = (np.frombuffer(data, "u2", (room + 1 - n) // 2, at + n) for n in (0, 1))
-    marks = even == even[0], odd == even[0]
-    if sum(map(np.count_nonzero, marks)) <= 1 + room // _SMALLEST_RECORD:
-        found = 2 * np.flatnonzero(marks[0]), 2 * np.flatnonzero(marks[1]) + 1
+    found = []
+    for start in range(0, len(even), _CACHED_WORDS):
+        for lead, words in enumerate((even, odd)):
+            places = (words[start : start + _CACHED_WORDS] == even[0]).nonzero()[0]
+            found.append(2 * (start + places) + lead)
+        if len(found[-1]) + len(found[-2]) > 2 * _CACHED_WORDS // _SMALLEST_RECORD:
+            break
+    else:
         return np.sort(np.concatenate(found), kind="stable")
     starts, start, lengths = [], 0, values_in(data, order + "u4")  # zeros pass for the year 1970
     while start < room:

@@ -130,6 +130,10 @@ class SignalWatch:
     def snapshot(self) -> Analysis:
         return self.analysis or self._engine.snapshot()
 
+    def seen(self) -> list[tuple[str, str]]:
+        """Each signal with its network."""
+        return self._sampler.blanks.seen()
+
     def refreshes(self) -> dict[tuple[str, str], Refresh]:
         """By signal and network, for all that were seen."""
         return self._sampler.blanks.refreshes()
@@ -144,7 +148,7 @@ class SignalWatch:
             warn(unseen)
 
     def describe_unseen(self, required: Iterable[values.Item] | None = None) -> Text | None:
-        seen = {name for name, _ in self.refreshes()}
+        seen = {name for name, _ in self.seen()}
         required = self._sampler.items if required is None else required
         unseen = [item.name for item in required if item.name not in seen]
         names = (*unseen[:_NAMED_SIGNALS], *["..."] * (len(unseen) > _NAMED_SIGNALS))

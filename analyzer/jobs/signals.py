@@ -118,7 +118,7 @@ class SignalQuery:
 
 
 def _require_one_network(watch: SignalWatch) -> None:
-    seen = watch.refreshes()
+    seen = watch.seen()
     for name, count in Counter(name for name, _ in seen).items():
         if count > 1:
             ids = tuple(f"'{network}'" for each, network in seen if each == name)

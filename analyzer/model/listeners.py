@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Self, TypeVar
+from functools import partial
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from analyzer.model.records import Column
 from analyzer.model.units import SECOND
@@ -17,6 +18,38 @@ Tap = Callable[[Sample], None]
 """Takes one sender's samples. An event for each would cost more than all the analysis."""
 
 
+class Samples(NamedTuple):
+    """Those of many turns in a row. `data` is a matrix, with a row of bytes for each."""
+
+    frames: Column
+    times: Column
+    cycles: Column
+    data: Column
+
+    def columns(self) -> list[list[Any]]:
+        rows = self.data.view(f"V{self.data.shape[1]}")[:, 0]
+        return [each.tolist() for each in (self.frames, self.times, self.cycles, rows)]
+
+    def give_to(self, tap: Tap) -> None:
+        if isinstance(tap, BulkTap):
+            tap.many(self)
+        else:
+            for sample in zip(*self.columns(), strict=True):
+                tap(sample)
+
+
+class BulkTap(partial[None]):
+    """A tap that has a quicker way to take many samples. A `partial` adds no cost to a call."""
+
+    many: Callable[[Samples], None]
+
+    @classmethod
+    def of(cls, one: Tap, many: Callable[[Samples], None]) -> "BulkTap":
+        tap = cls(one)
+        tap.many = many
+        return tap
+
+
 def all_taps(taps: Iterable[Tap | None]) -> Tap | None:
     wanted = [tap for tap in taps if tap]
 
@@ -24,7 +57,11 @@ def all_taps(taps: Iterable[Tap | None]) -> Tap | None:
         for tap in wanted:
             tap(sample)
 
-    return tap_all if len(wanted) > 1 else next(iter(wanted), None)
+    def tap_many(samples: Samples) -> None:
+        for tap in wanted:
+            samples.give_to(tap)
+
+    return BulkTap.of(tap_all, tap_many) if len(wanted) > 1 else next(iter(wanted), None)
 
 
 class Table(Generic[Event]):

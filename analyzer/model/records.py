@@ -48,14 +48,13 @@ class Records(Sequence[Packet]):
             columns = self.starts[row], self.lengths[row], self.wire_lengths[row], self.times[row]
             number = self.first_number + first
             return Records(self.interface, number, self.data, *columns, self.to_offset, self.breaks)
-        start = self.starts.item(row)
         return (
             self.first_number + row % len(self),
             self.times.item(row),
             self.interface,
-            self.data[start : start + self.lengths.item(row)],
+            self.bytes_of(row),
             self.wire_lengths.item(row),
-            start + self.to_offset,
+            self.starts.item(row) + self.to_offset,
         )
 
     def __iter__(self) -> Iterator[Packet]:
@@ -67,6 +66,10 @@ class Records(Sequence[Packet]):
 
     def packets_at(self, rows: Column) -> list[Packet]:
         return self._packets(rows, (rows + self.first_number).tolist())
+
+    def bytes_of(self, row: int) -> bytes:
+        start = self.starts.item(row)
+        return self.data[start : start + self.lengths.item(row)]
 
     def bytes_at(self, rows: "Column | slice") -> list[bytes]:
         data, starts = self.data, self.starts[rows]

@@ -85,6 +85,9 @@ def counted(count: int, one: str, many: str) -> Text:
     return Text(one if count == 1 else many, count=count)
 
 
+_last_second: tuple[int | None, tzinfo | None, str] = None, None, ""
+
+
 def printable(text: str) -> str:
     """Spell out whatever a terminal would act on, so that foreign text stays text."""
     if text.isprintable():
@@ -106,8 +109,12 @@ def to_datetime(time_ns: int, zone: tzinfo | None) -> datetime:
 
 
 def time_of_day(time_ns: int, zone: tzinfo | None, digits: int = 3) -> str:
-    fraction = f"{time_ns % SECOND:09d}"[:digits]
-    return f"{to_datetime(time_ns, zone):%H:%M:%S}.{fraction}"
+    global _last_second  # a list has hundreds of lines in each, and the zone's rules are slow
+    second, fraction = divmod(time_ns, SECOND)
+    known, known_zone, text = _last_second
+    if second != known or zone is not known_zone:
+        _last_second = second, zone, (text := f"{to_datetime(time_ns, zone):%H:%M:%S}")
+    return f"{text}.{f'{fraction:09d}'[:digits]}"
 
 
 def epoch_text(time_ns: int) -> str:

@@ -13,13 +13,14 @@ from analyzer.filters.field import Context, FilterField
 from analyzer.filters.values import FRAME_NAMES, FieldReader, Fields, reader_of_shape
 from analyzer.flnet.fields.values import field_reader
 from analyzer.flnet.model.dissection import Dissection, dissect
-from analyzer.flnet.views.packets.summary import summarize
+from analyzer.flnet.views.packets.summary import summarize, summarize_shape
 from analyzer.flnet.views.packets.tree import field_tree
 from analyzer.model import Packet, printable
 from analyzer.protocols.fields import FILTER_FIELDS, once_a_shape
 from analyzer.report.packet_list import PacketLines, Summary
 from analyzer.report.rows import Row
 from dissectors.flnet.dialects import Maker
+from dissectors.flnet.header import MAGIC
 
 MakerFor = Callable[[Dissection], Maker | None]
 
@@ -36,12 +37,15 @@ class PacketText:
         self._zone = zone
         self._with_tree = with_tree
         self._summarize_can = _can_summarizer()
+        self._of_shape = once_a_shape(summarize_shape)
         self._maker_for = maker_for
 
     def write(self, packet: Packet, context: Context) -> None:
         if can := context.dissection:
             network, summary = can.bus, self._summarize_can(can)
             tree = can_tree.field_tree(can, self._zone) if self._with_tree else ()
+        elif not self._with_tree and MAGIC in packet[3] and (known := self._of_shape(packet)):
+            (network, summary), tree = known, ()
         else:
             each = dissect(packet)
             maker = self._maker_for(each)

@@ -22,6 +22,7 @@ from analyzer.signals.changes import Blank, Lack, Refresh
 WAIT = 2 * SECOND
 """For the findings that explain a pause. A blank is announced within twice this of its start."""
 _RECENT_STEPS = 31
+_KEPT_STEPS, _THINNING = 512, 3  # steps often alternate
 _RECENT_BEATS = 4096
 _MOST_SIGNS = 4096
 _MOST_PAUSES = 4096
@@ -90,6 +91,24 @@ class Beats:
         return [(self.steps[at], self.cycles[at + 1] - self.cycles[at]) for at in picked]
 
 
+class _Thinned:
+    """Every so many of a series, the same ones however it is cut up."""
+
+    def __init__(self) -> None:
+        self._kept: list[int] = []
+        self._every, self._count = 1, 0
+
+    def extend(self, values: list[int]) -> None:
+        self._kept += values[-self._count % self._every :: self._every]
+        self._count += len(values)
+        while len(self._kept) > _KEPT_STEPS:
+            self._kept, self._every = self._kept[::_THINNING], self._every * _THINNING
+
+    @property
+    def median(self) -> int:
+        return max(0, median_low(self._kept or [0]))
+
+
 class _Pulse:
     """One signal on one network."""
 
@@ -98,7 +117,7 @@ class _Pulse:
         self.node, self.is_cyclic, self.last = first.node, first.is_cyclic, first[0]
         self.recent_steps: deque[tuple[int, int]] = deque(maxlen=_RECENT_STEPS)
         self.period = self.cycles = 0
-        self.period_sum = self.count = 0
+        self.all_steps = _Thinned()
         self.recent_beats: deque[tuple[int, int]] = deque(maxlen=_RECENT_BEATS)
         """Time and frame, unless it is cyclic."""
         self.lasting: Blank | None = None
@@ -124,10 +143,13 @@ class Blanks:
         self._new_signs: list[_Noted] = []
         self._found: list[Blank] = []
 
+    def seen(self) -> list[tuple[str, str]]:
+        return list(self._pulses)
+
     def refreshes(self) -> dict[tuple[str, str], Refresh]:
         """By signal and network, for all that were seen."""
         return {
-            key: Refresh(it.node, it.period_sum // max(1, it.count) if it.is_cyclic else None)
+            key: Refresh(it.node, it.all_steps.median if it.is_cyclic else None)
             for key, it in self._pulses.items()
         }
 
@@ -183,12 +205,12 @@ class Blanks:
         pulse.node, pulse.is_cyclic, pulse.last = beats.node, beats.is_cyclic, beats[-1]
         if not is_new:
             pulse.recent_steps.append((first.time - before.time, first.cycle - before.cycle))
+            pulse.all_steps.extend([first.time - before.time])
         pulse.recent_steps.extend(beats.some_steps)
+        pulse.all_steps.extend(beats.steps)
         if pulse.recent_steps:
             pulse.period, pulse.cycles = map(median_low, zip(*pulse.recent_steps, strict=True))
             pulse.period = max(0, pulse.period)
-            pulse.period_sum += pulse.period * len(beats.frames)
-            pulse.count += len(beats.frames)
         if not beats.is_cyclic:
             pulse.recent_beats.extend(zip(beats.times, beats.frames, strict=True))
         longest = pulse.period * 3 // 2 if beats.is_cyclic else END_OF_TIME

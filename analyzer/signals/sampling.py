@@ -4,22 +4,25 @@ A tap only keeps what it is given. `take` then reads each signal down all those 
 which costs a small part of reading them one by one.
 """
 
+import re
 import sys
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import chain, compress
+from itertools import chain, compress, groupby
 from operator import itemgetter, ne
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from analyzer.model import ByteOrder
-from analyzer.model.listeners import Sample, Tap
+from analyzer.model.listeners import BulkTap, Sample, Samples, Tap
 from analyzer.signals.blanks import Beats, Blanks
 from analyzer.signals.changes import Changes
 from analyzer.signals.senders import Piece, Sender
 from analyzer.signals.values import Item, Kind
 
+_NOT_ZERO = re.compile(b"[^\0]")
+_FEW = 4  # at most one sample in so many
 _TYPE_CODES = {1: "B", 2: "H", 4: "I"}
 _BITS = [bytes(byte >> bit & 1 for byte in range(256)) for bit in range(8)]
 
@@ -34,8 +37,14 @@ class _Source(NamedTuple):
 class _Turns(Beats):
     """One source's samples since the last `take`."""
 
-    def __init__(self, source: _Source, samples: list[Sample]) -> None:
-        frames, times, cycles, self.data = zip(*samples, strict=True)
+    def __init__(self, source: _Source, samples: list[Sample | Samples]) -> None:
+        columns: list[list[Any]] = [[], [], [], []]
+        frames, times, cycles, self.data = columns
+        for kind, own in groupby(samples, type):
+            many = (each.columns() for each in own if isinstance(each, Samples))
+            for part in many if kind is Samples else [zip(*own, strict=True)]:
+                for column, values in zip(columns, part, strict=True):
+                    column += values
         super().__init__(source.node, source.is_cyclic, frames, times, cycles)
 
     @cached_property
@@ -103,9 +112,23 @@ class _Track:
         beats = Beats(last.node, last.is_cyclic, *([it[at] for it in whole] for at in range(3)))
         return self._changes(beats.frames, beats.times, codes), beats, cut
 
+    def _few_changes(self, codes: "bytes | array[int]") -> list[int] | None:
+        """Their places, found at the speed of C. None if there are many."""
+        raw, size = bytes(codes), memoryview(codes).itemsize
+        moved = int.from_bytes(raw[size:]) ^ int.from_bytes(raw[:-size])
+        differences = moved.to_bytes(len(raw))
+        if _FEW * (len(raw) - differences.count(0)) > len(codes):
+            return None
+        places = (each.start() // size for each in _NOT_ZERO.finditer(differences))
+        return [0] * (codes[0] != self._code) + list(dict.fromkeys(places))
+
     def _changes(
         self, frames: Sequence[int], times: Sequence[int], codes: Sequence[int]
     ) -> Changes:
+        if isinstance(codes, bytes | array) and (places := self._few_changes(codes)) is not None:
+            self._code = codes[-1]
+            picked = ([it[place] for place in places] for it in (frames, times, codes))
+            return Changes(self._item, self._network, *picked)
         differs = list(map(ne, codes, chain([self._code], codes)))
         if codes:
             self._code = codes[-1]
@@ -123,20 +146,20 @@ class Sampler:
         self.blanks = Blanks()
         self._byte_order = byte_order
         self._tracks: dict[tuple[str, str], _Track] = {}
-        self._tapped: list[tuple[_Source, list[Sample]]] = []
+        self._tapped: list[tuple[_Source, list[Sample | Samples]]] = []
 
     def tap(self, sender: Sender) -> Tap | None:
         """None if no signal lies in its data."""
         pieces = [(item, piece) for item in self.items if (piece := sender.piece_of(item))]
         source = _Source(sender.network, sender.node, sender.is_cyclic, pieces)
-        samples: list[Sample] = []
+        samples: list[Sample | Samples] = []
 
-        def keep(sample: Sample) -> None:
+        def keep(sample: Sample | Samples) -> None:
             if not samples:
                 self._tapped.append((source, samples))
             samples.append(sample)
 
-        return keep if pieces else None
+        return BulkTap.of(keep, keep) if pieces else None
 
     def take(self) -> list[Changes]:
         """Those since the last call."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from analyzer.findings.episodes import Episode
 from analyzer.model import END_OF_TIME
-from analyzer.model.listeners import Tap
+from analyzer.model.listeners import BulkTap, Tap
 from analyzer.signals.first_out.clock import SteadyClock
 from analyzer.signals.first_out.habits import NumberHabit
 from analyzer.signals.first_out.halts import (
@@ -56,7 +56,8 @@ class Recorder:
                 return None
             trace = self._traces[sender] = Trace(sender, self._interest, self._set_back)
             trace.shift = self._clock.shift(sender.network, END_OF_TIME)
-        return self._traces[sender].add if sender.size else None
+        own = self._traces.get(sender)
+        return BulkTap.of(own.add, own.extend) if own else None
 
     def stop(self, frame: int, time: int) -> None:
         """In the order of their frames, once the traces have been given that frame."""

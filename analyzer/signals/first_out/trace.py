@@ -15,13 +15,14 @@ from operator import ne
 from typing import NamedTuple
 
 from analyzer.model import MILLISECOND, ByteOrder
-from analyzer.model.listeners import Sample
+from analyzer.model.listeners import Sample, Samples
 from analyzer.signals.first_out.probes import Interest, Probe, Probes
 from analyzer.signals.senders import Sender
 from analyzer.signals.values import Kind, Value
 
 ROW_OVERHEAD = 24
 _MAX_HOLES = 2000
+_MOST_ODD_INTERVALS = 8  # among many samples; with more, they are quicker one by one
 _HOLE = 1.7  # usual intervals: one lost message makes two
 _INPUT_DELAY = 5 * MILLISECOND  # our guess for a change-of-state slave
 _CLOCK_STEP = 50 * MILLISECOND
@@ -74,6 +75,32 @@ class Trace:
             self._befores.append(self.heard)
         self.heard = time
         self._messages += 1
+
+    def extend(self, samples: Samples) -> None:
+        """As `add` for each. Only those after an odd interval need it."""
+        start, count = 0, len(samples.frames)
+        for _ in range(_MOST_ODD_INTERVALS if samples.data.shape[1] == self.size else 0):
+            self.add(next(zip(*_part(samples, start, start + 1).columns(), strict=True)))
+            steps = samples.times[start + 1 :] - samples.times[start:-1]
+            is_odd = (steps > self._long) | (steps < 0)
+            if self.heard != samples.times[start] + self.shift:
+                is_odd[:1] = True
+            stop = start + 1 + int(is_odd.argmax()) if is_odd.any() else count
+            self._add_usual(_part(samples, start, stop))
+            if (start := stop) == count:
+                return
+        _part(samples, start, count).give_to(self.add)
+
+    def _add_usual(self, samples: Samples) -> None:
+        """The first has been added already."""
+        data, times = samples.data, samples.times + self.shift
+        rows = (data[1:] != data[:-1]).any(axis=1).nonzero()[0] + 1
+        self.data += data.take(rows, axis=0).tobytes()
+        self.times.frombytes(times[rows].astype("q").tobytes())
+        self.frames.frombytes(samples.frames[rows].astype("q").tobytes())
+        self._befores.frombytes(times[rows - 1].astype("q").tobytes())
+        self._last, self._messages = data[-1].tobytes(), self._messages + len(times) - 1
+        self.heard = max(self.heard, times.item(-1))
 
     def _after_odd_interval(self, frame: int, time: int) -> int:
         if time < self.heard - _CLOCK_STEP:
@@ -246,6 +273,10 @@ class Trace:
         """In forgotten normal running: 0, 1, 2, or 3 for more. `to` picks a bit's direction."""
         directions = self._past if to is None else [self._past[to]]
         return max(sum(bool(bits & probe.mask) for bits in counts) for counts in directions)
+
+
+def _part(samples: Samples, start: int, stop: int) -> Samples:
+    return Samples(*(column[start:stop] for column in samples))
 
 
 def growing_pieces(rows: range) -> Iterator[range]:

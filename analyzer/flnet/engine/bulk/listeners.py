@@ -1,13 +1,14 @@
 """Gives a run's turns and cyclic data to those who listen, many at a time."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 
 import numpy as np
 
 from analyzer.flnet.engine.bulk.plan import Plan
+from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.node.records import Layout
 from analyzer.flnet.model.turns import Hold, TurnRecord
-from analyzer.model.listeners import Table, Tap
+from analyzer.model.listeners import Samples, Table
 from analyzer.model.records import Column
 
 
@@ -31,42 +32,49 @@ def tell_turns(
 
 def feed_taps(plan: Plan, numbers: Column, first_rotation: int) -> None:
     """Each tap has all of its node's samples at once."""
-    tapped: defaultdict[tuple[int, Tap], dict[int, Layout]] = defaultdict(dict)
-    places = {node: place for place, node in enumerate(plan.turns.order)}
+    turns, frames, known = plan.turns, plan.turns.frames, plan.known
+    tapped: defaultdict[Node, dict[int, Layout]] = defaultdict(dict)
     for header, layout in plan.grammar.layouts.items():
-        if layout.tap and (shape := plan.known.shapes[header]):
-            tapped[places[shape.node], layout.tap][header] = layout
-    turns, frames = plan.turns, plan.turns.frames
-    is_last = np.zeros(len(plan.known.shapes), bool)
+        if layout.tap and (shape := known.shapes[header]):
+            tapped[shape.node][header] = layout
+    is_last = np.zeros(len(known.shapes), bool)
     is_last[list(plan.grammar.layouts)] = True
-    for (place, tap), layouts in tapped.items():
+    for place, node in enumerate(turns.order):
+        layouts = tapped.get(node, {})
+        if not (tap := next((layout.tap for layout in layouts.values()), None)):
+            continue
         own = np.arange(place, plan.count, turns.size)
         tokens = turns.lasts[own]
         at = np.where(is_last[frames.headers[tokens]], tokens, np.maximum(tokens - 1, 0))
         has_data = is_last[frames.headers[at]] & (at >= turns.firsts[own])
         at, rotations = at[has_data], first_rotation + plan.wraps.searchsorted(own[has_data])
-        data = np.empty(len(at), object)
-        for header, layout in layouts.items():
-            if (picked := np.flatnonzero(frames.headers[at] == header)).size:
-                data[picked] = _data(plan, layout, at[picked])
-        columns = numbers[at], frames.times[at], rotations, data
-        deque(map(tap, zip(*(each.tolist() for each in columns), strict=True)), maxlen=0)
+        marks = numbers[at], frames.times[at], rotations
+        if at.size and (data := _whole_data(plan, layouts, at)) is not None:
+            Samples(*marks, data).give_to(tap)
+            continue
+        for last, frame, time, rotation in zip(*(it.tolist() for it in (at, *marks)), strict=True):
+            layout, packets = plan.blocks_up_to(last)
+            tap((frame, time, rotation, layout.data(packets)))
 
 
-def _data(plan: Plan, layout: Layout, lasts: Column) -> Column:
-    """As `Layout.data`, for the turns whose blocks end at these frames."""
-    records, shapes = plan.records, layout.shapes
-    rows = [plan.turns.frames.rows[lasts + at] for at in range(1 - len(shapes), 1)]
-    data = np.empty(len(lasts), object)
-    pairs = list(zip(shapes, rows, strict=True))
-    if not shapes[-1].declared or any(records.lengths[own].min() < it.end for it, own in pairs):
-        packets = zip(*map(records.bytes_at, rows), strict=True)
-        data[:] = [layout.data(list(each)) for each in packets]
-        return data
-    pieces = [
-        records.read(own, shape.end - size, f"V{size}").view(np.uint8).reshape(-1, size)
-        for shape, own in pairs
-        if (size := shape.data_size - layout.skip * (shape is shapes[-1])) > 0
-    ]
-    joined = np.ascontiguousarray(np.hstack(pieces)[:, : shapes[-1].declared])
-    return joined.view(f"V{joined.shape[1]}")[:, 0].astype(object)
+def _whole_data(plan: Plan, layouts: dict[int, Layout], lasts: Column) -> "Column | None":
+    """As `Layout.data`, of the turns whose blocks end at these frames. None if any is cut short."""
+    records, frames = plan.records, plan.turns.frames
+    sizes = {layout.shapes[-1].declared for layout in layouts.values()}
+    if len(sizes) > 1 or not (declared := sizes.pop()):
+        return None
+    data = np.empty((len(lasts), declared), np.uint8)
+    for header, layout in layouts.items():
+        turns, filled = np.flatnonzero(frames.headers[lasts] == header), 0
+        for back, shape in enumerate(layout.shapes, 1 - len(layout.shapes)):
+            rows = frames.rows[lasts[turns] + back]
+            if (records.lengths[rows] < shape.end).any():
+                return None
+            start = shape.end - shape.data_size + (0 if back else layout.skip)
+            if (size := min(shape.end - start, declared - filled)) > 0:
+                piece = records.read(rows, start, f"V{size}").view(np.uint8).reshape(-1, size)
+                data[turns, filled : filled + size] = piece
+                filled += size
+        if filled < declared:
+            return None
+    return data

@@ -13,6 +13,7 @@ from analyzer.flnet.engine.bulk.turns import Frames, Turns, after, first_of
 from analyzer.flnet.engine.intake import stamps
 from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.node.node import BoundShape, Node
+from analyzer.flnet.engine.node.records import Layout
 from analyzer.flnet.engine.token.pace import TURNS_A_STEP, Course
 from analyzer.model.records import Column, Records
 from dissectors.flnet.acks import Ack
@@ -89,6 +90,13 @@ class Plan:
         turns, rows = self.turns, self.turns.frames.rows
         self.count = bisect_right(turns.lasts, row - 1, hi=self.count, key=rows.__getitem__)
         return row if self.frames == len(rows) else min(row, int(rows[self.frames]))
+
+    def blocks_up_to(self, last: int) -> tuple[Layout, list[bytes]]:
+        """Those of the turn whose data ends at this frame."""
+        frames, records = self.turns.frames, self.records
+        layout = self.grammar.layouts[frames.headers.item(last)]
+        rows = map(frames.rows.item, range(last + 1 - len(layout.shapes), last + 1))
+        return layout, list(map(records.bytes_of, rows))
 
     def pace(self) -> int:
         turns, count, size = self.turns, self.count, self.turns.size

@@ -136,9 +136,7 @@ class Run:
     def _take_update(self, frame: int, turn: int, time: int, at: int) -> None:
         self._go_to(turn, frame, time)
         node = self._turns.order[turn % self._turns.size]
-        layout = self._plan.grammar.layouts[self._frames.headers.item(at)]
-        rows = self._frames.rows[at + 1 - len(layout.shapes) : at + 1].tolist()
-        node.blocks.update = layout, [self._plan.records[row][3] for row in rows], frame, time
+        node.blocks.update = *self._plan.blocks_up_to(at), frame, time
         self._network.memory.tell(node)
 
     def _bring_up(self, node: Node) -> None:

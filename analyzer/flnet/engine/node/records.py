@@ -1,4 +1,5 @@
-"""What the trackers keep for each node. Only the package named in a record writes to it."""
+"""What the trackers keep for each node. Only the package named in a record writes to it,
+and `bulk` in its place."""
 
 from collections import Counter, deque
 from dataclasses import dataclass

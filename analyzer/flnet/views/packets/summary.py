@@ -8,7 +8,7 @@ from dissectors.flnet.acks import FoundAcks
 from dissectors.flnet.codes import Kind, kind_of, name_of
 from dissectors.flnet.describe import describe_message
 from dissectors.flnet.dialects import Maker
-from dissectors.flnet.frame import Frame, acks_in_block
+from dissectors.flnet.frame import Frame, acks_in_block, may_hold_acks
 from dissectors.flnet.header import HEADER_SIZE, Header
 from dissectors.flnet.names import decode_names
 from dissectors.flnet.status import LKS_OVERLAP, uls_states
@@ -41,6 +41,19 @@ def summarize(dissection: Dissection, maker: Maker | None) -> Summary:
     if header.bsize > frame.udp.payload_size:
         info = translate("{info} [malformed: BSIZE is too large]", info=info)
     return Summary(str(header.src), destination_name(header.dst), printable(info))
+
+
+def summarize_shape(dissection: Dissection) -> tuple[str | None, Summary] | tuple[()]:
+    """With its network, if all frames with its headers have the same."""
+    frame = dissection.frame
+    if not (frame and frame.header and kind_of(frame.header.tcd) in RING_KINDS):
+        return ()
+    size = frame.udp.payload_size - HEADER_SIZE
+    return (
+        ()
+        if may_hold_acks(frame.header, size)
+        else (dissection.network, summarize(dissection, None))
+    )
 
 
 def acks_in(frame: Frame, header: Header, body: bytes) -> FoundAcks | None:
