@@ -8,7 +8,7 @@ from dissectors import wrappers
 from dissectors.can import EXTENDED, REMOTE, SOCKETCAN, CanFrame, find_can
 from dissectors.inet import GRE, ICMP, TCP, UDP, Envelope
 from dissectors.language import translatable
-from dissectors.link import ARP, IPV4, IPV6, NO_ETHERTYPE, Link, link_name
+from dissectors.link import ARP, IPV4, IPV6, NO_ETHERTYPE, VLAN_TYPES, Link, link_name, word_at
 from dissectors.tunnels import TZSP_OF_ETHERNET
 
 _PLAIN_HEADERS = struct.Struct(">12xHB5xHxB10xHH4x4s")
@@ -155,12 +155,16 @@ def can_traffic_name(frame: CanFrame) -> str:
 def plain_traffic_name(data: bytes, mark: bytes, port: int) -> str | None:
     """A shortcut to `traffic_name` for the bulk of an Ethernet capture, without opening it.
 
-    None for what needs a closer look: ARP, a tag, a tunnel, a fragment, and UDP that goes to
+    None for what needs a closer look: ARP, two tags, a tunnel, a fragment, and UDP that goes to
     `port` or starts with the four bytes of `mark`.
     """
     if len(data) < _PLAIN_HEADERS.size:
         return None
     ethertype, first, flags, protocol, src, dst, start = _PLAIN_HEADERS.unpack_from(data)
+    if ethertype in VLAN_TYPES and word_at(data, _ETHERNET_SIZE + 2) == IPV4:
+        return plain_traffic_name(
+            data[: _ETHERNET_SIZE - 2] + data[_ETHERNET_SIZE + 2 :], mark, port
+        )
     if ethertype != IPV4:
         is_plain = ethertype != ARP and not wrappers.may_hold_packet(data, _ETHERNET_SIZE)
         return _ETHERTYPES.get(ethertype) if is_plain else None

@@ -6,6 +6,7 @@ keeps later. It never rises, so a creep over hours ends where a step does.
 """
 
 from abc import ABC, abstractmethod
+from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
@@ -182,14 +183,16 @@ class Drift(ABC, Generic[Part]):
         self._due, self._run = 1, None
 
     def _end_window(self, durations: list[int]) -> None:
-        resolution, middle, total = self._resolution(), median_high(durations), sum(durations)
+        resolution, total = self._resolution(), sum(durations)
         is_long_enough = total >= max(_LEAST_TIME, _LEAST_TICKS * resolution)
         if self._windows and not is_long_enough and len(durations) < _MOST_CYCLES:
             self._due += max(1, self._due // 4)
             return
         # A coarse clock gives the same cycle as one of two lengths, and only their mean is true.
+        durations.sort()
+        middle = durations[len(durations) // 2]
         low, high = middle - 1.5 * resolution, middle + 1.5 * resolution
-        usual = [each for each in durations if low <= each <= high]
+        usual = durations[bisect_left(durations, low) : bisect_right(durations, high)]
         window = _Window(self._here(), sum(usual) / len(usual), self._tallies())
         self._due = max(_LEAST_CYCLES, len(durations) * _LEAST_TIME // max(total, _LEAST_TIME) + 1)
         durations.clear()

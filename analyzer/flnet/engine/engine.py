@@ -328,7 +328,7 @@ class Engine:
         if claim := _claim_in(envelope, packet):
             self._networks.hear_arp(*claim, Mark(*packet[:2]))
 
-    def _examine(self, packet: Packet) -> tuple[str, Callable[[], None] | None] | None:
+    def _examine(self, packet: Packet) -> tuple[str, Callable[[Mark], None] | None] | None:
         """What `_route` would do with a packet, unless it matters to a ring's turns."""
         envelope = open_envelope(packet[2].link_type, packet[3])
         claim = _claim_in(envelope, packet)
@@ -336,7 +336,7 @@ class Engine:
             return None
         if claim and self._networks.is_contested_by(*claim):
             return None
-        hear = claim and partial(self._networks.hear_arp, *claim, Mark(*packet[:2]))
+        hear = claim and partial(self._networks.hear_arp, *claim)
         return _name_of(envelope, packet), hear
 
     def _note_foreign(self, packet: Packet) -> None:

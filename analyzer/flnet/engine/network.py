@@ -64,7 +64,7 @@ class Network:
         self.report = report = Reporter(key.id, clock, ledger)
         self.members = members = Members(report)
         self.drift = RingDrift(report, members)
-        self.rotations = Rotations(report, self.drift)
+        self.rotations = Rotations(report, self.drift.add)
         self.ring = Ring(report, members, self.rotations, self._on_rotation)
         self.joins = Joins(report, members, self.ring.witness)
         self.memory = CommonMemory(key.id, clock, self.rotations, options)
@@ -150,14 +150,14 @@ class Network:
         )
         return self._longest_step if is_steady else -1
 
-    def idle_rotations(self) -> tuple[int, int]:
-        """How many may end, and up to what time, with no work for `_on_rotation` or the drift."""
+    def idle_until(self) -> int:
+        """Up to this time a steady ring's rotations give `_on_rotation` nothing to do."""
         is_busy = (
             self.report.doubts.rotations_left
             or self.messages.resends.unacknowledged
             or self._log_errors.waiting
         )
-        return 0 if is_busy else self.drift.room, self.messages.transactions.next_expiry
+        return -1 if is_busy else self.messages.transactions.next_expiry
 
     def follow_if_steady(self, frame: Arrival) -> bool:
         """Take a frame by the hot path, if it waited in the intake only behind another."""

@@ -1,9 +1,8 @@
 """Rotation times, and what they allow the other trackers to assume."""
 
 from collections import deque
-from typing import Any
+from collections.abc import Callable
 
-from analyzer.findings.drift import Drift
 from analyzer.findings.timings import Cycles
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.model import MILLISECOND, Text, milliseconds
@@ -15,10 +14,10 @@ _ALMOST_TWICE = 1.9
 
 
 class Rotations(Tracker):
-    def __init__(self, report: Reporter, drift: Drift[Any]) -> None:
-        """`drift` hears each rotation that no finding explains."""
+    def __init__(self, report: Reporter, on_plain: Callable[[int], None]) -> None:
+        """`on_plain` hears each rotation that no finding explains."""
         super().__init__(report)
-        self._drift = drift
+        self._on_plain = on_plain
         self.wraps = 0
         self.rct = 0
         """The allowed refresh cycle in ms, as last advertised."""
@@ -72,15 +71,11 @@ class Rotations(Tracker):
         may_matter: Column = is_slow | (durations > _ALMOST_TWICE * earlier)
         return may_matter
 
-    def pass_over(
-        self, durations: list[int], frames: list[int], times: list[int], rct: int
-    ) -> None:
-        """Rotations that do not matter. The marks are those of the last wrap and of these."""
+    def pass_over(self, durations: list[int], frame: int, time: int, rct: int) -> None:
+        """Rotations that do not matter, up to that wrap. The caller tells `times` and the drift."""
         self.wraps += len(durations)
-        self._began_frame, self._began, self.rct = frames[-1], times[-1], rct
+        self._began_frame, self._began, self.rct = frame, time, rct
         self._recent.extend(durations)
-        self._drift.extend(durations)
-        self.times.extend(durations, frames, times)
 
     def _add(self, duration: int, began: int) -> None:
         if self._is_explained:
@@ -96,5 +91,5 @@ class Rotations(Tracker):
             self._double_at = self._clock.frame
         if not self._is_explained:
             self._recent.append(duration)
-            self._drift.add(duration)
+            self._on_plain(duration)
         self.times.add(duration, self._began_frame, began)

@@ -43,12 +43,13 @@ class Ids:
         return min(ends)
 
     def broken_at(self, numbers: Column) -> Column:
-        """For each turn, its node's last frame with an odd id up to the end of it, or 0."""
+        """For each turn, and each node's next one: its last frame before that with an odd id."""
         turns = self._turns
-        latest = np.zeros(len(numbers), np.int64)
-        latest[self.odd] = numbers[self.odd]
-        by_rotation = turns.by_rotation(np.maximum.reduceat(latest, turns.firsts))
-        return np.maximum.accumulate(by_rotation).ravel()
+        latest = np.zeros(turns.size + turns.count, np.int64)
+        latest[: turns.size] = [node.ids.broken_at for node in turns.order]
+        if self.odd.size:
+            np.maximum.at(latest, turns.size + turns.of_frame[self.odd], numbers[self.odd])
+        return np.maximum.accumulate(turns.by_rotation(latest)).ravel()[: len(latest)]
 
     def settle(self, count: int) -> None:
         """The first `count` turns have been taken."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from itertools import repeat
 
+from analyzer.findings.finding import Mark
 from analyzer.findings.quality import Quality
 from analyzer.model import Packet
 from analyzer.model.records import Column, Records
@@ -11,7 +12,7 @@ from dissectors.flnet.header import MAGIC
 from dissectors.link import ETHERNET
 from dissectors.traffic import plain_traffic_name
 
-Sighting = Callable[[], None]
+Sighting = Callable[[Mark], None]
 """Does what a packet of other traffic asks for besides being counted."""
 Examine = Callable[[Packet], tuple[str, Sighting | None] | None]
 """Names a packet. None if it may matter to a ring."""
@@ -24,17 +25,18 @@ class OtherTraffic:
         if records.interface.link_type == ETHERNET:
             packets = records.bytes_at(rows)
             self._names = list(map(plain_traffic_name, packets, repeat(MAGIC), repeat(SETUP_PORT)))
-        self._sightings: list[tuple[int, Sighting]] = []
+        self._sightings: list[tuple[int, Sighting, Mark]] = []
         self.end = len(records)
         """The row of the first packet that may matter."""
         unnamed = [at for at, name in enumerate(self._names) if name is None]
+        examined: dict[bytes, tuple[str, Sighting | None] | None] = {}  # ARP repeats itself
         for at, packet in zip(unnamed, records.packets_at(rows[unnamed]), strict=True):
-            if (found := examine(packet)) is None:
+            if (found := examined.get(packet[3]) or examine(packet)) is None:
                 self.end = rows.item(at)
                 break
-            self._names[at], sighting = found
+            self._names[at], sighting = examined[packet[3]] = found
             if sighting:
-                self._sightings.append((at, sighting))
+                self._sightings.append((at, sighting, Mark(packet[0], packet[1])))
 
     def count_before(self, row: int, quality: Quality) -> Packet | None:
         """Returns the last of them."""
@@ -44,7 +46,7 @@ class OtherTraffic:
         quality.foreign.add(*first[:2], count)
         quality.foreign.add(*last[:2], 0)
         quality.traffic.update(filter(None, self._names[:count]))
-        for at, sighting in self._sightings:
+        for at, sighting, mark in self._sightings:
             if at < count:
-                sighting()
+                sighting(mark)
         return last

@@ -2,23 +2,20 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from analyzer.flnet.engine.bulk.grammar import Grammar
 from analyzer.flnet.engine.bulk.ids import Ids
 from analyzer.flnet.engine.bulk.known import Known
+from analyzer.flnet.engine.bulk.paces import Paces
 from analyzer.flnet.engine.bulk.turns import Frames, Turns, after, first_of
 from analyzer.flnet.engine.intake import stamps
 from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.node.records import Layout
-from analyzer.flnet.engine.token.pace import TURNS_A_STEP, Course
 from analyzer.model.records import Column, Records
 from dissectors.flnet.acks import Ack
-
-_STEP_COUNTERS = ("waits", "wait_total", "wait_due"), ("spaced_turns", "gaps", "gap_total")
 
 
 def plan_run(network: Network, records: Records, known: Known, rows: Column) -> "Plan | None":
@@ -72,12 +69,17 @@ class Plan:
         """By the frame that carries them."""
         self.noted_seqs: set[int] = set()
         """The messages whose SEQ the intake keeps."""
-        self.courses: list[Course] = []
-        self.paced_turns = 0
-        """Those that `courses` reach over."""
+        self.paces = Paces(turns, network.ring.pace)
         self.count = turns.count
         """Of the ordinary turns."""
-        for limit in (self._holds, self._stamps, self._ids, self._messages, self._acks, self.pace):
+        for limit in (
+            self._holds,
+            self._stamps,
+            self._ids,
+            self._messages,
+            self._acks,
+            self._paces,
+        ):
             if self.count:
                 self.count = min(self.count, limit())
 
@@ -98,27 +100,9 @@ class Plan:
         rows = map(frames.rows.item, range(last + 1 - len(layout.shapes), last + 1))
         return layout, list(map(records.bytes_of, rows))
 
-    def pace(self) -> int:
-        turns, count, size = self.turns, self.count, self.turns.size
-        waits = turns.totals["waits"].ravel()[size : size + count]
-        is_step = (waits % TURNS_A_STEP == 0) & turns.is_wait_counted[:count]
-        places, rotations = np.nonzero(turns.by_rotation(is_step).T)
-        at = rotations * size + places
-        # A step comes as its turn begins: with that turn's wait, and without its gaps.
-        columns = (
-            turns.totals[counter].ravel()[at + lead].tolist()
-            for counters, lead in zip(_STEP_COUNTERS, (size, 0), strict=True)
-            for counter in counters
-        )
-        steps = list(zip(*columns, strict=True))
-        bounds = places.searchsorted(np.arange(size + 1)).tolist()
-        self.courses = []
-        for node, (first, stop) in zip(turns.order, pairwise(bounds), strict=True):
-            self.courses.append(course := self.network.ring.pace.foresee(node, steps[first:stop]))
-            if first + course.steps < stop:
-                count = min(count, int(at[first + course.steps]))
-        self.paced_turns = self.count
-        return count
+    def _paces(self) -> int:
+        clock, interval = self.network.clock, self.network.members.frame_interval
+        return self.paces.plain_turns(clock.resolution, clock.skew, interval)
 
     def _holds(self) -> int:
         turns = self.turns

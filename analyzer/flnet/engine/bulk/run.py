@@ -15,7 +15,7 @@ from analyzer.flnet.engine.bulk.plan import Plan
 from analyzer.flnet.engine.bulk.turns import COUNTERS, Turns
 from analyzer.flnet.engine.bulk.wraps import Wraps
 from analyzer.flnet.engine.clock import KEPT_PAUSES
-from analyzer.flnet.engine.node.node import RECENT_PACKETS, BoundShape, Node
+from analyzer.flnet.engine.node.node import RECENT_PACKETS, Node
 from analyzer.flnet.engine.token.drift import TIMES, TimesRead
 from analyzer.model import END_OF_TIME
 from analyzer.model.records import Column
@@ -26,18 +26,15 @@ Event = tuple[int, Callable[..., None], int, int, Any]
 
 class Run:
     def __init__(self, plan: Plan) -> None:
-        if plan.count != plan.paced_turns:
-            plan.pace()
         self._plan, self._turns, self._frames = plan, plan.turns, plan.turns.frames
         self._network = network = plan.network
         self._clock, self._messages = network.clock, network.messages
         turns = plan.turns
         self._places = {node: place for place, node in enumerate(turns.order)}
-        self._tokens = [node.times.tokens for node in turns.order]
         self._numbers = self._frames.rows + plan.records.first_number
         self._first_frames = self._numbers[turns.firsts]
         self._granted_frames = np.append(network.ring.granted_frame, self._numbers[turns.lasts])
-        self._broken_at = plan.ids.broken_at(self._numbers) if plan.ids.odd.size else None
+        self._read_by_messages = self._what_messages_read()
         self._first_rotation = network.rotations.wraps
         self._wraps = Wraps(plan, self._go_to_wrap)
         self._over = self._told = 0
@@ -57,6 +54,7 @@ class Run:
             plan.records.read(rows, known.seq_at[own], ">u4").tolist(),
             plan.records.read(rows, known.rct_at[own], ">u2").tolist(),
             map(plan.noted_seqs.__contains__, at.tolist()),
+            *self._parties(at, own),
             strict=True,
         )
         yield from self._events(at, self._take_message, messages)
@@ -72,7 +70,7 @@ class Run:
     def settle(self) -> None:
         """Leave the trackers as the run's frames would have."""
         plan, turns, network, count = self._plan, self._turns, self._network, self._plan.count
-        self._wraps.take_before(END_OF_TIME)
+        self._wraps.finish()
         del self._wraps  # it calls back, and that circle would keep the file's bytes in memory
         self._over = count
         network.drift.times_read, network.report.before_reporting = None, None
@@ -82,8 +80,7 @@ class Run:
         self._settle_times()
         self._settle_last_turns()
         plan.ids.settle(count)
-        for node, course in zip(turns.order, plan.courses, strict=True):
-            network.ring.pace.pass_over(node, course)
+        plan.paces.settle(count)
         if (shared := np.flatnonzero(plan.shared_stamps[: plan.frames])).size:
             stamp, frames = self._frames.times[shared[-1]], plan.shared_stamps[shared[-1]]
             network.intake.timing.pass_over(int(stamp), int(frames))
@@ -114,16 +111,14 @@ class Run:
     def _take_wrap(self, frame: int, *_: int) -> None:
         self._wraps.take_before(frame + 1)
 
-    def _take_message(
-        self, frame: int, turn: int, time: int, message: tuple[BoundShape, bytes, int, int, bool]
-    ) -> None:
-        shape, packet, seq, rct, has_odd_id = message
-        node = shape.node
+    def _take_message(self, frame: int, turn: int, time: int, message: Any) -> None:
+        shape, packet, seq, rct, has_odd_id, of_sender, of_peer = message
+        node, peer = shape.node, shape.target
         self._go_to(turn, frame, time)
-        self._bring_up(node)
-        self._bring_up(shape.target)
-        granted_at = self._turns.granted_at.item(turn)
-        node.turn.begin(self._granted_frames.item(turn), granted_at, frame, True, True)
+        if of_peer[0] >= 0:
+            peer.times.tokens, peer.turn.first_frame, peer.ids.broken_at = of_peer
+        node.times.tokens, _, node.ids.broken_at = of_sender
+        node.turn.begin(0, 0, frame, judged=True, timed=True)
         if has_odd_id:
             node.ids.broken_at = frame
             self._network.intake.note_seq(shape, seq)
@@ -139,15 +134,26 @@ class Run:
         node.blocks.update = *self._plan.blocks_up_to(at), frame, time
         self._network.memory.tell(node)
 
+    def _what_messages_read(self) -> Column:
+        """For each turn, and for the next one of each node: what it was as that turn began."""
+        turns, order = self._turns, self._turns.order
+        firsts = np.append([node.turn.first_frame for node in order], self._first_frames)
+        broken_at = self._plan.ids.broken_at(self._numbers)
+        return np.array((turns.totals["tokens"].ravel()[: len(firsts)], firsts, broken_at)).T
+
+    def _parties(self, messages: Column, headers: Column) -> tuple[list[Any], list[Any]]:
+        """That of each message's sender and of its peer; -1 for a peer that is no member."""
+        turns, shapes = self._turns, self._plan.known.shapes
+        peers = np.array([self._places.get(it.target, -1) if it else -1 for it in shapes])[headers]
+        own = turns.lasts.searchsorted(messages)
+        of_peers = self._read_by_messages[own + (peers - own) % turns.size]
+        of_peers[peers < 0] = -1
+        return self._read_by_messages[own].tolist(), of_peers.tolist()
+
     def _bring_up(self, node: Node) -> None:
-        place, size = self._places.get(node), self._turns.size
-        if place is None or (taken := (self._over - place + size - 1) // size) < 1:
-            return
-        last = place + (taken - 1) * size
-        node.times.tokens = self._tokens[place] + taken
-        node.turn.first_frame = max(node.turn.first_frame, self._first_frames.item(last))
-        if self._broken_at is not None:
-            node.ids.broken_at = max(node.ids.broken_at, self._broken_at.item(last))
+        if (place := self._places.get(node)) is not None:
+            read = self._read_by_messages[self._over + (place - self._over) % self._turns.size]
+            node.times.tokens, node.turn.first_frame, node.ids.broken_at = read.tolist()
 
     def _times_read(self) -> Callable[[], TimesRead]:
         return partial(_times_after, self._turns, self._over)
