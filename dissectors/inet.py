@@ -80,6 +80,9 @@ def nested_envelopes(link_type: int, data: bytes) -> list[Envelope]:
     """The packet's own layers, then those in each tunnel or wrapper."""
     envelopes = [envelope := _open_layers(decode_link(link_type, data), data)]
     for _ in range(_MAX_NESTED_TUNNELS):
+        udp = envelope.transport
+        if udp and udp.payload_start and data.startswith(wrappers.FLNET_MARK, udp.payload_start):
+            break  # the usual case, and no tunnel begins so
         inner = _enter_tunnel(envelope, data) or _enter_wrapper(link_type, envelope, data)
         if inner is None:
             break

@@ -24,7 +24,8 @@ BY_PORT = {**_WITH_VNI, 1701: "L2TP", 2152: "GTP", 5247: "CAPWAP", 6635: "MPLS"}
 # These quote packets, or carry a user's data, which may be a packet or a whole capture.
 _QUOTING_PORTS = frozenset({2055, 4739, 6343})  # NetFlow, IPFIX and sFlow
 _QUOTING_PROTOCOLS = frozenset({6, 58})  # TCP and ICMPv6
-_QUOTING_STARTS = (b"FACN", b"\0\0\0\5\0\0\0\1", b"\0\0\0\5\0\0\0\2")  # and sFlow on any port
+FLNET_MARK = b"FACN"
+_QUOTING_STARTS = (FLNET_MARK, b"\0\0\0\5\0\0\0\1", b"\0\0\0\5\0\0\0\2")  # and sFlow on any port
 _IPFIX_VERSION = 10
 _UDP, _GRE = 17, 47
 

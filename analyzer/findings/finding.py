@@ -26,7 +26,7 @@ class Mark(NamedTuple):
     time: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # a frozen one takes five times as long to make
 class Occurrence:
     """One time that a rule applied."""
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from analyzer.findings.finding import Finding, Mark, Occurrence
 from analyzer.findings.ledger import Ledger
 from analyzer.findings.quality import Quality
+from analyzer.flnet.engine.frame_checks import is_garbled
 from analyzer.flnet.engine.intake.fragments import Reassembler, Unit, is_fragment
 from analyzer.flnet.engine.intake.history import History
 from analyzer.flnet.engine.intake.ports import Survey, TimeOrder
@@ -290,7 +291,7 @@ class Engine:
         if frame is None:
             self._add_foreign(envelope, packet)
             return None
-        if frame.header is None:
+        if frame.header is None or is_garbled(frame, frame.header):
             self._add_headless(frame, packet)
             return None
         if known := self._shapes.recall(packet, frame):
@@ -315,13 +316,13 @@ class Engine:
             network.wrappers.add(frame.link.tunnel.name)
 
     def _add_headless(self, frame: Frame, packet: Packet) -> None:
-        if frame.udp.payload_size >= HEADER_SIZE:
+        if frame.header is None and frame.udp.payload_size >= HEADER_SIZE:
             self.quality.add_cut(packet)
             for ring in self._networks:  # a tag or a tunnel may cut the headers of one node only
                 if ring.key.prefix == frame.ip.src[:3]:
                     ring.report.doubts.open(Reason.CUT_HEADERS, [frame.sender(packet[3])])
         elif network := self._networks.of(frame, packet):
-            network.receive_short(frame, packet)
+            network.receive_unreadable(frame, packet)
 
     def _add_foreign(self, envelope: Envelope, packet: Packet) -> None:
         self._count_foreign(_name_of(envelope, packet), packet)

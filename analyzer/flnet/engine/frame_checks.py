@@ -7,12 +7,14 @@ from analyzer.model import Text
 from dissectors.flnet.codes import MESSAGE_PORT, SOURCE_PORT, Kind, kind_of, name_of, port_for
 from dissectors.flnet.frame import Frame
 from dissectors.flnet.header import (
+    EVERYONE,
     HEADER_SIZE,
     MAX_DATA_BYTES,
     MAX_MFT,
     NODE_NUMBERS,
     P_TYPE,
     Header,
+    node_address,
 )
 
 LASTING_FAULTS = ("number", "tw", "mft", "p_type", "source_port")
@@ -25,11 +27,32 @@ class FrameFault(NamedTuple):
     """A wrong setting shows in every frame, so it counts once each time it begins."""
 
 
+_GARBLED = FrameFault(
+    "frame.malformed",
+    Text(
+        "The datagram starts with FACN, but its BSIZE, P_TYPE and source address are all "
+        "impossible. Only its IP address tells who sent it."
+    ),
+)
+
+
 def frame_faults(frame: Frame, header: Header) -> tuple[FrameFault, ...]:
     return (*_envelope_faults(frame, header), *_range_faults(frame, header))
 
 
-def short_frame(frame: Frame) -> FrameFault:
+def is_garbled(frame: Frame, header: Header) -> bool:
+    """So much is wrong that it is no header. Its node number would name somebody else."""
+    return (
+        header.bsize > frame.udp.payload_size
+        and header.p_type != P_TYPE
+        and header.src != frame.ip.src[3]
+        and header.sa > node_address(EVERYONE)
+    )
+
+
+def unreadable_frame(frame: Frame) -> FrameFault:
+    if frame.header:
+        return _GARBLED
     evidence = Text(
         "The datagram starts with FACN but has {size} bytes; the header alone needs {header}.",
         size=frame.udp.payload_size,

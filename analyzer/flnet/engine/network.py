@@ -13,7 +13,7 @@ from analyzer.flnet.engine.clock import Clock
 from analyzer.flnet.engine.cyclic.cyclic import Cyclic
 from analyzer.flnet.engine.cyclic.memory import CommonMemory
 from analyzer.flnet.engine.evidence.witness import Missing
-from analyzer.flnet.engine.frame_checks import short_frame
+from analyzer.flnet.engine.frame_checks import unreadable_frame
 from analyzer.flnet.engine.intake.arrivals import Arrival, Floor, comes_next, may_follow
 from analyzer.flnet.engine.intake.history import History
 from analyzer.flnet.engine.intake.intake import Intake
@@ -210,10 +210,10 @@ class Network:
         if not is_next:  # rotations may be missing too
             self.messages.sequences.forget_all()
 
-    def receive_short(self, frame: Frame, packet: Packet) -> None:
-        """A datagram that ends inside the header."""
+    def receive_unreadable(self, frame: Frame, packet: Packet) -> None:
+        """A datagram that ends inside the header, or whose header is garbled."""
         self._longest_step = -1
-        self.intake.after(packet[0], partial(self._follow_short, frame, packet))
+        self.intake.after(packet[0], partial(self._follow_unreadable, frame, packet))
 
     def advance(self, time: int) -> None:
         """Nothing has arrived on this network up to `time`."""
@@ -327,13 +327,13 @@ class Network:
         if shape.is_message:
             self.intake.note_seq(shape, seq)
 
-    def _follow_short(self, frame: Frame, packet: Packet) -> None:
-        node = self.node(frame.sender(packet[3]))
+    def _follow_unreadable(self, frame: Frame, packet: Packet) -> None:
+        node = self.node(frame.ip.src[3] if frame.header else frame.sender(packet[3]))
         if self.intake.copies.leaves_out(node, frame, packet):
             return
         node.recent.append(packet)
         node.ids.record(frame.ip.id, packet[0], unicast=False)
-        fault = short_frame(frame)
+        fault = unreadable_frame(frame)
         self.report(fault.rule, node.number, fault.evidence, at=Mark(*packet[:2]))
         self.clock.frame = packet[0]
         if node is self.ring.holder:

@@ -36,6 +36,8 @@ class History:
         self._count = 0
         self._index: defaultdict[bytes, list[Packet]] = defaultdict(list)
         self._indexed_batches = self._indexed_packets = 0
+        self._last_twin = 0
+        """The last indexed frame that looks like an earlier one."""
 
     def add(self, packets: Sequence[Packet]) -> None:
         batches = self._batches
@@ -68,6 +70,11 @@ class History:
             if abs(packet[1] - twin[1]) <= LONGEST_OFFSET
         ]
 
+    def may_have_twins(self, first_frame: int) -> bool:
+        """Whether any packet from this frame on has."""
+        self._update_index()
+        return self._last_twin >= first_frame
+
     def _update_index(self) -> None:
         if self._indexed_batches == len(self._batches):
             return
@@ -78,5 +85,8 @@ class History:
             self._indexed_packets += len(batch)
             for packet in batch:
                 if key := fingerprint(packet):
-                    self._index[key].append(packet)
+                    alike = self._index[key]
+                    if alike:
+                        self._last_twin = max(self._last_twin, packet[0])
+                    alike.append(packet)
         self._indexed_batches = len(self._batches)

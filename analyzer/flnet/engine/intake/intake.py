@@ -200,8 +200,9 @@ class Intake(Tracker):
         queue = self._queue
         if len(queue) < LOOK_AHEAD:
             return False
-        # A burst is judged whole.
-        is_in_burst = stamps.is_hasty(queue[-2], queue[-1], self._members)
+        # A burst behind an odd step is judged whole.
+        is_odd_step = not 0 < queue[0].time - self._clock.now <= self.timing.longest_step
+        is_in_burst = is_odd_step and stamps.is_hasty(queue[-2], queue[-1], self._members)
         return len(queue) >= MAX_HISTORY or not (is_in_burst or self.laptops.is_waiting(queue))
 
     def _explain(self, floor: Floor, is_last: bool) -> bool:

@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Sequence
 from itertools import islice, pairwise
+from operator import attrgetter
 
 from analyzer.findings.finding import Mark
 from analyzer.flnet.engine.intake.arrivals import Arrival, Floor, forks
@@ -24,6 +25,7 @@ _BREAK = SECOND // 20
 _FRAMES_WITHOUT_MEETING = 2048
 _LULL = SECOND  # while both tokens wait for a watchdog, there are no forks
 _WRAPS_WITHOUT_MEETING = 12  # a ring settles between two tokens within a rotation or two
+_packet_of, _is_token = attrgetter("packet"), attrgetter("shape.is_token")
 
 
 class Laptops(Tracker):
@@ -61,6 +63,8 @@ class Laptops(Tracker):
             return True
         sample, last_frame = list(islice(queue, _SAMPLE)), queue[-1].packet[0]
         is_forked = _are_forked(sample)
+        if not (is_forked or self._watches or self._may_have_twins(sample)):
+            return self._leave_unexplained(sample, floor)
         is_fixed = not first.shape.node.ids.vary
         is_jumbled = is_forked or (is_fixed and floor.misfits(sample) >= 2 * _MANY_FORKS)
         if not (is_jumbled or self._may_repeat(sample, last_frame)):
@@ -135,6 +139,10 @@ class Laptops(Tracker):
             self._doubt(first.time)
         return True
 
+    def _may_have_twins(self, sample: Sequence[Arrival]) -> bool:
+        """It spares a look at each. Mended frames may be a little out of their order."""
+        return self._past.may_have_twins(min(map(_packet_of, sample))[0])
+
     def _may_repeat(self, sample: Sequence[Arrival], last_frame: int) -> bool:
         """Two laptops need show no fork: one may begin after the other, or run in step with it."""
         unique = (frame for frame in sample if frame.shape.node.ids.vary)
@@ -184,7 +192,7 @@ class Laptops(Tracker):
 
 
 def _are_forked(frames: Sequence[Arrival]) -> bool:
-    return forks(frames) >= _MANY_FORKS
+    return any(map(_is_token, frames)) and forks(frames) >= _MANY_FORKS
 
 
 def _has_two_tokens(frames: Sequence[Arrival]) -> bool:
@@ -193,9 +201,8 @@ def _has_two_tokens(frames: Sequence[Arrival]) -> bool:
 
 def _tokens_by_node(frames: Sequence[Arrival]) -> Collection[list[Arrival]]:
     tokens: defaultdict[Node, list[Arrival]] = defaultdict(list)
-    for frame in frames:
-        if frame.shape.is_token:
-            tokens[frame.shape.node].append(frame)
+    for frame in filter(_is_token, frames):
+        tokens[frame.shape.node].append(frame)
     return tokens.values()
 
 

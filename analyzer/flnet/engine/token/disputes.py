@@ -92,8 +92,8 @@ class Disputes(Tracker):
 
     def add_takeover(self, takeover: Takeover) -> None:
         # The token that the holder was given may itself have been an early sender's.
-        if not takeover.silent and any(map(self._may_still_carry_on, self._takeovers.values())):
-            takeover.may_blame = False
+        if takeover.may_blame and not takeover.silent:
+            takeover.may_blame = not any(map(self._may_still_carry_on, self._takeovers.values()))
         if takeover.taker is self._may_have_token:
             takeover.may_blame = False
         self._may_have_token = None
