@@ -37,6 +37,8 @@ from analyzer.model import SECOND, Interface, Packet
 from dissectors.flnet.codes import Kind
 from dissectors.flnet.frame import Frame
 
+_SPOILING = ("frame.malformed", "frame.port")
+
 
 class Network:
     def __init__(
@@ -122,7 +124,10 @@ class Network:
             if node is not ring.sender:
                 ring.begin_turn(node, False)
         elif not is_admitted:
-            self._hand_to_intake(Arrival(shape, packet, ip_id, seq, counters, time))
+            self._longest_step = -1
+            is_through = self.intake.take(Arrival(shape, packet, ip_id, seq, counters, time))
+            is_open = is_through and self._silence.is_flowing
+            self._longest_step = self._steady_step if is_open else -1
             return
         if shape.is_block:
             self.cyclic.add_block(node, shape, packet[3])
@@ -291,12 +296,6 @@ class Network:
             turn.layout is not None or not token.declared,
         )
 
-    def _hand_to_intake(self, frame: Arrival) -> None:
-        self._longest_step = -1
-        self.intake.take(frame)
-        if self._silence.is_flowing and not self.intake.is_holding:
-            self._longest_step = self._steady_step
-
     def _may_carry_on(self, frame: Arrival) -> bool:
         if frame.ip_id == frame.shape.node.ids.expected:
             return True
@@ -370,7 +369,7 @@ class Network:
         self._note_return(shape)
         if node is not ring.sender:
             ring.begin_turn(node, is_midway=not comes_next(shape, 0, has_all=False))
-        if any(fault.rule in ("frame.malformed", "frame.port") for fault in shape.faults):
+        if shape.faults and any(fault.rule in _SPOILING for fault in shape.faults):
             node.turn.spoiled |= not shape.is_message
         return True
 

@@ -37,6 +37,7 @@ class Cyclic(Tracker):
         self._memory = memory
         self._on_acks = on_acks
         self._incomplete: Counter[Node] = Counter()
+        self._judged: dict[Node, tuple[list[Shape], BlockFault | None]] = {}
 
     def add_block(self, node: Node, shape: BoundShape, packet: bytes) -> None:
         turn, usual = node.turn, node.blocks.layout
@@ -61,7 +62,7 @@ class Cyclic(Tracker):
         if turn.spoiled:
             return None
         if turn.shapes:
-            fault = blocks.find_fault(turn.shapes)
+            fault = self._fault_in(node)
             if fault is None:
                 self._assemble(node)
                 return turn.layout
@@ -96,6 +97,14 @@ class Cyclic(Tracker):
         found = find_acks(last.data(packet), blocks.surplus_of(layout.shapes))
         return found.acks if found and not found.before_data and len(packet) >= last.end else None
 
+    def _fault_in(self, node: Node) -> BlockFault | None:
+        """A faulty node repeats itself, so the last answer is kept."""
+        shapes, fault = self._judged.get(node, (None, None))
+        if shapes != node.turn.shapes:
+            fault = blocks.find_fault(node.turn.shapes)
+            self._judged[node] = list(node.turn.shapes), fault
+        return fault
+
     def _add_after_whole(self, node: Node, shape: BoundShape, packet: bytes) -> None:
         turn = node.turn
         acks = self.acks_in(shape, None, packet) if shape.is_token else None
@@ -122,7 +131,7 @@ class Cyclic(Tracker):
     def _assemble(self, node: Node) -> None:
         turn = node.turn
         shapes = list(turn.shapes)
-        if turn.spoiled or blocks.find_fault(shapes) is not None:
+        if turn.spoiled or self._fault_in(node) is not None:
             return
         own, is_from_zero = node.blocks, blocks.counts_from_zero(shapes)
         if is_from_zero and not own.counts_from_zero:

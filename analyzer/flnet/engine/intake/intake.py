@@ -23,6 +23,8 @@ from analyzer.flnet.rules.doubts import Reason
 from analyzer.model import MILLISECOND, Text, counted, milliseconds
 
 LOOK_AHEAD = 64
+_SHORT_LOOK_AHEAD = 4
+_LOSSES_OF_A_HABIT = 32
 _NOTHING_FOLLOWS = 100 * MILLISECOND
 _MAX_MESSAGE_SHAPES = 4096
 
@@ -53,6 +55,8 @@ class Intake(Tracker):
         self._habits = order.Habits()
         self._is_disorderly = False
         """This capture has had frames out of order."""
+        self._unmended = 0
+        """Odd frames in a row that needed no mending: the capture loses frames, and no more."""
         self._last_seq: dict[BoundShape, int] = {}
         self._later: deque[tuple[int, Callable[[], None]]] = deque()
 
@@ -65,12 +69,14 @@ class Intake(Tracker):
         echo = self.laptops.echo
         return self._queue[0] if self._queue else echo.oldest if echo else None
 
-    def take(self, frame: Arrival) -> None:
+    def take(self, frame: Arrival) -> bool:
+        """Returns whether no frame is left waiting."""
         if echo := self.laptops.echo:
             echo.add(frame)
             self._take_from_echo(frame.stamp)
         else:
             self._enqueue(frame)
+        return not self._queue and self.laptops.echo is None
 
     def is_new(self, message: BoundShape, seq: int, idle: int) -> bool:
         """Though its IP id does not say so. `idle` is the time since its sender's last frame."""
@@ -139,7 +145,7 @@ class Intake(Tracker):
         if queue and frame.time < queue[-1].packet[1] - order.CLOSE:
             self.timing.may_go_back = True
         queue.append(frame)
-        if len(queue) == 1 or len(queue) >= LOOK_AHEAD:
+        if len(queue) in (1, _SHORT_LOOK_AHEAD) or len(queue) >= LOOK_AHEAD:
             self._drain(is_last=False)
 
     def _drain(self, is_last: bool) -> None:
@@ -152,7 +158,7 @@ class Intake(Tracker):
                 queue.popleft()
                 continue
             floor = self._trackers.floor()
-            if self._is_plain(queue[0], floor):
+            if self._is_plain(queue[0], floor) or self._follows_mere_loss(floor):
                 self._deliver(queue.popleft())
             elif not ((is_last or self._has_seen_enough()) and self._explain(floor, is_last)):
                 return
@@ -171,6 +177,21 @@ class Intake(Tracker):
     def _is_plain(self, frame: Arrival, floor: Floor) -> bool:
         is_in_order = self._is_in_order(frame, floor) and not self._is_suspect(frame)
         return is_in_order and self.timing.is_ordinary(frame)
+
+    def _follows_mere_loss(self, floor: Floor) -> bool:
+        """Where that is the capture's habit, a few frames that carry on in order are enough."""
+        if self._unmended < _LOSSES_OF_A_HABIT or len(self._queue) < _SHORT_LOOK_AHEAD:
+            return False
+        first, *rest = islice(self._queue, _SHORT_LOOK_AHEAD)
+        shape, lead = first.shape, first.lead
+        if shape.is_message or not shape.in_turn or (lead is not None and lead < 1):
+            return False
+        time, longest = self._clock.now, self.timing.longest_step
+        for frame in (first, *rest):
+            if not (0 < frame.time - time <= longest and frame.is_timed):
+                return False
+            time = frame.time
+        return not self.timing.is_frozen and order.carry_on_from(first, rest, floor)
 
     def _is_suspect(self, frame: Arrival) -> bool:
         """It fits, but where ids are silent, so may a late frame or a second laptop's."""
@@ -209,6 +230,7 @@ class Intake(Tracker):
         """Mend the first frame of the queue, and pass it on. False if it must wait."""
         queue = self._queue
         first = queue[0]
+        unmended, self._unmended = self._unmended, 0
         is_out_of_order = not self._is_in_order(first, floor)
         is_odd = is_out_of_order or self.timing.is_long_pause(first) or self._is_suspect(first)
         if is_odd and not self.laptops.look(queue, floor, is_last or len(queue) >= MAX_HISTORY):
@@ -227,6 +249,8 @@ class Intake(Tracker):
         if self.timing.may_be_timeout(queue[0]) and _two_take_over(queue, floor):
             self._report.doubts.open(Reason.TWO_REISSUES, span=(queue[0].time, queue[0].time))
         self.timing.mend(queue, floor)
+        if queue[0] is first and first.is_timed and not first.is_late:
+            self._unmended = (unmended + 1) * (self.laptops.offset is None)
         self._deliver(queue.popleft())
         return True
 

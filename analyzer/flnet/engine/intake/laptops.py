@@ -63,11 +63,11 @@ class Laptops(Tracker):
             return True
         sample, last_frame = list(islice(queue, _SAMPLE)), queue[-1].packet[0]
         is_forked = _are_forked(sample)
-        if not (is_forked or self._watches or self._may_have_twins(sample)):
-            return self._leave_unexplained(sample, floor)
         is_fixed = not first.shape.node.ids.vary
         is_jumbled = is_forked or (is_fixed and floor.misfits(sample) >= 2 * _MANY_FORKS)
         if not (is_jumbled or self._may_repeat(sample, last_frame)):
+            return self._leave_unexplained(sample, floor)
+        if not (is_forked or self._watches or self._may_have_twins(sample)):
             return self._leave_unexplained(sample, floor)
         has_waited, self._watches = self._watches is not None or is_last, None
         tick = self._stamp_error

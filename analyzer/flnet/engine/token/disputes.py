@@ -110,6 +110,8 @@ class Disputes(Tracker):
 
     def has_own_token(self, sender: Node, holder: Node | None) -> bool:
         """A node starts sending. True if it has a token other than `holder`'s, now a rival."""
+        if not self._rivals and sender not in self._takeovers:
+            return False
         self._end_expired_rivals()
         takeover = self._settle(sender)
         rival = self._rivals.pop(sender, None)
@@ -133,6 +135,8 @@ class Disputes(Tracker):
 
     def token_passed(self, sender: Node, target: Node) -> int | None:
         """Returns when the sender got this token, if it has already timed out with it."""
+        if not (self._followed or self._latest or self._rivals or target in self._takeovers):
+            return None
         followed, self._followed = self._followed, None
         if followed and followed.offence:
             self._report_duplicate(followed.offence)
