@@ -109,6 +109,8 @@ class Doubts:
         self, rule: str, node: int | None, time: int, offered: Doubt | None = None
     ) -> Doubt | None:
         """`offered` is what the tracker knows of this one occurrence."""
+        if not (offered or self._standing):
+            return None
         doubts = [
             doubt
             for reason, standing in self._standing.items()

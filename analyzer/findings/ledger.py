@@ -46,6 +46,9 @@ class Losses:
 
     def add(self, start: int, end: int) -> None:
         start, end = start - DOUBT_MARGIN, end + DOUBT_MARGIN
+        if self._ends and self._starts[-1] <= start <= self._ends[-1]:  # the usual case
+            self._ends[-1] = max(end, self._ends[-1])
+            return
         first, stop = bisect_left(self._ends, start), bisect_right(self._starts, end)
         if first < stop:
             start, end = min(start, self._starts[first]), max(end, self._ends[stop - 1])
@@ -201,10 +204,12 @@ class Ledger:
         elif occurrence.reason and (needed := self._excuses[occurrence.reason].firm_after):
             entry.unless_repeated.add(occurrence)
             entry.repeats_needed = needed
-        self._note_flaw(occurrence)
+        if occurrence.rule in ("capture.gap", "capture.stall"):
+            self._note_flaw(occurrence)
         if self._listener is not None:
             self._listener(occurrence)
-        self._tell(occurrence)
+        if self._on_entered is not None:
+            self._tell(occurrence)
 
     def _tell(self, subject: Occurrence | Episode) -> None:
         if self._on_entered is not None:
@@ -218,7 +223,7 @@ class Ledger:
         if occurrence.rule == "capture.gap":
             for interface in self._interfaces[occurrence.network]:
                 self.add_loss(interface, occurrence.time_ns, occurrence.time_ns)
-        elif occurrence.rule == "capture.stall":
+        else:
             self._stalls[occurrence.network].add(occurrence.time_ns, occurrence.time_ns)
 
     def _note_overflow(self, left_out: Occurrence) -> None:

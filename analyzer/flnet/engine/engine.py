@@ -226,7 +226,7 @@ class Engine:
 
     def _route(self, packets: list[Packet], cuts_are_known: bool) -> None:
         interface: Interface | None = None
-        size, read_key, read_counters, _ = self._shapes.reader
+        size, read_key, read_counters = self._shapes.reader[:3]
         for packet in packets:
             length = len(data := packet[3])
             if packet[2] is not interface:
@@ -247,7 +247,7 @@ class Engine:
                     return
                 if shape is None:
                     continue
-                size, read_key, read_counters, _ = self._shapes.reader
+                size, read_key, read_counters = self._shapes.reader[:3]
             if length < shape.end and not cuts_are_known:
                 self.quality.add_cut(packet)
             receive = shape.receive

@@ -96,7 +96,7 @@ class Network:
             node = self.nodes[number] = Node(number, self._makers.get(number))
         return node
 
-    def receive(
+    def receive(  # noqa: C901 (a call would cost each frame more than any of these branches)
         self, shape: BoundShape, packet: Packet, counters: Counters, is_admitted: bool
     ) -> None:
         ip_id, seq, rct = counters
@@ -112,10 +112,10 @@ class Network:
             )
         ):
             clock.frame, clock.now = packet[0], time
-            if step > self._longest_step:
-                clock.pauses.append((clock.frame, step))
             node.frames += 1
             node.recent.append(packet)
+            if step > self._longest_step:
+                clock.pauses.append((clock.frame, step))
             if is_next:
                 ids.expected = (ip_id + 1) & 0xFFFF
                 ids.steady += 1
@@ -123,6 +123,9 @@ class Network:
                 self._hear_plain(shape, ip_id, seq)
             if node is not ring.sender:
                 ring.begin_turn(node, False)
+            if shape.own_faults:
+                self.inspection.repeat(shape)
+                self._spoil(shape)
         elif not is_admitted:
             self._longest_step = -1
             is_through = self.intake.take(Arrival(shape, packet, ip_id, seq, counters, time))
@@ -354,6 +357,8 @@ class Network:
         is_new = shape.epoch is not node.epoch
         if is_new and not self.inspection.accepts(shape, packet[3], ring.has_floor(node)):
             return False
+        if shape.own_faults and not is_new:
+            self.inspection.repeat(shape)
         node.recent.append(packet)
         if not frame.is_late:
             self._hear_id(shape, frame.ip_id, self.floor().fits(shape))
@@ -369,9 +374,13 @@ class Network:
         self._note_return(shape)
         if node is not ring.sender:
             ring.begin_turn(node, is_midway=not comes_next(shape, 0, has_all=False))
-        if shape.faults and any(fault.rule in _SPOILING for fault in shape.faults):
-            node.turn.spoiled |= not shape.is_message
+        self._spoil(shape)
         return True
+
+    @staticmethod
+    def _spoil(shape: BoundShape) -> None:
+        for fault in shape.own_faults:
+            shape.node.turn.spoiled |= fault.rule in _SPOILING and not shape.is_message
 
     def _hear_id(self, shape: BoundShape, ip_id: int, is_due: bool) -> None:
         node = shape.node

@@ -68,14 +68,14 @@ class Reporter:
         since: Mark | None = None,
     ) -> Occurrence | None:
         """`since` is where its episode starts, if that was earlier."""
-        frame, time = at or self.here()
-        doubt = self.doubts.decide(rule, node, time, doubt)
-        if doubt and rule in EXCUSES[doubt.reason].hides:
-            return None
-        text, reason = (doubt.text, doubt.reason) if doubt else (None, None)
+        frame, time = at or (self.clock.frame, self.clock.now)
+        text = reason = None
+        if doubt := self.doubts.decide(rule, node, time, doubt):
+            text, reason = doubt.text, doubt.reason
+            if rule in EXCUSES[reason].hides:
+                return None
         occurrence = Occurrence(
-            *(rule, self.network, node, frame, time, evidence),
-            *(text, others, reason, rules_out_loss),
+            rule, self.network, node, frame, time, evidence, text, others, reason, rules_out_loss
         )
         if self.before_reporting:
             self.before_reporting()
@@ -153,7 +153,9 @@ class Tracker:
         """The faults that nodes have now, so that each is reported only as it begins."""
 
     def _begins(self, node: Node, fault: str, holds: bool = True) -> bool:
-        held = self._has(node, fault)
+        held = (node.number, fault) in self._lasting
+        if held == holds:
+            return False
         (self._lasting.add if holds else self._lasting.discard)((node.number, fault))
         if held and not holds and fault in _STATES:
             self._report.end(_STATES[fault], node.number)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from analyzer.flnet.model.headers import OTHER, HeaderSorter
+from analyzer.flnet.model.headers import OTHER, Headers, HeaderSorter
 from analyzer.model import Packet
 from analyzer.model.records import Column, Records
-from dissectors.flnet.header import FIELD_BY_NAME, MAGIC
+from dissectors.flnet.header import MAGIC
 
 Answer = bool | Callable[[Packet], bool]
 """For all packets with one's headers. A test must depend on nothing else but SEQ and RCT."""
@@ -27,22 +27,17 @@ class Sieve:
         is_kept = np.array([answer is True for answer in answers])[headers.of_row]
         tested = np.flatnonzero(np.array([*map(callable, answers)])[headers.of_row])
         if tested.size:
-            own = headers.of_row[tested]
-            starts = np.array(headers.starts)[own]
-            is_kept[tested] = _test(records, tested, own, starts, answers)
+            is_kept[tested] = _test(records, tested, headers, answers)
         others = np.flatnonzero(headers.of_row == OTHER)
         is_kept[others] = with_other() or [MAGIC in each for each in records.bytes_at(others)]
         return records.packets_at(np.flatnonzero(is_kept))
 
 
-def _test(
-    records: Records, rows: Column, headers: Column, starts: Column, answers: list[Answer]
-) -> Column:
-    seqs = records.read(rows, starts + FIELD_BY_NAME["seq"].offset, ">u4").astype(np.uint64)
-    rcts = records.read(rows, starts + FIELD_BY_NAME["rct"].offset, ">u2").astype(np.uint64)
-    keys = headers.astype(np.uint64) << np.uint64(48) | rcts << np.uint64(32) | seqs
+def _test(records: Records, rows: Column, headers: Headers, answers: list[Answer]) -> Column:
+    own, (_, seqs, rcts) = headers.of_row[rows], headers.counters(records, rows)
+    keys = own << 48 | rcts.astype(np.int64) << 32 | seqs  # a sign does no harm
     _, firsts, kinds = np.unique(keys, return_index=True, return_inverse=True)
-    tests = map(answers.__getitem__, headers[firsts].tolist())
+    tests = map(answers.__getitem__, own[firsts].tolist())
     examples = zip(tests, records.packets_at(rows[firsts]), strict=True)
     passed: Column = np.array([callable(test) and test(packet) for test, packet in examples])[kinds]
     return passed

@@ -58,7 +58,7 @@ def once_a_shape(
     cache: ShapeCache[_Result] = ShapeCache()
     interface: Interface | None = None
     known: dict[Key, _Result] = {}
-    size, read_key, *_ = cache.reader
+    size, read_key = cache.reader[:2]
 
     def look_up(packet: Packet) -> _Result:
         nonlocal interface, known, size, read_key
@@ -72,7 +72,7 @@ def once_a_shape(
         if dissection.frame is None or dissection.frame.header is None:
             return prepare(dissection)
         result = cache.recall(packet, dissection.frame)
-        size, read_key, *_ = cache.reader
+        size, read_key = cache.reader[:2]
         return cache.remember(packet, prepare(dissection)) if result is None else result
 
     return look_up

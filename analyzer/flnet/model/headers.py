@@ -11,7 +11,7 @@ import numpy as np
 from analyzer.flnet.model.dissection import dissect
 from analyzer.flnet.model.shapes import MAX_CACHED_SHAPES, Key, KeyReader, key_reader_for
 from analyzer.model.records import Column, Records
-from dissectors.flnet.header import HEADER_SIZE, MAGIC
+from dissectors.flnet.header import FIELD_BY_NAME, HEADER_SIZE, MAGIC
 
 OTHER = -1
 """In the place of a header: the packet is not FL-net, or is wrapped in a way that we missed."""
@@ -34,6 +34,18 @@ class Headers(NamedTuple):
     """The first that has it."""
     starts: list[int]
     """Of the FL-net header in its packets."""
+    id_offsets: list[int]
+    """Of the IP id."""
+
+    def counters(self, records: Records, rows: Column) -> tuple[Column, Column, Column]:
+        """IP id, SEQ and RCT, of rows that have a header."""
+        own = self.of_row[rows]
+        starts = np.array(self.starts)[own]
+        return (
+            records.read(rows, np.array(self.id_offsets)[own], ">u2"),
+            records.read(rows, starts + FIELD_BY_NAME["seq"].offset, ">u4"),
+            records.read(rows, starts + FIELD_BY_NAME["rct"].offset, ">u2"),
+        )
 
 
 class _Form:
@@ -95,7 +107,7 @@ class HeaderSorter:
         self._forms: list[_Form] = []
 
     def sort(self, records: Records) -> Headers:
-        headers = Headers(np.full(len(records), OTHER, np.intp), [], [], [])
+        headers = Headers(np.full(len(records), OTHER, np.intp), [], [], [], [])
         self._forms = [_Form(form.reader) if form.is_full else form for form in self._forms]
         left = np.arange(len(records))
         for form in self._forms:
@@ -124,4 +136,5 @@ class HeaderSorter:
         headers.keys.extend(map(form.keys.__getitem__, present.tolist()))
         headers.rows.extend(examples[present].tolist())
         headers.starts.extend([form.reader.size - HEADER_SIZE] * len(present))
+        headers.id_offsets.extend([form.reader.id_offset] * len(present))
         return left.compress(headers.of_row[left] == OTHER)

@@ -66,6 +66,7 @@ class KeyReader(NamedTuple):
     counters: Callable[[bytes], Counters]
     changing: tuple[Span, ...]
     """What the key leaves out."""
+    id_offset: int
 
 
 @lru_cache(maxsize=256)
@@ -90,6 +91,7 @@ def _key_reader(ip_start: int, frame_start: int, outer: tuple[Span, ...] = ()) -
         struct.Struct(key).unpack_from,
         struct.Struct(counters).unpack_from,
         tuple(each[:2] for each in changing),
+        ip_start + IP_ID_OFFSET,
     )
 
 

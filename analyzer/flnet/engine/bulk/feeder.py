@@ -47,7 +47,7 @@ class Feeder:
                 packets = (
                     batch[start : start + self._wait] if start or self._wait < len(batch) else batch
                 )
-                self._feed(packets.packets)
+                self._one_by_one(records, row, packets.packets)
                 self._wait -= len(packets)
                 row += len(packets)
             elif not self._is_holding() and self._stretches.may_begin(records.first_number + row):
@@ -59,6 +59,13 @@ class Feeder:
                 self._pause_longer()
         for batch in batches:
             self._past.add(batch)
+
+    def _one_by_one(self, records: Records, row: int, packets: list[Packet]) -> None:
+        count = 0
+        if len(packets) >= WORTH_A_TRY and not self._is_holding():
+            count = self._stretches.hand_over(records, row, packets)
+        if count < len(packets):
+            self._feed(packets[count:])
 
     def _try(self, records: Records, row: int) -> int:
         stop = min(len(records), row + self._reach)

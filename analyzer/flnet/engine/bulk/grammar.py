@@ -50,6 +50,7 @@ class Grammar:
             shape: index
             for index, shape in enumerate(shapes)
             if shape and shape.epoch is shape.node.epoch and shape.node in self._places
+            if not shape.own_faults
         }
         self._roles: dict[int, _Role] = {}
         self.layouts: dict[int, Layout] = {}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from itertools import chain
 from operator import itemgetter
+from typing import cast
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from analyzer.model import Packet
 from analyzer.model.records import Column, Records
 
 _NOT_STEADY, _NOT_OURS = -1, -2
+_UNKNOWN_END = 1 << 32
 _LATELY = 1024  # packets
 _LONGEST_TURN = 64  # packets, with the other traffic in it
 
@@ -52,9 +54,7 @@ class Stretches:
 
         Returns the first row that is left, and whether an odd packet is the reason.
         """
-        if self._sorted is None or self._sorted[0] is not records:
-            self._sorted = records, self._sorter.sort(records)
-        known = Known(self._sorted[1], self._shapes.of(records.interface))
+        known = Known(self._headers_of(records), self._shapes.of(records.interface))
         steady = [network for network in self._networks if network.steady_step > 0]
         places = {node: at for at, each in enumerate(steady) for node in each.members.nodes}
         rings = [
@@ -77,6 +77,30 @@ class Stretches:
         if last := others.count_before(end, self._quality):
             self._on_other(last)
         return end, span.stop - end > _LONGEST_TURN
+
+    def hand_over(self, records: Records, first: int, packets: list[Packet]) -> int:
+        """Takes packets one by one, from that row on, as far as their headers are known.
+
+        That spares cutting a key out of each. Returns how many it took.
+        """
+        headers, known = self._headers_of(records), self._shapes.of(records.interface)
+        shapes = [*map(known.get, headers.keys), None]
+        ends = np.array([shape.end if shape else _UNKNOWN_END for shape in shapes])
+        rows = np.arange(first, first + len(packets))
+        rows = rows[: first_of(records.lengths[rows] < ends[headers.of_row[rows]])]
+        if not rows.size:
+            return 0
+        counters = zip(*(each.tolist() for each in headers.counters(records, rows)), strict=True)
+        own = cast(Iterable[BoundShape], map(shapes.__getitem__, headers.of_row[rows].tolist()))
+        for shape, packet, values in zip(own, packets, counters, strict=False):
+            receive = shape.receive
+            receive(shape, packet, values, False)
+        return len(rows)
+
+    def _headers_of(self, records: Records) -> Headers:
+        if self._sorted is None or self._sorted[0] is not records:
+            self._sorted = records, self._sorter.sort(records)
+        return self._sorted[1]
 
     def _count_cuts(self, records: Records, known: Known, span: range) -> None:
         rows = slice(span.start, span.stop)

@@ -51,7 +51,7 @@ class Copies:
         """Whether a frame that arrives is the copy of one just before it. If so, it is counted."""
         queue = self._queue
         near = list(islice(reversed(queue), _REACH)) if queue else []
-        own = (each.packet for each in near if each.shape.node is node)
+        own = [each.packet for each in near if each.shape.node is node]
         twin = _twin(frame, packet, chain(own, reversed(node.recent)))
         if twin is None:
             return False
@@ -114,4 +114,7 @@ def _twin(frame: Frame, packet: Packet, latest_first: Iterable[Packet]) -> Packe
     if end > len(data):
         end = max(frame.data_start, len(data) - _SNAPPED_BY_A_TAG)
     datagram = data[frame.link.end + IP_ID_OFFSET : end]
-    return next((earlier for earlier in latest_first if datagram in earlier[3]), None)
+    for earlier in latest_first:
+        if earlier[3].find(datagram) >= 0:  # `in` first tries to read it as a number
+            return earlier
+    return None

@@ -77,7 +77,7 @@ def is_straggler(frames: Sequence[Arrival], floor: Floor, tick: int, has_just_pa
     frame, shape, node = frames[0], frames[0].shape, frames[0].shape.node
     # A 1:1 frame whose id is far ahead may have it from a counter of its own.
     if frame.lead is not None and not (shape.is_unicast and frame.lead > 1):
-        is_stale = shape.epoch is node.epoch and not floor.fits(shape)
+        is_stale = shape.epoch is node.epoch and not (shape.own_faults or floor.fits(shape))
         return frame.lead < 0 and (shape.is_message or is_stale)
     if shape.is_token or (shape.is_block and shape.declared) or not node.recent:
         return False

@@ -50,9 +50,14 @@ class Inspection(Tracker):
             return True
         if tells_settings and shape.in_turn:
             self.validity.hear(node, shape)
-        if shape.in_turn and all(fault.setting for fault in shape.faults):
+        if shape.in_turn:
             shape.epoch = node.epoch
         return True
+
+    def repeat(self, shape: BoundShape) -> None:
+        """For a frame whose headers have been accepted, and are faulty each time."""
+        for fault in shape.own_faults:
+            self._report(fault.rule, shape.node.number, fault.evidence)
 
     def _report_faults(self, shape: BoundShape) -> None:
         node = shape.node

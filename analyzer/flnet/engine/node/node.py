@@ -57,5 +57,7 @@ class BoundShape(Shape):
         self.node, self.target, self.receive = node(header.src), node(header.dst), receive
         self.epoch: object = None
         self.faults = frame_faults(frame, header)
+        self.own_faults = tuple(fault for fault in self.faults if not fault.setting)
+        """Those that count anew for each frame."""
         self.empty_body: Body | None = None
         """What a message of this shape means if it holds no data."""

@@ -11,7 +11,7 @@ Once there are two senders, the token that the ring tracker is not following is 
 blame nobody further: they end when the two tokens meet, or when the rival's holder stays silent.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 
 from analyzer.findings.doubts import Doubt
@@ -59,6 +59,14 @@ class Rival:
     """Its holder timed out, and may yet finish its turn."""
 
 
+class _Everyone:
+    def __contains__(self, _: object) -> bool:
+        return True
+
+
+_EVERYONE = _Everyone()
+
+
 class Disputes(Tracker):
     def __init__(
         self,
@@ -79,6 +87,8 @@ class Disputes(Tracker):
         self._may_have_token: Node | None = None
         """A passed-over holder that has just spoken, though it may not have carried on."""
         self.are_open = False
+        self.concerned: Container[Node] = ()
+        """The nodes whose turns, or tokens to whom, may decide something."""
 
     @property
     def has_second_token(self) -> bool:
@@ -101,17 +111,17 @@ class Disputes(Tracker):
         if len(takeovers) == _MAX_TAKEOVERS:
             self._report_gap(takeovers.pop(0))
         takeovers.append(takeover)
-        self._latest, self._followed, self.are_open = takeover, None, True
+        self._latest, self._followed = takeover, None
+        self._update()
 
     def expect_late_turn(self, holder: Node, granted_at: int) -> None:
         span = int(ALMOST_A_ROTATION * self._rotations.recent_shortest)
         self._rivals[holder] = Rival(self._clock.now + span, overdue_since=granted_at)
-        self._followed, self.are_open = None, True
+        self._followed = None
+        self._update()
 
     def has_own_token(self, sender: Node, holder: Node | None) -> bool:
         """A node starts sending. True if it has a token other than `holder`'s, now a rival."""
-        if not self._rivals and sender not in self._takeovers:
-            return False
         self._end_expired_rivals()
         takeover = self._settle(sender)
         rival = self._rivals.pop(sender, None)
@@ -135,8 +145,6 @@ class Disputes(Tracker):
 
     def token_passed(self, sender: Node, target: Node) -> int | None:
         """Returns when the sender got this token, if it has already timed out with it."""
-        if not (self._followed or self._latest or self._rivals or target in self._takeovers):
-            return None
         followed, self._followed = self._followed, None
         if followed and followed.offence:
             self._report_duplicate(followed.offence)
@@ -181,7 +189,7 @@ class Disputes(Tracker):
                 self._end_rival(rival)
         self._takeovers, self._rivals = {}, {}
         self._latest = self._followed = None
-        self.are_open = False
+        self._update()
 
     def _settle(self, holder: Node) -> Takeover | None:
         """The passed-over holder speaks. Returns the takeover if it carries on with its token."""
@@ -306,3 +314,5 @@ class Disputes(Tracker):
 
     def _update(self) -> None:
         self.are_open = bool(self._takeovers or self._rivals or self._followed)
+        concerns_all = self.are_open and (self._rivals or self._followed or self._latest)
+        self.concerned = _EVERYONE if concerns_all else self._takeovers

@@ -31,6 +31,9 @@ class Gaps(NamedTuple):
     total: int = 0
 
 
+_NO_GAPS = Gaps()
+
+
 class PaceState(NamedTuple):
     """What a node's next steps depend on."""
 
@@ -68,7 +71,7 @@ class Pace(Tracker):
 
     def state_of(self, node: Node) -> PaceState:
         faults = self._has(node, _SHORT_WAITS), self._has(node, _SHORT_GAPS)
-        return PaceState(self._totals.get(node, _NO_WAITS), self._gaps.get(node, Gaps()), *faults)
+        return PaceState(self._totals.get(node, _NO_WAITS), self._gaps.get(node, _NO_GAPS), *faults)
 
     def pass_over(
         self, node: Node, totals: Iterable[tuple[int, ...]], gaps: Gaps | None, paced_turns: int
@@ -103,7 +106,8 @@ class Pace(Tracker):
             return False
         mean = (times.wait_total - waited_before) / turns
         due = (times.wait_due - due_before) / turns
-        if self._begins(node, _SHORT_WAITS, is_short(mean, resolution, due)):
+        are_short = is_short(mean, resolution, due)
+        if (are_short or self._lasting) and self._begins(node, _SHORT_WAITS, are_short):
             evidence = Text(
                 "Over {turns} turns it waited {mean:.2f} ms on average, where the ring's frame "
                 "interval asked for {due:.2f} ms.",
@@ -117,7 +121,7 @@ class Pace(Tracker):
     def _judge_gaps(self, node: Node) -> None:
         """Those between its own frames. Some nodes have them only in a turn with a message."""
         times, interval = node.times, self._members.frame_interval
-        before = self._gaps.get(node, Gaps())
+        before = self._gaps.get(node, _NO_GAPS)
         turns, waits = times.spaced_turns - before.turns, times.waits - before.waits
         if turns < TURNS_JUDGED_TOGETHER or not waits:
             return

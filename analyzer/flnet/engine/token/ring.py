@@ -133,7 +133,7 @@ class Ring(Tracker):
 
     def begin_turn(self, node: Node, is_midway: bool) -> None:
         """`is_midway` says that the frame is not one that a turn opens with."""
-        if self.disputes.are_open and self.disputes.has_own_token(node, self.holder):
+        if node in self.disputes.concerned and self.disputes.has_own_token(node, self.holder):
             self._follow(node, judged=False, resume=True)
         elif node is self.holder and not self._meets_rival:
             clock, turn = self._clock, node.turn
@@ -172,7 +172,10 @@ class Ring(Tracker):
                     times.spaced_turns += 1
                     times.gaps += gaps
                     times.gap_total += clock.now - turn.began_at
-        if self.disputes.are_open:
+        disputes = self.disputes
+        if disputes.are_open and (
+            target in disputes.concerned or self._crossed or self._meets_rival
+        ):
             self._pass_in_dispute(node, target)
         if self._dropping.silences:
             self._dropping.token_passed(node, target)

@@ -45,7 +45,11 @@ class SilenceWatch(Tracker):
 
     def keep_time(self, frame: Arrival) -> int | None:
         """Move the clock. Returns the time since the last turn, or None if turns just go on."""
-        was_flowing = self.is_flowing
+        was_flowing, clock = self.is_flowing, self._clock
+        is_prompt = frame.time - clock.now <= self._members.silence_limit
+        if was_flowing and is_prompt and frame.shape.in_turn and not self.is_silent:
+            clock.move_to(frame.packet[0], frame.time)
+            return None
         self._pause()
         self._clock.move_to(frame.packet[0], frame.time)
         self._check_silence(self._clock.now, _WAS_SILENT, frame)

@@ -43,7 +43,7 @@ FIRST_SEED, SEEDS = map(int, os.environ.get("FLNET_BULK_SEEDS", "0 12").split())
 _NO_STATE = {
     *("epoch", "_past", "_ledger", "_makers", "_listener", "_wants", "_tap_for", "tap"),
     *("last_layout", "last_layout_since", "activities"),  # the result has their sums
-    *("_stamp_of_now", "_judged"),
+    *("_stamp_of_now", "_judged", "concerned"),
 }
 
 
