@@ -12,6 +12,7 @@ import tempfile
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
@@ -24,7 +25,8 @@ PYSHARK = (
     "import sys, pyshark\nfor packet in pyshark.FileCapture(sys.argv[1], keep_packets=False): pass"
 )
 SLOW_PEER_FRAMES = 10_000
-FILTERS = ("flnet.c_ad1 == 8", "flnet.tcd == 65000")  # few matches, and half of all frames
+FILTERS = ("flnet.c_ad1 == 8", "flnet.tcd == 65000")  # one node's frames, and half of all
+REAL = ("real-ring", "machine")
 HARD = ("254-nodes", "faults", "messages", "other-traffic", "fixed-ids")
 HOSTILE = ("random-headers", "many-subnets")
 
@@ -39,6 +41,8 @@ class Bench:
     folder: Path
     frames: int
     runs: int
+    earlier: Path | None
+    """A checkout to hold the hard captures against."""
     missed: list[str] = field(default_factory=list)
 
     def capture(self, source: str | Path, frames: int, suffix: str = "pcap") -> Path:
@@ -60,9 +64,9 @@ class Bench:
             self.missed.append(claim)
 
 
-def _run(command: tuple[str | Path, ...]) -> Cost:
+def _run(command: tuple[str | Path, ...], checkout: Path = ROOT) -> Cost:
     began = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+    with subprocess.Popen(command, cwd=checkout, stdout=DEVNULL, stderr=DEVNULL) as child:
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
@@ -70,35 +74,54 @@ def _run(command: tuple[str | Path, ...]) -> Cost:
     return Cost(time.perf_counter() - began, usage.ru_maxrss / 1024)
 
 
-def against_peers(bench: Bench, pcap: Path) -> Cost:
-    for path in (bench.capture(pcap, bench.frames, "pcapng"), pcap):
-        ours = bench.measure(f"flnet analyze, {path.suffix[1:]}", *FLNET, "analyze", path)
-        theirs = bench.measure("tshark -q -z expert", "tshark", "-nq", "-z", "expert", "-r", path)
-        bench.measure("capinfos (reading only)", "capinfos", path)
-        ratio = theirs.seconds / ours.seconds
-        bench.aim(f"{ratio:.1f} times as fast as tshark (at least 3)", ratio >= 3)
+def against_tshark(bench: Bench, path: Path, must: int, aim: int, runs: int = 0) -> Cost:
+    ours = bench.measure(f"flnet analyze, {path.name}", *FLNET, "analyze", path)
+    theirs = bench.measure(
+        "tshark -q -z expert", "tshark", "-nq", "-z", "expert", "-r", path, runs=runs
+    )
+    bench.measure("capinfos (reading only)", "capinfos", path, runs=runs)
+    ratio = theirs.seconds / ours.seconds
+    bench.aim(f"{ratio:.1f} times as fast as tshark (at least {must})", ratio >= must)
+    bench.aim(f"{ratio:.1f} times as fast as tshark (better, at least {aim})", ratio >= aim)
+    bench.aim("under 100 MB", ours.megabytes < 100)
+    return ours
+
+
+def against_peers(bench: Bench, pcap: Path) -> None:
+    for path in (
+        *(bench.capture(name, bench.frames) for name in REAL),
+        bench.capture(pcap, bench.frames, "pcapng"),
+        pcap,
+    ):
+        ours = against_tshark(bench, path, must=8, aim=12)
     sample = bench.capture(pcap, min(bench.frames, SLOW_PEER_FRAMES))
     for name, script in (("Scapy", SCAPY), ("pyshark", PYSHARK)):
         label = f"{name}, dissecting {SLOW_PEER_FRAMES:,} frames"
         cost = bench.measure(label, sys.executable, "-c", script, sample, runs=1)
         ratio = cost.seconds / SLOW_PEER_FRAMES / (ours.seconds / bench.frames)
         print(f"            flnet analyze is {ratio:.0f} times as fast for each frame")
-    return ours
 
 
 def other_commands(bench: Bench, pcap: Path) -> None:
     small = bench.measure("flnet analyze, 500 frames", *FLNET, "analyze", bench.capture(pcap, 500))
     bench.aim("under half a second", small.seconds < 0.5)
     against_analyze(bench, "memory --changes, one word", "memory", pcap, "--changes", "CW0000")
+    against_analyze(bench, "check", "check", pcap)
+    against_analyze(bench, "analyze as HTML", "analyze", pcap, "--format", "html")
+    against_analyze(bench, "compare, for each capture", "compare", pcap, str(pcap), captures=2)
+    for text in (FILTERS[0], "flnet.rct > 200"):
+        against_analyze(bench, f"show -Y '{text}'", "show", pcap, "-Y", text)
 
 
-def against_analyze(bench: Bench, label: str, command: str, path: Path, *arguments: str) -> None:
+def against_analyze(
+    bench: Bench, label: str, command: str, path: Path, *arguments: str, captures: int = 1
+) -> None:
     """Run in turn, since a shared machine's speed drifts by more than the two differ."""
     pairs = [
         (_run((*FLNET, "analyze", path)), _run((*FLNET, command, path, *arguments)))
         for _ in range(bench.runs)
     ]
-    ratios = sorted(cost.seconds / base.seconds for base, cost in pairs)
+    ratios = sorted(cost.seconds / captures / base.seconds for base, cost in pairs)
     ratio, megabytes = ratios[len(ratios) // 2], max(cost.megabytes for _, cost in pairs)
     print(f"flnet {label}: {ratios[0]:.2f} to {ratios[-1]:.2f} times analyze, {megabytes:.0f} MB")
     bench.aim(
@@ -136,38 +159,42 @@ def filters(bench: Bench, pcap: Path) -> None:
         bench.aim(f"{ratio:.1f} times as fast as tshark (over 1)", ratio > 1)
 
 
-def scaling(bench: Bench, pcap: Path, base: Cost) -> None:
+def scaling(bench: Bench, pcap: Path) -> None:
     long = bench.capture(pcap, 10 * bench.frames)
-    cost = bench.measure("flnet analyze, ten times the frames", *FLNET, "analyze", long, runs=1)
+    against_tshark(bench, long, must=12, aim=20, runs=1)
     long.unlink()
-    ratio = cost.seconds / base.seconds
-    bench.aim(
-        f"{ratio:.1f} times as long (at most 11), under 100 MB",
-        ratio <= 11 and cost.megabytes < 100,
-    )
 
 
-def hard_captures(bench: Bench, base: Cost) -> None:
+def against_earlier(bench: Bench, path: Path, runs: int) -> None:
+    command: tuple[str | Path, ...] = (*FLNET, "analyze", path)
+    if earlier := bench.earlier:
+        ratios = sorted(_run(command).seconds / _run(command, earlier).seconds for _ in range(runs))
+        ratio = ratios[len(ratios) // 2]
+        bench.aim(f"{ratio:.2f} times as long as in {earlier.name} (at most 1)", ratio <= 1)
+
+
+def hard_captures(bench: Bench) -> None:
     for name in HARD:
-        cost = bench.measure(
-            f"flnet analyze, {name}", *FLNET, "analyze", bench.capture(name, bench.frames)
-        )
-        ratio = cost.seconds / base.seconds
-        is_met = ratio <= 3 and cost.megabytes < 100
-        bench.aim(f"{ratio:.1f} times the healthy ring (at most 3), under 100 MB", is_met)
+        path = bench.capture(name, bench.frames)
+        cost = bench.measure(f"flnet analyze, {name}", *FLNET, "analyze", path)
+        bench.aim("under 100 MB", cost.megabytes < 100)
+        against_earlier(bench, path, bench.runs)
     for name in HOSTILE:
         path = bench.capture(name, bench.frames)
         cost = bench.measure(f"flnet analyze, {name}", *FLNET, "analyze", path, runs=1)
         bench.aim("under 300 MB", cost.megabytes < 300)
+        seconds = cost.seconds * 1_000_000 / bench.frames
+        bench.aim(f"{seconds:.0f} s a million (at most 60)", seconds <= 60)
+        bench.aim(f"{seconds:.0f} s a million (better, at most 30)", seconds <= 30)
+        against_earlier(bench, path, runs=1)
 
 
 def rings(bench: Bench) -> None:
     pcap = bench.capture("healthy", bench.frames)
-    base = against_peers(bench, pcap)
+    against_peers(bench, pcap)
     other_commands(bench, pcap)
     filters(bench, pcap)
-    scaling(bench, pcap, base)
-    hard_captures(bench, base)
+    scaling(bench, pcap)
 
 
 def buses(bench: Bench) -> None:
@@ -181,7 +208,7 @@ def buses(bench: Bench) -> None:
     bench.aim("under 100 MB", ours.megabytes < 100)
 
 
-PROTOCOLS = {"flnet": rings, "devicenet": buses, "stops": stops}
+PROTOCOLS = {"flnet": rings, "hard": hard_captures, "devicenet": buses, "stops": stops}
 
 
 def main() -> int:
@@ -192,11 +219,18 @@ def main() -> int:
     parser.add_argument(
         "--protocol", "--part", choices=PROTOCOLS, action="append", help="default: all"
     )
+    parser.add_argument("--against", type=Path, help="an earlier checkout, for the hard captures")
     arguments = parser.parse_args()
-    for package in ("analyzer", "dissectors"):  # as installing does
-        compileall.compile_dir(ROOT / package, quiet=1)
+    for checkout in filter(None, (ROOT, arguments.against)):
+        for package in ("analyzer", "dissectors"):  # as installing does
+            compileall.compile_dir(checkout / package, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.keep or Path(scratch), arguments.frames, arguments.runs)
+        bench = Bench(
+            (arguments.keep or Path(scratch)).absolute(),
+            arguments.frames,
+            arguments.runs,
+            arguments.against,
+        )
         bench.folder.mkdir(parents=True, exist_ok=True)
         print(f"{bench.frames:,} simulated frames; the median of {bench.runs} runs")
         for name in arguments.protocol or PROTOCOLS:

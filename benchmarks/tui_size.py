@@ -1,7 +1,8 @@
 """The TUI on a large simulated capture, in a pseudo-terminal. It needs Linux.
 
 The aims, for five million frames: the first screen within 1.5 s, every key answered within
-100 ms, a filter that can be cancelled, and under 400 MB over all processes.
+100 ms, a filter that can be cancelled, and under 400 MB over all processes. Loading may take twice
+as long as `flnet analyze`.
 
 Run: python -m benchmarks.tui_size [--frames N] [--protocol devicenet]
 """
@@ -28,7 +29,7 @@ import analyzer
 import dissectors
 from benchmarks import workloads
 
-FIRST_SCREEN_SECONDS, KEY_SECONDS, MEGABYTES = 1.5, 0.1, 400
+FIRST_SCREEN_SECONDS, KEY_SECONDS, MEGABYTES, TIMES_ANALYZE = 1.5, 0.1, 400, 2
 _SIMULATED_FRAMES = 100_000
 _PATIENCE_SECONDS = 30
 _PAUSE_SECONDS = 0.25
@@ -63,11 +64,11 @@ class Terminal:
         os.close(theirs)
         self.last_output = ""
 
-    def seconds_until(self, pattern: str, keys: str = "") -> float:
+    def seconds_until(self, pattern: str, keys: str = "", patience: float = 0) -> float:
         began, output = time.monotonic(), b""
         os.write(self._end, keys.encode())
         while not re.search(pattern, _plain(output)):
-            if time.monotonic() - began > _PATIENCE_SECONDS:
+            if time.monotonic() - began > max(patience, _PATIENCE_SECONDS):
                 raise TimeoutError(f"{keys!r} did not bring {pattern!r}")
             output += self._read(1)
         self.last_output = _plain(output)
@@ -78,6 +79,12 @@ class Terminal:
         while (left := end - time.monotonic()) > 0:
             output += self._read(left)
         return self.last_output + _plain(output)
+
+    def close(self) -> None:
+        self.process.terminate()
+        with suppress(OSError):
+            self.rest(_PATIENCE_SECONDS)
+        self.process.wait()
 
     def _read(self, seconds: float) -> bytes:
         return (
@@ -123,6 +130,21 @@ def try_filters(terminal: Terminal, common: str) -> tuple[list[float], bool]:
     return waits, was_running
 
 
+def loads_in_time(capture: Path, frames: int, columns: int, rows: int) -> bool:
+    """Without a key, and beside `analyze`."""
+    flnet, began = [sys.executable, "-m", "analyzer"], time.monotonic()
+    subprocess.run([*flnet, "analyze", capture], stdout=subprocess.DEVNULL, check=True)
+    analyzed = time.monotonic() - began
+    terminal = Terminal([*flnet, "tui", str(capture)], columns, rows)
+    try:
+        ratio = terminal.seconds_until(f"{frames:,}", patience=10 * analyzed) / analyzed
+    finally:
+        terminal.close()
+    is_met = ratio <= TIMES_ANALYZE
+    print(f"loads in {ratio:.2f} times analyze's {analyzed:.1f} s: {'met' if is_met else 'MISSED'}")
+    return is_met
+
+
 def measure(capture: Path, columns: int, rows: int) -> bool:
     terminal = Terminal([sys.executable, "-m", "analyzer", "tui", str(capture)], columns, rows)
     try:
@@ -134,10 +156,7 @@ def measure(capture: Path, columns: int, rows: int) -> bool:
         filter_waits, was_running = try_filters(terminal, common)
         memory = sum(peak_megabytes(terminal.process.pid))
     finally:
-        terminal.process.terminate()
-        with suppress(OSError):
-            terminal.rest(_PATIENCE_SECONDS)
-        terminal.process.wait()
+        terminal.close()
     waits = sorted(waits + filter_waits)
     middle = waits[len(waits) // 2]
     results = (
@@ -174,7 +193,8 @@ def main() -> int:
             workloads.write(piece, workloads.healthy(), min(arguments.frames, _SIMULATED_FRAMES))
             workloads.write(capture, workloads.repeated(piece), arguments.frames)
         print(f"{arguments.frames:,} frames, {capture.stat().st_size / 1e6:,.0f} MB")
-        return 0 if measure(capture, *arguments.size) else 1
+        is_quick = loads_in_time(capture, arguments.frames, *arguments.size)
+        return 0 if measure(capture, *arguments.size) and is_quick else 1
 
 
 if __name__ == "__main__":

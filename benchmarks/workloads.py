@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import count, islice
+from itertools import count, cycle, islice
 from pathlib import Path
 from random import Random
 
@@ -11,6 +11,7 @@ from analyzer.capture.files import CaptureFiles
 from analyzer.capture.writer import PcapngWriter, PcapWriter
 from analyzer.devicenet import simulator as devicenet
 from analyzer.devicenet.simulator.simulation import write_log
+from analyzer.flnet.model.memory import Area
 from analyzer.flnet.simulator import (
     Fault,
     Observer,
@@ -21,10 +22,13 @@ from analyzer.flnet.simulator import (
     load_scenario,
     uniform_nodes,
 )
+from analyzer.flnet.simulator.scenario import IpIdStyle, packed
+from analyzer.flnet.station.settings import Mode
 from analyzer.model.units import MILLISECOND, SECOND
 
 Record = tuple[int, bytes, int]
 _A_DAY = 86_400
+_VLAN_TAG = b"\x81\x00\x00\x0a"
 _WINDOWS_TICK = 15_625_000
 _HEADER_START, _HEADER_END, _SUBNET = 46, 106, slice(27, 29)
 
@@ -53,6 +57,26 @@ def _ring(nodes: int, poll_every: float | None = None, **scenario: object) -> It
 def healthy() -> Iterator[Record]:
     """32 nodes with changing data; 1 % of the frames are messages."""
     return _ring(32, poll_every=5.2)
+
+
+def real_ring() -> Iterator[Record]:
+    """Healthy, with all that makes a real ring uneven at once."""
+    random, styles = Random(0), cycle(IpIdStyle)
+    nodes = packed(
+        [
+            replace(
+                spec,
+                area2=Area(0, random.choice((0, 16, 64, 64, 128, 700, 1500))),
+                ip_id=next(styles),
+                traffic=(Traffic(spec.number % 16 + 1, Service.WORD_READ, spec.number / 5, 3.2),),
+            )
+            for spec in uniform_nodes(16)
+        ]
+    )
+    observer = Observer(clock_tick=0.001, other_traffic=30)
+    scenario = Scenario(nodes, duration=_A_DAY, mode=Mode.ATTACHED, observer=observer)
+    for time, data, length in Simulation(scenario).packets():
+        yield time, data[:12] + _VLAN_TAG + data[12:], length + len(_VLAN_TAG)
 
 
 def stopping_machine() -> Iterator[Record]:
@@ -100,6 +124,7 @@ def many_subnets() -> Iterator[Record]:
 
 WORKLOADS: dict[str, Callable[[], Iterator[Record]]] = {
     "healthy": healthy,
+    "real-ring": real_ring,
     "machine": stopping_machine,
     "254-nodes": lambda: _ring(254),
     "faults": fault_in_every_rotation,

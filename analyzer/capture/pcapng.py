@@ -99,6 +99,9 @@ class PcapngReader:
             if window.available:
                 raise cut_short(window)
             return None
+        kind, total = struct.unpack_from(self.order + "II", window.data, window.position)
+        if kind == PACKET and total <= MAX_PACKET_BYTES:
+            window.fill(total)  # so that it opens a batch, instead of being one
         if packets := self._plain_packets():
             self._last_time = packets[-1][1]
             return [packets]

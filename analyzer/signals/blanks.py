@@ -118,6 +118,8 @@ class _Pulse:
         self.recent_steps: deque[tuple[int, int]] = deque(maxlen=_RECENT_STEPS)
         self.period = self.cycles = 0
         self.all_steps = _Thinned()
+        self.last_steps: deque[int] = deque(maxlen=_RECENT_STEPS)
+        """Unlike `recent_steps`, these two do not depend on how many are heard at a time."""
         self.recent_beats: deque[tuple[int, int]] = deque(maxlen=_RECENT_BEATS)
         """Time and frame, unless it is cyclic."""
         self.lasting: Blank | None = None
@@ -216,10 +218,15 @@ class Blanks:
         longest = pulse.period * 3 // 2 if beats.is_cyclic else END_OF_TIME
         if pulse.lasting or not -_JITTER <= first.time - before.time <= longest:
             self._suspect(pulse, before, first, cut)
+        pulse.last_steps.extend([] if is_new else [first.time - before.time])
+        heard = 0
         if beats.extremes[0] < -_JITTER or beats.extremes[1] > longest:
             for at, step in enumerate(beats.steps):
                 if not -_JITTER <= step <= longest:
+                    pulse.last_steps.extend(beats.steps[heard:at])
                     self._suspect(pulse, beats[at], beats[at + 1], cut)
+                    heard = at
+        pulse.last_steps.extend(beats.steps[max(heard, len(beats.steps) - _RECENT_STEPS) :])
 
     def _suspect(self, pulse: _Pulse, before: _Beat, after: _Beat, cut: Sequence[int]) -> None:
         blank, pulse.lasting = pulse.lasting, None
@@ -227,7 +234,9 @@ class Blanks:
             blank.last_frame, blank.end_ns, _ = after
             pulse.known_from = after.frame
         if after.time < before.time:
-            self._add(pulse, Lack.CLOCK, before, after)
+            blank = self._add(pulse, Lack.CLOCK, before, after)
+            if pulse.is_cyclic and pulse.last_steps:  # a chart moves on by just this much
+                blank.period_ns = max(0, median_low(pulse.last_steps))
         elif not blank and bisect_left(cut, before.frame) < bisect_left(cut, after.frame):
             self._add(pulse, Lack.CUT, before, after)
         elif pulse.is_cyclic and not (blank and blank.lack is Lack.CUT):

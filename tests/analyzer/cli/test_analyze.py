@@ -239,7 +239,7 @@ def test_ctrl_c_prints_the_report_so_far(flnet, dead_node, monkeypatch):
 def test_analyze_imports_no_heavy_library(dead_node):
     code = (
         "import sys; from analyzer.cli.main import main; main(['analyze', sys.argv[1]]);"
-        "heavy = {'scapy', 'textual', 'pyshark', 'jinja2', 'lark'};"
+        "heavy = {'scapy', 'textual', 'pyshark', 'jinja2', 'lark', 'numpy'};"
         "sys.exit(sorted(heavy & set(sys.modules)) or 0)"
     )
     done = subprocess.run([sys.executable, "-c", code, dead_node], capture_output=True, text=True)

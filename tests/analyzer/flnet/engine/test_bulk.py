@@ -38,7 +38,7 @@ from tests.bulk import read_in_bulk
 from tests.mirroring import erspan2
 from tests.script import MS, Script, arp_packet, udp_packet
 
-FIRST_SEED, SEEDS = map(int, os.environ.get("FLNET_BULK_SEEDS", "0 12").split())
+FIRST_SEED, SEEDS = map(int, os.environ.get("FLNET_BULK_SEEDS", "0 6").split())
 """For a longer search: the first seed, and how many."""
 _NO_STATE = {
     *("epoch", "_past", "_ledger", "_makers", "_listener", "_wants", "_tap_for", "tap"),

@@ -26,6 +26,17 @@ def test_a_bad_message_gets_one_finding(ring, frame, rule):
     assert ring.rotate(2).faults() == {f"{rule}:20": 1}
 
 
+def test_a_garbled_header_blames_its_address_and_not_the_node_that_it_names(ring):
+    ring.until(20).send(20, 65000, sa=0x9C3F_1E5A, bsize=40_000, p_type=7, v_seq=1, tw=0)
+    assert ring.rotate(2).faults() == {"frame.malformed:20": 1}  # 0x5A is node 90
+
+
+def test_a_fault_of_each_frame_counts_each_time(ring):
+    for _ in range(5):
+        ring.until(20).turn(port=55001)
+    assert ring.rotate(2).faults() == {"frame.port:20": 10 if ring.mode == "separate" else 5}
+
+
 @pytest.mark.parametrize("frame", [{"bsize": 999}, {"port": 55001}])
 def test_bad_cyclic_frames_have_no_after_effects(ring, frame):
     ring.until(20).turn(**frame)

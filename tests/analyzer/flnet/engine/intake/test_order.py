@@ -1,5 +1,6 @@
 import pytest
 
+from analyzer.flnet.engine.engine import Engine
 from tests.analyzer.flnet.engine.intake.flaws import DEATH, fast_ring, shifted, swapped
 from tests.script import MS, Script
 
@@ -65,3 +66,27 @@ def test_many_swaps_among_frames_that_never_change_are_no_second_laptop():
         script.records = swapped(script.records, first, keeps_stamps=False)
     assert script.faults() == {}
     assert script.analyze().capture.frames == len(script.records)
+
+
+def losing_often(mode, ids):
+    script = fast_ring(mode, ids, dies=False)
+    for _ in range(50):
+        script.until(20).turn(unseen=(-1,))
+        script.rotate(2)
+    return script
+
+
+def test_a_capture_that_keeps_losing_frames_keeps_few_waiting(mode, ids):
+    script, engine = losing_often(mode, ids).rotate(20), Engine()
+    script.until(20).turn(unseen=(-1,))
+    engine.feed(script.rotate(2).packets())
+    assert engine.unread_frames() == []
+
+
+@pytest.mark.parametrize("keeps_stamps", [False, True])
+def test_a_swap_in_such_a_capture_is_still_mended(mode, ids, keeps_stamps):
+    script = losing_often(mode, ids).rotate(20)
+    start, whole, faults = len(script.records), script.rotate(20).records, script.faults()
+    for first in range(start, start + 10):
+        script.records = swapped(whole, first, keeps_stamps)
+        assert (script.faults(), script.notes()["capture.order"]) == (faults, 1), first

@@ -1,5 +1,6 @@
 import pytest
 
+from analyzer.flnet.engine.engine import Engine
 from analyzer.flnet.simulator import Fault, Scenario, Start, uniform_nodes
 from benchmarks.trials import run_trial
 from tests.analyzer.flnet.engine.intake.flaws import DEATH, about_nodes, fast_ring, shifted, stalled
@@ -110,3 +111,26 @@ def test_a_burst_that_opens_the_capture_excuses_the_requests_in_it():
 
 def test_a_stall_casts_doubt_on_a_request_before_it():
     assert cold_start_stalled(200, 70, late_node=5) == {5: "stalls"}
+
+
+def slow_node(mode, ids, rotations):
+    script = fast_ring(mode, ids, dies=False)
+    for _ in range(rotations):
+        script.until(20).wait(9)
+        script.turn()
+    return script
+
+
+def test_a_node_that_is_slow_in_every_turn_keeps_no_frame_waiting(mode, ids):
+    script, engine = slow_node(mode, ids, rotations=40), Engine()
+    engine.feed(script.packets())
+    assert engine.unread_frames() == []
+    analysis = engine.finish()
+    assert not analysis.findings and 9 < analysis.networks[0].nodes[1].hold_max_ms < 11
+
+
+def test_a_stall_at_such_a_node_is_still_one(mode, ids):
+    script = slow_node(mode, ids, rotations=40)
+    first = len(script.until(20).records)
+    script.records = stalled(script.rotate(60).records, first, 30)
+    assert (script.faults(), script.notes()) == ({}, {"capture.stall": 1})
