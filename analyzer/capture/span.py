@@ -88,7 +88,7 @@ def _batches_near(packets: Packets, first: int, last: int) -> Iterable[list[Pack
     if isinstance(packets, list):
         return [packets]
     is_near = int(packets.times.max()) >= first and int(packets.times.min()) <= last
-    return (batch.packets for batch in packets.batches()) if is_near else ()
+    return map(list, packets.batches()) if is_near else ()
 
 
 def _margin(packets: list[Packet], first: int, last: int) -> Iterator[Margin]:

@@ -6,7 +6,6 @@ NumPy is slow to import, so this module leaves that to whoever makes the columns
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise, repeat
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
@@ -58,11 +57,8 @@ class Records(Sequence[Packet]):
         )
 
     def __iter__(self) -> Iterator[Packet]:
-        return iter(self.packets)
-
-    @cached_property
-    def packets(self) -> list[Packet]:
-        return self._packets(slice(None), range(self.first_number, self.first_number + len(self)))
+        numbers = range(self.first_number, self.first_number + len(self))
+        return iter(self._packets(slice(None), numbers))
 
     def packets_at(self, rows: Column) -> list[Packet]:
         return self._packets(rows, (rows + self.first_number).tolist())
@@ -110,6 +106,6 @@ def values_in(data: bytes, kind: str) -> Column:
 def unpacked(item: BulkItem) -> Iterator[Item]:
     """The item as it would come without bulk reading."""
     if isinstance(item, Records):
-        yield from (batch.packets for batch in item.batches())
+        yield from map(list, item.batches())
     else:
         yield item

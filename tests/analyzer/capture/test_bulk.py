@@ -121,7 +121,7 @@ def test_records_know_their_batches(make, tmp_path, monkeypatch):
     read_in_bulk(monkeypatch, 30_000, chunk_bytes=4000)
     (path := tmp_path / "capture").write_bytes(make())
     batches = [
-        batch.packets
+        list(batch)
         for item in CaptureFiles([path]).in_bulk()
         if isinstance(item, Records)
         for batch in item.batches()

@@ -24,12 +24,8 @@ class Feeder:
         is_holding: Callable[[], bool],
     ) -> None:
         """`is_holding` says that packets wait ahead of the rings' own intakes."""
-        self._stretches, self._past, self._feed, self._is_holding = (
-            stretches,
-            past,
-            feed,
-            is_holding,
-        )
+        self._stretches, self._past = stretches, past
+        self._feed, self._is_holding = feed, is_holding
         self._pause = self._wait = FIRST_PAUSE
         self._search = 0
         self._reach = LEAST_REACH
@@ -40,16 +36,12 @@ class Feeder:
         row, stop, batches = 0, 0, deque(records.batches())
         while row < len(records):
             while stop <= row:
-                self._past.add(batch := batches.popleft())
-                stop += len(batch)
-            start = row - stop + len(batch)
+                self._past.add(batches[0])
+                stop += len(batches.popleft())
             if self._wait > 0:
-                packets = (
-                    batch[start : start + self._wait] if start or self._wait < len(batch) else batch
-                )
-                self._one_by_one(records, row, packets.packets)
-                self._wait -= len(packets)
-                row += len(packets)
+                count = min(self._wait, stop - row)
+                self._one_by_one(records, row, list(records[row : row + count]))
+                self._wait, row = self._wait - count, row + count
             elif not self._is_holding() and self._stretches.may_begin(records.first_number + row):
                 row = self._try(records, row)
             elif self._search < _LONGEST_SEARCH:
@@ -71,12 +63,14 @@ class Feeder:
         stop = min(len(records), row + self._reach)
         end, is_odd = self._stretches.take(records, range(row, stop))
         self._search = 0
+        has_paid = end - row >= WORTH_A_TRY + WORTH_A_MEMBER * self._stretches.members
+        if has_paid:
+            self._pause = FIRST_PAUSE
         if not is_odd and (end > row or stop == len(records)):
             self._reach = min(8 * self._reach, LONGEST_PAUSE)
             self._wait = int(end < stop)
-        elif end - row >= WORTH_A_TRY + WORTH_A_MEMBER * self._stretches.members:
-            self._pause = self._wait = FIRST_PAUSE
-            self._reach = max(LEAST_REACH, 2 * (end - row))
+        elif has_paid:
+            self._wait, self._reach = FIRST_PAUSE, max(LEAST_REACH, 2 * (end - row))
         else:
             self._pause_longer()
         return end

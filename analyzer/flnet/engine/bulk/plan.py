@@ -30,7 +30,7 @@ def plan_run(network: Network, records: Records, known: Known, rows: Column) -> 
     steps = times - after(clock.now, times)
     usual_pause = network.intake.timing.usual_pause
     pauses = np.array([usual_pause(shape) if shape else 0 for shape in known.shapes])
-    is_odd = (steps < clock.finest_step) & (steps <= longest_step)
+    is_odd = steps < min(clock.finest_step, longest_step + 1)
     is_odd |= steps > np.maximum(longest_step, pauses)[headers]
     if clock.is_coarse:
         is_odd &= steps != 0
@@ -72,14 +72,8 @@ class Plan:
         self.paces = Paces(turns, network.ring.pace)
         self.count = turns.count
         """Of the ordinary turns."""
-        for limit in (
-            self._holds,
-            self._stamps,
-            self._ids,
-            self._messages,
-            self._acks,
-            self._paces,
-        ):
+        limits = self._holds, self._stamps, self._ids, self._messages, self._acks, self._paces
+        for limit in limits:
             if self.count:
                 self.count = min(self.count, limit())
 

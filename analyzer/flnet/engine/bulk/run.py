@@ -15,13 +15,16 @@ from analyzer.flnet.engine.bulk.plan import Plan
 from analyzer.flnet.engine.bulk.turns import COUNTERS, Turns
 from analyzer.flnet.engine.bulk.wraps import Wraps
 from analyzer.flnet.engine.clock import KEPT_PAUSES
-from analyzer.flnet.engine.node.node import RECENT_PACKETS, Node
+from analyzer.flnet.engine.node.node import RECENT_PACKETS, BoundShape, Node
 from analyzer.flnet.engine.token.drift import TIMES, TimesRead
 from analyzer.model import END_OF_TIME
 from analyzer.model.records import Column
+from dissectors.flnet.acks import Ack
 
 Event = tuple[int, Callable[..., None], int, int, Any]
 """A frame's number, what to call with it, and then the turn, the time and a value."""
+_Message = tuple[BoundShape, bytes, int, int, bool, list[int], list[int]]
+"""With its SEQ and RCT, whether its IP id is odd, and what is read of its sender and its peer."""
 
 
 class Run:
@@ -111,7 +114,7 @@ class Run:
     def _take_wrap(self, frame: int, *_: int) -> None:
         self._wraps.take_before(frame + 1)
 
-    def _take_message(self, frame: int, turn: int, time: int, message: Any) -> None:
+    def _take_message(self, frame: int, turn: int, time: int, message: _Message) -> None:
         shape, packet, seq, rct, has_odd_id, of_sender, of_peer = message
         node, peer = shape.node, shape.target
         self._go_to(turn, frame, time)
@@ -124,7 +127,7 @@ class Run:
             self._network.intake.note_seq(shape, seq)
         self._messages.receive(shape, packet, seq, rct)
 
-    def _take_acks(self, frame: int, turn: int, time: int, acks: Any) -> None:
+    def _take_acks(self, frame: int, turn: int, time: int, acks: tuple[Ack, ...]) -> None:
         self._go_to(turn, frame, time)
         self._messages.receive_acks(self._turns.order[turn % self._turns.size], acks)
 

@@ -25,6 +25,7 @@ from analyzer.model import MILLISECOND, Text, counted, milliseconds
 LOOK_AHEAD = 64
 _SHORT_LOOK_AHEAD = 4
 _LOSSES_OF_A_HABIT = 32
+_FRAMES_OF_DISORDER = 50_000
 _NOTHING_FOLLOWS = 100 * MILLISECOND
 _MAX_MESSAGE_SHAPES = 4096
 
@@ -53,8 +54,8 @@ class Intake(Tracker):
         self._next_ids: dict[Node, int] = {}
         """What follows on each sender's last frame in the queue."""
         self._habits = order.Habits()
-        self._is_disorderly = False
-        """This capture has had frames out of order."""
+        self._disorderly_until = 0
+        """A frame. Up to it, frames have lately been out of order."""
         self._unmended = 0
         """Odd frames in a row that needed no mending: the capture loses frames, and no more."""
         self._last_seq: dict[BoundShape, int] = {}
@@ -80,7 +81,8 @@ class Intake(Tracker):
 
     def is_new(self, message: BoundShape, seq: int, idle: int) -> bool:
         """Though its IP id does not say so. `idle` is the time since its sender's last frame."""
-        may_be_late = self._is_disorderly or (message.is_unicast and idle <= order.CLOSE)
+        is_disorderly = self._clock.frame < self._disorderly_until
+        may_be_late = is_disorderly or (message.is_unicast and idle <= order.CLOSE)
         return not may_be_late and seq > self._last_seq.get(message, -1)
 
     def note_seq(self, message: BoundShape, seq: int) -> None:
@@ -244,7 +246,7 @@ class Intake(Tracker):
             first.follows_break = True
             return True
         if is_odd and first.shape.in_turn and (evidence := self._mend_order(floor)):
-            self._is_disorderly = True
+            self._disorderly_until = first.packet[0] + _FRAMES_OF_DISORDER
             self._report("capture.order", None, evidence, at=Mark(*first.packet[:2]))
         if self.timing.may_be_timeout(queue[0]) and _two_take_over(queue, floor):
             self._report.doubts.open(Reason.TWO_REISSUES, span=(queue[0].time, queue[0].time))
