@@ -20,6 +20,7 @@ from analyzer.model.records import BulkItem, Column, Records, values_in
 BLOCK_BYTES = 4 << 20
 LEAST_PACKETS = 256
 """Fewer in a row are quicker as tuples."""
+_LARGE_RECORD = 350  # of these a block holds twice the bytes, to spread its fixed costs
 _TRIES = 4
 _CACHED_WORDS = 1 << 17  # searched at a time, so that they stay in the processor's cache
 _SMALLEST_RECORD = 24
@@ -50,15 +51,16 @@ def in_bulk(reader: PcapReader | PcapngReader, window: Window) -> Iterator[BulkI
     """What the reader has yet to yield."""
     # Once the C library has freed this much, it keeps each block's memory for the next.
     np.empty(6 * BLOCK_BYTES, np.uint8)
-    misses = 0
+    misses, size = 0, BLOCK_BYTES
     while True:
-        base, (data, read_ends) = window.offset, window.look_ahead(BLOCK_BYTES)
+        base, (data, read_ends) = window.offset, window.look_ahead(size)
         chain = (
             _pcap_chain(data, reader.order, reader.header_bytes)
             if isinstance(reader, PcapReader)
             else _pcapng_chain(data, reader.order)
         )
         count = len(chain.starts)
+        size = BLOCK_BYTES * (2 if len(data) > _LARGE_RECORD * count > 0 else 1)
         misses = misses + 1 if count < LEAST_PACKETS else 0
         # A block of another kind ends a chain too, and the next one may begin behind it.
         until = base + max(1, len(data) * (misses > _TRIES) if misses else chain.ends[-1])
