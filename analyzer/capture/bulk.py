@@ -20,12 +20,11 @@ from analyzer.model.records import BulkItem, Column, Records, values_in
 BLOCK_BYTES = 4 << 20
 LEAST_PACKETS = 256
 """Fewer in a row are quicker as tuples."""
-_LARGE_RECORD = 350  # of these a block holds twice the bytes, to spread its fixed costs
+_LARGE_RECORD = 350  # of these a block holds more bytes, to spread its fixed costs
 _TRIES = 4
 _CACHED_WORDS = 1 << 17  # searched at a time, so that they stay in the processor's cache
 _SMALLEST_RECORD = 24
-_FLAGS_BYTES = 12  # that option, and the one that ends the options
-_FLAGS = 2, 4  # its code and its length
+_MOST_OPTIONS = 4
 
 
 class _Chain(NamedTuple):
@@ -60,7 +59,7 @@ def in_bulk(reader: PcapReader | PcapngReader, window: Window) -> Iterator[BulkI
             else _pcapng_chain(data, reader.order)
         )
         count = len(chain.starts)
-        size = BLOCK_BYTES * (2 if len(data) > _LARGE_RECORD * count > 0 else 1)
+        size = BLOCK_BYTES * (3 if len(data) > _LARGE_RECORD * count > 0 else 2) // 2
         misses = misses + 1 if count < LEAST_PACKETS else 0
         # A block of another kind ends a chain too, and the next one may begin behind it.
         until = base + max(1, len(data) * (misses > _TRIES) if misses else chain.ends[-1])
@@ -145,13 +144,27 @@ def _pcapng_chain(data: bytes, order: str) -> _Chain:
     fields = values_in(data, "V28")[starts].view(order + "u4").reshape(-1, 7)
     lengths = fields[:, 5].astype(np.int64)
     options = starts + pcapng.PACKET_HEADER_BYTES + (lengths + 3 & -4)
-    is_bare = options + 4 == ends
-    if (flagged := np.flatnonzero(options + _FLAGS_BYTES + 4 == ends)).size:
-        option = values_in(data, "V12")[options[flagged]].view(order + "u2").reshape(-1, 6)
-        is_bare[flagged] = (option[:, :2] == _FLAGS).all(axis=1) & (option[:, 4] == 0)
+    is_bare = _have_no_news(data, order, options, ends - 4)
     is_packet = (fields[:, 0] == pcapng.PACKET) & (fields[:, 2] == 0)
     odd = np.flatnonzero(~(is_packet & is_bare) | (lengths > MAX_PACKET_BYTES))
     return _Chain(starts, ends, fields, odd.tolist())
+
+
+def _have_no_news(data: bytes, order: str, options: Column, ends: Column) -> Column:
+    """Whether the options between these places hold neither a comment nor a count of drops."""
+    have_none: Column = options == ends
+    rows = np.flatnonzero(options < ends)
+    at, ends = options[rows], ends[rows]
+    for _ in range(_MOST_OPTIONS if rows.size else 0):
+        codes, sizes = (values_in(data, order + "u2")[at + n].astype(np.int64) for n in (0, 2))
+        following = at + 4 + (sizes + 3 & -4)
+        is_dull = (codes != pcapng.COMMENT) & (following <= ends)
+        counts = np.flatnonzero(is_dull & (codes == pcapng.EPB_DROPCOUNT) & (sizes == 8))
+        is_dull[counts] = values_in(data, "u8")[at[counts] + 4] == 0
+        have_none[rows[is_dull & (following == ends)]] = True
+        goes_on = is_dull & (following < ends)
+        rows, at, ends = rows[goes_on], following[goes_on], ends[goes_on]
+    return have_none
 
 
 def _linked(starts: Column, ends: Column, is_sound: Column) -> Column:

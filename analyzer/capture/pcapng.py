@@ -40,7 +40,7 @@ SECTION, INTERFACE, OLD_PACKET, _SIMPLE_PACKET, STATISTICS, PACKET = 0x0A0D0D0A,
 _NUMBERED_BLOCKS = frozenset({0xBAD, 0x40000BAD, 9, 0x204, 0x216, 0x221})
 COMMENT = 1
 IF_NAME, _IF_DESCRIPTION, IF_TSRESOL, _IF_TSOFFSET = 2, 3, 9, 14
-_EPB_DROPCOUNT = 4
+EPB_DROPCOUNT = 4
 _ISB_STARTTIME, ISB_IFDROP, _ISB_OSDROP = 2, 5, 7
 _UNKNOWN_COUNTS = (2**16 - 1, 2**64 - 1)
 PACKET_HEADER_BYTES = 28
@@ -169,7 +169,7 @@ class PcapngReader:
         for code, value in options_in(data, self.order):
             if code == COMMENT:
                 comments.append(value.decode(errors="replace"))
-            elif code == _EPB_DROPCOUNT and count is None:
+            elif code == EPB_DROPCOUNT and count is None:
                 count = value
         return self._count(count), tuple(comments)
 

@@ -9,24 +9,18 @@ from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Sequence
 from enum import Enum, auto
-from functools import cached_property
-from itertools import islice
-from operator import sub
-from statistics import median_low
 from typing import NamedTuple
 
 from analyzer.findings.finding import Occurrence
 from analyzer.model import END_OF_TIME, LONGEST_SEAM, MILLISECOND, SECOND, Drops
+from analyzer.signals.beats import JITTER, Beat, Beats, Rhythm, Thinned, is_odd
 from analyzer.signals.changes import Blank, Lack, Refresh
 
 WAIT = 2 * SECOND
 """For the findings that explain a pause. A blank is announced within twice this of its start."""
-_RECENT_STEPS = 31
-_KEPT_STEPS, _THINNING = 512, 3  # steps often alternate
 _RECENT_BEATS = 4096
 _MOST_SIGNS = 4096
 _MOST_PAUSES = 4096
-_JITTER = 5 * MILLISECOND
 _ODD_PAUSE = 100 * MILLISECOND
 
 
@@ -52,74 +46,15 @@ class _Noted(NamedTuple):
     end_ns: int
 
 
-class _Beat(NamedTuple):
-    frame: int
-    time: int
-    cycle: int
-
-
-class Beats:
-    """When some data was on the wire."""
-
-    def __init__(
-        self,
-        node: int,
-        is_cyclic: bool,
-        frames: Sequence[int],
-        times: Sequence[int],
-        cycles: Sequence[int],
-    ) -> None:
-        self.node, self.is_cyclic = node, is_cyclic
-        self.frames, self.times, self.cycles = frames, times, cycles
-
-    def __getitem__(self, at: int) -> _Beat:
-        return _Beat(self.frames[at], self.times[at], self.cycles[at])
-
-    @cached_property
-    def steps(self) -> list[int]:
-        return list(map(sub, islice(self.times, 1, None), self.times))
-
-    @cached_property
-    def extremes(self) -> tuple[int, int]:
-        return min(self.steps, default=0), max(self.steps, default=0)
-
-    @cached_property
-    def some_steps(self) -> list[tuple[int, int]]:
-        """In time and in cycles, from all along."""
-        every = len(self.steps) // _RECENT_STEPS + 1
-        picked = range(0, len(self.steps), every)
-        return [(self.steps[at], self.cycles[at + 1] - self.cycles[at]) for at in picked]
-
-
-class _Thinned:
-    """Every so many of a series, the same ones however it is cut up."""
-
-    def __init__(self) -> None:
-        self._kept: list[int] = []
-        self._every, self._count = 1, 0
-
-    def extend(self, values: list[int]) -> None:
-        self._kept += values[-self._count % self._every :: self._every]
-        self._count += len(values)
-        while len(self._kept) > _KEPT_STEPS:
-            self._kept, self._every = self._kept[::_THINNING], self._every * _THINNING
-
-    @property
-    def median(self) -> int:
-        return max(0, median_low(self._kept or [0]))
-
-
 class _Pulse:
     """One signal on one network."""
 
     def __init__(self, signal: str, network: str, first: Beats) -> None:
         self.signal, self.network = signal, network
         self.node, self.is_cyclic, self.last = first.node, first.is_cyclic, first[0]
-        self.recent_steps: deque[tuple[int, int]] = deque(maxlen=_RECENT_STEPS)
+        self.rhythm = Rhythm()
         self.period = self.cycles = 0
-        self.all_steps = _Thinned()
-        self.last_steps: deque[int] = deque(maxlen=_RECENT_STEPS)
-        """Unlike `recent_steps`, these two do not depend on how many are heard at a time."""
+        self.all_steps = Thinned()
         self.recent_beats: deque[tuple[int, int]] = deque(maxlen=_RECENT_BEATS)
         """Time and frame, unless it is cyclic."""
         self.lasting: Blank | None = None
@@ -129,8 +64,8 @@ class _Pulse:
 
 class _Pause(NamedTuple):
     pulse: _Pulse
-    before: _Beat
-    after: _Beat
+    before: Beat
+    after: Beat
     period: int
     skipped: int
     """The rotations or scans that went by without it."""
@@ -188,7 +123,7 @@ class Blanks:
             if not pulse.is_cyclic:
                 self._interrupt(pulse, signs)
             elif not pulse.lasting and (pulse.period or not is_end):
-                limit = 2 * pulse.period + (_JITTER if is_end else WAIT)
+                limit = 2 * pulse.period + (JITTER if is_end else WAIT)
                 if now - pulse.last.time > limit:
                     pulse.lasting = self._add(pulse, Lack.NOT_SENT, pulse.last)
         pauses, self._pauses = self._pauses, []
@@ -205,38 +140,25 @@ class Blanks:
     def _follow(self, pulse: _Pulse, beats: Beats, is_new: bool, cut: Sequence[int]) -> None:
         before, first = pulse.last, beats[0]
         pulse.node, pulse.is_cyclic, pulse.last = beats.node, beats.is_cyclic, beats[-1]
-        if not is_new:
-            pulse.recent_steps.append((first.time - before.time, first.cycle - before.cycle))
-            pulse.all_steps.extend([first.time - before.time])
-        pulse.recent_steps.extend(beats.some_steps)
+        pulse.rhythm, usual, odd = beats.follow_on(pulse.rhythm, None if is_new else before)
+        pulse.all_steps.extend([] if is_new else [first.time - before.time])
         pulse.all_steps.extend(beats.steps)
-        if pulse.recent_steps:
-            pulse.period, pulse.cycles = map(median_low, zip(*pulse.recent_steps, strict=True))
-            pulse.period = max(0, pulse.period)
         if not beats.is_cyclic:
             pulse.recent_beats.extend(zip(beats.times, beats.frames, strict=True))
-        longest = pulse.period * 3 // 2 if beats.is_cyclic else END_OF_TIME
-        if pulse.lasting or not -_JITTER <= first.time - before.time <= longest:
-            self._suspect(pulse, before, first, cut)
-        pulse.last_steps.extend([] if is_new else [first.time - before.time])
-        heard = 0
-        if beats.extremes[0] < -_JITTER or beats.extremes[1] > longest:
-            for at, step in enumerate(beats.steps):
-                if not -_JITTER <= step <= longest:
-                    pulse.last_steps.extend(beats.steps[heard:at])
-                    self._suspect(pulse, beats[at], beats[at + 1], cut)
-                    heard = at
-        pulse.last_steps.extend(beats.steps[max(heard, len(beats.steps) - _RECENT_STEPS) :])
+        for at, own in odd.items():
+            pulse.period, pulse.cycles = own
+            earlier, later = beats[at - 1] if at else before, beats[at]
+            if pulse.lasting or is_odd(later.time - earlier.time, pulse.period, beats.is_cyclic):
+                self._suspect(pulse, earlier, later, cut)
+        pulse.period, pulse.cycles = usual
 
-    def _suspect(self, pulse: _Pulse, before: _Beat, after: _Beat, cut: Sequence[int]) -> None:
+    def _suspect(self, pulse: _Pulse, before: Beat, after: Beat, cut: Sequence[int]) -> None:
         blank, pulse.lasting = pulse.lasting, None
         if blank:
             blank.last_frame, blank.end_ns, _ = after
             pulse.known_from = after.frame
         if after.time < before.time:
-            blank = self._add(pulse, Lack.CLOCK, before, after)
-            if pulse.is_cyclic and pulse.last_steps:  # a chart moves on by just this much
-                blank.period_ns = max(0, median_low(pulse.last_steps))
+            self._add(pulse, Lack.CLOCK, before, after)
         elif not blank and bisect_left(cut, before.frame) < bisect_left(cut, after.frame):
             self._add(pulse, Lack.CUT, before, after)
         elif pulse.is_cyclic and not (blank and blank.lack is Lack.CUT):
@@ -255,12 +177,12 @@ class Blanks:
             if each.start_ns <= after.time and each.network in (None, pulse.network)
         }
         length = after.time - before.time
-        is_odd = length > max(4 * period, period + _ODD_PAUSE) and during <= {_Sign.LOSS}
+        is_long = length > max(4 * period, period + _ODD_PAUSE) and during <= {_Sign.LOSS}
         # Where the capture has several rotations without the node, a loss is not the reason.
         lack = Lack.LOST if _Sign.LOSS in during and skipped <= 2 else Lack.NOT_SENT
         if blank:
             blank.lack = lack
-        elif lack is Lack.LOST or skipped > 0 or is_odd or length > LONGEST_SEAM + 2 * period:
+        elif lack is Lack.LOST or skipped > 0 or is_long or length > LONGEST_SEAM + 2 * period:
             self._add(pulse, lack, before, after)
 
     def _interrupt(self, pulse: _Pulse, signs: list[_Noted]) -> None:
@@ -279,13 +201,13 @@ class Blanks:
             if before < 0 or pulse.lasting or beats[before][1] < pulse.known_from:
                 continue
             lack = Lack.LOST if sign is _Sign.LOSS else Lack.NOT_SENT
-            begin = _Beat(beats[before][1], max(beats[before][0], start - _ODD_PAUSE), 0)
+            begin = Beat(beats[before][1], max(beats[before][0], start - _ODD_PAUSE), 0)
             if after == len(beats):
                 pulse.lasting = self._add(pulse, lack, begin)
             else:
-                self._add(pulse, lack, begin, _Beat(beats[after][1], beats[after][0], 0))
+                self._add(pulse, lack, begin, Beat(beats[after][1], beats[after][0], 0))
 
-    def _add(self, pulse: _Pulse, lack: Lack, before: _Beat, after: _Beat | None = None) -> Blank:
+    def _add(self, pulse: _Pulse, lack: Lack, before: Beat, after: Beat | None = None) -> Blank:
         blank = Blank(pulse.signal, pulse.network, pulse.node, lack, before.frame, before.time)
         blank.period_ns = pulse.period if pulse.is_cyclic else 0
         if after:

@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 
 from analyzer.model import ByteOrder
 from analyzer.model.listeners import BulkTap, Sample, Samples, Tap
-from analyzer.signals.blanks import Beats, Blanks
+from analyzer.signals.beats import Beats
+from analyzer.signals.blanks import Blanks
 from analyzer.signals.changes import Changes
 from analyzer.signals.senders import Piece, Sender
 from analyzer.signals.values import Item, Kind

@@ -1,12 +1,12 @@
 """The engine's verbs: `feed`, `advance`, `flush`, `snapshot` and `finish`."""
 
-from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from analyzer.findings.finding import Finding, Mark, Occurrence
 from analyzer.findings.ledger import Ledger
 from analyzer.findings.quality import Quality
+from analyzer.flnet.engine.foreign import Foreign
 from analyzer.flnet.engine.frame_checks import is_garbled
 from analyzer.flnet.engine.intake.fragments import Reassembler, Unit, is_fragment
 from analyzer.flnet.engine.intake.history import History
@@ -16,9 +16,8 @@ from analyzer.flnet.engine.networks import MAX_NETWORKS, Networks
 from analyzer.flnet.engine.node.node import BoundShape
 from analyzer.flnet.engine.options import RingOptions
 from analyzer.flnet.engine.summary import summarize, with_hindsight
-from analyzer.flnet.model.networks import Wire
 from analyzer.flnet.model.results import RingAnalysis
-from analyzer.flnet.model.shapes import ShapeCache
+from analyzer.flnet.model.shapes import MESSAGE_KINDS, ShapeCache
 from analyzer.flnet.model.turns import FreshStart
 from analyzer.flnet.rules.catalogue import RULES
 from analyzer.flnet.rules.diagnosis import diagnose
@@ -39,14 +38,13 @@ from analyzer.model import (
     Seam,
     Text,
     Tick,
-    translatable,
 )
-from dissectors.flnet.codes import SETUP_PORT
-from dissectors.flnet.frame import Frame, find_frame, is_setup_traffic
+from dissectors.flnet.codes import SETUP_PORT, kind_of
+from dissectors.flnet.frame import Frame, find_frame
 from dissectors.flnet.header import HEADER_SIZE, MAGIC
-from dissectors.inet import Arp, Envelope, decode_arp, ip_text, open_envelope
+from dissectors.inet import Envelope, ip_text, open_envelope
 from dissectors.link import ETHERNET
-from dissectors.traffic import plain_traffic_name, traffic_name
+from dissectors.traffic import plain_traffic_name
 
 if TYPE_CHECKING:
     from analyzer.flnet.engine.bulk.feeder import Feeder
@@ -66,8 +64,7 @@ class Engine:
         self.quality = Quality(self._ledger)
         self._on_fresh_start = options.listener_for(FreshStart)
         self._shapes: ShapeCache[BoundShape] = ShapeCache()
-        self._last_foreign: dict[int, int] = {}
-        """By interface: proof that the capture ran on, even if FL-net stopped."""
+        self._foreign = Foreign(self.quality, self._networks)
         self._at_file_start = False
         self._listened_until = END_OF_TIME
         self._last_tick = 0
@@ -172,8 +169,7 @@ class Engine:
         from analyzer.flnet.engine.bulk.feeder import Feeder  # NumPy is slow to import
         from analyzer.flnet.engine.bulk.stretch import Stretches
 
-        others = self._examine, self._note_foreign
-        stretches = Stretches(self._networks, self._shapes, self.quality, *others)
+        stretches = Stretches(self._networks, self._shapes, self._foresee_message, self._foreign)
         return Feeder(stretches, self._past, self._feed_batch, self._is_holding)
 
     def _is_holding(self) -> bool:
@@ -235,7 +231,7 @@ class Engine:
                 if interface.link_type == ETHERNET and (
                     name := plain_traffic_name(data, MAGIC, SETUP_PORT)
                 ):
-                    self._count_foreign(name, packet)
+                    self._foreign.count(name, packet)
                     continue
                 envelope = open_envelope(interface.link_type, data)
                 if is_fragment(envelope):  # never cached, so whole packets pay nothing for this
@@ -270,7 +266,7 @@ class Engine:
         is_gap = may_be_frame and unit.is_lost and self._report_lost_fragment(unit)
         if not (is_frame or is_gap):
             for part in unit.parts:
-                self._add_foreign(envelope, part)
+                self._foreign.add(envelope, part)
 
     def _report_lost_fragment(self, unit: Unit) -> bool:
         """Whether the nodes lost it too, we cannot tell. So it casts doubt and blames nobody."""
@@ -289,7 +285,7 @@ class Engine:
     def _dissect(self, packet: Packet, envelope: Envelope) -> BoundShape | None:
         frame = find_frame(envelope, packet[3])
         if frame is None:
-            self._add_foreign(envelope, packet)
+            self._foreign.add(envelope, packet)
             return None
         if frame.header is None or is_garbled(frame, frame.header):
             self._add_headless(frame, packet)
@@ -305,7 +301,20 @@ class Engine:
             return None
         self._note_senders(frame, network, packet[2].index)
         shape = BoundShape(frame, frame.header, network.node, network.receive)
-        return self._shapes.remember(packet, shape)
+        return self._shapes.remember(packet, shape, is_passing=shape.is_message)
+
+    def _foresee_message(self, packet: Packet) -> BoundShape | None:
+        """Its shape, if it is a message and dissecting it ahead of its time changes nothing."""
+        envelope = open_envelope(packet[2].link_type, packet[3])
+        frame = None if is_fragment(envelope) else find_frame(envelope, packet[3])
+        if frame is None or frame.header is None or is_garbled(frame, frame.header):
+            return None
+        network = self._networks.settled_for(frame, frame.header, packet)
+        sources = frame.ip.src, (frame.link.tunnel or frame.ip).src
+        is_known = all(self._senders.get((packet[2].index, each)) is network for each in sources)
+        if network is None or not is_known or kind_of(frame.header.tcd) not in MESSAGE_KINDS:
+            return None
+        return self._dissect(packet, envelope)
 
     def _note_senders(self, frame: Frame, network: Network, interface: int) -> None:
         if len(self._senders) >= _MAX_SENDERS:
@@ -323,30 +332,6 @@ class Engine:
                     ring.report.doubts.open(Reason.CUT_HEADERS, [frame.sender(packet[3])])
         elif network := self._networks.of(frame, packet):
             network.receive_unreadable(frame, packet)
-
-    def _add_foreign(self, envelope: Envelope, packet: Packet) -> None:
-        self._count_foreign(_name_of(envelope, packet), packet)
-        if claim := _claim_in(envelope, packet):
-            self._networks.hear_arp(*claim, Mark(*packet[:2]))
-
-    def _examine(self, packet: Packet) -> tuple[str, Callable[[Mark], None] | None] | None:
-        """What `_route` would do with a packet, unless it matters to a ring's turns."""
-        envelope = open_envelope(packet[2].link_type, packet[3])
-        claim = _claim_in(envelope, packet)
-        if is_fragment(envelope) or find_frame(envelope, packet[3]):
-            return None
-        if claim and self._networks.is_contested_by(*claim):
-            return None
-        hear = claim and partial(self._networks.hear_arp, *claim)
-        return _name_of(envelope, packet), hear
-
-    def _note_foreign(self, packet: Packet) -> None:
-        self._last_foreign[packet[2].index] = packet[1]
-
-    def _count_foreign(self, name: str, packet: Packet) -> None:
-        self.quality.foreign.add(packet[0], packet[1])
-        self.quality.traffic[name] += 1
-        self._last_foreign[packet[2].index] = packet[1]
 
     def _keep_listening(self, first: int, last: int) -> None:
         if self._at_file_start and first - self._listened_until > LONGEST_SEAM:
@@ -366,7 +351,7 @@ class Engine:
         for network in self._networks:
             if (ran_until := self._ran_until(network)) > network.clock.now:
                 network.advance(ran_until)
-        self._last_foreign.clear()
+        self._foreign.last_times.clear()
         self._networks.check_strays(None)
 
     def _ran_until(self, network: Network) -> int:
@@ -379,7 +364,7 @@ class Engine:
             if other.key.wire.interface == interface
             and other.clock.now - network.clock.now > LONGEST_SEAM
         )
-        return max([self._last_foreign.get(interface, 0), *later_rings])
+        return max([self._foreign.last_times.get(interface, 0), *later_rings])
 
     def _findings(self, now: int) -> tuple[Finding, ...]:
         findings = [
@@ -394,15 +379,3 @@ class Engine:
                 )
         findings.sort(key=lambda f: (-f.severity.rank, f.doubtful, f.first_frame, f.key))
         return tuple(map(self.quality.places.locate, findings))
-
-
-def _name_of(envelope: Envelope, packet: Packet) -> str:
-    if is_setup_traffic(envelope, packet[3]):
-        return translatable("FL-net version 3 set-up (unconfirmed)")
-    return traffic_name(packet[2].link_type, envelope)
-
-
-def _claim_in(envelope: Envelope, packet: Packet) -> tuple[Wire, Arp] | None:
-    link = envelope.link
-    arp = link and decode_arp(link, packet[3])
-    return (Wire.of(packet[2].index, link), arp) if link and arp else None

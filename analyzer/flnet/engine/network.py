@@ -104,7 +104,7 @@ class Network:
         step = (time := packet[1]) - clock.now
         if (
             node is ring.holder
-            and shape.epoch is node.epoch
+            and (shape.epoch is node.epoch or self.inspection.has_no_news(shape))
             and (clock.finest_step <= step <= self._longest_step or self._is_usual(shape, step))
             and (
                 (is_next := ip_id == (ids := node.ids).expected)
@@ -173,7 +173,7 @@ class Network:
         node, step = shape.node, packet[1] - self.clock.now
         if not (
             node is self.ring.holder
-            and shape.epoch is node.epoch
+            and (shape.epoch is node.epoch or self.inspection.has_no_news(shape))
             and frame.ip_id == node.ids.expected
             and (frame.is_timed and frame.time == packet[1] and self._silence.is_flowing)
             and self.clock.finest_step <= step <= self._steady_step
@@ -201,6 +201,9 @@ class Network:
         if (sender := self.ring.sender) is None:
             return Floor(self.ring.holder)
         return Floor(sender, len(sender.turn.shapes), sender.turn.layout is not None)
+
+    def granted_at(self) -> int:
+        return self.ring.granted_at
 
     def has_just_passed(self, node: Node) -> bool:
         return node is self.ring.passer
@@ -309,7 +312,7 @@ class Network:
         timing = self.intake.timing
         if not step:
             return self._longest_step > 0 and timing.shares_tick(shape)
-        return 0 < self._longest_step < step <= timing.usual_pause(shape)
+        return 0 < self._longest_step < step and timing.is_habit(shape, self.clock.now + step)
 
     def _is_plain(self, shape: BoundShape, ip_id: int, seq: int, time: int) -> bool:
         """For senders whose ids do not count: it is a frame that is due."""
@@ -354,7 +357,7 @@ class Network:
         quiet_for = self._silence.keep_time(frame)
         if not frame.is_timed:
             ring.skip_timing()
-        is_new = shape.epoch is not node.epoch
+        is_new = shape.epoch is not node.epoch and not self.inspection.has_no_news(shape)
         if is_new and not self.inspection.accepts(shape, packet[3], ring.has_floor(node)):
             return False
         if shape.own_faults and not is_new:

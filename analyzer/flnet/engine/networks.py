@@ -12,9 +12,11 @@ from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.options import RingOptions
 from analyzer.flnet.model.networks import NetworkKey, Wire
+from analyzer.flnet.model.shapes import MESSAGE_KINDS
 from analyzer.model import Packet, Text
-from dissectors.flnet.codes import JOIN_PORT
+from dissectors.flnet.codes import JOIN_PORT, kind_of
 from dissectors.flnet.frame import Frame
+from dissectors.flnet.header import Header
 from dissectors.inet import Arp, ip_text
 
 MAX_NETWORKS = 32
@@ -90,13 +92,24 @@ class Networks:
             self._all.append(network)
             if self._are_merged:
                 network.clock.allow_for_skew()
-        if network and (claim := self._early_claims.pop((key.wire, frame.ip.src), None)):
+        # When a message is dissected depends on how the file is read.
+        is_message = frame.header is not None and kind_of(frame.header.tcd) in MESSAGE_KINDS
+        claim = None if is_message else self._early_claims.pop((key.wire, frame.ip.src), None)
+        if network and claim:
             mac, at = claim
             if mac != frame.link.src_mac and frame.link.src_mac:
                 network.inspection.identities.hear_arp(
                     network.node(frame.sender(packet[3])), mac, at
                 )
         return network
+
+    def settled_for(self, frame: Frame, header: Header, packet: Packet) -> Network | None:
+        """The frame's network, if it has had turns and the frame brings no node to it."""
+        network = self._by_key.get(NetworkKey.of(packet[2].index, frame))
+        if network is None:
+            return None
+        knows_nodes = header.src in network.nodes and header.dst in network.nodes
+        return network if knows_nodes and network.joins.has_had_turns else None
 
     def hear_arp(self, wire: Wire, arp: Arp, at: Mark) -> None:
         if network := self._by_key.get(NetworkKey(wire, arp.sender_ip[:3])):

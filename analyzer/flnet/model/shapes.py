@@ -6,7 +6,7 @@ and timestamps of a tunnel are left out likewise.
 """
 
 import struct
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Generic, NamedTuple, TypeVar
@@ -19,6 +19,7 @@ from dissectors.inet import IP_CHECKSUM_OFFSET, IP_ID_OFFSET, UDP_CHECKSUM_OFFSE
 from dissectors.link import Span
 
 MAX_CACHED_SHAPES = 8192
+_MAX_PASSING_SHAPES = 4096
 MESSAGE_KINDS = frozenset({Kind.REQUEST, Kind.RESPONSE, Kind.TRANSPARENT})
 JOIN_KINDS = frozenset({Kind.TRIGGER, Kind.PARTICIPATION})
 
@@ -108,6 +109,7 @@ class ShapeCache(Generic[_Value]):
     def __init__(self) -> None:
         self._by_interface: defaultdict[tuple[int, int], dict[Key, _Value]] = defaultdict(dict)
         self._count = 0
+        self._passing: deque[tuple[dict[Key, _Value], Key]] = deque()
         self.reader = _key_reader(14, 42)
         """For the offsets of the frame that was last recalled."""
 
@@ -118,15 +120,23 @@ class ShapeCache(Generic[_Value]):
         self.reader = key_reader_for(frame)
         return self.of(packet[2]).get(self.reader.key(packet[3]))
 
-    def remember(self, packet: Packet, value: _Value) -> _Value:
-        """For the packet that `recall` did not know."""
-        self._count += 1
-        if self._count > MAX_CACHED_SHAPES:
-            self.clear()
-        self.of(packet[2])[self.reader.key(packet[3])] = value
+    def remember(self, packet: Packet, value: _Value, is_passing: bool = False) -> _Value:
+        """For the packet that `recall` did not know. Passing values push out only each other."""
+        known, key = self.of(packet[2]), self.reader.key(packet[3])
+        if not is_passing:
+            self._count += 1
+            if self._count > MAX_CACHED_SHAPES:
+                self.clear()
+        else:
+            while len(self._passing) >= _MAX_PASSING_SHAPES:
+                table, oldest = self._passing.popleft()
+                table.pop(oldest, None)
+            self._passing.append((known, key))
+        known[key] = value
         return value
 
     def clear(self) -> None:
         self._count = 1
+        self._passing.clear()
         for known in self._by_interface.values():
             known.clear()

@@ -70,6 +70,9 @@ IN_BULK = {
     "pcapng with two sections": lambda: pcapng_of() + pcapng_of(">"),
     "pcapng with an offset": lambda: pcapng_of("<", pcapng.option(14, struct.pack("<q", -9000))),
     "pcapng with flags": lambda: pcapng_of(of_packet=lambda _: pcapng.option(2, bytes(4)) + END),
+    "pcapng that counts no drops": lambda: pcapng_of(
+        of_packet=lambda _: pcapng.option(2, bytes(4)) + pcapng.option(4, bytes(8)) + END
+    ),
     "pcapng with comments": lambda: pcapng_of(of_packet=now_and_then(pcapng.option(1, b"look"))),
     "pcapng with drops": lambda: pcapng_of(
         of_packet=now_and_then(pcapng.option(4, struct.pack("<Q", 3)))

@@ -7,11 +7,11 @@ from analyzer.flnet.engine.bulk.stretch import Stretches
 from analyzer.flnet.engine.intake.history import History
 from analyzer.model import Packet, Records
 
-FIRST_PAUSE, LONGEST_PAUSE = 16, 1 << 16
+FIRST_PAUSE, LONGEST_PAUSE = 16, 1 << 14
 """Packets that go one by one after a stretch. Each try that does not pay doubles them."""
 WORTH_A_TRY, WORTH_A_MEMBER = 400, 16
 """So many packets, one by one, take as long as the fixed costs of a stretch."""
-LEAST_REACH = 4096
+LEAST_REACH, _LONGEST_REACH = 4096, 1 << 17
 _LONGEST_SEARCH = 256  # packets, for a moment at which every ring is between two turns
 
 
@@ -67,7 +67,7 @@ class Feeder:
         if has_paid:
             self._pause = FIRST_PAUSE
         if not is_odd and (end > row or stop == len(records)):
-            self._reach = min(8 * self._reach, LONGEST_PAUSE)
+            self._reach = min(8 * self._reach, _LONGEST_REACH)
             self._wait = int(end < stop)
         elif has_paid:
             self._wait, self._reach = FIRST_PAUSE, max(LEAST_REACH, 2 * (end - row))

@@ -1,6 +1,6 @@
 """Which header may follow which, in the turns that a ring's members are known to take."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +38,12 @@ _NONE = _Role()
 class Grammar:
     """Tables by a header's index."""
 
-    def __init__(self, order: Sequence[Node], shapes: Sequence[BoundShape | None]) -> None:
+    def __init__(
+        self,
+        order: Sequence[Node],
+        shapes: Sequence[BoundShape | None],
+        has_no_news: Callable[[BoundShape], bool],
+    ) -> None:
         """`order` has the members as they take their turns, beginning with the holder."""
         self._places = {
             node: place
@@ -49,8 +54,8 @@ class Grammar:
         self._indexes: dict[Shape, int] = {
             shape: index
             for index, shape in enumerate(shapes)
-            if shape and shape.epoch is shape.node.epoch and shape.node in self._places
-            if not shape.own_faults
+            if shape and shape.node in self._places and not shape.own_faults
+            if shape.epoch is shape.node.epoch or has_no_news(shape)
         }
         self._roles: dict[int, _Role] = {}
         self.layouts: dict[int, Layout] = {}

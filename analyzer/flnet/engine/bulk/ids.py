@@ -11,15 +11,19 @@ from analyzer.model.records import Column
 
 class Ids:
     def __init__(self, turns: Turns, ids: Column, is_unicast: Column) -> None:
-        self._turns, self._ids, self._is_unicast = turns, ids, is_unicast
+        self._turns, self._ids = turns, ids
         own = [node.ids for node in turns.order]
         self._rises = np.array([each.rise for each in own])
         last_ids = np.array([each.expected - 1 for each in own]).astype(np.uint16)
         self._skipped = skipped = ids - np.concatenate((ids, last_ids))[turns.own_before] - 1
-        self.is_apart = np.zeros(len(ids), bool)
-        if any(counts_apart := [each.rise and each.counts_unicast_apart for each in own]):
-            self.is_apart = is_unicast & (skipped > 0) & turns.of_each(counts_apart)[turns.of_frame]
-            apart = np.flatnonzero(self.is_apart)  # messages, so their turn goes on
+        self._counts_apart = np.array([each.counts_unicast_apart for each in own])
+        self.is_apart = is_unicast & (skipped > 0)
+        """They leave their sender's count as it was."""
+        if (apart := np.flatnonzero(self.is_apart)).size:  # messages, so their turn goes on
+            places = turns.of_frame[apart] % turns.size
+            is_far = self._counts_apart[places] | (skipped[apart] > SMALL_JUMP)
+            self.is_apart[apart] = self._rises[places] & is_far
+            apart = apart[self.is_apart[apart]]
             skipped[apart + 1] += skipped[apart] + 1
         self.odd = np.flatnonzero(skipped)
         """The frames whose id is not the next one."""
@@ -31,7 +35,11 @@ class Ids:
             return turns.count
         turn_of = turns.of_frame[odd]
         is_news = ~is_due[turns.frames.headers[odd]]
-        is_jump = self._rises[turn_of % turns.size] & ~self.is_apart[odd]
+        places = turn_of % turns.size
+        is_loose = np.array([node.ids.idle_jumps > 0 for node in turns.order])[places]
+        is_near = is_loose & (self._skipped[odd] < SMALL_RISE)
+        is_news |= self.is_apart[odd] & ~(self._counts_apart[places] | is_near)
+        is_jump = self._rises[places] & ~self.is_apart[odd]
         if is_jump.any():
             is_news |= is_jump & any(node.recent[-1][0] <= last_estimate for node in turns.order)
             is_news[is_jump] |= ~self._are_idle(odd[is_jump], shortest_rotation)
@@ -79,6 +87,5 @@ class Ids:
         is_loose = turns.before("tokens") < TURNS_AN_IDLE_JUMP * (earlier + turns.so_far(own) - own)
         last_times = [node.recent[-1][1] for node in turns.order]
         idle = times[jumps] - np.concatenate((times, last_times))[turns.own_before[jumps]]
-        is_small = self._skipped[jumps] < np.where(self._is_unicast[jumps], SMALL_JUMP, SMALL_RISE)
-        are_idle: Column = is_small & is_loose[turn_of]
+        are_idle: Column = (self._skipped[jumps] < SMALL_RISE) & is_loose[turn_of]
         return are_idle & (idle < (1 + ALMOST_A_ROTATION) * shortest_rotation)

@@ -1,6 +1,6 @@
 """What the engine knows of the headers in some records, as tables by a header's index."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import cast
 
 import numpy as np
@@ -9,7 +9,6 @@ from analyzer.flnet.engine.intake import stamps
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import BoundShape
 from analyzer.flnet.model.headers import Headers
-from analyzer.flnet.model.shapes import Key
 from analyzer.model.records import Column
 from dissectors.flnet.header import FIELD_BY_NAME
 from dissectors.inet import IP_ID_OFFSET
@@ -18,9 +17,9 @@ _UNKNOWN = (0,) * 6
 
 
 class Known:
-    def __init__(self, headers: Headers, shapes: Mapping[Key, BoundShape]) -> None:
+    def __init__(self, headers: Headers, shapes: list[BoundShape | None]) -> None:
         self.of_row = headers.of_row
-        self.shapes = [*map(shapes.get, headers.keys), None]
+        self.shapes = [*shapes, None]
         table = np.array([_facts(shape) if shape else _UNKNOWN for shape in self.shapes]).T
         self.is_token, self.is_message, self.is_unicast = table[:3] > 0
         self.end, link_ends, starts = table[3:]

@@ -12,10 +12,11 @@ from analyzer.flnet.engine.bulk.paces import Paces
 from analyzer.flnet.engine.bulk.turns import Frames, Turns, after, first_of
 from analyzer.flnet.engine.intake import stamps
 from analyzer.flnet.engine.network import Network
-from analyzer.flnet.engine.node.node import BoundShape, Node
+from analyzer.flnet.engine.node.node import Node
 from analyzer.flnet.engine.node.records import Layout
 from analyzer.model.records import Column, Records
 from dissectors.flnet.acks import Ack
+from dissectors.flnet.header import Header
 
 
 def plan_run(network: Network, records: Records, known: Known, rows: Column) -> "Plan | None":
@@ -25,16 +26,17 @@ def plan_run(network: Network, records: Records, known: Known, rows: Column) -> 
         return None
     place = members.index(network.ring.holder)
     order = members[place:] + members[:place]
-    grammar, headers = Grammar(order, known.shapes), known.of_row[rows]
-    times, clock = records.times[rows], network.clock
-    steps = times - after(clock.now, times)
-    usual_pause = network.intake.timing.usual_pause
-    pauses = np.array([usual_pause(shape) if shape else 0 for shape in known.shapes])
+    grammar = Grammar(order, known.shapes, network.inspection.has_no_news)
+    headers, times, clock = known.of_row[rows], records.times[rows], network.clock
+    steps, is_token = times - after(clock.now, times), known.is_token[headers]
     is_odd = steps < min(clock.finest_step, longest_step + 1)
-    is_odd |= steps > np.maximum(longest_step, pauses)[headers]
+    if (pauses := np.flatnonzero(steps > longest_step)).size:
+        usual_hold, tokens = network.intake.timing.usual_hold, np.flatnonzero(is_token)
+        usual = np.array([usual_hold(shape) if shape else 0 for shape in known.shapes])
+        granted_at = np.append(network.ring.granted_at, times[tokens])[tokens.searchsorted(pauses)]
+        is_odd[pauses] = times[pauses] - granted_at > usual[headers[pauses]]
     if clock.is_coarse:
         is_odd &= steps != 0
-    is_token = known.is_token[headers]
     tokens = np.flatnonzero(is_token[: first_of(is_odd | grammar.breaks(headers))])
     if not tokens.size:
         return None
@@ -140,12 +142,13 @@ class Plan:
         idle = frames.times[odd] - np.concatenate((frames.times, last_times))[turns.own_before[odd]]
         headers = frames.headers[odd]
         seqs = self.records.read(frames.rows[odd], self.known.seq_at[headers], ">u4")
-        latest: dict[BoundShape, int] = {}
+        latest: dict[Header, int] = {}
         columns = odd.tolist(), self.known.shapes_of(headers), seqs.tolist(), idle.tolist()
         for frame, shape, seq, pause in zip(*columns, strict=True):
-            if seq <= latest.get(shape, -1) or not self.network.intake.is_new(shape, seq, pause):
+            is_new = self.network.intake.is_new(shape, seq, pause)
+            if not is_new or seq <= latest.get(shape.bare_header, -1):
                 return self._turn_of(frame)
-            latest[shape] = seq
+            latest[shape.bare_header] = seq
             self.noted_seqs.add(frame)
         return turns.count
 

@@ -7,12 +7,12 @@ from typing import cast
 
 import numpy as np
 
-from analyzer.findings.quality import Quality
 from analyzer.flnet.engine.bulk.known import Known
-from analyzer.flnet.engine.bulk.others import Examine, OtherTraffic
+from analyzer.flnet.engine.bulk.others import OtherTraffic
 from analyzer.flnet.engine.bulk.plan import Plan, plan_run
 from analyzer.flnet.engine.bulk.run import Run
 from analyzer.flnet.engine.bulk.turns import first_of
+from analyzer.flnet.engine.foreign import Foreign
 from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.node.node import BoundShape
 from analyzer.flnet.model.headers import OTHER, Headers, HeaderSorter
@@ -31,13 +31,11 @@ class Stretches:
         self,
         networks: Iterable[Network],
         shapes: ShapeCache[BoundShape],
-        quality: Quality,
-        examine: Examine,
-        on_other: Callable[[Packet], None],
+        foresee_message: Callable[[Packet], BoundShape | None],
+        foreign: Foreign,
     ) -> None:
-        """`on_other` hears the last packet of other traffic in each stretch."""
         self._networks, self._shapes = networks, shapes
-        self._quality, self._examine, self._on_other = quality, examine, on_other
+        self._foresee_message, self._foreign = foresee_message, foreign
         self._sorter = HeaderSorter()
         self._sorted: tuple[Records, Headers] | None = None
 
@@ -54,7 +52,7 @@ class Stretches:
 
         Returns the first row that is left, and whether an odd packet is the reason.
         """
-        known = Known(self._headers_of(records), self._shapes.of(records.interface))
+        known = Known(self._headers_of(records), self._shapes_in(records, span))
         steady = [network for network in self._networks if network.steady_step > 0]
         places = {node: at for at, each in enumerate(steady) for node in each.members.nodes}
         rings = [
@@ -70,12 +68,11 @@ class Stretches:
             plans += [plan] if plan else []
             end = min([end, *rows[plan.frames if plan else 0 :][:1].tolist()])
         rows = span.start + np.flatnonzero(ring_of[: end - span.start] == _NOT_OURS)
-        others = OtherTraffic(records, rows, self._examine)
+        others = OtherTraffic(records, rows, self._foreign)
         end = _common_end(plans, min(end, others.end))
         _play([Run(plan) for plan in plans if plan.count])
         self._count_cuts(records, known, range(span.start, end))
-        if last := others.count_before(end, self._quality):
-            self._on_other(last)
+        others.count_before(end)
         return end, span.stop - end > _LONGEST_TURN
 
     def hand_over(self, records: Records, first: int, packets: list[Packet]) -> int:
@@ -97,6 +94,20 @@ class Stretches:
             receive(shape, packet, values, False)
         return len(rows)
 
+    def _shapes_in(self, records: Records, span: range) -> list[BoundShape | None]:
+        """By header. Messages that are new are dissected now, so that they end no run."""
+        headers = self._headers_of(records)
+        shapes = list(map(self._shapes.of(records.interface).get, headers.keys))
+        new = sorted((row, at) for at, row in enumerate(headers.rows) if shapes[at] is None)
+        for row, at in new:
+            if row >= span.stop:
+                break
+            if row >= span.start:
+                shapes[at] = self._foresee_message(records[row])
+                if shapes[at] is None:
+                    break
+        return shapes
+
     def _headers_of(self, records: Records) -> Headers:
         if self._sorted is None or self._sorted[0] is not records:
             self._sorted = records, self._sorter.sort(records)
@@ -109,7 +120,7 @@ class Stretches:
             cut += span.start
             first, shortest, last = cut[0], cut[records.lengths[cut].argmin()], cut[-1]
             for row, count in ((first, len(cut)), (shortest, 0), (last, 0)):
-                self._quality.add_cut(records[int(row)], count)
+                self._foreign.quality.add_cut(records[int(row)], count)
 
 
 def _common_end(plans: list[Plan], end: int) -> int:

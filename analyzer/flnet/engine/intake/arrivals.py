@@ -60,7 +60,7 @@ def may_follow(shape: BoundShape, ip_id: int) -> bool:
     ids = shape.node.ids
     if ids.expected < 0 or not ids.rise or (shape.is_unicast and ids.counts_unicast_apart):
         return True
-    return (ids.lead(ip_id, shape.is_unicast) or 0) > 0 and ids.idle_jumps > 0
+    return (ids.lead(ip_id, unicast=False) or 0) > 0 and ids.idle_jumps > 0
 
 
 @dataclass(slots=True)

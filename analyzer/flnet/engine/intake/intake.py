@@ -21,6 +21,7 @@ from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.reporter import Reporter, Tracker
 from analyzer.flnet.rules.doubts import Reason
 from analyzer.model import MILLISECOND, Text, counted, milliseconds
+from dissectors.flnet.header import Header
 
 LOOK_AHEAD = 64
 _SHORT_LOOK_AHEAD = 4
@@ -35,6 +36,7 @@ class Trackers(Protocol):
 
     def floor(self) -> Floor: ...
     def has_just_passed(self, node: Node) -> bool: ...
+    def granted_at(self) -> int: ...
     def follow_if_steady(self, frame: Arrival) -> bool: ...
     def follow(self, frame: Arrival) -> None: ...
     def set_clock(self, frame: Arrival) -> None: ...
@@ -47,7 +49,7 @@ class Intake(Tracker):
         super().__init__(report)
         self._trackers = trackers
         self._members = members
-        self.timing = Timing(report, members, trackers.set_clock)
+        self.timing = Timing(report, members, trackers.set_clock, trackers.granted_at)
         self.laptops = Laptops(report, past)
         self._queue: deque[Arrival] = deque()
         self.copies = Copies(self._clock, members, self._queue, trackers.floor)
@@ -58,7 +60,8 @@ class Intake(Tracker):
         """A frame. Up to it, frames have lately been out of order."""
         self._unmended = 0
         """Odd frames in a row that needed no mending: the capture loses frames, and no more."""
-        self._last_seq: dict[BoundShape, int] = {}
+        self._last_seq: dict[Header, int] = {}
+        """By a message's header without its counters."""
         self._later: deque[tuple[int, Callable[[], None]]] = deque()
 
     @property
@@ -83,12 +86,12 @@ class Intake(Tracker):
         """Though its IP id does not say so. `idle` is the time since its sender's last frame."""
         is_disorderly = self._clock.frame < self._disorderly_until
         may_be_late = is_disorderly or (message.is_unicast and idle <= order.CLOSE)
-        return not may_be_late and seq > self._last_seq.get(message, -1)
+        return not may_be_late and seq > self._last_seq.get(message.bare_header, -1)
 
     def note_seq(self, message: BoundShape, seq: int) -> None:
         if len(self._last_seq) >= _MAX_MESSAGE_SHAPES:
             self._last_seq.clear()
-        self._last_seq[message] = seq
+        self._last_seq[message.bare_header] = seq
 
     def after(self, number: int, action: Callable[[], None]) -> None:
         """Do something that a packet other than a whole frame asks for, in its place."""
@@ -147,7 +150,12 @@ class Intake(Tracker):
         if queue and frame.time < queue[-1].packet[1] - order.CLOSE:
             self.timing.may_go_back = True
         queue.append(frame)
-        if len(queue) in (1, _SHORT_LOOK_AHEAD) or len(queue) >= LOOK_AHEAD:
+        count, is_lossy = len(queue), self._unmended >= _LOSSES_OF_A_HABIT
+        if (
+            count == 1
+            or count >= LOOK_AHEAD
+            or (is_lossy and _SHORT_LOOK_AHEAD <= count <= order.WINDOW)
+        ):
             self._drain(is_last=False)
 
     def _drain(self, is_last: bool) -> None:
@@ -185,6 +193,12 @@ class Intake(Tracker):
         if self._unmended < _LOSSES_OF_A_HABIT or len(self._queue) < _SHORT_LOOK_AHEAD:
             return False
         first, *rest = islice(self._queue, _SHORT_LOOK_AHEAD)
+        for frame in islice(self._queue, _SHORT_LOOK_AHEAD, order.WINDOW):
+            if rest[-1].time - first.time > order.CLOSE:
+                break
+            rest.append(frame)
+        if rest[-1].time - first.time <= order.CLOSE:  # the next may still belong ahead of it
+            return False
         shape, lead = first.shape, first.lead
         if shape.is_message or not shape.in_turn or (lead is not None and lead < 1):
             return False
@@ -240,7 +254,7 @@ class Intake(Tracker):
         if is_odd and (self.copies.is_late_copy(first) or self.laptops.has_seen(first)):
             self.copies.tally.add(*queue.popleft().packet[:2])
             return True
-        if first.shape.is_message and first.seq < self._last_seq.get(first.shape, 0):
+        if first.shape.is_message and first.seq < self._last_seq.get(first.shape.bare_header, 0):
             self.laptops.doubt_old_message(first)
         if self.timing.may_be_timeout(first) and self.laptops.goes_back_in_time(queue):
             first.follows_break = True

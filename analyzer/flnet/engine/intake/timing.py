@@ -24,11 +24,15 @@ _LONGEST_EXCURSION = 64  # frames
 
 class Timing(Tracker):
     def __init__(
-        self, report: Reporter, members: Members, set_clock: Callable[[Arrival], None]
+        self,
+        report: Reporter,
+        members: Members,
+        set_clock: Callable[[Arrival], None],
+        granted_at: Callable[[], int],
     ) -> None:
         super().__init__(report)
         self._members = members
-        self._set_clock = set_clock
+        self._set_clock, self._granted_at = set_clock, granted_at
         self._stamp_of_now = self._clock.now, self._clock.now
         self._run_stamp = self._run = 0
         """How many frames have had one stamp."""
@@ -78,13 +82,17 @@ class Timing(Tracker):
         if self.is_frozen:
             frame.is_timed = bool(step)
             return not step
-        if self.longest_step < step <= self.usual_pause(frame.shape):
+        if step > self.longest_step and self.is_habit(frame.shape, frame.time):
             self._clock.pauses.append((frame.packet[0], step))
             return True
         return 0 < step <= self.longest_step or (not step and self.shares_tick(frame.shape))
 
-    def usual_pause(self, shape: BoundShape) -> int:
-        """The longest before such a frame that is its sender's habit; 0 if it has none."""
+    def is_habit(self, shape: BoundShape, time: int) -> bool:
+        """Whether its sender is used to a pause that ends at that time."""
+        return time - self._granted_at() <= self.usual_hold(shape)
+
+    def usual_hold(self, shape: BoundShape) -> int:
+        """How far into its sender's turn such a frame may follow a pause; 0 without that habit."""
         node = shape.node
         limits = node.pauses.usual, node.settings.easy_hold, self._members.silence_limit
         return min(limits) if shape.in_turn else 0
@@ -156,7 +164,7 @@ class Timing(Tracker):
         else:
             self._clock.pauses.append((first.packet[0], step))
             if _carries_on(first, floor):
-                _learn_pause(first.shape.node, step)
+                _learn_pause(first.shape.node, first.time - self._granted_at())
 
     def _mend_stall(self, frames: list[Arrival], count: int, floor: Floor) -> None:
         """The frame after the burst is the first with a true stamp, unless it too is late."""
@@ -213,11 +221,11 @@ class Timing(Tracker):
         self._report(rule, None, evidence, at=Mark(first.packet[0], first.time))
 
 
-def _learn_pause(node: Node, step: int) -> None:
+def _learn_pause(node: Node, held: int) -> None:
     latest = node.pauses.latest
-    latest.append((node.times.tokens, step))
+    latest.append((node.times.tokens, held))
     if len(latest) == latest.maxlen and node.times.tokens - latest[0][0] in _TURNS_OF_A_HABIT:
-        node.pauses.usual = median_low(step for _, step in latest) + _SLOW_REACTION
+        node.pauses.usual = median_low(held for _, held in latest) + _SLOW_REACTION
 
 
 def _carries_on(frame: Arrival, floor: Floor) -> bool:

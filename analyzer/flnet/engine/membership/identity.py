@@ -48,14 +48,18 @@ class Identities(Tracker):
             self._note(contest, mac, at, by_arp=True)
             node.recheck_shapes()
 
+    def is_sole(self, node: Node, shape: BoundShape) -> bool:
+        """Whether it comes from the node's own device, and that is the last that was heard."""
+        mac, contest = shape.frame.link.src_mac, self._contests.get(node)
+        return mac == node.settings.mac and (contest is None or contest.latest == mac)
+
     def accepts(self, node: Node, shape: BoundShape, has_floor: bool) -> bool:
         """Whether the frame counts as the node's; a twin's would spoil the node's turns.
 
         `has_floor` says that the node holds the token and has not used it yet.
         """
         mac = shape.frame.link.src_mac
-        contest = self._contests.get(node)
-        if mac is None or (contest is None and node.settings.mac in (None, mac)):
+        if mac is None or (node not in self._contests and node.settings.mac in (None, mac)):
             return True
         contest = self._contest(node)
         if mac != contest.latest:

@@ -50,9 +50,23 @@ class Inspection(Tracker):
             return True
         if tells_settings and shape.in_turn:
             self.validity.hear(node, shape)
-        if shape.in_turn:
+        if shape.in_turn and not shape.is_message:
             shape.epoch = node.epoch
         return True
+
+    def has_no_news(self, shape: BoundShape) -> bool:
+        """Whether it is a message in which `accepts` would find nothing.
+
+        Addresses and sizes give messages ever new headers, so nothing rests on having seen one.
+        """
+        node = shape.node
+        is_known = shape.is_message and shape.in_turn and node.settings.first_frame
+        if not (is_known and self.identities.is_sole(node, shape)):
+            return False
+        if not (shape.faults or self._lasting):
+            return True
+        lasting = {setting for setting in LASTING_FAULTS if self._has(node, setting)}
+        return {fault.setting for fault in shape.faults if fault.setting} == lasting
 
     def repeat(self, shape: BoundShape) -> None:
         """For a frame whose headers have been accepted, and are faulty each time."""

@@ -12,7 +12,7 @@ from analyzer.flnet.model.turns import Activity
 from analyzer.model import END_OF_TIME, Packet
 from dissectors.flnet.dialects import Maker
 from dissectors.flnet.frame import Frame
-from dissectors.flnet.header import NODE_NUMBERS, Header
+from dissectors.flnet.header import NODE_NUMBERS, Header, with_counters
 from dissectors.flnet.services import Body
 
 RECENT_PACKETS = 8
@@ -59,5 +59,6 @@ class BoundShape(Shape):
         self.faults = frame_faults(frame, header)
         self.own_faults = tuple(fault for fault in self.faults if not fault.setting)
         """Those that count anew for each frame."""
+        self.bare_header = with_counters(header, 0, 0)
         self.empty_body: Body | None = None
         """What a message of this shape means if it holds no data."""

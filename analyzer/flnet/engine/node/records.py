@@ -98,9 +98,9 @@ class Pauses:
 
     def __init__(self) -> None:
         self.latest: deque[tuple[int, int]] = deque(maxlen=_PAUSES_OF_A_HABIT)
-        """Each with the node's count of tokens."""
+        """The node's count of tokens, and how long it had held the token as the pause ended."""
         self.usual = 0
-        """The longest that is its habit, and so needs no explaining."""
+        """Up to this far into its turn, a pause is its habit and needs no explaining."""
 
 
 @dataclass(frozen=True, slots=True)
