@@ -15,6 +15,7 @@ from analyzer.flnet.engine.intake.arrivals import Arrival, Floor, may_follow
 from analyzer.flnet.engine.intake.copies import Copies
 from analyzer.flnet.engine.intake.history import MAX_HISTORY, History
 from analyzer.flnet.engine.intake.laptops import Laptops
+from analyzer.flnet.engine.intake.losses import SHORT_LOOKS, Losses
 from analyzer.flnet.engine.intake.timing import Timing
 from analyzer.flnet.engine.membership.members import Members
 from analyzer.flnet.engine.node.node import BoundShape, Node
@@ -24,8 +25,6 @@ from analyzer.model import MILLISECOND, Text, counted, milliseconds
 from dissectors.flnet.header import Header
 
 LOOK_AHEAD = 64
-_SHORT_LOOK_AHEAD = 4
-_LOSSES_OF_A_HABIT = 32
 _FRAMES_OF_DISORDER = 50_000
 _NOTHING_FOLLOWS = 100 * MILLISECOND
 _MAX_MESSAGE_SHAPES = 4096
@@ -58,8 +57,7 @@ class Intake(Tracker):
         self._habits = order.Habits()
         self._disorderly_until = 0
         """A frame. Up to it, frames have lately been out of order."""
-        self._unmended = 0
-        """Odd frames in a row that needed no mending: the capture loses frames, and no more."""
+        self._losses = Losses(self._clock, self.timing)
         self._last_seq: dict[Header, int] = {}
         """By a message's header without its counters."""
         self._later: deque[tuple[int, Callable[[], None]]] = deque()
@@ -150,12 +148,8 @@ class Intake(Tracker):
         if queue and frame.time < queue[-1].packet[1] - order.CLOSE:
             self.timing.may_go_back = True
         queue.append(frame)
-        count, is_lossy = len(queue), self._unmended >= _LOSSES_OF_A_HABIT
-        if (
-            count == 1
-            or count >= LOOK_AHEAD
-            or (is_lossy and _SHORT_LOOK_AHEAD <= count <= order.WINDOW)
-        ):
+        count = len(queue)
+        if count == 1 or count >= LOOK_AHEAD or (self._losses.are_usual and count in SHORT_LOOKS):
             self._drain(is_last=False)
 
     def _drain(self, is_last: bool) -> None:
@@ -168,7 +162,7 @@ class Intake(Tracker):
                 queue.popleft()
                 continue
             floor = self._trackers.floor()
-            if self._is_plain(queue[0], floor) or self._follows_mere_loss(floor):
+            if self._is_plain(queue[0], floor) or self._losses.explain(queue, floor):
                 self._deliver(queue.popleft())
             elif not ((is_last or self._has_seen_enough()) and self._explain(floor, is_last)):
                 return
@@ -187,27 +181,6 @@ class Intake(Tracker):
     def _is_plain(self, frame: Arrival, floor: Floor) -> bool:
         is_in_order = self._is_in_order(frame, floor) and not self._is_suspect(frame)
         return is_in_order and self.timing.is_ordinary(frame)
-
-    def _follows_mere_loss(self, floor: Floor) -> bool:
-        """Where that is the capture's habit, a few frames that carry on in order are enough."""
-        if self._unmended < _LOSSES_OF_A_HABIT or len(self._queue) < _SHORT_LOOK_AHEAD:
-            return False
-        first, *rest = islice(self._queue, _SHORT_LOOK_AHEAD)
-        for frame in islice(self._queue, _SHORT_LOOK_AHEAD, order.WINDOW):
-            if rest[-1].time - first.time > order.CLOSE:
-                break
-            rest.append(frame)
-        if rest[-1].time - first.time <= order.CLOSE:  # the next may still belong ahead of it
-            return False
-        shape, lead = first.shape, first.lead
-        if shape.is_message or not shape.in_turn or (lead is not None and lead < 1):
-            return False
-        time, longest = self._clock.now, self.timing.longest_step
-        for frame in (first, *rest):
-            if not (0 < frame.time - time <= longest and frame.is_timed):
-                return False
-            time = frame.time
-        return not self.timing.is_frozen and order.carry_on_from(first, rest, floor)
 
     def _is_suspect(self, frame: Arrival) -> bool:
         """It fits, but where ids are silent, so may a late frame or a second laptop's."""
@@ -246,7 +219,7 @@ class Intake(Tracker):
         """Mend the first frame of the queue, and pass it on. False if it must wait."""
         queue = self._queue
         first = queue[0]
-        unmended, self._unmended = self._unmended, 0
+        losses = self._losses.weigh(queue, floor)
         is_out_of_order = not self._is_in_order(first, floor)
         is_odd = is_out_of_order or self.timing.is_long_pause(first) or self._is_suspect(first)
         if is_odd and not self.laptops.look(queue, floor, is_last or len(queue) >= MAX_HISTORY):
@@ -265,8 +238,8 @@ class Intake(Tracker):
         if self.timing.may_be_timeout(queue[0]) and _two_take_over(queue, floor):
             self._report.doubts.open(Reason.TWO_REISSUES, span=(queue[0].time, queue[0].time))
         self.timing.mend(queue, floor)
-        if queue[0] is first and first.is_timed and not first.is_late:
-            self._unmended = (unmended + 1) * (self.laptops.offset is None)
+        if queue[0] is first and first.is_timed and not (first.is_late or self.laptops.offset):
+            self._losses.keep(losses)
         self._deliver(queue.popleft())
         return True
 

@@ -42,21 +42,6 @@ def sensible_order(frames: Sequence[Arrival], floor: Floor, since: int, tick: in
     return order if is_better else []
 
 
-def carry_on_from(first: Arrival, rest: Sequence[Arrival], floor: Floor) -> bool:
-    """Whether none of them belongs ahead of it. They may follow another loss, by their ids."""
-    passed_over, floor = floor.holder, floor.copy()
-    floor.follow(first.shape)
-    for frame in rest:
-        node = frame.shape.node
-        if node is first.shape.node and frame.precedes(first):
-            return False
-        is_ahead = node is first.shape.node or node is not passed_over
-        if not (floor.fits(frame.shape) or (is_ahead and (frame.lead or 0) > 0)):
-            return False
-        floor.follow(frame.shape)
-    return True
-
-
 class Habits:
     """A laptop swaps anybody's frames now and then. If one node keeps at it, it is that node."""
 

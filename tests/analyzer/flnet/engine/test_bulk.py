@@ -13,6 +13,7 @@ from analyzer.capture.writer import PcapngWriter, PcapWriter
 from analyzer.findings.finding import Occurrence
 from analyzer.flnet.engine.node.node import BoundShape, Node
 from analyzer.flnet.engine.node.records import Blocks
+from analyzer.flnet.model import shapes
 from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.model.transactions import Transaction
 from analyzer.flnet.model.turns import Hold, SettingsChange, TurnRecord
@@ -219,6 +220,7 @@ def test_random_rings_at_any_batch_size(draw, is_flawed, seed, tmp_path, monkeyp
 def test_random_rings_with_small_oddities(seed, tmp_path, monkeypatch):
     random = Random(seed)
     any_sizes(monkeypatch, random)
+    monkeypatch.setattr(shapes, "_MAX_PASSING_SHAPES", random.choice((2, 4096)))
     observer = Observer(clock_tick=random.choice((0, 0, 0.001, 0.0156)))
     scenario = replace(random_healthy(seed), observer=observer)
     packets = tampered(random, Simulation(longer(scenario, random)).packets())
@@ -259,6 +261,14 @@ def with_acks_behind_the_data():
     return [(packet[1], packet[3]) for packet in ring.packets()]
 
 
+def with_ever_new_messages():
+    ring = Script((3, 20, 21), "separate", "constant").rotate(4)
+    for seq in range(1, 200):
+        ring.exchange(3, 20, 65005, seq, answer=bytes(2 * seq), m_add=seq, m_sz=seq)
+        ring.rotate(3)
+    return [(packet[1], packet[3]) for packet in ring.packets()]
+
+
 def faulty(*faults, **options):
     return lambda: polling_ring(faults=faults, **options)
 
@@ -274,6 +284,8 @@ REAL_RINGS = {
         nodes={"area1": 0, "area2": 0, "empty_block": True, "ip_id": IpIdStyle.CONSTANT},
     ),
     **{f"{ids} ids": partial(polling_ring, nodes={"ip_id": ids}) for ids in IpIdStyle},
+    "ever new messages": with_ever_new_messages,
+    "byte-swapped ids": with_each(lambda data, _: data[:18] + data[19:17:-1] + data[20:]),
     "two nodes": partial(polling_ring, 2),
     "a frame interval": partial(polling_ring, nodes={"mft": 20}, duration=12.0),
     "a clock of 1 ms": partial(polling_ring, observer=Observer(clock_tick=0.001)),

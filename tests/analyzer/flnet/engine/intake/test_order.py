@@ -90,3 +90,14 @@ def test_a_swap_in_such_a_capture_is_still_mended(mode, ids, keeps_stamps):
     for first in range(start, start + 10):
         script.records = swapped(whole, first, keeps_stamps)
         assert (script.faults(), script.notes()["capture.order"]) == (faults, 1), first
+
+
+def test_a_close_frame_may_be_several_places_late_in_such_a_capture():
+    script = losing_often("separate", "counting")
+    script.gap = 0.2
+    start, whole = len(script.rotate(20).records), script.rotate(20).records
+    for first in range(start, start + 10):
+        times, frames = zip(*whole[first : first + 5], strict=True)
+        late = zip(times, (*frames[1:], frames[0]), strict=True)
+        script.records = [*whole[:first], *late, *whole[first + 5 :]]
+        assert script.notes()["capture.order"] == 1, first

@@ -129,8 +129,10 @@ def test_a_node_that_is_slow_in_every_turn_keeps_no_frame_waiting(mode, ids):
     assert not analysis.findings and 9 < analysis.networks[0].nodes[1].hold_max_ms < 11
 
 
-def test_a_stall_at_such_a_node_is_still_one(mode, ids):
-    script = slow_node(mode, ids, rotations=40)
-    first = len(script.until(20).records)
-    script.records = stalled(script.rotate(60).records, first, 30)
+@pytest.mark.parametrize(("place", "ms"), [(0, 30), (1, 8)])
+def test_a_stall_at_such_a_node_is_still_one(ids, place, ms):
+    script = slow_node("separate", ids, rotations=40)
+    script.until(20).wait(9)
+    first = len(script.records) + place
+    script.records = stalled(script.rotate(60).records, first, ms)
     assert (script.faults(), script.notes()) == ({}, {"capture.stall": 1})
