@@ -183,7 +183,7 @@ class Blanks:
         if blank:
             blank.lack = lack
         elif lack is Lack.LOST or skipped > 0 or is_long or length > LONGEST_SEAM + 2 * period:
-            self._add(pulse, lack, before, after)
+            self._add(pulse, lack, before, after).period_ns = period
 
     def _interrupt(self, pulse: _Pulse, signs: list[_Noted]) -> None:
         """It is not known from a sign until it is next sent."""

@@ -41,11 +41,12 @@ class Clock:
         if self.is_estimate:
             self.last_estimate = frame
         elif step > 0:
-            self.finest_step = min(self.finest_step, step)
+            if step < self.finest_step:
+                self.finest_step = step
             self._grid = gcd(self._grid, step)
         elif step == 0:
             self.is_coarse |= frame != self.frame
-        self.frame, self.now = frame, max(time, self.now)
+        self.frame, self.now = frame, time if step > 0 else self.now
 
     @property
     def tick(self) -> int:
@@ -56,7 +57,7 @@ class Clock:
     def resolution(self) -> int:
         """An upper bound on the clock's tick. Files often declare a finer one than they have."""
         observed = self.finest_step if self.is_coarse else self._grid
-        return max(self._declared, observed)
+        return observed if observed > self._declared else self._declared
 
     @property
     def slack(self) -> int:

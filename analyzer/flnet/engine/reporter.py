@@ -53,7 +53,7 @@ class Reporter:
         """Lets a run in bulk tell its listeners of the turns so far."""
 
     def here(self) -> Mark:
-        return Mark(self.clock.frame, self.clock.now)
+        return tuple.__new__(Mark, (self.clock.frame, self.clock.now))  # twice as quick
 
     def __call__(
         self,

@@ -7,7 +7,7 @@ from analyzer.flnet.engine.bulk.stretch import Stretches
 from analyzer.flnet.engine.intake.history import History
 from analyzer.model import Packet, Records
 
-FIRST_PAUSE, LONGEST_PAUSE = 16, 1 << 14
+FIRST_PAUSE, LONGEST_PAUSE = 16, 1 << 15
 """Packets that go one by one after a stretch. Each try that does not pay doubles them."""
 WORTH_A_TRY, WORTH_A_MEMBER = 400, 16
 """So many packets, one by one, take as long as the fixed costs of a stretch."""

@@ -12,7 +12,7 @@ from analyzer.flnet.engine.intake.arrivals import Arrival, Floor
 from analyzer.flnet.engine.intake.order import CLOSE, WINDOW
 from analyzer.flnet.engine.intake.timing import Timing
 
-SHORT_LOOKS = range(4, WINDOW + 1)
+SHORT_LOOKS = range(3, WINDOW + 1)
 """The lengths of the queue at which a few frames may be enough."""
 _HABIT = 32
 _AGAINST_A_HABIT = 4

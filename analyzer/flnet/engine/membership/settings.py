@@ -10,7 +10,6 @@ from analyzer.flnet.model.turns import HOLD_SHARE
 from analyzer.model import MILLISECOND, Text, translatable
 from dissectors.flnet.dialects import describe_uls_code
 from dissectors.flnet.header import Header
-from dissectors.flnet.names import Names
 from dissectors.flnet.status import ULS_CODE, uls_states
 from dissectors.inet import ip_text
 from dissectors.link import mac_text
@@ -54,7 +53,7 @@ class SettingsWatch(Tracker):
             own.areas = areas
             own.areas_since, own.areas_set_at = self._report.here()
         if own.mac not in (None, shape.frame.link.src_mac) and not quietly:
-            own.names = Names()
+            own.forget_names()
         own.header = header
         own.mac, own.ip = shape.frame.link.src_mac, shape.frame.ip.src
         own.watchdog = header.tw * MILLISECOND

@@ -35,6 +35,7 @@ from dissectors.flnet.services import Log, decode_body
 
 MAX_PAIRS = 8192
 _REMEMBERED_MESSAGES = 8
+_new = tuple.__new__  # a named tuple's own constructor takes twice as long
 
 
 @dataclass(slots=True)
@@ -108,9 +109,10 @@ class Messages(Tracker):
         if body is None:
             body = decode_body(header, data)
             shape.empty_body = None if data else body
-        message = Message(clock.frame, clock.now, header, data, body, node.settings.header)
+        message = _new(Message, (clock.frame, clock.now, header, data, body, node.settings.header))
         fields = header.tcd, header.m_add, header.m_sz, header.m_rlt, shape.data_size
-        numbered = Numbered(node, target, header, Content(fields, len(data), hash(data)))
+        content = _new(Content, (fields, len(data), hash(data)))
+        numbered = _new(Numbered, (node, target, header, content))
         path = self._paths[node.number, target.number]
         back = self._paths.get((target.number, node.number))
         repeats_request = back is not None and (seq, header.tcd - RESPONSE_OFFSET) in back.recent
@@ -125,7 +127,7 @@ class Messages(Tracker):
             self._receive_request(numbered, message, path, maker, repeats_request)
         path.recent.append((seq, header.tcd))
         del path.recent[:-_REMEMBERED_MESSAGES]
-        path.last, path.content = (header.v_seq, seq, header.tcd), numbered.content
+        path.last, path.content = (header.v_seq, seq, header.tcd), content
 
     def start_afresh(self, node: int | None = None) -> None:
         """The node, or else the capture, begins again: a number that repeats is no resend."""
@@ -201,7 +203,7 @@ class Messages(Tracker):
         repeats_request: bool,
     ) -> None:
         node, header = numbered.node, message.header
-        src, dst = header.src, header.dst
+        src, dst = node.number, numbered.peer.number
         is_resend = path.is_repeat(numbered)
         if repeats_request:  # a transparent response in a dialect that we do not know
             self.sequences.count_loose(numbered, is_resend)
@@ -234,7 +236,7 @@ class Messages(Tracker):
     ) -> None:
         node, header = numbered.node, message.header
         is_resend = path.is_repeat(numbered)
-        absence = max(node.membership.absent_frame, self._node(header.dst).membership.absent_frame)
+        absence = max(node.membership.absent_frame, numbered.peer.membership.absent_frame)
         transaction = None if is_resend else self.transactions.request_for(message, absence)
         # Without its request we cannot see whether it repeats that request's SEQ.
         is_own = (

@@ -25,7 +25,7 @@ class Settings:
     """What the node says of itself. `membership` writes it."""
 
     def __init__(self, named_maker: Maker | None) -> None:
-        self._named_maker = named_maker
+        self.maker = self._named_maker = named_maker
         self.first_frame = 0
         self.mac: bytes | None = None
         self.ip = b""
@@ -42,10 +42,6 @@ class Settings:
         self.uls: int | None = None
 
     @property
-    def maker(self) -> Maker | None:
-        return self._named_maker or (_maker_of(self.names.vendor) if self.names.vendor else None)
-
-    @property
     def mft(self) -> int:
         return self.header.mft if self.header else 0
 
@@ -54,10 +50,17 @@ class Settings:
         return self.header is not None and bool(self.header.lks & LKS_OVERLAP)
 
     def learn_names(self, names: Names | None) -> None:
-        self.names = merge_names(self.names, names)
+        self._set_names(merge_names(self.names, names))
+
+    def forget_names(self) -> None:
+        self._set_names(Names())
 
     def rename(self, name: str) -> None:
         self.names = self.names._replace(name=name)
+
+    def _set_names(self, names: Names) -> None:
+        self.names = names
+        self.maker = self._named_maker or (_maker_of(names.vendor) if names.vendor else None)
 
 
 class TurnTimes:

@@ -60,10 +60,10 @@ class Pace(Tracker):
 
     def step(self, node: Node) -> None:
         """Call it after every `TURNS_A_STEP` waits of a node."""
-        totals = self._totals[node]
-        totals.append((node.times.waits, node.times.wait_total, node.times.wait_due))
+        totals, times = self._totals[node], node.times
+        totals.append((times.waits, times.wait_total, times.wait_due))
         if self._judge(node, *totals[0]):
-            is_first = node.times.waits == TURNS_JUDGED_TOGETHER
+            is_first = times.waits == TURNS_JUDGED_TOGETHER
             node.activities[Activity.PACED_TURN] += (
                 TURNS_JUDGED_TOGETHER if is_first else TURNS_A_STEP
             )
@@ -100,10 +100,13 @@ class Pace(Tracker):
 
     def _judge(self, node: Node, waits_before: int, waited_before: int, due_before: int) -> bool:
         """Returns whether the clock was fine enough to tell."""
-        times, resolution = node.times, self._clock.resolution + self._clock.skew
+        times, clock = node.times, self._clock
         turns = times.waits - waits_before
         if turns < TURNS_JUDGED_TOGETHER:
             return False
+        if times.wait_due == due_before and not self._lasting:  # no interval was asked for
+            return False
+        resolution = clock.resolution + clock.skew
         mean = (times.wait_total - waited_before) / turns
         due = (times.wait_due - due_before) / turns
         are_short = is_short(mean, resolution, due)
@@ -125,10 +128,12 @@ class Pace(Tracker):
         turns, waits = times.spaced_turns - before.turns, times.waits - before.waits
         if turns < TURNS_JUDGED_TOGETHER or not waits:
             return
-        now = Gaps(times.waits, times.wait_due, times.spaced_turns, times.gaps, times.gap_total)
-        self._gaps[node] = now
+        totals = times.waits, times.wait_due, times.spaced_turns, times.gaps, times.gap_total
+        self._gaps[node] = now = tuple.__new__(Gaps, totals)
         due = (now.wait_due - before.wait_due) / waits
         if due != interval:  # it changed, and the gaps do not weigh the turns as the waits do
+            return
+        if not (due or self._lasting):
             return
         mean = (now.total - before.total) / (now.gaps - before.gaps)
         are_short = is_short(mean, self._clock.resolution, due)
