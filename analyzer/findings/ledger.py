@@ -197,7 +197,7 @@ class Ledger:
             entry.last = occurrence
         if len(entry.frames) < MAX_EXAMPLE_FRAMES:
             entry.frames.append(occurrence.frame)
-        if len(entry.others) < _MAX_OTHERS:
+        if occurrence.others and len(entry.others) < _MAX_OTHERS:
             entry.others.update(occurrence.others)
         if occurrence.doubt is None:
             entry.sure.add(occurrence)

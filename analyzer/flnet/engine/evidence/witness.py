@@ -118,7 +118,7 @@ class Witness(Tracker):
         ids = node.ids
         idle = node.recent[-1][1] - node.recent[-2][1] if len(node.recent) > 1 else 0
         rotation = self._rotations.recent_shortest
-        turns_lost = self._fits_lost_rotations(node, skipped, idle)
+        turns_lost = _fits_lost_rotations(node, skipped, idle, rotation)
         fits = turns_lost or _fits_lost_turns(node, skipped)
         is_untimed = len(node.recent) > 1 and 0 < node.recent[-2][0] <= self._clock.last_estimate
         if rotation >= _ALWAYS_SHOWS_LINUX or not (is_untimed or idle > _LONG_PAUSE * rotation > 0):
@@ -172,11 +172,6 @@ class Witness(Tracker):
             return False  # it has been told
         return counters <= 1 and not self._has_loose_counter
 
-    def _fits_lost_rotations(self, node: Node, skipped: int, idle: int) -> bool:
-        rotation = self._rotations.recent_shortest
-        turns = idle / rotation - 1 if rotation else 0
-        return turns > ALMOST_A_ROTATION and skipped >= _MOST_OF * turns * _frames_a_turn(node)
-
     def _explain_absence(self, node: Node, skipped: int) -> None:
         """A loss that the ring waited out is the ring's, and casts no doubt on the capture."""
         is_own_turns = skipped < 2 * int(_frames_a_turn(node)) * node.membership.missed
@@ -214,8 +209,15 @@ def _frames_a_turn(node: Node) -> float:
     return max(1, (node.frames - 1) / max(1, node.times.tokens))
 
 
+def _fits_lost_rotations(node: Node, skipped: int, idle: int, rotation: int) -> bool:
+    turns = idle / rotation - 1 if rotation else 0
+    return turns > ALMOST_A_ROTATION and skipped >= _MOST_OF * turns * _frames_a_turn(node)
+
+
 def _fits_lost_turns(node: Node, skipped: int) -> bool:
     """Whether the jump is just what the turns that the ring waited for would have held."""
-    frames, own = _frames_a_turn(node), node.membership
+    if not (own := node.membership).has_timed_out:
+        return False
+    frames = _frames_a_turn(node)
     least = 1 if node.turn.is_open or own.cut_short else int(frames) * own.missed
-    return own.has_timed_out and least <= skipped <= (ceil(frames) + 1) * own.missed
+    return least <= skipped <= (ceil(frames) + 1) * own.missed

@@ -142,14 +142,18 @@ class Intake(Tracker):
     def _enqueue(self, frame: Arrival) -> None:
         shape, node, queue = frame.shape, frame.shape.node, self._queue
         is_next = frame.ip_id == self._next_ids.get(node, node.ids.expected)
-        if not is_next and self.copies.leaves_out(node, shape.frame, frame.packet):
+        is_new = is_next or (not queue and self._losses.are_usual and (frame.lead or 0) > 0)
+        if not is_new and self.copies.leaves_out(node, shape.frame, frame.packet):
             return
         self._next_ids[node] = frame.ip_id + 1
         if queue and frame.time < queue[-1].packet[1] - order.CLOSE:
             self.timing.may_go_back = True
         queue.append(frame)
         count = len(queue)
-        if count == 1 or count >= LOOK_AHEAD or (self._losses.are_usual and count in SHORT_LOOKS):
+        if count == 1 or count >= LOOK_AHEAD:
+            self._drain(is_last=False)
+        elif count in SHORT_LOOKS and self._losses.explain(queue, self._trackers.floor):
+            self._deliver(queue.popleft())
             self._drain(is_last=False)
 
     def _drain(self, is_last: bool) -> None:
@@ -162,7 +166,7 @@ class Intake(Tracker):
                 queue.popleft()
                 continue
             floor = self._trackers.floor()
-            if self._is_plain(queue[0], floor) or self._losses.explain(queue, floor):
+            if self._is_plain(queue[0], floor) or self._losses.explain(queue, floor.copy):
                 self._deliver(queue.popleft())
             elif not ((is_last or self._has_seen_enough()) and self._explain(floor, is_last)):
                 return

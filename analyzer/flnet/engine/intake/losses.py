@@ -4,7 +4,7 @@ Otherwise nearly all of its frames would wait in the queue, and take twice as lo
 """
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 
 from analyzer.flnet.engine.clock import Clock
@@ -25,9 +25,10 @@ class Losses:
         """Up with each mere loss, down with each other odd frame, and 0 after any mending."""
         self.are_usual = False
 
-    def explain(self, queue: deque[Arrival], floor: Floor) -> bool:
+    def explain(self, queue: deque[Arrival], floor: Callable[[], Floor]) -> bool:
         """Whether the first frame can go on as it is."""
-        if not (self.are_usual and self._is_mere_loss(queue, floor)):
+        is_enough = self.are_usual and len(queue) >= SHORT_LOOKS.start
+        if not (is_enough and self._is_mere_loss(queue, floor())):
             return False
         self._score += self._score < 2 * _HABIT
         return True
@@ -49,8 +50,8 @@ class Losses:
             if rest[-1].time - first.time > CLOSE:
                 break
             rest.append(frame)
-        shape, lead = first.shape, first.lead
-        if shape.is_message or not shape.in_turn or (lead is not None and lead < 1):
+        is_of_a_turn = first.shape.in_turn and not (first.shape.is_message or first.follows_break)
+        if not is_of_a_turn or ((lead := first.lead) is not None and lead < 1):
             return False
         time, longest = self._clock.now, self._timing.longest_step
         for frame in (first, *rest):
