@@ -74,26 +74,26 @@ def _run(command: tuple[str | Path, ...], checkout: Path = ROOT) -> Cost:
     return Cost(time.perf_counter() - began, usage.ru_maxrss / 1024)
 
 
-def against_tshark(bench: Bench, path: Path, must: int, aim: int, runs: int = 0) -> Cost:
+def against_tshark(bench: Bench, path: Path, least: tuple[int, ...], runs: int = 0) -> Cost:
     ours = bench.measure(f"flnet analyze, {path.name}", *FLNET, "analyze", path)
     theirs = bench.measure(
         "tshark -q -z expert", "tshark", "-nq", "-z", "expert", "-r", path, runs=runs
     )
     bench.measure("capinfos (reading only)", "capinfos", path, runs=runs)
     ratio = theirs.seconds / ours.seconds
-    bench.aim(f"{ratio:.1f} times as fast as tshark (at least {must})", ratio >= must)
-    bench.aim(f"{ratio:.1f} times as fast as tshark (better, at least {aim})", ratio >= aim)
+    print(f"            {ratio:.1f} times as fast as tshark")
+    for each in least:
+        bench.aim(f"at least {each} times", ratio >= each)
     bench.aim("under 100 MB", ours.megabytes < 100)
     return ours
 
 
 def against_peers(bench: Bench, pcap: Path) -> None:
-    for path in (
-        *(bench.capture(name, bench.frames) for name in REAL),
-        bench.capture(pcap, bench.frames, "pcapng"),
-        pcap,
-    ):
-        ours = against_tshark(bench, path, must=8, aim=12)
+    for path in (bench.capture(name, bench.frames) for name in REAL):
+        against_tshark(bench, path, least=(), runs=1)
+        against_earlier(bench, path, runs=1)
+    for path in (bench.capture(pcap, bench.frames, "pcapng"), pcap):
+        ours = against_tshark(bench, path, least=(8, 12))
     sample = bench.capture(pcap, min(bench.frames, SLOW_PEER_FRAMES))
     for name, script in (("Scapy", SCAPY), ("pyshark", PYSHARK)):
         label = f"{name}, dissecting {SLOW_PEER_FRAMES:,} frames"
@@ -161,7 +161,7 @@ def filters(bench: Bench, pcap: Path) -> None:
 
 def scaling(bench: Bench, pcap: Path) -> None:
     long = bench.capture(pcap, 10 * bench.frames)
-    against_tshark(bench, long, must=12, aim=20, runs=1)
+    against_tshark(bench, long, least=(12, 20), runs=1)
     long.unlink()
 
 

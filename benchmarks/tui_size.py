@@ -36,6 +36,7 @@ _PAUSE_SECONDS = 0.25
 _ESCAPE_SEQUENCE = re.compile(rb"\x1b\[[0-9;?<>]*[ $]?[A-Za-z]")
 _DOWN, _HOME, _END, _ESCAPE = "\x1b[B", "\x1b[H", "\x1b[F", "\x1b[27u"
 _OVERVIEW = "nodes (in the ring|on the bus)"
+_LAST_VERDICT = r"(HEALTHY|CANNOT TELL|WARNING|FAULT) (?!so far)."
 _ROUND = (  # a key, and what is drawn in answer
     ("3", "Filter:"),
     (_END, r"Frame \d{4,} of"),
@@ -130,14 +131,14 @@ def try_filters(terminal: Terminal, common: str) -> tuple[list[float], bool]:
     return waits, was_running
 
 
-def loads_in_time(capture: Path, frames: int, columns: int, rows: int) -> bool:
+def loads_in_time(capture: Path, columns: int, rows: int) -> bool:
     """Without a key, and beside `analyze`."""
     flnet, began = [sys.executable, "-m", "analyzer"], time.monotonic()
     subprocess.run([*flnet, "analyze", capture], stdout=subprocess.DEVNULL, check=True)
     analyzed = time.monotonic() - began
     terminal = Terminal([*flnet, "tui", str(capture)], columns, rows)
     try:
-        ratio = terminal.seconds_until(f"{frames:,}", patience=10 * analyzed) / analyzed
+        ratio = terminal.seconds_until(_LAST_VERDICT, patience=10 * analyzed) / analyzed
     finally:
         terminal.close()
     is_met = ratio <= TIMES_ANALYZE
@@ -193,7 +194,7 @@ def main() -> int:
             workloads.write(piece, workloads.healthy(), min(arguments.frames, _SIMULATED_FRAMES))
             workloads.write(capture, workloads.repeated(piece), arguments.frames)
         print(f"{arguments.frames:,} frames, {capture.stat().st_size / 1e6:,.0f} MB")
-        is_quick = loads_in_time(capture, arguments.frames, *arguments.size)
+        is_quick = loads_in_time(capture, *arguments.size)
         return 0 if measure(capture, *arguments.size) and is_quick else 1
 
 

@@ -33,6 +33,8 @@ class Records(Sequence[Packet]):
     """From a packet's start to its record's offset in the file."""
     breaks: Sequence[int] = ()
     """The frames with which a batch would begin, were they read as tuples."""
+    headers: Any = None
+    """What a protocol has found in them, kept for the next one who asks."""
 
     def __len__(self) -> int:
         return len(self.starts)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from analyzer.flnet.engine.engine import Engine as RingEngine
+from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.model.results import RingAnalysis
 from analyzer.model import END_OF_TIME, Drops, FileStart, Margin, Merged, Packet, Tick
 from analyzer.model.records import BulkItem, Records, unpacked
@@ -74,6 +75,10 @@ class Engine:
         """The first that still waits for a look-ahead, or a number beyond all."""
         unread = self._rings.unread_frames() + (self._buses.unread_frames() if self._buses else [])
         return min(unread, default=END_OF_TIME)
+
+    def common_memory(self) -> dict[str, tuple[MemoryUpdate, ...]]:
+        """That of each ring, as in a `snapshot`, which takes much longer."""
+        return self._rings.common_memory()
 
     def snapshot(self) -> Analysis:
         """The result so far. Judgements on frames after `capture.settled_frame` may still come."""

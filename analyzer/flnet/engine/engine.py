@@ -16,6 +16,7 @@ from analyzer.flnet.engine.networks import MAX_NETWORKS, Networks
 from analyzer.flnet.engine.node.node import BoundShape
 from analyzer.flnet.engine.options import RingOptions
 from analyzer.flnet.engine.summary import summarize, with_hindsight
+from analyzer.flnet.model.memory import MemoryUpdate
 from analyzer.flnet.model.results import RingAnalysis
 from analyzer.flnet.model.shapes import MESSAGE_KINDS, ShapeCache
 from analyzer.flnet.model.turns import FreshStart
@@ -130,6 +131,9 @@ class Engine:
     def unread_frames(self) -> list[int]:
         waiting = (network.intake.oldest for network in self._networks)
         return [*self._held_frames(), *(each.packet[0] for each in waiting if each)]
+
+    def common_memory(self) -> dict[str, tuple[MemoryUpdate, ...]]:
+        return {each.key.id: each.memory.contents(each.nodes.values()) for each in self._networks}
 
     def snapshot(self) -> RingAnalysis:
         """The result so far. Judgements on frames after `capture.settled_frame` may still come."""

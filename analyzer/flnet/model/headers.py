@@ -107,7 +107,9 @@ class HeaderSorter:
         self._forms: list[_Form] = []
 
     def sort(self, records: Records) -> Headers:
-        headers = Headers(np.full(len(records), OTHER, np.intp), [], [], [], [])
+        if isinstance(records.headers, Headers):
+            return records.headers
+        records.headers = headers = Headers(np.full(len(records), OTHER, np.intp), [], [], [], [])
         self._forms = [_Form(form.reader) if form.is_full else form for form in self._forms]
         left = np.arange(len(records))
         for form in self._forms:

@@ -1,4 +1,4 @@
-"""The frames of a capture, in chunks of about a thousand. Memory holds only a line on each."""
+"""The frames of a capture, in chunks of a thousand or two. Memory holds only a line on each."""
 
 import pickle
 from bisect import bisect_left, bisect_right
@@ -126,7 +126,7 @@ class Chunks(Sequence[Chunk]):
         yield
         self._adding = None
         self._note_steps_back(records)
-        count = -(-len(records) // CHUNK_FRAMES)
+        count = -(-len(records) // (2 * CHUNK_FRAMES))
         rows = [len(records) * at // count for at in range(count + 1)]
         firsts = [records.first_number + row for row in rows]
         cuts = [bisect_left(acyclic, frame, key=attrgetter("frame")) for frame in firsts]

@@ -42,6 +42,10 @@ class FrameSet:
 
     def add(self, frame: int) -> None:
         """It may be a little late: each network has a look-ahead of its own."""
+        last = self._blocks[-1] if self._blocks else None
+        if isinstance(last, array) and len(last) < _BLOCK and last[-1] < frame:
+            last.append(frame)
+            return
         later = [self[row] for row in range(self.rows_before(frame + 1), len(self))]
         self.drop_from(frame)
         self.extend([frame, *later])

@@ -7,12 +7,14 @@ hold no cycles and need no collector, so whatever survives one collection is hid
 import gc
 import sys
 
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 _BLOCKS_BETWEEN_SWEEPS = 1_000_000  # of Python's allocator: about 60 MB
 
 
 class Collector:
     def __init__(self) -> None:
         gc.freeze()
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         self._blocks_after_sweep = sys.getallocatedblocks()
 
     def collect(self) -> None:

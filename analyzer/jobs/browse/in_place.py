@@ -60,9 +60,12 @@ def find_extent(file: PlainFile, packets: Packets) -> Extent | None:
     size = packets[-1][5] - start + len(packets[-1][3])
     if not 0 < size <= _LONGEST_EXTENT:
         return None
+    if isinstance(packets, Records):  # they are the file's own bytes, unless it was converted
+        first, last = packets.starts.item(0), packets[-1]
+        checksum = crc32(memoryview(packets.data)[first : first + size])
+        is_there = file.read(last[5], len(last[3])) == last[3]
+        return Extent(file, start, size, checksum) if is_there else None
     data = file.read(start, size)
-    if isinstance(packets, Records):
-        is_there = len(data) == size and packets.data.startswith(data, packets.starts.item(0))
-    else:
-        is_there = all(data.startswith(packet[3], packet[5] - start) for packet in packets)
-    return Extent(file, start, size, crc32(data)) if is_there else None
+    if all(data.startswith(packet[3], packet[5] - start) for packet in packets):
+        return Extent(file, start, size, crc32(data))
+    return None

@@ -156,7 +156,7 @@ class Index:
         self.buses.file_full()
         following = self.chunks[-1].last + 1
         if following - self.checkpoints[-1] >= _CHECKPOINT_FRAMES:
-            memory = {network.id: network.memory for network in self.snapshot().networks}
+            memory = self._engine.common_memory()
             self._scratch.run(
                 "INSERT INTO checkpoints VALUES (?, ?)", (following, pickle.dumps(memory))
             )

@@ -4,8 +4,8 @@ from analyzer.jobs.browse.chunks import CHUNK_FRAMES
 from analyzer.model import Packets, Records
 
 _PIECE_FRAMES = 256
-_MOST_IN_BULK = 16 * CHUNK_FRAMES
-_SECONDS_A_PIECE = 0.03
+_MOST_IN_BULK = 24 * CHUNK_FRAMES
+_SECONDS_A_PIECE = 0.04
 
 
 class Pieces:

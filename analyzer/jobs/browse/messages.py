@@ -11,9 +11,11 @@ from analyzer.flnet.model.transactions import Transaction
 from analyzer.flnet.views.transaction_list import TransactionRows
 from analyzer.jobs.browse.frame_set import FrameSet
 from analyzer.jobs.browse.scratch import Scratch
+from dissectors.flnet.codes import RESPONSE_OFFSET, Tcd
 from dissectors.flnet.wording import destination_name
 
 _AT_ONCE = 64  # exchanges; a master has one open with each slave
+_ABOUT_LOGS = (Tcd.LOG_READ, Tcd.LOG_READ + RESPONSE_OFFSET, Tcd.LOG_CLEAR)
 MessageRow = dict[str, Any]
 
 
@@ -32,15 +34,23 @@ class Messages:
             self._frames[network].add(frame)
 
     def file_closed(self) -> None:
-        """Move to disk those that can no longer change. An exchange is described only when read."""
-        for frame, each in list(self._open.items()):
-            if each.is_closed:
-                kept = each if isinstance(each, Exchange) else next(self._table.rows([each]))
-                self._scratch.run(
-                    "INSERT INTO messages VALUES (?, ?, ?)",
-                    (frame, each.response and each.response.frame, pickle.dumps(kept)),
-                )
-                del self._open[frame]
+        """Move to disk those that can no longer change."""
+        closed = {frame: each for frame, each in self._open.items() if each.is_closed}
+        self._scratch.run_many(
+            "INSERT INTO messages VALUES (?, ?, ?)",
+            [
+                (frame, each.response and each.response.frame, pickle.dumps(self._kept(each)))
+                for frame, each in closed.items()
+            ],
+        )
+        for frame in closed:
+            del self._open[frame]
+
+    def _kept(self, each: Transaction | Exchange) -> Transaction | Exchange | MessageRow:
+        """Most are described only when read. A log is told against the one before it."""
+        if isinstance(each, Transaction) and each.first_message.header.tcd in _ABOUT_LOGS:
+            return next(self._table.rows([each]))
+        return each
 
     def frames(self, networks: tuple[str, ...] | None) -> FrameSet:
         if networks is None or len(networks) == 1:

@@ -24,7 +24,7 @@ class Scratch:
     def __init__(self) -> None:
         self._database = sqlite3.connect("", isolation_level=None)
         self._database.executescript(_SCHEMA)
-        self.run = self._database.execute
+        self.run, self.run_many = self._database.execute, self._database.executemany
 
     def value(self, query: str, *values: object) -> Any:
         """The first column of the first row, or None."""

@@ -15,7 +15,7 @@ from analyzer.flnet.engine.bulk.turns import first_of
 from analyzer.flnet.engine.foreign import Foreign
 from analyzer.flnet.engine.network import Network
 from analyzer.flnet.engine.node.node import BoundShape
-from analyzer.flnet.model.headers import OTHER, Headers, HeaderSorter
+from analyzer.flnet.model.headers import OTHER, HeaderSorter
 from analyzer.flnet.model.shapes import ShapeCache
 from analyzer.model import Packet
 from analyzer.model.records import Column, Records
@@ -37,7 +37,6 @@ class Stretches:
         self._networks, self._shapes = networks, shapes
         self._foresee_message, self._foreign = foresee_message, foreign
         self._sorter = HeaderSorter()
-        self._sorted: tuple[Records, Headers] | None = None
 
     @property
     def members(self) -> int:
@@ -52,7 +51,7 @@ class Stretches:
 
         Returns the first row that is left, and whether an odd packet is the reason.
         """
-        known = Known(self._headers_of(records), self._shapes_in(records, span))
+        known = Known(self._sorter.sort(records), self._shapes_in(records, span))
         steady = [network for network in self._networks if network.steady_step > 0]
         places = {node: at for at, each in enumerate(steady) for node in each.members.nodes}
         rings = [
@@ -80,7 +79,7 @@ class Stretches:
 
         That spares cutting a key out of each. Returns how many it took.
         """
-        headers, known = self._headers_of(records), self._shapes.of(records.interface)
+        headers, known = self._sorter.sort(records), self._shapes.of(records.interface)
         shapes = [*map(known.get, headers.keys), None]
         ends = np.array([shape.end if shape else _UNKNOWN_END for shape in shapes])
         rows = np.arange(first, first + len(packets))
@@ -96,7 +95,7 @@ class Stretches:
 
     def _shapes_in(self, records: Records, span: range) -> list[BoundShape | None]:
         """By header. Messages that are new are dissected now, so that they end no run."""
-        headers = self._headers_of(records)
+        headers = self._sorter.sort(records)
         shapes = list(map(self._shapes.of(records.interface).get, headers.keys))
         new = sorted((row, at) for at, row in enumerate(headers.rows) if shapes[at] is None)
         for row, at in new:
@@ -107,11 +106,6 @@ class Stretches:
                 if shapes[at] is None:
                     break
         return shapes
-
-    def _headers_of(self, records: Records) -> Headers:
-        if self._sorted is None or self._sorted[0] is not records:
-            self._sorted = records, self._sorter.sort(records)
-        return self._sorted[1]
 
     def _count_cuts(self, records: Records, known: Known, span: range) -> None:
         rows = slice(span.start, span.stop)
