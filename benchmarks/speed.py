@@ -107,6 +107,9 @@ def other_commands(bench: Bench, pcap: Path) -> None:
     bench.aim("under half a second", small.seconds < 0.5)
     against_analyze(bench, "memory --changes, one word", "memory", pcap, "--changes", "CW0000")
     against_analyze(bench, "check", "check", pcap)
+    against_analyze(
+        bench, "check, with 21 % messages", "check", bench.capture("messages", bench.frames)
+    )
     against_analyze(bench, "analyze as HTML", "analyze", pcap, "--format", "html")
     against_analyze(bench, "compare, for each capture", "compare", pcap, str(pcap), captures=2)
     for text in (FILTERS[0], "flnet.rct > 200"):

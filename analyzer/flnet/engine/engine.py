@@ -336,6 +336,8 @@ class Engine:
                     ring.report.doubts.open(Reason.CUT_HEADERS, [frame.sender(packet[3])])
         elif network := self._networks.of(frame, packet):
             network.receive_unreadable(frame, packet)
+        else:
+            self.quality.unfollowed.add(packet[0], packet[1])
 
     def _keep_listening(self, first: int, last: int) -> None:
         if self._at_file_start and first - self._listened_until > LONGEST_SEAM:

@@ -92,10 +92,10 @@ class Networks:
             self._all.append(network)
             if self._are_merged:
                 network.clock.allow_for_skew()
+        claims, header = self._early_claims, frame.header
         # When a message is dissected depends on how the file is read.
-        is_message = frame.header is not None and kind_of(frame.header.tcd) in MESSAGE_KINDS
-        claim = None if is_message else self._early_claims.pop((key.wire, frame.ip.src), None)
-        if network and claim:
+        may_claim = claims and (header is None or kind_of(header.tcd) not in MESSAGE_KINDS)
+        if network and may_claim and (claim := claims.pop((key.wire, frame.ip.src), None)):
             mac, at = claim
             if mac != frame.link.src_mac and frame.link.src_mac:
                 network.inspection.identities.hear_arp(

@@ -71,8 +71,10 @@ class _Form:
         return len(self.keys) == len(self._known)
 
     def fitting(self, records: Records, rows: Column) -> Column:
-        rows = rows[records.lengths[rows] >= self.reader.size]
-        return rows.compress(records.read(rows, self.reader.size - HEADER_SIZE, "<u4") == _MAGIC)
+        if records.lengths.min() < self.reader.size:
+            rows = rows[records.lengths[rows] >= self.reader.size]
+        fits = records.read(rows, self.reader.size - HEADER_SIZE, "<u4") == _MAGIC
+        return rows if fits.all() else rows[np.flatnonzero(fits)]
 
     def sort(self, records: Records, rows: Column) -> Column:
         pieces = (rows[at : at + _MOST_ROWS] for at in range(0, len(rows), _MOST_ROWS))
@@ -139,4 +141,4 @@ class HeaderSorter:
         headers.rows.extend(examples[present].tolist())
         headers.starts.extend([form.reader.size - HEADER_SIZE] * len(present))
         headers.id_offsets.extend([form.reader.id_offset] * len(present))
-        return left.compress(headers.of_row[left] == OTHER)
+        return np.flatnonzero(headers.of_row == OTHER)

@@ -12,6 +12,7 @@ FIRST_PAUSE, LONGEST_PAUSE = 16, 1 << 15
 WORTH_A_TRY, WORTH_A_MEMBER = 400, 16
 """So many packets, one by one, take as long as the fixed costs of a stretch."""
 LEAST_REACH, _LONGEST_REACH = 4096, 1 << 17
+_FEW_KNOWN, _PAUSE_IN_SORTING = 8, 1 << 18  # sorting new headers costs more than it saves
 _LONGEST_SEARCH = 256  # packets, for a moment at which every ring is between two turns
 
 
@@ -27,7 +28,7 @@ class Feeder:
         self._stretches, self._past = stretches, past
         self._feed, self._is_holding = feed, is_holding
         self._pause = self._wait = FIRST_PAUSE
-        self._search = 0
+        self._search = self._sorts_from = 0
         self._reach = LEAST_REACH
         """How far a try looks. What lies behind an odd frame was looked at in vain."""
 
@@ -53,9 +54,11 @@ class Feeder:
             self._past.add(batch)
 
     def _one_by_one(self, records: Records, row: int, packets: list[Packet]) -> None:
-        count = 0
-        if len(packets) >= WORTH_A_TRY and not self._is_holding():
+        count, frame = 0, packets[0][0]
+        if len(packets) >= WORTH_A_TRY and frame >= self._sorts_from and not self._is_holding():
             count = self._stretches.hand_over(records, row, packets)
+            if count < _FEW_KNOWN:
+                self._sorts_from = frame + _PAUSE_IN_SORTING
         if count < len(packets):
             self._feed(packets[count:])
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from analyzer.flnet.engine.bulk.listeners import feed_taps, tell_turns
 from analyzer.flnet.engine.bulk.plan import Plan
-from analyzer.flnet.engine.bulk.turns import COUNTERS, Turns
+from analyzer.flnet.engine.bulk.turns import COUNTERS, read_after
 from analyzer.flnet.engine.bulk.wraps import Wraps
 from analyzer.flnet.engine.clock import KEPT_PAUSES
 from analyzer.flnet.engine.node.node import RECENT_PACKETS, BoundShape, Node
@@ -38,6 +38,9 @@ class Run:
         self._first_frames = self._numbers[turns.firsts]
         self._granted_frames = np.append(network.ring.granted_frame, self._numbers[turns.lasts])
         self._read_by_messages = self._what_messages_read()
+        self._numbers_in_order = [node.number for node in turns.order]
+        self._times = [turns.totals[counter] for counter in TIMES]
+        """The drift keeps these for a while, and so must not keep all of `turns`."""
         self._first_rotation = network.rotations.wraps
         self._wraps = Wraps(plan, self._go_to_wrap)
         self._over = self._told = 0
@@ -159,7 +162,7 @@ class Run:
             node.times.tokens, node.turn.first_frame, node.ids.broken_at = read.tolist()
 
     def _times_read(self) -> Callable[[], TimesRead]:
-        return partial(_times_after, self._turns, self._over)
+        return partial(_times_after, self._numbers_in_order, self._times, self._over)
 
     def _tell_turns(self) -> None:
         told, self._told = self._told, self._over
@@ -170,7 +173,9 @@ class Run:
     def _settle_times(self) -> None:
         turns, count = self._turns, self._plan.count
         for counter in COUNTERS:
-            for node, value in zip(turns.order, turns.after(counter, count), strict=True):
+            for node, value in zip(
+                turns.order, read_after(turns.totals[counter], count), strict=True
+            ):
                 setattr(node.times, counter, value)
         waits = np.where(turns.is_wait_counted, turns.waits, END_OF_TIME)
         for node, longest, shortest, frames in zip(
@@ -211,6 +216,6 @@ class Run:
                     node.blocks.update = layout, own.packets, *packets[at][:2]
 
 
-def _times_after(turns: Turns, count: int) -> TimesRead:
-    values = zip(*(turns.after(counter, count) for counter in TIMES), strict=True)
-    return dict(sorted(zip((node.number for node in turns.order), values, strict=True)))
+def _times_after(nodes: list[int], totals: list[Column], count: int) -> TimesRead:
+    values = zip(*(read_after(each, count) for each in totals), strict=True)
+    return dict(sorted(zip(nodes, values, strict=True)))

@@ -70,15 +70,6 @@ class Turns:
         values: Column = self.totals[counter].ravel()[: self.count]
         return values
 
-    def taken(self, count: int) -> Column:
-        """By place: how many of the first `count` turns are its node's."""
-        return (count + self.size - 1 - np.arange(self.size)) // self.size
-
-    def after(self, counter: str, count: int) -> list[int]:
-        """By place: what it read after so many turns."""
-        values: list[int] = self.totals[counter][self.taken(count), np.arange(self.size)].tolist()
-        return values
-
     @cached_property
     def of_frame(self) -> Column:
         return np.repeat(np.arange(self.count), self.lasts - self.firsts + 1)
@@ -99,7 +90,15 @@ class Turns:
         for row, counter, values in zip(totals, COUNTERS, (*of_holds, *of_waits), strict=True):
             row[: self.size] = [getattr(node.times, counter) for node in self.order]
             row[self.size : self.size + self.count] = values
-        return totals.reshape(len(COUNTERS), -1, self.size).cumsum(axis=1)
+        by_rotation = totals.reshape(len(COUNTERS), -1, self.size)
+        return np.cumsum(by_rotation, axis=1, out=by_rotation)
+
+
+def read_after(totals: Column, count: int) -> list[int]:
+    """By place: what a counter read after so many turns."""
+    size = totals.shape[1]
+    values: list[int] = totals.ravel()[count : count + size].tolist()
+    return values[-count % size :] + values[: -count % size]
 
 
 def after(first: int, values: Column) -> Column:

@@ -47,6 +47,9 @@ class History:
         ):
             self._count -= len(batches.popleft())
             self._indexed_batches = max(0, self._indexed_batches - 1)
+        if self._index and not self._indexed_batches:  # all that it holds has gone by
+            self._index.clear()
+            self._indexed_packets = 0
         batches.append(packets)
         self._count += len(packets)
 

@@ -109,10 +109,12 @@ class Transactions:
     def next_expiry(self) -> int:
         """Up to this time, `expire` does nothing."""
         due = END_OF_TIME
-        for transactions in (self.waiting, self._answered.values()):
-            for oldest in transactions:
-                due = min(due, oldest.first_message.time_ns + self._timeout)
-                break
+        for oldest in self.waiting:
+            due = oldest.first_message.time_ns + self._timeout
+            break
+        for oldest in self._answered.values():
+            due = min(due, oldest.first_message.time_ns + self._timeout)
+            break
         for oldest in self._overdue:
             return min(due, oldest.first_message.time_ns + self._timeout + _LATE_RESPONSE)
         return due
@@ -146,8 +148,8 @@ class Transactions:
     def _close(self, transaction: Transaction) -> None:
         transaction.is_closed = True
         pair = transaction.client, transaction.server
-        self._by_pair[pair].remove(transaction)
-        if not self._by_pair[pair]:
+        (others := self._by_pair[pair]).remove(transaction)
+        if not others:
             del self._by_pair[pair]
         if self._answered.get(pair) is transaction:
             del self._answered[pair]
