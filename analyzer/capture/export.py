@@ -24,6 +24,7 @@ from analyzer.model import (
     Tick,
     counted,
 )
+from analyzer.model.system import is_terminal
 from analyzer.version import __version__
 
 _COMMENT = "Packets chosen from another capture. Frames that are missing here may have been sent."
@@ -50,7 +51,7 @@ def write_packets(
     """
     path, comment = Path(path), f"{remark} {_COMMENT}".lstrip()
     if is_standard_output(path):
-        if sys.stdout.isatty():
+        if is_terminal(sys.stdout):
             raise InputError(Text("a capture is binary; give a file name, or pipe it to a program"))
         return _Sections(sys.stdout.buffer, {}, comment).write_all(packets, notices)
     with blaming(path):

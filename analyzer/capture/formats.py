@@ -49,7 +49,10 @@ _ASK = Text("give the .pcap or .pcapng file that the capture tool saved")
 _ASK_FOR_A_LOG = Text(
     "{ask}, or a CAN log: candump's, Vector's ASC or BLF, or PEAK's TRC", ask=_ASK
 )
-_COPY_AS_BINARY = Text("a redirect in PowerShell or a text-mode transfer does this; save it again")
+_COPY_AS_BINARY = Text(
+    "PowerShell's > and |, or a text-mode transfer, do this; save it again with -o or -w, "
+    "or use the Command Prompt"
+)
 
 
 class _Format(NamedTuple):
@@ -79,6 +82,11 @@ _EXPORT_START = re.compile(
     r'"No\."[,;]|No\.?[,;\t ]+Time|"?(?:frame|eth|ip|udp|flnet|_ws)\.[a-z]|Frame [0-9]+: [0-9]+ b'
     r"|[0-9]+ +[0-9]+\.[0-9]{6,9} "
     r'|\[\s*\{\s*"_(?:index|source)"|\{"index":\{"_index"|<\?xml.*?<p[ds]ml',
+    re.DOTALL,
+)
+# pcapng's byte-order magic is ASCII. pcap's is not, so only the version after it survives.
+_GARBLED_START = re.compile(
+    rb"(?:\xef\xbb\xbf)?(?:[\r\n]{4,8}.{4,10}M<\+\x1a|[M?\x80-\xff][<?\x80-\xff]{1,11}\x02\0\x04\0)",
     re.DOTALL,
 )
 _FOREIGN_FORMATS = {
@@ -220,6 +228,8 @@ def _recognise(data: bytes, name: str) -> _Format:
     for magic, form in _FOREIGN_FORMATS.items():
         if data.startswith(magic):
             return form
+    if _GARBLED_START.match(data):
+        return _Format(Text("a capture that was treated as text"), _COPY_AS_BINARY)
     if data[257:262] == b"ustar":
         return _Format(Text("a tar archive"), _UNPACK)
     if all(byte >= 0x20 or byte in b"\t\r\n" for byte in data[:512]):

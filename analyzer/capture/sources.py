@@ -1,5 +1,6 @@
 """What a name stands for: a file, a pipe, or the captures in a folder or a zip archive."""
 
+import errno
 import glob
 import io
 import os
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 from analyzer.capture.formats import ZIP_MAGIC, holds_capture
 from analyzer.model import InputError, Text, system_cause
+from analyzer.model.system import is_terminal
 
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo
@@ -25,6 +27,7 @@ PathName = str | os.PathLike[str]
 
 _CAPTURE_NAME = re.compile(r"\.(?:(?:pcap|pcapng|cap|etl)(?:\.(?:gz|xz|bz2))?|zip)$")
 _WINDOWS_PIPE = "\\\\.\\pipe\\"
+_WINDOWS_LONG_PATH = "\\\\?\\"
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 
 
@@ -65,7 +68,7 @@ class Source(NamedTuple):
                 stream = self.path.open("rb")
             except OSError as error:
                 raise _cannot_open(self.name, error) from None
-        elif sys.stdin is None or sys.stdin.isatty():
+        elif sys.stdin is None or is_terminal(sys.stdin):
             raise InputError(Text("'-' reads a capture from a pipe, but nothing is piped in"))
         else:
             yield cast(io.BufferedReader, sys.stdin.buffer)
@@ -91,10 +94,15 @@ def expand_wildcards(names: Iterable[str]) -> list[str]:
     """Windows shells pass `*.pcap` on as it is. As there, brackets are first of all letters."""
     expanded = []
     for name in names:
-        is_pattern = ("*" in name or "?" in name) and not os.path.lexists(name)
+        is_pattern = _has_wildcard(name) and not os.path.lexists(name)
         patterns = (name.replace("[", "[[]"), name) if is_pattern else ()
         expanded += next(filter(None, map(_matches, patterns)), [name])
     return expanded
+
+
+def _has_wildcard(name: str) -> bool:
+    name = name.removeprefix(_WINDOWS_LONG_PATH)
+    return "*" in name or "?" in name
 
 
 def _matches(pattern: str) -> list[str]:
@@ -211,6 +219,9 @@ def _open_member(name: str, archive: "ZipFile", member: "ZipInfo") -> io.Buffere
 
 
 def _cannot_open(name: str, error: OSError) -> InputError:
+    # To Windows, a name with a wildcard in it is not a missing file but an invalid argument.
+    if error.errno in (errno.ENOENT, errno.EINVAL) and _has_wildcard(name):
+        return InputError(Text("{name}: no such file; nothing matches the wildcard", name=name))
     if isinstance(error, FileNotFoundError):
         return InputError(Text("{name}: no such file", name=name))
     return InputError(

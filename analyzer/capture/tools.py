@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from analyzer.model import SECOND, Text
+from analyzer.model.system import decode_message
 
 INSTALL_WIRESHARK = Text("install Wireshark (on Debian or Ubuntu: apt install tshark)")
 
@@ -41,6 +42,6 @@ def epoch_ns(shown: str) -> int | None:
 
 def complaint(stderr: bytes) -> str:
     """What a tool said, in one line, without its name and its warning about root."""
-    lines = stderr.decode(errors="replace").splitlines()
+    lines = decode_message(stderr).splitlines()
     said = " ".join(line.strip() for line in lines if not line.startswith("Running as user"))
     return said.removeprefix("editcap: ").removeprefix("tshark: ").strip().rstrip(".")[:300]

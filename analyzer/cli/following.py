@@ -24,14 +24,11 @@ from analyzer.jobs.live.piped import Pipe
 from analyzer.jobs.live.watch import PipeWatch, Watch, describe_watch
 from analyzer.model import Drops, Gap, Item, counted
 from analyzer.model.networks import NetworkChoice
+from analyzer.model.system import STOP_SIGNALS
 from analyzer.protocols import RULES
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis
 from analyzer.report.finding_stream import FindingStream, JsonStream, TextStream
-
-_STOP_SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
-]
 
 
 @contextmanager
@@ -45,7 +42,7 @@ def stopping_on_signal(stop: Callable[[], None], outlives_terminal: bool = False
         signal.signal(signal.SIGINT, signal.default_int_handler)
         stop()
 
-    previous = {number: signal.signal(number, on_signal) for number in _STOP_SIGNALS}
+    previous = {number: signal.signal(number, on_signal) for number in STOP_SIGNALS}
     hangup = getattr(signal, "SIGHUP", None)  # as when an ssh session drops
     if hangup and signal.getsignal(hangup) is not signal.SIG_IGN:
         previous[hangup] = signal.signal(hangup, signal.SIG_IGN if outlives_terminal else on_signal)

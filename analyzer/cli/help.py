@@ -7,6 +7,7 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from analyzer.cli.commands import JOBS
 from analyzer.cli.language_option import OPTION as LANGUAGE_OPTION
 from analyzer.cli.parameters import Parameter, parameters_of
 from analyzer.model import Text, translate
@@ -37,8 +38,10 @@ def help_text(command: Any, path: str) -> str:
     for paragraph in paragraphs(command.help):
         page.blank()
         page.paragraph(translate(paragraph), indent=2)
-    summaries = ((name, translate(paragraphs(each.help)[0])) for name, each in commands.items())
-    _write_section(page, Text("Commands:"), summaries)
+    summaries = {name: translate(paragraphs(each.help)[0]) for name, each in commands.items()}
+    for job, names in JOBS:
+        listed = [(name, summaries[name]) for name in names if name in summaries]
+        _write_section(page, job, listed, max(map(len, summaries), default=0))
     _write_section(page, Text("Arguments:"), map(_row, arguments))
     panels: dict[str, list[_Row]] = {"": []}
     for option in (each for each in parameters if each.is_option):
@@ -68,12 +71,16 @@ def _row(parameter: Parameter) -> _Row:
     return f"{names} {parameter.placeholder}".rstrip(), meaning
 
 
-def _write_section(page: Page, title: Text | str, rows: Iterable[_Row]) -> None:
+def _write_section(
+    page: Page, title: Text | str, rows: Iterable[_Row], least_width: int = 0
+) -> None:
     if not (rows := list(rows)):
         return
     page.blank()
-    page.line(title)
-    width = min(_WIDEST_TERM, page.width // 3, max(cell_len(term) for term, _ in rows))
+    page.paragraph(title)
+    width = min(
+        _WIDEST_TERM, page.width // 3, max(least_width, *(cell_len(term) for term, _ in rows))
+    )
     for term, meaning in rows:
         if cell_len(term) > width:
             page.line(f"  {term}")

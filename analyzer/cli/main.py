@@ -12,19 +12,13 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from analyzer.cli.commands import COMMANDS
 from analyzer.cli.exit_status import INTERRUPTED, UNUSABLE
 from analyzer.cli.language_option import take_language
 from analyzer.cli.output import name_command
 from analyzer.cli.streams import discard_output, has_lost_reader, outliving, prepare_streams
 from analyzer.model import InputError, Text, printable, system_cause
 from analyzer.version import __version__
-
-COMMANDS = (
-    *("analyze", "show", "messages", "memory", "signals", "events", "compare", "tui", "check"),
-    *("bench", "node", "request", "capture", "interfaces", "replay", "simulate", "demo"),
-    *("rules", "fields", "wireshark"),
-)
-"""Each is the function of that name in the module of that name."""
 
 
 class _OwnHelp:
@@ -82,7 +76,9 @@ def main(
             status = _run(arguments, on_ready)
             sys.stdout.flush()
         except InputError as error:
-            return _end(_refuse(error.text))
+            from analyzer.cli.usage_errors import with_quoting_advice
+
+            return _end(_refuse(with_quoting_advice(error.text, arguments or ())))
         except (KeyboardInterrupt, typer.Abort):
             return _end(INTERRUPTED)
         except OSError as error:

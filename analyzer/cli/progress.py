@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterator
 
 from analyzer.capture.files import CaptureFiles
 from analyzer.model import BulkItem, Records, translate
+from analyzer.model.system import is_terminal
 
 _SECONDS_BEFORE_SHOWN = 0.7
 _SECONDS_BETWEEN_UPDATES = 0.2
@@ -16,7 +17,7 @@ def with_progress(files: CaptureFiles) -> Generator[BulkItem, None, None]:
     due = time.monotonic() + _SECONDS_BEFORE_SHOWN
     for item in items:
         yield item
-        if time.monotonic() > due and sys.stderr.isatty():
+        if time.monotonic() > due and is_terminal(sys.stderr):
             yield from _with_bar(files, items)
 
 

@@ -24,6 +24,7 @@ from analyzer.jobs.reports import write_jsonl, write_text
 from analyzer.jobs.sending import BenchReplay
 from analyzer.model import InputError, Text
 from analyzer.model.networks import NetworkChoice
+from analyzer.model.system import is_terminal
 
 _SLOWEST, _FASTEST = 0.001, 1_000_000
 
@@ -94,7 +95,7 @@ def replay(
         shown = Settings(Path(captures[0]).name, span.zone, network, follows=True)
         raise typer.Exit(launch(source, shown, TimeSpan(zone=span.zone), settings, inputs=captures))
     elif to_stdout:
-        if sys.stdout.isatty():
+        if is_terminal(sys.stdout):
             raise InputError(Text("--stdout writes a binary capture: pipe it to a program"))
         write_as_it_comes(source, sys.stdout.buffer, warn)
     else:

@@ -32,6 +32,7 @@ from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.listing import Listing, Match, in_batches
 from analyzer.model import BulkItem, ByteOrder, InputError, Item, Notice, Packet, Text
 from analyzer.model.networks import NetworkChoice
+from analyzer.model.system import is_terminal
 from analyzer.protocols import filter_fields
 from analyzer.protocols.options import Options
 from analyzer.protocols.packet_list import PacketRows, PacketText, usual_columns
@@ -218,7 +219,7 @@ def _check_saving(path: Path | None, scrub: bool, also_prints: bool, interface: 
 def _pasted(arguments: list[str], is_live: bool) -> Iterable[Item]:
     if is_live:
         raise InputError(Text("--hex reads text, so it cannot go with -i"))
-    if not arguments and sys.stdin and sys.stdin.isatty():
+    if not arguments and is_terminal(sys.stdin):
         warn(Text("Paste the bytes. End with Ctrl-D, or on Windows with Ctrl-Z and Enter."))
     text = pasted_text(arguments)
     return pasted_frames(text) or pasted_items(text, warn)

@@ -12,6 +12,7 @@ from rich.cells import cell_len, set_cell_size
 
 from analyzer.cli.output import warn
 from analyzer.model import Text
+from analyzer.model.system import is_terminal
 
 _SECONDS_BETWEEN_UPDATES = 0.2
 
@@ -19,7 +20,7 @@ _SECONDS_BETWEEN_UPDATES = 0.2
 class StatusLine:
     def __init__(self, zone: tzinfo | None = None) -> None:
         self._zone = zone
-        self._is_terminal = sys.stderr.isatty()
+        self._is_terminal = is_terminal(sys.stderr)
         self._width = 0
         self._due = 0.0
         self._lock = threading.RLock()  # a hook and an incident have threads of their own

@@ -1,6 +1,8 @@
 """Typer's refusals in our own words, so that they can be translated."""
 
 import re
+import sys
+from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -13,6 +15,19 @@ _TSHARK_HABITS = {
     "-T": Text("there is no option -T: -e alone prints fields, and --format chooses the form"),
     "-c": Text('there is no option -c: use a filter such as -Y "frame.number <= 100"'),
 }
+
+
+def with_quoting_advice(cause: Text, arguments: Sequence[str]) -> Text:
+    """Where the shell has evidently taken a filter apart, or left its quotation marks on."""
+    depths = [each.count("(") - each.count(")") for each in arguments]
+    is_split = any(depths) and not sum(depths)
+    if is_split or (sys.platform == "win32" and any(each.startswith("'") for each in arguments)):
+        return Text(
+            "{cause}. Put double quotation marks round a filter or a name, and single ones inside "
+            "it, as in \"falls('Line ready')\"",
+            cause=cause,
+        )
+    return cause
 
 
 def unknown_command(name: str, commands: tuple[str, ...]) -> Text:

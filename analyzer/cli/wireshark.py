@@ -1,5 +1,6 @@
 """`flnet wireshark`"""
 
+import os
 from enum import StrEnum
 from typing import Annotated
 
@@ -42,6 +43,13 @@ def wireshark(
         raise InputError(Text("only 'flnet wireshark verify' takes a capture or --count"))
     elif action is Action.INSTALL:
         print(Text("Installed {path}. Restart Wireshark to use it.", path=installation.install()))
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
+            warn(
+                Text(
+                    "This is root's folder, and Wireshark 4.4 and later load no plug-in from it. "
+                    "Install it, and run Wireshark, as an ordinary user, without sudo."
+                )
+            )
     elif path := installation.uninstall():
         print(Text("Removed {path}.", path=path))
     else:

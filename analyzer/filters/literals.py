@@ -53,7 +53,7 @@ def _named_code(node: Node, field: FilterField) -> int:
     begun = [name for name in codes if wanted and name.startswith(wanted)]
     if guess := next(iter(begun), None) or nearest(wanted, codes):
         reason = Text(
-            "{field} has no value '{value}'; did you mean \"{guess}\"?",
+            "{field} has no value '{value}'; did you mean '{guess}'?",
             field=field.name,
             value=node.text,
             guess=field.names[codes[guess]],
@@ -156,7 +156,7 @@ def _time(node: Node, zone: tzinfo | None) -> int:
             return parse_time(node.text, zone).resolve(0)
     except InputError:
         pass
-    raise node.refusal(Text('write the date and time like "2026-03-01 10:42:07"'))
+    raise node.refusal(Text("write the date and time like '2026-03-01 10:42:07'"))
 
 
 def require_choice(node: Node, field: FilterField, value: str) -> None:
@@ -167,7 +167,7 @@ def require_choice(node: Node, field: FilterField, value: str) -> None:
         reason = Text("{field} is one of {choices}", field=field.name, choices=field.choices)
     elif any(choice.startswith(f"{value}.") for choice in field.choices):
         reason = Text(
-            'for a family of rules, write {field} contains "{value}."',
+            "for a family of rules, write {field} contains '{value}.'",
             field=field.name,
             value=value,
         )

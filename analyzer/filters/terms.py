@@ -44,7 +44,7 @@ def read_term(node: Node, fields: FieldTable) -> FilterField:
 
 def no_field_here(node: Node, fields: FieldTable) -> Text:
     if node.kind == "WORD" and node.text.lower() in fields.functions:
-        return Text('write the signal in brackets, as in {word}("CB0004-1")', word=node.text)
+        return Text("write the signal in brackets, as in {word}('CB0004-1')", word=node.text)
     if node.kind == "WORD" and (node.text[0].isalpha() or node.text[0] == "_"):
         return fields.no_such_field(node.text)
     return Text("a field such as flnet.src must stand here, not '{value}'", value=node.text)

@@ -95,7 +95,7 @@ class Replay:
                 at_seam |= isinstance(item, FileStart)
                 yield item
                 continue
-            began = began or time.monotonic_ns()
+            began = began or time.perf_counter_ns()  # Windows' monotonic may tick only every 16 ms
             due = [began + offset for offset in offsets]
             for piece in self._paced(item, due):
                 # The pause between two files says nothing about the ring.
@@ -123,7 +123,7 @@ class Replay:
     def _paced(self, packets: list[Packet], due: list[int]) -> Iterator[Item]:
         done = 0
         while done < len(packets):
-            now = time.monotonic_ns()
+            now = time.perf_counter_ns()
             ready = bisect_right(due, now, done)
             if ready > done:
                 yield packets[done:ready]

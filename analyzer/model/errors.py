@@ -22,6 +22,8 @@ _CAUSES = {
     errno.ENODEV: translatable("No such device"),
     errno.EMSGSIZE: translatable("Message too long"),
 }
+_NOT_IN_WINDOWS_NAMES = frozenset('*?"<>|')
+_BAD_NAME = translatable('Windows allows none of * ? " < > | in the name of a file')
 
 
 class InputError(Exception):
@@ -34,6 +36,9 @@ class InputError(Exception):
 
 def system_cause(error: OSError) -> str:
     """The system's reason. Python gives it in English, so the usual ones are in our catalogue."""
+    name = str(error.filename or "")
+    if error.errno == errno.EINVAL and _NOT_IN_WINDOWS_NAMES.intersection(name):
+        return _BAD_NAME
     return _CAUSES.get(error.errno or 0) or error.strerror or str(error)
 
 

@@ -6,6 +6,7 @@ from typing import Any, TextIO
 
 from rich.cells import cell_len
 
+from analyzer.model.system import is_terminal
 from dissectors.language import in_context, translatable
 from dissectors.tree import Detail
 
@@ -20,7 +21,7 @@ _SUMMARY_INDENT = " " * 8
 
 
 def line_width(out: TextIO) -> float:
-    return shutil.get_terminal_size().columns if out.isatty() else math.inf
+    return shutil.get_terminal_size().columns if is_terminal(out) else math.inf
 
 
 def list_line(cells: str, summary: str, width: float) -> str:

@@ -15,6 +15,7 @@ from rich.text import Text as Styled
 
 from analyzer.findings.finding import Severity
 from analyzer.model import Text, printable
+from analyzer.model.system import is_terminal
 from analyzer.report.wrapping import wrap
 from dissectors.language import Translatable, translate
 
@@ -33,7 +34,7 @@ class _Console(Console):
 
 class Page:
     def __init__(self, out: TextIO, zone: tzinfo | None = None) -> None:
-        columns = shutil.get_terminal_size().columns if out.isatty() else PLAIN_WIDTH
+        columns = shutil.get_terminal_size().columns if is_terminal(out) else PLAIN_WIDTH
         self.width = max(40, min(columns, _WIDEST_PROSE))
         self.zone = zone
         self._console = _Console(file=out, markup=False, highlight=False, emoji=False)

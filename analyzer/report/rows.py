@@ -11,6 +11,7 @@ from enum import StrEnum
 from typing import TextIO
 
 from analyzer.model import printable, to_datetime
+from analyzer.model.system import is_terminal
 
 Row = Mapping[str, object]
 
@@ -56,7 +57,7 @@ def _write_json(rows: Iterable[Row], out: TextIO, key: str) -> None:
 
 def _write_csv(rows: Iterable[Row], out: TextIO, columns: Sequence[str]) -> None:
     """UTF-8 with a byte order mark, which Excel needs to read it in any language."""
-    if isinstance(out, io.TextIOWrapper) and not out.isatty():
+    if isinstance(out, io.TextIOWrapper) and not is_terminal(out):
         out.reconfigure(encoding="utf-8", errors="replace", newline="")
         out.write("\N{BYTE ORDER MARK}")
     writer = csv.writer(out)

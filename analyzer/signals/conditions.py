@@ -137,9 +137,9 @@ class Condition(Filter):
         function, *arguments = call.children
         word = function.text.lower()
         if word == "stalls" and len(arguments) != 2:
-            raise call.refusal(Text('stalls takes a signal and seconds, as in stalls("CW0040", 2)'))
+            raise call.refusal(Text("stalls takes a signal and seconds, as in stalls('CW0040', 2)"))
         if word != "stalls" and len(arguments) != 1:
-            reason = Text('{word} takes one address or tag, as in {word}("CB0004-1")', word=word)
+            reason = Text("{word} takes one address or tag, as in {word}('CB0004-1')", word=word)
             raise call.refusal(reason)
         try:
             item = one_item(_name_in(arguments[0]), self._tags, self._notation)

@@ -7,6 +7,7 @@ from typing import BinaryIO
 from analyzer.capture.drafts import Author, blaming, is_among, is_standard_output, replacing
 from analyzer.capture.export import writing
 from analyzer.model import InputError, Text
+from analyzer.model.system import is_terminal
 from analyzer.simulation.options import Order
 from analyzer.simulation.records import refusal
 
@@ -16,7 +17,7 @@ def write_capture(
 ) -> None:
     path, source = order.output, order.scenario_file
     if path is None or is_standard_output(path):
-        if sys.stdout.isatty() and not is_text:
+        if is_terminal(sys.stdout) and not is_text:
             raise InputError(Text("a capture is binary; give -o FILE, or pipe it to a program"))
         write(sys.stdout.buffer)
         sys.stdout.buffer.flush()

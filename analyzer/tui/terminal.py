@@ -5,6 +5,7 @@ import os
 import sys
 
 from analyzer.model import InputError, Text
+from analyzer.model.system import is_terminal
 
 _WIDE_LOCALES = ("ja", "zh", "ko", "chinese")
 _WIDE_CODE_PAGES = ("cp932", "cp936", "cp949", "cp950")
@@ -14,7 +15,7 @@ _STANDARD_INPUT_HANDLE = -10
 def require_terminal() -> None:
     # Textual draws on standard error, except on Windows.
     streams = (sys.stdout, sys.stderr)
-    if os.environ.get("TERM") == "dumb" or not all(each and each.isatty() for each in streams):
+    if os.environ.get("TERM") == "dumb" or not all(map(is_terminal, streams)):
         raise _no_terminal()
 
 

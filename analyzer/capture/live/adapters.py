@@ -5,11 +5,14 @@ import struct
 import sys
 from typing import NamedTuple
 
+from analyzer.capture.live import npcap
+from analyzer.capture.live.link_flags import LinkFlags
 from analyzer.model import InputError, Text
 
 IS_LINUX = sys.platform == "linux"
 _SIOCGIFFLAGS = 0x8913
 _UP_AND_RUNNING = 0x41
+_link_flags = LinkFlags()
 
 
 class Adapter(NamedTuple):
@@ -43,6 +46,7 @@ def find_adapter(name: str) -> Adapter:
 def list_adapters() -> list[Adapter]:
     from scapy.config import conf
 
+    npcap.ask_once()
     conf.route_autoload = conf.route6_autoload = False
     import scapy.arch  # noqa: F401 (it fills in the list)
 
@@ -60,9 +64,9 @@ def list_adapters() -> list[Adapter]:
 
 
 def has_link(adapter: Adapter) -> bool | None:
-    """Whether it is switched on and has a cable to a powered device. Only Linux tells us."""
+    """Whether it is switched on and has a cable to a powered device. None is unknown."""
     if sys.platform != "linux":
-        return None
+        return _link_flags.has_link(adapter.device)
     import fcntl
 
     request = struct.pack("16s24x", adapter.device.encode(errors="surrogateescape"))

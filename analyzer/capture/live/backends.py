@@ -3,6 +3,7 @@
 import sys
 from enum import StrEnum
 
+from analyzer.capture.live import npcap
 from analyzer.capture.live.adapters import IS_LINUX, Adapter
 from analyzer.capture.live.canbus.naming import CanAdapter
 from analyzer.capture.live.dumpcap import Dumpcap
@@ -38,7 +39,9 @@ def open_sniffer(adapter: Adapter | CanAdapter, backend: Backend | None) -> Snif
 
 def _open_best(adapter: Adapter) -> Sniffer:
     if not IS_LINUX:
-        return open_sniffer(adapter, Backend.DUMPCAP if find_tool("dumpcap") else Backend.SCAPY)
+        # Windows would ask for permission again for each dumpcap that is started.
+        use_dumpcap = find_tool("dumpcap") and not npcap.asks_for_permission()
+        return open_sniffer(adapter, Backend.DUMPCAP if use_dumpcap else Backend.SCAPY)
     try:
         return open_sniffer(adapter, Backend.AF_PACKET)
     except NoPermissionError:

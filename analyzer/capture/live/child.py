@@ -19,6 +19,7 @@ from analyzer.capture.live.messages import Batch, End, Order
 from analyzer.capture.live.receiver import Receiver
 from analyzer.capture.live.recording import Recording
 from analyzer.model import Drops, Gap, InputError
+from analyzer.model.system import STOP_SIGNALS
 
 _MOST_HELD_GAPS = 100
 _SECONDS_TO_CATCH_UP = 8
@@ -120,7 +121,7 @@ def main() -> None:
         stop.set()
 
     threading.Thread(target=await_end_of_input, daemon=True).start()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in STOP_SIGNALS:
         signal.signal(number, lambda *_: stop.set())
     # A library that prints must not spoil the stream.
     outbox = Outbox(os.fdopen(os.dup(sys.stdout.fileno()), "wb"), order.backlog_bytes)

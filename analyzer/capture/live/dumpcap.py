@@ -23,6 +23,7 @@ from analyzer.capture.live.sniffer import (
 from analyzer.capture.stream import DamageError, Readable
 from analyzer.capture.tools import find_tool
 from analyzer.model import MILLISECOND, Drops, InputError, Item, Text
+from analyzer.model.system import decode_message
 from dissectors.link import ETHERNET
 
 _DELAY = 1500 * MILLISECOND  # dumpcap alone holds packets back for 250 ms
@@ -111,4 +112,4 @@ class Dumpcap:
     def _last_words(self) -> str:
         with self._said:
             self._said.seek(0)
-            return self._said.read().decode(errors="replace")
+            return decode_message(self._said.read())

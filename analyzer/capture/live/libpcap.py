@@ -7,6 +7,7 @@ import ctypes
 from typing import Any
 
 from analyzer.capture.live.adapters import Adapter
+from analyzer.capture.live.npcap import OPENING
 from analyzer.capture.live.sniffer import (
     BUFFER_BYTES,
     MOST_IN_A_READ,
@@ -18,6 +19,7 @@ from analyzer.capture.live.sniffer import (
     not_ethernet,
 )
 from analyzer.model import MICROSECOND, SECOND
+from analyzer.model.system import decode_message
 from dissectors.link import ETHERNET
 
 _SNAP_LENGTH = 65535
@@ -40,7 +42,7 @@ class PcapHandle:
         error = ctypes.create_string_buffer(pcap.PCAP_ERRBUF_SIZE)
         handle = self._handle = pcap.pcap_create(adapter.device.encode(), error)
         if not handle:
-            raise explain_refusal(adapter, error.value.decode(errors="replace"))
+            raise explain_refusal(adapter, decode_message(error.value))
         pcap.pcap_set_snaplen(handle, _SNAP_LENGTH)
         pcap.pcap_set_promisc(handle, 1)
         pcap.pcap_set_timeout(handle, _DELIVERY_MS)
@@ -48,13 +50,15 @@ class PcapHandle:
         if at_once:
             pcap._lib.pcap_set_immediate_mode(handle, 1)
         try:
-            if (status := pcap.pcap_activate(handle)) < 0:
-                summary = pcap.pcap_statustostr(status).decode(errors="replace")
+            with OPENING:
+                status = pcap.pcap_activate(handle)
+            if status < 0:
+                summary = decode_message(pcap.pcap_statustostr(status))
                 raise explain_refusal(adapter, f"{summary}: {self._last_error()}")
             if pcap.pcap_datalink(handle) != ETHERNET:
                 raise not_ethernet(adapter)
             if pcap.pcap_setnonblock(handle, 1, error) < 0:
-                raise explain_refusal(adapter, error.value.decode(errors="replace"))
+                raise explain_refusal(adapter, decode_message(error.value))
         except BaseException:
             pcap.pcap_close(handle)
             raise
@@ -88,4 +92,4 @@ class PcapHandle:
         return (self._dropped - before) % 2**32
 
     def _last_error(self) -> str:
-        return bytes(self._pcap.pcap_geterr(self._handle)).decode(errors="replace")
+        return decode_message(bytes(self._pcap.pcap_geterr(self._handle)))

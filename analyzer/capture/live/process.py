@@ -14,8 +14,13 @@ from typing import IO, cast
 
 from analyzer.capture.live.messages import Batch, End, Order
 from analyzer.model import InputError, Text
+from analyzer.model.system import decode_message
 
 _SECONDS_TO_END = 10
+# On Windows, Ctrl-Break reaches every process of a console, so it gets a hidden one of its own.
+_APART = sum(
+    getattr(subprocess, f"CREATE_{flag}", 0) for flag in ("NEW_PROCESS_GROUP", "NO_WINDOW")
+)
 
 
 class CaptureProcess:
@@ -29,7 +34,7 @@ class CaptureProcess:
             env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             # Ctrl-C is for us alone: the order of stopping matters.
             start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            creationflags=_APART,
         )
         self._input = cast(IO[bytes], self._process.stdin)
         self._output = cast(IO[bytes], self._process.stdout)
@@ -65,6 +70,6 @@ class CaptureProcess:
         except (EOFError, pickle.UnpicklingError):
             status = self._process.wait()
         self._said.seek(0)
-        lines = self._said.read().decode(errors="replace").strip().splitlines()
+        lines = decode_message(self._said.read()).strip().splitlines()
         cause = lines[-1] if lines else Text("exit status {status}", status=status)
         return End(Text("the capture process ended unexpectedly: {cause}", cause=cause))

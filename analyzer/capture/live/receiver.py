@@ -1,5 +1,6 @@
 """Listens on one interface for as long as it takes, through lost links and unplugged adapters."""
 
+import sys
 import time
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from analyzer.capture.live.canbus.naming import CanAdapter, Driver
 from analyzer.capture.live.messages import Batch, Order, Totals
 from analyzer.capture.live.sniffer import Heard, Sniffer, UnsafeAdapterError
 from analyzer.model import MILLISECOND, SECOND, Drops, Gap, InputError, Moment, Text
+from analyzer.model.system import awake_ns
 from dissectors.can import SOCKETCAN
 
 _BATCH_TIME = 50 * MILLISECOND
@@ -17,6 +19,7 @@ _BUSY_READ = 500
 _NAP_SECONDS = 0.005
 _REOPEN_EVERY = 250 * MILLISECOND
 _CLOCK_JUMP = SECOND // 2
+_SHORTEST_STANDBY = 10 * SECOND
 
 
 def _may_have_link(adapter: Adapter | CanAdapter) -> bool:
@@ -32,7 +35,7 @@ class Receiver:
         self._sniffer: Sniffer | None = open_sniffer(order.adapter, order.backend)
         self._totals = Totals(has_link=_may_have_link(order.adapter))
         self._read_at = self._checked_at = time.time_ns()
-        self._checked_steady = time.monotonic_ns()
+        self._checked_awake = awake_ns()
         self._down_since: int | None = None
         self._reopen_at = 0
         self._backlog_from: int | None = None
@@ -43,16 +46,17 @@ class Receiver:
 
     def listen(self) -> Batch:
         """What arrives in the next moment."""
-        batch = Batch()
+        batch, is_quiet = Batch(), True
         due = time.monotonic_ns() + _BATCH_TIME
         while time.monotonic_ns() < due and len(batch.records) < _BATCH_PACKETS:
             heard = self._read()
             self._add(heard, batch)
+            is_quiet &= not heard.records
             self._backlog_from = heard.records[-1][0] if len(heard.records) >= _BUSY_READ else None
             if self._backlog_from is None:
                 time.sleep(_NAP_SECONDS)
         self._check_clock(batch)
-        self._check_link(batch)
+        self._check_link(batch, is_quiet)
         batch.totals = replace(self._totals)
         return batch
 
@@ -101,9 +105,11 @@ class Receiver:
             batch.losses.append(Drops(0, heard.dropped, min(times), max(times)))
 
     def _check_clock(self, batch: Batch) -> None:
-        before, steady_before = self._checked_at, self._checked_steady
-        now, steady = self._checked_at, self._checked_steady = time.time_ns(), time.monotonic_ns()
-        if (now - before) - (steady - steady_before) > _CLOCK_JUMP:
+        before, awake_before = self._checked_at, self._checked_awake
+        now, awake = self._checked_at, self._checked_awake = time.time_ns(), awake_ns()
+        has_jumped = (now - before) - (awake - awake_before) > _CLOCK_JUMP
+        # Windows' Modern Standby halts programs and adapters, but perhaps no clock.
+        if has_jumped or (sys.platform == "win32" and now - before > _SHORTEST_STANDBY):
             reason = Text(
                 "This computer slept, or its clock was set forward, from {start} to {end}.",
                 start=Moment(before),
@@ -111,9 +117,10 @@ class Receiver:
             )
             batch.losses.append(Gap(0, 1, before, now, reason=reason))
 
-    def _check_link(self, batch: Batch) -> None:
+    def _check_link(self, batch: Batch, is_quiet: bool) -> None:
         adapter, now = self._order.adapter, time.time_ns()
-        is_up = self._sniffer is not None and _may_have_link(adapter)
+        is_proven = self._totals.has_link and not is_quiet  # asking Npcap is slow
+        is_up = self._sniffer is not None and (is_proven or _may_have_link(adapter))
         if self._totals.has_link and not is_up:
             self._down_since = now
             reason = Text(

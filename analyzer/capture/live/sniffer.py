@@ -1,16 +1,21 @@
 """What every capture back end offers, and how it says that it cannot."""
 
+import re
 import sys
 import time
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+from analyzer.capture.live import npcap
 from analyzer.capture.live.adapters import Adapter
 from analyzer.model import MILLISECOND, InputError, Text
 
 BUFFER_BYTES = 64 * 1024 * 1024
 MOST_IN_A_READ = 2048
 _LONGEST_POLL = 100 * MILLISECOND
+# Windows words its errors in the user's language, so they are known by their numbers.
+_DENIED = re.compile(r"permission|access is denied|not permitted|error opening adapter.*\(5\)")
+_NOT_HANDED_OVER = re.compile(r"no such device|no device named|\((?:20|1223)\)")
 
 Record = tuple[int, bytes, int]
 """Time in ns, a packet, and its length on the wire."""
@@ -64,10 +69,7 @@ class UnsafeAdapterError(InputError):
 class NoPermissionError(InputError):
     def __init__(self, adapter: Adapter) -> None:
         if sys.platform == "win32":
-            remedy = Text(
-                "run the terminal as administrator, or install Npcap again without "
-                "'Restrict Npcap driver's access to Administrators only'"
-            )
+            remedy = npcap.REMEDY
         elif sys.platform == "darwin":
             remedy = Text("install ChmodBPF from Wireshark's disk image, or run it with sudo")
         else:
@@ -105,13 +107,27 @@ def switched_off(adapter: Adapter) -> InputError:
 
 def explain_refusal(adapter: Adapter, said: str) -> InputError:
     """From the words of libpcap or dumpcap."""
+    said = " ".join(said.split())
     words = said.lower()
-    if "permission" in words or "access is denied" in words or "not permitted" in words:
+    if _DENIED.search(words):
         return NoPermissionError(adapter)
+    if sys.platform == "win32" and _NOT_HANDED_OVER.search(words):
+        return _not_handed_over(adapter)
     if "unable to load npcap" in words or "wpcap.dll" in words:
         return no_driver()
     if "not up" in words:
         return switched_off(adapter)
+    return InputError(Text("cannot open {name}: {cause}", name=adapter.name, cause=said[:300]))
+
+
+def _not_handed_over(adapter: Adapter) -> InputError:
+    if npcap.asks_for_permission():
+        return npcap.refused()
     return InputError(
-        Text("cannot open {name}: {cause}", name=adapter.name, cause=" ".join(said.split())[:300])
+        Text(
+            "cannot open {name}: it has been unplugged or disabled, or Npcap was refused "
+            "permission. If Windows asked for that, {remedy}",
+            name=adapter.name,
+            remedy=npcap.REMEDY,
+        )
     )

@@ -32,7 +32,8 @@ class End(NamedTuple):
 
 def serve(channel: Channel, source: Source, piped: Channel | None) -> None:
     # Ctrl-C and a closed terminal are the TUI's to handle; we end when its channel does.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in (signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGINT)):
+        signal.signal(number, signal.SIG_IGN)
     use_language(source.language)
     if piped is not None:
         sys.stdin = io.TextIOWrapper(io.BufferedReader(PipedInput(piped)))

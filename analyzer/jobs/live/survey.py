@@ -1,14 +1,20 @@
 """Listens briefly on every interface, to find the one that has FL-net or DeviceNet."""
 
+import threading
+import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, field
 
 from analyzer.capture.live.adapters import Adapter, has_link
 from analyzer.capture.live.backends import Backend
 from analyzer.capture.live.canbus.links import CanLink, can_links
 from analyzer.capture.live.canbus.naming import find_can_adapter
+from analyzer.capture.live.messages import Order
+from analyzer.capture.live.receiver import Receiver
+from analyzer.capture.live.sniffer import Record
 from analyzer.flnet.model.networks import NetworkKey
 from analyzer.jobs.analysis import run_engine
 from analyzer.jobs.live.interface import LiveCapture
@@ -40,11 +46,17 @@ def survey(adapters: Sequence[Adapter], backend: Backend | None, seconds: float)
     links = can_links()
     named = {name: Adapter(name, name) for name in links} | {a.device: a for a in adapters}
     hearings = [Hearing(a, has_link(a), links.get(a.device)) for a in sorted(named.values())]
+    stop = threading.Event()
     with ThreadPoolExecutor(_MOST_AT_ONCE) as pool:
-        return list(pool.map(lambda hearing: _listen(hearing, backend, seconds), hearings))
+        try:
+            return list(pool.map(lambda each: _listen(each, backend, seconds, stop), hearings))
+        finally:
+            stop.set()
 
 
-def _listen(hearing: Hearing, backend: Backend | None, seconds: float) -> Hearing:
+def _listen(
+    hearing: Hearing, backend: Backend | None, seconds: float, stop: threading.Event
+) -> Hearing:
     if hearing.has_link is False:
         return hearing
     try:
@@ -55,18 +67,26 @@ def _listen(hearing: Hearing, backend: Backend | None, seconds: float) -> Hearin
                 hearing.frames += bus.frames
                 hearing.nodes[bus.id] = {node.node for node in bus.nodes}
             hearing.has_only_errors = bool(source.totals.kept and not source.has_heard)
+            hearing.packets = source.totals.kept
         else:
-            source = LiveCapture(name, backend, seconds=seconds)
-            for item in source:
-                for packet in item if isinstance(item, list) else ():
-                    _count(hearing, packet[3])
-        hearing.packets = source.totals.kept + source.totals.ignored
+            for record in _records(Order(hearing.adapter, backend), seconds, stop):
+                _count(hearing, record[1])
     except InputError as error:
         hearing.error = error.text
     return hearing
 
 
+def _records(order: Order, seconds: float, stop: threading.Event) -> Iterator[Record]:
+    """In this process, since Windows may ask for permission in each one that listens."""
+    with closing(Receiver(order)) as receiver:
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline and not stop.is_set():
+            yield from receiver.listen().records
+        yield from receiver.close().records
+
+
 def _count(hearing: Hearing, data: bytes) -> None:
+    hearing.packets += 1
     if frame := find_frame(open_envelope(ETHERNET, data), data):
         hearing.frames += 1
         network = NetworkKey.of(0, frame).id

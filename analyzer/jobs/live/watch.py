@@ -10,6 +10,7 @@ from analyzer.findings.finding import Finding
 from analyzer.flnet.model.results import NetworkReport
 from analyzer.model import MILLISECOND, SECOND, Item, Text, Tick
 from analyzer.model.networks import NetworkChoice
+from analyzer.model.system import awake_ns
 from analyzer.protocols import RULES, start_engine
 from analyzer.protocols.options import Options
 from analyzer.protocols.results import Analysis, diagnosed
@@ -93,7 +94,7 @@ class PipeWatch(Watch):
             self._waited += waited
             self._waiting_since = None
             self._show_if_slow()
-            self._waiting_since = time.monotonic_ns()
+            self._waiting_since = awake_ns()
 
     def _show_while_waiting(self, done: threading.Event) -> None:
         try:
@@ -108,7 +109,7 @@ class PipeWatch(Watch):
             self._show_if_due()
 
     def _quiet_for(self) -> int:
-        return 0 if self._waiting_since is None else time.monotonic_ns() - self._waiting_since
+        return 0 if self._waiting_since is None else awake_ns() - self._waiting_since
 
     def _snapshot(self) -> Analysis:
         if self._is_live and self._quiet_for() > _PIPE_DELAY:

@@ -13,6 +13,7 @@ import pytest
 from analyzer.capture import own_outputs
 from analyzer.flnet.simulator import Fault
 from tests.ring_packets import read, save, simulated
+from tests.waiting import wait_until
 
 FLNET = [sys.executable, "-m", "analyzer"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and permissions")
@@ -165,14 +166,13 @@ def test_a_forgotten_output_name_loses_no_earlier_extract(flnet):
 @posix
 @pytest.mark.parametrize(("source", "kept"), [("-", "out.new.pcap"), ("-i -", "out.pcap")])
 def test_piped_packets_outlast_a_hangup(source, kept):
+    save(Path("ring.pcapng"), simulated(2))  # more than Python's write buffer holds
     command = [*FLNET, "show", *source.split(), "-w", "out.pcap"]
     reset = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)
     with subprocess.Popen(command, stdin=subprocess.PIPE, preexec_fn=reset) as run:
         run.stdin.write(Path("ring.pcapng").read_bytes())
         run.stdin.flush()
-        while not any(path.stat().st_size for path in Path().glob(".*.part")):
-            assert run.poll() is None
-            time.sleep(0.01)
+        wait_until(lambda: any(path.stat().st_size for path in Path().glob(".*.part")))
         run.send_signal(signal.SIGHUP)
         run.wait()
     assert files() == {kept}

@@ -31,7 +31,7 @@ def clock(monkeypatch):
     def sleep(seconds):
         now[0] += round(seconds * SECOND)
 
-    monkeypatch.setattr(time, "monotonic_ns", lambda: now[0])
+    monkeypatch.setattr(time, "perf_counter_ns", lambda: now[0])
     monkeypatch.setattr(time, "sleep", sleep)
     return lambda: now[0] - SECOND
 

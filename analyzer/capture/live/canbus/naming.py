@@ -99,7 +99,7 @@ def usb_serial_ports() -> dict[str, str]:
     """With their descriptions. None is opened, since it could be a PLC's."""
     try:
         from serial.tools.list_ports import comports  # type: ignore[import-untyped]
-    except ImportError:
+    except (ImportError, AttributeError):  # the second: the system lacks a function that it binds
         return {}
     return {port.device: port.description for port in sorted(comports()) if port.vid}
 

@@ -1,0 +1,67 @@
+"""What the bundle's `open-report.exe` does with the captures that are dropped on it."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from analyzer.cli.exit_status import UNUSABLE
+from analyzer.cli.main import main
+from analyzer.cli.streams import prepare_streams
+from analyzer.model import Text, printable, system_cause
+from analyzer.model.language import system_language, use_language
+from analyzer.model.system import is_terminal
+
+
+def open_report(captures: Sequence[str]) -> int:
+    use_language(system_language())
+    prepare_streams()
+    if not captures:
+        _say(Text("Drop a capture, a CAN log or a folder of them on this program's icon."))
+        return _hold_window(UNUSABLE)
+    report = _place_for_report(Path(min(captures)).absolute())
+    _say(Text("Analyzing. The report will be saved as {path}", path=report))
+    if status := main(["analyze", "--format", "html", "-o", str(report), "--", *captures]):
+        return _hold_window(status)
+    try:
+        _open(report)
+    except OSError as error:
+        _say(Text("No browser started ({cause}). Open it yourself.", cause=system_cause(error)))
+        return _hold_window(UNUSABLE)
+    return 0
+
+
+def _place_for_report(capture: Path) -> Path:
+    """Beside the capture, unless that is on a read-only share or stick."""
+    name = f"{capture.name}-report.html"
+    # Only an attempt tells: os.access ignores Windows' access lists.
+    probe = capture.parent / f".flnet-{os.getpid()}.part"
+    try:
+        probe.touch()
+        probe.unlink()
+    except OSError:
+        return Path(tempfile.gettempdir(), name)
+    return capture.parent / name
+
+
+def _open(report: Path) -> None:
+    if sys.platform == "win32":
+        os.startfile(report)  # as a URL, a Japanese name may not survive
+    else:
+        import webbrowser
+
+        webbrowser.open(report.as_uri())
+
+
+def _say(text: Text) -> None:
+    print(printable(str(text)), flush=True)
+
+
+def _hold_window(status: int) -> int:
+    """Explorer's window closes as soon as we end."""
+    if is_terminal(sys.stdin):
+        with suppress(EOFError, KeyboardInterrupt):
+            input(str(Text("Press Enter to close this window.")))
+    return status
