@@ -1,0 +1,1 @@
+"""Builds the zip for an offline Windows laptop: `python -m tools.bundle OUT.zip`."""
