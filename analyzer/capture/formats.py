@@ -8,7 +8,6 @@ from analyzer.capture import pcap, pcapng
 from analyzer.capture.stream import (
     COMPRESSIONS,
     HEAD_BYTES,
-    MAX_PACKET_BYTES,
     DamageError,
     Readable,
     Window,
@@ -30,7 +29,7 @@ _Opener = Callable[[Window, int], Reader]
 def _readers() -> Iterator[tuple[_Opener, Callable[[bytes], bool]]]:
     """Each with its test of a file's first bytes."""
     yield pcapng.PcapngReader, lambda head: head.startswith(pcapng.MAGIC)
-    yield pcap.PcapReader, lambda head: head[:4] in pcap.MAGICS and not _is_old_pcap(head)
+    yield pcap.PcapReader, lambda head: head[:4] in pcap.MAGICS
     from analyzer.capture.can_logs import asc, blf, candump, trc  # their patterns load slowly
 
     yield blf.BlfReader, blf.is_blf
@@ -61,7 +60,6 @@ class _Format(NamedTuple):
 
 
 _NETMON = _Format(Text("a Microsoft Network Monitor capture"))
-_OLD_PCAP = _Format(Text("an old Nokia, Red Hat or SuSE variant of pcap"))
 _TEXT = _Format(Text("text"), _ASK_FOR_A_LOG)
 _UNKNOWN = _Format(
     Text("in an unknown format"), Text("if Wireshark opens it, save it there as pcapng")
@@ -116,7 +114,6 @@ _FOREIGN_FORMATS = {
     b"\r\n\r\r": _Format(Text("a pcapng file with changed line ends"), _COPY_AS_BINARY),
 }
 _ERF_TYPES = frozenset({2, 11, 16, 20, 27})  # Ethernet, and the metadata that may open a file
-_A_DAY = 86400
 
 
 class ForeignFormatError(InputError):
@@ -220,8 +217,6 @@ def holds_capture(stream: Readable, name: str, compression: str | None) -> bool:
 
 
 def _recognise(data: bytes, name: str) -> _Format:
-    if data[:4] in pcap.MAGICS:
-        return _OLD_PCAP
     encoding = "utf-16" if data.startswith(b"\xff\xfe") else "utf-8-sig"  # PowerShell's, or any
     if _EXPORT_START.match(data[:1024].decode(encoding, "ignore").lstrip()):
         return _EXPORT
@@ -249,21 +244,3 @@ def _is_erf(data: bytes) -> bool:
     """It has no magic number, so look for two records in a row."""
     second = int.from_bytes(data[10:12])
     return 16 < second <= len(data) - 16 and {data[8] & 0x7F, data[second + 8] & 0x7F} <= _ERF_TYPES
-
-
-def _is_old_pcap(data: bytes) -> bool:
-    """These have pcap's magic number and longer record headers, so the second record is later."""
-    _, _, record = pcap.MAGICS[data[:4]]
-    if len(data) < 24 + record.size:
-        return False
-    first_seconds, _, first_length, _ = record.unpack_from(data, 24)
-
-    def is_record(offset: int) -> bool:
-        if offset + record.size > len(data):
-            return False
-        seconds, _, length, wire_length = record.unpack_from(data, offset)
-        is_near: bool = abs(seconds - first_seconds) < _A_DAY
-        return is_near and 0 < length <= wire_length <= MAX_PACKET_BYTES
-
-    second = 24 + record.size + first_length
-    return not is_record(second) and (is_record(second + 4) or is_record(second + 8))

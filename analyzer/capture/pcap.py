@@ -14,6 +14,7 @@ from analyzer.capture.stream import (
 from analyzer.model import MICROSECOND, SECOND, Interface, Item, Packet, Text
 
 _FILE_HEADER_BYTES = 24
+_A_DAY = 86400
 _LINK_TYPE_MASK = 0xFFFF  # the upper bits tell of a trailing FCS, which the IP length leaves out
 
 # magic -> nanoseconds a tick, and the padding that ends each record header
@@ -25,6 +26,25 @@ MAGICS = {
 }
 
 
+def _padding(record: struct.Struct, window: Window) -> int:
+    """Old Nokia, Red Hat and SuSE files have longer record headers, and no magic of their own.
+
+    Where the second record begins tells.
+    """
+    data, first = window.data, window.position
+    if len(data) < first + record.size:
+        return 0
+    first_seconds, _, first_length, _ = record.unpack_from(data, first)
+    for padding in (0, 4, 8):
+        second = first + record.size + padding + first_length
+        if second + record.size <= len(data):
+            seconds, _, length, wire_length = record.unpack_from(data, second)
+            is_near = abs(seconds - first_seconds) < _A_DAY
+            if is_near and 0 < length <= wire_length <= MAX_PACKET_BYTES:
+                return padding
+    return 0
+
+
 class PcapReader:
     def __init__(self, window: Window, first_number: int) -> None:
         self._window = window
@@ -33,7 +53,8 @@ class PcapReader:
         if len(header) < _FILE_HEADER_BYTES:
             raise DamageError(Text("it ends inside its file header"))
         window.position += _FILE_HEADER_BYTES
-        self.order, tick_ns, self._record = MAGICS[header[:4]]
+        self.order, tick_ns, record = MAGICS[header[:4]]
+        self._record = struct.Struct(f"{record.format}{_padding(record, window)}x")
         self.header_bytes = self._record.size
         (link_type,) = struct.unpack_from(self.order + "I", header, 20)
         self.interface = Interface(0, link_type & _LINK_TYPE_MASK, resolution_ns=tick_ns)

@@ -54,10 +54,19 @@ def test_each_sample_gives_the_same_findings_in_other_formats(sample, form, tmp_
     assert findings(convert(sample, tmp_path, form)) == findings(sample)
 
 
-@pytest.mark.parametrize("form", ["k12text", "commview-ncf", "nettl", "nokiapcap", "suse6_3pcap"])
+@pytest.mark.parametrize("form", ["k12text", "commview-ncf", "nettl"])
 def test_formats_that_need_more_than_a_plain_conversion(form, tmp_path):
     packets = read(convert(SAMPLE, tmp_path, form))
     assert [packet[3] for packet in packets] == [packet[3] for packet in read(SAMPLE)]
+
+
+@pytest.mark.parametrize("form", ["nokiapcap", "rh6_1pcap", "suse6_3pcap", "modpcap"])
+def test_old_variants_of_pcap_need_no_wireshark(form, tmp_path, monkeypatch):
+    """Wireshark 4.6 takes Nokia's for plain pcap, and makes nonsense of it."""
+    path = convert(SAMPLE, tmp_path, form)
+    hide_tools(monkeypatch)
+    assert [packet[3] for packet in read(path)] == [packet[3] for packet in read(SAMPLE)]
+    assert findings(path) == findings(SAMPLE)
 
 
 def test_erf_from_a_file_and_a_pipe(tmp_path, monkeypatch):

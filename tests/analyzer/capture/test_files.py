@@ -66,6 +66,10 @@ def test_a_counter_without_a_time_covers_its_own_file_only(tmp_path):
         (b"", "is empty"),
         (b"node,name\n1,a\n", "it is text"),
         (b"PK\x03\x04" + bytes(30), "ZIP archive"),
+        # A pcapng and a pcap after PowerShell 5.1's pipe, and after one that writes UTF-8.
+        (b"\r\n\r\n\r\nl\0\0\0M<+\x1a\1\0\0\0????????", "treated as text; PowerShell"),
+        (b"????\2\0\4\0" + bytes(16), "treated as text; PowerShell"),
+        ("\ufeff╘├▓í\2\0\4\0".encode() + bytes(16), "treated as text; PowerShell"),
         (b"\xff\xfe\n\0\r\0\r\0\n\0", "PowerShell"),
         (b"\xd4\xc3\xb2\xa1\x02\0", "ends inside its file header"),
         (b"\x1f\x8b\x08\0garbage", "gzip data"),

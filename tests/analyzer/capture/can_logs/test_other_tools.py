@@ -82,7 +82,10 @@ def test_tshark_reads_a_log_and_our_copy_as_we_do(tmp_path):
 def test_what_editcap_makes_of_a_log(tmp_path, form):
     run("editcap", "-F", form, logged(tmp_path / "a.log", FRAMES + ERRORS), tmp_path / "copy")
     log = read_log((tmp_path / "copy").read_bytes())
-    assert (log.frames, log.times) == (FRAMES + ERRORS, times_of(FRAMES + ERRORS))
+    # Wireshark 4.6 writes an error frame as one with a 29-bit identifier.
+    kept = tshark_rows(tmp_path / "copy", "can.flags.err", plugin=())[-1]["can.flags.err"]
+    errors = ERRORS if kept in ("1", "True") else [f"0{each[1:]}" for each in ERRORS]
+    assert (log.frames, log.times) == (FRAMES + errors, times_of(FRAMES + ERRORS))
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,11 @@ from analyzer.model.units import MILLISECOND, SECOND
     [
         ("win32", "Unable to load Npcap (wpcap.dll)", "install it from https://npcap.com"),
         ("win32", "Error opening adapter: Access is denied. (5)", "as administrator"),
+        ("win32", "Error opening adapter: アクセスが拒否されました。 (5)", "no permission"),
+        ("win32", "No such device exists: ", "or Npcap was refused permission"),
+        ("win32", 'There is no device named "device".', "as administrator"),
+        ("win32", "Error opening adapter: 指定されたデバイスが見つかりません。 (20)", "refused"),
+        ("linux", "No such device exists", "cannot open Ethernet 2: No such device exists"),
         ("darwin", "/dev/bpf0: Permission denied", "ChmodBPF"),
         ("linux", "something\nelse", "cannot open Ethernet 2: something else"),
     ],

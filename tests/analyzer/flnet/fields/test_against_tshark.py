@@ -32,7 +32,8 @@ FILTERS = [
     "ip.id & 0x2 or ip.len == 45 and ip.id & 1 == 0",
     'ip contains "hello"',
     "ip.flags.df",
-    "ip and udp.port not in {9999, 1..10}",
+    "ip and udp.port and udp.port not in {9999, 1..10}",  # versions differ on an absent field
+    "ip and not udp.port in {9999, 1..10}",
     "ip and udp.srcport > udp.dstport",
     'udp contains "hello" or len(udp.payload) == 66',
     'udp.payload matches "^HEL+o"',
@@ -118,6 +119,9 @@ def test_same_values(capture, flnet):
             dict(zip(names, line.split("\t"), strict=True)) for line in (our_line, their_line)
         )
         our_row["frame.protocols"] = our_row["frame.protocols"].replace("flnet", "data")
+        if their_row["frame.number"] == "1":  # 4.6 leaves them empty
+            for name in ("frame.time_delta", "frame.time_delta_displayed"):
+                their_row[name] = their_row[name] or "0.000000000"
         if "ipv6" in our_row["frame.protocols"]:  # its protocols are named, but not decoded
             their_row |= {
                 name: "" for name in names if name.startswith(("ip.version", "udp", "data"))

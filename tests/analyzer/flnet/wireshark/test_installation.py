@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from analyzer.flnet.wireshark.installation import installed_path, is_outdated, personal_folder
@@ -20,6 +22,12 @@ def test_install_and_uninstall_touch_one_file(flnet, home):
     assert files_in(home) == [neighbour]
     again = flnet("wireshark", "uninstall")
     assert again.status == 0 and "no plug-in" in again.out
+
+
+@pytest.mark.parametrize("user", [0, 1000])
+def test_root_is_told_that_its_wireshark_may_load_no_plugin(flnet, monkeypatch, user):
+    monkeypatch.setattr(os, "geteuid", lambda: user, raising=False)
+    assert ("4.4 and later load no plug-in" in flnet("wireshark", "install").err) == (user == 0)
 
 
 def test_the_folder_is_the_one_that_wireshark_names():

@@ -81,9 +81,10 @@ def test_it_wins_on_any_port_and_leaves_other_traffic_alone(tmp_path):
     columns = PROTOCOL, INFO, "frame.protocols"
     rows = tshark_rows(path, *columns)
     assert rows[: len(others)] == tshark_rows(path, *columns, plugin=())[: len(others)]
-    assert [(row[PROTOCOL], row[INFO]) for row in rows[len(others) :]] == 3 * [
-        ("FL-net", "11 → 1 token")
-    ]
+    # As displayed: in 4.6, the fields that stand for the columns are filled before our last turn.
+    layout = "-T", "tabs", "-o", 'gui.column.format:"Protocol","%p","Info","%i"'
+    shown = run("tshark", "-n", *LOAD_PLUGIN, "-r", path, *layout).stdout.splitlines()
+    assert shown[len(others) :] == 3 * ["FL-net\t11 → 1 token"]
 
 
 def test_info_and_bodies(tmp_path):
