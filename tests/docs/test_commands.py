@@ -1,39 +1,52 @@
-"""Runs the commands of the docs' `sh` blocks, on stand-ins for the files that they name.
+"""Runs the commands of the docs and the help in this system's shell: sh, or cmd.exe.
 
-A command that needs an interface or a terminal has only its arguments checked: the live and TUI
-tests run those.
+The files that they name are stand-ins. A command that needs an interface or a terminal has only
+its arguments checked, as the shell delivers them: the live and TUI tests run those.
 """
 
+import json
 import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import typer
 
 from analyzer.cli.language_option import take_language
-from analyzer.cli.main import build_app
+from analyzer.cli.main import COMMANDS, build_app
 from tests.paths import ROOT
 
+IS_WINDOWS = sys.platform == "win32"
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]
 NEEDS_MORE = re.compile(r" -i |--interface|^candump |flnet (tui|interfaces|capture)|--tui")
 STAND_INS = ("line", "ring", "good", "night", "monday", "friday", "step0")
 
 
+def blocks_of(page, kinds):
+    return "".join(
+        re.findall(rf"^ *```(?:{kinds})\n(.*?)^ *```", page.read_text("utf-8"), re.M | re.S)
+    )
+
+
 def commands_of(page):
-    blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-    found = re.findall(r"^for .*?^done$|^[^\n]+", "".join(blocks).replace("\\\n", ""), re.M | re.S)
+    lines = blocks_of(page, "sh|bat" if IS_WINDOWS else "sh|bash")
+    found = [line.strip() for line in re.sub(r"[\\^]\n *", "", lines).splitlines()]
+    for table in re.findall(
+        r"^\|.* (?:command|コマンド) \|.*\n(?:\|.*\n)+", page.read_text("utf-8"), re.M
+    ):
+        found += re.findall(r"(?<!\[)`(flnet [^`]*)`", table)
     # The set-up lines run in CI itself.
-    return [each for each in found if re.search(r"(^|\s)flnet ", each) and "venv" not in each]
+    return [each for each in found if re.search(r"(^|\| )flnet ", each) and "venv" not in each]
 
 
 @pytest.fixture
 def workplace(flnet, tmp_path):
-    shutil.copytree(ROOT / "captures", tmp_path / "captures")
-    shutil.copytree(ROOT / "docs/bench", tmp_path / "docs/bench")
+    for folder in ("captures", "docs/bench"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, copy_function=shutil.copyfile)
     sample = ROOT / "captures/healthy-version-2.pcapng"
     for name in STAND_INS:
         shutil.copy(sample, tmp_path / f"{name}.pcapng")
@@ -44,41 +57,66 @@ def workplace(flnet, tmp_path):
     return tmp_path
 
 
-def check_arguments(command):
-    words = shlex.split(re.search(r"flnet ([^|>]*)", command)[1], comments=True)
-    name, *arguments = take_language(words)
-    typer.main.get_command(build_app()).commands[name].make_context(name, arguments)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="the commands are written for sh")
-@pytest.mark.parametrize("page", [*filter(commands_of, PAGES)], ids=lambda page: page.name)
-def test_the_commands_of_a_page_run(page, workplace):
-    flnet = f'flnet() {{ {shlex.quote(sys.executable)} -m analyzer "$@"; }}\n'
-    environment = {**os.environ, "HOME": str(workplace), "PYTHONPATH": str(ROOT)}
+@pytest.fixture
+def shell(tmp_path):
+    """With the `flnet` that belongs to this Python on its PATH: an environment's, or the zip's."""
+    folder = Path(sys.executable).parent
+    places = os.pathsep.join(map(str, (folder, folder / "Scripts", folder.parent)))
+    program = shutil.which("flnet", path=places) or pytest.skip("flnet is not installed")
+    environment = {
+        **os.environ,
+        **dict.fromkeys(("HOME", "APPDATA"), str(tmp_path)),
+        "PATH": os.pathsep.join([str(Path(program).parent), str(folder), os.environ["PATH"]]),
+        "PYTHONPATH": str(ROOT),
+    }
     for variable in ("XDG_CONFIG_HOME", "WIRESHARK_CONFIG_DIR"):
         environment.pop(variable, None)
+    (tmp_path / "arguments.py").write_text("import json, sys; print(json.dumps(sys.argv[1:]))")
+    options = {"cwd": tmp_path, "env": environment, "capture_output": True, "errors": "replace"}
+    return lambda command: subprocess.run(command, shell=True, **options)
+
+
+def delivered(shell, words):
+    """They must be the same in every shell."""
+    arguments = json.loads(shell(f"{Path(sys.executable).name} arguments.py {words}").stdout)
+    assert arguments == shlex.split(words, comments=not IS_WINDOWS)
+    return arguments
+
+
+@pytest.mark.parametrize("page", [*filter(commands_of, PAGES)], ids=lambda page: page.name)
+def test_the_commands_of_a_page_run(page, workplace, shell):
+    parsers = typer.main.get_command(build_app()).commands
     for command in commands_of(page):
         if NEEDS_MORE.search(command) or ("verify" in command and not shutil.which("tshark")):
-            check_arguments(command)
+            words = re.search(r'flnet ((?:"[^"]*"|[^|>"])*)', command)[1]
+            name, *arguments = take_language(delivered(shell, words))
+            parsers[name].make_context(name, arguments)
             continue
-        run = subprocess.run(
-            ["sh", "-c", flnet + command],
-            cwd=workplace,
-            env=environment,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            check=False,
-        )
+        run = shell(command)
         verdicts = (0, 1, 3) if "flnet check" in command else (0,)
         assert run.returncode in verdicts and "Traceback" not in run.stderr, (command, run.stderr)
 
 
-@pytest.mark.parametrize("name", ["README.md", "README.ja.md"])
-def test_the_readme_shows_the_real_report(flnet, monkeypatch, name):
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_block_for_every_shell_has_nothing_of_unix(page):
+    unquoted = re.sub(r'"[^"\n]*"', "", blocks_of(page, "sh"))
+    assert not re.search(r"#|'|\$|&&|\\$|;", unquoted, re.M)
+
+
+def test_the_quoted_examples_of_the_help_survive_the_shell(flnet, shell, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    helps = " ".join(" ".join(flnet(name, "--help").out.split()) for name in COMMANDS)
+    examples = re.findall(r'"[^"]*"', helps)
+    assert "\"falls('Line ready')\"" in examples
+    assert delivered(shell, " ".join(examples)) == [each.strip('"') for each in examples]
+
+
+@pytest.mark.parametrize("name", ["README.md", "README.ja.md", "docs/explain.md", "docs/stops.md"])
+def test_a_page_shows_the_real_report(flnet, monkeypatch, name):
     monkeypatch.chdir(ROOT)
-    readme = (ROOT / name).read_text("utf-8")
-    examples = re.findall(r"flnet ([^\n]*)\n```\n\n```text\n(.*?)```", readme, re.S)
+    page = (ROOT / name).read_text("utf-8")
+    examples = re.findall(r"flnet ([^\n]*)\n```\n\n```text\n(.*?)```", page, re.S)
     assert examples
     for arguments, report in examples:
-        assert flnet(*shlex.split(arguments)).out.startswith(report)
+        out = flnet(*shlex.split(arguments)).out
+        assert out.replace("captures\\", "captures/").startswith(report)

@@ -33,8 +33,6 @@ def main(bundle, language, *arguments):
                 japanese=language == "ja",
                 cwd=ROOT,
                 stderr=subprocess.STDOUT,
-                encoding="cp932" if language == "ja" else "cp1252",
-                errors="replace",
             )
             with process:
                 for line in process.stdout:

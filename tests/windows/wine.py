@@ -36,19 +36,21 @@ class Wine:
         with zipfile.ZipFile(bundle) as archive:
             archive.extractall(self.folder.parent)
 
+    def environment(self, japanese=False):
+        return self._environment | {"LC_ALL": "ja_JP.UTF-8" if japanese else "en_US.UTF-8"}
+
     def start(self, *command, japanese=False, env=None, **options):
-        language = {"LC_ALL": "ja_JP.UTF-8" if japanese else "en_US.UTF-8"}
+        """What is not written to a console comes in the system's code page."""
+        text = {"encoding": "cp932" if japanese else "cp1252", "errors": "replace"}
         pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         return subprocess.Popen(
             ["wine", *map(str, command)],
-            env=self._environment | language | (env or {}),
-            **{"cwd": self.folder, **pipes, **options},
+            env=self.environment(japanese) | (env or {}),
+            **{"cwd": self.folder, **pipes, **text, **options},
         )
 
-    def run(self, *command, japanese=False, **options):
-        """What is not written to a console comes in the system's code page."""
-        encoding = "cp932" if japanese else "cp1252"
-        with self.start(*command, japanese=japanese, encoding=encoding, **options) as process:
+    def run(self, *command, **options):
+        with self.start(*command, **options) as process:
             try:
                 out, err = process.communicate(timeout=180)
             finally:
@@ -60,9 +62,8 @@ class Wine:
         self._server("--wait")
 
     def _server(self, option):
-        environment = self._environment | {"LC_ALL": "en_US.UTF-8"}
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        subprocess.run(["wineserver", option], env=environment, check=False, **quiet)
+        subprocess.run(["wineserver", option], env=self.environment(), check=False, **quiet)
 
 
 @contextmanager

@@ -45,9 +45,9 @@ class PcapHandle:
             raise explain_refusal(adapter, decode_message(error.value))
         pcap.pcap_set_snaplen(handle, _SNAP_LENGTH)
         pcap.pcap_set_promisc(handle, 1)
-        pcap.pcap_set_timeout(handle, _DELIVERY_MS)
+        pcap.pcap_set_timeout(handle, 1 if at_once else _DELIVERY_MS)
         pcap._lib.pcap_set_buffer_size(handle, BUFFER_BYTES)  # Scapy has no name for it
-        if at_once:
+        if at_once and hasattr(pcap._lib, "pcap_set_immediate_mode"):
             pcap._lib.pcap_set_immediate_mode(handle, 1)
         try:
             with OPENING:

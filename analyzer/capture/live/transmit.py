@@ -33,7 +33,7 @@ class _PcapPort(PcapHandle):
         super().__init__(adapter, at_once=converses)
         self.hears_itself = not IS_LINUX or adapter.device == "lo"
         self._sender: PcapHandle = self
-        if converses and not self.hears_itself:
+        if converses and adapter.device != "lo":  # on any system, a handle hears another's packets
             try:
                 self._sender, self.hears_itself = PcapHandle(adapter), True
             except BaseException:

@@ -5,13 +5,31 @@ It moves into a network of its own, says so, and waits for a line: by then it ha
 
 import select
 import socket
+import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 from analyzer.flnet.station.events import Send
 from tests.analyzer.flnet.bench.virtual import ADVERT, station
 from tests.namespaces import ip, own_network
+from tests.paths import ROOT
+
+
+@contextmanager
+def switched_on(*lapses):
+    """As a process, which takes `plant` with it."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-m", __name__, *lapses], cwd=ROOT, **pipes) as process:
+        try:
+            assert process.stdout.readline() == "moved\n"
+            ip(f"link set plant netns {process.pid}")
+            print(file=process.stdin, flush=True)
+            assert process.stdout.readline() == "running\n"
+            yield
+        finally:
+            process.kill()
 
 
 def bound(address, port):

@@ -1,16 +1,15 @@
 """The bench in real time, over a veth pair whose near end has no address."""
 
 import json
-import subprocess
-import sys
 import threading
+from contextlib import ExitStack
 
 import pytest
 
 from analyzer.flnet.bench import wire
 from analyzer.flnet.bench.steps import PROCEDURES
-from tests.namespaces import ip, need
-from tests.paths import ROOT
+from tests.analyzer.jobs.live.namespaces.socket_device import switched_on
+from tests.namespaces import need
 from tests.ring_packets import frames, sender
 
 SEND = "-i", "laptop", "--send"
@@ -29,26 +28,8 @@ def short_listen(monkeypatch, tmp_path):
 
 @pytest.fixture
 def device():
-    started = []
-
-    def switch_on(*lapses):
-        command = [
-            sys.executable,
-            "-m",
-            "tests.analyzer.jobs.live.namespaces.socket_device",
-            *lapses,
-        ]
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        started.append(process := subprocess.Popen(command, cwd=ROOT, **pipes))
-        assert process.stdout.readline() == "moved\n"
-        ip(f"link set plant netns {process.pid}")
-        print(file=process.stdin, flush=True)
-        assert process.stdout.readline() == "running\n"
-
-    yield switch_on
-    for process in started:
-        with process:
-            process.kill()
+    with ExitStack() as stack:
+        yield lambda *lapses: stack.enter_context(switched_on(*lapses))
 
 
 def having(done, status):
