@@ -84,7 +84,10 @@ def spelled(packet):
 @contextmanager
 def local_zone(name):
     if not hasattr(time, "tzset"):
-        missing("this system's time zone cannot be set")
+        if name != "UTC" or time.timezone or time.daylight:
+            missing("this system's time zone cannot be set")
+        yield
+        return
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TZ", name)
         time.tzset()

@@ -11,7 +11,7 @@ _DATA = {"ethernet", "little", "html", "jsonl", "junit"}
 
 
 def _words(text):
-    return {word.lower() for word in _WORD.findall(text)}
+    return {word.lower() for word in _WORD.findall(text.replace("\\", "/"))}
 
 
 # What the translator kept, such as "pcapng" or "Wireshark", is meant.

@@ -100,7 +100,7 @@ def test_the_commands_of_a_page_run(page, workplace, shell):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_block_for_every_shell_has_nothing_of_unix(page):
     unquoted = re.sub(r'"[^"\n]*"', "", blocks_of(page, "sh"))
-    assert not re.search(r"#|'|\$|&&|\\$|;", unquoted, re.M)
+    assert not re.search(r" #|'|\$|&&|\\$|;", unquoted, re.M)
 
 
 def test_the_quoted_examples_of_the_help_survive_the_shell(flnet, shell, monkeypatch):

@@ -12,7 +12,23 @@ from tests.paths import ROOT
 from tests.windows.wine import unpacked
 from tools.bundle.runtime import FOR_WINDOWS
 
-SLICES = {"en": ["tests"], "ja": ["tests"]}
+# What takes long, and does nothing that depends on the system.
+_ARITHMETIC = (
+    *("engine/test_bulk.py", "engine/test_against_simulator.py", "engine/test_after_effects.py"),
+    *("engine/intake", "engine/token", "simulator/test_random_scenarios.py", "bench/test_steps.py"),
+)
+SLICES = {
+    "en": [
+        *(f"--ignore=tests/analyzer/flnet/{each}" for each in _ARITHMETIC),
+        *("--ignore=tests/fuzz", "--ignore=tests/analyzer/tui/test_views.py", "tests"),
+    ],
+    # Where the language or the code page can matter.
+    "ja": [
+        *(f"tests/analyzer/{each}" for each in ("cli", "model", "report", "sheets", "signals")),
+        *("tests/analyzer/test_japanese.py", "tests/analyzer/tui/test_in_japanese.py"),
+        *("tests/analyzer/capture/can_logs", "tests/analyzer/jobs/recording", "tests/released"),
+    ],
+}
 
 
 def main(bundle, language, *arguments):

@@ -18,6 +18,7 @@ class Wine:
         self._environment = kept | {
             "HOME": str(scratch),
             "WINEPREFIX": str(self.drive.parent),
+            "TZ": "UTC",
             "WINEDEBUG": "-all",
             # Without its debugger, a crash ends the program instead of waiting.
             "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=",

@@ -62,6 +62,7 @@ class Hook:
         self._changed = threading.Condition()
         self._is_closing = False
         self._process: subprocess.Popen[bytes] | None = None
+        self._killed: subprocess.Popen[bytes] | None = None
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
 
@@ -87,7 +88,7 @@ class Hook:
                 self.outcomes["skipped"] += self.waiting
                 self._waiting, self.waiting = {}, 0
                 if self._process:
-                    _kill(self._process)
+                    self._kill(self._process)
             self._thread.join(1)
 
     def describe(self) -> Text:
@@ -132,7 +133,7 @@ class Hook:
         except OSError as error:
             return "failed", Text("--on-event cannot start: {cause}.", cause=system_cause(error))
         began = time.monotonic()
-        timer = threading.Timer(LONGEST_RUN, _kill, [process])  # the write may block too
+        timer = threading.Timer(LONGEST_RUN, self._kill, [process])  # the write may block too
         timer.daemon = True
         timer.start()
         process.communicate(line)
@@ -140,7 +141,7 @@ class Hook:
         self._process, seconds = None, time.monotonic() - began
         if process.returncode == 0:
             return "ok", None
-        if seconds >= LONGEST_RUN or (self._is_closing and process.returncode < 0):
+        if process is self._killed:
             return "timeout", Text("--on-event was stopped after {time:.0f} s.", time=seconds)
         return "failed", Text("--on-event ended with status {status}.", status=process.returncode)
 
@@ -154,10 +155,10 @@ class Hook:
             times = counted(self.outcomes[outcome], "once", "{count:,} times")
         self._tell(Text("{complaint} So far: {times}.", complaint=complaint, times=times))
 
-
-def _kill(process: "subprocess.Popen[bytes]") -> None:
-    with suppress(OSError):
-        if sys.platform == "win32":
-            process.kill()
-        elif process.returncode is None:
-            os.killpg(process.pid, signal.SIGKILL)
+    def _kill(self, process: "subprocess.Popen[bytes]") -> None:
+        self._killed = process  # on Windows, its status does not show it
+        with suppress(OSError):
+            if sys.platform == "win32":
+                process.kill()
+            elif process.returncode is None:
+                os.killpg(process.pid, signal.SIGKILL)

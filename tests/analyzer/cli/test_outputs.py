@@ -82,7 +82,7 @@ def test_without_a_cache_the_same_result_leaves_no_copy(flnet, monkeypatch):
 
 
 def test_the_notes_are_bounded(monkeypatch, tmp_path):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setattr("platformdirs.user_cache_path", lambda *_, **__: tmp_path / "cache/flnet")
     monkeypatch.setattr(own_outputs, "_MOST_NOTES", 4)
     for name in "abcdefg":
         (tmp_path / name).touch()

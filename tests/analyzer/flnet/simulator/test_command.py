@@ -98,7 +98,7 @@ def test_a_bad_argument_leaves_the_output_alone(tmp_path, arguments, message):
     old.write_text("nodes = 2")
     with pytest.raises(InputError) as refusal:
         flnet_simulate(f"-o old.pcap {arguments}")
-    assert message in str(refusal.value.text)
+    assert message in str(refusal.value.text).replace("missing\\", "missing/")
     assert (list(tmp_path.iterdir()), old.read_text()) == ([old], "nodes = 2")
 
 
@@ -114,7 +114,7 @@ def test_an_interrupted_run_leaves_the_output_alone(tmp_path, monkeypatch):
 
 
 def test_it_refuses_to_write_to_a_terminal(monkeypatch):
-    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setattr("analyzer.simulation.output.is_terminal", lambda out: out is sys.stdout)
     with pytest.raises(InputError) as refusal:
         simulate()
     assert "give -o FILE" in str(refusal.value.text)
