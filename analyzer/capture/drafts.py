@@ -80,10 +80,11 @@ def growing(path: Path, author: Author) -> Iterator[Path]:
 
 def _create_like(draft: Path, target: Path) -> None:
     """Before anything is written, so that a private file's successor is never open to others."""
-    if not target.exists():
+    try:
+        earlier = target.stat()  # a name that the system forbids fails here, before the work
+    except FileNotFoundError:
         draft.touch()
         return
-    earlier = target.stat()
     draft.touch(stat.S_IRUSR | stat.S_IWUSR)
     if hasattr(os, "chown"):
         for owner in (-1, earlier.st_uid):  # only root may give a file away

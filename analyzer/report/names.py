@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
-from os.path import commonprefix
 
 from rich.cells import cell_len, set_cell_size
+
+from analyzer.model.spelling import common_start
 
 _GAP = ".."  # an ellipsis is two cells wide on some consoles and one on others
 _LEAD_IN = 6  # characters of a word that are kept ahead of a difference in it
@@ -47,7 +48,7 @@ def _forks_of(names: list[str]) -> Iterator[tuple[str, tuple[int, ...]]]:
         if len(group) == 1:
             yield group[0], forks
             continue
-        fork, branches = len(commonprefix(group)), defaultdict(list)  # noqa: RUF071 (no paths)
+        fork, branches = len(common_start(group)), defaultdict(list)
         for name in group:
             branches[name[fork : fork + 1]].append(name)
         groups += [(branch, (*forks, fork)) for branch in reversed(branches.values())]

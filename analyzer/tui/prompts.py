@@ -11,7 +11,7 @@ from analyzer.filters.completion import complete, completion_start
 from analyzer.filters.errors import FilterError
 from analyzer.jobs.browse.saving import save_listed
 from analyzer.model import InputError, Text, cannot_write, counted, printable, to_datetime
-from analyzer.model.spelling import fold
+from analyzer.model.spelling import common_start, fold
 from analyzer.model.times import parse_time
 from analyzer.protocols import compile_filter, filter_fields
 from analyzer.protocols.addresses import parse_ends
@@ -82,7 +82,7 @@ class Prompt:
         start, names = self.completions()
         if not (names := self._cycle or names):
             return
-        common = os.path.commonprefix(names)  # noqa: RUF071 (these are no paths)
+        common = common_start(names)
         cycles = bool(self._cycle) or len(common) <= self.cursor - start
         name = names[0] if cycles else common
         self.edit(self.text[:start] + name + self.text[self.cursor :], start + len(name))

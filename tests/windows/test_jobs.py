@@ -13,8 +13,23 @@ from tests.namespaces import ip
 from tests.paths import ROOT
 from tests.ring_packets import frames, read
 from tests.waiting import wait_until
+from tools.bundle.runtime import SITE
 
 SAMPLE = "captures/node-loses-power.pcapng"
+CTRL_BREAK = """
+import dataclasses, signal
+from analyzer.jobs.live.interface import LiveCapture
+
+def press(packet):
+    signal.raise_signal(signal.SIGBREAK)
+    return True
+
+def listen():
+    source = LiveCapture("laptop")
+    source.order = dataclasses.replace(source.order, keep=press)
+    list(source)
+    print(source.totals.kept > 0)
+"""
 
 
 @contextmanager
@@ -144,6 +159,27 @@ def test_a_pulled_cable_is_a_gap_and_blames_nobody(wine, cable, console):
     findings = json.loads((wine.folder / "watch.json").read_text())["findings"]
     assert "capture.drops" in {each["rule"] for each in findings}
     assert not [each for each in findings if each["severity"] == "error" and not each["doubtful"]]
+
+
+def test_ctrl_break_ends_the_capture_process_in_good_order(wine, cable):
+    """Wine has no such key, so the process raises the signal itself, at its first packet."""
+    (wine.folder / "python" / SITE / "ctrl_break.py").write_text(CTRL_BREAK)
+    with ring_on(cable):
+        done = wine.run("python/python.exe", "-c", "import ctrl_break; ctrl_break.listen()")
+    assert (done.returncode, done.stdout) == (0, "True\n"), done.stderr
+
+
+def test_an_npcap_that_is_restricted_and_refuses_is_named(wine):
+    """Under wine everybody is an administrator, and Npcap's loopback adapter never opens."""
+    key = r"HKLM\SYSTEM\CurrentControlSet\Services\npcap\Parameters"
+    wine.run("reg", "add", key, "/v", "AdminOnly", "/t", "REG_DWORD", "/d", 1, "/f")
+    as_user = (
+        "import ctypes; ctypes.windll.shell32.IsUserAnAdmin = bool; import analyzer.cli.main as m; "
+        "raise SystemExit(m.main(['interfaces']))"
+    )
+    refused = wine.run("python/python.exe", "-c", as_user)
+    assert refused.returncode == 2 and "permission was not given" in refused.stderr
+    assert wine.run("flnet.exe", "interfaces", "--duration", 0.1).returncode == 0
 
 
 def test_nothing_is_sent_without_a_link(wine, cable):
