@@ -16,6 +16,7 @@ from typing import NamedTuple
 from analyzer.capture import own_outputs
 from analyzer.capture.sources import KEPT_SUFFIX, files_of
 from analyzer.model import InputError, Text, cannot_write, system_cause
+from analyzer.model.errors import check_new_name
 
 _LONGEST_STEM = 230  # bytes; a name may have 255
 _NO_PACKETS = 24  # the bytes of an empty pcap file
@@ -46,8 +47,9 @@ def replacing(path: Path, author: Author | None = None) -> Iterator[Path]:
     if is_written_in_place(path):
         yield path
         return
+    check_new_name(path)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".flnet-{os.getpid()}-{next(_serials)}.part")
+    draft = _draft_in(target.parent)
     kept = None
     try:
         _create_like(draft, target)
@@ -78,13 +80,23 @@ def growing(path: Path, author: Author) -> Iterator[Path]:
         own_outputs.remember(Path(os.path.realpath(path)), author.command)
 
 
+def try_writing(folder: Path) -> None:
+    """Only an attempt tells. `tempfile` would retry for hours where Windows denies access."""
+    probe = _draft_in(folder)
+    probe.touch()
+    probe.unlink()
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".flnet-{os.getpid()}-{next(_serials)}.part"
+
+
 def _create_like(draft: Path, target: Path) -> None:
     """Before anything is written, so that a private file's successor is never open to others."""
-    try:
-        earlier = target.stat()  # a name that the system forbids fails here, before the work
-    except FileNotFoundError:
+    if not target.exists():
         draft.touch()
         return
+    earlier = target.stat()
     draft.touch(stat.S_IRUSR | stat.S_IWUSR)
     if hasattr(os, "chown"):
         for owner in (-1, earlier.st_uid):  # only root may give a file away

@@ -10,7 +10,11 @@ from pathlib import Path
 from analyzer.model import SECOND, Text
 from analyzer.model.system import decode_message
 
-INSTALL_WIRESHARK = Text("install Wireshark (on Debian or Ubuntu: apt install tshark)")
+INSTALL_WIRESHARK = (
+    Text("install Wireshark (on Debian or Ubuntu: apt install tshark)")
+    if sys.platform == "linux"
+    else Text("install Wireshark")
+)
 
 _WINDOWS_ROOTS = ("ProgramW6432", "ProgramFiles", "ProgramFiles(x86)")
 _MACOS_FOLDER = "/Applications/Wireshark.app/Contents/MacOS"

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from analyzer.capture.drafts import try_writing
 from analyzer.cli.exit_status import UNUSABLE
 from analyzer.cli.main import main
 from analyzer.cli.streams import prepare_streams
@@ -21,7 +22,7 @@ def open_report(captures: Sequence[str]) -> int:
     if not captures:
         _say(Text("Drop a capture, a CAN log or a folder of them on this program's icon."))
         return _hold_window(UNUSABLE)
-    report = _place_for_report(Path(min(captures)).absolute())
+    report = _place_for_report(Path(min(captures)).absolute(), len(captures) - 1)
     _say(Text("Analyzing. The report will be saved as {path}", path=report))
     if status := main(["analyze", "--format", "html", "-o", str(report), "--", *captures]):
         return _hold_window(status)
@@ -33,14 +34,11 @@ def open_report(captures: Sequence[str]) -> int:
     return 0
 
 
-def _place_for_report(capture: Path) -> Path:
+def _place_for_report(capture: Path, others: int) -> Path:
     """Beside the capture, unless that is on a read-only share or stick."""
-    name = f"{capture.name}-report.html"
-    # Only an attempt tells: os.access ignores Windows' access lists.
-    probe = capture.parent / f".flnet-{os.getpid()}.part"
+    name = f"{capture.name}+{others}-report.html" if others else f"{capture.name}-report.html"
     try:
-        probe.touch()
-        probe.unlink()
+        try_writing(capture.parent)
     except OSError:
         return Path(tempfile.gettempdir(), name)
     return capture.parent / name

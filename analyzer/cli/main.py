@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, redirect_stderr
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -15,7 +16,7 @@ from typer.core import TyperCommand, TyperGroup
 from analyzer.cli.commands import COMMANDS
 from analyzer.cli.exit_status import INTERRUPTED, UNUSABLE
 from analyzer.cli.language_option import take_language
-from analyzer.cli.output import name_command
+from analyzer.cli.output import name_command, warn_of_plain_text
 from analyzer.cli.streams import discard_output, has_lost_reader, outliving, prepare_streams
 from analyzer.model import InputError, Text, printable, system_cause
 from analyzer.version import __version__
@@ -29,7 +30,12 @@ class _OwnHelp:
 
 
 class _Command(_OwnHelp, TyperCommand):
-    pass
+    def invoke(self, context: Any) -> Any:
+        option = next((each for each in self.params if each.name == "output_format"), None)
+        is_default = option and context.get_parameter_source("output_format").name == "DEFAULT"
+        if option and is_default and option.default == "text" and context.params.get("output"):
+            warn_of_plain_text(Path(context.params["output"]), getattr(option.type, "choices", ()))
+        return super().invoke(context)
 
 
 class _Group(_OwnHelp, TyperGroup):
@@ -87,6 +93,8 @@ def main(
 
 
 def _run(arguments: Sequence[str], on_ready: Callable[[], None]) -> int:
+    if sys.platform == "win32":
+        arguments = ["--help" if each == "/?" else each for each in arguments]
     named = [name for name in arguments[:1] if name in COMMANDS]  # importing all would be slow
     command = typer.main.get_command(build_app(named or COMMANDS))
     name_command("".join(named))

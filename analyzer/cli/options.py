@@ -41,7 +41,7 @@ From = Annotated[
     typer.Option(
         "--from",
         metavar="TIME",
-        help="Start here: 10:42:07, '2026-03-01 10:42', or seconds from the first packet.",
+        help='Start here: 10:42:07, "2026-03-01 10:42", or seconds from the first packet.',
     ),
 ]
 To = Annotated[str | None, typer.Option("--to", metavar="TIME", help="End here.")]
@@ -52,7 +52,7 @@ Zone = Annotated[
 Network = Annotated[
     str | None,
     typer.Option(
-        "--network", metavar="ID", help="One network: its id, or a part such as 'vlan 10'."
+        "--network", metavar="ID", help='One network: its id, or a part such as "vlan 10".'
     ),
 ]
 Vendors = Annotated[

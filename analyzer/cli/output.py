@@ -38,6 +38,12 @@ def warn_of_ignored_columns(path: Path, names: tuple[str, ...]) -> None:
         warn(Text("{path}: ignoring the columns {names}", path=path, names=names))
 
 
+def warn_of_plain_text(path: Path, formats: Sequence[str]) -> None:
+    """The name alone does not choose the format, since scripts may rely on that."""
+    if (suffix := path.suffix.lower().removeprefix(".")) != "text" and suffix in formats:
+        warn(Text("{path} gets plain text: you may want --format {form}", path=path, form=suffix))
+
+
 def started(rows: Iterator[_Row]) -> Iterator[_Row]:
     """Fetch the first row now, so that unusable input is refused before any heading is written."""
     return chain(list(islice(rows, 1)), rows)

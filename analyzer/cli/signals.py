@@ -29,6 +29,7 @@ from analyzer.jobs.interrupts import UntilInterrupted
 from analyzer.jobs.signals import SignalQuery
 from analyzer.model import SECOND, BulkItem, ByteOrder, InputError, Text
 from analyzer.model.networks import NetworkChoice
+from analyzer.model.system import is_terminal
 from analyzer.protocols.addresses import parse_ends
 from analyzer.protocols.options import Options
 from analyzer.report import delay as delay_report
@@ -214,5 +215,7 @@ def _draw(
         write_page(Text("Timing chart"), blocks, out, zone)
     elif not is_empty:
         page = Page(out, zone)
-        width = shutil.get_terminal_size((page.width, 0)).columns if out.isatty() else page.width
+        width = (
+            shutil.get_terminal_size((page.width, 0)).columns if is_terminal(out) else page.width
+        )
         signal_chart.write_chart(page, chart, max(page.width, width))

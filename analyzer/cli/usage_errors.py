@@ -19,6 +19,12 @@ _TSHARK_HABITS = {
 
 def with_quoting_advice(cause: Text, arguments: Sequence[str]) -> Text:
     """Where the shell has evidently taken a filter apart, or left its quotation marks on."""
+    if sys.platform == "win32" and any(each.count('"') == 1 for each in arguments):
+        return Text(
+            "{cause}. If a folder's name ends in a backslash before the closing quotation mark, "
+            "leave that backslash out",
+            cause=cause,
+        )
     depths = [each.count("(") - each.count(")") for each in arguments]
     is_split = any(depths) and not sum(depths)
     if is_split or (sys.platform == "win32" and any(each.startswith("'") for each in arguments)):

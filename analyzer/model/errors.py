@@ -1,6 +1,7 @@
 """The one error that a user can cause."""
 
 import errno
+from pathlib import PurePath, PureWindowsPath
 
 from analyzer.model.text import Text
 from dissectors.language import translatable
@@ -22,8 +23,8 @@ _CAUSES = {
     errno.ENODEV: translatable("No such device"),
     errno.EMSGSIZE: translatable("Message too long"),
 }
-_NOT_IN_WINDOWS_NAMES = frozenset('*?"<>|')
-_BAD_NAME = translatable('Windows allows none of * ? " < > | in the name of a file')
+_NOT_IN_WINDOWS_NAMES = frozenset('*?"<>|:')
+_BAD_NAME = translatable('Windows allows none of * ? " < > | : in the name of a file')
 
 
 class InputError(Exception):
@@ -36,10 +37,19 @@ class InputError(Exception):
 
 def system_cause(error: OSError) -> str:
     """The system's reason. Python gives it in English, so the usual ones are in our catalogue."""
-    name = str(error.filename or "")
-    if error.errno == errno.EINVAL and _NOT_IN_WINDOWS_NAMES.intersection(name):
+    if error.errno == errno.EINVAL and _is_forbidden(str(error.filename or "")):
         return _BAD_NAME
     return _CAUSES.get(error.errno or 0) or error.strerror or str(error)
+
+
+def check_new_name(path: PurePath) -> None:
+    """Before the work. Windows would take `at 10:42.txt` for a hidden part of the file `at 10`."""
+    if isinstance(path, PureWindowsPath) and _is_forbidden(path.name):
+        raise OSError(errno.EINVAL, _BAD_NAME, path.name)
+
+
+def _is_forbidden(name: str) -> bool:
+    return not _NOT_IN_WINDOWS_NAMES.isdisjoint(PureWindowsPath(name).name)
 
 
 def cannot_write(path: object, error: OSError) -> InputError:

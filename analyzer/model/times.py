@@ -88,7 +88,7 @@ def parse_time(text: str, zone: tzinfo | None) -> UserTime:
         pass
     raise InputError(
         Text(
-            "cannot read the time '{text}': use 10:42:07, '2026-03-01 10:42:07', or seconds from "
+            "cannot read the time '{text}': use 10:42:07, \"2026-03-01 10:42:07\", or seconds from "
             "the first packet such as 12.5",
             text=text,
         )

@@ -23,7 +23,7 @@ from tests.paths import ROOT
 IS_WINDOWS = sys.platform == "win32"
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]
 NEEDS_MORE = re.compile(r" -i |--interface|^candump |flnet (tui|interfaces|capture)|--tui")
-STAND_INS = ("line", "ring", "good", "night", "monday", "friday", "step0")
+STAND_INS = ("line", "ring", "good", "night", "monday", "friday", "line_1")
 
 
 def blocks_of(page, kinds):
@@ -106,6 +106,7 @@ def test_a_block_for_every_shell_has_nothing_of_unix(page):
 def test_the_quoted_examples_of_the_help_survive_the_shell(flnet, shell, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     helps = " ".join(" ".join(flnet(name, "--help").out.split()) for name in COMMANDS)
+    assert not re.search(r" '(?!flnet )[^']* [^']*'[ ,.]", helps)  # cmd.exe would take it apart
     examples = re.findall(r'"[^"]*"', helps)
     assert "\"falls('Line ready')\"" in examples
     assert delivered(shell, " ".join(examples)) == [each.strip('"') for each in examples]

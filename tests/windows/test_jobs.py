@@ -182,6 +182,13 @@ def test_an_npcap_that_is_restricted_and_refuses_is_named(wine):
     assert wine.run("flnet.exe", "interfaces", "--duration", 0.1).returncode == 0
 
 
+def test_without_npcap_one_line_says_so(wine, cable):
+    hidden = {"WINEDLLOVERRIDES": wine.environment()["WINEDLLOVERRIDES"] + ";wpcap="}
+    done = wine.run("flnet.exe", "analyze", "-i", "laptop", env=hidden)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 2 and line.startswith("flnet: Npcap is not installed")
+
+
 def test_nothing_is_sent_without_a_link(wine, cable):
     ip("link set plant down")
     done = wine.run("flnet.exe", "replay", SAMPLE, "-i", "laptop", "--send")

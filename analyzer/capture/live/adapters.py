@@ -3,6 +3,8 @@
 import socket
 import struct
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from analyzer.capture.live import npcap
@@ -48,7 +50,8 @@ def list_adapters() -> list[Adapter]:
 
     npcap.ask_once()
     conf.route_autoload = conf.route6_autoload = False
-    import scapy.arch  # noqa: F401 (it fills in the list)
+    with _unlogged():  # where Npcap is missing, we say so ourselves
+        import scapy.arch  # noqa: F401 (it fills in the list)
 
     return [
         Adapter(
@@ -61,6 +64,19 @@ def list_adapters() -> list[Adapter]:
         for each in conf.ifaces.values()
         if each.name
     ]
+
+
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    import logging
+
+    logger = logging.getLogger("scapy")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 def has_link(adapter: Adapter) -> bool | None:

@@ -4,7 +4,7 @@ import sys
 import time
 from dataclasses import replace
 
-from analyzer.capture.live.adapters import Adapter, has_link
+from analyzer.capture.live.adapters import IS_LINUX, Adapter, has_link
 from analyzer.capture.live.backends import open_sniffer
 from analyzer.capture.live.canbus.naming import CanAdapter, Driver
 from analyzer.capture.live.messages import Batch, Order, Totals
@@ -19,6 +19,8 @@ _BUSY_READ = 500
 _NAP_SECONDS = 0.005
 _REOPEN_EVERY = 250 * MILLISECOND
 _CLOCK_JUMP = SECOND // 2
+# Asking Npcap is costly, so a packet vouches for the link. dumpcap sends them every 250 ms.
+_PROOF_OF_LINK = 0 if IS_LINUX else 600 * MILLISECOND
 _SHORTEST_STANDBY = 10 * SECOND
 
 
@@ -37,7 +39,7 @@ class Receiver:
         self._read_at = self._checked_at = time.time_ns()
         self._checked_awake = awake_ns()
         self._down_since: int | None = None
-        self._reopen_at = 0
+        self._reopen_at = self._link_proven_until = 0
         self._backlog_from: int | None = None
 
     @property
@@ -46,17 +48,18 @@ class Receiver:
 
     def listen(self) -> Batch:
         """What arrives in the next moment."""
-        batch, is_quiet = Batch(), True
+        batch = Batch()
         due = time.monotonic_ns() + _BATCH_TIME
         while time.monotonic_ns() < due and len(batch.records) < _BATCH_PACKETS:
             heard = self._read()
             self._add(heard, batch)
-            is_quiet &= not heard.records
+            if heard.records:
+                self._link_proven_until = time.monotonic_ns() + _PROOF_OF_LINK
             self._backlog_from = heard.records[-1][0] if len(heard.records) >= _BUSY_READ else None
             if self._backlog_from is None:
                 time.sleep(_NAP_SECONDS)
         self._check_clock(batch)
-        self._check_link(batch, is_quiet)
+        self._check_link(batch)
         batch.totals = replace(self._totals)
         return batch
 
@@ -117,9 +120,9 @@ class Receiver:
             )
             batch.losses.append(Gap(0, 1, before, now, reason=reason))
 
-    def _check_link(self, batch: Batch, is_quiet: bool) -> None:
+    def _check_link(self, batch: Batch) -> None:
         adapter, now = self._order.adapter, time.time_ns()
-        is_proven = self._totals.has_link and not is_quiet  # asking Npcap is slow
+        is_proven = self._totals.has_link and time.monotonic_ns() < self._link_proven_until
         is_up = self._sniffer is not None and (is_proven or _may_have_link(adapter))
         if self._totals.has_link and not is_up:
             self._down_since = now

@@ -13,6 +13,7 @@ from pathlib import Path
 from analyzer.capture.live.sniffer import Record
 from analyzer.capture.writer import PcapngWriter, drained
 from analyzer.model import SECOND, Drops, InputError, Interface, Text, Tick, cannot_write
+from analyzer.model.errors import check_new_name
 from analyzer.version import __version__
 
 _SECONDS_BETWEEN_SYNCS = 0.5
@@ -70,6 +71,7 @@ class RecordFile:
         self._syncing: threading.Thread | None = None
         self._sync_at = 0.0
         try:
+            check_new_name(path)
             self._file = path.open("wb" if overwrite else "xb", buffering=0)
         except OSError as error:
             raise why_unwritable(path, error) from None

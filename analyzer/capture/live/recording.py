@@ -1,7 +1,6 @@
 """Writes a capture to one file, or to a series that stays within a budget."""
 
 import re
-import tempfile
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -11,6 +10,7 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import NamedTuple
 
+from analyzer.capture.drafts import try_writing
 from analyzer.capture.live.record_file import (
     RecordFile,
     Stored,
@@ -19,6 +19,7 @@ from analyzer.capture.live.record_file import (
     why_unwritable,
 )
 from analyzer.model import Drops, Interface, to_datetime
+from analyzer.model.errors import check_new_name
 
 _HEADER_ROOM = 1024
 """More than a file's header, or the note of a loss, takes."""
@@ -48,7 +49,8 @@ class RecordingPlan:
             raise why_unwritable(self.path, FileExistsError())
         if self.rotates or not self.path.exists():
             try:
-                tempfile.TemporaryFile(dir=self.path.parent).close()
+                check_new_name(self.path)
+                try_writing(self.path.parent)
             except OSError as error:
                 raise why_unwritable(self.path, error) from None
 

@@ -43,7 +43,13 @@ def parse_command(text: str) -> list[str]:
             Text("--on-event runs no shell, so '{word}' has no effect: use a script", word=found)
         )
     if (program := shutil.which(words[0])) is None:
-        raise InputError(Text("--on-event: '{name}' is no program that can be run", name=words[0]))
+        raise InputError(
+            Text(
+                "--on-event: '{name}' is no program that can be run. For a script, "
+                "name its interpreter first",
+                name=words[0],
+            )
+        )
     return [program, *words[1:]]
 
 

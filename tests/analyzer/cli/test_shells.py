@@ -38,9 +38,37 @@ def test_an_unmatched_wildcard_is_named(flnet, command, pattern):
 
 
 @pytest.mark.skipif(sys.platform != "win32", reason="other systems allow these names")
-@pytest.mark.parametrize("option", ["-o", "--plan"])
-def test_a_name_that_windows_forbids(flnet, option):
-    assert "Windows allows none of" in flnet("analyze", SAMPLE, option, "what?.csv").err
+@pytest.mark.parametrize("words", [("-o", "what?.txt"), ("-o", "at 10:42"), ("--plan", "a?.csv")])
+def test_a_name_that_windows_forbids(flnet, words):
+    assert "Windows allows none of" in flnet("analyze", SAMPLE, *words).err
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="elsewhere it is a file's name")
+def test_windows_way_to_ask_for_help(flnet):
+    assert flnet("analyze", "/?").out == flnet("analyze", "--help").out
+
+
+def test_a_backslash_that_swallowed_its_quotation_mark(flnet, monkeypatch):
+    monkeypatch.setattr(usage_errors, "sys", SimpleNamespace(platform="win32"))
+    assert "leave that backslash out" in flnet("analyze", 'my logs" --format html').err
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        ("analyze -o a.HTML", "html"),
+        ("events -o a.csv", "csv"),
+        ("analyze -o a.html --format text", None),
+        ("analyze -o a.txt", None),
+        ("signals CW0000 -o a.html", None),
+    ],
+)
+def test_a_name_that_promises_another_format_is_remarked_on(flnet, words, advice):
+    command, *rest = words.split()
+    done = flnet(command, SAMPLE, *rest)
+    remark = f"flnet: {rest[-1]} gets plain text: you may want --format {advice}\n"
+    assert (done.status, done.err) == (0, remark if advice else "")
 
 
 @pytest.mark.parametrize(
@@ -92,6 +120,9 @@ def test_a_dropped_capture_gets_its_report_beside_it(opened, tmp_path):
     assert opened == [tmp_path / "-A&B line.pcapng-report.html"]
     assert "Node 3 fell silent" in opened[0].read_text("utf-8")
     assert len(list(tmp_path.iterdir())) == 2
+    shutil.copyfile(ROOT / "captures/remote-stop.pcapng", "b.pcapng")
+    assert dropped.open_report(["b.pcapng", "-A&B line.pcapng"]) == 0
+    assert opened[1].name == "-A&B line.pcapng+1-report.html"
 
 
 def test_a_read_only_folder_sends_the_report_to_the_temporary_one(opened, tmp_path, monkeypatch):

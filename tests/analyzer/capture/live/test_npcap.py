@@ -90,11 +90,14 @@ def test_a_slow_list_holds_nobody_up_until_its_answer_is_stale(clocks):
     assert flags.has_link("device") and not answers
 
 
-def test_the_link_is_looked_at_only_in_silence_and_its_loss_is_a_gap(wire):
+def test_the_link_is_looked_at_only_in_silence_and_its_loss_is_a_gap(wire, monkeypatch):
+    monkeypatch.setattr(receiver, "_PROOF_OF_LINK", 3600 * SECOND)
     listening = receiver.Receiver(Order(ADAPTER))
     wire.records, wire.looks = [(1, b"packet", 6)], 0
     assert not listening.listen().losses and not wire.looks
     wire.records, wire.has_link = [], False
+    assert not listening.listen().losses and not wire.looks  # between two of dumpcap's bursts
+    monkeypatch.setattr(time, "monotonic_ns", lambda now=time.monotonic_ns: now() + 3600 * SECOND)
     (gap,) = listening.listen().losses
     assert isinstance(gap, Gap) and "went down" in str(gap.reason)
 

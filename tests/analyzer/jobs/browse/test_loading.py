@@ -10,6 +10,7 @@ from analyzer.jobs.browse.loading import Pieces
 from analyzer.jobs.browse.memory import memory_at
 from analyzer.jobs.browse.session import Session, Source
 from analyzer.model import Records
+from tests.analyzer.jobs.browse.test_session import answer
 from tests.bulk import read_in_bulk
 
 NETWORK = "192.168.250.0/24"
@@ -46,14 +47,6 @@ def contents(items):
         {chunk.extent is None for chunk in chunks[:-1]},
         session.index.snapshot(),
     )
-
-
-def answer(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value
 
 
 def test_the_same_index(capture, monkeypatch):
