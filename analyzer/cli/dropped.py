@@ -3,6 +3,7 @@
 import os
 import sys
 import tempfile
+import webbrowser
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +12,7 @@ from analyzer.capture.drafts import try_writing
 from analyzer.cli.exit_status import UNUSABLE
 from analyzer.cli.main import main
 from analyzer.cli.streams import prepare_streams
-from analyzer.model import Text, printable, system_cause
+from analyzer.model import Text, printable
 from analyzer.model.language import system_language, use_language
 from analyzer.model.system import is_terminal
 
@@ -26,10 +27,8 @@ def open_report(captures: Sequence[str]) -> int:
     _say(Text("Analyzing. The report will be saved as {path}", path=report))
     if status := main(["analyze", "--format", "html", "-o", str(report), "--", *captures]):
         return _hold_window(status)
-    try:
-        _open(report)
-    except OSError as error:
-        _say(Text("No browser started ({cause}). Open it yourself.", cause=system_cause(error)))
+    if not _open(report):
+        _say(Text("No browser started. Open the report yourself."))
         return _hold_window(UNUSABLE)
     return 0
 
@@ -44,13 +43,12 @@ def _place_for_report(capture: Path, others: int) -> Path:
     return capture.parent / name
 
 
-def _open(report: Path) -> None:
+def _open(report: Path) -> bool:
     if sys.platform == "win32":
-        os.startfile(report)  # as a URL, a Japanese name may not survive
-    else:
-        import webbrowser
-
-        webbrowser.open(report.as_uri())
+        with suppress(OSError):  # no program is registered for HTML
+            os.startfile(report)  # as a URL, a Japanese name may not survive
+            return True
+    return webbrowser.open(report.as_uri())
 
 
 def _say(text: Text) -> None:

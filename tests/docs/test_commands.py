@@ -11,6 +11,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,7 @@ import typer
 from analyzer.cli.language_option import take_language
 from analyzer.cli.main import COMMANDS, build_app
 from tests.paths import ROOT
+from tests.wireshark_tools import own_home
 
 IS_WINDOWS = sys.platform == "win32"
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]
@@ -58,49 +60,50 @@ def workplace(flnet, tmp_path):
 
 
 @pytest.fixture
-def shell(tmp_path):
+def shell(tmp_path, monkeypatch):
     """With the `flnet` that belongs to this Python on its PATH: an environment's, or the zip's."""
     folder = Path(sys.executable).parent
     places = os.pathsep.join(map(str, (folder, folder / "Scripts", folder.parent)))
     program = shutil.which("flnet", path=places) or pytest.skip("flnet is not installed")
-    environment = {
-        **os.environ,
-        **dict.fromkeys(("HOME", "APPDATA"), str(tmp_path)),
-        "PATH": os.pathsep.join([str(Path(program).parent), str(folder), os.environ["PATH"]]),
-        "PYTHONPATH": str(ROOT),
-    }
-    for variable in ("XDG_CONFIG_HOME", "WIRESHARK_CONFIG_DIR"):
-        environment.pop(variable, None)
-    (tmp_path / "arguments.py").write_text("import json, sys; print(json.dumps(sys.argv[1:]))")
-    options = {"cwd": tmp_path, "env": environment, "capture_output": True, "errors": "replace"}
-    return lambda command: subprocess.run(command, shell=True, **options)
+    monkeypatch.setenv("PATH", f"{Path(program).parent}{os.pathsep}{folder}", prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.chdir(tmp_path)
+    own_home(monkeypatch, tmp_path / "home")
+    Path("arguments.py").write_text("import json, sys; print(json.dumps(sys.argv[1:]))")
+    return partial(subprocess.run, shell=True, capture_output=True, errors="replace")
 
 
 def delivered(shell, words):
-    """They must be the same in every shell."""
+    """They must be the same in every shell, but that sh expands wildcards."""
     arguments = json.loads(shell(f"{Path(sys.executable).name} arguments.py {words}").stdout)
-    assert arguments == shlex.split(words, comments=not IS_WINDOWS)
+    if IS_WINDOWS or "*" not in unquoted(words):
+        assert arguments == shlex.split(words.partition(" #")[0])
     return arguments
 
 
+def unquoted(text):
+    return re.sub(r'"[^"\n]*"', "", text)
+
+
 @pytest.mark.parametrize("page", [*filter(commands_of, PAGES)], ids=lambda page: page.name)
-def test_the_commands_of_a_page_run(page, workplace, shell):
+def test_the_commands_of_a_page_run(page, workplace, shell, flnet):
     parsers = typer.main.get_command(build_app()).commands
     for command in commands_of(page):
+        arguments = delivered(shell, re.search(r'flnet ((?:"[^"]*"|[^|>"])*)', command)[1])
         if NEEDS_MORE.search(command) or ("verify" in command and not shutil.which("tshark")):
-            words = re.search(r'flnet ((?:"[^"]*"|[^|>"])*)', command)[1]
-            name, *arguments = take_language(delivered(shell, words))
-            parsers[name].make_context(name, arguments)
-            continue
-        run = shell(command)
-        verdicts = (0, 1, 3) if "flnet check" in command else (0,)
-        assert run.returncode in verdicts and "Traceback" not in run.stderr, (command, run.stderr)
+            name, *rest = take_language(arguments)
+            parsers[name].make_context(name, rest)
+        elif re.search("[|<>&]", unquoted(command)):
+            run = shell(command)
+            assert run.returncode == 0 and "Traceback" not in run.stderr, (command, run.stderr)
+        else:  # in this process, since under wine each new one takes seconds
+            run = flnet(*arguments)
+            assert run.status in ((0, 1, 3) if "check" in arguments else (0,)), (command, run.err)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_block_for_every_shell_has_nothing_of_unix(page):
-    unquoted = re.sub(r'"[^"\n]*"', "", blocks_of(page, "sh"))
-    assert not re.search(r" #|'|\$|&&|\\$|;", unquoted, re.M)
+    assert not re.search(r" #|'|\$|&&|\\$|;", unquoted(blocks_of(page, "sh")), re.M)
 
 
 def test_the_quoted_examples_of_the_help_survive_the_shell(flnet, shell, monkeypatch):

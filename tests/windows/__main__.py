@@ -12,22 +12,26 @@ from tests.paths import ROOT
 from tests.windows.wine import unpacked
 from tools.bundle.runtime import FOR_WINDOWS
 
-# What takes long, and does nothing that depends on the system.
-_ARITHMETIC = (
-    *("engine/test_bulk.py", "engine/test_against_simulator.py", "engine/test_after_effects.py"),
-    *("engine/intake", "engine/token", "simulator/test_random_scenarios.py", "bench/test_steps.py"),
+# These take long, and do little that depends on the system.
+_SLOW = (
+    *(f"flnet/engine/{each}" for each in ("test_bulk.py", "test_against_simulator.py")),
+    *(f"flnet/engine/{each}" for each in ("test_after_effects.py", "intake", "token")),
+    *("flnet/simulator", "flnet/bench", "flnet/conformance/test_breaches.py", "flnet/scrub"),
+    *(f"tui/test_{each}.py" for each in ("views", "devicenet", "events")),
+    "cli/test_in_bulk.py",
 )
+# The language or the code page can matter to these.
+_JAPANESE = (
+    *("model", "report", "sheets", "signals", "capture/can_logs", "jobs/recording"),
+    *("test_japanese.py", "tui/test_in_japanese.py"),
+)
+_BOTH = tuple(f"cli/test_{each}.py" for each in ("analyze", "capture", "memory", "shells"))
 SLICES = {
     "en": [
-        *(f"--ignore=tests/analyzer/flnet/{each}" for each in _ARITHMETIC),
-        *("--ignore=tests/fuzz", "--ignore=tests/analyzer/tui/test_views.py", "tests"),
+        *(f"--ignore=tests/analyzer/{each}" for each in (*_SLOW, *_JAPANESE)),
+        *("--ignore=tests/fuzz", "--ignore=tests/tools", "tests"),
     ],
-    # Where the language or the code page can matter.
-    "ja": [
-        *(f"tests/analyzer/{each}" for each in ("cli", "model", "report", "sheets", "signals")),
-        *("tests/analyzer/test_japanese.py", "tests/analyzer/tui/test_in_japanese.py"),
-        *("tests/analyzer/capture/can_logs", "tests/analyzer/jobs/recording", "tests/released"),
-    ],
+    "ja": [*(f"tests/analyzer/{each}" for each in (*_JAPANESE, *_BOTH)), "tests/released"],
 }
 
 

@@ -25,7 +25,8 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def opened(monkeypatch):
-    monkeypatch.setattr(dropped, "_open", (opened := []).append)
+    opened = []
+    monkeypatch.setattr(dropped, "_open", lambda report: opened.append(report) or True)
     return opened
 
 
@@ -123,6 +124,12 @@ def test_a_dropped_capture_gets_its_report_beside_it(opened, tmp_path):
     shutil.copyfile(ROOT / "captures/remote-stop.pcapng", "b.pcapng")
     assert dropped.open_report(["b.pcapng", "-A&B line.pcapng"]) == 0
     assert opened[1].name == "-A&B line.pcapng+1-report.html"
+
+
+def test_without_a_browser_the_reports_place_is_told(monkeypatch, capsys):
+    monkeypatch.setattr(dropped, "_open", lambda _: False)
+    assert dropped.open_report([shutil.copyfile(SAMPLE, "a.pcapng")]) == 2
+    assert "a.pcapng-report.html\nNo browser started." in capsys.readouterr().out
 
 
 def test_a_read_only_folder_sends_the_report_to_the_temporary_one(opened, tmp_path, monkeypatch):
