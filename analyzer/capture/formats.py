@@ -198,7 +198,7 @@ def unreadable(name: str, damage: DamageError) -> InputError:
 
 def looks_like_capture(magic: bytes) -> bool:
     """Judged by a file's first `MAGIC_BYTES`."""
-    if magic[:4] in pcap.MAGICS or magic.startswith(tuple(COMPRESSIONS)) or _is_ours(magic):
+    if magic.startswith(tuple(COMPRESSIONS)) or _is_ours(magic):
         return True
     return len(magic) >= 4 and any(
         known.startswith(magic[: len(known)]) and form.remedy in (_CONVERT, _UNPACK_OR_INSTALL)

@@ -7,7 +7,7 @@ import ctypes
 from typing import Any
 
 from analyzer.capture.live.adapters import Adapter
-from analyzer.capture.live.npcap import OPENING
+from analyzer.capture.live.pcap_library import OPENING, find_library
 from analyzer.capture.live.sniffer import (
     BUFFER_BYTES,
     MOST_IN_A_READ,
@@ -27,13 +27,10 @@ _DELIVERY_MS = 10
 
 
 def _load_library() -> Any:
-    try:
-        from scapy.libs import winpcapy
-    except OSError:
-        raise no_driver() from None
-    if not hasattr(winpcapy, "pcap_create"):  # WinPcap
+    pcap = find_library()
+    if pcap is None or not hasattr(pcap, "pcap_create"):  # the second is WinPcap
         raise no_driver()
-    return winpcapy
+    return pcap
 
 
 class PcapHandle:

@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from analyzer.capture.live.npcap import OPENING
+from analyzer.capture.live.pcap_library import OPENING, find_library
 
 _CONNECTION_STATUS = 0x30  # both bits are set where it does not apply
 _HAS_LINK = {0x10: True, 0x20: False}
@@ -19,9 +19,7 @@ _SECONDS_UNTIL_STALE = 1.5
 
 
 def _read_flags() -> dict[str, int] | None:
-    try:
-        from scapy.libs import winpcapy as pcap
-    except OSError:
+    if (pcap := find_library()) is None:
         return None
     first = ctypes.POINTER(pcap.pcap_if_t)()
     error = ctypes.create_string_buffer(pcap.PCAP_ERRBUF_SIZE)

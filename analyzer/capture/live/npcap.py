@@ -4,14 +4,13 @@ Windows then asks for permission once in each process that opens or lists an ada
 refusal again at every attempt. Npcap passes a refusal on as "no such device".
 """
 
+import ctypes
 import sys
-import threading
 from contextlib import suppress
 
+from analyzer.capture.live.pcap_library import OPENING, find_library
 from analyzer.model import InputError, Text
 
-OPENING = threading.Lock()
-"""Held while libpcap opens adapters: in this mode, one pipe hands out all their handles."""
 REMEDY = Text(
     "run the terminal as administrator, or install Npcap again without "
     "'Restrict Npcap driver's access to Administrators only'"
@@ -24,7 +23,6 @@ _SETTINGS = r"SYSTEM\CurrentControlSet\Services\npcap\Parameters"
 def asks_for_permission() -> bool:
     if sys.platform == "win32":
         with suppress(ImportError, OSError):
-            import ctypes
             import winreg
 
             with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, _SETTINGS) as key:
@@ -50,11 +48,7 @@ def refused() -> InputError:
 
 
 def _opens_loopback() -> bool:
-    import ctypes
-
-    try:
-        from scapy.libs import winpcapy as pcap
-    except OSError:  # only its settings are left, which opening an adapter will say
+    if (pcap := find_library()) is None:  # only its settings are left; opening an adapter says so
         return True
     error = ctypes.create_string_buffer(pcap.PCAP_ERRBUF_SIZE)
     with OPENING:

@@ -69,7 +69,7 @@ class Ids:
         )
         places = turns.of_frame[odd] % turns.size if odd.size else odd
         counts = np.bincount(4 * places + kinds, minlength=4 * turns.size).reshape(-1, 4).tolist()
-        frames = turns.by_rotation(lasts - turns.firsts[:count] + 1).sum(axis=0).tolist()
+        frames = turns.by_rotation(turns.lengths[:count]).sum(axis=0).tolist()
         for turn, last in enumerate(
             self._ids[lasts[-turns.size :]].tolist(), max(0, count - turns.size)
         ):
@@ -80,12 +80,11 @@ class Ids:
 
     def _are_idle(self, jumps: Column, shortest_rotation: int) -> Column:
         """Small steps, of a sender known to make them, and too soon after its last for a loss."""
-        turns, times = self._turns, self._turns.frames.times
+        turns = self._turns
         turn_of = turns.of_frame[jumps]
         own = np.bincount(turn_of, minlength=turns.count)
         earlier = turns.of_each([node.ids.idle_jumps for node in turns.order])
         is_loose = turns.before("tokens") < TURNS_AN_IDLE_JUMP * (earlier + turns.so_far(own) - own)
-        last_times = [node.recent[-1][1] for node in turns.order]
-        idle = times[jumps] - np.concatenate((times, last_times))[turns.own_before[jumps]]
+        idle = turns.idle_before(jumps)
         are_idle: Column = (self._skipped[jumps] < SMALL_RISE) & is_loose[turn_of]
         return are_idle & (idle < (1 + ALMOST_A_ROTATION) * shortest_rotation)

@@ -116,7 +116,7 @@ class Plan:
         self.shared_stamps = indexes - np.maximum.accumulate(
             np.where(has_moved, indexes, -1 - earlier)
         )
-        sent = turns.lasts - turns.firsts + 1
+        sent = turns.lengths
         frames = turns.of_each([node.frames for node in turns.order]) + turns.so_far(sent) - sent
         usual_holds = turns.before("hold_total") // np.maximum(1, turns.before("holds"))
         usual = np.maximum(
@@ -138,8 +138,7 @@ class Plan:
         odd = odd[frames.is_message[odd]]
         if not odd.size:
             return turns.count
-        last_times = [node.recent[-1][1] for node in turns.order]
-        idle = frames.times[odd] - np.concatenate((frames.times, last_times))[turns.own_before[odd]]
+        idle = turns.idle_before(odd)
         headers = frames.headers[odd]
         seqs = self.records.read(frames.rows[odd], self.known.seq_at[headers], ">u4")
         latest: dict[Header, int] = {}

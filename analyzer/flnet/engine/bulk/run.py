@@ -182,7 +182,7 @@ class Run:
             turns.order,
             turns.by_rotation(turns.holds[:count]).max(axis=0).tolist(),
             turns.by_rotation(waits[:count], END_OF_TIME).min(axis=0).tolist(),
-            turns.by_rotation((turns.lasts - turns.firsts + 1)[:count]).sum(axis=0).tolist(),
+            turns.by_rotation(turns.lengths[:count]).sum(axis=0).tolist(),
             strict=True,
         ):
             node.times.longest_hold = max(node.times.longest_hold, longest)
@@ -192,7 +192,7 @@ class Run:
 
     def _settle_last_turns(self) -> None:
         plan, turns, count = self._plan, self._turns, self._plan.count
-        fewest = int((turns.lasts - turns.firsts).min()) + 1  # frames of a turn
+        fewest = int(turns.lengths.min())  # frames of a turn
         first = max(0, count - -(-RECENT_PACKETS // fewest) * turns.size)
         start = turns.firsts.item(first)
         packets = plan.records.packets_at(self._frames.rows[start : plan.frames])

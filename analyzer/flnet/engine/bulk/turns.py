@@ -41,6 +41,7 @@ class Turns:
         self.lasts = np.flatnonzero(frames.is_token)
         self.firsts = after(0, self.lasts + 1)
         """Of each turn, among the frames."""
+        self.lengths = self.lasts - self.firsts + 1
         self.count = len(self.lasts)
         self.ended_at, self.began_at = frames.times[self.lasts], frames.times[self.firsts]
         self.granted_at = after(granted_at, self.ended_at)
@@ -72,7 +73,7 @@ class Turns:
 
     @cached_property
     def of_frame(self) -> Column:
-        return np.repeat(np.arange(self.count), self.lasts - self.firsts + 1)
+        return np.repeat(np.arange(self.count), self.lengths)
 
     @cached_property
     def own_before(self) -> Column:
@@ -81,8 +82,14 @@ class Turns:
         before[self.firsts] = np.concatenate((np.arange(-self.size, 0), self.lasts))[: self.count]
         return before
 
+    def idle_before(self, frames: Column) -> Column:
+        """For each of these frames, the time since its sender's last one."""
+        times, last_times = self.frames.times, [node.recent[-1][1] for node in self.order]
+        idle: Column = times[frames] - np.concatenate((times, last_times))[self.own_before[frames]]
+        return idle
+
     def _totals(self, interval: int) -> Column:
-        counted, gaps, busy = self.is_wait_counted, self.lasts - self.firsts, self.has_message
+        counted, gaps, busy = self.is_wait_counted, self.lengths - 1, self.has_message
         spacing = self.holds - self.waits + busy * np.maximum(0, self.waits - interval)
         of_holds: tuple[Column | int, ...] = 1, 1, self.holds, busy, busy * self.holds
         of_waits = counted, counted * self.waits, counted * interval, gaps > 0, gaps, spacing
